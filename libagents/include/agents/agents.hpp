@@ -1,0 +1,9 @@
+#pragma once
+
+// The whole core library.
+#include "agents/async.hpp"
+#include "agents/cluster.hpp"
+#include "agents/plugin.hpp"
+#include "agents/questions.hpp"
+#include "agents/solve.hpp"
+#include "agents/vertex_program.hpp"

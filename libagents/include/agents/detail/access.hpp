@@ -1,0 +1,12 @@
+#pragma once
+
+// Nothing in namespace agents::detail is part of the interface.
+namespace agents::detail {
+
+struct Access;
+struct FilterData;
+struct GraphData;
+struct MatrixData;
+class Backend;
+
+}  // namespace agents::detail

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <cstddef>
+
+#include "agents/engine.hpp"
+
+namespace caf {
+class actor_system;
+}
+
+namespace agents {
+
+/// Vertex actors in the host's actor system, on its scheduler. The system must outlive the engine's runs.
+/// A solve blocks its caller, so an event-based actor asks a solver actor instead (see agents/caf.hpp).
+class HostedVertexActors : public Engine {
+ public:
+  explicit HostedVertexActors(caf::actor_system& system);
+};
+
+}  // namespace agents

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <stop_token>
+#include <vector>
+
+#include "agents/vector.hpp"
+
+namespace agents {
+
+enum class Algorithm : std::uint8_t {
+  automatic,  ///< the fastest safe method
+  pgda,       ///< any matrix, any eigenvalue
+  spgda,      ///< a Hermitian matrix, at its smallest or largest eigenvalue
+  pgda_1h,    ///< PGDA on a filter, between adjacent vertices only
+  spgda_1h,   ///< SPGDA likewise
+};
+
+enum class Acceleration : std::uint8_t {
+  automatic,  ///< `none` with a named algorithm; otherwise `krylov`, or `local` under `iterations`
+  none,       ///< exactly the paper's steps
+  local,      ///< a three-term recurrence that needs no global sum
+  krylov,     ///< conjugate gradients, with global sums in every step
+};
+
+enum class Preconditioner : std::uint8_t {
+  automatic,  ///< `paper` with a named algorithm; otherwise what suits the method
+  paper,
+  schur,  ///< one constant, the largest of PGDA's values
+  tight,  ///< for PGDA, never above the paper's and much lower next to a hub; for SPGDA, the paper's
+};
+
+struct Progress {
+  std::uint64_t iteration = 0;
+  /// The method's running estimate. Absent where no global sum is taken.
+  std::optional<double> residual{};
+};
+
+/// Every vertex's value after the same number of iterations, not normalised. Valid during the call only.
+struct Iterate {
+  std::uint64_t iteration;
+  const Vector& vector;
+};
+
+struct Options {
+  Algorithm algorithm = Algorithm::automatic;
+  Acceleration acceleration = Acceleration::automatic;
+  Preconditioner preconditioner = Preconditioner::automatic;
+  /// A diagonal Q of your own, for a named algorithm. Each value must be at least the paper's.
+  std::vector<double> own_preconditioner{};
+  /// The paper's c, the least value of Q. The default is 1e-8 of the matrix's scale.
+  std::optional<double> floor{};
+
+  /// Run exactly so many iterations, and never test for convergence.
+  std::optional<std::uint64_t> iterations{};
+  double tolerance = 1e-10;
+  /// For each vector sought.
+  std::uint64_t max_iterations = 200'000;
+  /// The most vectors to return. The default is 1, or 100 for `stationary`.
+  std::optional<std::size_t> count{};
+
+  /// The start. If empty, x(i) is uniform on [0, 1] and depends only on `seed` and i.
+  Vector initial{};
+  std::uint64_t seed = 1;
+
+  std::stop_token stop{};
+  std::optional<std::chrono::steady_clock::time_point> deadline{};
+  /// Callbacks run one at a time, on any of the engine's threads. What they throw reaches the caller.
+  std::function<void(const Progress&)> progress{};
+  std::function<void(const Iterate&)> observer{};
+  /// The iterations between snapshots, which feed the observer, a stopped run's result and the checkpoint.
+  std::uint64_t snapshot_interval = 32;
+
+  /// A file that keeps the run's state. The same call resumes from it.
+  std::filesystem::path checkpoint{};
+  std::chrono::milliseconds checkpoint_interval{2000};
+};
+
+}  // namespace agents

@@ -1,0 +1,165 @@
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <functional>
+#include <map>
+#include <optional>
+#include <ranges>
+#include <string>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "agents/graph.hpp"
+
+namespace agents {
+
+/// All that a graph framework must offer. `Vertex` is its handle for a vertex, ordered by `std::less`.
+/// `for_each_edge` visits each arc, or each undirected edge, once.
+template <class A>
+concept GraphAdaptor =
+    std::copyable<typename A::Vertex> &&
+    requires(const A& adaptor, void (*on_vertex)(const typename A::Vertex&),
+             void (*on_edge)(const typename A::Vertex&, const typename A::Vertex&, double)) {
+      { adaptor.direction() } -> std::same_as<Direction>;
+      adaptor.for_each_vertex(on_vertex);
+      adaptor.for_each_edge(on_edge);
+    };
+
+/// A matrix entry keyed by a framework's vertices. Its ends may lie several hops apart.
+template <class Vertex>
+struct Triplet {
+  Vertex row;
+  Vertex column;
+  Complex value;
+};
+
+namespace detail {
+
+/// Numbers vertices in the order given, with no table where they are already 0, 1, 2, ...
+template <class Vertex>
+class Numbering {
+ public:
+  template <GraphAdaptor A>
+  explicit Numbering(const A& adaptor) {
+    bool counted = std::integral<Vertex>;
+    adaptor.for_each_vertex([&](const Vertex& vertex) {
+      if constexpr (std::integral<Vertex>) counted = counted && std::cmp_equal(vertex, vertices_.size());
+      vertices_.push_back(vertex);
+    });
+    for (std::size_t i = 0; !counted && i < vertices_.size(); ++i) {
+      if (!table_.emplace(vertices_[i], to_index(i)).second) {
+        throw InvalidInput("the graph lists the vertex at position " + std::to_string(i) + " twice");
+      }
+    }
+  }
+
+  [[nodiscard]] const std::vector<Vertex>& vertices() const { return vertices_; }
+
+  [[nodiscard]] Index index(const Vertex& vertex) const {
+    if (const auto found = table_.find(vertex); found != table_.end()) return found->second;
+    if constexpr (std::integral<Vertex>) {
+      if (table_.empty() && std::cmp_greater_equal(vertex, 0) && std::cmp_less(vertex, vertices_.size())) {
+        return static_cast<Index>(vertex);
+      }
+      throw InvalidInput("vertex " + std::to_string(vertex) + " is not in the graph");
+    }
+    throw InvalidInput("an edge or entry names a vertex that is not in the graph");
+  }
+
+  /// Integer handles name their vertices in messages; others go by position.
+  [[nodiscard]] Names names() const {
+    if constexpr (std::integral<Vertex>) {
+      if (!table_.empty()) {
+        std::vector<std::string> texts;
+        texts.reserve(vertices_.size());
+        for (const auto vertex : vertices_) texts.push_back(std::to_string(vertex));
+        return Names(std::move(texts));
+      }
+    }
+    return {};
+  }
+
+ private:
+  std::vector<Vertex> vertices_;
+  std::map<Vertex, Index> table_;
+};
+
+}  // namespace detail
+
+/// A copy of a framework's graph that remembers the framework's vertices, so that data can go in and
+/// results can come out by them. It keeps no reference to the original.
+template <class Vertex>
+class AdaptedGraph : public Graph {
+ public:
+  template <GraphAdaptor A>
+    requires std::same_as<typename A::Vertex, Vertex>
+  explicit AdaptedGraph(const A& adaptor) : AdaptedGraph(adaptor, detail::Numbering<Vertex>(adaptor)) {}
+
+  /// The framework's vertices, in the order of a Vector's values.
+  [[nodiscard]] const std::vector<Vertex>& vertices() const { return numbering_.vertices(); }
+  [[nodiscard]] Index index(const Vertex& vertex) const { return numbering_.index(vertex); }
+
+  using Graph::matrix;
+  /// A matrix on this graph. No entry may span more than `range` hops.
+  [[nodiscard]] Matrix matrix(const std::vector<Triplet<Vertex>>& triplets,
+                              std::optional<std::size_t> range = {}) const {
+    std::vector<Entry> entries;
+    entries.reserve(triplets.size());
+    for (const auto& t : triplets) entries.push_back({index(t.row), index(t.column), t.value});
+    return Matrix(size(), entries, names()).on(*this, range);
+  }
+
+  /// Collects `value_of(vertex)`, to serve as a start or a signal.
+  template <std::invocable<const Vertex&> ValueOf>
+  [[nodiscard]] Vector gather(ValueOf value_of) const {
+    using Given = std::invoke_result_t<ValueOf, const Vertex&>;
+    std::vector<std::conditional_t<std::convertible_to<Given, double>, double, Complex>> values;
+    values.reserve(size());
+    for (const auto& vertex : vertices()) values.emplace_back(value_of(vertex));
+    return values;
+  }
+
+  /// Calls `store(vertex, value)` for each vertex. A `store` that takes `double` refuses a complex vector.
+  template <std::invocable<const Vertex&, double> Store>
+  void scatter(const Vector& values, Store store) const {
+    constexpr bool takes_complex = std::invocable<Store, const Vertex&, Complex>;
+    if (values.size() != size()) {
+      throw InvalidInput("the vector has " + std::to_string(values.size()) + " values, but the graph has " +
+                         std::to_string(size()) + " vertices");
+    }
+    if (values.is_complex() && !takes_complex) {
+      throw InvalidInput("the vector is complex, but its destination holds real numbers");
+    }
+    for (std::size_t i = 0; i < size(); ++i) {
+      if constexpr (takes_complex) {
+        store(vertices()[i], values[i]);
+      } else {
+        store(vertices()[i], values.real()[i]);
+      }
+    }
+  }
+
+ private:
+  template <GraphAdaptor A>
+  AdaptedGraph(const A& adaptor, detail::Numbering<Vertex> numbering)
+      : Graph(numbering.vertices().size(), edges_of(adaptor, numbering), adaptor.direction(), numbering.names()),
+        numbering_(std::move(numbering)) {}
+
+  template <GraphAdaptor A>
+  static std::vector<Edge> edges_of(const A& adaptor, const detail::Numbering<Vertex>& numbering) {
+    std::vector<Edge> list;
+    adaptor.for_each_edge([&](const Vertex& source, const Vertex& target, double weight) {
+      list.push_back({numbering.index(source), numbering.index(target), weight});
+    });
+    return list;
+  }
+
+  detail::Numbering<Vertex> numbering_;
+};
+
+template <GraphAdaptor A>
+AdaptedGraph(const A&) -> AdaptedGraph<typename A::Vertex>;
+
+}  // namespace agents

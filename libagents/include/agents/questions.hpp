@@ -1,0 +1,40 @@
+#pragma once
+
+#include <vector>
+
+#include "agents/engine.hpp"
+#include "agents/graph.hpp"
+#include "agents/options.hpp"
+#include "agents/result.hpp"
+
+// Each question chooses its own method, so it refuses the options that name one, and `iterations`.
+// All refuse negative weights, naming the edge.
+namespace agents {
+
+/// Eigenvector centrality, counting in-arcs. Never negative. Where it is not unique, it is the limit from
+/// the all-ones start; on an acyclic graph it is equal on the sinks and 0 elsewhere.
+[[nodiscard]] Result centrality(const Engine& engine, const Graph& graph, const Options& options = {});
+
+/// The random surfer of PageRank.
+struct Surfer {
+  /// The chance of following an arc: at least 0, and below 1.
+  double damping = 0.85;
+  /// Where jumps land, from dangling vertices too: a weight for each vertex. Empty means uniformly.
+  std::vector<double> teleport{};
+};
+
+/// PageRank. It sums to 1.
+[[nodiscard]] Result pagerank(const Engine& engine, const Graph& graph, const Surfer& surfer = {},
+                              const Options& options = {});
+
+/// The stationary distributions of a Markov chain, one for each closed class. The weights are read as
+/// transition probabilities if their rows or columns sum to 1, as a generator if their rows sum to 0,
+/// and otherwise as a graph for a random walk. A note says which.
+[[nodiscard]] Result stationary(const Engine& engine, const Graph& chain, const Options& options = {});
+
+/// The second smallest eigenpair of the `laplacian` or `normalized_laplacian`, or the second largest of
+/// the `adjacency` or `normalized_adjacency` matrix. Arcs count as undirected edges.
+[[nodiscard]] Result fiedler(const Engine& engine, const Graph& graph, MatrixKind kind = MatrixKind::laplacian,
+                             const Options& options = {});
+
+}  // namespace agents

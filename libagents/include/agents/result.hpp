@@ -1,0 +1,90 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "agents/engine.hpp"
+#include "agents/graph.hpp"
+#include "agents/options.hpp"
+
+namespace agents {
+
+enum class Status : std::uint8_t {
+  converged,          ///< the residual, recomputed from the returned vectors, is within the tolerance
+  completed,          ///< exactly `Options::iterations` iterations ran
+  not_converged,      ///< the iteration limit or the deadline came first, or progress stopped
+  not_an_eigenvalue,  ///< the iterate shrank to nothing with the residual still too large
+  diverged,           ///< the iterate grew
+  cancelled,
+  failed,  ///< every worker of a cluster was lost
+};
+
+/// What ran last.
+enum class Method : std::uint8_t {
+  pgda,
+  spgda,
+  pgda_1h,
+  spgda_1h,
+  minres,
+  bicgstab,
+  lobpcg,
+  inverse_iteration,
+  power,
+  elimination,  ///< state reduction, for a Markov chain too stiff to iterate on
+  structure,    ///< the graph's shape settled the answer, and nothing was iterated
+};
+
+/// Counted as it happened. Snapshots and the final check are not counted.
+struct Traffic {
+  std::uint64_t rounds = 0;
+  std::uint64_t messages = 0;
+  std::uint64_t reductions = 0;  ///< global sums during the iterations
+  std::uint64_t setup_rounds = 0;
+  std::uint64_t setup_messages = 0;
+  std::size_t actors = 0;
+  std::size_t max_hops = 0;  ///< the longest link used
+  std::uint64_t bytes = 0;   ///< of the values in `messages`
+  /// On `VertexActors`, each vertex's share of `messages`. Otherwise empty.
+  std::vector<std::uint64_t> sent{};
+};
+
+struct Result {
+  Status status = Status::not_converged;
+  /// One for each vector.
+  std::vector<Complex> eigenvalues{};
+  /// Each has unit 2-norm, with its first largest entry real and positive; a distribution sums to 1 instead.
+  /// After `not_converged`, `cancelled` or `failed`, the last is the latest iterate: a warm start.
+  std::vector<Vector> vectors{};
+  /// The largest |Hx - lambda x| / (s |x|) among the vectors, where s is H's scale.
+  std::optional<double> residual{};
+  /// Sentences for the user.
+  std::vector<std::string> notes{};
+
+  Method method = Method::structure;
+  Acceleration acceleration = Acceleration::none;
+  EngineKind engine = EngineKind::threads;
+  std::uint64_t iterations = 0;
+  Traffic traffic{};
+  double seconds = 0;
+
+  /// Whether the status is `converged` or `completed`.
+  explicit operator bool() const { return status == Status::converged || status == Status::completed; }
+  /// The first vector and its eigenvalue. They throw Error, quoting the notes, if there is none.
+  [[nodiscard]] const Vector& vector() const;
+  [[nodiscard]] Complex eigenvalue() const;
+};
+
+/// The spellings of the command line and of result files.
+[[nodiscard]] std::string_view to_string(Status status);
+[[nodiscard]] std::string_view to_string(Method method);
+[[nodiscard]] std::string_view to_string(Algorithm algorithm);
+[[nodiscard]] std::string_view to_string(Acceleration acceleration);
+[[nodiscard]] std::string_view to_string(Preconditioner preconditioner);
+[[nodiscard]] std::string_view to_string(EngineKind kind);
+[[nodiscard]] std::string_view to_string(MatrixKind kind);
+
+}  // namespace agents

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <complex>
+#include <cstdint>
+#include <stdexcept>
+
+namespace agents {
+
+/// A vertex's number, from 0. It is also the vertex's row and column.
+using Index = std::uint32_t;
+using Complex = std::complex<double>;
+
+/// The most vertices in a graph, and the most stored entries in a matrix.
+inline constexpr std::uint64_t max_size = 2'147'483'647;
+
+/// The base of every exception that the library throws itself.
+class Error : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// A graph, matrix, option or file that cannot be used. The message names the cause.
+class InvalidInput : public Error {
+ public:
+  using Error::Error;
+};
+
+/// The engine broke down under a run, as when an actor is killed.
+class EngineFailure : public Error {
+ public:
+  using Error::Error;
+};
+
+}  // namespace agents
