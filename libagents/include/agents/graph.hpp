@@ -16,7 +16,7 @@ enum class MatrixKind : std::uint8_t {
   adjacency,             ///< A(u,v) is the weight of u -> v
   laplacian,             ///< D - A
   normalized_adjacency,  ///< D^-1/2 A D^-1/2
-  normalized_laplacian,  ///< I minus that, with a zero row where the degree is 0
+  normalized_laplacian,  ///< I minus that, with a zero row for an isolated vertex
   hyperlink,             ///< W(i,j) = A(j,i) / D(j)
 };
 

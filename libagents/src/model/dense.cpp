@@ -1,0 +1,139 @@
+#include "model/dense.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "support/hash.hpp"
+#include "support/text.hpp"
+
+namespace agents {
+
+Vector::Vector(const std::vector<Complex>& values) : real_(values.size()), imag_(values.size()) {
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    real_[i] = values[i].real();
+    imag_[i] = values[i].imag();
+  }
+}
+
+Vector::Vector(std::vector<double> real, std::vector<double> imag)
+    : real_(std::move(real)), imag_(std::move(imag)) {
+  if (is_complex() && imag_.size() != real_.size()) {
+    detail::refuse("a vector has ", real_.size(), " real parts but ", imag_.size(), " imaginary parts");
+  }
+}
+
+namespace detail {
+namespace {
+
+/// In chunks, which keeps the rounding error of a long sum small. An absent part counts as zeros.
+double real_dot(std::span<const double> a, std::span<const double> b) {
+  constexpr std::size_t chunk = 1024;
+  const auto size = std::min(a.size(), b.size());
+  double total = 0;
+  for (std::size_t begin = 0; begin < size; begin += chunk) {
+    const auto end = std::min(size, begin + chunk);
+    double part = 0;
+#pragma omp simd reduction(+ : part)
+    for (auto i = begin; i < end; ++i) part += a[i] * b[i];
+    total += part;
+  }
+  return total;
+}
+
+void add_real_multiple(std::span<double> y, double factor, std::span<const double> x) {
+  if (factor == 0) return;
+  for (std::size_t i = 0; i < x.size(); ++i) y[i] += factor * x[i];
+}
+
+double largest_part(const Vector& x) {
+  double largest = 0;
+  for (const auto part : {x.real(), x.imag()}) {
+    for (const auto value : part) largest = std::max(largest, std::abs(value));
+  }
+  return largest;
+}
+
+Vector divided(Vector x, double divisor) {
+  for (const auto part : {x.real(), x.imag()}) {
+    for (auto& value : part) value /= divisor;
+  }
+  return x;
+}
+
+}  // namespace
+
+Complex dot(const Vector& a, const Vector& b) {
+  return {real_dot(a.real(), b.real()) + real_dot(a.imag(), b.imag()),
+          real_dot(a.real(), b.imag()) - real_dot(a.imag(), b.real())};
+}
+
+double norm(const Vector& x) {
+  const auto square = real_dot(x.real(), x.real()) + real_dot(x.imag(), x.imag());
+  if (std::isnan(square) || (square > 1e-250 && square < 1e250)) return std::sqrt(square);
+  const auto largest = largest_part(x);
+  return largest == 0 || std::isinf(largest) ? largest : largest * norm(divided(x, largest));
+}
+
+bool is_finite(const Vector& x) {
+  // Zero times NaN or infinity is NaN.
+  double poison = 0;
+  for (const auto part : {x.real(), x.imag()}) {
+#pragma omp simd reduction(+ : poison)
+    for (std::size_t i = 0; i < part.size(); ++i) poison += 0.0 * part[i];
+  }
+  return poison == 0;
+}
+
+void add_multiple(Vector& y, Complex factor, const Vector& x) {
+  if (!y.is_complex() && (x.is_complex() || factor.imag() != 0)) {
+    y = {std::vector<double>(y.real().begin(), y.real().end()), std::vector<double>(y.size())};
+  }
+  add_real_multiple(y.real(), factor.real(), x.real());
+  add_real_multiple(y.real(), -factor.imag(), x.imag());
+  add_real_multiple(y.imag(), factor.real(), x.imag());
+  add_real_multiple(y.imag(), factor.imag(), x.real());
+}
+
+Vector scaled(const Vector& x, Complex factor) {
+  Vector y = std::vector<double>(x.size());
+  add_multiple(y, factor, x);
+  return y;
+}
+
+Vector random_vector(std::size_t size, std::uint64_t seed, double low) {
+  std::vector<double> values(size);
+  for (std::size_t i = 0; i < size; ++i) values[i] = low + uniform(seed, i);
+  return values;
+}
+
+Vector canonical(const Vector& x) {
+  const auto unit = divided(x, norm(x));
+  double largest = 0;
+  for (std::size_t i = 0; i < x.size(); ++i) largest = std::max(largest, std::norm(unit[i]));
+  const auto enough = largest * (1 - 1e-6) * (1 - 1e-6);
+  std::size_t first = 0;
+  while (first + 1 < x.size() && std::norm(unit[first]) < enough) ++first;
+  auto turned = scaled(unit, std::conj(unit[first]) / std::abs(unit[first]));
+  if (turned.is_complex()) turned.imag()[first] = 0;
+  return turned;
+}
+
+void orthogonalise(Vector& x, std::span<const Vector> basis) {
+  // The second pass removes what rounding left of the first.
+  for (int pass = 0; pass < 2; ++pass) {
+    for (const auto& known : basis) add_multiple(x, -dot(known, x), known);
+  }
+}
+
+void check_vector(const Vector& x, std::string_view what, std::size_t size, const Names& names) {
+  if (x.size() != size) refuse(what, " has ", x.size(), " values, but there are ", size, " vertices");
+  if (is_finite(x)) return;
+  for (std::size_t i = 0; i < size; ++i) {
+    if (!std::isfinite(x[i].real()) || !std::isfinite(x[i].imag())) {
+      refuse(what, " is NaN or infinite at vertex ", names[i]);
+    }
+  }
+}
+
+}  // namespace detail
+}  // namespace agents

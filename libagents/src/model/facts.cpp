@@ -1,0 +1,151 @@
+#include "model/facts.hpp"
+
+#include <algorithm>
+#include <atomic>
+#include <mutex>
+
+namespace agents::detail {
+namespace {
+
+/// The largest |H(i,j) - conj H(j,i)|, and where.
+struct Skew {
+  double size = 0;
+  std::pair<Index, Index> place{};
+
+  void see(Index i, Index j, Complex difference) {
+    if (difference == 0.0 || std::abs(difference) <= size) return;
+    size = std::abs(difference);
+    place = {i, j};
+  }
+};
+
+/// Meets each entry's mirror by walking a cursor down every row, with no transpose. Gives up as soon as
+/// the skew passes `limit`.
+Skew measure_skew(const Sparse& h, double limit) {
+  Skew skew;
+  std::vector<Index> cursor(h.starts.begin(), h.starts.end() - 1);
+  for (Index i = 0; i < h.size() && skew.size <= limit; ++i) {
+    for (auto k = cursor[i], end = h.starts[i + 1]; k < end; ++k) {
+      const auto j = h.columns[k];
+      if (j <= i) {
+        skew.see(i, j, j == i ? Complex(0, 2 * h.values[k].imag()) : h.values[k]);
+        continue;
+      }
+      auto& m = cursor[j];
+      const auto mirror_end = h.starts[j + 1];
+      for (; m < mirror_end && h.columns[m] < i; ++m) skew.see(j, h.columns[m], h.values[m]);
+      const bool mirrored = m < mirror_end && h.columns[m] == i;
+      skew.see(i, j, mirrored ? h.values[k] - std::conj(h.values[m++]) : h.values[k]);
+    }
+  }
+  return skew;
+}
+
+/// Extremes only, so that the split between threads cannot change a bit.
+struct RowSurvey {
+  Interval diagonal{};
+  Interval off_diagonal{};
+  Interval spectrum{};
+  Interval coupling{};
+  double largest_sum = 0;
+
+  void see(const Sparse& h, Index i) {
+    const auto real = h.values.real();
+    Complex centre;
+    double radius = 0;
+    auto off = off_diagonal;
+    for (auto k = h.starts[i], end = h.starts[i + 1]; k < end; ++k) {
+      if (h.columns[k] == i) {
+        centre = h.values[k];
+      } else {
+        radius += h.magnitude(k);
+        off.cover(real[k], real[k]);
+      }
+    }
+    off_diagonal = off;
+    diagonal.cover(centre.real(), centre.real());
+    spectrum.cover(centre.real() - radius, centre.real() + radius);
+    coupling.cover(radius, radius);
+    largest_sum = std::max(largest_sum, radius + (centre.imag() == 0 ? std::abs(centre.real()) : std::abs(centre)));
+  }
+
+  void join(const RowSurvey& other) {
+    diagonal.cover(other.diagonal.low, other.diagonal.high);
+    off_diagonal.cover(other.off_diagonal.low, other.off_diagonal.high);
+    spectrum.cover(other.spectrum.low, other.spectrum.high);
+    coupling.cover(other.coupling.low, other.coupling.high);
+    largest_sum = std::max(largest_sum, other.largest_sum);
+  }
+};
+
+double largest_column_sum(const Sparse& h) {
+  std::vector<double> sums(h.size());
+  for (std::size_t k = 0; k < h.count(); ++k) sums[h.columns[k]] += h.magnitude(k);
+  return std::ranges::max(sums);
+}
+
+}  // namespace
+
+Facts study(const Sparse& h, Symmetry symmetry, const Team& team) {
+  RowSurvey rows;
+  std::mutex mutex;
+  team.run(h.size(), h.count(), [&](std::size_t begin, std::size_t end) {
+    RowSurvey part;
+    for (auto i = begin; i < end; ++i) part.see(h, static_cast<Index>(i));
+    const std::scoped_lock lock(mutex);
+    rows.join(part);
+  });
+  const auto skew =
+      symmetry == Symmetry::exact ? Skew{} : measure_skew(h, structure_tolerance * rows.largest_sum);
+  const auto columns = skew.size == 0 ? rows.largest_sum : largest_column_sum(h);
+  const auto scale = std::min(rows.largest_sum, columns);
+  if (std::max(rows.largest_sum, columns) > 1e300 || (scale > 0 && scale < 1e-300)) {
+    refuse("the matrix's absolute row and column sums must lie between 1e-300 and 1e300; rescale it");
+  }
+  return {.scale = scale > 0 ? scale : 1,
+          .complex = h.values.is_complex(),
+          .hermitian = skew.size <= structure_tolerance * scale,
+          .self_adjoint = skew.size == 0,
+          .asymmetry = skew.place,
+          .centre = (rows.diagonal.low + rows.diagonal.high) / 2,
+          .diagonal = rows.diagonal,
+          .off_diagonal = rows.off_diagonal,
+          .spectrum = rows.spectrum,
+          .weakest_coupling = rows.coupling.low};
+}
+
+std::optional<std::vector<double>> symmetrising_weights(const Sparse& h) {
+  // Rounding grows along the search's paths, so the test is looser than for plain symmetry.
+  constexpr double agreement = 1e-11;
+  constexpr double widest_range = 1e8;
+  std::vector<double> weights(h.size());
+  std::vector<Index> queue;
+  for (Index root = 0; root < h.size(); ++root) {
+    if (weights[root] > 0) continue;
+    weights[root] = 1;
+    queue.assign(1, root);
+    for (std::size_t next = 0; next < queue.size(); ++next) {
+      const auto i = queue[next];
+      for (auto k = h.starts[i]; k < h.starts[i + 1]; ++k) {
+        const auto j = h.columns[k];
+        const auto mirror = h.find(j, i);
+        if (!mirror) return std::nullopt;
+        // w(i) H(i,j) = w(j) conj H(j,i), in a form that cannot overflow.
+        const auto size = h.magnitude(*mirror);
+        const auto wanted = weights[i] * (h.values[k] / size) * (h.values[*mirror] / size);
+        if (weights[j] == 0) {
+          if (!(wanted.real() > 1 / widest_range && wanted.real() < widest_range)) return std::nullopt;
+          weights[j] = wanted.real();
+          queue.push_back(j);
+        }
+        if (!(std::norm(wanted / weights[j] - 1.0) <= agreement * agreement)) return std::nullopt;
+      }
+    }
+  }
+  const auto [least, most] = std::ranges::minmax(weights);
+  if (most > least * widest_range) return std::nullopt;
+  for (auto& weight : weights) weight /= most;
+  return weights;
+}
+
+}  // namespace agents::detail

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <limits>
+#include <optional>
+#include <vector>
+
+#include "model/sparse.hpp"
+
+namespace agents::detail {
+
+/// Symmetry and commutation are judged to this share of the scale.
+inline constexpr double structure_tolerance = 1e-12;
+
+struct Interval {
+  double low = std::numeric_limits<double>::infinity();
+  double high = -std::numeric_limits<double>::infinity();
+
+  void cover(double from, double to) {
+    low = std::min(low, from);
+    high = std::max(high, to);
+  }
+};
+
+/// What the choice of a method needs to know about H.
+struct Facts {
+  /// The smaller of the largest absolute row sum and column sum; 1 for the zero matrix.
+  double scale = 1;
+  bool complex = false;
+  bool hermitian = false;
+  /// H is its own adjoint to the last bit, so one copy serves as both.
+  bool self_adjoint = false;
+  /// If H is not Hermitian: where it is furthest from it.
+  std::pair<Index, Index> asymmetry{};
+  /// A Rayleigh quotient or a mean of some. Beside an extreme eigenvalue, it tells which end that is.
+  double centre = 0;
+  /// The real parts of the diagonal, of the other entries, and of the eigenvalues (Gershgorin's bounds).
+  Interval diagonal{};
+  Interval off_diagonal{};
+  Interval spectrum{};
+  /// The least absolute sum of a row's off-diagonal entries.
+  double weakest_coupling = 0;
+};
+
+enum class Symmetry : std::uint8_t { unknown, exact };
+
+Facts study(const Sparse& h, Symmetry symmetry, const Team& team);
+
+/// Positive weights w for which diag(w) H is Hermitian, if there are any of a usable range. The largest is 1.
+std::optional<std::vector<double>> symmetrising_weights(const Sparse& h);
+
+}  // namespace agents::detail

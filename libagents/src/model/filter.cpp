@@ -1,0 +1,217 @@
+#include "agents/filter.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "model/data.hpp"
+#include "model/dense.hpp"
+#include "model/topology.hpp"
+
+namespace agents {
+
+using namespace detail;
+
+namespace {
+
+constexpr std::uint64_t probe_seed = 0x5eed;
+
+/// Nested Horner steps over terms in descending order: the sum of S_k^p ... S_d^q constant(coefficient).
+/// `shift(k, value)` multiplies by shift k, and `add(value, other)` adds in place.
+template <class Constant, class Shift, class Add>
+auto horner(std::span<const Term> terms, std::size_t k, const Constant& constant, const Shift& shift,
+            const Add& add) -> std::invoke_result_t<Constant, Complex> {
+  if (terms.empty()) return constant(0.0);
+  if (k == terms.front().powers.size()) return constant(terms.front().coefficient);
+  auto total = constant(0.0);
+  for (auto power = terms.front().powers[k];; --power) {
+    const auto rest = std::ranges::find_if(terms, [&](const Term& term) { return term.powers[k] != power; });
+    const auto count = static_cast<std::size_t>(rest - terms.begin());
+    if (count > 0) add(total, horner(terms.first(count), k + 1, constant, shift, add));
+    terms = terms.subspan(count);
+    if (power == 0) return total;
+    total = shift(k, total);
+  }
+}
+
+Vector evaluate(std::span<const Term> terms, std::span<const Sparse* const> shifts, const Vector& x,
+                const Team& team) {
+  return horner(
+      terms, 0, [&](Complex c) { return scaled(x, c); },
+      [&](std::size_t k, const Vector& v) { return product(*shifts[k], v, team); },
+      [](Vector& v, const Vector& other) { add_multiple(v, 1.0, other); });
+}
+
+std::vector<Term> collected(const std::vector<Term>& terms) {
+  std::map<std::vector<std::uint32_t>, Complex, std::greater<>> sums;
+  for (const auto& term : terms) sums[term.powers] += term.coefficient;
+  std::vector<Term> list;
+  for (const auto& [powers, coefficient] : sums) {
+    if (coefficient != 0.0) list.push_back({powers, coefficient});
+  }
+  return list;
+}
+
+enum class Sums : std::uint8_t { rows, columns };
+
+/// The majorant is |S_1|...|S_d|, so its transpose takes the shifts in reverse.
+double largest_majorant_sum(const FilterData& filter, Sums sums) {
+  auto terms = filter.terms;
+  for (auto& term : terms) {
+    term.coefficient = std::abs(term.coefficient);
+    if (sums == Sums::columns) std::ranges::reverse(term.powers);
+  }
+  std::vector<Sparse> shifts;
+  for (const auto& shift : filter.shifts) {
+    const auto& data = Access::data(shift);
+    shifts.push_back(magnitudes(sums == Sums::rows ? data.entries() : data.adjoint()));
+  }
+  if (sums == Sums::columns) std::ranges::reverse(shifts);
+  std::vector<const Sparse*> pointers(shifts.size());
+  std::ranges::transform(shifts, pointers.begin(), [](const Sparse& shift) { return &shift; });
+  const auto totals =
+      evaluate(collected(terms), pointers, std::vector<double>(shifts.front().size(), 1.0), Team::alone());
+  if (!is_finite(totals) || std::ranges::max(totals.real()) > 1e300) {
+    refuse("the filter's values overflow; lower its degree or rescale its shifts");
+  }
+  return std::ranges::max(totals.real());
+}
+
+std::size_t largest_entry(const Vector& x) {
+  std::size_t best = 0;
+  for (std::size_t i = 1; i < x.size(); ++i) best = std::abs(x[i]) > std::abs(x[best]) ? i : best;
+  return best;
+}
+
+void check_shifts(const std::vector<Matrix>& shifts) {
+  if (shifts.empty() || shifts.size() > Filter::max_shifts) {
+    refuse("a filter needs 1 to ", Filter::max_shifts, " shifts, not ", shifts.size());
+  }
+  const auto& names = shifts.front().names();
+  const auto size = shifts.front().size();
+  for (std::size_t k = 0; k < shifts.size(); ++k) {
+    if (shifts[k].size() != size) refuse("shift ", k + 1, " has ", shifts[k].size(), " rows, but shift 1 has ", size);
+    if (shifts[k].width() <= 1) continue;
+    try {
+      geodesic_width(Access::data(shifts[k]).entries(), Access::data(shifts[k]).network(), 1, names);
+    } catch (const InvalidInput& wide) {
+      refuse("shift ", k + 1, " is wider than one hop: ", wide.what());
+    }
+  }
+  if (shifts.size() == 1) return;
+  const auto x = random_vector(size, probe_seed, -0.5);
+  const auto unit_product = [&](std::size_t k, const Vector& v) {
+    const auto& shift = Access::data(shifts[k]);
+    return scaled(product(shift.entries(), v), 1 / shift.facts().scale);
+  };
+  for (std::size_t k = 0; k < shifts.size(); ++k) {
+    for (std::size_t m = 0; m < k; ++m) {
+      auto commutator = unit_product(k, unit_product(m, x));
+      add_multiple(commutator, -1.0, unit_product(m, unit_product(k, x)));
+      const auto worst = largest_entry(commutator);
+      if (std::abs(commutator[worst]) > structure_tolerance) {
+        refuse("shifts ", m + 1, " and ", k + 1, " do not commute: their two products differ in the row of vertex ",
+               names[worst]);
+      }
+    }
+  }
+}
+
+void check_terms(const std::vector<Term>& terms, std::size_t shifts) {
+  if (terms.size() > Filter::max_terms) refuse("the filter has ", terms.size(), " terms; the limit is ", Filter::max_terms);
+  for (std::size_t t = 0; t < terms.size(); ++t) {
+    const auto& [powers, coefficient] = terms[t];
+    if (powers.size() != shifts) refuse("term ", t + 1, " has ", powers.size(), " powers for ", shifts, " shifts");
+    if (std::ranges::max(powers) > Filter::max_power) {
+      refuse("term ", t + 1, " has the power ", std::ranges::max(powers), "; the limit is ", Filter::max_power);
+    }
+    if (!std::isfinite(std::abs(coefficient))) refuse("the coefficient of term ", t + 1, " is NaN or infinite");
+  }
+}
+
+}  // namespace
+
+Vector FilterData::times(const Vector& x, const Team& team) const {
+  std::vector<const Sparse*> entries(shifts.size());
+  std::ranges::transform(shifts, entries.begin(), [](const Matrix& s) { return &Access::data(s).entries(); });
+  return evaluate(terms, entries, x, team);
+}
+
+const SharedSparse& FilterData::network() const {
+  return known_network.get([&] {
+    std::vector<const Sparse*> links(shifts.size());
+    std::ranges::transform(shifts, links.begin(), [](const Matrix& s) { return &Access::data(s).links(); });
+    return share(undirected_union(links));
+  });
+}
+
+const Facts& FilterData::facts() const {
+  return known_facts.get([&] {
+    const auto bound = std::min(largest_majorant_sum(*this, Sums::rows), largest_majorant_sum(*this, Sums::columns));
+    if (bound > 0 && bound < 1e-300) refuse("the filter's values underflow; rescale its coefficients");
+    const auto scale = bound > 0 ? bound : 1;
+    // H* has the conjugate coefficients and the adjoint shifts; as they commute, their order is free.
+    auto conjugates = terms;
+    for (auto& term : conjugates) term.coefficient = std::conj(term.coefficient);
+    std::vector<const Sparse*> adjoints(shifts.size());
+    std::ranges::transform(shifts, adjoints.begin(), [](const Matrix& s) { return &Access::data(s).adjoint(); });
+    const auto x = random_vector(shifts.front().size(), probe_seed, -0.5);
+    const auto hx = times(x);
+    auto skew = evaluate(conjugates, adjoints, x, Team::alone());
+    add_multiple(skew, -1.0, hx);
+    const auto worst = static_cast<Index>(largest_entry(skew));
+    const auto centre = dot(x, hx).real() / dot(x, x).real();
+    return Facts{.scale = scale,
+                 .complex = std::ranges::any_of(shifts, &Matrix::is_complex) ||
+                            std::ranges::any_of(terms, [](const Term& t) { return t.coefficient.imag() != 0; }),
+                 .hermitian = std::abs(skew[worst]) <= structure_tolerance * scale,
+                 .asymmetry = {worst, worst},
+                 .centre = centre,
+                 .diagonal = {centre, centre},
+                 .off_diagonal = {-scale, scale},
+                 .spectrum = {-scale, scale}};
+  });
+}
+
+Filter::Filter(std::vector<Matrix> shifts, const std::vector<Term>& terms) {
+  check_shifts(shifts);
+  check_terms(terms, shifts.size());
+  auto data = std::make_shared<FilterData>();
+  data->shifts = std::move(shifts);
+  data->terms = collected(terms);
+  data_ = std::move(data);
+}
+
+Filter Filter::polynomial(Matrix shift, const std::vector<Complex>& coefficients) {
+  std::vector<Term> terms(coefficients.size());
+  for (std::size_t power = 0; power < terms.size(); ++power) {
+    terms[power] = {{static_cast<std::uint32_t>(power)}, coefficients[power]};
+  }
+  return {{std::move(shift)}, terms};
+}
+
+std::size_t Filter::size() const { return data_->shifts.front().size(); }
+const Names& Filter::names() const { return data_->shifts.front().names(); }
+
+std::size_t Filter::degree() const {
+  std::size_t total = 0;
+  for (std::size_t k = 0; k < data_->shifts.size(); ++k) {
+    std::uint32_t highest = 0;
+    for (const auto& term : data_->terms) highest = std::max(highest, term.powers[k]);
+    total += highest;
+  }
+  return total;
+}
+
+Matrix Filter::expand() const {
+  return data_->known_expansion.get([&] {
+    auto entries = horner(
+        std::span(data_->terms), 0, [&](Complex c) { return identity(static_cast<Index>(size()), c); },
+        [&](std::size_t k, const Sparse& m) { return product(Access::data(data_->shifts[k]).entries(), m); },
+        [](Sparse& m, const Sparse& other) { m = sum(m, other); });
+    check_finite(entries, "the expanded filter's entry", names());
+    const auto width = geodesic_width(entries, *data_->network(), {}, names());
+    return Access::matrix(share(std::move(entries)), names(), Symmetry::unknown, data_->network(), width);
+  });
+}
+
+}  // namespace agents

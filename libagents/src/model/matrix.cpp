@@ -1,0 +1,139 @@
+#include "agents/matrix.hpp"
+
+#include <algorithm>
+
+#include "model/data.hpp"
+#include "model/dense.hpp"
+#include "model/topology.hpp"
+
+namespace agents {
+namespace detail {
+namespace {
+
+void check_place(std::size_t row, std::size_t column, std::size_t size) {
+  if (row >= size || column >= size) {
+    refuse("entry (", row, ", ", column, ") lies outside a matrix of size ", size, ", counting from 0");
+  }
+}
+
+std::shared_ptr<const MatrixData> adopt(Sparse entries, Names names) {
+  check_finite(entries, "entry", names);
+  return std::make_shared<const MatrixData>(share(std::move(entries)), std::move(names));
+}
+
+}  // namespace
+
+void check_size(std::size_t size, const Names& names) {
+  if (size == 0) refuse("there are no vertices");
+  if (size > max_size) refuse("there are ", size, " vertices; the limit is ", max_size);
+  if (!names.fits(size)) refuse("the number of names differs from the ", size, " vertices");
+}
+
+void check_finite(const Sparse& matrix, std::string_view kind, const Names& names) {
+  if (is_finite(matrix.values)) return;
+  matrix.for_each([&](Index i, Index j, Index k) {
+    if (std::isfinite(matrix.values[k].real()) && std::isfinite(matrix.values[k].imag())) return;
+    refuse(kind, " (", names[i], ", ", names[j], ") is NaN or infinite");
+  });
+}
+
+std::size_t MatrixData::width() const {
+  if (width_) return *width_;
+  for (Index i = 0; i < entries_->size(); ++i) {
+    if (std::ranges::any_of(entries_->row(i), [i](Index j) { return j != i; })) return 1;
+  }
+  return 0;
+}
+
+const Facts& MatrixData::facts(const Team& team) const {
+  return facts_.get([&] { return study(*entries_, symmetry_, team); });
+}
+
+const Sparse& MatrixData::adjoint() const {
+  if (symmetry_ == Symmetry::exact || facts().self_adjoint) return *entries_;
+  return adjoint_.get([&] { return detail::adjoint(*entries_); });
+}
+
+const Sparse& MatrixData::network() const {
+  return network_.get([&] { return undirected_union(std::array{links_.get()}); });
+}
+
+const std::optional<std::vector<double>>& MatrixData::symmetrising_weights() const {
+  return weights_.get([&] { return detail::symmetrising_weights(*entries_); });
+}
+
+}  // namespace detail
+
+using namespace detail;
+
+Matrix::Matrix(std::size_t size, const std::vector<Entry>& entries, Names names) {
+  check_size(size, names);
+  auto field = Field::real;
+  for (const auto& entry : entries) {
+    check_place(entry.row, entry.column, size);
+    if (entry.value.imag() != 0) field = Field::complex;
+  }
+  const auto list = [&](auto emit) {
+    for (const auto& entry : entries) emit(entry.row, entry.column, entry.value);
+  };
+  data_ = adopt(assemble(size, field, Zeros::drop, list), std::move(names));
+}
+
+Matrix Matrix::from_coordinates(std::size_t size, std::span<const Index> rows, std::span<const Index> columns,
+                                const Vector& values, Names names) {
+  check_size(size, names);
+  if (rows.size() != values.size() || columns.size() != values.size()) {
+    refuse("there are ", rows.size(), " rows, ", columns.size(), " columns and ", values.size(), " values");
+  }
+  for (std::size_t k = 0; k < rows.size(); ++k) check_place(rows[k], columns[k], size);
+  const auto list = [&](auto emit) {
+    for (std::size_t k = 0; k < rows.size(); ++k) emit(rows[k], columns[k], values[k]);
+  };
+  return Matrix(adopt(assemble(size, field_of(values), Zeros::drop, list), std::move(names)));
+}
+
+Matrix Matrix::from_rows(std::vector<Index> starts, std::vector<Index> columns, Vector values, Names names) {
+  check_size(starts.empty() ? 0 : starts.size() - 1, names);
+  if (starts.front() != 0) refuse("the first row must start at 0, not at ", starts.front());
+  if (const auto descent = std::ranges::is_sorted_until(starts); descent != starts.end()) {
+    refuse("row ", descent - starts.begin() - 1, " ends before it starts");
+  }
+  if (starts.back() != columns.size() || values.size() != columns.size() || columns.size() > max_size) {
+    refuse("the rows end at ", starts.back(), ", but there are ", columns.size(), " columns and ", values.size(),
+           " values");
+  }
+  Sparse entries{std::move(starts), std::move(columns), std::move(values)};
+  Index last_column = 0;
+  for (const auto column : entries.columns) last_column = std::max(last_column, column);
+  if (last_column >= entries.size()) {
+    entries.for_each([&](Index i, Index j, Index /*k*/) { check_place(i, j, entries.size()); });
+  }
+  tidy(entries, Zeros::drop);
+  return Matrix(adopt(std::move(entries), std::move(names)));
+}
+
+Matrix Matrix::on(const Graph& graph, std::optional<std::size_t> range) const {
+  if (graph.size() != size()) {
+    refuse("the matrix has ", size(), " rows, but its communication graph has ", graph.size(), " vertices");
+  }
+  const auto network = share(undirected_union(std::array{Access::data(graph).arcs.get()}));
+  const auto hops = geodesic_width(data_->entries(), *network, range, graph.names());
+  return Access::matrix(data_->shared_entries(), graph.names(), Symmetry::unknown, network, hops);
+}
+
+std::size_t Matrix::size() const { return data_->entries().size(); }
+std::size_t Matrix::entry_count() const { return data_->entries().count(); }
+bool Matrix::is_complex() const { return data_->entries().values.is_complex(); }
+bool Matrix::is_hermitian() const { return data_->facts().hermitian; }
+std::size_t Matrix::width() const { return data_->width(); }
+const Names& Matrix::names() const { return data_->names(); }
+
+std::vector<Entry> Matrix::entries() const {
+  const auto& stored = data_->entries();
+  std::vector<Entry> list;
+  list.reserve(stored.count());
+  stored.for_each([&](Index i, Index j, Index k) { list.push_back({i, j, stored.values[k]}); });
+  return list;
+}
+
+}  // namespace agents

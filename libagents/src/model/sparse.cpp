@@ -1,0 +1,220 @@
+#include "model/sparse.hpp"
+
+#include <algorithm>
+#include <functional>
+
+namespace agents::detail {
+namespace {
+
+Field wider(const Vector& a, const Vector& b) {
+  return a.is_complex() || b.is_complex() ? Field::complex : Field::real;
+}
+
+/// A stable sort of each row by column.
+void sort_rows(Sparse& matrix) {
+  std::vector<std::uint64_t> keys;
+  std::vector<double> before;
+  for (Index i = 0; i < matrix.size(); ++i) {
+    const auto row = matrix.row(i);
+    if (std::ranges::is_sorted(row)) continue;
+    const auto first = matrix.starts[i];
+    keys.resize(row.size());
+    for (std::size_t k = 0; k < row.size(); ++k) keys[k] = std::uint64_t{row[k]} << 32 | k;
+    std::ranges::sort(keys);
+    for (std::size_t k = 0; k < row.size(); ++k) matrix.columns[first + k] = static_cast<Index>(keys[k] >> 32);
+    for (const auto part : {matrix.values.real(), matrix.values.imag()}) {
+      if (part.empty()) continue;
+      before.assign(part.data() + first, part.data() + first + row.size());
+      for (std::size_t k = 0; k < row.size(); ++k) part[first + k] = before[static_cast<Index>(keys[k])];
+    }
+  }
+}
+
+bool ascends_strictly(const Sparse& matrix) {
+  // Count the descents in one vectorisable sweep, then forgive those that fall between rows.
+  const auto& columns = matrix.columns;
+  std::size_t descents = 0;
+  for (std::size_t k = 1; k < columns.size(); ++k) descents += columns[k - 1] >= columns[k] ? 1 : 0;
+  for (Index i = 0; i < matrix.size(); ++i) {
+    const auto k = matrix.starts[i];
+    if (k > 0 && k < matrix.starts[i + 1] && columns[k - 1] >= columns[k]) --descents;
+  }
+  return descents == 0;
+}
+
+/// Adds repeats in sorted rows, and drops zeros if asked.
+void merge(Sparse& matrix, Zeros policy) {
+  const auto real = matrix.values.real();
+  const auto imag = matrix.values.imag();
+  Index kept = 0;
+  for (Index i = 0, k = 0; i < matrix.size(); ++i) {
+    for (const auto end = matrix.starts[i + 1]; k < end;) {
+      const auto column = matrix.columns[k];
+      auto value = matrix.values[k];
+      for (++k; k < end && matrix.columns[k] == column; ++k) value += matrix.values[k];
+      if (value == 0.0 && policy == Zeros::drop) continue;
+      matrix.columns[kept] = column;
+      real[kept] = value.real();
+      if (!imag.empty()) imag[kept] = value.imag();
+      ++kept;
+    }
+    matrix.starts[i + 1] = kept;
+  }
+  if (kept == matrix.count()) return;
+  matrix.columns.resize(kept);
+  matrix.values = {std::vector<double>(real.data(), real.data() + kept),
+                   std::vector<double>(imag.data(), imag.data() + (imag.empty() ? 0 : kept))};
+}
+
+}  // namespace
+
+std::optional<Index> Sparse::find(Index i, Index j) const {
+  const auto entries = row(i);
+  const auto found = std::ranges::lower_bound(entries, j);
+  if (found == entries.end() || *found != j) return std::nullopt;
+  return starts[i] + static_cast<Index>(found - entries.begin());
+}
+
+Vector zeros(std::size_t size, Field field) {
+  return {std::vector<double>(size), std::vector<double>(field == Field::complex ? size : 0)};
+}
+
+void tidy(Sparse& matrix, Zeros policy) {
+  bool clean = ascends_strictly(matrix);
+  if (!clean) {
+    sort_rows(matrix);
+    clean = ascends_strictly(matrix);
+  }
+  if (!clean || (policy == Zeros::drop && std::ranges::count(matrix.values.real(), 0.0) > 0)) {
+    merge(matrix, policy);
+  }
+  const auto imag = matrix.values.imag();
+  if (!imag.empty() && std::ranges::all_of(imag, [](double part) { return part == 0; })) {
+    matrix.values = std::vector<double>(matrix.values.real().begin(), matrix.values.real().end());
+  }
+}
+
+Sparse identity(Index size, Complex factor) {
+  return assemble(size, factor.imag() == 0 ? Field::real : Field::complex, Zeros::drop, [&](auto emit) {
+    for (Index i = 0; i < size; ++i) emit(i, i, factor);
+  });
+}
+
+Sparse adjoint(const Sparse& a) {
+  return assemble(a.size(), field_of(a.values), Zeros::keep, [&](auto emit) {
+    a.for_each([&](Index i, Index j, Index k) { emit(j, i, std::conj(a.values[k])); });
+  });
+}
+
+Sparse sum(const Sparse& a, const Sparse& b) {
+  return assemble(a.size(), wider(a.values, b.values), Zeros::drop, [&](auto emit) {
+    for (const auto* part : {&a, &b}) part->for_each([&](Index i, Index j, Index k) { emit(i, j, part->values[k]); });
+  });
+}
+
+Sparse product(const Sparse& a, const Sparse& b) {
+  const bool complex = wider(a.values, b.values) == Field::complex;
+  Sparse result;
+  std::vector<double> real;
+  std::vector<double> imag;
+  std::vector<Complex> row(a.size());
+  std::vector<bool> present(a.size());
+  for (Index i = 0; i < a.size(); ++i) {
+    for (auto k = a.starts[i]; k < a.starts[i + 1]; ++k) {
+      for (auto m = b.starts[a.columns[k]]; m < b.starts[a.columns[k] + 1]; ++m) {
+        const auto j = b.columns[m];
+        if (!present[j]) result.columns.push_back(j);
+        present[j] = true;
+        row[j] += a.values[k] * b.values[m];
+      }
+    }
+    if (result.count() > max_size / 8) refuse("the expanded filter is too dense; use a one-hop algorithm");
+    for (std::size_t k = result.starts.back(); k < result.count(); ++k) {
+      const auto j = result.columns[k];
+      real.push_back(row[j].real());
+      if (complex) imag.push_back(row[j].imag());
+      row[j] = 0;
+      present[j] = false;
+    }
+    result.starts.push_back(static_cast<Index>(result.count()));
+  }
+  result.values = {std::move(real), std::move(imag)};
+  tidy(result, Zeros::drop);
+  return result;
+}
+
+Sparse magnitudes(const Sparse& a) {
+  std::vector<double> sizes(a.count());
+  for (std::size_t k = 0; k < sizes.size(); ++k) sizes[k] = a.magnitude(k);
+  return {a.starts, a.columns, std::move(sizes)};
+}
+
+Sparse submatrix(const Sparse& a, std::span<const Index> vertices) {
+  // A table pays for a large part; a search keeps many small parts linear in total.
+  std::vector<Index> table(vertices.size() > a.size() / 16 ? a.size() : 0, a.size());
+  for (Index i = 0; !table.empty() && i < vertices.size(); ++i) table[vertices[i]] = i;
+  const auto place = [&](Index j) {
+    if (!table.empty()) return table[j];
+    const auto found = std::ranges::lower_bound(vertices, j);
+    return found != vertices.end() && *found == j ? static_cast<Index>(found - vertices.begin()) : a.size();
+  };
+  return assemble(vertices.size(), field_of(a.values), Zeros::drop, [&](auto emit) {
+    for (Index i = 0; i < vertices.size(); ++i) {
+      for (auto k = a.starts[vertices[i]]; k < a.starts[vertices[i] + 1]; ++k) {
+        if (const auto j = place(a.columns[k]); j < a.size()) emit(i, j, a.values[k]);
+      }
+    }
+  });
+}
+
+Sparse undirected_union(std::span<const Sparse* const> patterns) {
+  auto links = assemble(patterns.front()->size(), Field::real, Zeros::keep, [&](auto emit) {
+    for (const auto* pattern : patterns) {
+      pattern->for_each([&](Index i, Index j, Index /*k*/) {
+        if (i == j) return;
+        emit(i, j, 1.0);
+        emit(j, i, 1.0);
+      });
+    }
+  });
+  std::ranges::fill(links.values.real(), 1.0);
+  return links;
+}
+
+Vector product(const Sparse& a, const Vector& x, const Team& team) {
+  auto y = zeros(a.size(), wider(a.values, x));
+  team.run(a.size(), a.count(), [&](std::size_t begin, std::size_t end) {
+    const auto real_a = a.values.real();
+    const auto real_x = x.real();
+    for (auto i = begin; i < end; ++i) {
+      if (y.is_complex()) {
+        Complex total;
+        for (auto k = a.starts[i]; k < a.starts[i + 1]; ++k) total += a.values[k] * x[a.columns[k]];
+        y.real()[i] = total.real();
+        y.imag()[i] = total.imag();
+      } else {
+        double total = 0;
+        for (auto k = a.starts[i]; k < a.starts[i + 1]; ++k) total += real_a[k] * real_x[a.columns[k]];
+        y.real()[i] = total;
+      }
+    }
+  });
+  return y;
+}
+
+std::vector<double> row_sums(const Sparse& a) {
+  std::vector<double> sums(a.size());
+  const auto real = a.values.real();
+  for (Index i = 0; i < a.size(); ++i) {
+    sums[i] = std::accumulate(real.data() + a.starts[i], real.data() + a.starts[i + 1], 0.0);
+  }
+  return sums;
+}
+
+std::vector<double> column_sums(const Sparse& a) {
+  std::vector<double> sums(a.size());
+  for (std::size_t k = 0; k < a.count(); ++k) sums[a.columns[k]] += a.values.real()[k];
+  return sums;
+}
+
+}  // namespace agents::detail

@@ -1,0 +1,93 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <numeric>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "agents/vector.hpp"
+#include "support/team.hpp"
+#include "support/text.hpp"
+
+namespace agents::detail {
+
+/// A square matrix in compressed rows. Columns ascend within a row, with no repeats.
+struct Sparse {
+  std::vector<Index> starts{0};
+  std::vector<Index> columns{};
+  Vector values{};
+
+  [[nodiscard]] Index size() const { return static_cast<Index>(starts.size() - 1); }
+  [[nodiscard]] std::size_t count() const { return columns.size(); }
+  [[nodiscard]] std::span<const Index> row(Index i) const {
+    return {columns.data() + starts[i], columns.data() + starts[i + 1]};
+  }
+  [[nodiscard]] double magnitude(std::size_t k) const {
+    return values.is_complex() ? std::abs(values[k]) : std::abs(values.real()[k]);
+  }
+  /// Where entry (i, j) is stored.
+  [[nodiscard]] std::optional<Index> find(Index i, Index j) const;
+
+  /// Calls `visit(row, column, k)` for each stored entry k.
+  template <std::invocable<Index, Index, Index> Visit>
+  void for_each(Visit visit) const {
+    for (Index i = 0, n = size(); i < n; ++i) {
+      for (Index k = starts[i], end = starts[i + 1]; k < end; ++k) visit(i, columns[k], k);
+    }
+  }
+};
+
+enum class Zeros : std::uint8_t { drop, keep };
+enum class Field : std::uint8_t { real, complex };
+
+inline Field field_of(const Vector& values) { return values.is_complex() ? Field::complex : Field::real; }
+Vector zeros(std::size_t size, Field field);
+
+/// Sorts each row and adds repeats in the order given. A matrix with no imaginary part becomes real.
+void tidy(Sparse& matrix, Zeros zeros);
+
+/// Builds a matrix from `list(emit)`, which calls `emit(row, column, value)` for each entry. It runs twice.
+template <class List>
+Sparse assemble(std::size_t size, Field field, Zeros policy, List list) {
+  Sparse matrix;
+  auto& starts = matrix.starts;
+  starts.assign(size + 2, 0);
+  std::size_t count = 0;
+  list([&](Index row, Index /*column*/, Complex /*value*/) {
+    ++starts[row + 2];
+    ++count;
+  });
+  if (count > max_size) refuse("the matrix has ", count, " entries; the limit is ", max_size);
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  matrix.columns.resize(count);
+  matrix.values = zeros(count, field);
+  const auto real = matrix.values.real();
+  const auto imag = matrix.values.imag();
+  list([&](Index row, Index column, Complex value) {
+    const auto k = starts[row + 1]++;
+    matrix.columns[k] = column;
+    real[k] = value.real();
+    if (field == Field::complex) imag[k] = value.imag();
+  });
+  starts.pop_back();
+  tidy(matrix, policy);
+  return matrix;
+}
+
+Sparse identity(Index size, Complex factor);
+Sparse adjoint(const Sparse& a);
+Sparse sum(const Sparse& a, const Sparse& b);
+Sparse product(const Sparse& a, const Sparse& b);
+Sparse magnitudes(const Sparse& a);
+/// The rows and columns of the ascending `vertices`.
+Sparse submatrix(const Sparse& a, std::span<const Index> vertices);
+/// The undirected graph beneath the patterns, with no loops and unit values.
+Sparse undirected_union(std::span<const Sparse* const> patterns);
+
+Vector product(const Sparse& a, const Vector& x, const Team& team = Team::alone());
+std::vector<double> row_sums(const Sparse& a);
+std::vector<double> column_sums(const Sparse& a);
+
+}  // namespace agents::detail

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "agents/names.hpp"
+#include "model/sparse.hpp"
+
+// Questions about a pattern, read as a graph with an arc i -> j for each entry (i, j).
+namespace agents::detail {
+
+/// A partition of the vertices.
+struct Classes {
+  Index count = 0;
+  std::vector<Index> of{};
+
+  /// Each class's vertices, ascending.
+  [[nodiscard]] std::vector<std::vector<Index>> members() const;
+};
+
+/// Numbered in the order of their first vertices.
+Classes weak_components(const Sparse& pattern);
+
+/// Numbered so that every arc between two of them leads to the lower number.
+Classes strong_components(const Sparse& pattern);
+
+/// The most hops in the undirected `network` between the ends of an entry. Refuses an entry that joins
+/// two components or spans more than `range`.
+std::size_t geodesic_width(const Sparse& matrix, const Sparse& network, std::optional<std::size_t> range,
+                           const Names& names);
+
+}  // namespace agents::detail

@@ -1,0 +1,100 @@
+#include "site/layout.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "site/channel_builder.hpp"
+#include "site/ordering.hpp"
+
+namespace agents::detail {
+namespace {
+
+/// A tile's vectors stay in the first-level cache between the product and the work fused with it.
+constexpr Index most_tile_rows = 512;
+constexpr std::size_t most_tile_work = 8192;
+/// What a row costs beside its entries, in entries.
+constexpr std::size_t row_work = 6;
+
+std::size_t work_of(const Sparse& pattern, Index vertex) { return pattern.row(vertex).size() + row_work; }
+
+/// Brings rows of like length together, so that a group's lanes are all busy.
+void sort_by_length(const Sparse& pattern, std::span<Index> window) {
+  constexpr Index lengths = 64;
+  const auto length = [&](Index vertex) { return pattern.starts[vertex + 1] - pattern.starts[vertex]; };
+  std::array<Index, lengths + 2> next{};
+  for (const auto vertex : window) ++next[std::min(length(vertex), lengths) + 1];
+  std::partial_sum(next.begin(), next.end(), next.begin());
+  const auto long_rows = window.subspan(next[lengths]);
+  const std::vector<Index> before(window.begin(), window.end());
+  for (const auto vertex : before) window[next[std::min(length(vertex), lengths)]++] = vertex;
+  std::ranges::stable_sort(long_rows, {}, length);
+}
+
+/// Appends the tiles of the positions up to `end`, and the work done by the end of each.
+void add_tiles(Layout& layout, const Sparse& pattern, Index end, std::vector<std::size_t>& work_before) {
+  const auto rows = std::clamp(pattern.size() / 32 / group_rows * group_rows, group_rows, most_tile_rows);
+  for (auto position = layout.tile_starts.back(); position < end;) {
+    const auto last = std::min(end, position + rows);
+    std::size_t work = 0;
+    while (position < last && work < most_tile_work) {
+      for (const auto group_end = std::min(last, position + group_rows); position < group_end; ++position) {
+        work += work_of(pattern, layout.order[position]);
+      }
+    }
+    layout.tile_starts.push_back(position);
+    work_before.push_back(work_before.back() + work);
+  }
+}
+
+void cut_into_blocks(Layout& layout, const Sparse& pattern, Cut cut, const Team& team) {
+  auto ends = cut.minimise ? regroup_for_small_cut(pattern, cut.blocks, layout.order) : std::vector<Index>{};
+  const bool partitioned = !ends.empty();
+  if (!partitioned) ends.push_back(pattern.size());
+
+  const auto window = std::clamp(pattern.size() / 8 / group_rows * group_rows, group_rows, most_tile_rows);
+  std::vector<std::size_t> work_before{0};
+  layout.tile_starts = {0};
+  layout.site_tiles = {0};
+  for (const auto end : ends) {
+    const auto part = std::span(layout.order).subspan(layout.size(), end - layout.size());
+    team.run((part.size() + window - 1) / window, part.size(), [&](std::size_t first, std::size_t last) {
+      for (auto w = first; w < last; ++w) {
+        sort_by_length(pattern, part.subspan(w * window, std::min<std::size_t>(window, part.size() - w * window)));
+      }
+    });
+    add_tiles(layout, pattern, end, work_before);
+    layout.site_tiles.push_back(static_cast<Index>(layout.tile_starts.size() - 1));
+  }
+  if (partitioned) return;
+
+  layout.site_tiles = {0};
+  for (std::size_t block = 1; block <= cut.blocks; ++block) {
+    const auto share = std::ranges::lower_bound(work_before, work_before.back() * block / cut.blocks);
+    const auto tile = static_cast<Index>(share - work_before.begin());
+    if (tile > layout.site_tiles.back()) layout.site_tiles.push_back(tile);
+  }
+}
+
+}  // namespace
+
+Layout lay_out(std::span<const Source> sources, const Sparse& guide, Cut cut, const Team& team) {
+  Layout layout;
+  layout.grain = cut.grain;
+  layout.order = locality_order(guide);
+  if (cut.grain == Grain::vertices) {
+    layout.tile_starts.resize(guide.starts.size());
+    std::iota(layout.tile_starts.begin(), layout.tile_starts.end(), Index{0});
+    layout.site_tiles = layout.tile_starts;
+  } else {
+    cut_into_blocks(layout, guide, cut, team);
+  }
+  layout.total_sites = layout.sites();
+  layout.ghosts.resize(layout.sites());
+
+  Buffer<Index> positions(guide.size());
+  for (Index position = 0; position < guide.size(); ++position) positions[layout.order[position]] = position;
+  for (const auto& source : sources) add_channel(layout, source, positions, team);
+  return layout;
+}
+
+}  // namespace agents::detail

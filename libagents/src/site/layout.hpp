@@ -1,0 +1,97 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "model/sparse.hpp"
+#include "support/buffer.hpp"
+
+// How a problem is cut into sites. A vertex's *position* is its place in the order that the layout chose.
+namespace agents::detail {
+
+/// Within a tile, each full group of so many rows interleaves its entries, one for each vector lane.
+inline constexpr Index group_rows = 8;
+
+/// What one site sends to and receives from one peer in a round. A link exists at both ends or at neither,
+/// even if one direction carries no values, so that no site can run more than a round ahead of a peer.
+struct Link {
+  Index peer;
+  /// This link's number among the peer's links.
+  Index slot_at_peer;
+  Index first_send;
+  Index sends;
+  Index first_ghost;
+  Index ghosts;
+};
+
+/// One matrix, cut by sites. Each site reads only its own stretch of every array.
+///
+/// A site numbers its own vertices from 0, and after them its ghosts: the other sites' vertices that its
+/// rows mention.
+struct Channel {
+  /// The off-diagonal entries, by position. A full group stores as many entries as its shortest row has
+  /// from each row in turn; then comes the rest of each row.
+  Buffer<Index> starts;
+  Buffer<Index> columns;
+  /// Empty if every entry is `uniform`. `imag` is also empty if they are real.
+  Buffer<double> real;
+  Buffer<double> imag;
+  double uniform = 0;
+  Buffer<double> diagonal_real;
+  Buffer<double> diagonal_imag;
+
+  /// By site, with ascending peers.
+  std::vector<Index> link_starts;
+  std::vector<Link> links;
+  /// The sender's own numbers of the vertices that each link carries.
+  std::vector<Index> sends;
+  /// The most hops that a link spans.
+  Index hops = 0;
+};
+
+enum class Grain : std::uint8_t { vertices, blocks };
+
+struct Layout {
+  Grain grain = Grain::blocks;
+  /// In the whole run. This layout holds them all, or in a worker only `first_site`.
+  Index total_sites = 1;
+  Index first_site = 0;
+  Index first_position = 0;
+  /// The vertex at each position. Empty in a worker, where data comes in the order of positions.
+  Buffer<Index> order;
+  /// A tile is the unit of work and of summation. Tiles do not depend on the number of threads or blocks,
+  /// so neither do the bits of a sum.
+  std::vector<Index> tile_starts;
+  std::vector<Index> site_tiles;
+  /// By site, the most ghosts in any channel.
+  std::vector<Index> ghosts;
+  std::vector<Channel> channels;
+
+  [[nodiscard]] Index size() const { return tile_starts.back(); }
+  [[nodiscard]] Index sites() const { return static_cast<Index>(site_tiles.size() - 1); }
+  [[nodiscard]] Index site_start(Index site) const { return tile_starts[site_tiles[site]]; }
+  [[nodiscard]] Index vertex(Index position) const { return order.empty() ? position : order[position]; }
+};
+
+/// How an engine wants the graph cut.
+struct Cut {
+  Grain grain = Grain::blocks;
+  /// The most blocks. A small graph may get fewer.
+  Index blocks = 1;
+  /// Whether edges between blocks are dear enough to pay for a partitioner.
+  bool minimise = false;
+};
+
+/// A matrix to become a channel: `factor` times the entries.
+struct Source {
+  const Sparse* entries = nullptr;
+  double factor = 1;
+  Index hops = 1;
+};
+
+/// Cuts the sources along `guide`, a pattern that tells which vertices belong together.
+Layout lay_out(std::span<const Source> sources, const Sparse& guide, Cut cut, const Team& team);
+
+}  // namespace agents::detail

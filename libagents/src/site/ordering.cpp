@@ -1,0 +1,104 @@
+#include "site/ordering.hpp"
+
+#include <metis.h>
+
+#include <algorithm>
+#include <array>
+#include <mutex>
+
+namespace agents::detail {
+namespace {
+
+/// Whether a sample of the rows reaches far across the numbering.
+bool is_scattered(const Sparse& pattern) {
+  const auto far = pattern.size() / 8;
+  std::size_t seen = 0;
+  std::size_t distant = 0;
+  for (Index i = 0; i < pattern.size(); i += (pattern.size() / 512) | 1) {
+    for (const auto j : pattern.row(i)) {
+      ++seen;
+      distant += std::max(i, j) - std::min(i, j) > far ? 1 : 0;
+    }
+  }
+  return distant * 8 > seen;
+}
+
+/// Fails once the frontier is a large share of the graph: an expander has no local order to find.
+bool breadth_first(const Sparse& pattern, Buffer<Index>& order) {
+  std::vector<std::uint8_t> seen(pattern.size());
+  std::size_t next = 0;
+  std::size_t end = 0;
+  // One spare place lets the inner loop store without a branch.
+  order.resize(pattern.size() + 1);
+  for (Index root = 0; root < pattern.size(); ++root) {
+    if (seen[root] != 0) continue;
+    seen[root] = 1;
+    order[end++] = root;
+    for (; next < end; ++next) {
+      if (end - next > pattern.size() / 5) return false;
+      if (next + 8 < end) __builtin_prefetch(&pattern.starts[order[next + 8]]);
+      if (next + 4 < end) __builtin_prefetch(pattern.columns.data() + pattern.starts[order[next + 4]]);
+      for (const auto j : pattern.row(order[next])) {
+        order[end] = j;
+        end += 1 - seen[j];
+        seen[j] = 1;
+      }
+    }
+  }
+  order.pop_back();
+  return true;
+}
+
+std::size_t severed_by_ranges(const Sparse& pattern, Index parts, const Buffer<Index>& order) {
+  std::vector<Index> part(order.size());
+  for (std::size_t p = 0; p < order.size(); ++p) part[order[p]] = static_cast<Index>(p * parts / order.size());
+  std::size_t severed = 0;
+  pattern.for_each([&](Index i, Index j, Index /*k*/) { severed += part[i] != part[j] ? 1 : 0; });
+  return severed;
+}
+
+/// Empty if METIS fails.
+std::vector<idx_t> metis_parts(const Sparse& pattern, Index parts) {
+  const auto network = undirected_union(std::array{&pattern});
+  std::vector<idx_t> starts(network.starts.begin(), network.starts.end());
+  std::vector<idx_t> columns(network.columns.begin(), network.columns.end());
+  std::vector<idx_t> part(network.size());
+  auto vertices = static_cast<idx_t>(network.size());
+  auto wanted = static_cast<idx_t>(parts);
+  idx_t constraints = 1;
+  idx_t cut = 0;
+  // METIS seeds and draws from one generator for the whole process.
+  static std::mutex generator;
+  const std::scoped_lock lock(generator);
+  const auto status = METIS_PartGraphKway(&vertices, &constraints, starts.data(), columns.data(), nullptr, nullptr,
+                                          nullptr, &wanted, nullptr, nullptr, nullptr, &cut, part.data());
+  if (status != METIS_OK) part.clear();
+  return part;
+}
+
+}  // namespace
+
+Buffer<Index> locality_order(const Sparse& pattern) {
+  // A vector of this many values stays in the cache in any order.
+  constexpr Index cached = 8192;
+  Buffer<Index> order;
+  if (pattern.size() > cached && is_scattered(pattern) && breadth_first(pattern, order)) return order;
+  order.resize(pattern.size());
+  std::iota(order.begin(), order.end(), Index{0});
+  return order;
+}
+
+std::vector<Index> regroup_for_small_cut(const Sparse& pattern, Index parts, Buffer<Index>& order) {
+  if (parts < 2 || pattern.size() / parts < 256 || pattern.count() > max_size / 2) return {};
+  if (severed_by_ranges(pattern, parts, order) * 50 <= pattern.count()) return {};
+  const auto part = metis_parts(pattern, parts);
+  if (part.empty()) return {};
+  std::ranges::stable_sort(order, {}, [&](Index vertex) { return part[vertex]; });
+  std::vector<Index> ends;
+  for (Index p = 1; p <= order.size(); ++p) {
+    if (p == order.size() || part[order[p]] != part[order[p - 1]]) ends.push_back(p);
+  }
+  return ends;
+}
+
+}  // namespace agents::detail
