@@ -84,11 +84,12 @@ struct Cut {
   bool minimise = false;
 };
 
-/// A matrix to become a channel: `factor` times the entries.
+/// A matrix to become a channel: `factor` times the entries, plus a diagonal if one is given.
 struct Source {
   const Sparse* entries = nullptr;
   double factor = 1;
   Index hops = 1;
+  std::span<const double> added_diagonal{};
 };
 
 /// Cuts the sources along `guide`, a pattern that tells which vertices belong together.

@@ -1,0 +1,50 @@
+// The `threads` engine: the whole graph is one site, whose sweeps the arena's threads share.
+#include "engines/backend.hpp"
+#include "engines/tbb/arena.hpp"
+#include "site/site.hpp"
+
+namespace agents {
+namespace detail {
+namespace {
+
+/// Pauses the site now and then, so that solves which outnumber the arena's slots take turns.
+class Turn final : public Port {
+ public:
+  void begin() { ends_ = Clock::now() + std::chrono::milliseconds(10); }
+  void send(Index /*site*/, Packet&& /*packet*/) override { throw EngineFailure("a lone site has no peers"); }
+  bool proceed() override { return Clock::now() < ends_; }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  Clock::time_point ends_;
+};
+
+class ThreadsBackend final : public Backend {
+ public:
+  explicit ThreadsBackend(const Concurrency& concurrency) : arena_(concurrency) {}
+
+  [[nodiscard]] EngineKind kind() const override { return EngineKind::threads; }
+  [[nodiscard]] Cut cut(const Casualties& /*casualties*/) const override { return {}; }
+  [[nodiscard]] const Team& team() const override { return arena_; }
+
+  void run(const Job& job, const Casualties& /*casualties*/) override {
+    Turn turn;
+    Site site(job, 0, turn, arena_);
+    for (bool started = false; !site.done() && !job.interrupt.requested(); started = true) {
+      arena_.execute([&] {
+        turn.begin();
+        started ? site.resume() : site.start();
+      });
+    }
+  }
+
+ private:
+  Arena arena_;
+};
+
+}  // namespace
+}  // namespace detail
+
+Threads::Threads(Concurrency concurrency) : Engine(std::make_shared<detail::ThreadsBackend>(concurrency)) {}
+
+}  // namespace agents

@@ -1,0 +1,138 @@
+#include "methods/lobpcg.hpp"
+
+#include "methods/ritz.hpp"
+
+namespace agents::detail {
+namespace {
+
+/// A x and A p are updated by recurrence, and recomputed after so many steps.
+constexpr std::uint64_t refresh_interval = 400;
+
+/// The eigenvectors already found.
+template <Number T>
+class Locked {
+ public:
+  Locked(Site& site, std::size_t count) : site_(site), count_(count), vectors_(site, count) {
+    for (std::size_t k = 0; k < count; ++k) site.load(input::locked + k, vectors_[k]);
+  }
+
+  /// Runs `first`, then removes from a and b their parts along the locked vectors, with one global sum.
+  Task<> project_after(Pass first, T* a, T* b) {
+    const auto overlaps = [&](std::size_t begin, std::size_t end, double* sums) {
+      if (first.run) first.run(begin, end, nullptr);
+      for (std::size_t k = 0; k < count_; ++k) {
+        Kernel([=, u = vectors_[k]](auto i) {
+          return std::array{inner(u[i], a[i]), cross(u[i], a[i]), inner(u[i], b[i]), cross(u[i], b[i])};
+        })(begin, end, sums + 4 * k);
+      }
+    };
+    site_.sweep(Pass{overlaps, 4 * count_});
+    if (count_ == 0) co_return;
+    co_await site_.reduce(Combine::sum);
+    const auto totals = site_.totals();
+    const auto subtract = [&](std::size_t begin, std::size_t end) {
+      for (std::size_t k = 0; k < count_; ++k) {
+        const auto in_a = narrow<T>({totals[4 * k], totals[4 * k + 1]});
+        const auto in_b = narrow<T>({totals[4 * k + 2], totals[4 * k + 3]});
+        Kernel([=, u = vectors_[k]](auto i) {
+          a[i] -= in_a * u[i];
+          b[i] -= in_b * u[i];
+        })(begin, end, nullptr);
+      }
+    };
+    site_.sweep(subtract, {});
+  }
+
+ private:
+  Site& site_;
+  std::size_t count_;
+  Workspace<T> vectors_;
+};
+
+// Real weights suffice for a complex Hermitian map: over the reals it is symmetric, with the same spectrum.
+template <Number T, std::invocable<std::size_t, double> Precondition>
+Task<Finding> iterate(const Extreme<T>& problem, Precondition gain) {
+  auto& site = problem.site;
+  Locked<T> locked(site, problem.locked);
+  Workspace<T> work(site, 5);
+  T *const x = problem.x, *const ax = work[0], *const w = work[1], *const aw = work[2], *const p = work[3],
+           *const ap = work[4];
+  const auto sign = problem.sign;
+  const auto goal = [&](double theta) { return std::max(problem.tolerance, problem.relative * std::abs(theta)); };
+
+  auto best = std::numeric_limits<double>::infinity();
+  for (int false_endings = 0;;) {
+    // Start afresh from x: everything that decides the ending is recomputed here.
+    co_await locked.project_after({}, x, p);
+    co_await problem.a.apply(Side::forward, x, ax, {});
+    if (site.iterations() > 0) co_await problem.a.apply(Side::forward, p, ap, {});
+    co_await locked.project_after({}, ax, ap);
+    const auto start = co_await site.sum([=](auto i) { return std::array{square(x[i]), inner(x[i], ax[i])}; });
+    if (!(start[0] > 0)) co_return Finding{Ending::vanished};
+    auto theta = start[1] / start[0];
+    const auto error = co_await site.sum([=, unit = 1 / std::sqrt(start[0])](auto i) {
+      x[i] *= unit;
+      ax[i] *= unit;
+      w[i] = gain(i, theta) * (ax[i] - theta * x[i]);
+      return std::array{square(ax[i] - theta * x[i])};
+    });
+    auto residual = std::sqrt(error[0]);
+    if (residual <= goal(theta)) co_return Finding{Ending::converged, theta};
+    if (site.iterations() >= problem.limit) co_return Finding{Ending::exhausted, theta};
+    if (residual < best / 2) false_endings = 0;
+    if (false_endings == 3) co_return Finding{Ending::stalled, theta};
+    best = std::min(best, residual);
+    co_await locked.project_after({}, w, ax);
+
+    const auto refresh_at = std::min(problem.limit, site.iterations() + refresh_interval);
+    while (site.iterations() < refresh_at) {
+      // The Gram matrices of (x, w, p), with A - theta in place of A so that nothing cancels near the end.
+      const Kernel measure([=](auto i) {
+        const auto r = ax[i] - theta * x[i];
+        const auto bw = aw[i] - theta * w[i];
+        return std::array{square(r),         inner(x[i], r),    inner(w[i], r),    inner(p[i], r),
+                          inner(w[i], bw),   inner(p[i], bw),   inner(p[i], ap[i] - theta * p[i]),
+                          inner(x[i], w[i]), inner(x[i], p[i]), square(w[i]),      inner(w[i], p[i]),
+                          square(p[i])};
+      });
+      co_await problem.a.apply(Side::forward, w, aw, measure);
+      const auto s = co_await site.sum<12>();
+      residual = std::sqrt(s[0]);
+      const auto pair = smallest_ritz_pair({{{sign * s[1], sign * s[2], sign * s[3]},
+                                             {sign * s[2], sign * s[4], sign * s[5]},
+                                             {sign * s[3], sign * s[5], sign * s[6]}}},
+                                           {{{1, s[7], s[8]}, {s[7], s[9], s[10]}, {s[8], s[10], s[11]}}});
+      if (!pair || residual <= std::max(0.95 * goal(theta), 2e-16)) {
+        ++false_endings;
+        break;
+      }
+      theta += sign * pair->value;
+      const Kernel step([=, c = pair->weights](auto i) {
+        p[i] = c[1] * w[i] + c[2] * p[i];
+        ap[i] = c[1] * aw[i] + c[2] * ap[i];
+        x[i] = c[0] * x[i] + p[i];
+        ax[i] = c[0] * ax[i] + ap[i];
+        w[i] = gain(i, theta) * (ax[i] - theta * x[i]);
+      });
+      co_await locked.project_after(step, w, ax);
+      co_await site.tick(bundle(x), residual);
+    }
+    if (residual < 1e-14) ++false_endings;
+    false_endings = std::min(false_endings, 3);
+  }
+}
+
+}  // namespace
+
+template <Number T>
+Task<Finding> lobpcg(const Extreme<T>& problem) {
+  if (problem.stiffness == nullptr) return iterate(problem, [](std::size_t /*i*/, double /*theta*/) { return 1.0; });
+  return iterate(problem, [stiffness = problem.stiffness, bound = problem.bound](std::size_t i, double theta) {
+    return 1 / (stiffness[i] + std::abs(theta - bound));
+  });
+}
+
+template Task<Finding> lobpcg(const Extreme<double>&);
+template Task<Finding> lobpcg(const Extreme<Complex>&);
+
+}  // namespace agents::detail

@@ -1,0 +1,131 @@
+#include "site/product.hpp"
+
+#include <cstring>
+
+namespace agents::detail {
+namespace {
+
+using Lanes [[gnu::vector_size(32)]] = double;
+static_assert(group_rows == 8, "a group is two sets of lanes");
+
+enum class Values : std::uint8_t { uniform, stored };
+
+/// Entries [k, end) times x, in four independent sums so that a hub's row is not one long chain.
+template <Values Kind>
+double row_total(const Index* columns, const double* values, const double* x, std::size_t k, std::size_t end) {
+  const auto term = [&](std::size_t at) {
+    return Kind == Values::stored ? values[at] * x[columns[at]] : x[columns[at]];
+  };
+  std::array<double, 4> part{};
+  for (; k + 4 <= end; k += 4) {
+    for (std::size_t lane = 0; lane < 4; ++lane) part[lane] += term(k + lane);
+  }
+  for (; k < end; ++k) part[0] += term(k);
+  return (part[0] + part[1]) + (part[2] + part[3]);
+}
+
+template <Values Kind>
+void multiply_real(Rows rows, double shift, const double* x, double* y, std::size_t begin, std::size_t end) {
+  const auto* const starts = rows.channel.starts.data() + rows.first;
+  const auto* const diagonal = rows.channel.diagonal_real.data() + rows.first;
+  const auto* const columns = rows.channel.columns.data();
+  const auto* const values = rows.channel.real.data();
+  const auto factor = Kind == Values::uniform ? rows.channel.uniform : 1.0;
+
+  // Adds four entries to four rows' sums. Plain loads beat the gather instruction on current processors.
+  const auto add_lanes = [&](Lanes& total, std::size_t k) {
+    const Lanes gathered{x[columns[k]], x[columns[k + 1]], x[columns[k + 2]], x[columns[k + 3]]};
+    if constexpr (Kind == Values::stored) {
+      Lanes weights;
+      std::memcpy(&weights, values + k, sizeof weights);
+      total += weights * gathered;
+    } else {
+      total += gathered;
+    }
+  };
+  const auto store_lanes = [&](const Lanes& total, std::size_t row) {
+    Lanes centre;
+    Lanes own;
+    std::memcpy(&centre, diagonal + row, sizeof centre);
+    std::memcpy(&own, x + row, sizeof own);
+    const Lanes result = factor * total + (centre - shift) * own;
+    std::memcpy(y + row, &result, sizeof result);
+  };
+
+  auto row = begin;
+  for (; row + group_rows <= end; row += group_rows) {
+    auto shared = starts[row + 1] - starts[row];
+    for (auto other = row + 1; other < row + group_rows; ++other) {
+      shared = std::min(shared, starts[other + 1] - starts[other]);
+    }
+    std::size_t k = starts[row];
+    Lanes low{};
+    Lanes high{};
+    for (const auto stop = k + std::size_t{shared} * group_rows; k < stop; k += group_rows) {
+      add_lanes(low, k);
+      add_lanes(high, k + 4);
+    }
+    store_lanes(low, row);
+    store_lanes(high, row + 4);
+    for (auto longer = row; k < starts[row + group_rows]; ++longer) {
+      const std::size_t rest = starts[longer + 1] - starts[longer] - shared;
+      if (rest > 0) y[longer] += factor * row_total<Kind>(columns, values, x, k, k + rest);
+      k += rest;
+    }
+  }
+  for (; row < end; ++row) {
+    y[row] = factor * row_total<Kind>(columns, values, x, starts[row], starts[row + 1]) +
+             (diagonal[row] - shift) * x[row];
+  }
+}
+
+double real_part(const Channel& channel, Index k) { return channel.real.empty() ? channel.uniform : channel.real[k]; }
+
+}  // namespace
+
+void multiply(Rows rows, double shift, const double* x, double* y, std::size_t begin, std::size_t end) {
+  if (rows.channel.real.empty()) {
+    run_vectorised(end - begin, [&] { multiply_real<Values::uniform>(rows, shift, x, y, begin, end); });
+  } else {
+    run_vectorised(end - begin, [&] { multiply_real<Values::stored>(rows, shift, x, y, begin, end); });
+  }
+}
+
+void multiply(Rows rows, Complex shift, const Complex* x, Complex* y, std::size_t begin, std::size_t end) {
+  const auto& channel = rows.channel;
+  for (auto row = begin; row < end; ++row) {
+    auto total = (rows.diagonal(row) - shift) * x[row];
+    if (channel.imag.empty()) {
+      rows.for_each_entry(row, begin, end, [&](Index k) { total += real_part(channel, k) * x[channel.columns[k]]; });
+    } else {
+      rows.for_each_entry(row, begin, end, [&](Index k) {
+        total += Complex(channel.real[k], channel.imag[k]) * x[channel.columns[k]];
+      });
+    }
+    y[row] = total;
+  }
+}
+
+void multiply_magnitudes(Rows rows, Complex shift, const double* x, double* y, std::size_t begin,
+                         std::size_t end) {
+  const auto& channel = rows.channel;
+  for (auto row = begin; row < end; ++row) {
+    const auto centre = rows.diagonal(row) - shift;
+    auto total = (centre.imag() == 0 ? std::abs(centre.real()) : std::abs(centre)) * x[row];
+    rows.for_each_entry(row, begin, end, [&](Index k) {
+      const auto real = real_part(channel, k);
+      total += (channel.imag.empty() ? std::abs(real) : std::hypot(real, channel.imag[k])) * x[channel.columns[k]];
+    });
+    y[row] = total;
+  }
+}
+
+void neighbourhood_maximum(Rows rows, const double* x, double* y, std::size_t begin, std::size_t end) {
+  for (auto row = begin; row < end; ++row) {
+    auto largest = x[row];
+    rows.for_each_entry(row, begin, end, [&](Index k) { largest = std::max(largest, x[rows.channel.columns[k]]); });
+    y[row] = largest;
+  }
+}
+
+}  // namespace agents::detail

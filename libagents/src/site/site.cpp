@@ -1,0 +1,213 @@
+#include "site/site.hpp"
+
+namespace agents::detail {
+namespace {
+
+constexpr std::uint64_t progress_interval = 10;
+
+[[noreturn]] void reject(const Packet& packet) {
+  throw EngineFailure(text("a message for slot ", packet.slot, " does not fit round ", packet.round));
+}
+
+}  // namespace
+
+Site::Site(const Job& job, Index number, Port& port, const Team& team)
+    : job_(job),
+      port_(port),
+      team_(team),
+      number_(number),
+      local_(number - job.layout.first_site),
+      first_(job.layout.site_start(local_)),
+      size_(job.layout.site_start(local_ + 1) - first_) {}
+
+void Site::start() {
+  program_ = job_.program(*this);
+  program_.await_ready();
+  finish_if_done();
+}
+
+void Site::resume() {
+  std::exchange(waiting_, {}).resume();
+  finish_if_done();
+}
+
+void Site::finish_if_done() {
+  if (done()) job_.collector.finish(number_, program_.await_resume(), counts_);
+}
+
+void Site::deliver(Packet&& packet) {
+  if (missing_ == 0 || packet.round != round_) {
+    early_.push_back(std::move(packet));
+    return;
+  }
+  accept(packet);
+  if (missing_ == 0) resume();
+}
+
+void Site::sweep(FunctionRef<void(std::size_t, std::size_t)> first, Pass second) {
+  const auto& layout = job_.layout;
+  const auto first_tile = layout.site_tiles[local_];
+  const std::size_t tiles = layout.site_tiles[local_ + 1] - first_tile;
+  sum_width_ = static_cast<Index>(second.width);
+  if (sums_.size() < tiles * sum_width_) sums_.resize(tiles * sum_width_);
+  const auto run_tile = [&](std::size_t tile, std::size_t begin, std::size_t end) {
+    if (first) first(begin, end);
+    if (second.run) second.run(begin, end, sums_.data() + tile * second.width);
+  };
+  if (tiles == 1) return run_tile(0, 0, size_);
+
+  // Threads split the same scale of work in every sweep, so each finds its vertices in its own cache.
+  const auto& starts = layout.channels.front().starts;
+  const auto work_before = [&](Index position) {
+    return std::size_t{starts[position] - starts[first_]} + std::size_t{position - first_} * 6;
+  };
+  const std::span tile_starts(layout.tile_starts.data() + first_tile, tiles);
+  const auto work = work_before(first_ + size_);
+  team_.run(work, work, [&](std::size_t from, std::size_t to) {
+    const auto from_tile = std::ranges::lower_bound(tile_starts, from, {}, work_before) - tile_starts.begin();
+    for (auto tile = static_cast<std::size_t>(from_tile); tile < tiles && work_before(tile_starts[tile]) < to; ++tile) {
+      run_tile(tile, tile_starts[tile] - first_, layout.tile_starts[first_tile + tile + 1] - first_);
+    }
+  });
+}
+
+Site::Wait Site::exchange(Index channel, Bundle vectors) {
+  const auto& plan = job_.layout.channels.at(channel);
+  links_ = {plan.links.data() + plan.link_starts[local_], plan.links.data() + plan.link_starts[local_ + 1]};
+  vectors_ = vectors;
+  ++round_;
+  const auto each = vectors.width * vectors.count;
+  std::size_t sent = 0;
+  for (const auto& link : links_) {
+    Packet packet(round_, link.slot_at_peer, link.sends * each);
+    auto* out = packet.values().data();
+    const std::span sends(plan.sends.data() + link.first_send, link.sends);
+    for (std::size_t v = 0; v < vectors.count; ++v) {
+      const auto* const values = vectors.data + v * vectors.stride;
+      if (vectors.width == 1) {
+        for (const auto i : sends) *out++ = values[i];
+      } else {
+        for (const auto i : sends) out = std::copy_n(values + i * vectors.width, vectors.width, out);
+      }
+    }
+    sent += link.sends;
+    port_.send(link.peer, std::move(packet));
+  }
+  if (phase_ != Phase::check) {
+    const bool setup = phase_ == Phase::setup;
+    (setup ? counts_.setup_rounds : counts_.rounds) += 1;
+    (setup ? counts_.setup_messages : counts_.messages) += links_.size();
+    counts_.bytes += setup ? 0 : sent * each * sizeof(double);
+    counts_.max_hops = std::max<std::uint64_t>(counts_.max_hops, plan.hops);
+  }
+  begin(Awaiting::ghosts, links_.size());
+  return {this};
+}
+
+void Site::begin(Awaiting what, std::size_t packets) {
+  awaiting_ = what;
+  missing_ = static_cast<Index>(packets);
+  for (std::size_t k = early_.size(); k-- > 0;) {
+    if (early_[k].round != round_) continue;
+    accept(early_[k]);
+    if (k + 1 < early_.size()) early_[k] = std::move(early_.back());
+    early_.pop_back();
+  }
+}
+
+void Site::accept(Packet& packet) {
+  if (missing_ == 0) reject(packet);
+  --missing_;
+  if (awaiting_ == Awaiting::ghosts) {
+    unpack(packet);
+  } else if (awaiting_ == Awaiting::children) {
+    if (packet.slot >= from_children_.size()) reject(packet);
+    from_children_[packet.slot] = std::move(packet);
+    if (missing_ == 0) gather_children();
+  } else {
+    if (packet.slot != Packet::from_parent || packet.values().size() != sum_width_) reject(packet);
+    std::ranges::copy(packet.values(), sums_.begin());
+    scatter_totals();
+  }
+}
+
+void Site::unpack(const Packet& packet) {
+  if (packet.slot >= links_.size()) reject(packet);
+  const auto& link = links_[packet.slot];
+  const auto values = packet.values();
+  const auto each = link.ghosts * vectors_.width;
+  if (values.size() != each * vectors_.count) reject(packet);
+  auto* const ghosts = vectors_.data + link.first_ghost * vectors_.width;
+  if (values.size() == 1) {
+    *ghosts = values[0];
+    return;
+  }
+  for (std::size_t v = 0; v < vectors_.count; ++v) std::copy_n(values.data() + v * each, each, ghosts + v * vectors_.stride);
+}
+
+// A global sum goes up a tree of sites and comes back down. Blocks all report to block 0, tile by tile,
+// which then adds exactly as a single site would.
+std::size_t Site::fan_out() const { return job_.layout.grain == Grain::vertices ? 16 : job_.layout.total_sites; }
+
+std::size_t Site::children() const {
+  const auto first_child = number_ * fan_out() + 1;
+  const std::size_t sites = job_.layout.total_sites;
+  return first_child < sites ? std::min(fan_out(), sites - first_child) : 0;
+}
+
+Site::Wait Site::reduce(Combine how) {
+  ++round_;
+  combine_ = how;
+  if (phase_ == Phase::iterations && sum_width_ > 0) ++counts_.reductions;
+  from_children_.resize(children());
+  begin(Awaiting::children, from_children_.size());
+  if (from_children_.empty()) gather_children();
+  return {this};
+}
+
+void Site::gather_children() {
+  const std::size_t width = sum_width_;
+  const std::size_t tiles = job_.layout.site_tiles[local_ + 1] - job_.layout.site_tiles[local_];
+  auto rows = std::span<const double>(sums_).first(tiles * width);
+  const auto fold = [&](std::span<const double> more) {
+    for (std::size_t row = 0; width > 0 && row + width <= more.size(); row += width) {
+      for (std::size_t k = 0; k < width; ++k) {
+        sums_[k] = combine_ == Combine::sum ? sums_[k] + more[row + k] : std::max(sums_[k], more[row + k]);
+      }
+    }
+  };
+  if (number_ == 0 || !from_children_.empty()) {
+    fold(rows.subspan(width));
+    for (auto& packet : from_children_) fold(std::exchange(packet, {}).values());
+    rows = rows.first(width);
+  }
+  if (number_ == 0) return scatter_totals();
+  awaiting_ = Awaiting::parent;
+  missing_ = 1;
+  const auto rank = number_ - 1;
+  port_.send(static_cast<Index>(rank / fan_out()), Packet(round_, static_cast<Index>(rank % fan_out()), rows));
+}
+
+void Site::scatter_totals() {
+  for (std::size_t child = 0; child < from_children_.size(); ++child) {
+    port_.send(static_cast<Index>(number_ * fan_out() + 1 + child),
+               Packet(round_, Packet::from_parent, totals().first(sum_width_)));
+  }
+}
+
+void Site::deposit(Deposit kind, Bundle vector) {
+  job_.collector.deposit(number_, kind, counts_, {vector.data, size_ * vector.width});
+}
+
+Site::Wait Site::tick(Bundle iterate, std::optional<double> residual) {
+  const auto iteration = ++counts_.iterations;
+  if (number_ == 0 && iteration % progress_interval == 0) job_.collector.progress({iteration, residual});
+  if (job_.snapshot_interval == 0 || iteration % job_.snapshot_interval != 0) return {};
+  deposit(Deposit::snapshot, iterate);
+  // An empty sum holds this site until all have handed in theirs. Without it, a component that is quick
+  // could leave any number of half-filled snapshots with the caller.
+  sum_width_ = 0;
+  return reduce(Combine::sum);
+}
+
+}  // namespace agents::detail

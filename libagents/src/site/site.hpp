@@ -1,0 +1,192 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <coroutine>
+#include <vector>
+
+#include "site/job.hpp"
+#include "site/packet.hpp"
+#include "site/product.hpp"
+
+namespace agents::detail {
+
+/// A site's way out, which its engine provides.
+class Port {
+ public:
+  virtual ~Port() = default;
+  virtual void send(Index site, Packet&& packet) = 0;
+  /// Asked once a round. On false the site pauses, until the engine resumes or drops it.
+  virtual bool proceed() = 0;
+};
+
+/// Vectors that travel together in one round: `count` of them, `stride` doubles apart, with `width`
+/// doubles for each vertex.
+struct Bundle {
+  double* data = nullptr;
+  std::size_t width = 1;
+  std::size_t count = 1;
+  std::size_t stride = 0;
+};
+
+template <Number T>
+Bundle bundle(T* first, std::size_t count = 1, std::size_t stride = 0) {
+  constexpr auto width = std::same_as<T, Complex> ? 2 : 1;
+  return {reinterpret_cast<double*>(first), width, count, stride * width};
+}
+
+enum class Combine : std::uint8_t { sum, maximum };
+/// Which of the counts a round goes to. The final check goes to none.
+enum class Phase : std::uint8_t { setup, iterations, check };
+
+/// A set of vertices with their rows and columns: one vertex, a block, or the whole graph.
+///
+/// A site is a state machine with no thread of its own. Its engine calls it from one thread at a time, and
+/// may deliver packets in any order, even before `start`.
+class Site {
+ public:
+  /// Suspends the program until the exchange or sum that was just begun is complete.
+  struct [[nodiscard]] Wait {
+    Site* site = nullptr;
+    [[nodiscard]] bool await_ready() const { return site == nullptr || (site->port_.proceed() && site->missing_ == 0); }
+    void await_suspend(std::coroutine_handle<> program) const { site->waiting_ = program; }
+    void await_resume() const {}
+  };
+  template <std::size_t N>
+  struct [[nodiscard]] Totals : Wait {
+    [[nodiscard]] std::array<double, N> await_resume() const {
+      std::array<double, N> totals{};
+      std::copy_n(site->sums_.begin(), N, totals.begin());
+      return totals;
+    }
+  };
+
+  Site(const Job& job, Index number, Port& port, const Team& team = Team::alone());
+
+  // For the engine. These throw what the program throws.
+  void start();
+  void deliver(Packet&& packet);
+  void resume();
+  [[nodiscard]] bool done() const { return program_.done(); }
+  /// The packets kept for rounds that have not begun here.
+  [[nodiscard]] std::size_t early_packets() const { return early_.size(); }
+
+  // Local work.
+  [[nodiscard]] std::size_t size() const { return size_; }
+  /// The length of a vector: the site's own vertices, then room for its ghosts.
+  [[nodiscard]] std::size_t extent() const { return size_ + job_.layout.ghosts[local_]; }
+  [[nodiscard]] std::size_t position(std::size_t i) const { return job_.layout.first_position + first_ + i; }
+  [[nodiscard]] Index vertex(std::size_t i) const { return job_.layout.vertex(first_ + static_cast<Index>(i)); }
+  [[nodiscard]] Rows rows(Index channel) const { return {job_.layout.channels.at(channel), first_}; }
+  [[nodiscard]] bool has_input(std::size_t input) const {
+    return input < job_.inputs.size() && job_.inputs[input] != nullptr;
+  }
+  template <Number T>
+  void load(std::size_t input, T* values) const {
+    if (!has_input(input)) refuse("the program lacks its input ", input);
+    const auto& given = *job_.inputs[input];
+    for (std::size_t i = 0; i < size_; ++i) values[i] = narrow<T>(given[vertex(i)]);
+  }
+
+  /// Runs `first` and then `second` on each tile, while the tile is in the cache. Keeps the second's sums.
+  void sweep(FunctionRef<void(std::size_t begin, std::size_t end)> first, Pass second);
+  void sweep(Pass pass) { sweep({}, pass); }
+  template <Formula F>
+  void update(F formula) {
+    sweep(Kernel(formula));
+  }
+
+  // One round with the neighbours: fills the ghosts of the bundled vectors.
+  Wait exchange(Index channel, Bundle vectors);
+
+  // The only operations that are not local. They combine what the last sweep left.
+  Wait reduce(Combine how);
+  [[nodiscard]] std::span<const double> totals() const { return sums_; }
+  template <std::size_t N>
+  Totals<N> sum() {
+    return {reduce(Combine::sum)};
+  }
+  template <Formula F>
+  Totals<Kernel<F>::width> sum(F formula) {
+    update(formula);
+    return sum<Kernel<F>::width>();
+  }
+  template <Formula F>
+  Totals<1> maximum(F formula) {
+    const auto largest = [&](std::size_t begin, std::size_t end, double* partial) {
+      *partial = formula(begin);
+      for (auto i = begin + 1; i < end; ++i) *partial = std::max(*partial, formula(i));
+    };
+    sweep(Pass{largest, 1});
+    return {reduce(Combine::maximum)};
+  }
+
+  // Reports to the caller.
+  void enter(Phase phase) { phase_ = phase; }
+  [[nodiscard]] std::uint64_t iterations() const { return counts_.iterations; }
+  /// Counts an iteration that has just produced `iterate`, and hands in a snapshot if one is due.
+  Wait tick(Bundle iterate, std::optional<double> residual);
+  void answer(Bundle vector) { deposit(Deposit::answer, vector); }
+
+ private:
+  enum class Awaiting : std::uint8_t { ghosts, children, parent };
+
+  void begin(Awaiting what, std::size_t packets);
+  void accept(Packet& packet);
+  void unpack(const Packet& packet);
+  void gather_children();
+  void scatter_totals();
+  void deposit(Deposit kind, Bundle vector);
+  void finish_if_done();
+  [[nodiscard]] std::size_t fan_out() const;
+  [[nodiscard]] std::size_t children() const;
+
+  const Job& job_;
+  Port& port_;
+  const Team& team_;
+  Index number_;
+  Index local_;
+  Index first_;
+  Index size_;
+
+  Index round_ = 0;
+  Index missing_ = 0;
+  Index sum_width_ = 0;
+  Awaiting awaiting_ = Awaiting::ghosts;
+  Combine combine_ = Combine::sum;
+  Phase phase_ = Phase::setup;
+  Bundle vectors_;
+  std::span<const Link> links_;
+  std::vector<Packet> early_;
+  std::vector<Packet> from_children_;
+  /// A row of partial sums for each tile; after a reduction, the totals.
+  std::vector<double> sums_;
+  Counts counts_;
+  std::coroutine_handle<> waiting_;
+  Task<Finding> program_;
+};
+
+/// A site's vectors, freed together. They start as zeros.
+template <Number T>
+class Workspace {
+ public:
+  Workspace(Site& site, std::size_t count) : stride_(padded(site.extent())), values_(stride_ * count) {
+    const auto clear = [&](std::size_t begin, std::size_t end) {
+      const auto stop = end == site.size() ? stride_ : end;
+      for (std::size_t k = 0; k < count; ++k) std::fill((*this)[k] + begin, (*this)[k] + stop, T{});
+    };
+    site.sweep(clear, {});
+  }
+
+  [[nodiscard]] T* operator[](std::size_t k) { return values_.data() + k * stride_; }
+  [[nodiscard]] std::size_t stride() const { return stride_; }
+
+ private:
+  /// Long vectors start on cache lines, and at different offsets in a page, so that they share no cache set.
+  static std::size_t padded(std::size_t extent) { return extent < 512 ? extent : (extent + 511) / 512 * 512 + 72; }
+
+  std::size_t stride_;
+  Buffer<T> values_;
+};
+
+}  // namespace agents::detail
