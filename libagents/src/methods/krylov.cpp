@@ -41,7 +41,7 @@ concept Weights = std::same_as<W, Ones> || std::same_as<W, const double*>;
 /// Gives false on meeting negative curvature.
 template <Number T, Weights W>
 Task<bool> conjugate_gradients(const System<T>& system, W weight, T* r, Cycle& cycle) {
-  auto& site = system.site;
+  Site& site = system.site;
   Workspace<T> work(site, 4);
   T *const x = system.x, *const u = work[0], *const au = work[1], *const p = work[2], *const ap = work[3];
   const auto* const gain = system.gain;
@@ -76,7 +76,7 @@ Task<bool> conjugate_gradients(const System<T>& system, W weight, T* r, Cycle& c
 /// Conjugate gradients on A* W A, never forming it.
 template <Number T, Weights W>
 Task<bool> cgls(const System<T>& system, W weight, T* r, Cycle& cycle) {
-  auto& site = system.site;
+  Site& site = system.site;
   Workspace<T> work(site, 4);
   T *const x = system.x, *const weighted = work[0], *const gradient = work[1], *const p = work[2], *const ap = work[3];
   const auto* const gain = system.gain;
@@ -132,7 +132,7 @@ struct Rotations {
 /// Paige and Saunders' MINRES, for a Hermitian A that need not be definite.
 template <Number T, Weights W>
 Task<bool> minres(const System<T>& system, W weight, T* r, Cycle& cycle) {
-  auto& site = system.site;
+  Site& site = system.site;
   Workspace<T> work(site, 6);
   // z is the Lanczos vector at length beta, v is z preconditioned, and d is the direction of the step.
   T *const x = system.x, *const v = work[0], *const av = work[1];
@@ -180,7 +180,7 @@ Task<bool> minres(const System<T>& system, W weight, T* r, Cycle& cycle) {
 /// Van der Vorst's BiCGSTAB with real coefficients, for a real A. It needs no adjoint, and has no guarantee.
 template <Number T>
 Task<bool> bicgstab(const System<T>& system, T* r, Cycle& cycle) {
-  auto& site = system.site;
+  Site& site = system.site;
   Workspace<T> work(site, 5);
   T *const x = system.x, *const shadow = work[0], *const p = work[1], *const ap = work[2], *const s = work[3],
            *const as = work[4];
@@ -236,7 +236,7 @@ Task<bool> run_cycle(Routine routine, const System<T>& system, W weight, T* r, C
 template <Number T>
 Task<Ending> solve_krylov(Routine routine, const System<T>& system, Judge& judge) {
   constexpr int most_idle_cycles = 2;
-  auto& site = system.site;
+  Site& site = system.site;
   Workspace<T> work(site, 1);
   T* const r = work[0];
   const Kernel residual([r, x = system.x, b = system.b](auto i) {

@@ -49,10 +49,18 @@ class Locked {
   Workspace<T> vectors_;
 };
 
+std::optional<RitzPair> best_step(const std::array<double, 12>& s, double sign) {
+  const Matrix3 stiffness{{{sign * s[1], sign * s[2], sign * s[3]},
+                           {sign * s[2], sign * s[4], sign * s[5]},
+                           {sign * s[3], sign * s[5], sign * s[6]}}};
+  const Matrix3 gram{{{1, s[7], s[8]}, {s[7], s[9], s[10]}, {s[8], s[10], s[11]}}};
+  return smallest_ritz_pair(stiffness, gram);
+}
+
 // Real weights suffice for a complex Hermitian map: over the reals it is symmetric, with the same spectrum.
 template <Number T, std::invocable<std::size_t, double> Precondition>
 Task<Finding> iterate(const Extreme<T>& problem, Precondition gain) {
-  auto& site = problem.site;
+  Site& site = problem.site;
   Locked<T> locked(site, problem.locked);
   Workspace<T> work(site, 5);
   T *const x = problem.x, *const ax = work[0], *const w = work[1], *const aw = work[2], *const p = work[3],
@@ -80,7 +88,7 @@ Task<Finding> iterate(const Extreme<T>& problem, Precondition gain) {
     if (residual <= goal(theta)) co_return Finding{Ending::converged, theta};
     if (site.iterations() >= problem.limit) co_return Finding{Ending::exhausted, theta};
     if (residual < best / 2) false_endings = 0;
-    if (false_endings == 3) co_return Finding{Ending::stalled, theta};
+    if (false_endings >= 3) co_return Finding{Ending::stalled, theta};
     best = std::min(best, residual);
     co_await locked.project_after({}, w, ax);
 
@@ -98,10 +106,7 @@ Task<Finding> iterate(const Extreme<T>& problem, Precondition gain) {
       co_await problem.a.apply(Side::forward, w, aw, measure);
       const auto s = co_await site.sum<12>();
       residual = std::sqrt(s[0]);
-      const auto pair = smallest_ritz_pair({{{sign * s[1], sign * s[2], sign * s[3]},
-                                             {sign * s[2], sign * s[4], sign * s[5]},
-                                             {sign * s[3], sign * s[5], sign * s[6]}}},
-                                           {{{1, s[7], s[8]}, {s[7], s[9], s[10]}, {s[8], s[10], s[11]}}});
+      const auto pair = best_step(s, sign);
       if (!pair || residual <= std::max(0.95 * goal(theta), 2e-16)) {
         ++false_endings;
         break;
@@ -118,7 +123,6 @@ Task<Finding> iterate(const Extreme<T>& problem, Precondition gain) {
       co_await site.tick(bundle(x), residual);
     }
     if (residual < 1e-14) ++false_endings;
-    false_endings = std::min(false_endings, 3);
   }
 }
 

@@ -13,7 +13,7 @@ constexpr Index absent = std::numeric_limits<Index>::max();
 class RowCopier {
  public:
   RowCopier(const Layout& layout, const Source& source, std::span<const Index> positions, Channel& channel)
-      : layout_(layout), matrix_(*source.entries), factor_(source.factor), added_(source.added_diagonal), positions_(positions), channel_(channel) {}
+      : layout_(layout), matrix_(*source.entries), factor_(source.factor), added_(source.added_diagonal), added_factor_(source.diagonal_factor), positions_(positions), channel_(channel) {}
 
   void run(const Team& team) {
     const auto size = layout_.size();
@@ -66,7 +66,7 @@ class RowCopier {
       const auto value = diagonal == absent ? 0.0 : matrix_.values[diagonal] * factor_;
       const auto position = positions_[vertex];
       diagonal_entry_[position] = diagonal;
-      channel_.diagonal_real[position] = value.real() + (added_.empty() ? 0 : added_[vertex]);
+      channel_.diagonal_real[position] = value.real() + (added_.empty() ? 0 : added_[vertex] * added_factor_);
       if (!channel_.diagonal_imag.empty()) channel_.diagonal_imag[position] = value.imag();
       channel_.starts[position + 1] = last - first - (diagonal == absent ? 0 : 1);
     }
@@ -110,6 +110,7 @@ class RowCopier {
   const Sparse& matrix_;
   double factor_;
   std::span<const double> added_;
+  double added_factor_;
   std::span<const Index> positions_;
   Channel& channel_;
   Buffer<Index> diagonal_entry_;

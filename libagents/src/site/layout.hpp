@@ -82,14 +82,17 @@ struct Cut {
   Index blocks = 1;
   /// Whether edges between blocks are dear enough to pay for a partitioner.
   bool minimise = false;
+
+  friend bool operator==(const Cut&, const Cut&) = default;
 };
 
-/// A matrix to become a channel: `factor` times the entries, plus a diagonal if one is given.
+/// A matrix to become a channel: `factor` times the entries, plus `diagonal_factor` times a diagonal.
 struct Source {
   const Sparse* entries = nullptr;
   double factor = 1;
   Index hops = 1;
   std::span<const double> added_diagonal{};
+  double diagonal_factor = 1;
 };
 
 /// Cuts the sources along `guide`, a pattern that tells which vertices belong together.

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <caf/actor_system.hpp>
+#include <caf/actor_system_config.hpp>
+#include <caf/execution_unit.hpp>
+
+#include "engines/tbb/arena.hpp"
+#include "site/layout.hpp"
+
+namespace agents::detail {
+
+/// An actor system with no thread of its own, whose actors run as tasks in a TBB arena.
+///
+/// CAF's default scheduler takes time quadratic in the number of ready actors, and its idle workers poll.
+class ArenaActorSystem {
+ public:
+  explicit ArenaActorSystem(const Arena& arena);
+
+  [[nodiscard]] caf::actor_system& system() { return system_; }
+
+  /// Calls `wake`, which sends messages through the unit that it is given. Then runs the actors that these
+  /// wake, and those that they wake, until none is ready. The calling thread takes part, so this ends even
+  /// if no other thread ever helps.
+  void drive(Grain grain, FunctionRef<void(caf::execution_unit*)> wake);
+
+ private:
+  struct Config : caf::actor_system_config {
+    Config();
+  };
+
+  const Arena& arena_;
+  Config config_;
+  caf::actor_system system_;
+};
+
+}  // namespace agents::detail

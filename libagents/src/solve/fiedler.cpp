@@ -1,0 +1,69 @@
+#include "agents/questions.hpp"
+#include "model/dense.hpp"
+#include "model/topology.hpp"
+#include "solve/extremes.hpp"
+#include "solve/question.hpp"
+
+namespace agents {
+
+using namespace detail;
+
+namespace {
+
+/// The first eigenvector of a Laplacian or a normalized matrix, which its definition fixes.
+Vector trivial_vector(const Sparse& weights, MatrixKind kind) {
+  if (kind == MatrixKind::laplacian) return std::vector(weights.size(), 1.0);
+  auto roots = row_sums(weights);
+  for (auto& value : roots) value = value > 0 ? std::sqrt(value) : kind == MatrixKind::normalized_laplacian ? 1 : 0;
+  return roots;
+}
+
+/// The null vector that is positive on the first component, negative elsewhere, and orthogonal to `trivial`.
+Vector separating_vector(Vector trivial, const Classes& components) {
+  std::array<double, 2> mass{};
+  const auto x = trivial.real();
+  for (std::size_t i = 0; i < x.size(); ++i) mass[components.of[i] == 0 ? 0 : 1] += x[i] * x[i];
+  for (std::size_t i = 0; i < x.size(); ++i) x[i] /= components.of[i] == 0 ? mass[0] : -mass[1];
+  return trivial;
+}
+
+}  // namespace
+
+Result fiedler(const Engine& engine, const Graph& graph, MatrixKind kind, const Options& options) {
+  Access::data(graph).require_non_negative("a Fiedler vector");
+  if (graph.size() < 2) refuse("a Fiedler vector needs at least two vertices");
+  if (kind == MatrixKind::hyperlink) refuse("a Fiedler vector needs a symmetric matrix, which the hyperlink matrix is not");
+  auto inquiry = begin_question(engine, graph, options, "fiedler", Answers::one, [&](Fingerprint& print) { print.add(kind); });
+  const bool directed = graph.direction() == Direction::directed;
+  if (directed) inquiry.note("The graph is directed, so each arc was taken as an undirected edge.");
+  const auto undirected = directed ? Graph(graph.size(), graph.edges(), Direction::undirected, graph.names()) : graph;
+  const auto& weights = *Access::data(undirected).weights;
+  Placement placement(inquiry.subject(undirected.matrix(kind)));
+  const auto& subject = placement.subject();
+
+  const bool is_laplacian = kind == MatrixKind::laplacian || kind == MatrixKind::normalized_laplacian;
+  const auto components = weak_components(weights);
+  if (components.count > 1) {
+    inquiry.note(text("The graph is disconnected, with ", components.count, " components.",
+                      is_laplacian ? " The eigenvalue is 0, and the vector separates the first component from the rest." : "",
+                      is_laplacian && components.count > 2 ? " It is not unique." : ""));
+  }
+  if (components.count > 1 && is_laplacian) {
+    inquiry.keep(subject, separating_vector(trivial_vector(weights, kind), components), 0.0);
+    return inquiry.conclude(Ending::converged);
+  }
+
+  const bool known_first = kind != MatrixKind::adjacency && weights.count() > 0;
+  const auto plan = extreme_plan(inquiry, subject, is_laplacian ? End::smallest : End::largest, known_first ? 1 : 0.5);
+  auto first = known_first ? Outcome{.ending = Ending::converged, .x = trivial_vector(weights, kind)}
+                           : inquiry.run(placement, plan, inquiry.start(1));
+  if (is_cut_short(first.ending)) return inquiry.conclude(first.ending);
+  const std::array locked{canonical(first.x)};
+  inquiry.next_vector();
+  auto second = inquiry.run(placement, plan, generic_start(inquiry, 0), {.locked = locked});
+  orthogonalise(second.x, locked);
+  inquiry.keep(subject, second.x, {});
+  return inquiry.conclude(second.ending);
+}
+
+}  // namespace agents

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "solve/inquiry.hpp"
+
+namespace agents::detail {
+
+struct PerronPair {
+  Ending ending = Ending::converged;
+  /// Exactly 0 if the pattern has no cycle.
+  double root = 0;
+  /// Never negative.
+  Vector x{};
+  /// How many strong components attain the root. With more than one, x may be one of several answers.
+  std::size_t leading_classes = 0;
+};
+
+/// The Perron pair of a real, non-negative H: the limit of (H + I)^k 1, whatever H's strong components are.
+/// Without a cycle, x is instead 1 on H's zero columns.
+PerronPair perron_pair(Inquiry& inquiry, const Matrix& h);
+
+}  // namespace agents::detail
