@@ -23,7 +23,7 @@ std::string encode(const Recipe& recipe) {
   return out.take();
 }
 
-Recipe decode_recipe(std::string_view bytes) {
+Recipe decode_recipe(std::string_view bytes, std::size_t inputs) {
   ByteReader in(bytes);
   Recipe recipe;
   transfer(in, recipe.plan);
@@ -35,6 +35,7 @@ Recipe decode_recipe(std::string_view bytes) {
       recipe.channels.empty() || recipe.channels.size() > Filter::max_shifts || terms > Filter::max_terms) {
     refuse("the recipe names no known method");
   }
+  if (input::locked + plan.locked != inputs) refuse("the recipe does not fit its inputs");
   recipe.terms.resize(terms);
   for (auto& term : recipe.terms) {
     in(term.powers, term.coefficient);

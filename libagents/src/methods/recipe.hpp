@@ -92,7 +92,7 @@ struct Recipe {
 Program make_program(const Recipe& recipe);
 
 std::string encode(const Recipe& recipe);
-/// Throws InvalidInput unless the bytes are a recipe.
-Recipe decode_recipe(std::string_view bytes);
+/// Throws InvalidInput unless the bytes are a recipe for a job with so many inputs.
+Recipe decode_recipe(std::string_view bytes, std::size_t inputs);
 
 }  // namespace agents::detail

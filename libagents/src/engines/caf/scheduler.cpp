@@ -128,7 +128,7 @@ class Turn {
 
 }  // namespace
 
-ArenaActorSystem::Config::Config() {
+ThreadlessConfig::ThreadlessConfig() {
   module_factories.emplace_back([](caf::actor_system& system) -> caf::actor_system::module* { return new Coordinator(system); });
 }
 

@@ -9,6 +9,11 @@
 
 namespace agents::detail {
 
+/// The settings of an actor system that starts no scheduler thread.
+struct ThreadlessConfig : caf::actor_system_config {
+  ThreadlessConfig();
+};
+
 /// An actor system with no thread of its own, whose actors run as tasks in a TBB arena.
 ///
 /// CAF's default scheduler takes time quadratic in the number of ready actors, and its idle workers poll.
@@ -24,12 +29,8 @@ class ArenaActorSystem {
   void drive(Grain grain, FunctionRef<void(caf::execution_unit*)> wake);
 
  private:
-  struct Config : caf::actor_system_config {
-    Config();
-  };
-
   const Arena& arena_;
-  Config config_;
+  ThreadlessConfig config_;
   caf::actor_system system_;
 };
 

@@ -1,0 +1,43 @@
+# Our own compiler settings, which no consumer inherits.
+function(agents_configure target)
+  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  target_compile_options(${target} PRIVATE
+    -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wold-style-cast -Wnon-virtual-dtor
+    -Woverloaded-virtual $<$<BOOL:${AGENTS_STRICT}>:-Werror>
+    # GCC 12 reports overlaps that cannot happen inside std::string's operator+.
+    $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+endfunction()
+
+# Defines agents::<name> from the current folder, whose include/ holds its headers. With no sources it is
+# header-only.
+function(agents_library name)
+  if(name STREQUAL "agents")
+    set(target agents)
+  else()
+    set(target agents_${name})
+  endif()
+  if(ARGN)
+    add_library(${target} ${ARGN})
+    set(scope PUBLIC)
+    agents_configure(${target})
+    set_target_properties(${target} PROPERTIES
+      POSITION_INDEPENDENT_CODE ON VISIBILITY_INLINES_HIDDEN ON INSTALL_RPATH "$ORIGIN"
+      VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+    target_compile_options(${target} PRIVATE -fno-semantic-interposition)
+  else()
+    add_library(${target} INTERFACE)
+    set(scope INTERFACE)
+  endif()
+  add_library(agents::${name} ALIAS ${target})
+  set_target_properties(${target} PROPERTIES EXPORT_NAME ${name})
+  target_include_directories(${target} ${scope}
+    $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+  if(AGENTS_INSTALL)
+    # One export for each library, so that a consumer loads only those that it asks for.
+    install(TARGETS ${target} EXPORT ${name})
+    install(DIRECTORY include/ TYPE INCLUDE)
+    install(EXPORT ${name} NAMESPACE agents:: FILE ${name}-targets.cmake
+      DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/agents)
+  endif()
+endfunction()

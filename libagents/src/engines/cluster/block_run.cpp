@@ -1,0 +1,114 @@
+#include "engines/cluster/block_run.hpp"
+
+#include <set>
+
+namespace agents::detail {
+
+void BlockRun::serve(std::string assignment) {
+  try {
+    auto decoded = decode_assignment(std::string_view(assignment).substr(sizeof(Message)));
+    std::string().swap(assignment);
+    work(std::move(decoded));
+  } catch (const std::exception& error) {
+    context_.wire.send(caller_, message(Message::refusal, std::string_view(error.what())));
+  }
+  // Peers would take an early close for a failure, so the connections stay until the caller's ends.
+  while (!stop_.stop_requested()) inbox_->take(std::chrono::milliseconds(100));
+  for (const auto& [site, peer] : peers_) context_.wire.close(peer.connection);
+}
+
+void BlockRun::work(Assignment assignment) {
+  for (const auto& worker : assignment.workers) require_safe(worker, context_.security);
+  std::vector<const Vector*> inputs;
+  for (const auto& input : assignment.inputs) inputs.push_back(input.empty() ? nullptr : &input);
+  const Job job{assignment.layout, context_.read_program(assignment.recipe, inputs.size()), {}, inputs,
+                assignment.snapshot_interval, *this, {}};
+  Site site(job, assignment.layout.first_site, *this, context_.team);
+
+  context_.wire.send(caller_, message(Message::ready));
+  while (!going_ && proceed()) listen();
+  if (!going_) return;
+  call_peers(assignment);
+  site.start();
+  while (!site.done() && proceed()) {
+    if (packets_.empty()) {
+      listen();
+    } else {
+      auto packet = std::move(packets_.front());
+      packets_.pop_front();
+      site.deliver(std::move(packet));
+    }
+  }
+  // A peer may call only now, and still be owed what was held for it.
+  while (proceed()) listen();
+}
+
+/// Of two peers, the one with the higher number calls. Everyone calls site 0, which takes the global sums.
+void BlockRun::call_peers(const Assignment& assignment) {
+  const auto own = assignment.layout.first_site;
+  std::set<Index> peers{0};
+  for (const auto& channel : assignment.layout.channels) {
+    for (const auto& link : channel.links) peers.insert(link.peer);
+  }
+  for (const auto peer : peers) {
+    if (peer >= own) break;
+    const auto connection = context_.wire.connect(assignment.workers[peer], std::chrono::milliseconds(assignment.patience_ms), inbox_);
+    peers_[peer].connection = connection;
+    context_.wire.send(connection, message(Message::hello, assignment.run, peer, own));
+  }
+}
+
+void BlockRun::listen() {
+  const auto event = inbox_->take(std::chrono::milliseconds(100));
+  if (!event) return;
+  if (!event->closed) return read(event->connection, ByteReader(event->bytes));
+  for (const auto& [site, peer] : peers_) {
+    if (peer.connection == event->connection) context_.wire.send(caller_, message(Message::peer_lost, site, event->bytes));
+  }
+}
+
+void BlockRun::read(Wire::Connection from, ByteReader in) {
+  const auto kind = in.read<Message>();
+  if (from == caller_ && kind == Message::go) {
+    going_ = true;
+  } else if (from == caller_ && kind == Message::receipt) {
+    credit_ = std::min(credit_ + 1, 2);
+  } else if (from != caller_ && kind == Message::hello) {
+    in.read<std::uint64_t>();
+    in.read<Index>();
+    auto& peer = peers_[in.read<Index>()];
+    peer.connection = from;
+    for (auto& held : std::exchange(peer.held, {})) context_.wire.send(from, std::move(held));
+  } else if (from != caller_ && kind == Message::packet) {
+    const auto round = in.read<Index>();
+    const auto slot = in.read<Index>();
+    const auto size = in.count();
+    if (in.rest().size() != size * sizeof(double)) refuse("a peer sent a batch of the wrong length");
+    in.rest().copy(reinterpret_cast<char*>(packets_.emplace_back(round, slot, size).values().data()), in.rest().size());
+  } else {
+    refuse("a message of an unexpected kind arrived");
+  }
+}
+
+void BlockRun::send(Index site, Packet&& packet) {
+  auto bytes = message(Message::packet, packet.round, packet.slot, packet.values());
+  auto& peer = peers_[site];
+  if (peer.connection == 0) return peer.held.push_back(std::move(bytes));
+  context_.wire.send(peer.connection, std::move(bytes));
+}
+
+void BlockRun::progress(const Progress& progress) {
+  context_.wire.send(caller_, message(Message::progress, progress.iteration, progress.residual.value_or(-1.0)));
+}
+
+void BlockRun::deposit(Index /*site*/, Deposit kind, const Counts& counts, std::span<const double> values) {
+  while (credit_ == 0 && proceed()) listen();
+  --credit_;
+  context_.wire.send(caller_, message(Message::deposit, kind, counts, values));
+}
+
+void BlockRun::finish(Index /*site*/, const Finding& finding, const Counts& counts) {
+  context_.wire.send(caller_, message(Message::finish, finding.ending, finding.value, counts));
+}
+
+}  // namespace agents::detail
