@@ -36,6 +36,10 @@ class Pending {
 /// Any call that gives a Result. It must use the engine and the options that it is handed.
 using Question = std::function<Result(const Engine&, const Options&)>;
 
+namespace detail {
+Question question_of(Operator h, Eigenvalue eigenvalue);
+}
+
 /// Begins a question without blocking.
 [[nodiscard]] Pending start(const Engine& engine, Question question, Options options = {});
 

@@ -45,11 +45,14 @@ Pending start(const Engine& engine, Question question, Options options) {
   return Access::pending(std::move(result), std::move(driver));
 }
 
-Pending start(const Engine& engine, Operator h, Eigenvalue eigenvalue, Options options) {
-  const auto question = [h = std::move(h), eigenvalue](const Engine& on, const Options& with) {
-    return eigenvector(on, h, eigenvalue, with);
+Question detail::question_of(Operator h, Eigenvalue eigenvalue) {
+  return [shared = std::make_shared<const Operator>(std::move(h)), eigenvalue](const Engine& on, const Options& with) {
+    return eigenvector(on, *shared, eigenvalue, with);
   };
-  return start(engine, question, std::move(options));
+}
+
+Pending start(const Engine& engine, Operator h, Eigenvalue eigenvalue, Options options) {
+  return start(engine, detail::question_of(std::move(h), eigenvalue), std::move(options));
 }
 
 }  // namespace agents

@@ -1,0 +1,5 @@
+find_package(Boost 1.74 ${necessity})
+if(Boost_FOUND)
+  agents_library(boost_graph)
+  target_link_libraries(agents_boost_graph INTERFACE agents::agents Boost::headers)
+endif()

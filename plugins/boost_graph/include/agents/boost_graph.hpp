@@ -1,0 +1,211 @@
+#pragma once
+
+#include <algorithm>
+#include <boost/graph/graph_traits.hpp>
+#include <boost/graph/properties.hpp>
+#include <boost/property_map/property_map.hpp>
+#include <boost/range/iterator_range_core.hpp>
+#include <concepts>
+#include <set>
+#include <vector>
+
+#include "agents/plugin.hpp"
+#include "agents/questions.hpp"
+#include "agents/solve.hpp"
+
+namespace agents {
+
+/// A type that `boost::graph_traits` knows. It needs an edge list, or a vertex list and out-edges.
+template <class G>
+concept BoostGraph = !std::derived_from<G, Graph> && requires { typename boost::graph_traits<G>::vertex_descriptor; };
+
+template <class Map>
+concept PropertyMap = requires { typename boost::property_traits<Map>::value_type; };
+
+/// In place of a weight map: every edge weighs 1.
+struct UnitWeights {};
+
+template <class Map>
+concept WeightMap = std::same_as<Map, UnitWeights> || PropertyMap<Map>;
+
+namespace detail {
+
+template <class G, class Tag>
+concept Traverses = std::convertible_to<typename boost::graph_traits<G>::traversal_category, Tag>;
+
+/// A `labeled_graph` only wraps the graph that its maps belong to.
+template <class G>
+const auto& unlabeled(const G& g) {
+  if constexpr (requires { typename G::label_type; g.graph(); }) {
+    return g.graph();
+  } else {
+    return g;
+  }
+}
+
+/// Also takes a map of the graph beneath a `reverse_graph`, whose edges are wrapped.
+template <WeightMap Map, class EdgeDescriptor>
+auto value_at(const Map& map, [[maybe_unused]] const EdgeDescriptor& edge) {
+  using boost::get;
+  if constexpr (std::same_as<Map, UnitWeights>) {
+    return 1.0;
+  } else if constexpr (requires { edge.underlying_descx; } &&
+                       !std::convertible_to<EdgeDescriptor, typename boost::property_traits<Map>::key_type>) {
+    return value_at(map, edge.underlying_descx);
+  } else {
+    return get(map, edge);
+  }
+}
+
+/// Uses neither `vertex_index` nor `num_vertices`: some graphs lack the first, and some have gaps in both.
+template <BoostGraph G, WeightMap Weights>
+struct BoostAdaptor {
+  using Vertex = typename boost::graph_traits<G>::vertex_descriptor;
+  using EdgeDescriptor = typename boost::graph_traits<G>::edge_descriptor;
+
+  const G& g;
+  Weights weights;
+
+  [[nodiscard]] Direction direction() const {
+    constexpr bool directed = std::convertible_to<typename boost::graph_traits<G>::directed_category, boost::directed_tag>;
+    return directed ? Direction::directed : Direction::undirected;
+  }
+
+  template <std::invocable<Vertex> Visit>
+  void for_each_vertex(Visit visit) const {
+    if constexpr (Traverses<G, boost::vertex_list_graph_tag>) {
+      for (const Vertex vertex : boost::make_iterator_range(vertices(g))) visit(vertex);
+    } else {
+      // With only edges to go by, the vertices are their ends.
+      std::set<Vertex> ends;
+      for_each_descriptor([&](const EdgeDescriptor& edge) { ends.insert({source(edge, g), target(edge, g)}); });
+      for (const auto& vertex : ends) visit(vertex);
+    }
+  }
+
+  template <std::invocable<Vertex, Vertex, double> Visit>
+  void for_each_edge(Visit visit) const {
+    for_each_descriptor([&](const EdgeDescriptor& edge) {
+      visit(source(edge, g), target(edge, g), static_cast<double>(value_at(weights, edge)));
+    });
+  }
+
+  template <std::invocable<EdgeDescriptor> Visit>
+  void for_each_descriptor(Visit visit) const {
+    if constexpr (Traverses<G, boost::edge_list_graph_tag> || !Traverses<G, boost::vertex_list_graph_tag>) {
+      for (auto [edge, end] = edges(g); edge != end; ++edge) visit(*edge);
+    } else {
+      for_each_vertex([&](const Vertex& vertex) { visit_out_edges(vertex, visit); });
+    }
+  }
+
+  /// An undirected edge shows at both its ends, and a loop once or twice, depending on the graph's type.
+  template <std::invocable<EdgeDescriptor> Visit>
+  void visit_out_edges(const Vertex& vertex, Visit& visit) const {
+    std::vector<EdgeDescriptor> loops;
+    for (const EdgeDescriptor edge : boost::make_iterator_range(out_edges(vertex, g))) {
+      if (direction() == Direction::undirected) {
+        if (std::less<Vertex>()(target(edge, g), vertex)) continue;
+        if (target(edge, g) == vertex) {
+          if (std::find(loops.begin(), loops.end(), edge) != loops.end()) continue;
+          loops.push_back(edge);
+        }
+      }
+      visit(edge);
+    }
+  }
+};
+
+template <BoostGraph G, WeightMap Weights>
+auto boost_adaptor(const G& g, Weights weights) {
+  return BoostAdaptor<std::remove_cvref_t<decltype(unlabeled(g))>, Weights>{unlabeled(g), weights};
+}
+
+}  // namespace detail
+
+/// A copy of a Boost graph, whose data goes in and out through property maps.
+template <class Vertex>
+class AdaptedBoostGraph : public AdaptedGraph<Vertex> {
+ public:
+  using AdaptedGraph<Vertex>::AdaptedGraph;
+
+  /// A vertex property, as a start or a signal.
+  template <PropertyMap Map>
+  [[nodiscard]] Vector read(Map map) const {
+    using boost::get;
+    return this->gather([&](const Vertex& vertex) -> typename boost::property_traits<Map>::value_type { return get(map, vertex); });
+  }
+
+  /// Fills a vertex property. A real property refuses a complex vector.
+  template <PropertyMap Map>
+  void write(const Vector& values, Map map) const {
+    using boost::put;
+    using Value = typename boost::property_traits<Map>::value_type;
+    using Given = std::conditional_t<std::is_arithmetic_v<Value>, double, Complex>;
+    this->scatter(values, [&](const Vertex& vertex, Given value) { put(map, vertex, static_cast<Value>(value)); });
+  }
+};
+
+/// Vertices are numbered in the order of `vertices(g)`. Weights count only if their map is given.
+template <BoostGraph G, WeightMap Weights = UnitWeights>
+[[nodiscard]] auto from_boost_graph(const G& g, Weights weights = {}) {
+  const auto adaptor = detail::boost_adaptor(g, weights);
+  return AdaptedBoostGraph<typename decltype(adaptor)::Vertex>(adaptor);
+}
+
+/// The matrix on g with an edge property, real or complex, at (source, target), and a vertex property added
+/// to the diagonal. An undirected edge gives its value to both arcs.
+template <BoostGraph G, WeightMap EdgeValues, PropertyMap Diagonal = boost::static_property_map<double>>
+[[nodiscard]] Matrix matrix_from_boost_graph(const G& g, EdgeValues values, Diagonal diagonal = Diagonal(0.0)) {
+  using boost::get;
+  const auto adaptor = detail::boost_adaptor(g, UnitWeights());
+  const AdaptedGraph graph(adaptor);
+  std::vector<Triplet<typename decltype(adaptor)::Vertex>> triplets;
+  adaptor.for_each_descriptor([&](const auto& edge) {
+    const auto from = source(edge, adaptor.g);
+    const auto to = target(edge, adaptor.g);
+    triplets.push_back({from, to, Complex(detail::value_at(values, edge))});
+    if (graph.direction() == Direction::undirected && from != to) triplets.push_back({to, from, triplets.back().value});
+  });
+  for (const auto& vertex : graph.vertices()) triplets.push_back({vertex, vertex, Complex(get(diagonal, vertex))});
+  return graph.matrix(triplets);
+}
+
+namespace detail {
+
+template <BoostGraph G, PropertyMap Out, WeightMap Weights, std::invocable<const Graph&> Ask>
+Result answer_into(const G& g, Out out, Weights weights, Ask ask) {
+  const auto graph = from_boost_graph(g, weights);
+  Result result = ask(graph);
+  if (result) graph.write(result.vector(), out);
+  return result;
+}
+
+}  // namespace detail
+
+// The questions of agents/questions.hpp. Each fills `out` with its first vector if there is an answer, and
+// leaves it alone if there is none.
+
+template <BoostGraph G, PropertyMap Out, WeightMap Weights = UnitWeights>
+Result centrality(const Engine& engine, const G& g, Out out, Weights weights = {}, const Options& options = {}) {
+  return detail::answer_into(g, out, weights, [&](const Graph& graph) { return centrality(engine, graph, options); });
+}
+
+template <BoostGraph G, PropertyMap Out, WeightMap Weights = UnitWeights>
+Result pagerank(const Engine& engine, const G& g, Out out, Weights weights = {}, const Surfer& surfer = {},
+                const Options& options = {}) {
+  return detail::answer_into(g, out, weights, [&](const Graph& graph) { return pagerank(engine, graph, surfer, options); });
+}
+
+template <BoostGraph G, PropertyMap Out, WeightMap Weights = UnitWeights>
+Result stationary(const Engine& engine, const G& g, Out out, Weights weights = {}, const Options& options = {}) {
+  return detail::answer_into(g, out, weights, [&](const Graph& graph) { return stationary(engine, graph, options); });
+}
+
+template <BoostGraph G, PropertyMap Out, WeightMap Weights = UnitWeights>
+Result fiedler(const Engine& engine, const G& g, Out out, Weights weights = {}, MatrixKind kind = MatrixKind::laplacian,
+               const Options& options = {}) {
+  return detail::answer_into(g, out, weights, [&](const Graph& graph) { return fiedler(engine, graph, kind, options); });
+}
+
+}  // namespace agents

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <caf/actor.hpp>
+#include <caf/allowed_unsafe_message_type.hpp>
+#include <utility>
+
+#include "agents/async.hpp"
+#include "agents/interop/caf.hpp"
+
+namespace agents {
+
+/// What a solver actor is asked. It stays within the process.
+struct SolveRequest {
+  SolveRequest() = default;
+  SolveRequest(Question asked, Options with = {}) : question(std::move(asked)), options(std::move(with)) {}
+  /// Asks for `eigenvector`.
+  SolveRequest(Operator h, Eigenvalue eigenvalue, Options with = {});
+
+  Question question;
+  Options options;
+};
+
+/// Spawns an actor that answers each SolveRequest with a Result, found by vertex actors in the same system.
+/// It serves many at once, and never blocks one of the scheduler's workers. What a solve throws comes back
+/// as a `caf::error` that holds the message. When the actor exits, its solves end as `cancelled`.
+[[nodiscard]] caf::actor spawn_solver(caf::actor_system& system);
+
+}  // namespace agents
+
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(agents::SolveRequest)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(agents::Result)

@@ -1,0 +1,20 @@
+find_package(CLI11 ${necessity})
+find_package(fmt ${necessity})
+if(NOT (CLI11_FOUND AND TARGET agents::files))
+  return()
+endif()
+
+file(GLOB sources CONFIGURE_DEPENDS src/*.cpp)
+add_executable(eigenagents ${sources})
+add_executable(agents::cli ALIAS eigenagents)
+agents_configure(eigenagents)
+target_link_libraries(eigenagents PRIVATE agents::files CLI11::CLI11 fmt::fmt)
+target_compile_definitions(eigenagents PRIVATE AGENTS_VERSION="${PROJECT_VERSION}")
+file(RELATIVE_PATH to_libraries "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")
+set_target_properties(eigenagents PROPERTIES
+  RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}" INSTALL_RPATH "$ORIGIN/${to_libraries}")
+# Parsing the arguments takes no time to run, and a long time to optimise.
+set_source_files_properties(src/arguments.cpp PROPERTIES COMPILE_OPTIONS -O0)
+if(AGENTS_INSTALL)
+  install(TARGETS eigenagents)
+endif()

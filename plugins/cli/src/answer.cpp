@@ -1,0 +1,138 @@
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include "problem.hpp"
+#include "signals.hpp"
+#include "summary.hpp"
+
+namespace agents::cli {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+using namespace std::chrono_literals;
+
+double seconds_since(Clock::time_point start) { return std::chrono::duration<double>(Clock::now() - start).count(); }
+
+void tell(std::string_view sentence) { fmt::print(stderr, "eigenagents: {}\n", printable(sentence)); }
+
+/// Shows a long run's progress on a terminal, and keeps the curve for a plot.
+class Ticker {
+ public:
+  Ticker(EngineKind engine, bool keeps_history) : hint_due_(engine == EngineKind::actors), keeps_history_(keeps_history) {}
+  Ticker(const Ticker&) = delete;
+  Ticker& operator=(const Ticker&) = delete;
+  ~Ticker() { clear(); }
+
+  void hear(const Progress& now) {
+    if (keeps_history_) history.push_back(now);
+    const auto time = Clock::now();
+    if (time < next_) return;
+    next_ = time + 200ms;
+    if (time - start_ > 3s && std::exchange(hint_due_, false)) {
+      clear();
+      tell("one actor for each vertex is the slowest engine; --engine threads gives the same answer much sooner");
+    }
+    if (!on_terminal_) return;
+    shown_ = true;
+    fmt::print(stderr, "\r\x1b[Kiteration {}{}, {:.0f} s", now.iteration, now.residual ? fmt::format(", residual {:.2e}", *now.residual) : "", seconds_since(start_));
+  }
+
+  void clear() {
+    if (std::exchange(shown_, false)) std::fputs("\r\x1b[K", stderr);
+  }
+
+  std::vector<Progress> history;
+
+ private:
+  bool hint_due_;
+  bool keeps_history_;
+  bool on_terminal_ = isatty(STDERR_FILENO) != 0;
+  bool shown_ = false;
+  Clock::time_point start_ = Clock::now();
+  Clock::time_point next_ = start_ + 500ms;
+};
+
+EngineKind engine_kind(const Request& request) {
+  const bool has_workers = !request.workers.empty();
+  if (request.engine && has_workers != (request.engine == EngineKind::cluster)) {
+    throw InvalidInput(has_workers ? "--workers selects the cluster engine, and no other" : "the cluster engine needs --workers");
+  }
+  if (has_workers) return EngineKind::cluster;
+  if (request.security.tls || request.security.insecure) throw InvalidInput("--cert, --key, --ca and --insecure apply only with --workers");
+  const bool studies_actors = request.command == Command::solve || request.command == Command::demo;
+  return request.engine.value_or(studies_actors ? EngineKind::actors : EngineKind::threads);
+}
+
+Engine make_engine(EngineKind kind, const Request& request) {
+  switch (kind) {
+    case EngineKind::actors: return VertexActors(request.threads);
+    case EngineKind::blocks: return BlockActors(request.threads);
+    case EngineKind::cluster: return Cluster(request.workers, {.security = request.security, .concurrency = request.threads});
+    default: return Threads(request.threads);
+  }
+}
+
+/// Finds out before the solve, and not after it.
+void check_outputs(const Request& request) {
+  namespace fs = std::filesystem;
+  if (!request.output.empty()) (void)result_format_of(request.output);
+  std::error_code error;
+  for (const auto& path : {request.output, request.plot}) {
+    if (path.empty()) continue;
+    const auto folder = path.has_parent_path() ? path.parent_path() : ".";
+    if (!fs::is_directory(folder, error)) throw InvalidInput(fmt::format("cannot write {}: there is no folder {}", path.string(), folder.string()));
+    if (fs::is_directory(path, error)) throw InvalidInput(fmt::format("cannot write {}: it is a folder", path.string()));
+    for (const auto& input : {request.file, request.graph, request.filter, request.teleport, request.options.checkpoint}) {
+      if (fs::equivalent(path, input, error) || path == input) throw InvalidInput(fmt::format("cannot write {}: this run reads it", path.string()));
+    }
+  }
+}
+
+/// A run with no answer never replaces a file.
+bool may_write(const std::filesystem::path& path, const Result& result, bool needs_vector) {
+  if (path.empty()) return false;
+  if (result) return true;
+  std::error_code error;
+  const bool exists = std::filesystem::exists(path, error);
+  const bool writes = !exists && !(needs_vector && result.vectors.empty());
+  tell(fmt::format("the status is {}, so {} {}", to_string(result.status), path.string(),
+                   exists ? "is left unchanged" : writes ? "holds an unfinished run" : "was not written"));
+  return writes;
+}
+
+}  // namespace
+
+Exit answer(const Request& request) {
+  const auto kind = engine_kind(request);
+  check_outputs(request);
+  const auto began = Clock::now();
+  auto problem = read_problem(request);
+  const auto read_seconds = seconds_since(began);
+
+  const StopOnSignal signals;
+  Ticker ticker(kind, !request.plot.empty());
+  auto options = request.options;
+  options.initial = std::move(problem.initial);
+  options.stop = signals.token();
+  options.progress = [&](const Progress& now) { ticker.hear(now); };
+  if (request.timeout) options.deadline = Clock::now() + std::chrono::duration_cast<Clock::duration>(std::min(*request.timeout, 1e9) * 1s);
+  // Snapshots are all that ties sites together in a fixed run, so where only Ctrl-C needs them they are rare.
+  if (!request.timeout && options.checkpoint.empty()) options.snapshot_interval = options.iterations && kind != EngineKind::cluster ? 1024 : 128;
+  auto result = problem.question(make_engine(kind, request), options);
+  ticker.clear();
+
+  const auto& dataset = problem.dataset;
+  result.notes.insert(result.notes.begin(), dataset.notes.begin(), dataset.notes.end());
+  if (request.json) {
+    fmt::print("{}", format_result(ResultFormat::json, result, dataset, read_seconds));
+  } else {
+    print_summary(result, dataset, read_seconds);
+  }
+  if (!request.output.empty() && may_write(request.output, result, result_format_of(request.output) != ResultFormat::json)) {
+    write_result(request.output, result, dataset, read_seconds);
+  }
+  if (may_write(request.plot, result, false)) write_plot(request.plot, result, dataset, ticker.history);
+  return result ? Exit::answered : Exit::unanswered;
+}
+
+}  // namespace agents::cli

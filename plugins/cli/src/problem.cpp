@@ -1,0 +1,104 @@
+#include "problem.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <random>
+
+#include "agents/questions.hpp"
+
+namespace agents::cli {
+namespace {
+
+/// Sensors on a jittered grid, each linked to those within radio range.
+Dataset sensor_network() {
+  constexpr Index side = 24;
+  std::mt19937 random(7);
+  const auto jitter = [&] { return 0.7 * std::ldexp(static_cast<double>(random()), -32); };
+  std::vector<Point> places;
+  std::vector<Edge> links;
+  for (Index i = 0; i < side * side; ++i) {
+    const auto row = i / side;
+    places.push_back({i % side + jitter(), row + jitter()});
+    for (Index j = 0; j < i; ++j) {
+      if (std::hypot(places[i].x - places[j].x, places[i].y - places[j].y) < 1.55) links.push_back({j, i});
+    }
+  }
+  return {Graph(places.size(), links), Format::automatic,
+          {"The built-in problem: each sensor's influence in a radio network, which is the hyperlink matrix's eigenvector at 1."}, places};
+}
+
+std::optional<MatrixKind> kind_of(const Request& request) {
+  const auto* const kind = request.matrix ? std::get_if<MatrixKind>(&*request.matrix) : nullptr;
+  return kind != nullptr ? std::optional(*kind) : std::nullopt;
+}
+
+Operator operator_of(const Request& request, const Dataset& dataset) {
+  const auto network = [&] {
+    return request.graph.empty() ? dataset.pattern() : read_dataset(request.graph, {.unweighted = true}).pattern();
+  };
+  std::optional<Graph> graph;
+  if (!request.graph.empty() || !request.filter.empty() || request.range) graph = network();
+
+  std::optional<Filter> filter;
+  if (request.filter.empty()) {
+    const auto kind = kind_of(request);
+    auto matrix = kind ? dataset.graph().matrix(*kind) : dataset.matrix();
+    if (graph) matrix = matrix.on(renumbered_like(*graph, matrix), request.range);
+    if (request.polynomial.empty()) return matrix;
+    filter = Filter::polynomial(matrix, request.polynomial);
+  } else {
+    filter = read_filter(request.filter, *graph);
+  }
+  // Plain PGDA and SPGDA expand a filter, and then need links as long as it is wide.
+  const auto algorithm = request.options.algorithm;
+  if (request.range && (algorithm == Algorithm::pgda || algorithm == Algorithm::spgda || request.range == 0)) {
+    return filter->expand().on(renumbered_like(*graph, filter->expand()), request.range);
+  }
+  return *filter;
+}
+
+/// The second smallest eigenpair of a file that holds a Laplacian itself.
+Result second_smallest(const Engine& engine, const Matrix& matrix, Options options) {
+  if (matrix.size() < 2) throw InvalidInput("a Fiedler vector needs at least two vertices");
+  options.count = 2;
+  auto result = eigenvector(engine, matrix, smallest, options);
+  if (!result.vectors.empty()) {
+    result.vectors.erase(result.vectors.begin());
+    result.eigenvalues.erase(result.eigenvalues.begin());
+  }
+  return result;
+}
+
+Question question_of(const Request& request, const Dataset& dataset) {
+  if (request.command == Command::solve) return detail::question_of(operator_of(request, dataset), request.eigenvalue);
+  if (request.command == Command::demo) return detail::question_of(dataset.graph().hyperlink(), 1.0);
+  if (request.command == Command::fiedler && request.matrix && !kind_of(request)) {
+    return [matrix = dataset.matrix()](const Engine& engine, const Options& options) { return second_smallest(engine, matrix, options); };
+  }
+  Surfer surfer{request.damping};
+  if (!request.teleport.empty()) {
+    const auto weights = read_vector(request.teleport, dataset.names(), dataset.size(), MissingVertices::zero);
+    if (weights.is_complex()) throw InvalidInput(fmt::format("{}: teleport weights must be real", request.teleport.string()));
+    surfer.teleport.assign(weights.real().begin(), weights.real().end());
+  }
+  return [&request, graph = dataset.graph(), surfer](const Engine& engine, const Options& options) {
+    switch (request.command) {
+      case Command::centrality: return centrality(engine, graph, options);
+      case Command::pagerank: return pagerank(engine, graph, surfer, options);
+      case Command::stationary: return stationary(engine, graph, options);
+      default: return fiedler(engine, graph, kind_of(request).value_or(MatrixKind::laplacian), options);
+    }
+  };
+}
+
+}  // namespace
+
+Problem read_problem(const Request& request) {
+  Problem problem{request.command == Command::demo ? sensor_network() : read_dataset(request.file, request.reading)};
+  problem.question = question_of(request, problem.dataset);
+  if (!request.initial.empty()) problem.initial = read_vector(request.initial, problem.dataset.names(), problem.dataset.size());
+  return problem;
+}
+
+}  // namespace agents::cli

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <optional>
+#include <variant>
+
+#include "agents/cluster.hpp"
+#include "agents/files.hpp"
+#include "agents/solve.hpp"
+
+namespace agents::cli {
+
+enum class Command : std::uint8_t { solve, centrality, pagerank, stationary, fiedler, info, worker, demo };
+
+enum class Exit : std::uint8_t { answered = 0, unanswered = 1, bad_input = 2 };
+
+/// The matrix as the file has it.
+struct Stored {};
+
+/// The command line, parsed.
+struct Request {
+  Command command = Command::solve;
+  std::filesystem::path file;
+  ReadOptions reading;
+
+  std::optional<std::variant<Stored, MatrixKind>> matrix;
+  std::filesystem::path graph;
+  std::optional<std::size_t> range;
+  std::vector<Complex> polynomial;
+  std::filesystem::path filter;
+  Eigenvalue eigenvalue = 0.0;
+  double damping = 0.85;
+  std::filesystem::path teleport;
+
+  Options options;
+  std::filesystem::path initial;
+  std::optional<double> timeout;
+
+  std::optional<EngineKind> engine;
+  std::size_t threads = 0;
+  std::vector<Endpoint> workers;
+  Endpoint listen;
+  Security security;
+
+  bool json = false;
+  std::filesystem::path output;
+  std::filesystem::path plot;
+};
+
+/// Gives an exit status instead after printing help, the version or a usage error.
+std::variant<Request, Exit> parse_arguments(int count, const char* const* arguments);
+
+Exit answer(const Request& request);
+Exit describe(const Request& request);
+Exit serve(const Request& request);
+
+}  // namespace agents::cli

@@ -1,0 +1,57 @@
+#include "summary.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+
+namespace agents::cli {
+namespace {
+
+void line(std::string_view key, std::string_view value) { fmt::print("{:<12}{}\n", key, value); }
+
+std::string number(Complex value, int digits) {
+  if (value.imag() == 0) return fmt::format("{:.{}g}", value.real(), digits);
+  return fmt::format("{:.{}g}{:+.{}g}i", value.real(), digits, value.imag(), digits);
+}
+
+std::string grouped(std::uint64_t count) {
+  return count < 1000 ? std::to_string(count) : fmt::format("{},{:03}", grouped(count / 1000), count % 1000);
+}
+
+void print_top(const Vector& x, const Names& names, bool several) {
+  std::vector<std::size_t> order(x.size());
+  std::iota(order.begin(), order.end(), 0);
+  const auto shown = std::min<std::size_t>(x.size(), 10);
+  // Values that agree to single precision go in the vertices' order, so that rounding does not shuffle ties.
+  std::ranges::partial_sort(order, order.begin() + static_cast<std::ptrdiff_t>(shown), {},
+                            [&](auto i) { return std::pair(-static_cast<float>(std::abs(x[i])), i); });
+  order.resize(shown);
+  std::size_t width = 10;
+  for (const auto i : order) width = std::clamp<std::size_t>(printable(names[i]).size(), width, 40);
+  fmt::print("\n{:<{}}  {}{}\n", "vertex", width, several ? "first vector" : "value",
+             shown < x.size() ? fmt::format(" (the {} largest of {})", shown, grouped(x.size())) : "");
+  for (const auto i : order) fmt::print("{:<{}}  {}\n", printable(names[i]), width, number(x[i], 9));
+}
+
+}  // namespace
+
+void print_summary(const Result& result, const Dataset& dataset, double read_seconds) {
+  const auto& traffic = result.traffic;
+  line("status", to_string(result.status));
+  std::string values;
+  for (std::size_t k = 0; k < std::min<std::size_t>(result.eigenvalues.size(), 8); ++k) values += (k > 0 ? ", " : "") + number(result.eigenvalues[k], 13);
+  if (result.eigenvalues.size() > 8) values += fmt::format(", ... ({} in all)", result.eigenvalues.size());
+  if (!values.empty()) line(result.eigenvalues.size() > 1 ? "eigenvalues" : "eigenvalue", values);
+  if (result.residual) line("residual", fmt::format("{:.2e}", *result.residual));
+  line("method", fmt::format("{}, acceleration {}, {} iterations", to_string(result.method), to_string(result.acceleration), grouped(result.iterations)));
+  line("engine", traffic.actors == 0 ? std::string(to_string(result.engine))
+                                     : fmt::format("{}: {} {}, {} messages in {} rounds, {} global sums", to_string(result.engine), grouped(traffic.actors),
+                                                   result.engine == EngineKind::cluster ? "workers" : "actors", grouped(traffic.messages),
+                                                   grouped(traffic.rounds), grouped(traffic.reductions)));
+  line("time", fmt::format("{:.3f} s to read, {:.3f} s to solve", read_seconds, result.seconds));
+  for (const auto& note : result.notes) line("note", printable(note));
+  if (result && !result.vectors.empty()) print_top(result.vector(), dataset.names(), result.vectors.size() > 1);
+}
+
+}  // namespace agents::cli

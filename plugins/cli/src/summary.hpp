@@ -1,0 +1,10 @@
+#pragma once
+
+#include "agents/files.hpp"
+
+namespace agents::cli {
+
+/// A few lines on how the run went, and the vertices with the largest values.
+void print_summary(const Result& result, const Dataset& dataset, double read_seconds);
+
+}  // namespace agents::cli

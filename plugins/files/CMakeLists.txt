@@ -1,0 +1,16 @@
+find_package(fmt ${necessity})
+find_package(nlohmann_json ${necessity})
+find_package(FastFloat ${necessity})
+find_package(ZLIB ${necessity})
+find_package(EXPAT ${necessity})
+if(NOT (fmt_FOUND AND nlohmann_json_FOUND AND FastFloat_FOUND AND ZLIB_FOUND AND EXPAT_FOUND))
+  return()
+endif()
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
+agents_library(files ${sources})
+target_include_directories(agents_files PRIVATE src)
+target_link_libraries(agents_files
+  PUBLIC agents::agents
+  PRIVATE fmt::fmt ZLIB::ZLIB EXPAT::EXPAT
+    $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> $<BUILD_INTERFACE:FastFloat::fast_float>)

@@ -1,0 +1,98 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "agents/filter.hpp"
+#include "agents/graph.hpp"
+#include "agents/result.hpp"
+
+// Readers throw InvalidInput, naming the file, the line and the cause. The path `-` is standard input, and
+// gzip is undone. Writers replace a file atomically, or throw Error and leave it as it was.
+namespace agents {
+
+enum class Format : std::uint8_t { automatic, matrix_market, metis, edge_list, adjacency_list, csv, pajek, graphml, gml, dot };
+enum class DecimalMark : std::uint8_t { automatic, point, comma };
+
+[[nodiscard]] std::string_view to_string(Format format);
+[[nodiscard]] std::string_view to_string(DecimalMark mark);
+
+struct ReadOptions {
+  Format format = Format::automatic;
+  /// Overrides what the file says or suggests.
+  std::optional<Direction> direction{};
+  /// A column's name or its number from 1. `weight` may also name an attribute.
+  std::string source{};
+  std::string target{};
+  std::string weight{};
+  /// Every edge weighs 1, whatever the file holds.
+  bool unweighted = false;
+  DecimalMark decimal = DecimalMark::automatic;
+};
+
+struct Point {
+  double x = 0;
+  double y = 0;
+};
+
+/// What a file held.
+struct Dataset {
+  /// A Matrix from Matrix Market, and a Graph from the other formats.
+  std::variant<Matrix, Graph> content;
+  Format format = Format::automatic;
+  /// What was assumed, as sentences.
+  std::vector<std::string> notes{};
+  /// One for each vertex, or none.
+  std::vector<Point> coordinates{};
+
+  [[nodiscard]] std::size_t size() const;
+  [[nodiscard]] const Names& names() const;
+  /// The stored matrix, or the graph's adjacency.
+  [[nodiscard]] Matrix matrix() const;
+  /// Refuses a complex matrix.
+  [[nodiscard]] Graph graph() const;
+  /// The graph, with a complex matrix's entries taken by their sizes.
+  [[nodiscard]] Graph pattern() const;
+};
+
+[[nodiscard]] Dataset read_dataset(const std::filesystem::path& path, const ReadOptions& options = {});
+/// From a file's bytes. `name` is for messages, and its extension suggests the format.
+[[nodiscard]] Dataset parse_dataset(std::string bytes, std::string_view name, const ReadOptions& options = {});
+
+/// The graph under the matrix's names, for `matrix.on` where the two come from different files. If they have
+/// the same names, vertices are matched by name, and otherwise by position.
+[[nodiscard]] Graph renumbered_like(const Graph& graph, const Matrix& matrix);
+
+/// A filter's JSON spec, whose shifts lie on `graph`.
+[[nodiscard]] Filter read_filter(const std::filesystem::path& path, const Graph& graph);
+
+enum class MissingVertices : std::uint8_t { refuse, zero };
+
+/// The first vector in any file that `write_result` writes, or in lines of `vertex,value`. Vertices are
+/// matched by name; in Matrix Market, by position.
+[[nodiscard]] Vector read_vector(const std::filesystem::path& path, const Names& names, std::size_t size,
+                                 MissingVertices missing = MissingVertices::refuse);
+
+enum class ResultFormat : std::uint8_t { csv, json, matrix_market, graphml };
+
+/// From the extension: .csv, .json, .mtx or .graphml. Refuses any other.
+[[nodiscard]] ResultFormat result_format_of(const std::filesystem::path& path);
+/// Numbers read back exactly. `read_seconds` goes into JSON only.
+[[nodiscard]] std::string format_result(ResultFormat format, const Result& result, const Dataset& dataset, double read_seconds = 0);
+void write_result(const std::filesystem::path& path, const Result& result, const Dataset& dataset, double read_seconds = 0);
+
+/// One SVG with the convergence curve and the first vector. `history` is what `Options::progress` heard.
+void write_plot(const std::filesystem::path& path, const Result& result, const Dataset& dataset, std::span<const Progress> history);
+
+/// Reads `1`, `-2.5e-3`, `0.3+0.2i` or `-i`, in any locale. Gives nothing for other text, NaN or infinity.
+[[nodiscard]] std::optional<Complex> parse_complex(std::string_view text);
+/// Text that is safe to show: control characters and bad UTF-8 become escapes such as `\x1b`.
+[[nodiscard]] std::string printable(std::string_view text);
+
+}  // namespace agents

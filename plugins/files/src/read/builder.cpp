@@ -1,0 +1,162 @@
+#include "read/builder.hpp"
+
+#include <cmath>
+#include <numeric>
+#include <unordered_set>
+
+#include "text/escape.hpp"
+
+namespace agents::files {
+
+Index Vertices::add(std::uint64_t key, const char* place) {
+  if (keys_.size() >= most_vertices()) source_.fail(place, "there are more than {} vertices, the limit for the memory that is available", most_vertices());
+  keys_.push_back(key);
+  return static_cast<Index>(keys_.size() - 1);
+}
+
+Index Vertices::numbered(std::uint64_t number, const char* place) {
+  least_ = std::min(least_, number);
+  most_ = std::max(most_, number);
+  // The table never takes much more memory than the file does.
+  if (number > source_.text().size() / 2 + 4096) {
+    const auto [entry, fresh] = by_large_number_.try_emplace(number);
+    return fresh ? entry->second = add(number, place) : entry->second;
+  }
+  if (number >= by_number_.size()) by_number_.resize(number + number / 2 + 1, absent);
+  if (by_number_[number] == absent) by_number_[number] = add(number, place);
+  return by_number_[number];
+}
+
+Index Vertices::named(std::string_view name, const char* place) {
+  if (const auto known = by_text_.find(name); known != by_text_.end()) return known->second;
+  if (name.empty()) source_.fail(place, "a vertex's name is empty");
+  if (name.size() > longest_name) source_.fail(place, "a name is longer than {} bytes", longest_name);
+  const auto vertex = add(first_text + texts_.size(), place);
+  by_text_.emplace(texts_.emplace_back(name), vertex);
+  return vertex;
+}
+
+bool Vertices::contains(std::string_view name) const {
+  const auto number = to_whole(name);
+  if (!number || (name.front() == '0' && name.size() > 1)) return by_text_.contains(name);
+  return (*number < by_number_.size() && by_number_[*number] != absent) || by_large_number_.contains(*number);
+}
+
+std::string Vertices::name(Index vertex) const {
+  return keys_[vertex] >= first_text ? texts_[keys_[vertex] - first_text] : std::to_string(keys_[vertex]);
+}
+
+Names Vertices::names() const {
+  if (all_numbers()) return Names(keys_);
+  std::vector<std::string> all(size());
+  for (Index vertex = 0; vertex < size(); ++vertex) all[vertex] = name(vertex);
+  return Names(std::move(all));
+}
+
+Names Vertices::names_in_order(std::span<Edge> edges) const {
+  if (!all_numbers() || std::ranges::is_sorted(keys_)) return names();
+  std::vector<Index> order;
+  std::ranges::copy_if(by_number_, std::back_inserter(order), [](Index vertex) { return vertex != absent; });
+  const auto small = std::ssize(order);
+  for (const auto& [number, vertex] : by_large_number_) order.push_back(vertex);
+  std::sort(order.begin() + small, order.end(), [&](Index a, Index b) { return keys_[a] < keys_[b]; });
+  std::vector<Index> rank(size());
+  std::vector<std::uint64_t> numbers(size());
+  for (Index k = 0; k < size(); ++k) {
+    rank[order[k]] = k;
+    numbers[k] = keys_[order[k]];
+  }
+  for (auto& edge : edges) edge = {rank[edge.source], rank[edge.target], edge.weight};
+  return Names(std::move(numbers));
+}
+
+void GraphBuilder::make_room(std::size_t count, const char* place) {
+  if (place != nullptr && edges.size() >= most_edges()) {
+    source_.fail(place, "there are more than {} edges, the limit for the memory that is available", most_edges());
+  }
+  edges.reserve(std::min(count, most_edges()));
+  ways_.reserve(edges.capacity());
+}
+
+int GraphBuilder::weight_rank(std::string_view attribute) const {
+  if (options_.unweighted) return 0;
+  if (!options_.weight.empty()) return same_word(attribute, options_.weight) ? 1 : 0;
+  return same_word(attribute, "weight") ? 2 : same_word(attribute, "value") ? 1 : 0;
+}
+
+void GraphBuilder::account_for_weights(std::size_t weighted) {
+  if (options_.unweighted) return;
+  if (weighted == 0 && !options_.weight.empty() && !edges.empty()) source_.fail(source_.end(), "no edge has the attribute {}", quoted(options_.weight));
+  if (weighted > 0 && weighted < edges.size()) note("{} of the {} edges have no weight, and were given 1.", edges.size() - weighted, edges.size());
+}
+
+Direction GraphBuilder::settle_direction(Way if_empty) {
+  const auto any = [&](Way way) { return ways_.empty() ? way == if_empty : std::ranges::find(ways_, way) != ways_.end(); };
+  const auto direction = options_.direction.value_or(any(Way::arc) || any(Way::entry) ? Direction::directed : Direction::undirected);
+  if (direction == Direction::undirected) {
+    if (!options_.direction && any(Way::unstated)) note("The file declares no direction, so it was read as undirected; --directed reads arcs.");
+    return direction;
+  }
+  // Where all are edges, --directed overrides the file and takes each as written.
+  if (!any(Way::edge) || !(any(Way::arc) || any(Way::entry))) return direction;
+  note("The file mixes arcs and edges; each edge was read as two arcs.");
+  for (std::size_t k = 0; k < ways_.size(); ++k) {
+    const auto edge = edges[k];
+    if (ways_[k] == Way::edge && edge.source != edge.target) edges.push_back({edge.target, edge.source, edge.weight});
+  }
+  return direction;
+}
+
+bool GraphBuilder::halve_if_listed_both_ways(std::size_t size, const Names& names) {
+  // Two cheap signs first, since most files fail them.
+  std::int64_t balance = 0;
+  std::uint64_t sum = 0;
+  bool linked = false;
+  for (const auto& edge : edges) {
+    balance += edge.source < edge.target ? 1 : edge.source > edge.target ? -1 : 0;
+    sum += std::uint64_t{edge.source} - edge.target;
+    linked = linked || edge.source != edge.target;
+  }
+  if (balance != 0 || sum != 0 || !linked) return false;
+  if (Graph(Graph(size, edges, Direction::directed, names).adjacency()).direction() == Direction::directed) return false;
+  std::erase_if(edges, [](const Edge& edge) { return edge.source > edge.target; });
+  return true;
+}
+
+Dataset GraphBuilder::finish(std::size_t size, const Names& names, std::vector<Point> coordinates, Way if_empty) {
+  if (size == 0) source_.fail(source_.end(), "there are no vertices");
+  auto direction = settle_direction(if_empty);
+  const bool entries = !options_.direction && !ways_.empty() && std::ranges::count(ways_, Way::entry) == std::ssize(ways_);
+  try {
+    if ((direction == Direction::undirected || entries) && halve_if_listed_both_ways(size, names)) {
+      direction = Direction::undirected;
+      if (!entries) note("Every edge is listed both ways at equal weight, so each pair was read as one edge.");
+    }
+    Graph graph(size, edges, direction, names);
+    if (const auto repeats = edges.size() - graph.edge_count(); repeats > 0) {
+      note("{} of the {} listed edges repeat another; their weights were added.", repeats, edges.size());
+    }
+    return {std::move(graph), Format::automatic, std::move(notes_), std::move(coordinates)};
+  } catch (const InvalidInput& error) {
+    source_.fail_at(source_.end(), error.what());
+  }
+}
+
+std::optional<Names> unique_labels(std::vector<std::string> labels) {
+  std::unordered_set<std::string_view> seen;
+  for (const auto& label : labels) {
+    if (label.empty() || label.size() > longest_name || !seen.insert(label).second) return std::nullopt;
+  }
+  return Names(std::move(labels));
+}
+
+std::vector<Point> complete_coordinates(const std::vector<std::optional<Point>>& points, std::size_t size) {
+  std::vector<Point> complete;
+  for (const auto& point : points) {
+    if (point && std::abs(point->x) < 1e100 && std::abs(point->y) < 1e100) complete.push_back(*point);
+  }
+  if (complete.size() != size) complete.clear();
+  return complete;
+}
+
+}  // namespace agents::files

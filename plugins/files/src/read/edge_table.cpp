@@ -1,0 +1,261 @@
+// Edge lists as SNAP, KONECT, NetworkX and .smat write them, and CSV.
+#include "read/builder.hpp"
+#include "read/columns.hpp"
+#include "read/readers.hpp"
+#include "text/escape.hpp"
+#include "text/numbers.hpp"
+
+namespace agents::files {
+namespace {
+
+/// What the comments at the top declare.
+struct Preamble {
+  Way way = Way::unstated;
+  bool konect = false;
+  /// The two columns number two different sets of vertices.
+  bool bipartite = false;
+  std::optional<std::uint64_t> edges{};
+  const char* edges_place = nullptr;
+
+  explicit Preamble(const Source& source) {
+    Lines lines(source);
+    for (auto line = lines.next_content(""); line && (line->starts_with('#') || line->starts_with('%')); line = lines.next_content("")) {
+      read(line->substr(1));
+    }
+  }
+
+ private:
+  void read(std::string_view words) {
+    const auto* const place = words.data();
+    std::string_view before;
+    for (auto word = take_word(words); !word.empty(); before = word, word = take_word(words)) {
+      const auto count = to_whole(word);
+      if (before.empty() && place[-1] == '%' && is_one_of(word, {"sym", "asym", "bip"})) {
+        konect = true;
+        bipartite = same_word(word, "bip");
+        way = same_word(word, "asym") ? Way::arc : Way::edge;
+      } else if (count && !edges && (same_word(before, "edges:") || (konect && before.empty()))) {
+        edges = count;
+        edges_place = place;
+      } else if (way == Way::unstated && is_one_of(word.substr(0, word.find_first_of(":,.;")), {"directed", "undirected"})) {
+        auto after = words;
+        const bool denied = is_one_of(before, {"not", "non"}) || is_one_of(take_word(after), {"false", "no", "0"});
+        way = (lowered(word.front()) == 'd') != denied ? Way::arc : Way::edge;
+      }
+    }
+  }
+};
+
+/// A first row that may count the vertices and edges: `n m`, or `n n m` for a matrix.
+struct SizeLine {
+  Row row;
+  std::uint64_t vertices;
+  std::uint64_t edges;
+  bool is_matrix;
+
+  static std::optional<SizeLine> of(const Row& row) {
+    const auto& fields = row.fields;
+    const auto vertices = to_whole(fields.front());
+    const auto edges = to_whole(fields.back());
+    const bool is_matrix = fields.size() == 3 && fields[0] == fields[1];
+    if (!vertices || *vertices == 0 || !edges || (fields.size() != 2 && !is_matrix)) return std::nullopt;
+    return SizeLine{row, *vertices, *edges, is_matrix};
+  }
+};
+
+class EdgeTable {
+ public:
+  EdgeTable(const Source& source, const ReadOptions& options, char delimiter)
+      : source_(source), options_(options), preamble_(source), table_(source, delimiter), numbers_(source, options.decimal),
+        vertices_(source), builder_(source, options), way_(preamble_.way) {
+    if (delimiter == ';') numbers_.expect_decimal_commas();
+  }
+
+  Dataset read() {
+    const auto top = table_.peek(64);
+    columns_ = find_columns(source_, top, table_.delimiter(), options_);
+    for (const auto& note : columns_.notes) builder_.note("{}", note);
+    Row row;
+    for (std::size_t k = 0; k < columns_.skipped; ++k) table_.next(row);
+    auto body = std::span(top).subspan(columns_.skipped);
+    const auto size_line = take_size_line(body);
+    if (!body.empty()) settle_width(body.front());
+
+    builder_.make_room(static_cast<std::size_t>(std::ranges::count(source_.text(), '\n')) + 1);
+    while (table_.next(row)) add(row);
+    numbers_.finish();
+    if (size_line) fill_from(*size_line);
+    if (preamble_.edges > builder_.edges.size()) {
+      source_.fail(source_.end(), "the file is cut short: line {} declares {} edges, and it holds {}",
+                   source_.line_of(preamble_.edges_place), *preamble_.edges, builder_.edges.size());
+    }
+    if (columns_.skipped == 0 && !body.empty() && !columns_.by_number) doubt_first_row(body.front());
+    if (columns_.weight || attributes_) builder_.account_for_weights(weighted_);
+    if (preamble_.bipartite) builder_.note("The graph is bipartite, so the two columns' vertices are named left:... and right:...");
+    const auto names = vertices_.names_in_order(builder_.edges);
+    return builder_.finish(vertices_.size(), names);
+  }
+
+ private:
+  /// Tells a size line from an edge by whether the rest of the file bears it out.
+  std::optional<SizeLine> take_size_line(std::span<const Row>& body) {
+    const bool required = source_.extension() == ".smat";
+    auto line = body.empty() || columns_.header_width || preamble_.konect ? std::nullopt : SizeLine::of(body.front());
+    if (required && (!line || !line->is_matrix)) {
+      source_.fail(body.empty() ? source_.end() : body.front().place, "an .smat file begins with its rows, as many columns, and its entries");
+    }
+    if (!line) return std::nullopt;
+    // A row of another width than the next cannot be an edge like it.
+    const bool certain = required || (body.size() > 1 && body[1].fields.size() != line->row.fields.size() && line->edges >= body.size() - 1);
+    if (!certain && !is_borne_out(*line)) return std::nullopt;
+    Row row;
+    table_.next(row);
+    body = body.subspan(1);
+    if (line->is_matrix && way_ == Way::unstated) way_ = Way::entry;
+    if (!required) builder_.note("The first line counts the vertices and edges, so it was read as a header and not as an edge.");
+    limit_ = numbers_.vertex_count(line->row.fields.front()) - (required ? 1 : 0);
+    return line;
+  }
+
+  [[nodiscard]] bool is_borne_out(const SizeLine& line) const {
+    if (line.edges == 0 && !line.is_matrix) return false;
+    Table again(source_, table_.delimiter());
+    Vertices seen(source_);
+    Row row;
+    for (std::size_t k = 0; k <= columns_.skipped; ++k) again.next(row);
+    std::uint64_t rows = 0;
+    std::int64_t balance = 0;
+    while (again.next(row)) {
+      if (row.fields.size() < 2 || ++rows > 2 * line.edges) return false;
+      const auto from = seen(row.fields[0], row.place);
+      balance += std::int64_t{from} - seen(row.fields[1], row.place);
+      if (seen.size() > line.vertices || seen.most() > line.vertices) return false;
+    }
+    return rows > 0 && (rows == line.edges || (rows == 2 * line.edges && balance == 0 && !line.is_matrix));
+  }
+
+  /// The size line may count vertices that no edge touches.
+  void fill_from(const SizeLine& line) {
+    const auto listed = builder_.edges.size();
+    if (listed != line.edges && (line.is_matrix || listed != 2 * line.edges)) {
+      source_.fail(source_.end(), "{}line {} declares {} edges, and the file holds {}", listed < line.edges ? "the file is cut short: " : "",
+                   source_.line_of(line.row.place), line.edges, listed);
+    }
+    if (vertices_.size() > line.vertices) source_.fail(line.row.place, "this line declares {} vertices, and the edges name {}", line.vertices, vertices_.size());
+    if (!vertices_.all_numbers() || vertices_.size() == line.vertices) return;
+    const std::uint64_t first = vertices_.least() == 0 || (line.is_matrix && vertices_.most() < line.vertices) ? 0 : 1;
+    if (vertices_.most() >= first + line.vertices) return;
+    for (auto number = first; number < first + line.vertices; ++number) vertices_.numbered(number, line.row.place);
+  }
+
+  void settle_width(const Row& first) {
+    width_ = columns_.header_width.value_or(first.fields.size());
+    attributes_ = table_.delimiter() == blanks && !columns_.header_width && width_ > 2 && first.fields[2].starts_with('{');
+    if (columns_.header_width || attributes_ || width_ < 3) return;
+    const bool chosen = columns_.weight || options_.unweighted;
+    if (width_ > 3 && !chosen && !preamble_.konect && !columns_.by_number) {
+      source_.fail(first.place, "there are {} columns and no header. Give the weights' column with --weight, or --unweighted; for a vertex followed by its neighbours, give --format adjacency-list", width_);
+    }
+    if (chosen || (width_ > 3 && !preamble_.konect) || columns_.source == 2 || columns_.target == 2) return;
+    columns_.weight = 2;
+    if (!preamble_.konect && way_ != Way::entry) builder_.note("The third column was read as weights; --unweighted ignores it.");
+  }
+
+  /// NetworkX ends a line with a Python dictionary.
+  [[nodiscard]] std::string_view weight_in_attributes(const Row& row) const {
+    std::string_view weight;
+    int rank = 0;
+    for (std::size_t k = 2; k + 1 < row.fields.size(); ++k) {
+      auto key = row.fields[k].substr(row.fields[k].starts_with('{') ? 1 : 0);
+      if (key.size() < 3 || !key.ends_with(':') || builder_.weight_rank(key = key.substr(1, key.size() - 3)) <= rank) continue;
+      rank = builder_.weight_rank(key);
+      weight = row.fields[k + 1].substr(0, row.fields[k + 1].find_first_of(",}"));
+    }
+    return weight;
+  }
+
+  /// A column called Type may well hold something else.
+  [[nodiscard]] Way way_in(std::string_view type) const {
+    if (same_word(type, "directed")) return Way::arc;
+    if (is_one_of(type, {"undirected", "mutual"})) return Way::edge;
+    return way_;
+  }
+
+  Index vertex(std::string_view name, std::string_view side, const char* place) {
+    if (preamble_.bipartite) return vertices_(fmt::format("{}{}", side, name), place);
+    const auto index = vertices_(name, place);
+    if (vertices_.most() > limit_) source_.fail(place, "the index {} is out of the range that the first line declares", vertices_.most());
+    return index;
+  }
+
+  void add(const Row& row) {
+    const auto& fields = row.fields;
+    const auto field = [&](std::optional<std::size_t> k) { return k && *k < fields.size() ? fields[*k] : std::string_view(); };
+    if (fields.size() <= std::max(columns_.source, columns_.target)) source_.fail(row.place, "the line is cut short: an edge needs two vertices");
+    // A spreadsheet leaves out empty cells at the end of a row, but blanks cannot stand for an empty cell.
+    const bool may_be_short = table_.delimiter() != blanks;
+    if (fields.size() != width_ && !attributes_ && !preamble_.konect && !(may_be_short && fields.size() < width_)) {
+      source_.fail(row.place, "this line has {} fields, and earlier ones have {}. Quote a name that holds the delimiter; for a vertex followed by its neighbours, give --format adjacency-list", fields.size(), width_);
+    }
+    const auto weight = options_.unweighted ? std::string_view() : attributes_ ? weight_in_attributes(row) : field(columns_.weight);
+    weighted_ += weight.empty() ? 0 : 1;
+    const auto from = vertex(fields[columns_.source], "left:", row.place);
+    const auto to = vertex(fields[columns_.target], "right:", row.place);
+    builder_.add(from, to, weight.empty() ? 1 : numbers_.real(weight, row.place), columns_.type ? way_in(field(columns_.type)) : way_, row.place);
+  }
+
+  /// A header in unusual words looks like an edge between two vertices that no other edge touches.
+  void doubt_first_row(const Row& first) {
+    const auto& edges = builder_.edges;
+    if (edges.size() < 2 || std::ranges::any_of(first.fields, looks_numeric) || vertices_.size() >= 2 * edges.size()) return;
+    if (std::any_of(edges.begin() + 1, edges.end(), [](const Edge& edge) { return edge.source < 2 || edge.target < 2; })) return;
+    if (table_.delimiter() != blanks) {
+      source_.fail(first.place, "{} and {} appear nowhere else, so this row may be a header or an edge. For a header, name its columns with --source and --target; for an edge, give --source 1 --target 2",
+                   quoted(first.fields[0]), quoted(first.fields[1]));
+    }
+    builder_.note("The first line was read as an edge, though its two names appear nowhere else. If it is a header, name its columns with --source and --target.");
+  }
+
+  const Source& source_;
+  const ReadOptions& options_;
+  Preamble preamble_;
+  Table table_;
+  Numbers numbers_;
+  Vertices vertices_;
+  GraphBuilder builder_;
+  Columns columns_;
+  Way way_;
+  std::size_t width_ = 0;
+  bool attributes_ = false;
+  std::size_t weighted_ = 0;
+  std::uint64_t limit_ = ~std::uint64_t{0};
+};
+
+}  // namespace
+
+Dataset read_edge_table(const Source& source, const ReadOptions& options, char delimiter) {
+  return EdgeTable(source, options, delimiter).read();
+}
+
+Dataset read_adjacency_list(const Source& source, const ReadOptions& options) {
+  Table table(source, detect_delimiter(source));
+  Vertices vertices(source);
+  GraphBuilder builder(source, options);
+  const auto declared = Preamble(source).way;
+  for (Row row; table.next(row);) {
+    auto own = row.fields.front();
+    if (own.size() > 1 && own.ends_with(':')) own.remove_suffix(1);
+    const auto from = vertices(own, row.place);
+    for (const auto name : std::span(row.fields).subspan(1)) {
+      if (name != ":") builder.add(from, vertices(name, row.place), 1, declared == Way::unstated ? Way::entry : declared, row.place);
+    }
+  }
+  const auto names = vertices.names_in_order(builder.edges);
+  auto dataset = builder.finish(vertices.size(), names);
+  if (!options.direction && declared == Way::unstated && dataset.graph().direction() == Direction::directed) {
+    dataset.notes.emplace_back("Each line was read as a vertex and the targets of its arcs; --undirected reads edges.");
+  }
+  return dataset;
+}
+
+}  // namespace agents::files

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+// Keeps names as text, wherever they are written.
+namespace agents::files {
+
+bool is_utf8(std::string_view text);
+void append_utf8(std::string& text, char32_t code);
+
+/// For messages: printable, in quotes, and cut if long.
+std::string quoted(std::string_view text);
+std::string json_string(std::string_view text);
+/// For content or an attribute. Characters that XML cannot hold become escapes such as `\x1b`.
+std::string xml_text(std::string_view text);
+/// The name that a reader of `xml_text` gets back.
+std::string as_xml_keeps(std::string_view text);
+/// Quoted where it must be, and behind an apostrophe if a spreadsheet would take it for a formula.
+std::string csv_field(std::string_view text);
+/// Removes that apostrophe.
+std::string_view without_formula_guard(std::string_view field);
+
+}  // namespace agents::files

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <cstddef>
+
+namespace agents::files {
+
+inline constexpr std::size_t longest_line = std::size_t{256} << 20;
+inline constexpr std::size_t longest_name = 65'536;
+inline constexpr std::size_t deepest_nesting = 256;
+/// Beyond its first 32 MiB, gzip data may grow so many times. Real graphs grow 3 to 10 times.
+inline constexpr std::size_t most_expansion = 200;
+
+/// The least of the machine's memory, the process's address-space limit and its control group's limit.
+std::size_t usable_memory();
+
+// What fits in that memory, with room to solve.
+inline std::size_t most_bytes() { return usable_memory() / 5; }
+inline std::size_t most_vertices() { return usable_memory() / 128; }
+inline std::size_t most_edges() { return usable_memory() / 64; }
+
+}  // namespace agents::files

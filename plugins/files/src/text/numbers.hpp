@@ -1,0 +1,50 @@
+#pragma once
+
+#include "agents/files.hpp"
+#include "text/source.hpp"
+#include "text/words.hpp"
+
+namespace agents::files {
+
+/// A decimal number with a point, and with e or Fortran's D for its exponent. It may be NaN or infinite.
+std::optional<double> to_real(std::string_view word);
+
+/// Whether the word is a number with either decimal mark.
+bool looks_numeric(std::string_view word);
+
+/// Reads one file's numbers, and refuses what is not one, at the word's place. A word that does not lie in
+/// the source needs a `place` that does.
+class Numbers {
+ public:
+  explicit Numbers(const Source& source, DecimalMark mark = DecimalMark::automatic) : source_(source), mark_(mark) {}
+
+  /// Finite.
+  double real(std::string_view word, const char* place = nullptr);
+  [[nodiscard]] std::uint64_t whole(std::string_view word, std::string_view what) const;
+  /// A vertex's number from 1, as an Index from 0.
+  [[nodiscard]] Index vertex(std::string_view word, std::size_t size) const {
+    const auto number = to_whole(word);
+    if (!number || *number == 0 || *number > size) refuse_vertex(word, size);
+    return static_cast<Index>(*number - 1);
+  }
+  /// A number of vertices that there is memory for.
+  [[nodiscard]] std::size_t vertex_count(std::string_view word) const;
+
+  /// In a file split by semicolons, `1,234` is not taken to be ambiguous.
+  void expect_decimal_commas() { commas_expected_ = true; }
+  /// Refuses a file whose commas could all be separators of thousands.
+  void finish() const;
+
+ private:
+  [[noreturn]] void refuse_vertex(std::string_view word, std::size_t size) const;
+  double real_with_comma(std::string_view word, const char* place);
+
+  const Source& source_;
+  DecimalMark mark_;
+  bool commas_expected_ = false;
+  bool saw_point_ = false;
+  bool saw_comma_ = false;
+  const char* doubtful_ = nullptr;
+};
+
+}  // namespace agents::files

@@ -1,0 +1,5 @@
+find_package(IGraph ${necessity})
+if(IGraph_FOUND)
+  agents_library(igraph)
+  target_link_libraries(agents_igraph INTERFACE agents::agents IGraph::IGraph)
+endif()
