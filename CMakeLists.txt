@@ -15,6 +15,7 @@ option(AGENTS_BUILD_TESTS "Build the tests and the examples" OFF)
 option(AGENTS_BUILD_EXAMPLES "Build the examples" OFF)
 option(AGENTS_BUILD_BENCHMARKS "Build the benchmarks" OFF)
 option(AGENTS_STRICT "Treat warnings as errors" OFF)
+option(AGENTS_UNITY "Compile each folder as one unit" ON)
 option(AGENTS_INSTALL "Add the install rules" ${PROJECT_IS_TOP_LEVEL})
 
 list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake/modules")

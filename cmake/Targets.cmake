@@ -6,7 +6,22 @@ function(agents_configure target)
     -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wold-style-cast -Wnon-virtual-dtor
     -Woverloaded-virtual $<$<BOOL:${AGENTS_STRICT}>:-Werror>
     # GCC 12 reports overlaps that cannot happen inside std::string's operator+.
-    $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+    $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>
+    # It also takes a source file that a unity build includes for a header.
+    $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+endfunction()
+
+# Compiles each folder's sources as one unit. Most of a file's compile time goes into the standard headers,
+# so this more than halves a build. -DAGENTS_UNITY=OFF compiles each file alone.
+function(agents_unite target)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    cmake_path(ABSOLUTE_PATH source OUTPUT_VARIABLE path)
+    cmake_path(GET path PARENT_PATH folder)
+    cmake_path(GET folder FILENAME group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${AGENTS_UNITY} UNITY_BUILD_MODE GROUP)
 endfunction()
 
 # Defines agents::<name> from the current folder, whose include/ holds its headers. With no sources it is
@@ -21,6 +36,7 @@ function(agents_library name)
     add_library(${target} ${ARGN})
     set(scope PUBLIC)
     agents_configure(${target})
+    agents_unite(${target})
     set_target_properties(${target} PROPERTIES
       POSITION_INDEPENDENT_CODE ON VISIBILITY_INLINES_HIDDEN ON INSTALL_RPATH "$ORIGIN"
       VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})

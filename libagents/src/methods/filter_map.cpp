@@ -6,19 +6,19 @@ namespace agents::detail {
 namespace {
 
 /// A vector that is still to be multiplied by the shifts with these powers, the last one first.
-struct Pending {
+struct Waiting {
   std::vector<std::uint32_t> powers;
   std::size_t from;
   Complex coefficient;
 };
 
 /// Consumes the last power of each pending vector, and replaces them with the stage's results.
-HornerSchedule::Stage plan_stage(Index channel, std::vector<Pending>& pending) {
-  std::ranges::stable_sort(pending, std::greater<>{}, [](const Pending& p) { return p.powers.back(); });
+HornerSchedule::Stage plan_stage(Index channel, std::vector<Waiting>& pending) {
+  std::ranges::stable_sort(pending, std::greater<>{}, [](const Waiting& p) { return p.powers.back(); });
   const auto degree = pending.front().powers.back();
   std::vector<HornerSchedule::Step> steps(degree + 1);
   std::map<std::vector<std::uint32_t>, std::size_t> numbers;
-  std::vector<Pending> results;
+  std::vector<Waiting> results;
   auto next = pending.begin();
   for (std::uint32_t step = 0; step <= degree; ++step) {
     steps[step].running = results.size();
@@ -125,7 +125,7 @@ HornerSchedule::HornerSchedule(const Recipe& recipe, Side side) {
   // The adjoint has the conjugate coefficients and the adjoint shifts, in reverse order.
   auto channels = recipe.channels;
   if (side == Side::adjoint) std::ranges::reverse(channels);
-  std::vector<Pending> pending;
+  std::vector<Waiting> pending;
   for (auto [powers, coefficient] : recipe.terms) {
     if (side == Side::adjoint) {
       std::ranges::reverse(powers);

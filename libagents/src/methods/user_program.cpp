@@ -23,7 +23,7 @@ void hear_neighbours(Site& site, Programs& programs, const Sparse& network, cons
   site.sweep(listen, {});
 }
 
-Task<Finding> run(Site& site, Programs& programs, const Sparse& network, const ProgramOptions& options) {
+Task<Finding> run_rounds(Site& site, Programs& programs, const Sparse& network, const ProgramOptions& options) {
   std::vector<double> said(site.extent() * programs.words);
   const auto speak = [&](std::size_t begin, std::size_t end) {
     for (auto i = begin; i < end; ++i) programs.send(site.vertex(i), {&said[i * programs.words], programs.words});
@@ -53,7 +53,7 @@ Task<Finding> run(Site& site, Programs& programs, const Sparse& network, const P
 }  // namespace
 
 Program make_user_program(Programs& programs, const Sparse& network, const ProgramOptions& options) {
-  return [&](Site& site) { return run(site, programs, network, options); };
+  return [&](Site& site) { return run_rounds(site, programs, network, options); };
 }
 
 }  // namespace agents::detail

@@ -86,7 +86,7 @@ int GraphBuilder::weight_rank(std::string_view attribute) const {
 
 void GraphBuilder::account_for_weights(std::size_t weighted) {
   if (options_.unweighted) return;
-  if (weighted == 0 && !options_.weight.empty() && !edges.empty()) source_.fail(source_.end(), "no edge has the attribute {}", quoted(options_.weight));
+  if (weighted == 0 && !options_.weight.empty() && !edges.empty()) source_.fail(source_.end(), "no edge has the attribute {}", in_quotes(options_.weight));
   if (weighted > 0 && weighted < edges.size()) note("{} of the {} edges have no weight, and were given 1.", edges.size() - weighted, edges.size());
 }
 

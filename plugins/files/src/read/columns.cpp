@@ -58,17 +58,17 @@ std::size_t count_leading_text(std::span<const Row> rows, char delimiter, const 
 
 void find_weight(Columns& columns, const Source& source, const Row& header, const Row* first, const ReadOptions& options) {
   columns.weight = find_column(header, options.weight, {"weight", "value", "weights", "w"});
-  if (!columns.weight && !options.weight.empty()) source.fail(header.place, "the header has no column {}", quoted(options.weight));
+  if (!columns.weight && !options.weight.empty()) source.fail(header.place, "the header has no column {}", in_quotes(options.weight));
   for (std::size_t k = 0; !columns.weight && first != nullptr && k < std::min(header.fields.size(), first->fields.size()); ++k) {
     if (k == columns.source || k == columns.target || same_word(header.fields[k], "id") || !looks_numeric(first->fields[k])) continue;
-    columns.notes.push_back(fmt::format("The column {} holds numbers and was not used; name it with --weight if it holds the weights.", quoted(header.fields[k])));
+    columns.notes.push_back(fmt::format("The column {} holds numbers and was not used; name it with --weight if it holds the weights.", in_quotes(header.fields[k])));
   }
 }
 
 Columns by_position(const Source& source, std::span<const Row> rows, char delimiter, const ReadOptions& options) {
   for (const auto& option : {options.source, options.target}) {
     if (!option.empty() && !column_number(option)) {
-      source.fail(rows.front().place, "no row near the top has a column {} and one for the edge's other end; give both --source and --target", quoted(option));
+      source.fail(rows.front().place, "no row near the top has a column {} and one for the edge's other end; give both --source and --target", in_quotes(option));
     }
   }
   Columns columns{.source = column_number(options.source).value_or(0),
@@ -90,7 +90,7 @@ Columns by_position(const Source& source, std::span<const Row> rows, char delimi
       columns.header_width = header.fields.size();
     }
   } else if (weight_by_name && rows.front().fields.size() > 2 && !rows.front().fields[2].starts_with('{')) {
-    source.fail(rows.front().place, "there is no header with a column {}; give --weight a column's number", quoted(options.weight));
+    source.fail(rows.front().place, "there is no header with a column {}; give --weight a column's number", in_quotes(options.weight));
   }
   return columns;
 }

@@ -33,7 +33,7 @@ Dataset read_as(Format& format, const Source& source, const ReadOptions& options
   return read_edge_table(source, options, delimiter);
 }
 
-Dataset read(const Source& source, const ReadOptions& options) {
+Dataset read_source(const Source& source, const ReadOptions& options) {
   if (trimmed(source.text()).empty()) source.fail(source.text().data(), "the file is empty, so there are no vertices");
   auto format = options.format == Format::automatic ? detect_format(source) : options.format;
   auto dataset = read_as(format, source, options);
@@ -73,10 +73,10 @@ std::string_view to_string(Format format) {
 
 std::string_view to_string(DecimalMark mark) { return std::array{"auto", "point", "comma"}.at(static_cast<std::size_t>(mark)); }
 
-Dataset read_dataset(const std::filesystem::path& path, const ReadOptions& options) { return read(Source::load(path), options); }
+Dataset read_dataset(const std::filesystem::path& path, const ReadOptions& options) { return read_source(Source::load(path), options); }
 
 Dataset parse_dataset(std::string bytes, std::string_view name, const ReadOptions& options) {
-  return read(Source(std::move(bytes), name), options);
+  return read_source(Source(std::move(bytes), name), options);
 }
 
 std::size_t Dataset::size() const {

@@ -11,7 +11,7 @@ class DeclaredGraph {
   DeclaredGraph(const Source& source, const ReadOptions& options) : builder(source, options), source_(source), ids_(source) {}
 
   Index declare(std::string_view id, const char* place) {
-    if (ids_.contains(id)) source_.fail(place, "the node {} is declared twice", quoted(id));
+    if (ids_.contains(id)) source_.fail(place, "the node {} is declared twice", in_quotes(id));
     points.emplace_back();
     return ids_(id, place);
   }
@@ -25,7 +25,7 @@ class DeclaredGraph {
     std::size_t weighted = 0;
     for (const auto& link : links_) {
       for (const auto* const id : {&link.from, &link.to}) {
-        if (!ids_.contains(*id)) source_.fail(link.place, "the edge names the node {}, which is not declared", quoted(*id));
+        if (!ids_.contains(*id)) source_.fail(link.place, "the edge names the node {}, which is not declared", in_quotes(*id));
       }
       weighted += link.weight ? 1 : 0;
       builder.add(ids_(link.from, link.place), ids_(link.to, link.place), link.weight.value_or(1), link.way.value_or(usual), link.place);

@@ -40,10 +40,10 @@ class Dot {
   [[noreturn]] void unexpected(std::string_view wanted) const {
     const auto& found = lexer_.peek();
     if (found.kind == DotToken::Kind::end) source_.fail(found.place, "the file is cut short: {} was expected", wanted);
-    source_.fail(found.place, "{} was expected, not {}", wanted, quoted(found.text));
+    source_.fail(found.place, "{} was expected, not {}", wanted, in_quotes(found.text));
   }
   void expect(std::string_view text) {
-    if (!lexer_.accept(text)) unexpected(quoted(text));
+    if (!lexer_.accept(text)) unexpected(in_quotes(text));
   }
   DotToken take_id() {
     if (!lexer_.peek().is_id()) unexpected("a name");

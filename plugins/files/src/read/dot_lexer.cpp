@@ -86,7 +86,7 @@ DotToken DotLexer::scan() {
   std::size_t length = rest_.starts_with("->") || rest_.starts_with("--") ? 2 : 1;
   const bool is_mark = length == 2 || std::string_view("{}[];,=:").find(*place) != std::string_view::npos;
   if (!is_mark) {
-    if (!is_word_character(*place) && *place != '-') source_.fail(place, "the character {} is out of place", quoted(rest_.substr(0, 1)));
+    if (!is_word_character(*place) && *place != '-') source_.fail(place, "the character {} is out of place", in_quotes(rest_.substr(0, 1)));
     // An exponent's sign is not DOT, but programs write it.
     const bool numeric = is_digit(*place) || *place == '-' || *place == '.';
     const auto signs_exponent = [&] {

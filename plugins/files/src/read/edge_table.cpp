@@ -211,7 +211,7 @@ class EdgeTable {
     if (std::any_of(edges.begin() + 1, edges.end(), [](const Edge& edge) { return edge.source < 2 || edge.target < 2; })) return;
     if (table_.delimiter() != blanks) {
       source_.fail(first.place, "{} and {} appear nowhere else, so this row may be a header or an edge. For a header, name its columns with --source and --target; for an edge, give --source 1 --target 2",
-                   quoted(first.fields[0]), quoted(first.fields[1]));
+                   in_quotes(first.fields[0]), in_quotes(first.fields[1]));
     }
     builder_.note("The first line was read as an edge, though its two names appear nowhere else. If it is a header, name its columns with --source and --target.");
   }

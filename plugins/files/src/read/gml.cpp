@@ -79,9 +79,9 @@ class Gml {
     if (depth_ > deepest_nesting) source_.fail(rest_.data(), "lists are nested more than {} deep", deepest_nesting);
     for (auto key = token(); key != (outermost ? "" : "]"); key = token()) {
       if (key.empty()) source_.fail(source_.end(), "the file is cut short: a list is never closed");
-      if (key == "[" || key == "]" || key.starts_with('"')) source_.fail(key.data(), "a key was expected, not {}", quoted(key));
+      if (key == "[" || key == "]" || key.starts_with('"')) source_.fail(key.data(), "a key was expected, not {}", in_quotes(key));
       const auto value = token();
-      if (value.empty() || value == "]") source_.fail(key.data(), "the key {} has no value", quoted(key));
+      if (value.empty() || value == "]") source_.fail(key.data(), "the key {} has no value", in_quotes(key));
       visit(key, value == "[" ? std::nullopt : std::optional(value.starts_with('"') ? value.substr(1, value.size() - 2) : value));
     }
     --depth_;

@@ -34,7 +34,7 @@ class Walker : public XmlVisitor {
       if (!value) source_.fail(element.place, "the {} has no {}", element.name, key);
       return std::string(*value);
     };
-    if (!std::exchange(begun_, true) && !is("graphml")) source_.fail(element.place, "the document is {}, not GraphML", quoted(element.name));
+    if (!std::exchange(begun_, true) && !is("graphml")) source_.fail(element.place, "the document is {}, not GraphML", in_quotes(element.name));
     if (is("key")) {
       key_ = required("id");
       names_[key_] = element.attribute("attr.name").value_or(key_);
@@ -128,7 +128,7 @@ class VectorWalker final : public Walker {
   void node(const Item& item) override {
     const auto* const real = item.find("eigenvector");
     const auto* const imag = item.find("eigenvector_imag");
-    if (real == nullptr) source_.fail(item.place, "the node {} has no attribute \"eigenvector\"", quoted(item.id));
+    if (real == nullptr) source_.fail(item.place, "the node {} has no attribute \"eigenvector\"", in_quotes(item.id));
     values.push_back({item.id, {numbers_.real(*real, item.place), imag != nullptr ? numbers_.real(*imag, item.place) : 0}, item.place});
   }
   void edge(const Item& /*item*/) override {}

@@ -35,7 +35,7 @@ class Document {
     const auto at = source_.text().find(json_string(key));
     return source_.text().data() + (at == std::string_view::npos ? 0 : at);
   }
-  [[noreturn]] void fail(std::string_view key, std::string_view cause) const { source_.fail(place_of(key), "{} {}", quoted(key), cause); }
+  [[noreturn]] void fail(std::string_view key, std::string_view cause) const { source_.fail(place_of(key), "{} {}", in_quotes(key), cause); }
 
   [[nodiscard]] const Json& list(const Json& object, const char* key) const {
     const auto found = object.find(key);

@@ -105,7 +105,7 @@ class Listing {
     const auto choose = [&](std::string_view what, std::initializer_list<std::string_view> choices) {
       const auto word = take_word(banner);
       const auto* const found = std::ranges::find_if(choices, [&](auto choice) { return same_word(word, choice); });
-      if (found == choices.end()) source_.fail(place, "the banner's {} {} is unknown", what, quoted(word));
+      if (found == choices.end()) source_.fail(place, "the banner's {} {} is unknown", what, in_quotes(word));
       return found - choices.begin();
     };
     dense_ = choose("format", {"coordinate", "array"}) == 1;

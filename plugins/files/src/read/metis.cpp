@@ -21,7 +21,7 @@ Header read_header(const Source& source, Lines& lines, const Numbers& numbers) {
   header.edges = numbers.whole(take_word(words), "the number of edges");
   const auto flags = take_word(words);
   if (flags.size() > 3 || flags.find_first_not_of("01") != std::string_view::npos) {
-    source.fail(header.place, "the format flags must be up to three digits of 0 or 1, not {}", quoted(flags));
+    source.fail(header.place, "the format flags must be up to three digits of 0 or 1, not {}", in_quotes(flags));
   }
   const auto flag = [&](std::size_t from_right) { return flags.size() > from_right && flags[flags.size() - 1 - from_right] == '1'; };
   const auto constraints = take_word(words);

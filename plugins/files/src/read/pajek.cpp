@@ -44,7 +44,7 @@ class Pajek {
       section_ = Section::vertices;
       return;
     }
-    if (size_ == 0) source_.fail(keyword.data(), "{} comes before *Vertices", quoted(keyword));
+    if (size_ == 0) source_.fail(keyword.data(), "{} comes before *Vertices", in_quotes(keyword));
     way_ = is("*arcs") || is("*arcslist") ? Way::arc : is("*matrix") && first_mode_ == 0 ? Way::entry : Way::edge;
     cells_ = 0;
     if (is("*arcs") || is("*edges")) {
@@ -56,7 +56,7 @@ class Pajek {
     } else if (is_one_of(keyword, {"*partition", "*vector", "*permutation", "*cluster", "*hierarchy"})) {
       section_ = Section::other;
     } else {
-      source_.fail(keyword.data(), "the section {} is unknown", quoted(keyword));
+      source_.fail(keyword.data(), "the section {} is unknown", in_quotes(keyword));
     }
   }
 

@@ -50,14 +50,14 @@ Vector match_names(const Source& source, std::span<const NamedValue> given, cons
   std::vector<bool> seen(size);
   for (const auto& [name, value, place] : given) {
     const auto found = vertices.find(name);
-    if (found == vertices.end()) source.fail(place, "the graph has no vertex {}", quoted(name));
-    if (seen[found->second]) source.fail(place, "vertex {} is given twice", quoted(name));
+    if (found == vertices.end()) source.fail(place, "the graph has no vertex {}", in_quotes(name));
+    if (seen[found->second]) source.fail(place, "vertex {} is given twice", in_quotes(name));
     seen[found->second] = true;
     real[found->second] = value.real();
     if (!imag.empty()) imag[found->second] = value.imag();
   }
   const auto absent = static_cast<std::size_t>(std::find(seen.begin(), seen.end(), false) - seen.begin());
-  if (absent < size && missing == MissingVertices::refuse) source.fail(source.end(), "there is no value for vertex {}", quoted(names[absent]));
+  if (absent < size && missing == MissingVertices::refuse) source.fail(source.end(), "there is no value for vertex {}", in_quotes(names[absent]));
   return {std::move(real), std::move(imag)};
 }
 

@@ -84,7 +84,7 @@ void append_utf8(std::string& text, char32_t code) {
   for (int k = more; k-- > 0;) text += static_cast<char>(0x80 | (code >> (6 * k) & 0x3f));
 }
 
-std::string quoted(std::string_view text) {
+std::string in_quotes(std::string_view text) {
   auto shown = std::min<std::size_t>(text.size(), 60);
   while (shown > 0 && shown < text.size() && (text[shown] & 0xc0) == 0x80) --shown;
   return fmt::format("\"{}{}\"", printable(text.substr(0, shown)), shown < text.size() ? "..." : "");

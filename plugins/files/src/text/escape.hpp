@@ -10,7 +10,7 @@ bool is_utf8(std::string_view text);
 void append_utf8(std::string& text, char32_t code);
 
 /// For messages: printable, in quotes, and cut if long.
-std::string quoted(std::string_view text);
+std::string in_quotes(std::string_view text);
 std::string json_string(std::string_view text);
 /// For content or an attribute. Characters that XML cannot hold become escapes such as `\x1b`.
 std::string xml_text(std::string_view text);

@@ -69,7 +69,7 @@ double Numbers::real(std::string_view word, const char* place) {
   if (saw_point_ && saw_comma_) {
     source_.fail(place, "some numbers have a point and some a comma, so one may separate thousands; say which is the decimal mark with --decimal");
   }
-  if (!std::isfinite(*value)) source_.fail(place, "the value {} is NaN or infinite", quoted(word));
+  if (!std::isfinite(*value)) source_.fail(place, "the value {} is NaN or infinite", in_quotes(word));
   return *value;
 }
 
@@ -85,7 +85,7 @@ double Numbers::real_with_comma(std::string_view word, const char* place) {
     if (!has_thousands(word, ',', '.')) commas_expected_ = true;
     if (doubtful_ == nullptr) doubtful_ = place;
   }
-  if (!value) source_.fail(place, "{} is not a number{}", quoted(word), looks_numeric(word) ? "; say which is the decimal mark with --decimal" : "");
+  if (!value) source_.fail(place, "{} is not a number{}", in_quotes(word), looks_numeric(word) ? "; say which is the decimal mark with --decimal" : "");
   return *value;
 }
 
@@ -98,7 +98,7 @@ void Numbers::finish() const {
 std::uint64_t Numbers::whole(std::string_view word, std::string_view what) const {
   const auto value = to_whole(word);
   if (word.empty()) source_.fail(word.data(), "{} is missing", what);
-  if (!value) source_.fail(word.data(), "{} must be a whole number of at most 19 digits, not {}", what, quoted(word));
+  if (!value) source_.fail(word.data(), "{} must be a whole number of at most 19 digits, not {}", what, in_quotes(word));
   return *value;
 }
 

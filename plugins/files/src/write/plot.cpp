@@ -175,7 +175,7 @@ void draw_graph(std::string& out, const Vector& x, const Dataset& dataset) {
     const Point at{points[order[k]].x, points[order[k]].y - radius(order[k]) - 3};
     if (std::ranges::any_of(named, [&](Point p) { return std::abs(p.x - at.x) < 45 && std::abs(p.y - at.y) < 14; })) continue;
     named.push_back(at);
-    const auto name = quoted(dataset.names()[order[k]]);
+    const auto name = in_quotes(dataset.names()[order[k]]);
     label(out, at.x, at.y, at.x > 900 ? "end" : "middle", name.substr(1, name.size() - 2));
   }
   palette.draw_legend(out, picture_box.left + 140, picture_box.top + picture_box.height + 16);
