@@ -8,7 +8,9 @@ function(agents_configure target)
     # GCC 12 reports overlaps that cannot happen inside std::string's operator+.
     $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>
     # It also takes a source file that a unity build includes for a header.
-    $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+    $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>
+    # The hot loops ask for their vectors themselves, so -O3 would only double the build's time.
+    $<$<CONFIG:Release>:-O2>)
 endfunction()
 
 # Compiles each folder's sources as one unit. Most of a file's compile time goes into the standard headers,

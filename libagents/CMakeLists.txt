@@ -15,4 +15,4 @@ target_compile_options(agents PRIVATE
   # Fused multiply-adds would make the bits depend on the processor and on what the compiler inlines.
   -ffp-contract=off
   # Complex products need no recovery from NaN, since input that is not finite is refused.
-  $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
+  $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules -fvect-cost-model=dynamic>)

@@ -3,7 +3,7 @@
 #include <oneapi/tbb/task_group.h>
 
 #include <atomic>
-#include <caf/detail/thread_safe_actor_clock.hpp>
+#include <caf/actor_clock.hpp>
 #include <caf/resumable.hpp>
 #include <caf/scheduler/abstract_coordinator.hpp>
 #include <chrono>
@@ -37,6 +37,20 @@ class Lane : public caf::execution_unit {
   Ready ready;
 };
 
+/// No actor here sets a timer. CAF's own clock needs a thread, which every actor that ends would queue on.
+class NoTimers final : public caf::actor_clock {
+ public:
+  void set_ordinary_timeout(time_point, caf::abstract_actor*, caf::atom_value, std::uint64_t) override {}
+  void set_multi_timeout(time_point, caf::abstract_actor*, caf::atom_value, std::uint64_t) override {}
+  void set_request_timeout(time_point, caf::abstract_actor*, caf::message_id) override {}
+  void cancel_ordinary_timeout(caf::abstract_actor*, caf::atom_value) override {}
+  void cancel_request_timeout(caf::abstract_actor*, caf::message_id) override {}
+  void cancel_timeouts(caf::abstract_actor*) override {}
+  void schedule_message(time_point, caf::strong_actor_ptr, caf::mailbox_element_ptr) override {}
+  void schedule_message(time_point, caf::group, caf::strong_actor_ptr, caf::message) override {}
+  void cancel_all() override {}
+};
+
 /// Only CAF's own housekeeping actors are woken from outside a lane. They run at once, on the sender.
 class Coordinator final : public caf::scheduler::abstract_coordinator {
  public:
@@ -47,13 +61,11 @@ class Coordinator final : public caf::scheduler::abstract_coordinator {
     lane.exec_later(actor);
     while (!lane.ready.empty()) lane.run_next();
   }
-  [[nodiscard]] bool detaches_utility_actors() const override { return false; }
   void stop() override { stop_actors(); }
   caf::actor_clock& clock() noexcept override { return clock_; }
 
  private:
-  /// Never ticks, as no site sets a timer.
-  caf::detail::thread_safe_actor_clock clock_;
+  NoTimers clock_;
 };
 
 /// A short stretch of one run. Between turns the arena's slots are free, so concurrent runs alternate.

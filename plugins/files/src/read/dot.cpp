@@ -130,28 +130,29 @@ class Dot {
       for (const auto vertex : chain.front()) points_[vertex] = attributes.position;
     }
     if (chain.size() == 1) return;
-    const auto weight = attributes.weight ? std::optional(numbers_.real(trimmed(attributes.weight->text), attributes.weight->place)) : std::nullopt;
+    const auto& given = attributes.weight;
+    const auto weight = given ? numbers_.real(trimmed(given->text), given->place) : 1;
     for (std::size_t k = 1; k < chain.size(); ++k) {
       if ((work_ += chain[k - 1].size() * chain[k].size()) > most_edges()) {
         source_.fail(place, "there are more than {} edges, the limit for the memory that is available", most_edges());
       }
       for (const auto from : chain[k - 1]) {
-        for (const auto to : chain[k]) connect(from, to, weight, place);
+        for (const auto to : chain[k]) connect(from, to, weight, given.has_value(), place);
       }
     }
   }
 
   /// In a strict graph, naming an edge again only changes its attributes.
-  void connect(Index from, Index to, std::optional<double> weight, const char* place) {
-    weighted_ += weight ? 1 : 0;
+  void connect(Index from, Index to, double weight, bool is_given, const char* place) {
+    weighted_ += is_given ? 1 : 0;
     if (strict_) {
       const auto ends = way_ == Way::edge && to < from ? std::pair(to, from) : std::pair(from, to);
       if (const auto [known, fresh] = seen_.emplace(ends, builder_.edges.size()); !fresh) {
-        if (weight) builder_.edges[known->second].weight = *weight;
+        if (is_given) builder_.edges[known->second].weight = weight;
         return;
       }
     }
-    builder_.add(from, to, weight.value_or(1), way_, place);
+    builder_.add(from, to, weight, way_, place);
   }
 
   const Source& source_;
