@@ -54,10 +54,9 @@ void multiply_real(Rows rows, double shift, const double* x, double* y, std::siz
 
   auto row = begin;
   for (; row + group_rows <= end; row += group_rows) {
-    auto shared = starts[row + 1] - starts[row];
-    for (auto other = row + 1; other < row + group_rows; ++other) {
-      shared = std::min(shared, starts[other + 1] - starts[other]);
-    }
+    const auto* const group = starts + row;
+    auto shared = ~Index{0};
+    for (std::size_t lane = 0; lane < group_rows; ++lane) shared = std::min(shared, group[lane + 1] - group[lane]);
     std::size_t k = starts[row];
     Lanes low{};
     Lanes high{};

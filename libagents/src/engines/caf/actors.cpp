@@ -33,7 +33,7 @@ class ArenaActors final : public Backend {
   [[nodiscard]] Cut cut(const Casualties& /*casualties*/) const override { return cut_; }
   [[nodiscard]] const Team& team() const override { return arena_; }
   void run(const Job& job, const Casualties& /*casualties*/) override {
-    perform(job, actors_.system(), [&](auto wake) { actors_.drive(cut_.grain, wake); });
+    perform(job, actors_.system(), [&](auto wake) { actors_.drive(cut_.grain, job.layout.sites(), wake); });
   }
 
  private:

@@ -2,40 +2,29 @@
 
 #include <oneapi/tbb/task_group.h>
 
+#include <algorithm>
 #include <atomic>
+#include <bit>
 #include <caf/actor_clock.hpp>
 #include <caf/resumable.hpp>
 #include <caf/scheduler/abstract_coordinator.hpp>
 #include <chrono>
 #include <deque>
 #include <limits>
-#include <mutex>
 
 namespace agents::detail {
 namespace {
 
 using Clock = std::chrono::steady_clock;
-using Ready = std::deque<caf::resumable*>;
 
-/// One thread's queue of ready actors. An actor that is woken joins the queue of whoever woke it.
-class Lane : public caf::execution_unit {
- public:
-  explicit Lane(caf::actor_system& system) : execution_unit(&system) {}
-
-  void exec_later(caf::resumable* actor) override { ready.push_back(actor); }
-
-  void run_next() {
-    auto* const actor = ready.front();
-    ready.pop_front();
-    if (actor->resume(this, std::numeric_limits<std::size_t>::max()) == caf::resumable::resume_later) {
-      ready.push_back(actor);
-    } else {
-      intrusive_ptr_release(actor);
-    }
+/// Runs an actor until its mailbox is empty, and gives up the reference that came with waking it.
+void run_actor(caf::resumable* actor, caf::execution_unit& unit) {
+  if (actor->resume(&unit, std::numeric_limits<std::size_t>::max()) == caf::resumable::resume_later) {
+    unit.exec_later(actor);
+  } else {
+    intrusive_ptr_release(actor);
   }
-
-  Ready ready;
-};
+}
 
 /// No actor here sets a timer. CAF's own clock needs a thread, which every actor that ends would queue on.
 class NoTimers final : public caf::actor_clock {
@@ -51,91 +40,153 @@ class NoTimers final : public caf::actor_clock {
   void cancel_all() override {}
 };
 
-/// Only CAF's own housekeeping actors are woken from outside a lane. They run at once, on the sender.
+/// Only CAF's own housekeeping actors are woken from outside a run. They run at once, on the sender.
 class Coordinator final : public caf::scheduler::abstract_coordinator {
  public:
   using abstract_coordinator::abstract_coordinator;
 
   void enqueue(caf::resumable* actor) override {
-    Lane lane(system());
-    lane.exec_later(actor);
-    while (!lane.ready.empty()) lane.run_next();
+    Queue queue(system());
+    for (queue.exec_later(actor); !queue.ready.empty(); queue.ready.pop_front()) run_actor(queue.ready.front(), queue);
   }
   void stop() override { stop_actors(); }
   caf::actor_clock& clock() noexcept override { return clock_; }
 
  private:
+  struct Queue final : caf::execution_unit {
+    explicit Queue(caf::actor_system& system) : execution_unit(&system) {}
+    void exec_later(caf::resumable* actor) override { ready.push_back(actor); }
+    std::deque<caf::resumable*> ready;
+  };
+
   NoTimers clock_;
 };
 
-/// A short stretch of one run. Between turns the arena's slots are free, so concurrent runs alternate.
-class Turn {
+/// The ready actors of one run, as a bit for each.
+///
+/// Each thread sweeps its own range of numbers in order. Actors were allocated in that order, so their memory
+/// streams through the cache, and most find all their neighbours' messages waiting and finish a round in one go.
+class Rota {
  public:
-  Turn(caf::actor_system& system, std::size_t threads, Grain grain)
-      : system_(system), threads_(threads), grain_(grain), tasks_(context_) {}
+  Rota(caf::actor_system& system, Grain grain, std::size_t count, std::size_t threads)
+      : system_(system),
+        shift_(grain == Grain::blocks ? 0 : 5),
+        words_(((count - 1) >> shift_) + 1),
+        actors_(count),
+        lanes_(std::clamp<std::size_t>(words_.size() / (grain == Grain::blocks ? 1 : 4), 1, threads)) {}
 
-  /// Gives the actors that are still ready when time is up.
-  std::vector<Ready> play(std::vector<Ready> batches) {
-    for (auto& batch : batches) launch(std::move(batch));
-    tasks_.wait();
-    return std::move(parked_);
+  /// Marks the actors that are woken through it.
+  class Unit final : public caf::execution_unit {
+   public:
+    explicit Unit(Rota& rota) : execution_unit(&rota.system_), rota_(rota) {}
+    void exec_later(caf::resumable* actor) override { rota_.mark(static_cast<NumberedActor*>(actor)); }
+
+   private:
+    Rota& rota_;
+  };
+
+  /// Runs for a short while. Between turns the arena's slots are free, so concurrent runs alternate.
+  void play_turn() {
+    ends_ = Clock::now() + std::chrono::milliseconds(20);
+    // A context of its own, so that cancelling the host's task drops no actor.
+    tbb::task_group_context context(tbb::task_group_context::isolated);
+    tbb::task_group helpers(context);
+    helpers_ = &helpers;
+    lanes_.front().taken = true;
+    helpers.run_and_wait([&] { work(0); });
+    helpers_ = nullptr;
+  }
+
+  [[nodiscard]] bool any_ready() const {
+    return std::ranges::any_of(words_, [](const Word& word) { return word.bits != 0; });
   }
 
  private:
-  /// A block runs for long, so the neighbour that it wakes goes to another thread straight away.
-  class EagerLane final : public Lane {
-   public:
-    explicit EagerLane(Turn& turn) : Lane(turn.system_), turn_(turn) {}
-    void exec_later(caf::resumable* actor) override {
-      if (turn_.grain_ == Grain::blocks && turn_.threads_ > 1) {
-        turn_.launch({actor});
-      } else {
-        ready.push_back(actor);
-      }
-    }
-
-   private:
-    Turn& turn_;
+  struct alignas(64) Word {
+    std::atomic<std::uint32_t> bits;
+  };
+  struct alignas(64) Lane {
+    std::atomic<bool> taken;
+    /// Where its sweep goes on in the next turn.
+    std::size_t cursor = 0;
   };
 
-  void launch(Ready batch) {
-    ++lanes_;
-    tasks_.run([this, shared = std::make_shared<Ready>(std::move(batch))] { drain(std::move(*shared)); });
+  [[nodiscard]] std::size_t first_word(std::size_t lane) const { return (lane * words_.size() + lanes_.size() - 1) / lanes_.size(); }
+
+  void mark(NumberedActor* actor) {
+    const std::size_t word = actor->number >> shift_;
+    if (actors_[actor->number] == nullptr) actors_[actor->number] = actor;
+    words_[word].bits.fetch_or(1U << (actor->number - (word << shift_)), std::memory_order_release);
+    // A block runs for long, so the neighbour that it wakes cannot wait for the end of the sweep.
+    if (shift_ == 0 && helpers_ != nullptr) call_helpers();
   }
 
-  void drain(Ready batch) {
-    const bool fine = grain_ == Grain::vertices;
-    const std::size_t worth_splitting = fine ? 64 : 2;
-    EagerLane lane(*this);
-    auto& ready = lane.ready = std::move(batch);
-    for (std::size_t count = 0; !ready.empty(); ++count) {
-      if (count % (fine ? 256 : 1) == 0 && Clock::now() > ends_ && (count > 0 || begun_)) {
-        const std::scoped_lock lock(mutex_);
-        parked_.push_back(std::move(ready));
-        break;
-      }
-      if (ready.size() >= worth_splitting && lanes_.load(std::memory_order_relaxed) < threads_) {
-        const auto middle = ready.begin() + static_cast<std::ptrdiff_t>(ready.size() / 2);
-        launch({middle, ready.end()});
-        ready.erase(middle, ready.end());
-      }
-      if (count == 0) begun_ = true;
-      lane.run_next();
+  void call_helpers() {
+    for (std::size_t lane = 0; lane < lanes_.size(); ++lane) {
+      auto& taken = lanes_[lane].taken;
+      if (taken.load(std::memory_order_relaxed) || Clock::now() >= ends_ || taken.exchange(true)) continue;
+      helpers_->run([this, lane] { work(lane); });
     }
-    --lanes_;
+  }
+
+  bool run_word(std::size_t word, Unit& unit) {
+    if (words_[word].bits.load(std::memory_order_relaxed) == 0) return false;
+    for (auto bits = words_[word].bits.exchange(0, std::memory_order_acquire); bits != 0; bits &= bits - 1) {
+      run_actor(actors_[(word << shift_) + static_cast<std::size_t>(std::countr_zero(bits))], unit);
+    }
+    return true;
+  }
+
+  /// Runs a little from the far end of another lane's range.
+  bool steal(std::size_t thief, Unit& unit) {
+    for (std::size_t step = 1; step < lanes_.size(); ++step) {
+      const auto lane = (thief + step) % lanes_.size();
+      std::size_t budget = words_.size() / 64 + 1;
+      const auto granted = budget;
+      for (auto word = first_word(lane + 1); word-- > first_word(lane) && budget > 0;) budget -= run_word(word, unit) ? 1 : 0;
+      if (budget < granted) return true;
+    }
+    return false;
+  }
+
+  void work(std::size_t lane) {
+    // Waiting a moment keeps each actor in its own thread's cache, and is quicker than being woken again.
+    constexpr auto before_stealing = std::chrono::microseconds(5);
+    constexpr auto before_leaving = std::chrono::microseconds(300);
+    Unit unit(*this);
+    auto& cursor = lanes_[lane].cursor;
+    const auto begin = first_word(lane);
+    const auto size = first_word(lane + 1) - begin;
+    auto last_own = Clock::now();
+    for (auto now = last_own, last_any = now; true;) {
+      bool ran = false;
+      for (std::size_t step = 0; step < size && (!ran || now < ends_); ++step) {
+        if (run_word(begin + cursor, unit)) {
+          if (!std::exchange(ran, true)) call_helpers();
+          now = Clock::now();
+        }
+        cursor = cursor + 1 == size ? 0 : cursor + 1;
+      }
+      if (ran) {
+        last_own = last_any = now;
+      } else {
+        const bool stole = now - last_own > before_stealing && steal(lane, unit);
+        now = Clock::now();
+        if (stole) last_any = now;
+        if (lanes_.size() == 1 || now - last_any > before_leaving) break;
+      }
+      if (now >= ends_ && (ran || now - last_own > 2 * before_stealing)) break;
+    }
+    lanes_[lane].taken = false;
   }
 
   caf::actor_system& system_;
-  std::size_t threads_;
-  Grain grain_;
-  Clock::time_point ends_ = Clock::now() + std::chrono::milliseconds(20);
-  std::atomic<bool> begun_ = false;
-  std::atomic<std::size_t> lanes_ = 0;
-  std::mutex mutex_;
-  std::vector<Ready> parked_;
-  /// Its own, so that cancelling the host's task drops no actor.
-  tbb::task_group_context context_{tbb::task_group_context::isolated};
-  tbb::task_group tasks_;
+  unsigned shift_;
+  std::vector<Word> words_;
+  std::vector<NumberedActor*> actors_;
+  std::vector<Lane> lanes_;
+  Clock::time_point ends_;
+  tbb::task_group* helpers_ = nullptr;
 };
 
 }  // namespace
@@ -146,14 +197,11 @@ ThreadlessConfig::ThreadlessConfig() {
 
 ArenaActorSystem::ArenaActorSystem(const Arena& arena) : arena_(arena), system_(config_) {}
 
-void ArenaActorSystem::drive(Grain grain, FunctionRef<void(caf::execution_unit*)> wake) {
-  Lane first(system_);
-  wake(&first);
-  std::vector<Ready> batches;
-  batches.push_back(std::move(first.ready));
-  while (!batches.empty()) {
-    arena_.execute([&] { batches = Turn(system_, arena_.threads(), grain).play(std::move(batches)); });
-  }
+void ArenaActorSystem::drive(Grain grain, std::size_t count, FunctionRef<void(caf::execution_unit*)> wake) {
+  Rota rota(system_, grain, count, arena_.threads());
+  Rota::Unit unit(rota);
+  wake(&unit);
+  while (rota.any_ready()) arena_.execute([&] { rota.play_turn(); });
 }
 
 }  // namespace agents::detail

@@ -2,6 +2,7 @@
 
 #include <caf/actor_system.hpp>
 #include <caf/actor_system_config.hpp>
+#include <caf/event_based_actor.hpp>
 #include <caf/execution_unit.hpp>
 
 #include "engines/tbb/arena.hpp"
@@ -14,6 +15,13 @@ struct ThreadlessConfig : caf::actor_system_config {
   ThreadlessConfig();
 };
 
+/// An actor that knows its place among the actors of its run. Neighbours have nearby numbers.
+class NumberedActor : public caf::event_based_actor {
+ public:
+  NumberedActor(caf::actor_config& config, Index place) : event_based_actor(config), number(place) {}
+  const Index number;
+};
+
 /// An actor system with no thread of its own, whose actors run as tasks in a TBB arena.
 ///
 /// CAF's default scheduler takes time quadratic in the number of ready actors, and its idle workers poll.
@@ -24,9 +32,9 @@ class ArenaActorSystem {
   [[nodiscard]] caf::actor_system& system() { return system_; }
 
   /// Calls `wake`, which sends messages through the unit that it is given. Then runs the actors that these
-  /// wake, and those that they wake, until none is ready. The calling thread takes part, so this ends even
-  /// if no other thread ever helps.
-  void drive(Grain grain, FunctionRef<void(caf::execution_unit*)> wake);
+  /// wake, and those that they wake, until none is ready. All must be NumberedActors below `count`. The
+  /// calling thread takes part, so this ends even if no other thread ever helps.
+  void drive(Grain grain, std::size_t count, FunctionRef<void(caf::execution_unit*)> wake);
 
  private:
   const Arena& arena_;

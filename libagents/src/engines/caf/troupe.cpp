@@ -1,12 +1,10 @@
 #include "engines/caf/troupe.hpp"
 
 #include <caf/actor_system.hpp>
-#include <caf/allowed_unsafe_message_type.hpp>
-#include <caf/event_based_actor.hpp>
+#include <caf/mailbox_element.hpp>
 
+#include "engines/caf/scheduler.hpp"
 #include "site/site.hpp"
-
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(agents::detail::Packet)
 
 namespace agents::detail {
 namespace {
@@ -14,27 +12,53 @@ namespace {
 /// Sites count their rounds from 1, and no link has this slot.
 constexpr Index cue_slot = Packet::from_parent - 1;
 
+/// A packet as one small mailbox element. It has no sender, so it costs no reference count.
+class Parcel final : public caf::mailbox_element {
+ public:
+  explicit Parcel(Packet&& carried) : mailbox_element(nullptr, caf::make_message_id(), {}), packet(std::move(carried)) {}
+
+  caf::type_erased_tuple& content() override { return nothing(); }
+  [[nodiscard]] const caf::type_erased_tuple& content() const override { return nothing(); }
+  caf::message move_content_to_message() override { return {}; }
+  [[nodiscard]] caf::message copy_content_to_message() const override { return {}; }
+
+  Packet packet;
+
+ private:
+  static caf::type_erased_tuple& nothing() {
+    static caf::empty_type_erased_tuple empty;
+    return empty;
+  }
+};
+
 void post(caf::abstract_actor& receiver, Packet&& packet, caf::execution_unit* unit) {
-  // With no sender, a message costs no reference count.
-  receiver.enqueue(caf::make_mailbox_element(nullptr, caf::make_message_id(), {}, std::move(packet)), unit);
+  receiver.enqueue(caf::mailbox_element_ptr(new Parcel(std::move(packet))), unit);
 }
 
 /// One site as an event-based actor.
-class SiteActor final : public caf::event_based_actor, Port {
+class SiteActor final : public NumberedActor, Port {
  public:
-  SiteActor(caf::actor_config& config, std::shared_ptr<Troupe> troupe, Index number)
-      : event_based_actor(config), troupe_(std::move(troupe)), number_(number) {
-    site_.emplace(troupe_->job(), number, static_cast<Port&>(*this));
+  SiteActor(caf::actor_config& config, std::shared_ptr<Troupe> troupe, Index site)
+      : NumberedActor(config, site), troupe_(std::move(troupe)) {
+    site_.emplace(troupe_->job(), site, static_cast<Port&>(*this));
   }
 
+  /// An actor lives as long as it has a behaviour. Parcels never reach it.
   caf::behavior make_behavior() override {
-    return {[this](Packet& packet) { receive(packet); }};
+    return {[] {}};
+  }
+
+  /// Takes parcels without matching them against handlers, which would cost more than a vertex's arithmetic.
+  caf::invoke_message_result consume(caf::mailbox_element& element) override {
+    if (typeid(element) != typeid(Parcel)) return NumberedActor::consume(element);
+    receive(static_cast<Parcel&>(element).packet);
+    return caf::im_success;
   }
 
   void on_exit() override {
     if (!site_) return;
     if (!site_->done() && !troupe_->halted()) {
-      troupe_->halt(std::make_exception_ptr(EngineFailure(text("the actor of site ", number_, " was killed"))));
+      troupe_->halt(std::make_exception_ptr(EngineFailure(text("the actor of site ", number, " was killed"))));
     }
     site_.reset();
     troupe_->depart();
@@ -66,7 +90,6 @@ class SiteActor final : public caf::event_based_actor, Port {
   }
 
   std::shared_ptr<Troupe> troupe_;
-  Index number_;
   std::optional<Site> site_;
 };
 

@@ -1,0 +1,233 @@
+#include "peers.hpp"
+
+#include <Spectra/GenEigsSolver.h>
+#include <Spectra/SymEigsSolver.h>
+
+#include <Eigen/SparseCholesky>
+#include <Eigen/SparseLU>
+#include <arpack/arpack.hpp>
+#include <unsupported/Eigen/SparseExtra>
+
+#include "measure.hpp"
+
+namespace agents::bench {
+namespace {
+
+template <class T>
+using Column = Eigen::VectorX<T>;
+
+struct OutOfTime {};
+
+/// What the peers iterate on. It gives up once a run can no longer be the best.
+template <class T>
+struct Map {
+  using Scalar = T;
+
+  Eigen::Index size;
+  std::function<void(Eigen::Map<const Column<T>>, Eigen::Map<Column<T>>)> apply;
+  double allowed = never;
+  Stopwatch watch{};
+
+  [[nodiscard]] Eigen::Index rows() const { return size; }
+  [[nodiscard]] Eigen::Index cols() const { return size; }
+  void perform_op(const T* x, T* y) const {
+    if (watch.seconds() > allowed) throw OutOfTime();
+    apply({x, size}, {y, size});
+  }
+};
+
+struct Settings {
+  int basis;
+  double relative_tolerance;
+  bool by_magnitude = false;
+};
+
+template <class T>
+Column<T> start_vector(Eigen::Index size) {
+  Random random(1);
+  return Column<T>::NullaryExpr(size, [&] { return T(random.uniform()); });
+}
+
+template <class T>
+double scale_of(const Rows<T>& h) {
+  const Column<double> ones = Column<double>::Ones(h.rows());
+  const Rows<double> sizes = h.cwiseAbs();
+  return std::min((sizes * ones).maxCoeff(), (sizes.transpose() * ones).maxCoeff());
+}
+
+template <class T>
+bool is_accurate(const Rows<T>& h, const Column<T>& x) {
+  if (x.size() == 0) return false;
+  const Column<T> hx = h * x;
+  return (hx - x.dot(hx) / x.squaredNorm() * x).norm() <= tolerance * scale_of(h) * x.norm();
+}
+
+template <template <class> class Solver>
+Column<double> by_spectra(Map<double>& map, Settings settings) {
+  constexpr bool symmetric = std::same_as<Solver<Map<double>>, Spectra::SymEigsSolver<Map<double>>>;
+  Solver<Map<double>> solver(map, 1, settings.basis);
+  solver.init(start_vector<double>(map.size).data());
+  const auto rule = settings.by_magnitude ? Spectra::SortRule::LargestMagn : symmetric ? Spectra::SortRule::LargestAlge : Spectra::SortRule::LargestReal;
+  if (solver.compute(rule, 1'000'000, settings.relative_tolerance) < 1) return {};
+  return solver.eigenvectors().col(0).real();
+}
+
+enum class Structure : std::uint8_t { symmetric, general };
+
+template <class T, Structure Kind>
+Column<T> by_arpack(Map<T>& map, Settings settings) {
+  const auto n = static_cast<a_int>(map.size);
+  const auto m = settings.basis;
+  const auto* const which = settings.by_magnitude ? "LM" : Kind == Structure::symmetric ? "LA" : "LR";
+  const auto tol = settings.relative_tolerance;
+  const auto room = 3 * m * m + 8 * m;
+  auto residual = start_vector<T>(n);
+  Column<T> basis(Eigen::Index{n} * m), work(3 * n), small(room), values(2 * m), extra(3 * m), x(2 * n);
+  Column<double> reals(m);
+  std::array<a_int, 11> flags{1, 0, 1'000'000, 1, 0, 0, 1};
+  std::array<a_int, 14> at{};
+  std::vector<a_int> select(m);
+  a_int request = 0;
+  a_int info = 1;
+  using namespace arpack::internal;
+  const auto raw = [](Column<T>& v) {
+    if constexpr (std::same_as<T, double>) {
+      return v.data();
+    } else {
+      return reinterpret_cast<double _Complex*>(v.data());
+    }
+  };
+  for (;;) {
+    if constexpr (std::same_as<T, Complex>) {
+      znaupd_c(&request, "I", n, which, 1, tol, raw(residual), m, raw(basis), n, flags.data(), at.data(), raw(work), raw(small), room, reals.data(), &info);
+    } else {
+      (Kind == Structure::symmetric ? dsaupd_c : dnaupd_c)(&request, "I", n, which, 1, tol, raw(residual), m, raw(basis), n, flags.data(), at.data(), raw(work), raw(small), room, &info);
+    }
+    if (request != 1 && request != -1) break;
+    map.perform_op(work.data() + at[0] - 1, work.data() + at[1] - 1);
+  }
+  if (info != 0) return {};
+  if constexpr (std::same_as<T, Complex>) {
+    zneupd_c(1, "A", select.data(), raw(values), raw(x), n, 0, raw(extra), "I", n, which, 1, tol, raw(residual), m, raw(basis), n, flags.data(), at.data(), raw(work), raw(small), room, reals.data(), &info);
+  } else if constexpr (Kind == Structure::symmetric) {
+    dseupd_c(1, "A", select.data(), raw(values), raw(x), n, 0, "I", n, which, 1, tol, raw(residual), m, raw(basis), n, flags.data(), at.data(), raw(work), raw(small), room, &info);
+  } else {
+    dneupd_c(1, "A", select.data(), raw(values), raw(values) + m, raw(x), n, 0, 0, raw(extra), "I", n, which, 1, tol, raw(residual), m, raw(basis), n, flags.data(), at.data(), raw(work), raw(small), room, &info);
+  }
+  return info == 0 ? Column<T>(x.head(n)) : Column<T>();
+}
+
+template <class T>
+using Solve = Column<T> (*)(Map<T>&, Settings);
+
+/// The median at the best basis size. A run that takes half as long again as `rival` is stopped.
+double best_of(const Rows<double>& h, Map<double> map, Solve<double> solve, double relative_tolerance, double rival) {
+  const auto run = [&](int basis) {
+    map.watch = {};
+    try {
+      const auto x = solve(map, {basis, relative_tolerance});
+      const auto seconds = map.watch.seconds();
+      return is_accurate(h, x) ? seconds : never;
+    } catch (const OutOfTime&) {
+      return never;
+    }
+  };
+  std::pair best{never, 0};
+  for (const int basis : {30, 14, 60}) {
+    map.allowed = std::min(best.first, 1.5 * rival + 1);
+    best = std::min(best, {run(basis), basis});
+  }
+  map.allowed = never;
+  return best.first > 0.5 ? best.first : median_time([&] { return run(best.second); });
+}
+
+/// Runs in a child process, since a factorisation cannot be interrupted.
+double within(unsigned allowed, const std::function<double()>& run) {
+  std::array<int, 2> ends{};
+  if (pipe(ends.data()) != 0) return never;
+  const auto child = fork();
+  if (child == 0) {
+    alarm(allowed);
+    const auto seconds = median_time(run);
+    _exit(write(ends[1], &seconds, sizeof seconds) > 0 ? 0 : 1);
+  }
+  close(ends[1]);
+  double seconds = never;
+  if (read(ends[0], &seconds, sizeof seconds) <= 0) seconds = never;
+  close(ends[0]);
+  waitpid(child, nullptr, 0);
+  return seconds;
+}
+
+template <class T>
+Eigen::SparseMatrix<T> shifted(const Rows<T>& h, T shift) {
+  Eigen::SparseMatrix<T> identity(h.rows(), h.cols());
+  identity.setIdentity();
+  return Eigen::SparseMatrix<T>(h) - shift * identity;
+}
+
+template <class T>
+double shift_invert(const Rows<T>& h, T eigenvalue, Solve<T> solve, unsigned allowed) {
+  const auto a = shifted(h, eigenvalue + 1e-9 * scale_of(h));
+  return within(allowed, [&] {
+    const Stopwatch watch;
+    const Eigen::SparseLU<Eigen::SparseMatrix<T>> factors(a);
+    Map<T> map{h.rows(), [&](auto x, auto y) { y = factors.solve(x); }};
+    const auto x = solve(map, {4, 1e-6, true});
+    const auto seconds = watch.seconds();
+    return is_accurate(h, x) ? seconds : never;
+  });
+}
+
+}  // namespace
+
+LanczosTimes time_lanczos(const Matrix& symmetric, Wanted wanted) {
+  const auto h = rows_of<double>(symmetric);
+  const auto scale = scale_of(h);
+  // Both test the residual against the eigenvalue's size, so they get a matrix whose wanted eigenvalue is
+  // near the scale. That leaves the Krylov space as it is.
+  const Rows<double> turned = wanted == Wanted::largest ? h : Rows<double>(-shifted(h, scale));
+  const Map<double> map{h.rows(), [&](auto x, auto y) {
+                          y.noalias() = turned * x;
+                          if (wanted == Wanted::second_smallest) y.array() -= y.mean();
+                        }};
+  auto relative = 0.98 * tolerance;
+  if (wanted == Wanted::largest) relative *= scale / eigenvector(Threads(), symmetric, largest).eigenvalue().real();
+  const auto arpack = best_of(h, map, by_arpack<double, Structure::symmetric>, relative, never);
+  return {best_of(h, map, by_spectra<Spectra::SymEigsSolver>, relative, arpack), arpack};
+}
+
+LanczosTimes time_arnoldi(const Matrix& matrix) {
+  const auto h = rows_of<double>(matrix);
+  const Map<double> map{h.rows(), [&](auto x, auto y) { y.noalias() = h * x; }};
+  const auto arpack = best_of(h, map, by_arpack<double, Structure::general>, 0.98 * tolerance, never);
+  return {best_of(h, map, by_spectra<Spectra::GenEigsSolver>, 0.98 * tolerance, arpack), arpack};
+}
+
+double time_ldlt(const Matrix& semidefinite, unsigned allowed) {
+  const auto h = rows_of<double>(semidefinite);
+  const auto a = shifted(h, -1e-12);
+  return within(allowed, [&] {
+    const Stopwatch watch;
+    const Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> factors(a);
+    auto x = start_vector<double>(h.rows());
+    for (int step = 0; step < 50 && (h * x).norm() > tolerance; ++step) x = factors.solve(x).normalized().eval();
+    const auto seconds = watch.seconds();
+    return is_accurate(h, x) ? seconds : never;
+  });
+}
+
+LanczosTimes time_shift_invert(const Matrix& h, Complex eigenvalue, unsigned allowed) {
+  if (h.is_complex()) return {never, shift_invert<Complex>(rows_of<Complex>(h), eigenvalue, by_arpack<Complex, Structure::general>, allowed)};
+  const auto rows = rows_of<double>(h);
+  const bool symmetric = h.is_hermitian();
+  return {shift_invert<double>(rows, eigenvalue.real(), symmetric ? by_spectra<Spectra::SymEigsSolver> : by_spectra<Spectra::GenEigsSolver>, allowed),
+          shift_invert<double>(rows, eigenvalue.real(), symmetric ? by_arpack<double, Structure::symmetric> : by_arpack<double, Structure::general>, allowed)};
+}
+
+double time_load_market(const std::string& path) {
+  Eigen::SparseMatrix<double> matrix;
+  return time_of([&] { require(Eigen::loadMarket(matrix, path) && matrix.nonZeros() > 0, "loadMarket"); });
+}
+
+}  // namespace agents::bench
