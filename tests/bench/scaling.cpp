@@ -20,7 +20,7 @@ Matrix cube_laplacian(Index side) {
     double degree = 0;
     const auto link = [&](Index j) {
       columns.push_back(j);
-      values.push_back(-1 - static_cast<double>((std::uint64_t{i} + j) * 2654435761U % 1000) / 2000);
+      values.push_back(-1 - static_cast<double>((std::uint64_t{i} + j) * 2654435761U % 1000003) / 2e6);
       degree -= values.back();
     };
     for (const auto stride : {side * side, side, Index{1}}) {
@@ -70,8 +70,8 @@ Figures solve_cube(Index side) {
   const auto vertices = static_cast<double>(h.size());
   const auto entries = static_cast<double>(h.entry_count());
   // A step of conjugate gradients reads 12 bytes for each off-diagonal entry, and for each vertex a row
-  // start and the diagonal. Its two sweeps read 9 vectors and write 6.
-  const auto bytes = 12 * (entries - vertices) + (4 + 8 + 15 * 8) * vertices;
+  // start and the diagonal. Its two sweeps read 9 vectors and write 4.
+  const auto bytes = 12 * (entries - vertices) + (4 + 8 + 13 * 8) * vertices;
   const Figures figures{median(steps), memory.bytes(), entries, bytes / median(steps)};
   fmt::print("| {} | {} | {:.1f} | {} | {:.1f} | {:.0f} | {:.1f} |\n", h.size(), result.iterations, result.seconds, milliseconds(figures.per_iteration),
              figures.bandwidth / 1e9, figures.peak / 1e6, figures.peak / entries);

@@ -37,37 +37,35 @@ struct Ones {
 template <class W>
 concept Weights = std::same_as<W, Ones> || std::same_as<W, const double*>;
 
-/// Conjugate gradients in Chronopoulos and Gear's arrangement: two sweeps and one global sum a step.
+/// Conjugate gradients in two sweeps and one global sum a step. The next r* M r is predicted from this
+/// step's sums, for beta alone, and recomputed in the next step (Chen and Carson's arrangement).
 /// Gives false on meeting negative curvature.
 template <Number T, Weights W>
 Task<bool> conjugate_gradients(const System<T>& system, W weight, T* r, Cycle& cycle) {
   Site& site = system.site;
-  Workspace<T> work(site, 4);
-  T *const x = system.x, *const u = work[0], *const au = work[1], *const p = work[2], *const ap = work[3];
+  Workspace<T> work(site, 2);
+  T *const x = system.x, *const p = work[0], *const ap = work[1];
   const auto* const gain = system.gain;
-  const Kernel measure(
-      [=](auto i) { return Gauge::terms(x[i], r[i], weight[i] * inner(r[i], u[i]), weight[i] * inner(u[i], au[i])); });
+  const Kernel measure([=](auto i) {
+    const auto m = weight[i] * gain[i];
+    return Gauge::terms(x[i], r[i], weight[i] * inner(p[i], ap[i]), m * square(r[i]), m * inner(r[i], ap[i]), m * square(ap[i]));
+  });
 
-  site.update([=](auto i) { u[i] = gain[i] * r[i]; });
-  double last_gamma = 0;
-  double curvature = 0;
-  while (site.iterations() < system.limit) {
-    co_await system.a.apply(Side::forward, u, au, measure);
-    const auto sums = co_await site.sum<Gauge::width + 2>();
-    if (last_gamma > 0 && cycle.over(Gauge(sums))) break;
-    const auto gamma = sums[Gauge::width];
-    const auto beta = last_gamma > 0 ? gamma / last_gamma : 0;
-    curvature = sums[Gauge::width + 1] - beta * beta * curvature;  // p* A p
+  site.update([=](auto i) { p[i] = gain[i] * r[i]; });
+  for (bool first = true; site.iterations() < system.limit; first = false) {
+    co_await system.a.apply(Side::forward, p, ap, measure);
+    const auto sums = co_await site.sum<Gauge::width + 4>();
+    if (!first && cycle.over(Gauge(sums))) break;
+    const auto curvature = sums[Gauge::width];
     if (!(system.sign * curvature > 0)) co_return cycle.at_rounding_level();
+    const auto gamma = sums[Gauge::width + 1];
     const auto alpha = gamma / curvature;
+    const auto beta = std::max(0.0, 1 - alpha * (2 * sums[Gauge::width + 2] - alpha * sums[Gauge::width + 3]) / gamma);
     site.update([=](auto i) {
-      p[i] = u[i] + beta * p[i];
-      ap[i] = au[i] + beta * ap[i];
       x[i] += alpha * p[i];
       r[i] -= alpha * ap[i];
-      u[i] = gain[i] * r[i];
+      p[i] = gain[i] * r[i] + beta * p[i];
     });
-    last_gamma = gamma;
     co_await site.tick(bundle(x), cycle.residual());
   }
   co_return true;

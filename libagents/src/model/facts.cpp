@@ -1,8 +1,10 @@
 #include "model/facts.hpp"
 
 #include <algorithm>
-#include <atomic>
+#include <bit>
 #include <mutex>
+
+#include "support/hash.hpp"
 
 namespace agents::detail {
 namespace {
@@ -41,28 +43,36 @@ Skew measure_skew(const Sparse& h, double limit) {
   return skew;
 }
 
-/// Extremes only, so that the split between threads cannot change a bit.
+/// Extremes and whole numbers only, so that the split between threads cannot change a bit.
 struct RowSurvey {
   Interval diagonal{};
   Interval off_diagonal{};
   Interval spectrum{};
   Interval coupling{};
   double largest_sum = 0;
+  /// Each entry adds a hash of itself above the diagonal, and subtracts its mirror's below. A total of 0
+  /// shows that a real H is symmetric with no scattered reads, and errs once in 2^64 times.
+  std::uint64_t imbalance = 0;
 
   void see(const Sparse& h, Index i) {
     const auto real = h.values.real();
     Complex centre;
     double radius = 0;
     auto off = off_diagonal;
+    auto balance = imbalance;
     for (auto k = h.starts[i], end = h.starts[i + 1]; k < end; ++k) {
       if (h.columns[k] == i) {
         centre = h.values[k];
       } else {
         radius += h.magnitude(k);
         off.cover(real[k], real[k]);
+        const std::uint64_t j = h.columns[k];
+        const auto hash = mix(std::bit_cast<std::uint64_t>(real[k]) + mix(j < i ? j << 32 | i : std::uint64_t{i} << 32 | j));
+        balance += j < i ? -hash : hash;
       }
     }
     off_diagonal = off;
+    imbalance = balance;
     diagonal.cover(centre.real(), centre.real());
     spectrum.cover(centre.real() - radius, centre.real() + radius);
     coupling.cover(radius, radius);
@@ -75,6 +85,7 @@ struct RowSurvey {
     spectrum.cover(other.spectrum.low, other.spectrum.high);
     coupling.cover(other.coupling.low, other.coupling.high);
     largest_sum = std::max(largest_sum, other.largest_sum);
+    imbalance += other.imbalance;
   }
 };
 
@@ -86,7 +97,7 @@ double largest_column_sum(const Sparse& h) {
 
 }  // namespace
 
-Facts study(const Sparse& h, Symmetry symmetry, const Team& team) {
+Facts study(const Sparse& h, const Team& team) {
   RowSurvey rows;
   std::mutex mutex;
   team.run(h.size(), h.count(), [&](std::size_t begin, std::size_t end) {
@@ -96,7 +107,7 @@ Facts study(const Sparse& h, Symmetry symmetry, const Team& team) {
     rows.join(part);
   });
   const auto skew =
-      symmetry == Symmetry::exact ? Skew{} : measure_skew(h, structure_tolerance * rows.largest_sum);
+      rows.imbalance == 0 && !h.values.is_complex() ? Skew{} : measure_skew(h, structure_tolerance * rows.largest_sum);
   const auto columns = skew.size == 0 ? rows.largest_sum : largest_column_sum(h);
   const auto scale = std::min(rows.largest_sum, columns);
   if (std::max(rows.largest_sum, columns) > 1e300 || (scale > 0 && scale < 1e-300)) {

@@ -43,7 +43,7 @@ struct Facts {
 
 enum class Symmetry : std::uint8_t { unknown, exact };
 
-Facts study(const Sparse& h, Symmetry symmetry, const Team& team);
+Facts study(const Sparse& h, const Team& team);
 
 /// Positive weights w for which diag(w) H is Hermitian, if there are any of a usable range. The largest is 1.
 std::optional<std::vector<double>> symmetrising_weights(const Sparse& h);

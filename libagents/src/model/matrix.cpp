@@ -46,7 +46,7 @@ std::size_t MatrixData::width() const {
 }
 
 const Facts& MatrixData::facts(const Team& team) const {
-  return facts_.get([&] { return study(*entries_, symmetry_, team); });
+  return facts_.get([&] { return study(*entries_, team); });
 }
 
 const Sparse& MatrixData::adjoint() const {

@@ -4,6 +4,8 @@
 #include <atomic>
 #include <limits>
 
+#include "site/value_codes.hpp"
+
 namespace agents::detail {
 namespace {
 
@@ -32,7 +34,10 @@ class RowCopier {
 
     const auto count = channel_.starts.back();
     channel_.columns.resize(count);
-    channel_.real.resize(varied ? count : 0);
+    codes_ = varied && !complex ? code_values(matrix_.values.real()) : ValueCodes();
+    channel_.codes.resize(codes_.codes.empty() ? 0 : count);
+    channel_.real.resize(varied && codes_.codes.empty() ? count : 0);
+    for (const auto value : codes_.table) channel_.real.push_back(value * factor_);
     channel_.imag.resize(complex ? count : 0);
     channel_.uniform = sample * factor_;
     team.run(layout_.tile_starts.size() - 1, count, [&](std::size_t begin, std::size_t end) {
@@ -79,12 +84,14 @@ class RowCopier {
     const auto diagonal = diagonal_entry_[position];
     const auto* const real = matrix_.values.real().data();
     const auto* const imag = matrix_.values.imag().data();
-    const bool has_real = !channel_.real.empty();
+    const bool has_codes = !channel_.codes.empty();
+    const bool has_real = !channel_.real.empty() && !has_codes;
     const bool has_imag = !channel_.imag.empty();
     const auto factor = factor_;
     for (auto entry = first + from; entry < first + to; ++entry, place += step) {
       const auto k = entry + (entry >= diagonal ? 1 : 0);
       channel_.columns[place] = positions_[matrix_.columns[k]];
+      if (has_codes) channel_.codes[place] = codes_.codes[k];
       if (has_real) channel_.real[place] = real[k] * factor;
       if (has_imag) channel_.imag[place] = imag[k] * factor;
     }
@@ -114,6 +121,7 @@ class RowCopier {
   std::span<const Index> positions_;
   Channel& channel_;
   Buffer<Index> diagonal_entry_;
+  ValueCodes codes_;
 };
 
 /// The ghosts of `reader` that belong to `owner`: a stretch of the list of all sites' ghosts.

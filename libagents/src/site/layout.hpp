@@ -35,8 +35,10 @@ struct Channel {
   /// from each row in turn; then comes the rest of each row.
   Buffer<Index> starts;
   Buffer<Index> columns;
-  /// Empty if every entry is `uniform`. `imag` is also empty if they are real.
+  /// Empty if every entry is `uniform`. With `codes`, entry k is real[codes[k]]: a large matrix with few
+  /// distinct values then moves half the bytes. `imag` is empty if the entries are real.
   Buffer<double> real;
+  Buffer<std::uint16_t> codes;
   Buffer<double> imag;
   double uniform = 0;
   Buffer<double> diagonal_real;

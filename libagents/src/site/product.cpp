@@ -8,14 +8,24 @@ namespace {
 using Lanes [[gnu::vector_size(32)]] = double;
 static_assert(group_rows == 8, "a group is two sets of lanes");
 
-enum class Values : std::uint8_t { uniform, stored };
+enum class Values : std::uint8_t { uniform, coded, stored };
+
+/// A real channel's entries. Uniform ones count as 1, and their value is applied to each row's sum.
+template <Values Kind>
+struct Entries {
+  const Index* columns;
+  const double* values;
+  const std::uint16_t* codes;
+
+  [[nodiscard]] double value(std::size_t k) const {
+    return Kind == Values::uniform ? 1 : Kind == Values::coded ? values[codes[k]] : values[k];
+  }
+};
 
 /// Entries [k, end) times x, in four independent sums so that a hub's row is not one long chain.
 template <Values Kind>
-double row_total(const Index* columns, const double* values, const double* x, std::size_t k, std::size_t end) {
-  const auto term = [&](std::size_t at) {
-    return Kind == Values::stored ? values[at] * x[columns[at]] : x[columns[at]];
-  };
+double row_total(Entries<Kind> entries, const double* x, std::size_t k, std::size_t end) {
+  const auto term = [&](std::size_t at) { return entries.value(at) * x[entries.columns[at]]; };
   std::array<double, 4> part{};
   for (; k + 4 <= end; k += 4) {
     for (std::size_t lane = 0; lane < 4; ++lane) part[lane] += term(k + lane);
@@ -29,19 +39,15 @@ void multiply_real(Rows rows, double shift, const double* x, double* y, std::siz
   const auto* const starts = rows.channel.starts.data() + rows.first;
   const auto* const diagonal = rows.channel.diagonal_real.data() + rows.first;
   const auto* const columns = rows.channel.columns.data();
-  const auto* const values = rows.channel.real.data();
+  const Entries<Kind> entries{columns, rows.channel.real.data(), rows.channel.codes.data()};
   const auto factor = Kind == Values::uniform ? rows.channel.uniform : 1.0;
 
   // Adds four entries to four rows' sums. Plain loads beat the gather instruction on current processors.
   const auto add_lanes = [&](Lanes& total, std::size_t k) {
     const Lanes gathered{x[columns[k]], x[columns[k + 1]], x[columns[k + 2]], x[columns[k + 3]]};
-    if constexpr (Kind == Values::stored) {
-      Lanes weights;
-      std::memcpy(&weights, values + k, sizeof weights);
-      total += weights * gathered;
-    } else {
-      total += gathered;
-    }
+    Lanes weights{entries.value(k), entries.value(k + 1), entries.value(k + 2), entries.value(k + 3)};
+    if constexpr (Kind == Values::stored) std::memcpy(&weights, entries.values + k, sizeof weights);
+    total += weights * gathered;
   };
   const auto store_lanes = [&](const Lanes& total, std::size_t row) {
     Lanes centre;
@@ -68,23 +74,27 @@ void multiply_real(Rows rows, double shift, const double* x, double* y, std::siz
     store_lanes(high, row + 4);
     for (auto longer = row; k < starts[row + group_rows]; ++longer) {
       const std::size_t rest = starts[longer + 1] - starts[longer] - shared;
-      if (rest > 0) y[longer] += factor * row_total<Kind>(columns, values, x, k, k + rest);
+      if (rest > 0) y[longer] += factor * row_total(entries, x, k, k + rest);
       k += rest;
     }
   }
   for (; row < end; ++row) {
-    y[row] = factor * row_total<Kind>(columns, values, x, starts[row], starts[row + 1]) +
+    y[row] = factor * row_total(entries, x, starts[row], starts[row + 1]) +
              (diagonal[row] - shift) * x[row];
   }
 }
 
-double real_part(const Channel& channel, Index k) { return channel.real.empty() ? channel.uniform : channel.real[k]; }
+double real_part(const Channel& channel, Index k) {
+  return channel.real.empty() ? channel.uniform : channel.real[channel.codes.empty() ? k : channel.codes[k]];
+}
 
 }  // namespace
 
 void multiply(Rows rows, double shift, const double* x, double* y, std::size_t begin, std::size_t end) {
   if (rows.channel.real.empty()) {
     run_vectorised(end - begin, [&] { multiply_real<Values::uniform>(rows, shift, x, y, begin, end); });
+  } else if (!rows.channel.codes.empty()) {
+    run_vectorised(end - begin, [&] { multiply_real<Values::coded>(rows, shift, x, y, begin, end); });
   } else {
     run_vectorised(end - begin, [&] { multiply_real<Values::stored>(rows, shift, x, y, begin, end); });
   }

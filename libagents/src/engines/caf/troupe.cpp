@@ -52,7 +52,7 @@ class SiteActor final : public NumberedActor, Port {
   caf::invoke_message_result consume(caf::mailbox_element& element) override {
     if (typeid(element) != typeid(Parcel)) return NumberedActor::consume(element);
     receive(static_cast<Parcel&>(element).packet);
-    return caf::im_success;
+    return caf::invoke_message_result::consumed;
   }
 
   void on_exit() override {

@@ -29,7 +29,8 @@ void write_channel(ByteWriter& out, const Channel& channel, Index site, Index be
     link.first_send = static_cast<Index>(sends.size());
     sends.insert(sends.end(), own.begin(), own.end());
   }
-  out(rebased(channel.starts, begin, end), stretch(channel.columns, first, last), stretch(channel.real, first, last),
+  out(rebased(channel.starts, begin, end), stretch(channel.columns, first, last), channel.codes.empty() ? stretch(channel.real, first, last) : std::span(channel.real).first(last > first ? channel.real.size() : 0),
+      stretch(channel.codes, first, last),
       stretch(channel.imag, first, last), channel.uniform, stretch(channel.diagonal_real, begin, end),
       stretch(channel.diagonal_imag, begin, end), links, sends, channel.hops);
 }
@@ -40,7 +41,7 @@ void require(bool holds, std::string_view what) {
 
 Channel read_channel(ByteReader& in, const Layout& layout) {
   Channel c;
-  in(c.starts, c.columns, c.real, c.imag, c.uniform, c.diagonal_real, c.diagonal_imag, c.links, c.sends, c.hops);
+  in(c.starts, c.columns, c.real, c.codes, c.imag, c.uniform, c.diagonal_real, c.diagonal_imag, c.links, c.sends, c.hops);
   c.link_starts = {0, static_cast<Index>(c.links.size())};
   const std::size_t size = layout.size();
   const auto extent = size + layout.ghosts.front();
@@ -48,7 +49,10 @@ Channel read_channel(ByteReader& in, const Layout& layout) {
   require(c.starts.size() == size + 1 && c.starts.front() == 0 && c.starts.back() == count && std::ranges::is_sorted(c.starts),
           "its rows do not fit its entries");
   require(std::ranges::all_of(c.columns, [&](Index j) { return j < extent; }), "a column is out of range");
-  require((c.real.empty() || c.real.size() == count) && (c.imag.empty() || c.imag.size() == c.real.size()) &&
+  const auto in_table = [&](std::uint16_t code) { return code < c.real.size(); };
+  require(c.codes.empty() ? c.real.empty() || c.real.size() == count : c.codes.size() == count && std::ranges::all_of(c.codes, in_table),
+          "its values do not fit its entries");
+  require((c.imag.empty() || (c.imag.size() == count && c.real.size() == count)) &&
               c.diagonal_real.size() == size && (c.diagonal_imag.empty() || c.diagonal_imag.size() == size),
           "its values do not fit its entries");
   require(std::ranges::all_of(c.sends, [&](Index i) { return i < size; }), "it sends a vertex that it does not own");

@@ -1,0 +1,35 @@
+# example(NAME LIBRARIES ... [SOURCES ...] [ARGUMENTS ...] PRINTS regex). The tests check what it prints.
+function(example name)
+  cmake_parse_arguments(PARSE_ARGV 1 "" "" PRINTS "LIBRARIES;SOURCES;ARGUMENTS")
+  if(NOT _SOURCES)
+    set(_SOURCES ${name}.cpp)
+  endif()
+  add_executable(example_${name} ${_SOURCES})
+  agents_configure(example_${name})
+  target_compile_options(example_${name} PRIVATE -Og)
+  target_link_libraries(example_${name} PRIVATE ${_LIBRARIES})
+  set_target_properties(example_${name} PROPERTIES OUTPUT_NAME ${name})
+  if(AGENTS_BUILD_TESTS)
+    add_test(NAME example_${name} COMMAND example_${name} ${_ARGUMENTS})
+    set_tests_properties(example_${name} PROPERTIES PASS_REGULAR_EXPRESSION "${_PRINTS}" TIMEOUT 300)
+  endif()
+endfunction()
+
+find_package(Boost 1.74 REQUIRED COMPONENTS graph)
+find_package(TBB REQUIRED)
+
+# The kite's degrees are 2, 2, 3 and 1, and their length is the root of 18.
+example(minimal LIBRARIES agents::boost_graph PRINTS "^0.471405\n0.471405\n0.707107\n0.235702\n$")
+# Influence on open roads is proportional to a town's lanes: 7 for Cedar, of a length of the root of 108.
+example(influence LIBRARIES agents::boost_graph Boost::graph ARGUMENTS ${CMAKE_CURRENT_SOURCE_DIR}/data/roads.graphml
+  PRINTS ">0.673575</data>[^/]*>Cedar<")
+example(sensors LIBRARIES agents::agents PRINTS "converged.*longest link: 1 hop.*sensor 4 at time 3: 0.223607")
+example(threaded_host LIBRARIES agents::agents PRINTS "ring of 40: 0.0246233\nslow solve: cancelled\nresumed: converged")
+example(caf_host LIBRARIES agents::caf PRINTS "converged: the star's largest eigenvalue is 3\n")
+example(flow_graph LIBRARIES agents::agents TBB::tbb PRINTS "the most fragile ring has 60 vertices: 0.0109562")
+example(consensus LIBRARIES agents::agents PRINTS "converged.*all agree on 4.5\n")
+example(own_plugin LIBRARIES agents::agents PRINTS "^about 0.474412\nblog 0.341171\nhome 0.184417\n$")
+example(sparse_inputs LIBRARIES agents::eigen agents::igraph PRINTS "^rows: 3\nEigen: 3\nigraph: 0.316228\n$")
+example(cluster LIBRARIES agents::agents PRINTS "converged on 2 workers: 0.000246735")
+example(experiment LIBRARIES agents::agents SOURCES experiment/main.cpp experiment/figure.cpp
+  ARGUMENTS --trials 2 PRINTS "m = 4: POWER -[3-9][.0-9]*, SPGDA -[2-9][.0-9]*, .* PGDA-1h -0")

@@ -1,0 +1,32 @@
+#include "site/value_codes.hpp"
+
+#include <algorithm>
+#include <bit>
+
+#include "support/hash.hpp"
+
+namespace agents::detail {
+
+ValueCodes code_values(std::span<const double> values) {
+  constexpr std::size_t cached = 30'000;
+  constexpr std::size_t slots = std::size_t{1} << 16;
+  if (values.size() <= cached) return {};
+  const auto most_distinct = std::min(slots / 2, values.size() / 16);
+  ValueCodes result;
+  result.codes.resize(values.size());
+  // Open addressing. A slot holds its value's code plus 1.
+  std::vector<std::uint16_t> known(slots);
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    auto slot = mix(std::bit_cast<std::uint64_t>(values[k])) % slots;
+    while (known[slot] != 0 && result.table[known[slot] - 1] != values[k]) slot = (slot + 1) % slots;
+    if (known[slot] == 0) {
+      if (result.table.size() == most_distinct) return {};
+      result.table.push_back(values[k]);
+      known[slot] = static_cast<std::uint16_t>(result.table.size());
+    }
+    result.codes[k] = static_cast<std::uint16_t>(known[slot] - 1);
+  }
+  return result;
+}
+
+}  // namespace agents::detail

@@ -1,0 +1,39 @@
+find_package(Catch2 2.13 REQUIRED)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Boost 1.74 REQUIRED)
+find_package(TBB REQUIRED)
+find_package(nlohmann_json REQUIRED)
+
+# Each folder's tests carry its name as a tag, and run as one CTest test.
+set(folders model methods engines solve plugins files cli cluster)
+list(TRANSFORM folders APPEND /*.cpp OUTPUT_VARIABLE patterns)
+file(GLOB sources CONFIGURE_DEPENDS ${patterns} support/*.cpp fuzz/readers.cpp)
+add_executable(agents_tests ${sources})
+agents_configure(agents_tests)
+agents_unite(agents_tests)
+# The library does the work, so optimising the tests would cost more time than it saves. The dense solvers are
+# the exception.
+target_compile_options(agents_tests PRIVATE -O0)
+set_source_files_properties(support/dense_solvers.cpp PROPERTIES COMPILE_OPTIONS "-O1;-fno-sanitize=all")
+set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=all)
+target_include_directories(agents_tests PRIVATE . ../libagents/src ../plugins/files/src)
+target_link_libraries(agents_tests PRIVATE
+  agents::files agents::boost_graph agents::eigen agents::igraph agents::caf
+  Catch2::Catch2 TBB::tbb nlohmann_json::nlohmann_json)
+target_compile_definitions(agents_tests PRIVATE
+  AGENTS_PROGRAM="$<TARGET_FILE:eigenagents>" AGENTS_SOURCE_DIR="${PROJECT_SOURCE_DIR}" CATCH_CONFIG_FAST_COMPILE)
+
+foreach(folder IN LISTS folders)
+  add_test(NAME ${folder} COMMAND agents_tests --warn NoTests "[${folder}]")
+  set_tests_properties(${folder} PROPERTIES LABELS catch TIMEOUT 900)
+endforeach()
+
+if(AGENTS_INSTALL)
+  foreach(way installed deb fetched)
+    add_test(NAME package_${way} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/check.sh ${way} ${PROJECT_BINARY_DIR})
+    set_tests_properties(package_${way} PROPERTIES TIMEOUT 900)
+  endforeach()
+  set_tests_properties(package_fetched PROPERTIES COST 1000)
+  # Both write the build's install manifest.
+  set_tests_properties(package_installed package_deb PROPERTIES RESOURCE_LOCK install)
+endif()

@@ -1,0 +1,20 @@
+# An outside project that uses the library.
+cmake_minimum_required(VERSION 3.25)
+project(consumer LANGUAGES CXX)
+enable_testing()
+
+if(AGENTS_URL)
+  include(FetchContent)
+  set(AGENTS_PLUGINS boost_graph CACHE STRING "")
+  FetchContent_Declare(agents GIT_REPOSITORY ${AGENTS_URL} GIT_TAG main)
+  FetchContent_MakeAvailable(agents)
+else()
+  find_package(agents 1.0 REQUIRED COMPONENTS boost_graph ${MORE_COMPONENTS})
+endif()
+
+add_executable(minimal minimal.cpp)
+target_link_libraries(minimal PRIVATE agents::boost_graph)
+if(MORE_COMPONENTS)
+  add_executable(reader reader.cpp)
+  target_link_libraries(reader PRIVATE agents::files agents::caf agents::eigen agents::igraph)
+endif()
