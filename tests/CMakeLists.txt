@@ -13,7 +13,7 @@ agents_configure(agents_tests)
 agents_unite(agents_tests)
 # The library does the work, so optimising the tests would cost more time than it saves. The dense solvers are
 # the exception.
-target_compile_options(agents_tests PRIVATE -O0)
+target_compile_options(agents_tests PRIVATE -O0 -fopenmp-simd)
 set_source_files_properties(support/dense_solvers.cpp PROPERTIES COMPILE_OPTIONS "-O1;-fno-sanitize=all")
 set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=all)
 target_include_directories(agents_tests PRIVATE . ../libagents/src ../plugins/files/src)

@@ -1,6 +1,7 @@
 // The experiment of Emirov, Cheng, Sun and Qu (arXiv 2011.11223): seven methods look for the principal eigenvector
 // of H = (I - L/2)^m, where L is the normalized Laplacian of a random geometric graph.
 #include <agents/agents.hpp>
+#include <algorithm>
 #include <atomic>
 #include <fstream>
 #include <iostream>
@@ -68,7 +69,8 @@ class Trial {
 
   Curves run() {
     using enum agents::Algorithm;
-    using enum agents::Preconditioner;
+    using agents::Preconditioner::paper;
+    using agents::Preconditioner::schur;
     Curves curves{};
     for (std::size_t p = 0; p < powers.size(); ++p) {
       std::vector<agents::Complex> binomial{1.0};

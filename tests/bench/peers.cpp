@@ -120,7 +120,7 @@ Column<T> by_arpack(Map<T>& map, Settings settings) {
 template <class T>
 using Solve = Column<T> (*)(Map<T>&, Settings);
 
-/// The median at the best basis size. A run that takes half as long again as `rival` is stopped.
+/// The median at the best basis size. A run that is clearly slower than `rival` is stopped.
 double best_of(const Rows<double>& h, Map<double> map, Solve<double> solve, double relative_tolerance, double rival) {
   const auto run = [&](int basis) {
     map.watch = {};
@@ -134,8 +134,10 @@ double best_of(const Rows<double>& h, Map<double> map, Solve<double> solve, doub
   };
   std::pair best{never, 0};
   for (const int basis : {30, 14, 60}) {
-    map.allowed = std::min(best.first, 1.5 * rival + 1);
+    map.allowed = std::min(best.first, rival > 10 ? rival : 1.5 * rival + 1);
     best = std::min(best, {run(basis), basis});
+    // A run this long leaves no time for tuning.
+    if (std::min(best.first, map.allowed) > 10) break;
   }
   map.allowed = never;
   return best.first > 0.5 ? best.first : median_time([&] { return run(best.second); });

@@ -1,3 +1,5 @@
+#include <deque>
+
 #include "methods/recipe.hpp"
 #include "site/site.hpp"
 #include "solve/gatherer.hpp"
@@ -83,7 +85,8 @@ TEST_CASE("Mailboxes stay bounded on a one-way pattern", "[engines]") {
   const Operator subject = routine == detail::Routine::apply ? Operator(Filter({h}, {{{300}, 1}})) : h;
   Shuffler engine;
   engine.run(subject, {.routine = routine, .acceleration = Acceleration::none, .floor = 1, .limit = 300, .fixed = 1}, ramp(30), 1);
-  CHECK(engine.most_waiting <= 4);
+  // Two neighbours on two channels, and up to 16 children in the final sum.
+  CHECK(engine.most_waiting <= 20);
 }
 
 TEST_CASE("Traffic is what the paper promises", "[engines]") {

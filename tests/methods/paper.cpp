@@ -184,8 +184,7 @@ TEST_CASE("The other preconditioners and local acceleration follow their formula
   const Sizes tight = times(a.cwiseAbs().transpose().cast<Complex>(), row_sums(a).cast<Complex>()).real().cwiseSqrt();
   const Sizes own = paper.array() * 1.5 + 0.25;
   CHECK((tight.array() <= paper.array() + 1e-14).all());
-  using enum Preconditioner;
-  check_against(h, 1, {.algorithm = Algorithm::pgda, .preconditioner = schur}, pgda_step(a, Sizes::Constant(20, paper.maxCoeff())));
+  check_against(h, 1, {.algorithm = Algorithm::pgda, .preconditioner = Preconditioner::schur}, pgda_step(a, Sizes::Constant(20, paper.maxCoeff())));
   check_against(h, 1, {.algorithm = Algorithm::pgda, .preconditioner = Preconditioner::tight}, pgda_step(a, tight));
   check_against(h, 1, {.algorithm = Algorithm::pgda, .own_preconditioner = {own.begin(), own.end()}}, pgda_step(a, own));
   check_against(h, 1, {.algorithm = Algorithm::pgda, .acceleration = Acceleration::local}, pgda_step(a, paper));

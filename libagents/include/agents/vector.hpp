@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "agents/detail/access.hpp"
 #include "agents/types.hpp"
 
 namespace agents {
@@ -34,6 +35,7 @@ class Vector {
   friend bool operator==(const Vector&, const Vector&) = default;
 
  private:
+  friend detail::Access;
   std::vector<double> real_;
   std::vector<double> imag_;
 };

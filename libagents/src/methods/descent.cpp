@@ -51,7 +51,7 @@ Task<Finding> descend(Site& site, LinearMap<T>& a, const Plan& plan, const doubl
   std::optional<Ending> ending;
   for (std::uint64_t n = 0; plan.fixed == 0 || n < plan.limit; ++n) {
     const auto weights = plain ? StepWeights{} : brakhage(n + 1);
-    const Kernel step([=, momentum = weights.momentum, length = weights.length * plan.sign](auto i) {
+    const Kernel step([=, momentum = weights.momentum, length = weights.length * (pgda ? 1 : plan.sign)](auto i) {
       next[i] = x[i] + momentum * (x[i] - next[i]) - length * gain[i] * z[i];
     });
     if (pgda) {

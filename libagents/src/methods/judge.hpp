@@ -43,7 +43,8 @@ class Judge {
     if (!first_) first_ = now;
     if (now.size > 0) {
       relative_ = now.residual / now.size;
-      if (*relative_ < best_) {
+      // Once x has all but vanished, a residual kept by recurrence is mostly rounding.
+      if (*relative_ < best_ && now.size > 1e-6 * first_->size) {
         best_ = *relative_;
         quotient_ = -now.overlap / square(now.size);
       }

@@ -91,6 +91,11 @@ struct Access {
     return Matrix(std::make_shared<const MatrixData>(std::forward<Args>(args)...));
   }
 
+  static void truncate(Vector& vector, std::size_t size) {
+    vector.real_.resize(size);
+    if (vector.is_complex()) vector.imag_.resize(size);
+  }
+
   static std::size_t threads(const Concurrency& concurrency) { return concurrency.threads_; }
   static const auto& host_arena(const Concurrency& concurrency) { return concurrency.enter_; }
 

@@ -17,8 +17,8 @@ Sparse reweighted(const Sparse& a, OffDiagonal weight, Diagonal diagonal) {
   Sparse result;
   std::vector<double> values;
   result.starts.reserve(a.starts.size());
-  result.columns.reserve(a.count() + a.size());
-  values.reserve(a.count() + a.size());
+  reserve_large(result.columns, a.count() + a.size());
+  reserve_large(values, a.count() + a.size());
   const auto keep = [&](Index j, double value) {
     if (value == 0) return;
     result.columns.push_back(j);
@@ -127,7 +127,7 @@ std::vector<Index> Graph::components() const { return weak_components(*data_->ar
 std::size_t Graph::edge_count() const {
   if (direction() == Direction::directed) return data_->arcs->count();
   std::size_t count = 0;
-  data_->arcs->for_each([&](Index i, Index j, Index /*k*/) { count += i <= j ? 1 : 0; });
+  data_->arcs->for_each([&](Index i, Index j, Index /*k*/) { count += static_cast<std::size_t>(i <= j); });
   return count;
 }
 

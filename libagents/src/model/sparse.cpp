@@ -1,7 +1,11 @@
 #include "model/sparse.hpp"
 
 #include <algorithm>
+#include <array>
 #include <functional>
+#include <limits>
+
+#include "model/data.hpp"
 
 namespace agents::detail {
 namespace {
@@ -10,14 +14,37 @@ Field wider(const Vector& a, const Vector& b) {
   return a.is_complex() || b.is_complex() ? Field::complex : Field::real;
 }
 
+/// A short row is sorted by counting each column's rank, which has no branch to mispredict.
+void sort_columns(std::span<Index> row) {
+  constexpr std::size_t short_row = 40;
+  if (row.size() > short_row) return std::sort(row.begin(), row.end());
+  std::array<std::int32_t, short_row> before{};
+  before.fill(std::numeric_limits<std::int32_t>::max());
+  std::ranges::copy(row, before.begin());
+  const auto padded = (row.size() + 7) / 8 * 8;
+  std::array<std::uint8_t, short_row> repeats{};
+  for (std::size_t k = 0; k < row.size(); ++k) {
+    std::int32_t rank = 0;
+#pragma omp simd reduction(+ : rank)
+    for (std::size_t other = 0; other < padded; ++other) rank += before[other] < before[k] ? 1 : 0;
+    row[rank + repeats[rank]++] = static_cast<Index>(before[k]);
+  }
+}
+
 /// A stable sort of each row by column.
 void sort_rows(Sparse& matrix) {
   std::vector<std::uint64_t> keys;
   std::vector<double> before;
+  const auto all = matrix.values.real();
+  const bool uniform = !matrix.values.is_complex() && std::ranges::adjacent_find(all, std::not_equal_to<>()) == all.end();
   for (Index i = 0; i < matrix.size(); ++i) {
     const auto row = matrix.row(i);
     if (std::ranges::is_sorted(row)) continue;
     const auto first = matrix.starts[i];
+    if (uniform) {
+      sort_columns({matrix.columns.data() + first, row.size()});
+      continue;
+    }
     keys.resize(row.size());
     for (std::size_t k = 0; k < row.size(); ++k) keys[k] = std::uint64_t{row[k]} << 32 | k;
     std::ranges::sort(keys);
@@ -62,8 +89,7 @@ void merge(Sparse& matrix, Zeros policy) {
   }
   if (kept == matrix.count()) return;
   matrix.columns.resize(kept);
-  matrix.values = {std::vector<double>(real.data(), real.data() + kept),
-                   std::vector<double>(imag.data(), imag.data() + (imag.empty() ? 0 : kept))};
+  Access::truncate(matrix.values, kept);
 }
 
 }  // namespace
@@ -76,7 +102,7 @@ std::optional<Index> Sparse::find(Index i, Index j) const {
 }
 
 Vector zeros(std::size_t size, Field field) {
-  return {std::vector<double>(size), std::vector<double>(field == Field::complex ? size : 0)};
+  return {large_vector<double>(size), large_vector<double>(field == Field::complex ? size : 0)};
 }
 
 void tidy(Sparse& matrix, Zeros policy) {

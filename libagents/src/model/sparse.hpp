@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "agents/vector.hpp"
+#include "support/buffer.hpp"
 #include "support/team.hpp"
 #include "support/text.hpp"
 
@@ -53,22 +54,26 @@ template <class List>
 Sparse assemble(std::size_t size, Field field, Zeros policy, List list) {
   Sparse matrix;
   auto& starts = matrix.starts;
-  starts.assign(size + 2, 0);
+  starts = large_vector<Index>(size + 2);
   std::size_t count = 0;
-  list([&](Index row, Index /*column*/, Complex /*value*/) {
+  double last = 0;
+  std::size_t changes = 0;
+  list([&](Index row, Index /*column*/, Complex value) {
     ++starts[row + 2];
-    ++count;
+    changes += count++ > 0 && value.real() != last ? 1 : 0;
+    last = value.real();
   });
   if (count > max_size) refuse("the matrix has ", count, " entries; the limit is ", max_size);
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  matrix.columns.resize(count);
-  matrix.values = zeros(count, field);
+  matrix.columns = large_vector<Index>(count);
+  matrix.values = {large_vector(count, last), large_vector<double>(field == Field::complex ? count : 0)};
   const auto real = matrix.values.real();
   const auto imag = matrix.values.imag();
-  list([&](Index row, Index column, Complex value) {
-    const auto k = starts[row + 1]++;
-    matrix.columns[k] = column;
-    real[k] = value.real();
+  list([&, columns = matrix.columns.data(), next = starts.data() + 1](Index row, Index column, Complex value) {
+    const auto k = next[row]++;
+    columns[k] = column;
+    // Most graphs have one weight, which is then in place already.
+    if (changes > 0) real[k] = value.real();
     if (field == Field::complex) imag[k] = value.imag();
   });
   starts.pop_back();

@@ -31,6 +31,18 @@ void Site::resume() {
   finish_if_done();
 }
 
+void Site::prefetch() const {
+  const auto around = [](std::uintptr_t address, std::size_t before, std::size_t after) {
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): a prefetch may name any address
+    for (auto line = address - before; address != 0 && line < address + after; line += 64) __builtin_prefetch(reinterpret_cast<const std::byte*>(line));
+  };
+  around(reinterpret_cast<std::uintptr_t>(waiting_.address()), 0, 128);
+  around(reinterpret_cast<std::uintptr_t>(last_kernel_), 320, 192);
+  around(reinterpret_cast<std::uintptr_t>(vectors_.data), 64, 192);
+  around(reinterpret_cast<std::uintptr_t>(early_.data()), 0, 64);
+  around(reinterpret_cast<std::uintptr_t>(sums_.data()), 0, 64);
+}
+
 void Site::finish_if_done() {
   if (done()) job_.collector.finish(number_, program_.await_resume(), counts_);
 }
@@ -49,6 +61,7 @@ void Site::sweep(FunctionRef<void(std::size_t, std::size_t)> first, Pass second)
   const auto first_tile = layout.site_tiles[local_];
   const std::size_t tiles = layout.site_tiles[local_ + 1] - first_tile;
   sum_width_ = static_cast<Index>(second.width);
+  if (first) last_kernel_ = second.run.address();
   if (sums_.size() < tiles * sum_width_) sums_.resize(tiles * sum_width_);
   const auto run_tile = [&](std::size_t tile, std::size_t begin, std::size_t end) {
     if (first) first(begin, end);

@@ -68,6 +68,8 @@ class Site {
   void deliver(Packet&& packet);
   void resume();
   [[nodiscard]] bool done() const { return program_.done(); }
+  /// Asks the processor for the memory that the next round will touch.
+  void prefetch() const;
   /// The packets kept for rounds that have not begun here.
   [[nodiscard]] std::size_t early_packets() const { return early_.size(); }
 
@@ -162,6 +164,8 @@ class Site {
   /// A row of partial sums for each tile; after a reduction, the totals.
   std::vector<double> sums_;
   Counts counts_;
+  /// Lies in the frame of the method's loop.
+  const std::byte* last_kernel_ = nullptr;
   std::coroutine_handle<> waiting_;
   Task<Finding> program_;
 };

@@ -1,13 +1,13 @@
 #pragma once
 
-#include <sys/mman.h>
-
 #include <cstddef>
 #include <cstdlib>
 #include <memory>
 #include <new>
 #include <utility>
 #include <vector>
+
+#include "agents/detail/huge_pages.hpp"
 
 namespace agents::detail {
 
@@ -28,7 +28,7 @@ struct BufferAllocator {
     const auto rounded = (bytes + alignment - 1) / alignment * alignment;
     auto* memory = static_cast<T*>(alignment == 16 ? std::malloc(bytes) : std::aligned_alloc(alignment, rounded));
     if (memory == nullptr) throw std::bad_alloc();
-    if (alignment == huge_page) madvise(memory, rounded, MADV_HUGEPAGE);
+    if (alignment == huge_page) advise_huge_pages({reinterpret_cast<std::byte*>(memory), rounded});
     return memory;
   }
   void deallocate(T* memory, std::size_t /*count*/) { std::free(memory); }
@@ -46,5 +46,14 @@ struct BufferAllocator {
 
 template <class T>
 using Buffer = std::vector<T, BufferAllocator<T>>;
+
+/// For arrays that reach the public interface, and so cannot be Buffers.
+template <class T>
+std::vector<T> large_vector(std::size_t size, T value = {}) {
+  std::vector<T> values;
+  reserve_large(values, size);
+  values.resize(size, value);
+  return values;
+}
 
 }  // namespace agents::detail

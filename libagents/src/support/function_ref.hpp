@@ -24,6 +24,7 @@ class FunctionRef<R(Args...)> {
         }) {}
 
   explicit operator bool() const { return call_ != nullptr; }
+  [[nodiscard]] const std::byte* address() const { return object_; }
   R operator()(Args... args) const { return call_(object_, static_cast<Args&&>(args)...); }
 
  private:

@@ -131,8 +131,17 @@ class Rota {
 
   bool run_word(std::size_t word, Unit& unit) {
     if (words_[word].bits.load(std::memory_order_relaxed) == 0) return false;
+    std::array<NumberedActor*, 32> batch{};
+    std::size_t count = 0;
     for (auto bits = words_[word].bits.exchange(0, std::memory_order_acquire); bits != 0; bits &= bits - 1) {
-      run_actor(actors_[(word << shift_) + static_cast<std::size_t>(std::countr_zero(bits))], unit);
+      batch[count++] = actors_[(word << shift_) + static_cast<std::size_t>(std::countr_zero(bits))];
+    }
+    // A vertex does so little that it mostly waits for memory. So each actor is fetched two turns ahead,
+    // and what it points to one turn ahead.
+    for (std::size_t k = 0; k < count + 2; ++k) {
+      for (std::size_t byte = 0; k < count && byte < 1152; byte += 64) __builtin_prefetch(reinterpret_cast<const std::byte*>(batch[k]) + byte - 64);
+      if (k >= 1 && k <= count) batch[k - 1]->prefetch();
+      if (k >= 2) run_actor(batch[k - 2], unit);
     }
     return true;
   }

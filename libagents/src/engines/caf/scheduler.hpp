@@ -20,6 +20,9 @@ class NumberedActor : public caf::event_based_actor {
  public:
   NumberedActor(caf::actor_config& config, Index place) : event_based_actor(config), number(place) {}
   const Index number;
+
+  /// Called shortly before the actor runs, by the thread that will run it.
+  virtual void prefetch() const = 0;
 };
 
 /// An actor system with no thread of its own, whose actors run as tasks in a TBB arena.

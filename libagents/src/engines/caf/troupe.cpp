@@ -43,9 +43,14 @@ class SiteActor final : public NumberedActor, Port {
     site_.emplace(troupe_->job(), site, static_cast<Port&>(*this));
   }
 
-  /// An actor lives as long as it has a behaviour. Parcels never reach it.
+  /// An actor lives as long as it has a behaviour. Parcels never reach it, so all can share one.
   caf::behavior make_behavior() override {
-    return {[] {}};
+    static const caf::behavior idle{[] {}};
+    return idle;
+  }
+
+  void prefetch() const override {
+    if (site_) site_->prefetch();
   }
 
   /// Takes parcels without matching them against handlers, which would cost more than a vertex's arithmetic.

@@ -86,8 +86,17 @@ struct BoostAdaptor {
   template <std::invocable<Vertex, Vertex, double> Visit>
   void for_each_edge(Visit visit) const {
     for_each_descriptor([&](const EdgeDescriptor& edge) {
-      visit(source(edge, g), target(edge, g), static_cast<double>(value_at(weights, edge)));
+      visit(source(edge, g), target_of(edge), static_cast<double>(value_at(weights, edge)));
     });
+  }
+
+  [[nodiscard]] Vertex target_of(const EdgeDescriptor& edge) const {
+    Vertex vertex = target(edge, g);
+    // On a wrapped side of length 1, a grid_graph steps backwards to a position that does not exist.
+    if constexpr (requires { g.wrapped(0); vertex[0] %= g.length(0); }) {
+      for (std::size_t side = 0; side < g.dimensions(); ++side) vertex[side] %= g.length(side);
+    }
+    return vertex;
   }
 
   template <std::invocable<EdgeDescriptor> Visit>
@@ -163,7 +172,7 @@ template <BoostGraph G, WeightMap EdgeValues, PropertyMap Diagonal = boost::stat
   std::vector<Triplet<typename decltype(adaptor)::Vertex>> triplets;
   adaptor.for_each_descriptor([&](const auto& edge) {
     const auto from = source(edge, adaptor.g);
-    const auto to = target(edge, adaptor.g);
+    const auto to = adaptor.target_of(edge);
     triplets.push_back({from, to, Complex(detail::value_at(values, edge))});
     if (graph.direction() == Direction::undirected && from != to) triplets.push_back({to, from, triplets.back().value});
   });

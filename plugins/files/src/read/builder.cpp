@@ -4,6 +4,7 @@
 #include <numeric>
 #include <unordered_set>
 
+#include "agents/detail/huge_pages.hpp"
 #include "text/escape.hpp"
 
 namespace agents::files {
@@ -17,14 +18,28 @@ Index Vertices::add(std::uint64_t key, const char* place) {
 Index Vertices::numbered(std::uint64_t number, const char* place) {
   least_ = std::min(least_, number);
   most_ = std::max(most_, number);
-  // The table never takes much more memory than the file does.
-  if (number > source_.text().size() / 2 + 4096) {
+  if (!is_small(number)) {
     const auto [entry, fresh] = by_large_number_.try_emplace(number);
     return fresh ? entry->second = add(number, place) : entry->second;
   }
   if (number >= by_number_.size()) by_number_.resize(number + number / 2 + 1, absent);
   if (by_number_[number] == absent) by_number_[number] = add(number, place);
   return by_number_[number];
+}
+
+void Vertices::adopt_numbers(std::span<Edge> edges, const char* place) {
+  Index largest = 0;
+  for (const auto& edge : edges) largest = std::max({largest, edge.source, edge.target});
+  // One bit for each number fits in the cache where the table would not.
+  std::vector<bool> present(edges.empty() ? 0 : largest + 1);
+  for (const auto& edge : edges) present[edge.source] = present[edge.target] = true;
+  for (std::size_t number = 0; number < present.size(); ++number) {
+    if (present[number]) numbered(number, place);
+  }
+  const auto first = static_cast<Index>(least_);
+  const bool gapless = most_ - least_ + 1 == size();
+  const auto index = [&](Index number) { return gapless ? number - first : by_number_[number]; };
+  for (auto& edge : edges) edge = {index(edge.source), index(edge.target), edge.weight};
 }
 
 Index Vertices::named(std::string_view name, const char* place) {
@@ -74,7 +89,7 @@ void GraphBuilder::make_room(std::size_t count, const char* place) {
   if (place != nullptr && edges.size() >= most_edges()) {
     source_.fail(place, "there are more than {} edges, the limit for the memory that is available", most_edges());
   }
-  edges.reserve(std::min(count, most_edges()));
+  detail::reserve_large(edges, std::min(count, most_edges()));
   ways_.reserve(edges.capacity());
 }
 

@@ -23,6 +23,10 @@ class Vertices {
     return named(name, place);
   }
   Index numbered(std::uint64_t number, const char* place);
+  /// Whether a table up to this number would take not much more memory than the file does.
+  [[nodiscard]] bool is_small(std::uint64_t number) const { return number <= source_.text().size() / 2 + 4096; }
+  /// Turns edges between small numbers into edges between their vertices, all at once.
+  void adopt_numbers(std::span<Edge> edges, const char* place);
 
   [[nodiscard]] std::size_t size() const { return keys_.size(); }
   [[nodiscard]] bool all_numbers() const { return texts_.empty(); }

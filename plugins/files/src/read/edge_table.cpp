@@ -81,7 +81,9 @@ class EdgeTable {
     const auto size_line = take_size_line(body);
     if (!body.empty()) settle_width(body.front());
 
-    builder_.make_room(static_cast<std::size_t>(std::ranges::count(source_.text(), '\n')) + 1);
+    // Room that is never filled costs no memory.
+    builder_.make_room(source_.text().size() / 8);
+    add_plain_rows();
     while (table_.next(row)) add(row);
     numbers_.finish();
     if (size_line) fill_from(*size_line);
@@ -186,6 +188,28 @@ class EdgeTable {
     const auto index = vertices_(name, place);
     if (vertices_.most() > limit_) source_.fail(place, "the index {} is out of the range that the first line declares", vertices_.most());
     return index;
+  }
+
+  /// Large files are mostly lines of two small numbers and perhaps a weight. This takes those in one pass,
+  /// and leaves the rest of the file, from the first line of any other kind, to `add`.
+  void add_plain_rows() {
+    const bool weighted = width_ == 3 && columns_.weight == 2;
+    if (table_.delimiter() != blanks || columns_.source != 0 || columns_.target != 1 || preamble_.bipartite || (width_ != 2 && !weighted)) return;
+    for (auto& line = table_.position(); *line != 0;) {
+      const auto* at = line;
+      const auto from = take_plain_number(at);
+      const auto to = from ? take_plain_number(at) : std::nullopt;
+      if (!to || !vertices_.is_small(std::max(*from, *to)) || std::max(*from, *to) > limit_) break;
+      const auto* const end = *at == '\n' ? at : std::find(at, source_.text().end(), '\n');
+      auto rest = trimmed({at, end});
+      if (rest.empty() == weighted || rest.starts_with('"') || rest.starts_with('#')) break;
+      const auto weight = weighted ? numbers_.take_real(rest) : 1;
+      if (!rest.empty()) break;
+      builder_.add(*from, *to, weight, way_, line);
+      line = *end == 0 ? end : end + 1;
+    }
+    if (weighted) weighted_ = builder_.edges.size();
+    vertices_.adopt_numbers(builder_.edges, source_.end());
   }
 
   void add(const Row& row) {

@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "agents/detail/huge_pages.hpp"
 #include "read/builder.hpp"
 #include "read/readers.hpp"
 #include "text/escape.hpp"
@@ -32,19 +33,20 @@ class Listing {
   void read_entries() {
     // No entry takes fewer than two bytes, so a false claim costs no memory.
     const auto room = std::min({count_, lines_.rest().size() / (dense_ ? 2 : 4) + 1, most_edges()});
-    rows.reserve(room);
-    columns.reserve(room);
-    real.reserve(room);
+    const auto with_mirrors = mirror == Mirror::none ? room : 2 * room;
+    detail::reserve_large(rows, with_mirrors);
+    detail::reserve_large(columns, with_mirrors);
+    detail::reserve_large(real, with_mirrors);
     Index row = mirror == Mirror::skew ? 1 : 0;
     Index column = 0;
     while (auto line = lines_.next_content("%")) {
       const auto* const place = line->data();
       if (rows.size() == count_) source_.fail(place, "there are more entries than the {} that the size line declares", count_);
       if (rows.size() == room) source_.fail(place, "there are more than {} entries, the limit for the memory that is available", room);
-      rows.push_back(dense_ ? row : numbers_.vertex(take_word(*line), height));
-      columns.push_back(dense_ ? column : numbers_.vertex(take_word(*line), width));
-      real.push_back(field_ == Field::pattern ? 1 : numbers_.real(take_word(*line)));
-      if (field_ == Field::complex) imag.push_back(numbers_.real(take_word(*line)));
+      rows.push_back(dense_ ? row : numbers_.take_vertex(*line, height));
+      columns.push_back(dense_ ? column : numbers_.take_vertex(*line, width));
+      real.push_back(field_ == Field::pattern ? 1 : numbers_.take_real(*line));
+      if (field_ == Field::complex) imag.push_back(numbers_.take_real(*line));
       if (!line->empty() && !trimmed(*line).starts_with('%')) source_.fail(place, "the entry has more numbers than its field allows");
       if (rows.back() == columns.back()) check_diagonal(place);
       if (dense_ && ++row == height) {
@@ -59,8 +61,6 @@ class Listing {
   /// Adds each off-diagonal entry's mirror image.
   void reflect() {
     const auto listed = rows.size();
-    for (auto* const part : {&rows, &columns}) part->reserve(2 * listed);
-    real.reserve(2 * listed);
     for (std::size_t k = 0; k < listed; ++k) {
       if (rows[k] == columns[k]) continue;
       rows.push_back(columns[k]);

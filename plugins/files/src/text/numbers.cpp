@@ -73,6 +73,17 @@ double Numbers::real(std::string_view word, const char* place) {
   return *value;
 }
 
+double Numbers::take_real(std::string_view& words) {
+  const auto rest = trimmed(words);
+  double value = 0;
+  const auto [end, error] = fast_float::from_chars(rest.begin(), rest.end(), value);
+  const bool ordinary = error == std::errc() && (end == rest.end() || is_blank(*end)) && std::isfinite(value);
+  if (!ordinary || mark_ == DecimalMark::comma || saw_comma_) return real(take_word(words));
+  if (!saw_point_) saw_point_ = std::find(rest.begin(), end, '.') != end;
+  words = {end, rest.end()};
+  return value;
+}
+
 double Numbers::real_with_comma(std::string_view word, const char* place) {
   std::optional<double> value;
   if (mark_ == DecimalMark::point) {
@@ -118,8 +129,12 @@ std::size_t Numbers::vertex_count(std::string_view word) const {
 }  // namespace files
 
 std::optional<Complex> parse_complex(std::string_view text) {
-  std::string word(text);
-  std::erase_if(word, files::is_blank);
+  std::string word;
+  for (auto piece = files::take_word(text); !piece.empty(); piece = files::take_word(text)) {
+    // Blanks may stand only around a sign.
+    if (!word.empty() && (word.back() + std::string(1, piece.front())).find_first_of("+-") == std::string::npos) return std::nullopt;
+    word += piece;
+  }
   std::optional<double> real = 0;
   std::optional<double> imag = 0;
   if (word.ends_with('i') || word.ends_with('j') || word.ends_with('I') || word.ends_with('J')) {

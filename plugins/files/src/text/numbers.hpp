@@ -12,6 +12,17 @@ std::optional<double> to_real(std::string_view word);
 /// Whether the word is a number with either decimal mark.
 bool looks_numeric(std::string_view word);
 
+/// Skips spaces and tabs in a source's text, and takes a word of up to 9 digits with no leading zero.
+inline std::optional<Index> take_plain_number(const char*& at) {
+  while (*at == ' ' || *at == '\t') ++at;
+  const auto* const start = at;
+  Index value = 0;
+  for (; is_digit(*at); ++at) value = value * 10 + static_cast<Index>(*at - '0');
+  const auto digits = at - start;
+  if (digits == 0 || digits > 9 || (*start == '0' && digits > 1) || !(is_blank(*at) || *at == 0)) return std::nullopt;
+  return value;
+}
+
 /// Reads one file's numbers, and refuses what is not one, at the word's place. A word that does not lie in
 /// the source needs a `place` that does.
 class Numbers {
@@ -26,6 +37,16 @@ class Numbers {
     const auto number = to_whole(word);
     if (!number || *number == 0 || *number > size) refuse_vertex(word, size);
     return static_cast<Index>(*number - 1);
+  }
+  // The same for the next word of a line, in one pass where the word is ordinary.
+  double take_real(std::string_view& words);
+  Index take_vertex(std::string_view& words, std::size_t size) const {
+    const auto* at = words.data();
+    if (const auto number = take_plain_number(at); number && *number - 1 < size && at <= words.data() + words.size()) {
+      words.remove_prefix(static_cast<std::size_t>(at - words.data()));
+      return *number - 1;
+    }
+    return vertex(take_word(words), size);
   }
   /// A number of vertices that there is memory for.
   [[nodiscard]] std::size_t vertex_count(std::string_view word) const;

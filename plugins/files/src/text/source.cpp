@@ -11,6 +11,7 @@
 #include <memory>
 #include <system_error>
 
+#include "agents/detail/huge_pages.hpp"
 #include "agents/files.hpp"
 #include "text/escape.hpp"
 #include "text/words.hpp"
@@ -96,10 +97,10 @@ std::string read_all(std::FILE* file, std::string_view name, std::size_t expecte
       inflater->feed(got);
     } else {
       check_room(name, std::max(expected, bytes.size() + got.size()));
-      if (first) bytes.reserve(expected);
+      if (first) detail::reserve_large(bytes, expected);
       bytes += got;
     }
-    if (got.size() < chunk.size()) return inflater ? inflater->finish() : bytes;
+    if (got.size() < chunk.size()) return inflater ? inflater->finish() : std::move(bytes);
     // Text in no encoding has so many zeros in a row.
     if (first && !inflater && got.find(std::string(16, '\0')) != std::string_view::npos) refuse(name, "it is binary, not text");
   }

@@ -26,6 +26,8 @@ class Table {
   [[nodiscard]] char delimiter() const { return delimiter_; }
   /// False at the end.
   bool next(Row& row);
+  /// Where the next row is looked for. A caller that reads whole lines itself may move it on.
+  const char*& position() { return at_; }
   /// The first rows that are left, which stay to be read.
   std::vector<Row> peek(std::size_t count);
 
