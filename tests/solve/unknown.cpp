@@ -3,14 +3,15 @@
 
 namespace {
 
-void check_pairs(const Result& result, const Dense& h, const std::vector<double>& expected) {
+/// A filter's residual is measured against its majorant's scale, which is larger than the matrix's.
+void check_pairs(const Result& result, const Dense& h, const std::vector<double>& expected, double allowed = 1e-10) {
   INFO(notes_of(result.notes));
   REQUIRE(result.status == Status::converged);
   REQUIRE(result.vectors.size() == expected.size());
   CHECK(orthonormality_error(result.vectors) < 1e-9);
   for (std::size_t k = 0; k < expected.size(); ++k) {
     CHECK(result.eigenvalues[k].real() == about(expected[k], 1e-7));
-    CHECK(residual(h, result.eigenvalues[k], result.vectors[k]) <= 1e-10);
+    CHECK(residual(h, result.eigenvalues[k], result.vectors[k]) <= allowed);
   }
 }
 
@@ -42,8 +43,8 @@ TEST_CASE("Every copy of a repeated eigenvalue is found, for filters too", "[sol
     check_pairs(lowest, dense(l), {0, 0.0489435, 0.0489435, 0.1909830, 0.1909830});
     CHECK(eigenvector(engine, l, smallest, {.count = 5}).vectors == lowest.vectors);
     check_pairs(eigenvector(engine, l, near(0.2), {.count = 5}), dense(l), {0.1909830, 0.1909830});
-    check_pairs(eigenvector(engine, smoother, largest, {.count = 3}), dense(smoother.expand()), {1, smoothed(0.0489435), smoothed(0.0489435)});
-    check_pairs(eigenvector(engine, smoother, near(0.82)), dense(smoother.expand()), {smoothed(0.1909830)});
+    check_pairs(eigenvector(engine, smoother, largest, {.count = 3}), dense(smoother.expand()), {1, smoothed(0.0489435), smoothed(0.0489435)}, 5e-10);
+    check_pairs(eigenvector(engine, smoother, near(0.82)), dense(smoother.expand()), {smoothed(0.1909830)}, 5e-10);
     // A Jordan block has one eigenvector, however often its eigenvalue repeats.
     CHECK(eigenvector(engine, Matrix(3, {{0, 1, 1}}), 0.0, {.count = 3}).vectors.size() == 2);
   });

@@ -10,8 +10,8 @@ namespace {
 
 /// `drive(wake)` calls `wake` with an execution unit, and sees to it that the woken actors run.
 template <std::invocable<FunctionRef<void(caf::execution_unit*)>> Drive>
-void perform(const Job& job, caf::actor_system& system, Drive drive) {
-  const auto troupe = std::make_shared<Troupe>(job);
+void perform(const Job& job, caf::actor_system& system, Troupe::Waking waking, Drive drive) {
+  const auto troupe = std::make_shared<Troupe>(job, waking);
   const auto cue = [&](caf::execution_unit* unit) { troupe->cue(unit); };
   troupe->spawn(system);
   drive(cue);
@@ -33,7 +33,7 @@ class ArenaActors final : public Backend {
   [[nodiscard]] Cut cut(const Casualties& /*casualties*/) const override { return cut_; }
   [[nodiscard]] const Team& team() const override { return arena_; }
   void run(const Job& job, const Casualties& /*casualties*/) override {
-    perform(job, actors_.system(), [&](auto wake) { actors_.drive(cut_.grain, job.layout.sites(), wake); });
+    perform(job, actors_.system(), Troupe::Waking::through_worker, [&](auto wake) { actors_.drive(cut_.grain, job.layout.sites(), wake); });
   }
 
  private:
@@ -50,7 +50,7 @@ class HostedActors final : public Backend {
   [[nodiscard]] Cut cut(const Casualties& /*casualties*/) const override { return {.grain = Grain::vertices}; }
   [[nodiscard]] const Team& team() const override { return Team::alone(); }
   void run(const Job& job, const Casualties& /*casualties*/) override {
-    perform(job, system_, [](auto wake) { wake(nullptr); });
+    perform(job, system_, Troupe::Waking::through_queue, [](auto wake) { wake(nullptr); });
   }
 
  private:

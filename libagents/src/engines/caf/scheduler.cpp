@@ -200,11 +200,13 @@ class Rota {
 
 }  // namespace
 
+void release_thread_logger() { caf::logger::set_current_actor_system(nullptr); }
+
 ThreadlessConfig::ThreadlessConfig() {
   module_factories.emplace_back([](caf::actor_system& system) -> caf::actor_system::module* { return new Coordinator(system); });
 }
 
-ArenaActorSystem::ArenaActorSystem(const Arena& arena) : arena_(arena), system_(config_) {}
+ArenaActorSystem::ArenaActorSystem(const Arena& arena) : arena_(arena), system_(config_) { release_thread_logger(); }
 
 void ArenaActorSystem::drive(Grain grain, std::size_t count, FunctionRef<void(caf::execution_unit*)> wake) {
   Rota rota(system_, grain, count, arena_.threads());

@@ -15,6 +15,10 @@ struct ThreadlessConfig : caf::actor_system_config {
   ThreadlessConfig();
 };
 
+/// Making an actor system, or spawning in one, leaves a reference to its logger in the calling thread. The
+/// system's destructor, on any other thread, would wait for that for ever. This takes the reference back.
+void release_thread_logger();
+
 /// An actor that knows its place among the actors of its run. Neighbours have nearby numbers.
 class NumberedActor : public caf::event_based_actor {
  public:

@@ -87,7 +87,7 @@ class SiteActor final : public NumberedActor, Port {
     if (site_->done() || troupe_->halted()) quit();
   }
 
-  void send(Index site, Packet&& packet) override { post(troupe_->actor(site), std::move(packet), context()); }
+  void send(Index site, Packet&& packet) override { post(troupe_->actor(site), std::move(packet), troupe_->waking == Troupe::Waking::through_worker ? context() : nullptr); }
 
   bool proceed() override {
     if (troupe_->job().interrupt.requested()) troupe_->halt();
@@ -101,6 +101,7 @@ class SiteActor final : public NumberedActor, Port {
 }  // namespace
 
 void Troupe::spawn(caf::actor_system& system) {
+  const bool had_logger = caf::logger::current_logger() != nullptr;
   try {
     actors_.reserve(job_.layout.sites());
     for (Index site = 0; site < job_.layout.sites() && !halted(); ++site) {
@@ -111,6 +112,7 @@ void Troupe::spawn(caf::actor_system& system) {
   } catch (...) {
     halt(std::current_exception());
   }
+  if (!had_logger) release_thread_logger();
 }
 
 void Troupe::cue(caf::execution_unit* unit) {

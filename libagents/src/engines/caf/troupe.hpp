@@ -17,7 +17,11 @@ namespace agents::detail {
 /// alive for ever; they look each other up here.
 class Troupe : public std::enable_shared_from_this<Troupe> {
  public:
-  explicit Troupe(const Job& job) : job_(job) {}
+  /// A host's scheduler runs an actor that was woken through a worker before all others, so a long run would
+  /// starve the host. There, actors are woken through the scheduler's own queue instead.
+  enum class Waking : std::uint8_t { through_worker, through_queue };
+
+  Troupe(const Job& job, Waking how) : waking(how), job_(job) {}
 
   /// A failure to spawn halts the run.
   void spawn(caf::actor_system& system);
@@ -33,6 +37,8 @@ class Troupe : public std::enable_shared_from_this<Troupe> {
   [[nodiscard]] bool halted() const { return halted_.load(std::memory_order_relaxed); }
   void halt(std::exception_ptr error = {});
   void depart();
+
+  const Waking waking;
 
  private:
   const Job& job_;

@@ -198,6 +198,7 @@ struct Wire::Insides {
         system(config),
         handle(system.middleman().named_broker<Switchboard>(caf::atom("agents"))),
         board(*static_cast<Switchboard*>(caf::actor_cast<caf::abstract_actor*>(handle))) {
+    release_thread_logger();
     if (security.tls) check_credentials(system);
     board.protection = security.tls ? Protection::tls : Protection::none;
     gate->board = &board;
