@@ -10,7 +10,8 @@ void analyst(caf::event_based_actor* self, const caf::actor& solver) {
   self->request(solver, caf::infinite, agents::SolveRequest(star.adjacency(), agents::largest))
       .then(
           [](const agents::Result& result) {
-            std::cout << to_string(result.status) << ": the star's largest eigenvalue is " << result.eigenvalue().real() << '\n';
+            std::cout << to_string(result.status) << ": the star's largest eigenvalue is "
+                      << result.eigenvalue().real() << '\n';
           },
           [self](const caf::error& error) { std::cerr << self->system().render(error) << '\n'; });
 }

@@ -9,5 +9,6 @@ int main() {
   const agents::Worker second;
   const agents::Cluster engine({first.endpoint(), second.endpoint()});
   const auto result = agents::fiedler(engine, ring(400));
-  std::cout << to_string(result.status) << " on " << result.traffic.actors << " workers: " << result.eigenvalue().real() << '\n';
+  std::cout << to_string(result.status) << " on " << result.traffic.actors
+            << " workers: " << result.eigenvalue().real() << '\n';
 }

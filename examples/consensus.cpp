@@ -23,6 +23,8 @@ struct Consensus {
 int main() {
   std::vector<Consensus> vertices(10);
   for (int v = 0; v < 10; ++v) vertices[v].value = v;
-  const auto run = agents::run_program(agents::VertexActors(), ring(10), vertices, {.rounds = 10'000, .sum_every = 10, .stop_below = 1e-20});
-  std::cout << to_string(run.status) << " in " << run.traffic.rounds << " rounds: all agree on " << vertices[0].value << '\n';
+  const auto run = agents::run_program(agents::VertexActors(), ring(10), vertices,
+                                       {.rounds = 10'000, .sum_every = 10, .stop_below = 1e-20});
+  std::cout << to_string(run.status) << " in " << run.traffic.rounds << " rounds: all agree on "
+            << vertices[0].value << '\n';
 }

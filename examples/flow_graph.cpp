@@ -14,10 +14,12 @@ int main() {
 
   arena.execute([&] {
     tbb::flow::graph flow;
-    tbb::flow::function_node<agents::Index, Score> measure(flow, tbb::flow::unlimited, [&](agents::Index size) {
-      return Score{agents::fiedler(engine, ring(size)).eigenvalue().real(), size};
-    });
-    tbb::flow::function_node<Score> compare(flow, tbb::flow::serial, [&](Score score) { weakest = std::min(weakest, score); });
+    tbb::flow::function_node<agents::Index, Score> measure(
+        flow, tbb::flow::unlimited, [&](agents::Index size) {
+          return Score{agents::fiedler(engine, ring(size)).eigenvalue().real(), size};
+        });
+    tbb::flow::function_node<Score> compare(flow, tbb::flow::serial,
+                                            [&](Score score) { weakest = std::min(weakest, score); });
     make_edge(measure, compare);
     for (agents::Index size = 10; size <= 60; size += 10) measure.try_put(size);
     flow.wait_for_all();

@@ -1,4 +1,5 @@
-// A Boost.Graph pipeline: read GraphML, leave out the closed roads, find each town's influence, write GraphML.
+// A Boost.Graph pipeline: read GraphML, leave out the closed roads, find each town's influence, write
+// GraphML.
 #include <agents/boost_graph.hpp>
 #include <boost/graph/adjacency_list.hpp>
 #include <boost/graph/filtered_graph.hpp>
@@ -27,7 +28,8 @@ int main(int count, char** arguments) {
 
   const std::function is_open = [&](Map::edge_descriptor road) { return map[road].open; };
   const auto graph = agents::from_boost_graph(boost::filtered_graph(map, is_open), get(&Road::lanes, map));
-  const auto result = agents::eigenvector(agents::VertexActors(), graph.hyperlink(), 1.0, {.algorithm = agents::Algorithm::pgda});
+  const auto result = agents::eigenvector(agents::VertexActors(), graph.hyperlink(), 1.0,
+                                          {.algorithm = agents::Algorithm::pgda});
   if (!result) return 1;
   graph.write(result.vector(), get(&Town::influence, map));
 

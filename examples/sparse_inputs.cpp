@@ -6,11 +6,13 @@
 int main() {
   const agents::Threads engine;
 
-  const auto rows = agents::Matrix::copy_rows(std::array{0, 2, 4}, std::array{0, 1, 0, 1}, std::array{2.0, 1.0, 1.0, 2.0});
+  const auto rows =
+      agents::Matrix::copy_rows(std::array{0, 2, 4}, std::array{0, 1, 0, 1}, std::array{2.0, 1.0, 1.0, 2.0});
   std::cout << "rows: " << agents::eigenvector(engine, rows, agents::largest).eigenvalue().real() << '\n';
 
   const Eigen::SparseMatrix<double> h = Eigen::Matrix2d{{2, 1}, {1, 2}}.sparseView();
-  const Eigen::VectorXd x = agents::to_eigen(agents::eigenvector(engine, agents::from_eigen(h), agents::near(2.9)).vector());
+  const Eigen::VectorXd x =
+      agents::to_eigen(agents::eigenvector(engine, agents::from_eigen(h), agents::near(2.9)).vector());
   std::cout << "Eigen: " << x.dot(h * x) << '\n';
 
   igraph_t petersen;

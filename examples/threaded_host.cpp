@@ -7,13 +7,15 @@
 int main() {
   const agents::Threads engine(2);
   const auto large = ring(20'000).laplacian();
-  auto slow = agents::start(engine, large, 0.0, {.algorithm = agents::Algorithm::pgda, .max_iterations = 1'000'000'000});
+  auto slow = agents::start(engine, large, 0.0,
+                            {.algorithm = agents::Algorithm::pgda, .max_iterations = 1'000'000'000});
 
   std::vector<double> gaps(4);
   {
     std::vector<std::jthread> threads;
     for (agents::Index k = 0; k < 4; ++k) {
-      threads.emplace_back([&, k] { gaps[k] = agents::fiedler(engine, ring(10 * (k + 1))).eigenvalue().real(); });
+      threads.emplace_back(
+          [&, k] { gaps[k] = agents::fiedler(engine, ring(10 * (k + 1))).eigenvalue().real(); });
     }
   }
   for (agents::Index k = 0; k < 4; ++k) std::cout << "ring of " << 10 * (k + 1) << ": " << gaps[k] << '\n';

@@ -4,7 +4,8 @@
 #include <ostream>
 #include <string_view>
 
-inline constexpr std::array<std::string_view, 7> methods{"POWER", "SPGDA", "SGDASchur", "SPGDA-1h", "PGDA", "GDASchur", "PGDA-1h"};
+inline constexpr std::array<std::string_view, 7> methods{"POWER", "SPGDA",    "SGDASchur", "SPGDA-1h",
+                                                         "PGDA",  "GDASchur", "PGDA-1h"};
 inline constexpr std::array powers{2, 3, 4};
 inline constexpr int iterations = 4000;
 inline constexpr int interval = 40;

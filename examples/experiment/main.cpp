@@ -1,5 +1,5 @@
-// The experiment of Emirov, Cheng, Sun and Qu (arXiv 2011.11223): seven methods look for the principal eigenvector
-// of H = (I - L/2)^m, where L is the normalized Laplacian of a random geometric graph.
+// The experiment of Emirov, Cheng, Sun and Qu (arXiv 2011.11223): seven methods look for the principal
+// eigenvector of H = (I - L/2)^m, where L is the normalized Laplacian of a random geometric graph.
 #include <agents/agents.hpp>
 #include <algorithm>
 #include <atomic>
@@ -25,7 +25,8 @@ agents::Graph draw_graph(std::mt19937& random) {
     const auto radius = std::sqrt(2.0 / size);
     for (agents::Index i = 0; i < size; ++i) {
       for (auto j = i + 1; j < size && points[j].first - points[i].first <= radius; ++j) {
-        if (std::hypot(points[j].first - points[i].first, points[j].second - points[i].second) <= radius) edges.push_back({i, j});
+        if (std::hypot(points[j].first - points[i].first, points[j].second - points[i].second) <= radius)
+          edges.push_back({i, j});
       }
     }
     agents::Graph graph(size, edges);
@@ -48,7 +49,9 @@ struct Power {
   void learn(double total) { x /= std::sqrt(total); }
 };
 
-double length(std::span<const double> x) { return std::sqrt(std::inner_product(x.begin(), x.end(), x.begin(), 0.0)); }
+double length(std::span<const double> x) {
+  return std::sqrt(std::inner_product(x.begin(), x.end(), x.begin(), 0.0));
+}
 
 double log_distance(std::span<const double> a, double a_length, std::span<const double> b, double b_length) {
   std::vector<double> difference(size);
@@ -58,7 +61,8 @@ double log_distance(std::span<const double> a, double a_length, std::span<const 
 
 class Trial {
  public:
-  explicit Trial(unsigned seed) : random_(seed), graph_(draw_graph(random_)), root_degrees_(size), start_(size) {
+  explicit Trial(unsigned seed)
+      : random_(seed), graph_(draw_graph(random_)), root_degrees_(size), start_(size) {
     for (const auto& edge : graph_.edges()) {
       ++root_degrees_[edge.source];
       ++root_degrees_[edge.target];
@@ -74,10 +78,12 @@ class Trial {
     Curves curves{};
     for (std::size_t p = 0; p < powers.size(); ++p) {
       std::vector<agents::Complex> binomial{1.0};
-      for (int k = 1; k <= powers[p]; ++k) binomial.push_back(binomial.back() * (-0.5 * (powers[p] - k + 1) / k));
+      for (int k = 1; k <= powers[p]; ++k)
+        binomial.push_back(binomial.back() * (-0.5 * (powers[p] - k + 1) / k));
       const auto h = agents::Filter::polynomial(graph_.normalized_laplacian(), binomial);
-      curves[p] = {power(h, powers[p]), descend(h, spgda, paper), descend(h, spgda, schur), descend(h, spgda_1h, paper),
-                   descend(h, pgda, paper), descend(h, pgda, schur), descend(h, pgda_1h, paper)};
+      curves[p] = {power(h, powers[p]),         descend(h, spgda, paper), descend(h, spgda, schur),
+                   descend(h, spgda_1h, paper), descend(h, pgda, paper),  descend(h, pgda, schur),
+                   descend(h, pgda_1h, paper)};
     }
     return curves;
   }
@@ -86,13 +92,21 @@ class Trial {
   [[nodiscard]] Sample sample(const agents::Filter& h, const agents::Vector& x) const {
     const auto hx = agents::apply_filter(engine_, h, x).signal;
     const auto norm = length(x.real());
-    return {log_distance(x.real(), norm, root_degrees_, length(root_degrees_)), log_distance(x.real(), norm, hx.real(), norm)};
+    return {log_distance(x.real(), norm, root_degrees_, length(root_degrees_)),
+            log_distance(x.real(), norm, hx.real(), norm)};
   }
 
-  [[nodiscard]] Curve descend(const agents::Filter& h, agents::Algorithm algorithm, agents::Preconditioner preconditioner) const {
+  [[nodiscard]] Curve descend(const agents::Filter& h, agents::Algorithm algorithm,
+                              agents::Preconditioner preconditioner) const {
     Curve curve{sample(h, start_)};
-    agents::Options options{.algorithm = algorithm, .preconditioner = preconditioner, .floor = 0.01, .iterations = iterations, .initial = start_};
-    options.observer = [&](const agents::Iterate& now) { curve.at(now.iteration / interval) = sample(h, now.vector); };
+    agents::Options options{.algorithm = algorithm,
+                            .preconditioner = preconditioner,
+                            .floor = 0.01,
+                            .iterations = iterations,
+                            .initial = start_};
+    options.observer = [&](const agents::Iterate& now) {
+      curve.at(now.iteration / interval) = sample(h, now.vector);
+    };
     options.snapshot_interval = interval;
     if (!agents::eigenvector(engine_, h, 1.0, options)) throw std::runtime_error("a method did not complete");
     return curve;
@@ -132,7 +146,9 @@ Curves mean_of(int trials) {
   Curves mean{};
   for (const auto& curves : all) {
     for (std::size_t k = 0; k < powers.size() * methods.size() * samples * 2; ++k) {
-      const auto at = [k](auto& c) -> auto& { return c[k / 2 / samples / methods.size()][k / 2 / samples % methods.size()][k / 2 % samples][k % 2]; };
+      const auto at = [k](auto& c) -> auto& {
+        return c[k / 2 / samples / methods.size()][k / 2 / samples % methods.size()][k / 2 % samples][k % 2];
+      };
       at(mean) += at(curves) / trials;
     }
   }
@@ -142,7 +158,9 @@ Curves mean_of(int trials) {
 }  // namespace
 
 int main(int count, char** arguments) {
-  const int trials = count == 1 ? 20 : count == 3 && arguments[1] == std::string_view("--trials") ? std::atoi(arguments[2]) : 0;
+  const int trials = count == 1                                                   ? 20
+                     : count == 3 && arguments[1] == std::string_view("--trials") ? std::atoi(arguments[2])
+                                                                                  : 0;
   if (trials < 1 || trials > 500) {
     std::cerr << "usage: experiment [--trials N], with N from 1 to the paper's 500\n";
     return 2;
@@ -157,7 +175,9 @@ int main(int count, char** arguments) {
     for (std::size_t k = 0; k < methods.size(); ++k) {
       const auto& curve = mean[p][k];
       std::cout << (k == 0 ? ": " : ", ") << methods[k] << ' ' << curve.back()[0];
-      for (int s = 0; s < samples; ++s) csv << powers[p] << ',' << methods[k] << ',' << s * interval << ',' << curve[s][0] << ',' << curve[s][1] << '\n';
+      for (int s = 0; s < samples; ++s)
+        csv << powers[p] << ',' << methods[k] << ',' << s * interval << ',' << curve[s][0] << ','
+            << curve[s][1] << '\n';
     }
     std::cout << '\n';
   }

@@ -18,7 +18,9 @@ struct Crew {
 double round_latency(Acceleration acceleration) {
   const Crew crew(2);
   const auto h = path_graph(2000).laplacian();
-  const auto result = eigenvector(Cluster(crew.endpoints), h, 0.0, {.algorithm = Algorithm::spgda, .acceleration = acceleration, .iterations = 1500});
+  const auto result =
+      eigenvector(Cluster(crew.endpoints), h, 0.0,
+                  {.algorithm = Algorithm::spgda, .acceleration = acceleration, .iterations = 1500});
   return result.seconds / 1500;
 }
 
@@ -27,7 +29,8 @@ double round_latency(Acceleration acceleration) {
 void cluster() {
   const auto h = grid_graph({1000, 1000}).laplacian();
   const auto here = eigenvector(Threads(2), h, 0.0);
-  heading("A 1000 x 1000 grid's null vector across processes", "Engine | Iterations | Seconds | Largest worker's peak MB | Bytes a round");
+  heading("A 1000 x 1000 grid's null vector across processes",
+          "Engine | Iterations | Seconds | Largest worker's peak MB | Bytes a round");
   fmt::print("| `threads`, 2 | {} | {:.1f} | | |\n", here.iterations, here.seconds);
   double ratio = 0;
   for (const std::size_t count : {1, 2, 4}) {
@@ -37,11 +40,14 @@ void cluster() {
     std::size_t peak = 0;
     for (const auto& worker : crew.workers) peak = std::max(peak, status_field("VmHWM", worker.id()));
     if (count == 2) ratio = result.seconds / here.seconds;
-    fmt::print("| `cluster`, {} | {} | {:.1f} | {:.0f} | {} |\n", count, result.iterations, result.seconds, static_cast<double>(peak) * 1024 / 1e6, result.traffic.bytes / result.traffic.rounds);
+    fmt::print("| `cluster`, {} | {} | {:.1f} | {:.0f} | {} |\n", count, result.iterations, result.seconds,
+               static_cast<double>(peak) * 1024 / 1e6, result.traffic.bytes / result.traffic.rounds);
   }
   fmt::print("\n");
   target("2 workers over 2 threads", ratio, Bound::at_most, 2);
-  fmt::print("- Microseconds an iteration with almost no arithmetic: {:.0f} with `local`, {:.0f} with `krylov`\n", 1e6 * round_latency(Acceleration::local), 1e6 * round_latency(Acceleration::krylov));
+  fmt::print(
+      "- Microseconds an iteration with almost no arithmetic: {:.0f} with `local`, {:.0f} with `krylov`\n",
+      1e6 * round_latency(Acceleration::local), 1e6 * round_latency(Acceleration::krylov));
 }
 
 }  // namespace agents::bench

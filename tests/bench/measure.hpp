@@ -25,7 +25,9 @@ inline constexpr double never = std::numeric_limits<double>::infinity();
 
 class Stopwatch {
  public:
-  [[nodiscard]] double seconds() const { return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count(); }
+  [[nodiscard]] double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
 
  private:
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
@@ -46,17 +48,21 @@ inline double median(std::vector<double> values) {
 /// The median of up to 9 runs of something that times itself. Fewer if they are slow, but an odd number.
 inline double median_time(const std::function<double()>& run, double budget = 1.5) {
   std::vector<double> times{run()};
-  while (times.size() < 9 && times.front() * static_cast<double>(times.size() + 2) < budget) times.insert(times.end(), {run(), run()});
+  while (times.size() < 9 && times.front() * static_cast<double>(times.size() + 2) < budget)
+    times.insert(times.end(), {run(), run()});
   return median(times);
 }
 
 inline double geometric_mean(const std::vector<double>& values) {
-  const auto logs = std::accumulate(values.begin(), values.end(), 0.0, [](double sum, double v) { return sum + std::log(v); });
+  const auto logs = std::accumulate(values.begin(), values.end(), 0.0,
+                                    [](double sum, double v) { return sum + std::log(v); });
   return std::exp(logs / static_cast<double>(values.size()));
 }
 
 inline std::string milliseconds(double seconds) {
-  return seconds == never ? "-" : seconds >= 0.1 ? fmt::format("{:.0f}", 1e3 * seconds) : fmt::format("{:.3g}", 1e3 * seconds);
+  return seconds == never ? "-"
+         : seconds >= 0.1 ? fmt::format("{:.0f}", 1e3 * seconds)
+                          : fmt::format("{:.3g}", 1e3 * seconds);
 }
 
 inline void heading(std::string_view title, std::string_view columns = {}) {
@@ -71,7 +77,8 @@ enum class Bound : std::uint8_t { at_least, at_most };
 
 inline void target(std::string_view what, double figure, Bound bound, double limit) {
   const bool met = bound == Bound::at_least ? figure >= limit : figure <= limit;
-  fmt::print("- {}: {:.3g} (target: at {} {}; {})\n", what, figure, bound == Bound::at_least ? "least" : "most", limit, met ? "met" : "NOT MET");
+  fmt::print("- {}: {:.3g} (target: at {} {}; {})\n", what, figure,
+             bound == Bound::at_least ? "least" : "most", limit, met ? "met" : "NOT MET");
 }
 
 inline void require(bool holds, std::string_view what) {
@@ -86,7 +93,9 @@ class PeakMemory {
     std::ofstream("/proc/self/clear_refs") << 5;
     base_ = status_field("VmRSS");
   }
-  [[nodiscard]] double bytes() const { return 1024 * (static_cast<double>(status_field("VmHWM")) - static_cast<double>(base_)); }
+  [[nodiscard]] double bytes() const {
+    return 1024 * (static_cast<double>(status_field("VmHWM")) - static_cast<double>(base_));
+  }
 
  private:
   std::size_t base_;
@@ -101,7 +110,8 @@ struct NamedGraph {
 inline std::vector<NamedGraph> real_graphs(std::initializer_list<std::string> files) {
   std::vector<NamedGraph> graphs;
   for (const auto& file : files) {
-    if (const auto path = data_file(file)) graphs.push_back({path->stem().string(), read_dataset(*path).graph()});
+    if (const auto path = data_file(file))
+      graphs.push_back({path->stem().string(), read_dataset(*path).graph()});
   }
   return graphs;
 }

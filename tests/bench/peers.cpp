@@ -67,7 +67,9 @@ Column<double> by_spectra(Map<double>& map, Settings settings) {
   constexpr bool symmetric = std::same_as<Solver<Map<double>>, Spectra::SymEigsSolver<Map<double>>>;
   Solver<Map<double>> solver(map, 1, settings.basis);
   solver.init(start_vector<double>(map.size).data());
-  const auto rule = settings.by_magnitude ? Spectra::SortRule::LargestMagn : symmetric ? Spectra::SortRule::LargestAlge : Spectra::SortRule::LargestReal;
+  const auto rule = settings.by_magnitude ? Spectra::SortRule::LargestMagn
+                    : symmetric           ? Spectra::SortRule::LargestAlge
+                                          : Spectra::SortRule::LargestReal;
   if (solver.compute(rule, 1'000'000, settings.relative_tolerance) < 1) return {};
   return solver.eigenvectors().col(0).real();
 }
@@ -99,20 +101,28 @@ Column<T> by_arpack(Map<T>& map, Settings settings) {
   };
   for (;;) {
     if constexpr (std::same_as<T, Complex>) {
-      znaupd_c(&request, "I", n, which, 1, tol, raw(residual), m, raw(basis), n, flags.data(), at.data(), raw(work), raw(small), room, reals.data(), &info);
+      znaupd_c(&request, "I", n, which, 1, tol, raw(residual), m, raw(basis), n, flags.data(), at.data(),
+               raw(work), raw(small), room, reals.data(), &info);
     } else {
-      (Kind == Structure::symmetric ? dsaupd_c : dnaupd_c)(&request, "I", n, which, 1, tol, raw(residual), m, raw(basis), n, flags.data(), at.data(), raw(work), raw(small), room, &info);
+      (Kind == Structure::symmetric ? dsaupd_c : dnaupd_c)(&request, "I", n, which, 1, tol, raw(residual), m,
+                                                           raw(basis), n, flags.data(), at.data(), raw(work),
+                                                           raw(small), room, &info);
     }
     if (request != 1 && request != -1) break;
     map.perform_op(work.data() + at[0] - 1, work.data() + at[1] - 1);
   }
   if (info != 0) return {};
   if constexpr (std::same_as<T, Complex>) {
-    zneupd_c(1, "A", select.data(), raw(values), raw(x), n, 0, raw(extra), "I", n, which, 1, tol, raw(residual), m, raw(basis), n, flags.data(), at.data(), raw(work), raw(small), room, reals.data(), &info);
+    zneupd_c(1, "A", select.data(), raw(values), raw(x), n, 0, raw(extra), "I", n, which, 1, tol,
+             raw(residual), m, raw(basis), n, flags.data(), at.data(), raw(work), raw(small), room,
+             reals.data(), &info);
   } else if constexpr (Kind == Structure::symmetric) {
-    dseupd_c(1, "A", select.data(), raw(values), raw(x), n, 0, "I", n, which, 1, tol, raw(residual), m, raw(basis), n, flags.data(), at.data(), raw(work), raw(small), room, &info);
+    dseupd_c(1, "A", select.data(), raw(values), raw(x), n, 0, "I", n, which, 1, tol, raw(residual), m,
+             raw(basis), n, flags.data(), at.data(), raw(work), raw(small), room, &info);
   } else {
-    dneupd_c(1, "A", select.data(), raw(values), raw(values) + m, raw(x), n, 0, 0, raw(extra), "I", n, which, 1, tol, raw(residual), m, raw(basis), n, flags.data(), at.data(), raw(work), raw(small), room, &info);
+    dneupd_c(1, "A", select.data(), raw(values), raw(values) + m, raw(x), n, 0, 0, raw(extra), "I", n, which,
+             1, tol, raw(residual), m, raw(basis), n, flags.data(), at.data(), raw(work), raw(small), room,
+             &info);
   }
   return info == 0 ? Column<T>(x.head(n)) : Column<T>();
 }
@@ -121,7 +131,8 @@ template <class T>
 using Solve = Column<T> (*)(Map<T>&, Settings);
 
 /// The median at the best basis size. A run that is clearly slower than `rival` is stopped.
-double best_of(const Rows<double>& h, Map<double> map, Solve<double> solve, double relative_tolerance, double rival) {
+double best_of(const Rows<double>& h, Map<double> map, Solve<double> solve, double relative_tolerance,
+               double rival) {
   const auto run = [&](int basis) {
     map.watch = {};
     try {
@@ -194,7 +205,8 @@ LanczosTimes time_lanczos(const Matrix& symmetric, Wanted wanted) {
                           if (wanted == Wanted::second_smallest) y.array() -= y.mean();
                         }};
   auto relative = 0.98 * tolerance;
-  if (wanted == Wanted::largest) relative *= scale / eigenvector(Threads(), symmetric, largest).eigenvalue().real();
+  if (wanted == Wanted::largest)
+    relative *= scale / eigenvector(Threads(), symmetric, largest).eigenvalue().real();
   const auto arpack = best_of(h, map, by_arpack<double, Structure::symmetric>, relative, never);
   return {best_of(h, map, by_spectra<Spectra::SymEigsSolver>, relative, arpack), arpack};
 }
@@ -213,18 +225,26 @@ double time_ldlt(const Matrix& semidefinite, unsigned allowed) {
     const Stopwatch watch;
     const Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> factors(a);
     auto x = start_vector<double>(h.rows());
-    for (int step = 0; step < 50 && (h * x).norm() > tolerance; ++step) x = factors.solve(x).normalized().eval();
+    for (int step = 0; step < 50 && (h * x).norm() > tolerance; ++step)
+      x = factors.solve(x).normalized().eval();
     const auto seconds = watch.seconds();
     return is_accurate(h, x) ? seconds : never;
   });
 }
 
 LanczosTimes time_shift_invert(const Matrix& h, Complex eigenvalue, unsigned allowed) {
-  if (h.is_complex()) return {never, shift_invert<Complex>(rows_of<Complex>(h), eigenvalue, by_arpack<Complex, Structure::general>, allowed)};
+  if (h.is_complex())
+    return {never, shift_invert<Complex>(rows_of<Complex>(h), eigenvalue,
+                                         by_arpack<Complex, Structure::general>, allowed)};
   const auto rows = rows_of<double>(h);
   const bool symmetric = h.is_hermitian();
-  return {shift_invert<double>(rows, eigenvalue.real(), symmetric ? by_spectra<Spectra::SymEigsSolver> : by_spectra<Spectra::GenEigsSolver>, allowed),
-          shift_invert<double>(rows, eigenvalue.real(), symmetric ? by_arpack<double, Structure::symmetric> : by_arpack<double, Structure::general>, allowed)};
+  return {shift_invert<double>(
+              rows, eigenvalue.real(),
+              symmetric ? by_spectra<Spectra::SymEigsSolver> : by_spectra<Spectra::GenEigsSolver>, allowed),
+          shift_invert<double>(
+              rows, eigenvalue.real(),
+              symmetric ? by_arpack<double, Structure::symmetric> : by_arpack<double, Structure::general>,
+              allowed)};
 }
 
 double time_load_market(const std::string& path) {

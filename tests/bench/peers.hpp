@@ -33,7 +33,8 @@ struct LanczosTimes {
   double arpack;
 };
 
-/// Each with the best of several basis sizes. `second_smallest` is for a Laplacian, and projects out the constants.
+/// Each with the best of several basis sizes. `second_smallest` is for a Laplacian, and projects out the
+/// constants.
 LanczosTimes time_lanczos(const Matrix& symmetric, Wanted wanted);
 
 /// Inverse iteration at 0 with Eigen's SimplicialLDLT. It is stopped after `allowed` seconds.

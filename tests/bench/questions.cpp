@@ -12,7 +12,13 @@ namespace {
 constexpr double damping = 0.85;
 
 double time_question(const std::function<Result(const Engine&)>& ask, std::size_t threads) {
-  return median_time([&] { return time_of([&] { require(ask(Threads(threads)).status == Status::converged, "our question did not converge"); }); }, 3);
+  return median_time(
+      [&] {
+        return time_of([&] {
+          require(ask(Threads(threads)).status == Status::converged, "our question did not converge");
+        });
+      },
+      3);
 }
 
 double distance(std::span<const double> ranks, const Vector& exact) {
@@ -29,10 +35,14 @@ std::pair<double, double> time_prpack(const Graph& graph, const Vector& exact) {
   igraph_vector_int_t view;
   igraph_t native;
   igraph_vector_t ranks;
-  igraph_create(&native, igraph_vector_int_view(&view, ends.data(), std::ssize(ends)), static_cast<igraph_integer_t>(graph.size()), graph.direction() == Direction::directed);
+  igraph_create(&native, igraph_vector_int_view(&view, ends.data(), std::ssize(ends)),
+                static_cast<igraph_integer_t>(graph.size()), graph.direction() == Direction::directed);
   igraph_vector_init(&ranks, 0);
   const auto seconds = median_time([&] {
-    return time_of([&] { igraph_pagerank(&native, IGRAPH_PAGERANK_ALGO_PRPACK, &ranks, nullptr, igraph_vss_all(), true, damping, nullptr, nullptr); });
+    return time_of([&] {
+      igraph_pagerank(&native, IGRAPH_PAGERANK_ALGO_PRPACK, &ranks, nullptr, igraph_vss_all(), true, damping,
+                      nullptr, nullptr);
+    });
   });
   const auto error = distance({VECTOR(ranks), graph.size()}, exact);
   igraph_vector_destroy(&ranks);
@@ -50,28 +60,43 @@ double time_boost(const Graph& graph, const Vector& exact, double error) {
   std::vector<double> ranks(graph.size());
   const auto map = boost::make_iterator_property_map(ranks.begin(), get(boost::vertex_index, native));
   std::size_t rounds = 0;
-  boost::graph::page_rank(native, map, [&](const auto& now, const auto& /*graph*/) { return distance({&now[0], graph.size()}, exact) <= error || ++rounds > 1000; }, damping);
-  return median_time([&] { return time_of([&] { boost::graph::page_rank(native, map, boost::graph::n_iterations(rounds), damping); }); });
+  boost::graph::page_rank(
+      native, map,
+      [&](const auto& now, const auto& /*graph*/) {
+        return distance({&now[0], graph.size()}, exact) <= error || ++rounds > 1000;
+      },
+      damping);
+  return median_time([&] {
+    return time_of(
+        [&] { boost::graph::page_rank(native, map, boost::graph::n_iterations(rounds), damping); });
+  });
 }
 
 void against_lanczos(std::string_view question, const std::vector<NamedGraph>& graphs, Wanted wanted) {
-  heading(fmt::format("`{}`, in ms", question), "Graph | Vertices | 1 thread | 2 threads | Spectra | ARPACK | Gain");
+  heading(fmt::format("`{}`, in ms", question),
+          "Graph | Vertices | 1 thread | 2 threads | Spectra | ARPACK | Gain");
   std::vector<double> gains;
   for (const auto& named : graphs) {
     const auto& graph = named.graph;
-    const auto ask = [&](const Engine& engine) { return wanted == Wanted::largest ? centrality(engine, graph) : fiedler(engine, graph); };
+    const auto ask = [&](const Engine& engine) {
+      return wanted == Wanted::largest ? centrality(engine, graph) : fiedler(engine, graph);
+    };
     const auto one = time_question(ask, 1);
     const auto two = time_question(ask, 2);
-    const auto peers = time_lanczos(wanted == Wanted::largest ? graph.adjacency() : graph.laplacian(), wanted);
+    const auto peers =
+        time_lanczos(wanted == Wanted::largest ? graph.adjacency() : graph.laplacian(), wanted);
     gains.push_back(std::min(peers.spectra, peers.arpack) / two);
-    fmt::print("| {} | {} | {} | {} | {} | {} | {:.1f} |\n", named.name, graph.size(), milliseconds(one), milliseconds(two), milliseconds(peers.spectra), milliseconds(peers.arpack), gains.back());
+    fmt::print("| {} | {} | {} | {} | {} | {} | {:.1f} |\n", named.name, graph.size(), milliseconds(one),
+               milliseconds(two), milliseconds(peers.spectra), milliseconds(peers.arpack), gains.back());
   }
   fmt::print("\n");
   target("Gain, geometric mean", geometric_mean(gains), Bound::at_least, 2);
 }
 
 void against_pageranks(const std::vector<NamedGraph>& graphs) {
-  heading("`pagerank`, in ms", "Graph | Vertices | Error | 1 thread | 2 threads | PRPACK | Boost | Gain on PRPACK | Gain on Boost");
+  heading(
+      "`pagerank`, in ms",
+      "Graph | Vertices | Error | 1 thread | 2 threads | PRPACK | Boost | Gain on PRPACK | Gain on Boost");
   std::vector<double> on_prpack;
   std::vector<double> on_boost;
   for (const auto& named : graphs) {
@@ -82,15 +107,17 @@ void against_pageranks(const std::vector<NamedGraph>& graphs) {
     require(reached < 1e-8, "PRPACK disagrees with us");
     const auto error = std::max(reached, 1e-12);
     Options options;
-    while (distance(pagerank(Threads(), graph, {}, options).vector().real(), exact) > error) options.tolerance /= 2;
+    while (distance(pagerank(Threads(), graph, {}, options).vector().real(), exact) > error)
+      options.tolerance /= 2;
     const auto ask = [&](const Engine& engine) { return pagerank(engine, graph, {}, options); };
     const auto one = time_question(ask, 1);
     const auto two = time_question(ask, 2);
     const auto boost = time_boost(graph, exact, error);
     on_prpack.push_back(prpack / two);
     on_boost.push_back(boost / two);
-    fmt::print("| {} | {} | {:.0e} | {} | {} | {} | {} | {:.1f} | {:.1f} |\n", named.name, graph.size(), error, milliseconds(one), milliseconds(two), milliseconds(prpack),
-               milliseconds(boost), on_prpack.back(), on_boost.back());
+    fmt::print("| {} | {} | {:.0e} | {} | {} | {} | {} | {:.1f} | {:.1f} |\n", named.name, graph.size(),
+               error, milliseconds(one), milliseconds(two), milliseconds(prpack), milliseconds(boost),
+               on_prpack.back(), on_boost.back());
   }
   fmt::print("\n");
   target("Gain on PRPACK, geometric mean", geometric_mean(on_prpack), Bound::at_least, 1.5);

@@ -11,12 +11,15 @@ enum class Kind : std::uint8_t { matrix_market, edge_list };
 std::string file_text(Kind kind, Index size) {
   Random random(3);
   std::string text;
-  if (kind == Kind::matrix_market) text = fmt::format("%%MatrixMarket matrix coordinate real general\n{0} {0} {1}\n", size, 10 * size);
+  if (kind == Kind::matrix_market)
+    text = fmt::format("%%MatrixMarket matrix coordinate real general\n{0} {0} {1}\n", size, 10 * size);
   for (Index i = 1; i <= size; ++i) {
     std::array<Index, 10> others{};
     for (auto& other : others) other = random.below(size) + 1;
     std::ranges::sort(others);
-    for (const auto j : others) text += kind == Kind::matrix_market ? fmt::format("{} {} {:.15g}\n", j, i, random.centred()) : fmt::format("{}\t{}\n", i, j);
+    for (const auto j : others)
+      text += kind == Kind::matrix_market ? fmt::format("{} {} {:.15g}\n", j, i, random.centred())
+                                          : fmt::format("{}\t{}\n", i, j);
   }
   return text;
 }
@@ -36,7 +39,9 @@ void reading() {
       const bool is_matrix = kind == Kind::matrix_market;
       const auto path = folder.write(is_matrix ? "a.mtx" : "a.txt", file_text(kind, size));
       const auto megabytes = static_cast<double>(std::filesystem::file_size(path)) / 1e6;
-      const auto read = [&] { return time_of([&] { require(read_dataset(path).size() == size, "the file's size"); }); };
+      const auto read = [&] {
+        return time_of([&] { require(read_dataset(path).size() == size, "the file's size"); });
+      };
       const PeakMemory memory;
       read();
       const auto peak = memory.bytes();
@@ -44,8 +49,9 @@ void reading() {
       const auto eigen = is_matrix ? median_time([&] { return time_load_market(path); }) : never;
       speeds.push_back(megabytes / seconds);
       if (is_matrix) gains.push_back(eigen / seconds);
-      fmt::print("| {} | {:.0f} | {} | {:.0f} | {:.0f} | {} | {} |\n", is_matrix ? "Matrix Market" : "edge list", megabytes, milliseconds(seconds), speeds.back(), peak / 1e6,
-                 milliseconds(eigen), is_matrix ? fmt::format("{:.1f}", gains.back()) : "");
+      fmt::print("| {} | {:.0f} | {} | {:.0f} | {:.0f} | {} | {} |\n",
+                 is_matrix ? "Matrix Market" : "edge list", megabytes, milliseconds(seconds), speeds.back(),
+                 peak / 1e6, milliseconds(eigen), is_matrix ? fmt::format("{:.1f}", gains.back()) : "");
       // Ten times the entries are more than ten times the bytes, as the numbers gain a digit.
       if (before.first > 0) {
         time_growth = std::max(time_growth, 10 * seconds / megabytes / before.first);

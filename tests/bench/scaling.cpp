@@ -7,7 +7,8 @@
 namespace agents::bench {
 namespace {
 
-/// A weighted cube's Laplacian, written straight into compressed rows. Its values all differ, so none is implicit.
+/// A weighted cube's Laplacian, written straight into compressed rows. Its values all differ, so none is
+/// implicit.
 Matrix cube_laplacian(Index side) {
   const auto size = side * side * side;
   std::vector<Index> starts{0};
@@ -48,7 +49,12 @@ double triad_bandwidth() {
   const auto half = [&](std::size_t k) {
     for (auto i = k * size / 2; i < (k + 1) * size / 2; ++i) a[i] = b[i] + 3 * c[i];
   };
-  const auto seconds = median_time([&] { return time_of([&] { arena.execute([&] { tbb::parallel_for(std::size_t{0}, std::size_t{2}, half, tbb::static_partitioner()); }); }); });
+  const auto seconds = median_time([&] {
+    return time_of([&] {
+      arena.execute(
+          [&] { tbb::parallel_for(std::size_t{0}, std::size_t{2}, half, tbb::static_partitioner()); });
+    });
+  });
   require(a[size / 3] == 11, "the triad");
   return 3 * sizeof(double) * size / seconds;
 }
@@ -65,7 +71,9 @@ Figures solve_cube(Index side) {
   const auto h = cube_laplacian(side);
   std::vector<double> steps;
   Stopwatch watch;
-  const auto result = eigenvector(Threads(2), h, 0.0, {.progress = [&](const Progress&) { steps.push_back(std::exchange(watch, {}).seconds() / 10); }});
+  const auto result = eigenvector(Threads(2), h, 0.0, {.progress = [&](const Progress&) {
+                                    steps.push_back(std::exchange(watch, {}).seconds() / 10);
+                                  }});
   require(result.status == Status::converged, "the cube did not converge");
   const auto vertices = static_cast<double>(h.size());
   const auto entries = static_cast<double>(h.entry_count());
@@ -73,21 +81,25 @@ Figures solve_cube(Index side) {
   // start and the diagonal. Its two sweeps read 9 vectors and write 4.
   const auto bytes = 12 * (entries - vertices) + (4 + 8 + 13 * 8) * vertices;
   const Figures figures{median(steps), memory.bytes(), entries, bytes / median(steps)};
-  fmt::print("| {} | {} | {:.1f} | {} | {:.1f} | {:.0f} | {:.1f} |\n", h.size(), result.iterations, result.seconds, milliseconds(figures.per_iteration),
-             figures.bandwidth / 1e9, figures.peak / 1e6, figures.peak / entries);
+  fmt::print("| {} | {} | {:.1f} | {} | {:.1f} | {:.0f} | {:.1f} |\n", h.size(), result.iterations,
+             result.seconds, milliseconds(figures.per_iteration), figures.bandwidth / 1e9, figures.peak / 1e6,
+             figures.peak / entries);
   return figures;
 }
 
 }  // namespace
 
 void scaling() {
-  heading("A weighted cube on 2 threads", "Vertices | Iterations | Seconds | ms an iteration | GB/s | Peak MB | Bytes an entry");
+  heading("A weighted cube on 2 threads",
+          "Vertices | Iterations | Seconds | ms an iteration | GB/s | Peak MB | Bytes an entry");
   const auto small = solve_cube(100);
   const auto large = solve_cube(216);
   const auto triad = triad_bandwidth();
   fmt::print("\n");
-  target(fmt::format("Share of the STREAM triad's {:.1f} GB/s", triad / 1e9), large.bandwidth / triad, Bound::at_least, 0.7);
-  target("Peak bytes for each stored entry, the caller's matrix included", large.peak / large.entries, Bound::at_most, 40);
+  target(fmt::format("Share of the STREAM triad's {:.1f} GB/s", triad / 1e9), large.bandwidth / triad,
+         Bound::at_least, 0.7);
+  target("Peak bytes for each stored entry, the caller's matrix included", large.peak / large.entries,
+         Bound::at_most, 40);
   target("Growth of the time an iteration", large.per_iteration / small.per_iteration, Bound::at_most, 12);
   target("Growth of memory", large.peak / small.peak, Bound::at_most, 12);
 }

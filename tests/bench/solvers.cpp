@@ -22,7 +22,11 @@ double time_ours(const Matrix& h, Complex eigenvalue, std::size_t threads, Resul
   const auto run = [&] {
     std::tuple copies(starts, columns, Vector(real, imag));
     const Stopwatch watch;
-    auto result = eigenvector(Kind(threads), Matrix::from_rows(std::move(std::get<0>(copies)), std::move(std::get<1>(copies)), std::move(std::get<2>(copies))), eigenvalue);
+    auto result =
+        eigenvector(Kind(threads),
+                    Matrix::from_rows(std::move(std::get<0>(copies)), std::move(std::get<1>(copies)),
+                                      std::move(std::get<2>(copies))),
+                    eigenvalue);
     const auto seconds = watch.seconds();
     require(result.status == Status::converged, "our solve did not converge");
     if (kept != nullptr) *kept = std::move(result);
@@ -44,11 +48,13 @@ Matrix with_random_signs(const Matrix& h) {
 void local_against_krylov(const std::vector<NamedGraph>& graphs) {
   for (const auto& [name, graph] : graphs) {
     const auto iterations = [h = graph.normalized_laplacian()](Acceleration acceleration) {
-      return eigenvector(Threads(), h, 0.0, {.algorithm = Algorithm::spgda, .acceleration = acceleration}).iterations;
+      return eigenvector(Threads(), h, 0.0, {.algorithm = Algorithm::spgda, .acceleration = acceleration})
+          .iterations;
     };
     const auto local = iterations(Acceleration::local);
     const auto krylov = iterations(Acceleration::krylov);
-    target(fmt::format("`local` over `krylov` iterations on {} ({} and {})", name, local, krylov), static_cast<double>(local) / static_cast<double>(krylov), Bound::at_most, 2.5);
+    target(fmt::format("`local` over `krylov` iterations on {} ({} and {})", name, local, krylov),
+           static_cast<double>(local) / static_cast<double>(krylov), Bound::at_most, 2.5);
   }
 }
 
@@ -62,7 +68,8 @@ void null_vectors() {
   const bool alone = std::getenv("AGENTS_BENCH_NO_PEERS") != nullptr;
 
   heading("The normalized Laplacian's null vector, in ms",
-          "Graph | Vertices | Iterations | 1 thread | 2 threads | `blocks` | Spectra | ARPACK | LDLT | Gain on Lanczos");
+          "Graph | Vertices | Iterations | 1 thread | 2 threads | `blocks` | Spectra | ARPACK | LDLT | Gain "
+          "on Lanczos");
   std::vector<double> gains;
   double blocks_ratio = 0;
   for (const auto& [name, graph] : graphs) {
@@ -77,8 +84,10 @@ void null_vectors() {
       const auto peers = alone ? LanczosTimes{never, never} : time_lanczos(h, Wanted::smallest);
       gains.push_back(std::min(peers.spectra, peers.arpack) / two);
       if (graph.size() > 90'000) blocks_ratio = std::max(blocks_ratio, blocks / two);
-      fmt::print("| {}{} | {} | {} | {} | {} | {} | {} | {} | {} | {:.1f} |\n", name, signs ? ", signs" : "", graph.size(), result.iterations, milliseconds(one),
-                 milliseconds(two), milliseconds(blocks), milliseconds(peers.spectra), milliseconds(peers.arpack), signs ? "" : milliseconds(ldlt), gains.back());
+      fmt::print("| {}{} | {} | {} | {} | {} | {} | {} | {} | {} | {:.1f} |\n", name, signs ? ", signs" : "",
+                 graph.size(), result.iterations, milliseconds(one), milliseconds(two), milliseconds(blocks),
+                 milliseconds(peers.spectra), milliseconds(peers.arpack), signs ? "" : milliseconds(ldlt),
+                 gains.back());
     }
   }
   fmt::print("\n");
@@ -92,20 +101,25 @@ void null_vectors() {
 
 void hard_cases() {
   heading("Interior, complex and Markov problems, in ms",
-          "Problem | Method | Iterations | 1 thread | 2 threads | Spectra, shift-invert | ARPACK, shift-invert | Better plain Arnoldi");
+          "Problem | Method | Iterations | 1 thread | 2 threads | Spectra, shift-invert | ARPACK, "
+          "shift-invert | Better plain Arnoldi");
   const auto row = [](std::string_view name, const Matrix& h, Complex eigenvalue) {
     Result result;
     const auto one = time_ours<Threads>(h, eigenvalue, 1);
     const auto two = time_ours<Threads>(h, eigenvalue, 2, &result);
     const auto inverted = time_shift_invert(h, eigenvalue, 5);
     const auto plain = eigenvalue == 1.0 ? time_arnoldi(h) : LanczosTimes{never, never};
-    fmt::print("| {} | {} | {} | {} | {} | {} | {} | {} |\n", name, to_string(result.method), result.iterations, milliseconds(one), milliseconds(two),
-               milliseconds(inverted.spectra), milliseconds(inverted.arpack), milliseconds(std::min(plain.spectra, plain.arpack)));
+    fmt::print("| {} | {} | {} | {} | {} | {} | {} | {} |\n", name, to_string(result.method),
+               result.iterations, milliseconds(one), milliseconds(two), milliseconds(inverted.spectra),
+               milliseconds(inverted.arpack), milliseconds(std::min(plain.spectra, plain.arpack)));
   };
-  if (const auto path = data_file("494_bus.mtx")) row("494_bus, interior", read_dataset(*path).matrix(), 57.76073787947058);
+  if (const auto path = data_file("494_bus.mtx"))
+    row("494_bus, interior", read_dataset(*path).matrix(), 57.76073787947058);
   const auto mode = [](double k, double side) { return 2 - 2 * std::cos(std::numbers::pi * k / side); };
-  row("30 x 31 x 32 grid's Laplacian, interior", grid_graph({30, 31, 32}).laplacian(), mode(3, 30) + mode(4, 31) + mode(5, 32));
-  if (const auto path = data_file("young1c.mtx")) row("young1c, complex", read_dataset(*path).matrix(), {-238.79525924024898, -0.24000106358940895});
+  row("30 x 31 x 32 grid's Laplacian, interior", grid_graph({30, 31, 32}).laplacian(),
+      mode(3, 30) + mode(4, 31) + mode(5, 32));
+  if (const auto path = data_file("young1c.mtx"))
+    row("young1c, complex", read_dataset(*path).matrix(), {-238.79525924024898, -0.24000106358940895});
 
   auto arcs = attachment_graph(100'000, 3, 2, Direction::directed).edges();
   for (Index i = 0; i < 100'000; ++i) arcs.push_back({i, (i + 1) % 100'000});

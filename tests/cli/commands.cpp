@@ -6,16 +6,20 @@ const std::string kite = "a b\nb c\nc a\nc d\n";
 
 std::string path_text(Index size) {
   std::string text;
-  for (const auto& edge : path_edges(size)) text += std::to_string(edge.source) + " " + std::to_string(edge.target) + "\n";
+  for (const auto& edge : path_edges(size))
+    text += std::to_string(edge.source) + " " + std::to_string(edge.target) + "\n";
   return text;
 }
 
-Ran in_shell(const std::string& script) { return Ran({"bash", "-c", "eigenagents() { \"$0\" \"$@\"; }; " + script, AGENTS_PROGRAM}); }
+Ran in_shell(const std::string& script) {
+  return Ran({"bash", "-c", "eigenagents() { \"$0\" \"$@\"; }; " + script, AGENTS_PROGRAM});
+}
 
 }  // namespace
 
 TEST_CASE("solve prints the JSON of its contract", "[cli]") {
-  const auto ran = eigenagents({"solve", "-", "--matrix", "hyperlink", "--eigenvalue", "1", "--algorithm", "pgda", "--json"}, kite);
+  const auto ran = eigenagents(
+      {"solve", "-", "--matrix", "hyperlink", "--eigenvalue", "1", "--algorithm", "pgda", "--json"}, kite);
   REQUIRE(ran.status == 0);
   CHECK(ran.err.empty());
   const auto json = ran.json();
@@ -29,10 +33,15 @@ TEST_CASE("solve prints the JSON of its contract", "[cli]") {
   CHECK(json["engine"] == "actors");
   CHECK(json["actors"] == 4);
   CHECK(json["messages"] == 8 * json["rounds"].get<int>());
-  for (const auto* const key : {"format_version", "iterations", "reductions", "max_hops", "setup_rounds", "setup_messages"}) CHECK(json.at(key) > 0);
+  for (const auto* const key :
+       {"format_version", "iterations", "reductions", "max_hops", "setup_rounds", "setup_messages"})
+    CHECK(json.at(key) > 0);
   CHECK(json.at("seconds").at("solve") > 0);
 
-  const auto complex = eigenagents({"solve", "-", "--directed", "--eigenvalue", "-i", "--engine", "blocks", "--json"}, "1 2\n2 3\n3 4\n4 1\n").json();
+  const auto complex =
+      eigenagents({"solve", "-", "--directed", "--eigenvalue", "-i", "--engine", "blocks", "--json"},
+                  "1 2\n2 3\n3 4\n4 1\n")
+          .json();
   CHECK(complex["eigenvalues"][0] == std::vector{0, -1});
   CHECK(complex["vectors"][0][1][1].get<double>() == about(-0.5));
 
@@ -50,7 +59,8 @@ TEST_CASE("Bad usage and bad input exit with 2 and name the cause", "[cli]") {
       {{"solve", "-", "--eigenvalue", "1", "--algorithm", "best"}, "pgda-1h"},
       {{"solve", "-", "--eigenvalue", "1", "--iterations", "-3"}, "whole number"},
       {{"solve", "-", "--eigenvalue", "1", "--range", "0"}, "(a, b) spans 1 hop"},
-      {{"solve", "-", "--eigenvalue", "1", "--polynomial", "0,0,1", "--range", "1", "--algorithm", "pgda"}, "spans 2 hops"},
+      {{"solve", "-", "--eigenvalue", "1", "--polynomial", "0,0,1", "--range", "1", "--algorithm", "pgda"},
+       "spans 2 hops"},
       {{"solve", "-", "--eigenvalue", "1", "--directed", "--algorithm", "spgda"}, "not Hermitian"},
       {{"pagerank", "-", "--damping", "1.5"}, "damping"},
       {{"pagerank", "-", "--engine", "cluster"}, "--workers"},
@@ -82,19 +92,32 @@ TEST_CASE("Graphs, filters, starts and teleports come from files", "[cli]") {
   const auto square = folder.write("square.txt", "1 2\n3 4\n1 3\n2 4\n");
   folder.write("across.mtx", banner + "4 4 2\n2 1 1\n4 3 1\n");
   folder.write("down.mtx", banner + "4 4 2\n3 1 1\n4 2 1\n");
-  const auto spec = folder.write("spec.json", R"({"shifts": ["across.mtx", "down.mtx"], "terms": [{"powers": [1, 1], "coefficient": 2}, {"powers": [1, 0], "coefficient": [1, 0]}]})");
-  const auto filtered = eigenagents({"solve", square, "--filter", spec, "--eigenvalue", "largest", "--range", "1", "--json"}).json();
+  const auto spec = folder.write(
+      "spec.json",
+      R"({"shifts": ["across.mtx", "down.mtx"], "terms": [{"powers": [1, 1], "coefficient": 2}, {"powers": [1, 0], "coefficient": [1, 0]}]})");
+  const auto filtered =
+      eigenagents({"solve", square, "--filter", spec, "--eigenvalue", "largest", "--range", "1", "--json"})
+          .json();
   CHECK(filtered["eigenvalues"][0].get<double>() == about(3));
   CHECK(filtered["max_hops"] == 1);
 
   const auto diagonal = folder.write("diagonal.mtx", banner + "4 4 1\n4 1 1\n");
-  CHECK(eigenagents({"solve", diagonal, "--graph", square, "--eigenvalue", "1", "--json"}).json()["max_hops"] == 2);
-  CHECK_THAT(eigenagents({"solve", diagonal, "--graph", square, "--range", "1", "--eigenvalue", "1"}).err, Contains("(1, 4) spans 2 hops"));
+  CHECK(
+      eigenagents({"solve", diagonal, "--graph", square, "--eigenvalue", "1", "--json"}).json()["max_hops"] ==
+      2);
+  CHECK_THAT(eigenagents({"solve", diagonal, "--graph", square, "--range", "1", "--eigenvalue", "1"}).err,
+             Contains("(1, 4) spans 2 hops"));
 
-  REQUIRE(eigenagents({"solve", "-", "--matrix", "laplacian", "--near", "4.1", "-o", folder / "x.csv"}, kite).status == 0);
-  const auto warm = eigenagents({"solve", "-", "--matrix", "laplacian", "--eigenvalue", "4", "--initial", folder / "x.csv", "--tolerance", "1e-9", "--json"}, "d c\na c\nb c\nb a\n");
+  REQUIRE(eigenagents({"solve", "-", "--matrix", "laplacian", "--near", "4.1", "-o", folder / "x.csv"}, kite)
+              .status == 0);
+  const auto warm = eigenagents({"solve", "-", "--matrix", "laplacian", "--eigenvalue", "4", "--initial",
+                                 folder / "x.csv", "--tolerance", "1e-9", "--json"},
+                                "d c\na c\nb c\nb a\n");
   CHECK(warm.json()["iterations"] == 0);
-  const auto ranks = eigenagents({"pagerank", "-", "--directed", "--teleport", folder.write("t.csv", "vertex,weight\n2,5\n"), "--json"}, "1 2\n").json();
+  const auto ranks = eigenagents({"pagerank", "-", "--directed", "--teleport",
+                                  folder.write("t.csv", "vertex,weight\n2,5\n"), "--json"},
+                                 "1 2\n")
+                         .json();
   CHECK(ranks["vectors"][0] == std::vector{0, 1});
 }
 
@@ -104,7 +127,8 @@ TEST_CASE("A failed run or a full disk leaves the old file whole", "[cli]") {
   const auto failed = eigenagents({"solve", "-", "--eigenvalue", "9", "-o", out}, kite);
   CHECK(failed.status == 1);
   CHECK_THAT(failed.err, Contains("left unchanged"));
-  const auto full = in_shell("ulimit -f 4; eigenagents pagerank '" + folder.write("g.txt", path_text(3000)) + "' -o '" + out + "'");
+  const auto full = in_shell("ulimit -f 4; eigenagents pagerank '" + folder.write("g.txt", path_text(3000)) +
+                             "' -o '" + out + "'");
   CHECK(full.status == 2);
   CHECK_THAT(full.err, Contains("the old file is unchanged"));
   CHECK(contents_of(out) == "precious");
@@ -116,7 +140,9 @@ TEST_CASE("Huge claims and endless gzip are refused within 1 GB", "[cli]") {
   const std::string cap = sanitized ? "" : "ulimit -v 1000000; ";
   const std::string header = "printf '%%%%MatrixMarket matrix coordinate real general\\n";
   for (const auto& [source, cause] : std::vector<std::pair<std::string, std::string>>{
-           {header + "2000000000 2000000000 1\\n1 1 1\\n'", "claims"}, {header + "9 9 4000000000\\n1 1 1\\n'", "cut short"}, {"yes 1 2 | gzip", "gzip"}}) {
+           {header + "2000000000 2000000000 1\\n1 1 1\\n'", "claims"},
+           {header + "9 9 4000000000\\n1 1 1\\n'", "cut short"},
+           {"yes 1 2 | gzip", "gzip"}}) {
     const auto ran = in_shell(cap + source + " | eigenagents info -");
     CHECK(ran.status == 2);
     CHECK_THAT(ran.err, Contains(cause));
@@ -126,8 +152,21 @@ TEST_CASE("Huge claims and endless gzip are refused within 1 GB", "[cli]") {
 TEST_CASE("A signal saves a checkpoint, and kill -9 leaves a whole one", "[cli]") {
   const Scratch folder;
   const auto state = folder / "state";
-  const std::vector<std::string> arguments{"solve", folder.write("g.txt", path_text(2000)), "--matrix", "laplacian", "--eigenvalue", "0", "--algorithm", "pgda",
-                                           "--max-iterations", "1000000000", "--engine", "blocks", "--checkpoint", state, "--json"};
+  const std::vector<std::string> arguments{"solve",
+                                           folder.write("g.txt", path_text(2000)),
+                                           "--matrix",
+                                           "laplacian",
+                                           "--eigenvalue",
+                                           "0",
+                                           "--algorithm",
+                                           "pgda",
+                                           "--max-iterations",
+                                           "1000000000",
+                                           "--engine",
+                                           "blocks",
+                                           "--checkpoint",
+                                           state,
+                                           "--json"};
   std::uint64_t reached = 0;
   for (const auto signal : {SIGKILL, SIGINT, SIGTERM}) {
     const auto before = contents_of(state);
@@ -146,11 +185,14 @@ TEST_CASE("A signal saves a checkpoint, and kill -9 leaves a whole one", "[cli]"
 TEST_CASE("The manual's C++ is taken from the examples, which are built and run", "[cli]") {
   const std::filesystem::path root = AGENTS_SOURCE_DIR;
   std::string examples;
-  for (const auto& entry : std::filesystem::directory_iterator(root / "examples")) examples += entry.is_regular_file() ? contents_of(entry.path()) : "";
+  for (const auto& entry : std::filesystem::directory_iterator(root / "examples"))
+    examples += entry.is_regular_file() ? contents_of(entry.path()) : "";
   auto manual = contents_of(root / "README.md");
-  for (const auto& entry : std::filesystem::directory_iterator(root / "docs")) manual += entry.path().extension() == ".md" ? contents_of(entry.path()) : "";
+  for (const auto& entry : std::filesystem::directory_iterator(root / "docs"))
+    manual += entry.path().extension() == ".md" ? contents_of(entry.path()) : "";
   int samples = 0;
-  for (auto at = manual.find("```cpp\n"); at != std::string::npos; at = manual.find("```cpp\n", at + 1), ++samples) {
+  for (auto at = manual.find("```cpp\n"); at != std::string::npos;
+       at = manual.find("```cpp\n", at + 1), ++samples) {
     const auto sample = manual.substr(at + 7, manual.find("```", at + 7) - at - 7);
     INFO(sample);
     CHECK(examples.find(sample) != std::string::npos);

@@ -27,6 +27,8 @@ struct Ran {
   std::string err;
 };
 
-inline Ran eigenagents(std::vector<std::string> arguments, const std::string& input = "") { return Ran(command_line(std::move(arguments)), input); }
+inline Ran eigenagents(std::vector<std::string> arguments, const std::string& input = "") {
+  return Ran(command_line(std::move(arguments)), input);
+}
 
 }  // namespace agents::testing

@@ -9,14 +9,16 @@
 #include "support/common.hpp"
 
 TEST_CASE("Values cross the wire bit for bit, in pieces", "[cluster]") {
-  std::vector<std::uint64_t> bits{0x7ff0000000000000, 0xfff0000000000000, 0x7ff8000000000123, 0x7ff0000000000001, 1, 0x8000000000000000};
+  std::vector<std::uint64_t> bits{
+      0x7ff0000000000000, 0xfff0000000000000, 0x7ff8000000000123, 0x7ff0000000000001, 1, 0x8000000000000000};
   bits.resize(400'000, 0x000fffffffffffff);
   std::vector<double> values(bits.size());
   std::ranges::transform(bits, values.begin(), [](auto word) { return std::bit_cast<double>(word); });
 
   detail::Wire wire({});
   const auto inbox = std::make_shared<detail::Inbox>();
-  const auto connection = wire.connect({"127.0.0.1", wire.listen({}, inbox)}, std::chrono::seconds(30), inbox);
+  const auto connection =
+      wire.connect({"127.0.0.1", wire.listen({}, inbox)}, std::chrono::seconds(30), inbox);
   wire.send(connection, detail::ByteWriter()(values).take());
   const auto event = inbox->take(std::chrono::seconds(60));
   REQUIRE((event && !event->closed));
@@ -37,7 +39,8 @@ TEST_CASE("Messages survive any split, and another version is named", "[cluster]
   CHECK(heard == std::vector<std::string>{"first", ""});
   CHECK(reader.patience_ms() == 700);
   stream[8] = 9;
-  CHECK_REFUSES("protocol version 9, and this program speaks version 1", detail::Unframer().feed({stream.data(), stream.size()}, hear));
+  CHECK_REFUSES("protocol version 9, and this program speaks version 1",
+                detail::Unframer().feed({stream.data(), stream.size()}, hear));
 }
 
 TEST_CASE("A worker gets only its block, and a damaged one cannot make it stray", "[cluster]") {
@@ -48,14 +51,18 @@ TEST_CASE("A worker gets only its block, and a damaged one cannot make it stray"
   };
   struct Nobody final : detail::Collector {
     void progress(const Progress& /*progress*/) override {}
-    void deposit(Index /*site*/, detail::Deposit /*kind*/, const detail::Counts& /*counts*/, std::span<const double> /*values*/) override {}
-    void finish(Index /*site*/, const detail::Finding& /*finding*/, const detail::Counts& /*counts*/) override {}
+    void deposit(Index /*site*/, detail::Deposit /*kind*/, const detail::Counts& /*counts*/,
+                 std::span<const double> /*values*/) override {}
+    void finish(Index /*site*/, const detail::Finding& /*finding*/,
+                const detail::Counts& /*counts*/) override {}
   } nobody;
   const auto encoded = [&](Index blocks) {
     detail::Placement placement({connected_graph(32, 8, 1).hyperlink(), detail::Team::alone()});
-    const auto recipe = placement.prepare({.routine = detail::Routine::pgda, .floor = 1, .limit = 3}, {.blocks = blocks}, detail::Team::alone());
+    const auto recipe = placement.prepare({.routine = detail::Routine::pgda, .floor = 1, .limit = 3},
+                                          {.blocks = blocks}, detail::Team::alone());
     const Vector start = std::vector(32, 1.0);
-    const detail::Job job{placement.layout(), {}, encode(recipe), {&start, nullptr, nullptr, nullptr}, 0, nobody, {}};
+    const detail::Job job{
+        placement.layout(), {}, encode(recipe), {&start, nullptr, nullptr, nullptr}, 0, nobody, {}};
     return encode_assignment(1, std::chrono::seconds(1), std::vector<Endpoint>(blocks), job, 0).substr(1);
   };
   CHECK(detail::decode_assignment(encoded(2)).layout.size() == 16);
@@ -70,7 +77,13 @@ TEST_CASE("A worker gets only its block, and a damaged one cannot make it stray"
       const auto given = detail::decode_assignment(damaged);
       std::vector<const Vector*> inputs;
       for (const auto& input : given.inputs) inputs.push_back(input.empty() ? nullptr : &input);
-      const detail::Job job{given.layout, make_program(detail::decode_recipe(given.recipe, inputs.size())), {}, inputs, 0, nobody, {}};
+      const detail::Job job{given.layout,
+                            make_program(detail::decode_recipe(given.recipe, inputs.size())),
+                            {},
+                            inputs,
+                            0,
+                            nobody,
+                            {}};
       Nowhere port;
       detail::Site(job, given.layout.first_site, port).start();
     } catch (const std::exception&) {

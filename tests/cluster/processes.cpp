@@ -19,11 +19,14 @@ struct Crew {
 /// A certificate authority, made with the commands of docs/cluster.md.
 class Authority {
  public:
-  Authority() { openssl({"-subj", "/CN=authority", "-keyout", folder_ / "ca.key", "-out", folder_ / "ca.pem"}); }
+  Authority() {
+    openssl({"-subj", "/CN=authority", "-keyout", folder_ / "ca.key", "-out", folder_ / "ca.pem"});
+  }
 
   [[nodiscard]] Tls issue(const std::string& name) const {
-    openssl({"-subj", "/CN=" + name, "-keyout", folder_ / name + ".key", "-out", folder_ / name + ".pem", "-CA", folder_ / "ca.pem", "-CAkey", folder_ / "ca.key",
-             "-addext", "basicConstraints=CA:FALSE"});
+    openssl({"-subj", "/CN=" + name, "-keyout", folder_ / name + ".key", "-out", folder_ / name + ".pem",
+             "-CA", folder_ / "ca.pem", "-CAkey", folder_ / "ca.key", "-addext",
+             "basicConstraints=CA:FALSE"});
     return {folder_ / name + ".pem", folder_ / name + ".key", folder_ / "ca.pem"};
   }
 
@@ -37,7 +40,10 @@ class Authority {
 
 /// Sends bytes to a worker's port, and gives what comes back until the worker hangs up.
 std::string visit(const Endpoint& worker, const std::string& bytes) {
-  Process stranger({"bash", "-c", "exec 3<>/dev/tcp/127.0.0.1/" + std::to_string(worker.port) + " && cat >&3; timeout 2 cat <&3"}, bytes);
+  Process stranger(
+      {"bash", "-c",
+       "exec 3<>/dev/tcp/127.0.0.1/" + std::to_string(worker.port) + " && cat >&3; timeout 2 cat <&3"},
+      bytes);
   stranger.wait();
   return stranger.out();
 }
@@ -55,16 +61,24 @@ TEST_CASE("1, 2 and 4 workers agree with threads", "[cluster]") {
   const auto result = eigenvector(engine, graph.hyperlink(), 1.0, options);
   CHECK(result.traffic.actors == crew.workers.size());
   CHECK(result.traffic.bytes / result.traffic.rounds < 8 * graph.size() / 4);
-  CHECK(angle(column(result.vector()), column(eigenvector(Threads(), graph.hyperlink(), 1.0, options).vector())) < 1e-10);
-  CHECK(fiedler(engine, graph).eigenvalue().real() == about(fiedler(Threads(), graph).eigenvalue().real(), 1e-12));
+  CHECK(angle(column(result.vector()),
+              column(eigenvector(Threads(), graph.hyperlink(), 1.0, options).vector())) < 1e-10);
+  CHECK(fiedler(engine, graph).eigenvalue().real() ==
+        about(fiedler(Threads(), graph).eigenvalue().real(), 1e-12));
   // This block takes several pieces, and has coded values.
   const auto large = grid_graph({300, 300}).normalized_laplacian();
-  CHECK(eigenvector(engine, large, 0.0, options).vector() == eigenvector(Threads(), large, 0.0, options).vector());
+  CHECK(eigenvector(engine, large, 0.0, options).vector() ==
+        eigenvector(Threads(), large, 0.0, options).vector());
 }
 
 TEST_CASE("A run survives a worker that is killed or frozen", "[cluster]") {
-  const auto [signal, victim, moment] = GENERATE(table<int, std::size_t, std::uint64_t>(
-      {{SIGKILL, 0, 0}, {SIGKILL, 1, 10}, {SIGKILL, 0, 640}, {SIGKILL, 2, 1200}, {SIGSTOP, 2, 0}, {SIGSTOP, 0, 300}, {SIGSTOP, 1, 990}}));
+  const auto [signal, victim, moment] = GENERATE(table<int, std::size_t, std::uint64_t>({{SIGKILL, 0, 0},
+                                                                                         {SIGKILL, 1, 10},
+                                                                                         {SIGKILL, 0, 640},
+                                                                                         {SIGKILL, 2, 1200},
+                                                                                         {SIGSTOP, 2, 0},
+                                                                                         {SIGSTOP, 0, 300},
+                                                                                         {SIGSTOP, 1, 990}}));
   CAPTURE(signal, victim, moment);
   const Crew crew(3);
   const auto h = grid_graph({30, 30}).laplacian();
@@ -92,7 +106,10 @@ TEST_CASE("With no worker left the run fails, and keeps its iterate", "[cluster]
   const auto result = eigenvector(Cluster(crew.endpoints), h, 0.0, options);
   REQUIRE(result.status == Status::failed);
   CHECK(result.iterations >= 200);
-  CHECK(angle(column(result.vector()), column(eigenvector(Threads(), h, 0.0, {.algorithm = Algorithm::spgda, .iterations = result.iterations}).vector())) < 1e-12);
+  CHECK(angle(column(result.vector()),
+              column(eigenvector(Threads(), h, 0.0,
+                                 {.algorithm = Algorithm::spgda, .iterations = result.iterations})
+                         .vector())) < 1e-12);
 }
 
 TEST_CASE("A worker frees a run whose caller has gone", "[cluster]") {
@@ -100,8 +117,10 @@ TEST_CASE("A worker frees a run whose caller has gone", "[cluster]") {
   const Worker second;
   std::string edges;
   for (int k = 0; k < 2000; ++k) edges += std::to_string(k) + " " + std::to_string(k + 1) + "\n";
-  const Process caller({AGENTS_PROGRAM, "solve", "-", "--matrix", "laplacian", "--eigenvalue", "0", "--algorithm", "pgda", "--max-iterations", "1000000000",
-                        "--workers", to_string(first.endpoint()) + "," + to_string(second.endpoint())}, edges);
+  const Process caller({AGENTS_PROGRAM, "solve", "-", "--matrix", "laplacian", "--eigenvalue", "0",
+                        "--algorithm", "pgda", "--max-iterations", "1000000000", "--workers",
+                        to_string(first.endpoint()) + "," + to_string(second.endpoint())},
+                       edges);
   REQUIRE(eventually([&] { return first.active_runs() == 1 && second.active_runs() == 1; }));
   caller.signal(GENERATE(SIGKILL, SIGSTOP));
   CHECK(eventually([&] { return first.active_runs() + second.active_runs() == 0; }));
@@ -111,10 +130,12 @@ TEST_CASE("Stray bytes and other versions do not stop a worker", "[cluster]") {
   using namespace std::string_literals;
   const Crew crew(1);
   const auto greeting = "EIGAGENT\1\0\0\0\xf4\1\0\0"s;
-  for (const auto& bytes : {"GET / HTTP/1.1\r\n\r\n"s, "EIGAGENT\2\0\0\0\0\0\0\0"s, greeting + "\xff\xff\xff\xff", greeting + "\3\0\0\x80xyz"s}) {
+  for (const auto& bytes : {"GET / HTTP/1.1\r\n\r\n"s, "EIGAGENT\2\0\0\0\0\0\0\0"s,
+                            greeting + "\xff\xff\xff\xff", greeting + "\3\0\0\x80xyz"s}) {
     CHECK(visit(crew.endpoints[0], bytes).starts_with(greeting.substr(0, 12)));
   }
-  CHECK_THAT(visit(crew.endpoints[0], greeting + "\x14\0\0\x80"s + std::string(20, '\0')), Contains("cut short"));
+  CHECK_THAT(visit(crew.endpoints[0], greeting + "\x14\0\0\x80"s + std::string(20, '\0')),
+             Contains("cut short"));
   CHECK(pagerank(Cluster(crew.endpoints), path_graph(30)).status == Status::converged);
 }
 
@@ -123,7 +144,9 @@ TEST_CASE("Only a peer with a certificate from the authority gets work done", "[
   const auto own = authority.issue("worker");
   const Crew crew(2, {"--cert", own.certificate, "--key", own.key, "--ca", own.authority});
   const auto graph = grid_graph({200, 200});
-  const auto ask = [&](const Security& security, const Options& options = {}) { return pagerank(Cluster(crew.endpoints, {security, 10s}), graph, {}, options); };
+  const auto ask = [&](const Security& security, const Options& options = {}) {
+    return pagerank(Cluster(crew.endpoints, {security, 10s}), graph, {}, options);
+  };
 
   const Authority impostor;
   auto forged = impostor.issue("caller");
@@ -138,7 +161,9 @@ TEST_CASE("Only a peer with a certificate from the authority gets work done", "[
   }
   // A stranger's failed handshake in the middle of a run disturbs nothing.
   std::string overheard;
-  const auto trusted = ask({authority.issue("caller")}, {.progress = [&](const Progress&) { overheard += visit(crew.endpoints[0], std::string(300, 'x')); }});
+  const auto trusted = ask({authority.issue("caller")}, {.progress = [&](const Progress&) {
+                             overheard += visit(crew.endpoints[0], std::string(300, 'x'));
+                           }});
   CHECK(trusted.notes.empty());
   CHECK(trusted.vector() == pagerank(Threads(), graph).vector());
   CHECK_THAT(overheard, !Contains("EIGAGENT"));

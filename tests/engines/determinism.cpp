@@ -17,10 +17,12 @@ class Shuffler final : detail::Port {
     detail::Gatherer gatherer(placement.layout(), plan.field, 1, {});
     const detail::Job job{placement.layout(), make_program(recipe), {}, {&start}, 0, gatherer, {}};
     std::deque<detail::Site> sites;
-    for (Index site = 0; site < start.size(); ++site) sites.emplace_back(job, site, static_cast<Port&>(*this)).start();
+    for (Index site = 0; site < start.size(); ++site)
+      sites.emplace_back(job, site, static_cast<Port&>(*this)).start();
     for (Random random(seed); !flying_.empty();) {
       // Favouring the newest lets some sites run as far ahead as they can.
-      if (seed % 2 == 0 || random.chance(0.05)) std::swap(flying_[random.below(flying_.size())], flying_.back());
+      if (seed % 2 == 0 || random.chance(0.05))
+        std::swap(flying_[random.below(flying_.size())], flying_.back());
       auto [site, packet] = std::move(flying_.back());
       flying_.pop_back();
       sites[site].deliver(std::move(packet));
@@ -52,7 +54,8 @@ TEST_CASE("The number of threads and blocks changes no bit", "[engines]") {
   const Options options{.algorithm = Algorithm::pgda, .acceleration = acceleration, .iterations = 15};
   const auto small = connected_graph(600, 900, 1).hyperlink();
   const auto alone = eigenvector(VertexActors(1), small, 1.0, options).vector();
-  for (const std::size_t threads : {2, 8}) CHECK(eigenvector(VertexActors(threads), small, 1.0, options).vector() == alone);
+  for (const std::size_t threads : {2, 8})
+    CHECK(eigenvector(VertexActors(threads), small, 1.0, options).vector() == alone);
 
   // Large enough to be reordered, shared between threads and stored with coded values.
   const auto graph = geometric_graph(20'000, 2);
@@ -63,7 +66,8 @@ TEST_CASE("The number of threads and blocks changes no bit", "[engines]") {
     CHECK(eigenvector(BlockActors(threads), large, 0.0, options).vector() == one);
   }
   CHECK(eigenvector(BlockActors(1, 100), large, 0.0, options).vector() == one);
-  if (acceleration == Acceleration::krylov) CHECK(angle(column(eigenvector(Threads(2), large, 0.0).vector()), root_degrees(graph)) < 1e-4);
+  if (acceleration == Acceleration::krylov)
+    CHECK(angle(column(eigenvector(Threads(2), large, 0.0).vector()), root_degrees(graph)) < 1e-4);
 }
 
 TEST_CASE("The order of delivery changes no bit", "[engines]") {
@@ -72,7 +76,8 @@ TEST_CASE("The order of delivery changes no bit", "[engines]") {
   const Operator filter = Filter::polynomial(graph.laplacian(), {0, 1, 0.5});
   const auto routine = GENERATE(Routine::pgda, Routine::spgda, Routine::minres, Routine::lobpcg);
   const auto acceleration = GENERATE(Acceleration::none, Acceleration::krylov);
-  const detail::Plan plan{.routine = routine, .acceleration = acceleration, .floor = 1e-3, .limit = 25, .reach = 2};
+  const detail::Plan plan{
+      .routine = routine, .acceleration = acceleration, .floor = 1e-3, .limit = 25, .reach = 2};
   const auto first = Shuffler().run(filter, plan, ramp(40), 1);
   CHECK(angle(column(first), column(ramp(40))) > 0.01);
   for (std::uint64_t seed = 2; seed < 5; ++seed) CHECK(Shuffler().run(filter, plan, ramp(40), seed) == first);
@@ -84,7 +89,9 @@ TEST_CASE("Mailboxes stay bounded on a one-way pattern", "[engines]") {
   const auto routine = GENERATE(detail::Routine::pgda, detail::Routine::apply);
   const Operator subject = routine == detail::Routine::apply ? Operator(Filter({h}, {{{300}, 1}})) : h;
   Shuffler engine;
-  engine.run(subject, {.routine = routine, .acceleration = Acceleration::none, .floor = 1, .limit = 300, .fixed = 1}, ramp(30), 1);
+  engine.run(subject,
+             {.routine = routine, .acceleration = Acceleration::none, .floor = 1, .limit = 300, .fixed = 1},
+             ramp(30), 1);
   // Two neighbours on two channels, and up to 16 children in the final sum.
   CHECK(engine.most_waiting <= 20);
 }
@@ -92,8 +99,11 @@ TEST_CASE("Mailboxes stay bounded on a one-way pattern", "[engines]") {
 TEST_CASE("Traffic is what the paper promises", "[engines]") {
   const auto graph = connected_graph(50, 60, 4);
   const auto links = 2 * graph.edge_count();
-  const auto traffic = [&](const Operator& h, Algorithm algorithm, Acceleration acceleration = Acceleration::none) {
-    return eigenvector(VertexActors(2), h, 0.0, {.algorithm = algorithm, .acceleration = acceleration, .iterations = 20}).traffic;
+  const auto traffic = [&](const Operator& h, Algorithm algorithm,
+                           Acceleration acceleration = Acceleration::none) {
+    return eigenvector(VertexActors(2), h, 0.0,
+                       {.algorithm = algorithm, .acceleration = acceleration, .iterations = 20})
+        .traffic;
   };
   const auto spgda = traffic(graph.laplacian(), Algorithm::spgda);
   CHECK(spgda.messages == 20 * links);
@@ -108,15 +118,19 @@ TEST_CASE("Traffic is what the paper promises", "[engines]") {
 
   const auto cubic = Filter::polynomial(graph.laplacian(), {0, 1, 0, 1});
   CHECK(traffic(cubic, Algorithm::spgda).max_hops == 3);
-  for (const auto& [algorithm, rounds] : {std::pair<Algorithm, std::uint64_t>{Algorithm::spgda_1h, 3}, {Algorithm::pgda_1h, 6}, {Algorithm::automatic, 3}}) {
-    const auto one_hop = traffic(cubic, algorithm, algorithm == Algorithm::automatic ? Acceleration::automatic : Acceleration::none);
+  for (const auto& [algorithm, rounds] : {std::pair<Algorithm, std::uint64_t>{Algorithm::spgda_1h, 3},
+                                          {Algorithm::pgda_1h, 6},
+                                          {Algorithm::automatic, 3}}) {
+    const auto one_hop = traffic(
+        cubic, algorithm, algorithm == Algorithm::automatic ? Acceleration::automatic : Acceleration::none);
     CHECK(one_hop.max_hops == 1);
     CHECK(one_hop.rounds == 20 * rounds);
     CHECK(one_hop.messages == one_hop.rounds * links);
     CHECK(one_hop.reductions == 0);
   }
   // One batch for each pair of neighbouring parts: a path in three parts has two pairs.
-  const auto blocks = eigenvector(BlockActors(2, 3), path_graph(96).laplacian(), 0.0, {.algorithm = Algorithm::spgda, .iterations = 20});
+  const auto blocks = eigenvector(BlockActors(2, 3), path_graph(96).laplacian(), 0.0,
+                                  {.algorithm = Algorithm::spgda, .iterations = 20});
   CHECK(blocks.traffic.actors == 3);
   CHECK(blocks.traffic.messages == 20 * 4);
 }

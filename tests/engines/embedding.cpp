@@ -49,9 +49,11 @@ TEST_CASE("Threads that share an engine each get the bits of a solitary run", "[
     std::vector<Vector> together(6);
     {
       std::vector<std::jthread> callers;
-      for (std::uint64_t k = 0; k < together.size(); ++k) callers.emplace_back([&, k] { together[k] = eigenvector(engine, h, 0.0, {.seed = k}).vector(); });
+      for (std::uint64_t k = 0; k < together.size(); ++k)
+        callers.emplace_back([&, k] { together[k] = eigenvector(engine, h, 0.0, {.seed = k}).vector(); });
     }
-    for (std::uint64_t k = 0; k < together.size(); ++k) CHECK(together[k] == eigenvector(engine, h, 0.0, {.seed = k}).vector());
+    for (std::uint64_t k = 0; k < together.size(); ++k)
+      CHECK(together[k] == eigenvector(engine, h, 0.0, {.seed = k}).vector());
   });
 }
 
@@ -68,7 +70,8 @@ TEST_CASE("A cancelled run returns a consistent iterate", "[engines]") {
     REQUIRE(stopped.status == Status::cancelled);
     CHECK(pending.ready());
     CHECK(stopped.iterations >= 64);
-    const auto fixed = eigenvector(engine, hard_matrix(), 0.0, {.algorithm = Algorithm::pgda, .iterations = stopped.iterations});
+    const auto fixed = eigenvector(engine, hard_matrix(), 0.0,
+                                   {.algorithm = Algorithm::pgda, .iterations = stopped.iterations});
     CHECK(stopped.vector() == fixed.vector());
   });
 }
@@ -120,10 +123,15 @@ TEST_CASE("The observer sees each iterate of a disconnected graph in step", "[en
   const auto h = Graph(12, {{0, 1}, {1, 2}, {2, 3}, {5, 6}, {6, 7}}).laplacian();
   on_every_engine([&](const Engine& engine) {
     std::vector<Vector> seen;
-    Options options{.algorithm = Algorithm::pgda, .iterations = 9, .observer = [&](const Iterate& now) { seen.push_back(now.vector); }, .snapshot_interval = 1};
+    Options options{.algorithm = Algorithm::pgda,
+                    .iterations = 9,
+                    .observer = [&](const Iterate& now) { seen.push_back(now.vector); },
+                    .snapshot_interval = 1};
     CHECK(eigenvector(engine, h, 0.0, options).traffic.reductions == 0);
     REQUIRE(seen.size() == 9);
-    CHECK(angle(column(seen[3]), column(eigenvector(Threads(), h, 0.0, {.algorithm = Algorithm::pgda, .iterations = 4}).vector())) < 1e-14);
+    CHECK(angle(column(seen[3]),
+                column(eigenvector(Threads(), h, 0.0, {.algorithm = Algorithm::pgda, .iterations = 4})
+                           .vector())) < 1e-14);
   });
 }
 
@@ -136,7 +144,9 @@ TEST_CASE("Solving inside the host's tasks cannot deadlock", "[engines]") {
   engines.emplace_back(BlockActors(arena));
   engines.emplace_back(VertexActors(1));
   std::atomic<int> converged = 0;
-  arena.execute([&] { tbb::parallel_for(0, 12, [&](int k) { converged += eigenvector(engines[k % 4], h, 0.0) ? 1 : 0; }); });
+  arena.execute([&] {
+    tbb::parallel_for(0, 12, [&](int k) { converged += eigenvector(engines[k % 4], h, 0.0) ? 1 : 0; });
+  });
   CHECK(converged == 12);
 }
 
@@ -171,7 +181,9 @@ TEST_CASE("A user's vertex program runs alike on every local engine", "[engines]
       CHECK(vertex.weights == about(out_weights[vertex.own], 1e-12));
       CHECK(vertex.total == 123);
     }
-    CHECK(run_program(engine, graph, vertices, {.rounds = 1'000'000'000'000, .deadline = std::chrono::steady_clock::now() + 20ms}).status == Status::not_converged);
+    CHECK(run_program(engine, graph, vertices,
+                      {.rounds = 1'000'000'000'000, .deadline = std::chrono::steady_clock::now() + 20ms})
+              .status == Status::not_converged);
     vertices[7].own = 8;
     CHECK_THROWS_AS(run_program(engine, graph, vertices, {}), std::logic_error);
     CHECK_REFUSES("43 programs for 5", run_program(engine, path_graph(5), vertices, {}));

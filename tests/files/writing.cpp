@@ -3,7 +3,8 @@
 
 namespace {
 
-const std::vector<std::string> hostile_names{"=1+1", "'@x", "a,\"b\"", "<svg>&", "\x1b[2J", " 007", "two\nlines", "東京", "#tag", "-1"};
+const std::vector<std::string> hostile_names{"=1+1", "'@x",        "a,\"b\"", "<svg>&", "\x1b[2J",
+                                             " 007", "two\nlines", "東京",    "#tag",   "-1"};
 
 Dataset named_path(const std::vector<std::string>& names) {
   const auto size = static_cast<Index>(names.size());
@@ -21,9 +22,11 @@ TEST_CASE("Every output reads back exactly, by name", "[files]") {
   const auto path = folder / "out" + extension;
   write_result(path, result, named_path(hostile_names));
   CHECK(read_vector(path, Names(hostile_names), 10) == vector);
-  CHECK(contents_of(path).find('\x1b') == (extension == std::string(".csv") ? contents_of(path).find("\x1b[2J") : std::string::npos));
+  CHECK(contents_of(path).find('\x1b') ==
+        (extension == std::string(".csv") ? contents_of(path).find("\x1b[2J") : std::string::npos));
   if (extension == std::string(".mtx")) return;
-  const auto reversed = read_vector(path, Names(std::vector(hostile_names.rbegin(), hostile_names.rend())), 10);
+  const auto reversed =
+      read_vector(path, Names(std::vector(hostile_names.rbegin(), hostile_names.rend())), 10);
   CHECK(reversed[9] == vector[0]);
   CHECK_REFUSES("has no vertex", read_vector(path, Names(), 10));
 }
@@ -31,7 +34,8 @@ TEST_CASE("Every output reads back exactly, by name", "[files]") {
 TEST_CASE("Names stay text", "[files]") {
   const auto dataset = named_path(hostile_names);
   const auto result = fiedler(Threads(), dataset.graph());
-  CHECK_THAT(format_result(ResultFormat::csv, result, dataset), Contains("\n'=1+1,") && Contains("\n''@x,") && Contains("\n'-1,"));
+  CHECK_THAT(format_result(ResultFormat::csv, result, dataset),
+             Contains("\n'=1+1,") && Contains("\n''@x,") && Contains("\n'-1,"));
   const auto again = parse_dataset(format_result(ResultFormat::graphml, result, dataset), "a");
   CHECK(again.graph().edges() == dataset.graph().edges());
   CHECK(again.names()[3] == "<svg>&");
@@ -39,7 +43,8 @@ TEST_CASE("Names stay text", "[files]") {
 
   const Scratch folder;
   write_plot(folder / "a.svg", result, dataset, std::array{Progress{1, 0.5}});
-  CHECK_THAT(contents_of(folder / "a.svg"), Contains("&#60;svg&#62;") && !Contains("\x1b") && !Contains("nan"));
+  CHECK_THAT(contents_of(folder / "a.svg"),
+             Contains("&#60;svg&#62;") && !Contains("\x1b") && !Contains("nan"));
 }
 
 TEST_CASE("A plot draws small graphs, and ranks large ones", "[files]") {
@@ -47,7 +52,8 @@ TEST_CASE("A plot draws small graphs, and ranks large ones", "[files]") {
   for (const auto& graph : {path_graph(1), Graph(5, {}), connected_graph(300, 20, 1), path_graph(6000)}) {
     write_plot(folder / "a.svg", pagerank(Threads(), graph), {graph}, {});
     const auto svg = contents_of(folder / "a.svg");
-    CHECK_THAT(svg, Contains(graph.size() > 5000 ? "ranked" : "on the graph") && !Contains("nan") && !Contains("inf"));
+    CHECK_THAT(svg, Contains(graph.size() > 5000 ? "ranked" : "on the graph") && !Contains("nan") &&
+                        !Contains("inf"));
     // It is well-formed if the only fault that the XML reader finds is its root.
     CHECK_REFUSES("not GraphML", parse_dataset(svg, "a.xml"));
   }
@@ -68,12 +74,15 @@ TEST_CASE("Files of format version 1 still open", "[files]") {
   for (const auto* const name : {"result.json", "result.csv", "result.mtx", "result.graphml"}) {
     CHECK(angle(column(read_vector(stored / name, graph.names(), 3)), Column{{1, std::sqrt(2.0), 1}}) < 1e-9);
   }
-  CHECK(dense(read_filter(stored / "filter.json", graph).expand()) == Dense{{{3, 1}, 0, {1, 1}}, {0, {4, 2}, 0}, {{1, 1}, 0, {3, 1}}});
+  CHECK(dense(read_filter(stored / "filter.json", graph).expand()) ==
+        Dense{{{3, 1}, 0, {1, 1}}, {0, {4, 2}, 0}, {{1, 1}, 0, {3, 1}}});
 
   const Scratch folder;
   std::filesystem::copy(stored / "checkpoint", folder / "state");
-  const auto resumed = eigenvector(Threads(), graph.laplacian(), 0.0, {.algorithm = Algorithm::pgda, .checkpoint = folder / "state"});
+  const auto resumed = eigenvector(Threads(), graph.laplacian(), 0.0,
+                                   {.algorithm = Algorithm::pgda, .checkpoint = folder / "state"});
   CHECK(resumed.status == Status::converged);
   CHECK_THAT(notes_of(resumed.notes), Contains("Resumed"));
-  CHECK_REFUSES("later release", read_vector(folder.write("a.json", R"({"format_version": 2})"), graph.names(), 3));
+  CHECK_REFUSES("later release",
+                read_vector(folder.write("a.json", R"({"format_version": 2})"), graph.names(), 3));
 }

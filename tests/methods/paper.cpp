@@ -13,7 +13,8 @@ Eigen::MatrixXi hops_of(const Graph& graph) {
   for (const auto& edge : graph.edges()) hops(edge.source, edge.target) = hops(edge.target, edge.source) = 1;
   hops.diagonal().setZero();
   for (Eigen::Index k = 0; k < n; ++k) {
-    for (Eigen::Index i = 0; i < n * n; ++i) hops.data()[i] = std::min(hops.data()[i], hops(i % n, k) + hops(k, i / n));
+    for (Eigen::Index i = 0; i < n * n; ++i)
+      hops.data()[i] = std::min(hops.data()[i], hops(i % n, k) + hops(k, i / n));
   }
   return hops;
 }
@@ -33,10 +34,16 @@ Sizes pgda_diagonal(const Dense& bound, const Graph& graph, int radius) {
 Sizes spgda_diagonal(const Dense& bound) { return row_sums(bound).cwiseMax(floor_c); }
 
 /// B in x -= B x.
-Dense pgda_step(const Dense& a, const Sizes& q) { return times(Dense(q.cwiseAbs2().cwiseInverse().cast<Complex>().asDiagonal()), times(a.adjoint(), a)); }
-Dense spgda_step(const Dense& a, const Sizes& q) { return times(Dense(q.cwiseInverse().cast<Complex>().asDiagonal()), a); }
+Dense pgda_step(const Dense& a, const Sizes& q) {
+  return times(Dense(q.cwiseAbs2().cwiseInverse().cast<Complex>().asDiagonal()), times(a.adjoint(), a));
+}
+Dense spgda_step(const Dense& a, const Sizes& q) {
+  return times(Dense(q.cwiseInverse().cast<Complex>().asDiagonal()), a);
+}
 
-Dense minus_identity(const Dense& h, Complex lambda) { return h - lambda * Dense::Identity(h.rows(), h.cols()); }
+Dense minus_identity(const Dense& h, Complex lambda) {
+  return h - lambda * Dense::Identity(h.rows(), h.cols());
+}
 
 void check_against(const Operator& h, Complex lambda, Options options, const Dense& b) {
   Random random(7);
@@ -80,7 +87,8 @@ Matrix random_matrix(const Graph& graph, int width, Kind kind, Random& random) {
 
 Matrix hermitian_part(const Matrix& matrix, const Graph& graph) {
   auto entries = matrix.entries();
-  for (const auto& entry : matrix.entries()) entries.push_back({entry.column, entry.row, std::conj(entry.value)});
+  for (const auto& entry : matrix.entries())
+    entries.push_back({entry.column, entry.row, std::conj(entry.value)});
   return Matrix(graph.size(), entries).on(graph);
 }
 
@@ -131,14 +139,17 @@ TEST_CASE("PGDA and SPGDA follow the paper on matrices of widths 0 to 3", "[meth
   const Complex lambda(0.3, kind == Kind::complex ? -0.2 : 0);
   // At width 0 one plain step would wipe out every vertex above the floor.
   const auto a = minus_identity(dense(h), width == 0 ? dense(h)(0, 0) : lambda);
-  check_against(h, width == 0 ? dense(h)(0, 0) : lambda, {.algorithm = Algorithm::pgda}, pgda_step(a, pgda_diagonal(a, graph, width)));
+  check_against(h, width == 0 ? dense(h)(0, 0) : lambda, {.algorithm = Algorithm::pgda},
+                pgda_step(a, pgda_diagonal(a, graph, width)));
 
   const auto symmetric = hermitian_part(h, graph);
   const auto spectrum = hermitian_eigenvalues(dense(symmetric));
   const Dense low = minus_identity(dense(symmetric), spectrum.front());
   const Dense high = -minus_identity(dense(symmetric), spectrum.back());
-  check_against(symmetric, spectrum.front(), {.algorithm = Algorithm::spgda}, spgda_step(low, spgda_diagonal(low)));
-  check_against(symmetric, spectrum.back(), {.algorithm = Algorithm::spgda}, spgda_step(high, spgda_diagonal(high)));
+  check_against(symmetric, spectrum.front(), {.algorithm = Algorithm::spgda},
+                spgda_step(low, spgda_diagonal(low)));
+  check_against(symmetric, spectrum.back(), {.algorithm = Algorithm::spgda},
+                spgda_step(high, spgda_diagonal(high)));
 }
 
 TEST_CASE("All four follow the paper on filters of one to three shifts", "[methods]") {
@@ -149,7 +160,8 @@ TEST_CASE("All four follow the paper on filters of one to three shifts", "[metho
   const auto grid = grid_graph({4, 3, 2});
   const auto shifts = grid_shifts(grid, count, hermitian, random);
   std::vector<Term> terms;
-  for (std::vector<std::uint32_t> powers : {std::vector<std::uint32_t>{0, 0, 0}, {1, 0, 1}, {2, 1, 0}, {3, 2, 1}}) {
+  for (std::vector<std::uint32_t> powers :
+       {std::vector<std::uint32_t>{0, 0, 0}, {1, 0, 1}, {2, 1, 0}, {3, 2, 1}}) {
     powers.resize(count);
     terms.push_back({powers, {random.centred(), hermitian ? 0 : random.centred()}});
   }
@@ -162,10 +174,13 @@ TEST_CASE("All four follow the paper on filters of one to three shifts", "[metho
   terms.front().coefficient -= lambda;
   const auto majorant = polynomial(shifts, terms, true);
 
-  check_against(filter, lambda, {.algorithm = Algorithm::pgda_1h}, pgda_step(a, pgda_diagonal(majorant, grid, degree)));
-  check_against(filter, lambda, {.algorithm = Algorithm::pgda}, pgda_step(a, pgda_diagonal(a, grid, static_cast<int>(filter.expand().width()))));
+  check_against(filter, lambda, {.algorithm = Algorithm::pgda_1h},
+                pgda_step(a, pgda_diagonal(majorant, grid, degree)));
+  check_against(filter, lambda, {.algorithm = Algorithm::pgda},
+                pgda_step(a, pgda_diagonal(a, grid, static_cast<int>(filter.expand().width()))));
   if (hermitian) {
-    check_against(filter, lambda, {.algorithm = Algorithm::spgda_1h}, spgda_step(a, spgda_diagonal(majorant)));
+    check_against(filter, lambda, {.algorithm = Algorithm::spgda_1h},
+                  spgda_step(a, spgda_diagonal(majorant)));
     check_against(filter, lambda, {.algorithm = Algorithm::spgda}, spgda_step(a, spgda_diagonal(a)));
   }
   on_every_engine([&](const Engine& engine) {
@@ -181,23 +196,32 @@ TEST_CASE("The other preconditioners and local acceleration follow their formula
   const auto h = graph.hyperlink();
   const auto a = minus_identity(dense(h), 1);
   const auto paper = pgda_diagonal(a, graph, 1);
-  const Sizes tight = times(a.cwiseAbs().transpose().cast<Complex>(), row_sums(a).cast<Complex>()).real().cwiseSqrt();
+  const Sizes tight =
+      times(a.cwiseAbs().transpose().cast<Complex>(), row_sums(a).cast<Complex>()).real().cwiseSqrt();
   const Sizes own = paper.array() * 1.5 + 0.25;
   CHECK((tight.array() <= paper.array() + 1e-14).all());
-  check_against(h, 1, {.algorithm = Algorithm::pgda, .preconditioner = Preconditioner::schur}, pgda_step(a, Sizes::Constant(20, paper.maxCoeff())));
-  check_against(h, 1, {.algorithm = Algorithm::pgda, .preconditioner = Preconditioner::tight}, pgda_step(a, tight));
-  check_against(h, 1, {.algorithm = Algorithm::pgda, .own_preconditioner = {own.begin(), own.end()}}, pgda_step(a, own));
-  check_against(h, 1, {.algorithm = Algorithm::pgda, .acceleration = Acceleration::local}, pgda_step(a, paper));
+  check_against(h, 1, {.algorithm = Algorithm::pgda, .preconditioner = Preconditioner::schur},
+                pgda_step(a, Sizes::Constant(20, paper.maxCoeff())));
+  check_against(h, 1, {.algorithm = Algorithm::pgda, .preconditioner = Preconditioner::tight},
+                pgda_step(a, tight));
+  check_against(h, 1, {.algorithm = Algorithm::pgda, .own_preconditioner = {own.begin(), own.end()}},
+                pgda_step(a, own));
+  check_against(h, 1, {.algorithm = Algorithm::pgda, .acceleration = Acceleration::local},
+                pgda_step(a, paper));
   // A matrix is a filter of degree 1, whose majorant keeps the eigenvalue apart from the diagonal.
   const auto l = dense(graph.laplacian());
   const auto top = hermitian_eigenvalues(l).back();
-  check_against(graph.laplacian(), top, {.algorithm = Algorithm::spgda_1h}, spgda_step(-minus_identity(l, top), spgda_diagonal(l).array() + top));
-  check_against(graph.laplacian(), 0, {.algorithm = Algorithm::spgda, .acceleration = Acceleration::local}, spgda_step(l, spgda_diagonal(l)));
+  check_against(graph.laplacian(), top, {.algorithm = Algorithm::spgda_1h},
+                spgda_step(-minus_identity(l, top), spgda_diagonal(l).array() + top));
+  check_against(graph.laplacian(), 0, {.algorithm = Algorithm::spgda, .acceleration = Acceleration::local},
+                spgda_step(l, spgda_diagonal(l)));
 
   std::vector<double> small(paper.begin(), paper.end());
   small[4] *= 0.99;
-  CHECK_REFUSES("at vertex 4", eigenvector(Threads(), h, 1.0, {.algorithm = Algorithm::pgda, .own_preconditioner = small}));
-  CHECK_REFUSES("has 2 values", eigenvector(Threads(), h, 1.0, {.algorithm = Algorithm::pgda, .own_preconditioner = {1, 1}}));
+  CHECK_REFUSES("at vertex 4",
+                eigenvector(Threads(), h, 1.0, {.algorithm = Algorithm::pgda, .own_preconditioner = small}));
+  CHECK_REFUSES("has 2 values",
+                eigenvector(Threads(), h, 1.0, {.algorithm = Algorithm::pgda, .own_preconditioner = {1, 1}}));
 }
 
 TEST_CASE("Every acceleration reaches the projection of the start", "[methods]") {
@@ -209,13 +233,17 @@ TEST_CASE("Every acceleration reaches the projection of the start", "[methods]")
   const auto acceleration = GENERATE(Acceleration::none, Acceleration::local, Acceleration::krylov);
   CAPTURE(algorithm, acceleration);
   const bool symmetric = algorithm == Algorithm::spgda || algorithm == Algorithm::spgda_1h;
-  const Sizes weights = symmetric ? spgda_diagonal(dense(h)) : Sizes(pgda_diagonal(dense(h), graph, 1).cwiseAbs2());
+  const Sizes weights =
+      symmetric ? spgda_diagonal(dense(h)) : Sizes(pgda_diagonal(dense(h), graph, 1).cwiseAbs2());
   Column limit(7);
   for (const auto& [first, size] : {std::pair{0, 3}, {3, 4}}) {
-    limit.segment(first, size).setConstant(weights.segment(first, size).dot(column(start).real().segment(first, size)) / weights.segment(first, size).sum());
+    limit.segment(first, size)
+        .setConstant(weights.segment(first, size).dot(column(start).real().segment(first, size)) /
+                     weights.segment(first, size).sum());
   }
   on_local_engines([&](const Engine& engine) {
-    const auto result = eigenvector(engine, h, 0.0, {.algorithm = algorithm, .acceleration = acceleration, .initial = start});
+    const auto result =
+        eigenvector(engine, h, 0.0, {.algorithm = algorithm, .acceleration = acceleration, .initial = start});
     REQUIRE(result.status == Status::converged);
     CHECK(to_string(result.method) == to_string(algorithm));
     CHECK(angle(column(result.vector()), limit) < 1e-7);
@@ -225,12 +253,16 @@ TEST_CASE("Every acceleration reaches the projection of the start", "[methods]")
 TEST_CASE("Krylov acceleration does not drift after it has converged", "[methods]") {
   const auto graph = connected_graph(60, 40, 5);
   const auto algorithm = GENERATE(Algorithm::pgda, Algorithm::spgda);
-  const auto fixed = eigenvector(Threads(), graph.normalized_laplacian(), 1e-13, {.algorithm = algorithm, .acceleration = Acceleration::krylov, .iterations = 20'000});
+  const auto fixed =
+      eigenvector(Threads(), graph.normalized_laplacian(), 1e-13,
+                  {.algorithm = algorithm, .acceleration = Acceleration::krylov, .iterations = 20'000});
   CHECK(fixed.status == Status::completed);
   CHECK(fixed.traffic.reductions > 0);
   CHECK(angle(column(fixed.vector()), root_degrees(graph)) < 1e-8);
 
-  const auto impossible = eigenvector(Threads(), graph.normalized_laplacian(), 0.0, {.algorithm = algorithm, .acceleration = Acceleration::krylov, .tolerance = 1e-30});
+  const auto impossible =
+      eigenvector(Threads(), graph.normalized_laplacian(), 0.0,
+                  {.algorithm = algorithm, .acceleration = Acceleration::krylov, .tolerance = 1e-30});
   CHECK(impossible.status == Status::not_converged);
   CHECK(angle(column(impossible.vector()), root_degrees(graph)) < 1e-12);
 }

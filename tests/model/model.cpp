@@ -16,8 +16,10 @@ TEST_CASE("The named matrices follow their definitions", "[model]") {
   CHECK(holds(graph.laplacian(), Dense{{3, -3, 0, 0}, {-3, 4, -1, 0}, {0, -1, 1, 0}, {0, 0, 0, 0}}));
   const auto a = 3 / std::sqrt(12.0);
   const auto b = 1.0 / 6;
-  CHECK(holds(graph.normalized_adjacency(), Dense{{0, a, 0, 0}, {a, 0, b, 0}, {0, b, 8.0 / 9, 0}, {0, 0, 0, 0}}));
-  CHECK(holds(graph.normalized_laplacian(), Dense{{1, -a, 0, 0}, {-a, 1, -b, 0}, {0, -b, 1.0 / 9, 0}, {0, 0, 0, 0}}));
+  CHECK(holds(graph.normalized_adjacency(),
+              Dense{{0, a, 0, 0}, {a, 0, b, 0}, {0, b, 8.0 / 9, 0}, {0, 0, 0, 0}}));
+  CHECK(holds(graph.normalized_laplacian(),
+              Dense{{1, -a, 0, 0}, {-a, 1, -b, 0}, {0, -b, 1.0 / 9, 0}, {0, 0, 0, 0}}));
 
   const Graph arcs(3, {{0, 1, 1}, {0, 2, 3}}, Direction::directed);
   CHECK(holds(arcs.hyperlink(), Dense{{0, 0, 0}, {0.25, 0, 0}, {0.75, 0, 0}}));
@@ -25,7 +27,8 @@ TEST_CASE("The named matrices follow their definitions", "[model]") {
 }
 
 TEST_CASE("Compressed rows may be unsorted, and repeat entries", "[model]") {
-  const auto matrix = Matrix::copy_rows(std::vector<long>{0, 3, 5}, std::vector<short>{1, 0, 1, 1, 1}, std::vector<float>{1, 2, 3, 4, -4});
+  const auto matrix = Matrix::copy_rows(std::vector<long>{0, 3, 5}, std::vector<short>{1, 0, 1, 1, 1},
+                                        std::vector<float>{1, 2, 3, 4, -4});
   CHECK(matrix.entries() == std::vector<Entry>{{0, 0, 2}, {0, 1, 4}});
 }
 
@@ -64,14 +67,16 @@ TEST_CASE("Bad matrices and graphs are refused by name", "[model]") {
   CHECK_REFUSES("2 values", Matrix::from_rows({0, 1}, {0}, {1.0, 2.0}));
   CHECK_REFUSES("-1 is out of range", Matrix::copy_rows(std::array{0, 1}, std::array{-1}, std::array{1.0}));
   CHECK_REFUSES("has 4 vertices", Matrix(3, {}).on(path_graph(4)));
-  CHECK_REFUSES("(ash, oak) joins two components", Matrix(3, {{0, 2, 1}}).on(Graph(3, {{0, 1}}, Direction::undirected, names)));
+  CHECK_REFUSES("(ash, oak) joins two components",
+                Matrix(3, {{0, 2, 1}}).on(Graph(3, {{0, 1}}, Direction::undirected, names)));
   CHECK_REFUSES("(0, 3) spans 3 hops", Matrix(5, {{0, 3, 1}}).on(path_graph(5), 2));
   CHECK_REFUSES("(0, 1) has the negative weight", Graph(2, {{0, 1, -1}}).hyperlink());
 }
 
 TEST_CASE("Bad filters are refused", "[model]") {
   const auto path = path_graph(4);
-  CHECK_REFUSES("shift 1 is wider than one hop: entry (0, 2)", Filter::polynomial(Matrix(4, {{0, 2, 1}}).on(path), {0, 1}));
+  CHECK_REFUSES("shift 1 is wider than one hop: entry (0, 2)",
+                Filter::polynomial(Matrix(4, {{0, 2, 1}}).on(path), {0, 1}));
   CHECK_REFUSES("shifts 1 and 2 do not commute", Filter({path.adjacency(), path.laplacian()}, {{{1, 1}, 1}}));
   CHECK_REFUSES("shift 2 has 5 rows", Filter({path.adjacency(), path_graph(5).adjacency()}, {}));
   CHECK_REFUSES("term 1 has 2 powers", Filter({path.adjacency()}, {{{1, 1}, 1}}));
@@ -84,7 +89,8 @@ TEST_CASE("An expanded filter is its polynomial", "[model]") {
   const auto shift = path_graph(6).laplacian();
   const auto filter = Filter::polynomial(shift, {2, 0, Complex(0, 1), -1});
   const auto s = dense(shift);
-  CHECK(holds(filter.expand(), 2 * Dense::Identity(6, 6) + Complex(0, 1) * times(s, s) - times(s, times(s, s))));
+  CHECK(holds(filter.expand(),
+              2 * Dense::Identity(6, 6) + Complex(0, 1) * times(s, s) - times(s, times(s, s))));
   CHECK(filter.expand().width() == 3);
   CHECK(filter.degree() == 3);
 }

@@ -45,7 +45,8 @@ void check_roads(const Adapted& graph, Direction direction, bool weighted = true
 }
 
 template <class G>
-constexpr Direction direction_of = boost::is_directed_graph<G>::value ? Direction::directed : Direction::undirected;
+constexpr Direction direction_of =
+    boost::is_directed_graph<G>::value ? Direction::directed : Direction::undirected;
 
 template <class G>
 void add_roads(G& g) {
@@ -104,15 +105,19 @@ TEST_CASE("Graphs with gaps in their indices give the same answer", "[plugins]")
   after_removal(boost::undirected_graph<Town, Road>());
 
   using Interior = boost::property<boost::edge_index_t, int, boost::property<boost::edge_weight_t, double>>;
-  boost::subgraph<boost::adjacency_list<boost::vecS, boost::vecS, boost::directedS, boost::no_property, Interior>> root(8);
-  for (const auto& [from, to, length] : roads) put(boost::edge_weight, root, add_edge(2 * from + 1, 2 * to + 1, root).first, length);
+  boost::subgraph<
+      boost::adjacency_list<boost::vecS, boost::vecS, boost::directedS, boost::no_property, Interior>>
+      root(8);
+  for (const auto& [from, to, length] : roads)
+    put(boost::edge_weight, root, add_edge(2 * from + 1, 2 * to + 1, root).first, length);
   add_edge(0, 1, root);
   auto& part = root.create_subgraph();
   for (const std::size_t vertex : {1, 3, 5, 7}) add_vertex(vertex, part);
   check_roads(from_boost_graph(part, get(boost::edge_weight, part)), Direction::directed);
 
   const std::function is_odd = [](std::size_t vertex) { return vertex % 2 == 1; };
-  const auto odd = from_boost_graph(boost::filtered_graph(root.m_graph, boost::keep_all(), is_odd), get(boost::edge_weight, root.m_graph));
+  const auto odd = from_boost_graph(boost::filtered_graph(root.m_graph, boost::keep_all(), is_odd),
+                                    get(boost::edge_weight, root.m_graph));
   check_roads(odd, Direction::directed);
   CHECK(odd.matrix({{1, 5, 2.5}}).entries() == std::vector<Entry>{{0, 2, 2.5}});
   CHECK_REFUSES("vertex 2 is not in the graph", odd.matrix({{1, 2, 1.0}}));
@@ -132,7 +137,8 @@ TEST_CASE("Compressed, reversed, labelled and listed graphs give the same answer
     outside[add_edge(to, from, Road{length}, backward).first] = length;
     boost::add_edge_by_label(std::to_string(from), std::to_string(to), Road{length}, labelled);
   }
-  const boost::compressed_sparse_row_graph<boost::directedS, Town, Road> rows(boost::edges_are_unsorted_multi_pass, pairs.begin(), pairs.end(), lengths.begin(), 4);
+  const boost::compressed_sparse_row_graph<boost::directedS, Town, Road> rows(
+      boost::edges_are_unsorted_multi_pass, pairs.begin(), pairs.end(), lengths.begin(), 4);
   check_roads(from_boost_graph(rows, get(&Road::length, rows)), Direction::directed);
   const auto reversed = boost::make_reverse_graph(backward);
   check_roads(from_boost_graph(reversed, get(&Road::length, reversed)), Direction::directed);
@@ -143,8 +149,10 @@ TEST_CASE("Compressed, reversed, labelled and listed graphs give the same answer
 
 TEST_CASE("A grid graph's wrapped sides give parallel edges and loops", "[plugins]") {
   using Sides = boost::array<std::size_t, 2>;
-  CHECK(dense(from_boost_graph(boost::grid_graph<2>(Sides{{3, 4}})).adjacency()) == dense(agents::testing::grid_graph({3, 4}).adjacency()));
-  CHECK(dense(from_boost_graph(boost::grid_graph<2>(Sides{{2, 1}}, true)).adjacency()) == Dense{{2, 2}, {2, 2}});
+  CHECK(dense(from_boost_graph(boost::grid_graph<2>(Sides{{3, 4}})).adjacency()) ==
+        dense(agents::testing::grid_graph({3, 4}).adjacency()));
+  CHECK(dense(from_boost_graph(boost::grid_graph<2>(Sides{{2, 1}}, true)).adjacency()) ==
+        Dense{{2, 2}, {2, 2}});
 }
 
 TEST_CASE("Matrices come from property maps, and questions fill them", "[plugins]") {
@@ -152,7 +160,8 @@ TEST_CASE("Matrices come from property maps, and questions fill them", "[plugins
   add_roads(g);
   const auto first = *vertices(g).first;
   g[first].score = 9;
-  const auto h = dense(matrix_from_boost_graph(g, boost::static_property_map<Complex>(Complex(0, 2)), get(&Town::score, g)));
+  const auto h = dense(
+      matrix_from_boost_graph(g, boost::static_property_map<Complex>(Complex(0, 2)), get(&Town::score, g)));
   CHECK(h(0, 0) == 9.0);
   CHECK(h(0, 1) == Complex(0, 2));
   CHECK(h(1, 0) == 0.0);

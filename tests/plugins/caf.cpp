@@ -29,7 +29,8 @@ struct Spy : caf::policy::work_sharing {
   void before_resume(Worker* /*worker*/, caf::resumable* job) {
     auto* const actor = dynamic_cast<caf::scheduled_actor*>(job);
     const std::scoped_lock lock(mutex);
-    if (actor != nullptr && !victim && actor->name() == std::string_view("agents.site")) victim = actor->address();
+    if (actor != nullptr && !victim && actor->name() == std::string_view("agents.site"))
+      victim = actor->address();
   }
 };
 
@@ -41,23 +42,29 @@ TEST_CASE("Vertex actors run in the host's system, and leave none behind", "[plu
   const HostedVertexActors engine(system);
   const auto h = connected_graph(100, 100, 1).laplacian();
   std::size_t running = 0;
-  const auto result = eigenvector(engine, h, 0.0, {.progress = [&](const Progress&) { running = system.registry().running(); }});
+  const auto result = eigenvector(
+      engine, h, 0.0, {.progress = [&](const Progress&) { running = system.registry().running(); }});
   CHECK(running == 100);
   CHECK(result.vector() == eigenvector(VertexActors(), h, 0.0).vector());
-  CHECK_THROWS_AS(eigenvector(engine, h, 0.0, {.progress = [](const Progress&) { throw std::range_error("stop"); }}), std::range_error);
+  CHECK_THROWS_AS(
+      eigenvector(engine, h, 0.0, {.progress = [](const Progress&) { throw std::range_error("stop"); }}),
+      std::range_error);
   CHECK(eventually([&] { return system.registry().running() == 0; }));
 }
 
 TEST_CASE("The death of a vertex actor reaches the caller", "[plugins]") {
   OneWorker config;
-  config.module_factories.emplace_back([](caf::actor_system& system) -> caf::actor_system::module* { return new caf::scheduler::coordinator<Spy>(system); });
+  config.module_factories.emplace_back([](caf::actor_system& system) -> caf::actor_system::module* {
+    return new caf::scheduler::coordinator<Spy>(system);
+  });
   caf::actor_system system(config);
   auto options = never_ending;
   options.progress = [](const Progress&) {
     const std::scoped_lock lock(Spy::mutex);
     caf::anon_send_exit(Spy::victim, caf::exit_reason::kill);
   };
-  CHECK_THROWS_AS(eigenvector(HostedVertexActors(system), path_graph(300).laplacian(), 0.0, options), EngineFailure);
+  CHECK_THROWS_AS(eigenvector(HostedVertexActors(system), path_graph(300).laplacian(), 0.0, options),
+                  EngineFailure);
   CHECK(eventually([&] { return system.registry().running() == 0; }));
   const std::scoped_lock lock(Spy::mutex);
   Spy::victim = nullptr;
@@ -70,12 +77,15 @@ TEST_CASE("A solver actor answers while it is busy, and cancels when it exits", 
   const auto solver = spawn_solver(system);
   const auto outcome = [&](auto request) {
     std::string text;
-    request.receive([&](const Result& result) { text = to_string(result.status); }, [&](const caf::error& error) { text = system.render(error); });
+    request.receive([&](const Result& result) { text = to_string(result.status); },
+                    [&](const caf::error& error) { text = system.render(error); });
     return text;
   };
   const auto ask = [&](const SolveRequest& request) { return self->request(solver, caf::infinite, request); };
   auto busy = ask({path_graph(300).laplacian(), 0.0, never_ending});
-  CHECK(outcome(ask({[](const Engine& engine, const Options& options) { return fiedler(engine, cycle_graph(9), MatrixKind::laplacian, options); }})) == "converged");
+  CHECK(outcome(ask({[](const Engine& engine, const Options& options) {
+          return fiedler(engine, cycle_graph(9), MatrixKind::laplacian, options);
+        }})) == "converged");
   CHECK_THAT(outcome(ask({path_graph(3).laplacian(), 0.0, {.tolerance = 0}})), Contains("tolerance"));
   self->send_exit(solver, caf::exit_reason::user_shutdown);
   CHECK(outcome(busy) == "cancelled");

@@ -10,7 +10,8 @@ TEST_CASE("Eigen matrices convert in either storage order", "[plugins]") {
   Eigen::SparseMatrix<float, Eigen::RowMajor> rows(3, 3);
   rows.insert(1, 0) = 4;
   CHECK(from_eigen(rows).entries() == std::vector<Entry>{{1, 0, 4}});
-  CHECK(graph_from_eigen(rows, Direction::undirected).adjacency().entries() == std::vector<Entry>{{0, 1, 4}, {1, 0, 4}});
+  CHECK(graph_from_eigen(rows, Direction::undirected).adjacency().entries() ==
+        std::vector<Entry>{{0, 1, 4}, {1, 0, 4}});
   CHECK_REFUSES("2 by 3", from_eigen(Eigen::SparseMatrix<Complex>(2, 3)));
 
   const Column x{{1, Complex(0, 1)}};
@@ -27,7 +28,8 @@ TEST_CASE("PageRank on an igraph graph agrees with igraph's own", "[plugins]") {
   igraph_vector_init_range(&weights, 1, 6);
   igraph_vector_init(&ours, 0);
   igraph_vector_init(&theirs, 0);
-  igraph_pagerank(&graph, IGRAPH_PAGERANK_ALGO_PRPACK, &theirs, nullptr, igraph_vss_all(), true, 0.85, &weights, nullptr);
+  igraph_pagerank(&graph, IGRAPH_PAGERANK_ALGO_PRPACK, &theirs, nullptr, igraph_vss_all(), true, 0.85,
+                  &weights, nullptr);
   to_igraph(pagerank(Threads(), from_igraph(graph, &weights)).vector(), ours);
   CHECK(igraph_vector_size(&ours) == 5);
   CHECK(igraph_vector_maxdifference(&ours, &theirs) < 1e-9);

@@ -20,7 +20,9 @@ Result interrupted(const Engine& engine, const Question& question, Options optio
 
 TEST_CASE("A fixed run resumes to the same iterate, on any engine", "[solve]") {
   const auto h = path_graph(100).laplacian();
-  const Question question = [&](const Engine& engine, const Options& options) { return eigenvector(engine, h, 0.0, options); };
+  const Question question = [&](const Engine& engine, const Options& options) {
+    return eigenvector(engine, h, 0.0, options);
+  };
   const Options plain{.algorithm = Algorithm::spgda, .iterations = 400};
   on_every_engine([&](const Engine& engine) {
     const Scratch folder;
@@ -38,7 +40,9 @@ TEST_CASE("A fixed run resumes to the same iterate, on any engine", "[solve]") {
 
 TEST_CASE("A search for several vectors resumes with those that it has", "[solve]") {
   const auto h = path_graph(80).laplacian();
-  const Question question = [&](const Engine& engine, const Options& options) { return eigenvector(engine, h, smallest, options); };
+  const Question question = [&](const Engine& engine, const Options& options) {
+    return eigenvector(engine, h, smallest, options);
+  };
   const auto whole = question(Threads(), {.count = 3});
   const Scratch folder;
   const Options options{.count = 3, .checkpoint = folder / "state"};
@@ -46,7 +50,8 @@ TEST_CASE("A search for several vectors resumes with those that it has", "[solve
   const auto resumed = question(Threads(), options);
   REQUIRE(resumed.status == Status::converged);
   CHECK(resumed.traffic.rounds < whole.traffic.rounds / 2);
-  for (int k = 0; k < 3; ++k) CHECK(resumed.eigenvalues[k].real() == about(2 - 2 * std::cos(k * std::numbers::pi / 80)));
+  for (int k = 0; k < 3; ++k)
+    CHECK(resumed.eigenvalues[k].real() == about(2 - 2 * std::cos(k * std::numbers::pi / 80)));
 }
 
 TEST_CASE("A checkpoint that does not belong is refused and left alone", "[solve]") {
@@ -67,5 +72,6 @@ TEST_CASE("A checkpoint that does not belong is refused and left alone", "[solve
       CHECK(contents_of(folder / "state") == damaged);
     }
   }
-  CHECK_REFUSES("cannot write", eigenvector(Threads(), path_graph(9).laplacian(), 0.0, {.checkpoint = folder / "no/state"}));
+  CHECK_REFUSES("cannot write",
+                eigenvector(Threads(), path_graph(9).laplacian(), 0.0, {.checkpoint = folder / "no/state"}));
 }

@@ -5,7 +5,9 @@ namespace {
 
 constexpr auto directed = Direction::directed;
 
-Graph real_graph(const std::string& file, const ReadOptions& options = {}) { return read_dataset(*data_file(file), options).graph(); }
+Graph real_graph(const std::string& file, const ReadOptions& options = {}) {
+  return read_dataset(*data_file(file), options).graph();
+}
 
 double least_entry(const Result& result) { return std::ranges::min(result.vector().real()); }
 
@@ -32,7 +34,8 @@ TEST_CASE("Real graphs give their published rankings", "[solve]") {
   const auto cage = real_graph("cage5.mtx");
   on_every_engine(
       [&](const Engine& engine) {
-        const auto check = [](const Result& result, const Graph& graph, double eigenvalue, const std::string& vertex, double value) {
+        const auto check = [](const Result& result, const Graph& graph, double eigenvalue,
+                              const std::string& vertex, double value) {
           REQUIRE(result.status == Status::converged);
           CHECK(result.eigenvalue().real() == about(eigenvalue));
           CHECK(value_at(result, graph.names(), vertex) == about(value));
@@ -56,11 +59,14 @@ TEST_CASE("Large real graphs give their Fiedler values", "[solve]") {
   if (!data_file("")) return;
   on_every_engine(
       [&](const Engine& engine) {
-        CHECK(fiedler(engine, real_graph("power.graph")).eigenvalue().real() == about(0.000759212211357, 1e-12));
+        CHECK(fiedler(engine, real_graph("power.graph")).eigenvalue().real() ==
+              about(0.000759212211357, 1e-12));
         // On vertex actors the mesh takes 130 million messages, so there its test is looser and shorter.
         if (sanitized) return;
         const auto tolerance = engine.kind() == EngineKind::actors ? 1e-6 : 1e-10;
-        CHECK(fiedler(engine, real_graph("4elt.graph"), MatrixKind::laplacian, {.tolerance = tolerance}).eigenvalue().real() == about(0.000770432350402, tolerance));
+        CHECK(fiedler(engine, real_graph("4elt.graph"), MatrixKind::laplacian, {.tolerance = tolerance})
+                  .eigenvalue()
+                  .real() == about(0.000770432350402, tolerance));
       },
       Effort::heavy);
 }
@@ -78,12 +84,14 @@ TEST_CASE("Small graphs with closed forms", "[solve]") {
     check_values(pagerank(engine, path_graph(3, directed)), {0.1844168, 0.3411710, 0.4744122});
     check_values(pagerank(engine, path_graph(2, directed), {.teleport = {0, 1}}), {0, 1});
 
-    check_values(stationary(engine, Graph(Matrix(2, {{0, 0, 0.5}, {0, 1, 0.5}, {1, 0, 0.6}, {1, 1, 0.4}}))), {6.0 / 11, 5.0 / 11});
+    check_values(stationary(engine, Graph(Matrix(2, {{0, 0, 0.5}, {0, 1, 0.5}, {1, 0, 0.6}, {1, 1, 0.4}}))),
+                 {6.0 / 11, 5.0 / 11});
     const auto identity = stationary(engine, Graph(2, {{0, 0}, {1, 1}}));
     check_values(identity, {1, 0});
     check_values(identity, {0, 1}, 0, 1);
     CHECK_THAT(notes_of(identity.notes), Contains("not unique") && Contains("rows sum to 1"));
-    const auto generator = stationary(engine, Graph(Matrix(2, {{0, 0, -1}, {0, 1, 1}, {1, 0, 3}, {1, 1, -3}})));
+    const auto generator =
+        stationary(engine, Graph(Matrix(2, {{0, 0, -1}, {0, 1, 1}, {1, 0, 3}, {1, 1, -3}})));
     check_values(generator, {0.75, 0.25});
     CHECK(generator.eigenvalue() == 0.0);
 
@@ -120,7 +128,8 @@ TEST_CASE("PageRank solves its dense equations", "[solve]") {
     Surfer surfer{std::array{0.85, 0.0, 0.99, 0.5}[seed % 4], std::vector<double>(graph.size(), 1)};
     for (std::size_t v = 1; v < graph.size() && seed % 2 == 1; ++v) surfer.teleport[v] = random.below(3);
     const auto w = dense(graph.hyperlink());
-    const Column exact = solve_dense(Dense::Identity(w.rows(), w.cols()) - surfer.damping * w, column(surfer.teleport));
+    const Column exact =
+        solve_dense(Dense::Identity(w.rows(), w.cols()) - surfer.damping * w, column(surfer.teleport));
     const auto result = pagerank(Threads(1), graph, surfer);
     REQUIRE(result.status == Status::converged);
     CHECK(least_entry(result) >= 0);
@@ -136,8 +145,12 @@ TEST_CASE("There is a stationary distribution for each closed class", "[solve]")
     for (Index v = 0; v < graph.size(); ++v) walk(v, v) += walk.col(v).norm() == 0 ? 1 : 0;
     const auto result = stationary(Threads(1), graph);
     REQUIRE(result.status == Status::converged);
-    if (notes_of(result.notes).find("columns sum") != std::string::npos && notes_of(result.notes).find("Neither") == std::string::npos) continue;
-    CHECK(std::ssize(result.vectors) == std::ranges::count_if(eigenvalues(walk), [](Complex value) { return std::abs(value - 1.0) < 1e-9; }));
+    if (notes_of(result.notes).find("columns sum") != std::string::npos &&
+        notes_of(result.notes).find("Neither") == std::string::npos)
+      continue;
+    CHECK(std::ssize(result.vectors) == std::ranges::count_if(eigenvalues(walk), [](Complex value) {
+            return std::abs(value - 1.0) < 1e-9;
+          }));
     for (const auto& distribution : result.vectors) {
       CHECK(std::ranges::min(distribution.real()) >= 0);
       CHECK(column(distribution).sum().real() == about(1, 1e-14));
@@ -151,13 +164,15 @@ TEST_CASE("Rates that differ by many orders give every probability to many digit
     std::vector<Entry> generator;
     std::vector<double> exact{1};
     for (Index k = 0; k < up.size(); ++k) {
-      generator.insert(generator.end(), {{k, k + 1, up[k]}, {k, k, -up[k]}, {k + 1, k, down[k]}, {k + 1, k + 1, -down[k]}});
+      generator.insert(generator.end(),
+                       {{k, k + 1, up[k]}, {k, k, -up[k]}, {k + 1, k, down[k]}, {k + 1, k + 1, -down[k]}});
       exact.push_back(exact.back() * up[k] / down[k]);
     }
     const auto total = std::accumulate(exact.begin(), exact.end(), 0.0);
     const auto result = stationary(Threads(), Graph(Matrix(exact.size(), generator)));
     REQUIRE(result.status == Status::converged);
-    for (std::size_t k = 0; k < exact.size(); ++k) CHECK(result.vector().real()[k] * total / exact[k] == about(1, 1e-6));
+    for (std::size_t k = 0; k < exact.size(); ++k)
+      CHECK(result.vector().real()[k] * total / exact[k] == about(1, 1e-6));
   };
   check_birth_and_death({1, 1e-14, 1}, {2, 3e-14, 1});
   check_birth_and_death({1e9, 1e-6, 1}, {1e-3, 1e6, 1e-9});

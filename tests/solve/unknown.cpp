@@ -4,7 +4,8 @@
 namespace {
 
 /// A filter's residual is measured against its majorant's scale, which is larger than the matrix's.
-void check_pairs(const Result& result, const Dense& h, const std::vector<double>& expected, double allowed = 1e-10) {
+void check_pairs(const Result& result, const Dense& h, const std::vector<double>& expected,
+                 double allowed = 1e-10) {
   INFO(notes_of(result.notes));
   REQUIRE(result.status == Status::converged);
   REQUIRE(result.vectors.size() == expected.size());
@@ -43,8 +44,10 @@ TEST_CASE("Every copy of a repeated eigenvalue is found, for filters too", "[sol
     check_pairs(lowest, dense(l), {0, 0.0489435, 0.0489435, 0.1909830, 0.1909830});
     CHECK(eigenvector(engine, l, smallest, {.count = 5}).vectors == lowest.vectors);
     check_pairs(eigenvector(engine, l, near(0.2), {.count = 5}), dense(l), {0.1909830, 0.1909830});
-    check_pairs(eigenvector(engine, smoother, largest, {.count = 3}), dense(smoother.expand()), {1, smoothed(0.0489435), smoothed(0.0489435)}, 5e-10);
-    check_pairs(eigenvector(engine, smoother, near(0.82)), dense(smoother.expand()), {smoothed(0.1909830)}, 5e-10);
+    check_pairs(eigenvector(engine, smoother, largest, {.count = 3}), dense(smoother.expand()),
+                {1, smoothed(0.0489435), smoothed(0.0489435)}, 5e-10);
+    check_pairs(eigenvector(engine, smoother, near(0.82)), dense(smoother.expand()), {smoothed(0.1909830)},
+                5e-10);
     // A Jordan block has one eigenvector, however often its eigenvalue repeats.
     CHECK(eigenvector(engine, Matrix(3, {{0, 1, 1}}), 0.0, {.count = 3}).vectors.size() == 2);
   });
@@ -56,27 +59,34 @@ TEST_CASE("Hermitian spectra agree with a dense solver", "[solve]") {
     Random random(seed);
     const auto graph = awkward_graph(seed, Direction::undirected);
     auto entries = graph.matrix(static_cast<MatrixKind>(seed % 4)).entries();
-    for (auto& entry : entries) entry.value *= seed % 3 == 0 ? std::polar(1.0, 0.3 * entry.row - 0.3 * entry.column) : 1;
+    for (auto& entry : entries)
+      entry.value *= seed % 3 == 0 ? std::polar(1.0, 0.3 * entry.row - 0.3 * entry.column) : 1;
     const Matrix h(graph.size(), entries);
     const auto spectrum = hermitian_eigenvalues(dense(h));
     const auto count = 1 + random.below(std::min<std::size_t>(h.size(), 7));
-    check_pairs(eigenvector(Threads(1), h, smallest, {.count = count}), dense(h), {spectrum.begin(), spectrum.begin() + count});
-    check_pairs(eigenvector(Threads(1), h, largest, {.count = count}), dense(h), {spectrum.rbegin(), spectrum.rbegin() + count});
+    check_pairs(eigenvector(Threads(1), h, smallest, {.count = count}), dense(h),
+                {spectrum.begin(), spectrum.begin() + count});
+    check_pairs(eigenvector(Threads(1), h, largest, {.count = count}), dense(h),
+                {spectrum.rbegin(), spectrum.rbegin() + count});
 
     const auto chosen = spectrum[random.below(h.size())];
-    const auto copies = std::ranges::count_if(spectrum, [&](double value) { return std::abs(value - chosen) < 1e-11; });
+    const auto copies =
+        std::ranges::count_if(spectrum, [&](double value) { return std::abs(value - chosen) < 1e-11; });
     check_pairs(eigenvector(Threads(1), h, chosen, {.count = 30}), dense(h), std::vector(copies, chosen));
     for (const auto guess : {chosen, chosen + random.centred(), (spectrum.front() + chosen) / 2, 1e6}) {
       const auto distance = [&](double value) { return std::abs(value - guess); };
       const auto found = eigenvector(Threads(1), h, near(guess));
       REQUIRE(found.status == Status::converged);
-      CHECK(distance(found.eigenvalue().real()) == about(distance(std::ranges::min(spectrum, {}, distance)), 1e-7));
+      CHECK(distance(found.eigenvalue().real()) ==
+            about(distance(std::ranges::min(spectrum, {}, distance)), 1e-7));
     }
   }
 }
 
 TEST_CASE("A start that is another eigenvector does not pass for the extreme one", "[solve]") {
-  CHECK(eigenvector(Threads(), cycle_graph(8).laplacian(), largest, {.initial = std::vector(8, 1.0)}).eigenvalue().real() == about(4));
+  CHECK(eigenvector(Threads(), cycle_graph(8).laplacian(), largest, {.initial = std::vector(8, 1.0)})
+            .eigenvalue()
+            .real() == about(4));
 }
 
 TEST_CASE("Rough eigenvalues of general matrices are refined", "[solve]") {
@@ -85,7 +95,8 @@ TEST_CASE("Rough eigenvalues of general matrices are refined", "[solve]") {
     Random random(seed);
     const auto size = 2 + random.below(14);
     std::vector<Entry> entries;
-    for (Index k = 0; k < size * size; ++k) entries.push_back({k / size, k % size, {random.centred(), seed % 2 == 0 ? 0 : random.centred()}});
+    for (Index k = 0; k < size * size; ++k)
+      entries.push_back({k / size, k % size, {random.centred(), seed % 2 == 0 ? 0 : random.centred()}});
     const Matrix h(size, entries);
     const auto spectrum = eigenvalues(dense(h));
     const auto chosen = spectrum[random.below(size)];
@@ -100,7 +111,9 @@ TEST_CASE("Rough eigenvalues of general matrices are refined", "[solve]") {
     CHECK(residual(dense(h), other.eigenvalue(), other.vector()) <= 1e-10);
   }
   const Matrix turn(2, {{0, 1, -1}, {1, 0, 1}});
-  on_every_engine([&](const Engine& engine) { CHECK(std::abs(eigenvector(engine, turn, near(0.1)).eigenvalue() - Complex(0, 1)) < 1e-9); });
+  on_every_engine([&](const Engine& engine) {
+    CHECK(std::abs(eigenvector(engine, turn, near(0.1)).eigenvalue() - Complex(0, 1)) < 1e-9);
+  });
   CHECK_REFUSES("--near", eigenvector(Threads(), turn, largest));
   CHECK_REFUSES("--near", eigenvector(Threads(), Matrix(2, {{0, 1, 1}}), smallest));
 }
@@ -111,9 +124,11 @@ TEST_CASE("The Perron root of a long periodic cycle", "[solve]") {
   double logs = 0;
   for (auto& arc : arcs) logs += std::log(arc.weight = 1 + random.uniform());
   const auto h = Graph(60, arcs, Direction::directed).adjacency();
-  on_local_engines([&](const Engine& engine) {
-    const auto result = eigenvector(engine, h, largest);
-    REQUIRE(result.status == Status::converged);
-    CHECK(result.eigenvalue().real() == about(std::exp(logs / 60)));
-  }, Effort::heavy);
+  on_local_engines(
+      [&](const Engine& engine) {
+        const auto result = eigenvector(engine, h, largest);
+        REQUIRE(result.status == Status::converged);
+        CHECK(result.eigenvalue().real() == about(std::exp(logs / 60)));
+      },
+      Effort::heavy);
 }

@@ -65,11 +65,13 @@ inline double value_at(const Result& result, const Names& names, const std::stri
   throw std::runtime_error("no vertex " + name);
 }
 
-inline void check_values(const Result& result, const std::vector<double>& expected, double margin = 1e-7, std::size_t which = 0) {
+inline void check_values(const Result& result, const std::vector<double>& expected, double margin = 1e-7,
+                         std::size_t which = 0) {
   INFO(notes_of(result.notes));
   REQUIRE(result.status == Status::converged);
   REQUIRE(result.vectors.at(which).size() == expected.size());
-  for (std::size_t i = 0; i < expected.size(); ++i) CHECK(std::abs(result.vectors[which][i] - expected[i]) <= margin);
+  for (std::size_t i = 0; i < expected.size(); ++i)
+    CHECK(std::abs(result.vectors[which][i] - expected[i]) <= margin);
 }
 
 inline Column root_degrees(const Graph& graph) {

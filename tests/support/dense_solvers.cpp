@@ -21,7 +21,8 @@ Column column(const Vector& vector) {
 Dense times(const Dense& a, const Dense& b) { return a * b; }
 
 std::vector<double> hermitian_eigenvalues(const Dense& h) {
-  const Eigen::VectorXd values = Eigen::SelfAdjointEigenSolver<Dense>(h, Eigen::EigenvaluesOnly).eigenvalues();
+  const Eigen::VectorXd values =
+      Eigen::SelfAdjointEigenSolver<Dense>(h, Eigen::EigenvaluesOnly).eigenvalues();
   return {values.begin(), values.end()};
 }
 
@@ -46,7 +47,8 @@ double angle(const Column& a, const Column& b) {
 double orthonormality_error(const std::vector<Vector>& vectors) {
   double worst = 0;
   for (std::size_t i = 0; i < vectors.size(); ++i) {
-    for (std::size_t j = 0; j <= i; ++j) worst = std::max(worst, std::abs(column(vectors[i]).dot(column(vectors[j])) - (i == j ? 1.0 : 0.0)));
+    for (std::size_t j = 0; j <= i; ++j)
+      worst = std::max(worst, std::abs(column(vectors[i]).dot(column(vectors[j])) - (i == j ? 1.0 : 0.0)));
   }
   return worst;
 }

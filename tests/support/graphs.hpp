@@ -40,7 +40,9 @@ inline std::vector<Edge> path_edges(Index size) {
   return edges;
 }
 
-inline Graph path_graph(Index size, Direction direction = Direction::undirected) { return {size, path_edges(size), direction}; }
+inline Graph path_graph(Index size, Direction direction = Direction::undirected) {
+  return {size, path_edges(size), direction};
+}
 
 inline Graph cycle_graph(Index size, Direction direction = Direction::undirected) {
   auto edges = path_edges(size);
@@ -112,7 +114,8 @@ inline Graph geometric_graph(Index size, std::uint64_t seed) {
 }
 
 /// Each new vertex links to `links` earlier ones, chosen by degree. Arcs point either way at random.
-inline Graph attachment_graph(Index size, Index links, std::uint64_t seed, Direction direction = Direction::undirected) {
+inline Graph attachment_graph(Index size, Index links, std::uint64_t seed,
+                              Direction direction = Direction::undirected) {
   Random random(seed);
   auto edges = path_edges(links + 1);
   for (auto i = links + 1; i < size; ++i) {

@@ -53,7 +53,8 @@ class Scratch {
 /// Polls until the condition holds. False if it never does in the time allowed.
 template <std::predicate Condition>
 bool eventually(Condition holds, std::chrono::seconds allowed = std::chrono::seconds(60)) {
-  for (const auto end = std::chrono::steady_clock::now() + allowed; !holds(); std::this_thread::sleep_for(std::chrono::milliseconds(2))) {
+  for (const auto end = std::chrono::steady_clock::now() + allowed; !holds();
+       std::this_thread::sleep_for(std::chrono::milliseconds(2))) {
     if (std::chrono::steady_clock::now() > end) return false;
   }
   return true;
@@ -113,7 +114,8 @@ class Process {
 class WorkerProcess : public Process {
  public:
   explicit WorkerProcess(const std::vector<std::string>& more = {}) : Process(command(more)) {
-    if (!eventually([&] { return out().ends_with('\n') || ended(); }) || ended()) throw std::runtime_error("the worker did not start: " + err());
+    if (!eventually([&] { return out().ends_with('\n') || ended(); }) || ended())
+      throw std::runtime_error("the worker did not start: " + err());
     const auto line = out();
     const std::string opening = "listening on ";
     endpoint = Endpoint::parse(line.substr(opening.size(), line.size() - opening.size() - 1));

@@ -144,7 +144,8 @@ class AdaptedGraph : public Graph {
  private:
   template <GraphAdaptor A>
   AdaptedGraph(const A& adaptor, detail::Numbering<Vertex> numbering)
-      : Graph(numbering.vertices().size(), edges_of(adaptor, numbering), adaptor.direction(), numbering.names()),
+      : Graph(numbering.vertices().size(), edges_of(adaptor, numbering), adaptor.direction(),
+              numbering.names()),
         numbering_(std::move(numbering)) {}
 
   template <GraphAdaptor A>

@@ -34,7 +34,7 @@ struct Surfer {
 
 /// The second smallest eigenpair of the `laplacian` or `normalized_laplacian`, or the second largest of
 /// the `adjacency` or `normalized_adjacency` matrix. Arcs count as undirected edges.
-[[nodiscard]] Result fiedler(const Engine& engine, const Graph& graph, MatrixKind kind = MatrixKind::laplacian,
-                             const Options& options = {});
+[[nodiscard]] Result fiedler(const Engine& engine, const Graph& graph,
+                             MatrixKind kind = MatrixKind::laplacian, const Options& options = {});
 
 }  // namespace agents

@@ -29,9 +29,9 @@ template <Number T>
 Task<Ending> final_check(Site& site, const double* gain, const T* x, T* spare) {
   site.enter(Phase::check);
   site.load(input::start, spare);
-  const auto sizes =
-      co_await site.sum([=](auto i) { return std::array{square(x[i]) / gain[i], square(spare[i]) / gain[i]}; });
-  co_return sizes[0] <= growth_allowed * sizes[1] ? Ending::completed : Ending::grew;
+  const auto sizes = co_await site.sum(
+      [=](auto i) { return std::array{square(x[i]) / gain[i], square(spare[i]) / gain[i]}; });
+  co_return sizes[0] <= growth_allowed* sizes[1] ? Ending::completed : Ending::grew;
 }
 
 }  // namespace
@@ -51,9 +51,10 @@ Task<Finding> descend(Site& site, LinearMap<T>& a, const Plan& plan, const doubl
   std::optional<Ending> ending;
   for (std::uint64_t n = 0; plan.fixed == 0 || n < plan.limit; ++n) {
     const auto weights = plain ? StepWeights{} : brakhage(n + 1);
-    const Kernel step([=, momentum = weights.momentum, length = weights.length * (pgda ? 1 : plan.sign)](auto i) {
-      next[i] = x[i] + momentum * (x[i] - next[i]) - length * gain[i] * z[i];
-    });
+    const Kernel step(
+        [=, momentum = weights.momentum, length = weights.length * (pgda ? 1 : plan.sign)](auto i) {
+          next[i] = x[i] + momentum * (x[i] - next[i]) - length * gain[i] * z[i];
+        });
     if (pgda) {
       // x -= Q^-2 A* A x
       co_await a.apply(Side::forward, x, y, {});
@@ -64,7 +65,8 @@ Task<Finding> descend(Site& site, LinearMap<T>& a, const Plan& plan, const doubl
     }
 
     if (plan.fixed == 0 && (n % check_interval == 0 || n == plan.limit)) {
-      const auto sums = co_await site.sum([=](auto i) { return Gauge::terms(x[i], -y[i], square(x[i]) / gain[i]); });
+      const auto sums =
+          co_await site.sum([=](auto i) { return Gauge::terms(x[i], -y[i], square(x[i]) / gain[i]); });
       ending = judge.verdict(Gauge(sums));
       if (!ending && sums[Gauge::width] > growth_allowed * least_norm) ending = Ending::grew;
       if (!ending && n == plan.limit) ending = Ending::exhausted;

@@ -74,7 +74,9 @@ Task<> evaluate(Site& site, const HornerSchedule& schedule, Complex shift, Works
       if (step.running > 0) co_await site.exchange(stage.channel, bundle(before, step.running, stride));
       const auto rows = site.rows(stage.channel);
       site.sweep(
-          [&](auto begin, auto end) { horner_step<T, Kind>(rows, step, inputs, before, after, stride, begin, end); },
+          [&](auto begin, auto end) {
+            horner_step<T, Kind>(rows, step, inputs, before, after, stride, begin, end);
+          },
           {});
       std::swap(before, after);
     }
@@ -104,7 +106,8 @@ class FilterMap final : public ShiftedMap<T> {
 
   Task<> apply_majorant(Side side, double* x, double* y) override {
     Workspace<double> work(site_, 3 * schedule(side).most_vectors);
-    co_await evaluate<double, Entries::magnitudes>(site_, schedule(side), this->shift_on(side), work, x, y, {});
+    co_await evaluate<double, Entries::magnitudes>(site_, schedule(side), this->shift_on(side), work, x, y,
+                                                   {});
   }
 
   [[nodiscard]] double diagonal(std::size_t /*i*/) const override { return 0; }

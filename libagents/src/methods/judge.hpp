@@ -51,7 +51,8 @@ class Judge {
     }
     const bool may_vanish = problem_ == Problem::null_vector;
     if (may_vanish && now.size == 0) return Ending::vanished;
-    if (now.residual <= std::max(tolerance_ * now.size, reduction_ * first_->residual)) return Ending::converged;
+    if (now.residual <= std::max(tolerance_ * now.size, reduction_ * first_->residual))
+      return Ending::converged;
     if (may_vanish && now.size <= nothing * first_->size) return Ending::vanished;
     return std::nullopt;
   }

@@ -8,7 +8,8 @@ namespace {
 /// One unbroken run of a method, from a recomputed residual.
 class Cycle {
  public:
-  Cycle(Judge& judge, const Gauge& start) : judge_(judge), floor_(1e-15 * start.size), best_(start.residual) {}
+  Cycle(Judge& judge, const Gauge& start)
+      : judge_(judge), floor_(1e-15 * start.size), best_(start.residual) {}
 
   /// Whether to go back and recompute. Near rounding level, a singular system's residual holds noise that
   /// no step can remove, and trying would wreck the answer; so there the first setback ends the cycle.
@@ -48,7 +49,8 @@ Task<bool> conjugate_gradients(const System<T>& system, W weight, T* r, Cycle& c
   const auto* const gain = system.gain;
   const Kernel measure([=](auto i) {
     const auto m = weight[i] * gain[i];
-    return Gauge::terms(x[i], r[i], weight[i] * inner(p[i], ap[i]), m * square(r[i]), m * inner(r[i], ap[i]), m * square(ap[i]));
+    return Gauge::terms(x[i], r[i], weight[i] * inner(p[i], ap[i]), m * square(r[i]), m * inner(r[i], ap[i]),
+                        m * square(ap[i]));
   });
 
   site.update([=](auto i) { p[i] = gain[i] * r[i]; });
@@ -60,7 +62,8 @@ Task<bool> conjugate_gradients(const System<T>& system, W weight, T* r, Cycle& c
     if (!(system.sign * curvature > 0)) co_return cycle.at_rounding_level();
     const auto gamma = sums[Gauge::width + 1];
     const auto alpha = gamma / curvature;
-    const auto beta = std::max(0.0, 1 - alpha * (2 * sums[Gauge::width + 2] - alpha * sums[Gauge::width + 3]) / gamma);
+    const auto beta =
+        std::max(0.0, 1 - alpha * (2 * sums[Gauge::width + 2] - alpha * sums[Gauge::width + 3]) / gamma);
     site.update([=](auto i) {
       x[i] += alpha * p[i];
       r[i] -= alpha * ap[i];
@@ -76,7 +79,8 @@ template <Number T, Weights W>
 Task<bool> cgls(const System<T>& system, W weight, T* r, Cycle& cycle) {
   Site& site = system.site;
   Workspace<T> work(site, 4);
-  T *const x = system.x, *const weighted = work[0], *const gradient = work[1], *const p = work[2], *const ap = work[3];
+  T *const x = system.x, *const weighted = work[0], *const gradient = work[1], *const p = work[2],
+           *const ap = work[3];
   const auto* const gain = system.gain;
   const Kernel measure([=](auto i) { return Gauge::terms(x[i], r[i], gain[i] * square(gradient[i])); });
   const Kernel measure_curvature([=](auto i) { return std::array{weight[i] * square(ap[i])}; });

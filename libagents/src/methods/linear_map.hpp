@@ -31,7 +31,9 @@ class ShiftedMap : public LinearMap<T> {
   [[nodiscard]] T shift_on(Side side) const { return side == Side::forward ? shift : conjugate(shift); }
 };
 
-inline Index channel_on(Side side, ChannelPair pair) { return side == Side::forward ? pair.forward : pair.adjoint; }
+inline Index channel_on(Side side, ChannelPair pair) {
+  return side == Side::forward ? pair.forward : pair.adjoint;
+}
 
 /// One round for each product, over links as long as the matrix is wide.
 template <Number T>
@@ -47,7 +49,8 @@ class MatrixMap final : public ShiftedMap<T> {
   Task<> apply_majorant(Side side, double* x, double* y) override {
     co_await site_.exchange(channel_on(side, channels_), bundle(x));
     const auto rows = site_.rows(channel_on(side, channels_));
-    site_.sweep([&](auto begin, auto end) { multiply_magnitudes(rows, this->shift_on(side), x, y, begin, end); }, {});
+    site_.sweep(
+        [&](auto begin, auto end) { multiply_magnitudes(rows, this->shift_on(side), x, y, begin, end); }, {});
   }
 
   [[nodiscard]] double diagonal(std::size_t i) const override {

@@ -66,7 +66,9 @@ Task<Finding> iterate(const Extreme<T>& problem, Precondition gain) {
   T *const x = problem.x, *const ax = work[0], *const w = work[1], *const aw = work[2], *const p = work[3],
            *const ap = work[4];
   const auto sign = problem.sign;
-  const auto goal = [&](double theta) { return std::max(problem.tolerance, problem.relative * std::abs(theta)); };
+  const auto goal = [&](double theta) {
+    return std::max(problem.tolerance, problem.relative * std::abs(theta));
+  };
 
   auto best = std::numeric_limits<double>::infinity();
   for (int false_endings = 0;;) {
@@ -75,7 +77,8 @@ Task<Finding> iterate(const Extreme<T>& problem, Precondition gain) {
     co_await problem.a.apply(Side::forward, x, ax, {});
     if (site.iterations() > 0) co_await problem.a.apply(Side::forward, p, ap, {});
     co_await locked.project_after({}, ax, ap);
-    const auto start = co_await site.sum([=](auto i) { return std::array{square(x[i]), inner(x[i], ax[i])}; });
+    const auto start =
+        co_await site.sum([=](auto i) { return std::array{square(x[i]), inner(x[i], ax[i])}; });
     if (!(start[0] > 0)) co_return Finding{Ending::vanished};
     auto theta = start[1] / start[0];
     const auto error = co_await site.sum([=, unit = 1 / std::sqrt(start[0])](auto i) {
@@ -98,9 +101,17 @@ Task<Finding> iterate(const Extreme<T>& problem, Precondition gain) {
       const Kernel measure([=](auto i) {
         const auto r = ax[i] - theta * x[i];
         const auto bw = aw[i] - theta * w[i];
-        return std::array{square(r),         inner(x[i], r),    inner(w[i], r),    inner(p[i], r),
-                          inner(w[i], bw),   inner(p[i], bw),   inner(p[i], ap[i] - theta * p[i]),
-                          inner(x[i], w[i]), inner(x[i], p[i]), square(w[i]),      inner(w[i], p[i]),
+        return std::array{square(r),
+                          inner(x[i], r),
+                          inner(w[i], r),
+                          inner(p[i], r),
+                          inner(w[i], bw),
+                          inner(p[i], bw),
+                          inner(p[i], ap[i] - theta * p[i]),
+                          inner(x[i], w[i]),
+                          inner(x[i], p[i]),
+                          square(w[i]),
+                          inner(w[i], p[i]),
                           square(p[i])};
       });
       co_await problem.a.apply(Side::forward, w, aw, measure);
@@ -130,10 +141,12 @@ Task<Finding> iterate(const Extreme<T>& problem, Precondition gain) {
 
 template <Number T>
 Task<Finding> lobpcg(const Extreme<T>& problem) {
-  if (problem.stiffness == nullptr) return iterate(problem, [](std::size_t /*i*/, double /*theta*/) { return 1.0; });
-  return iterate(problem, [stiffness = problem.stiffness, bound = problem.bound](std::size_t i, double theta) {
-    return 1 / (stiffness[i] + std::abs(theta - bound));
-  });
+  if (problem.stiffness == nullptr)
+    return iterate(problem, [](std::size_t /*i*/, double /*theta*/) { return 1.0; });
+  return iterate(problem,
+                 [stiffness = problem.stiffness, bound = problem.bound](std::size_t i, double theta) {
+                   return 1 / (stiffness[i] + std::abs(theta - bound));
+                 });
 }
 
 template Task<Finding> lobpcg(const Extreme<double>&);

@@ -15,7 +15,8 @@ struct Prepared {
 };
 
 template <Number T>
-Task<> precondition(Site& site, ShiftedMap<T>& a, const Plan& plan, Routine rule, double* gain, double* weights) {
+Task<> precondition(Site& site, ShiftedMap<T>& a, const Plan& plan, Routine rule, double* gain,
+                    double* weights) {
   if (rule == Routine::pgda) return precondition_pgda(site, a, plan, gain, weights);
   return precondition_spgda(site, a, plan, gain);
 }
@@ -41,9 +42,11 @@ Task<Finding> by_krylov(Site& site, ShiftedMap<T>& a, const Plan& plan, T* x) {
 
   site.enter(Phase::iterations);
   Judge judge(has_b ? Judge::Problem::linear_system : Judge::Problem::null_vector, plan.tolerance);
-  const System<T> system{site, a, x, has_b ? right[0] : nullptr, diagonals[0], weights, plan.limit, plan.sign};
+  const System<T> system{site,         a,       x,          has_b ? right[0] : nullptr,
+                         diagonals[0], weights, plan.limit, plan.sign};
   auto ending = co_await solve_krylov(plan.routine, system, judge);
-  if (plan.fixed != 0 && (ending == Ending::converged || ending == Ending::stalled || ending == Ending::exhausted)) {
+  if (plan.fixed != 0 &&
+      (ending == Ending::converged || ending == Ending::stalled || ending == Ending::exhausted)) {
     // Further steps would only amplify rounding, so the remaining iterations leave x as it is.
     while (site.iterations() < plan.limit) co_await site.tick(bundle(x), judge.relative_residual());
     ending = Ending::completed;
@@ -56,9 +59,11 @@ Task<Finding> by_lobpcg(Site& site, ShiftedMap<T>& a, const Plan& plan, T* x) {
   const bool preconditioned = plan.scaling == Scaling::jacobi;
   Workspace<double> work(site, preconditioned ? 1 : 0);
   auto* const stiffness = preconditioned ? work[0] : nullptr;
-  if (preconditioned) site.update([&](auto i) { stiffness[i] = std::abs(a.diagonal(i) - plan.bound) + plan.floor; });
+  if (preconditioned)
+    site.update([&](auto i) { stiffness[i] = std::abs(a.diagonal(i) - plan.bound) + plan.floor; });
   site.enter(Phase::iterations);
-  const Extreme<T> problem{site, a, x, plan.sign, stiffness, plan.bound, plan.tolerance, 0, plan.limit, plan.locked};
+  const Extreme<T> problem{site,           a, x,          plan.sign,  stiffness, plan.bound,
+                           plan.tolerance, 0, plan.limit, plan.locked};
   co_return co_await lobpcg(problem);
 }
 
@@ -124,7 +129,8 @@ Program make_program(const Recipe& recipe) {
   const auto prepared = std::make_shared<const Prepared>(
       Prepared{recipe, {HornerSchedule(recipe, Side::forward), HornerSchedule(recipe, Side::adjoint)}});
   return [prepared](Site& site) {
-    return prepared->recipe.plan.field == Field::complex ? run<Complex>(site, *prepared) : run<double>(site, *prepared);
+    return prepared->recipe.plan.field == Field::complex ? run<Complex>(site, *prepared)
+                                                         : run<double>(site, *prepared);
   };
 }
 

@@ -9,8 +9,8 @@ namespace {
 
 template <class Stream, class AnyPlan>
 void transfer(Stream& stream, AnyPlan& p) {
-  stream(p.routine, p.rule, p.acceleration, p.scaling, p.field, p.shift, p.sign, p.bound, p.floor, p.tolerance,
-         p.limit, p.fixed, p.reach, p.locked, p.network);
+  stream(p.routine, p.rule, p.acceleration, p.scaling, p.field, p.shift, p.sign, p.bound, p.floor,
+         p.tolerance, p.limit, p.fixed, p.reach, p.locked, p.network);
 }
 
 }  // namespace

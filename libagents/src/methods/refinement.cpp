@@ -32,8 +32,10 @@ class Stiffened final : public LinearMap<T> {
 
   Task<> apply(Side side, T* x, T* y, Pass then) override {
     const auto* const u = u_;
-    const auto overlap = co_await site_.sum([=](auto i) { return std::array{inner(u[i], x[i]), cross(u[i], x[i])}; });
-    const Kernel stiffen([=, along = push_ * narrow<T>({overlap[0], overlap[1]})](auto i) { y[i] += along * u[i]; });
+    const auto overlap =
+        co_await site_.sum([=](auto i) { return std::array{inner(u[i], x[i]), cross(u[i], x[i])}; });
+    const Kernel stiffen(
+        [=, along = push_ * narrow<T>({overlap[0], overlap[1]})](auto i) { y[i] += along * u[i]; });
     const auto both = [&](std::size_t begin, std::size_t end, double* sums) {
       stiffen(begin, end, nullptr);
       if (then.run) then.run(begin, end, sums);
@@ -72,7 +74,8 @@ class InverseIteration {
   Task<std::optional<Ending>> assess() {
     T *const x = x_, *const hx = vectors_[0];
     a_.shift = T{};
-    const Kernel measure([=](auto i) { return std::array{square(x[i]), inner(x[i], hx[i]), cross(x[i], hx[i])}; });
+    const Kernel measure(
+        [=](auto i) { return std::array{square(x[i]), inner(x[i], hx[i]), cross(x[i], hx[i])}; });
     co_await a_.apply(Side::forward, x, hx, measure);
     const auto sums = co_await site_.sum<3>();
     if (!(sums[0] > 0 && std::isfinite(sums[0]))) co_return Ending::grew;
@@ -98,11 +101,13 @@ class InverseIteration {
     });
     a_.shift = shift;
     Stiffened<T> map(site_, a_, u, push);
-    const System<T> system{site_, map, x, b, diagonals_[0], solver_ == Routine::pgda ? diagonals_[1] : nullptr, plan_.limit};
+    const System<T> system{
+        site_, map, x, b, diagonals_[0], solver_ == Routine::pgda ? diagonals_[1] : nullptr, plan_.limit};
     Judge judge(Judge::Problem::linear_system, 0.3 * plan_.tolerance, reduction);
     const auto ending = co_await solve_krylov(solver_, system, judge);
     // A solver with no guarantee may leave x worse than it found it.
-    if (solver_ == Routine::bicgstab && ending != Ending::converged) site_.update([=](auto i) { x[i] = u[i]; });
+    if (solver_ == Routine::bicgstab && ending != Ending::converged)
+      site_.update([=](auto i) { x[i] = u[i]; });
     co_return ending;
   }
 
@@ -134,9 +139,11 @@ Task<Finding> refine(InverseIteration<T>& iteration, T guess, int steps_at_guess
     if (ending || step == most_steps) co_return Finding{ending.value_or(Ending::stalled), iteration.theta};
     const bool clear = iteration.residual <= standing_out * std::abs(iteration.theta - guess);
     if (clear && step > 0) steps_at_guess = -1;
-    if (step == steps_at_guess && doubt == Doubt::give_up) co_return Finding{Ending::stalled, iteration.theta};
+    if (step == steps_at_guess && doubt == Doubt::give_up)
+      co_return Finding{Ending::stalled, iteration.theta};
     const bool at_guess = step < steps_at_guess;
-    co_await iteration.step(at_guess ? guess : iteration.theta, at_guess ? 1e-4 : iteration.newton_reduction());
+    co_await iteration.step(at_guess ? guess : iteration.theta,
+                            at_guess ? 1e-4 : iteration.newton_reduction());
   }
 }
 
@@ -162,7 +169,9 @@ Task<> power_steps(Site& site, LinearMap<double>& h, const Plan& plan, double* x
       if (residual > to_beat) break;
       to_beat = residual / 4;
     }
-    site.update([=, unit = 1 / (theta * std::sqrt(sums[0]))](auto i) { x[i] = unit * (hx[i] + laziness * theta * x[i]); });
+    site.update([=, unit = 1 / (theta * std::sqrt(sums[0]))](auto i) {
+      x[i] = unit * (hx[i] + laziness * theta * x[i]);
+    });
     co_await site.tick(bundle(x), residual);
   }
 }

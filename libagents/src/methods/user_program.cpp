@@ -17,16 +17,19 @@ void hear_neighbours(Site& site, Programs& programs, const Sparse& network, cons
       });
       const auto vertex = site.vertex(i);
       const auto from = network.row(vertex);
-      programs.receive(vertex, from, network.values.real().subspan(network.starts[vertex], from.size()), messages);
+      programs.receive(vertex, from, network.values.real().subspan(network.starts[vertex], from.size()),
+                       messages);
     }
   };
   site.sweep(listen, {});
 }
 
-Task<Finding> run_rounds(Site& site, Programs& programs, const Sparse& network, const ProgramOptions& options) {
+Task<Finding> run_rounds(Site& site, Programs& programs, const Sparse& network,
+                         const ProgramOptions& options) {
   std::vector<double> said(site.extent() * programs.words);
   const auto speak = [&](std::size_t begin, std::size_t end) {
-    for (auto i = begin; i < end; ++i) programs.send(site.vertex(i), {&said[i * programs.words], programs.words});
+    for (auto i = begin; i < end; ++i)
+      programs.send(site.vertex(i), {&said[i * programs.words], programs.words});
   };
   const auto contribute = [&](std::size_t begin, std::size_t end, double* sum) {
     *sum = 0;

@@ -36,8 +36,8 @@ class MatrixData {
  public:
   /// Without `links`, the entries' own pattern is the communication graph. Without `width`, every entry
   /// lies on a link.
-  MatrixData(SharedSparse entries, Names names, Symmetry symmetry = Symmetry::unknown, SharedSparse links = {},
-             std::optional<std::size_t> width = {})
+  MatrixData(SharedSparse entries, Names names, Symmetry symmetry = Symmetry::unknown,
+             SharedSparse links = {}, std::optional<std::size_t> width = {})
       : entries_(std::move(entries)),
         links_(links ? std::move(links) : entries_),
         names_(std::move(names)),

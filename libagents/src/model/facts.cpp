@@ -67,7 +67,9 @@ struct RowSurvey {
         radius += h.magnitude(k);
         off.cover(real[k], real[k]);
         const std::uint64_t j = h.columns[k];
-        const auto hash = mix(std::bit_cast<std::uint64_t>(real[k]) + mix(j < i ? j << 32 | i : std::uint64_t{i} << 32 | j));
+        const auto hash =
+            mix(std::bit_cast<std::uint64_t>(real[k]) +
+                (std::min<std::uint64_t>(i, j) << 32 | std::max<std::uint64_t>(i, j)) * 0xd6e8feb86659fd93);
         balance += j < i ? -hash : hash;
       }
     }
@@ -76,7 +78,8 @@ struct RowSurvey {
     diagonal.cover(centre.real(), centre.real());
     spectrum.cover(centre.real() - radius, centre.real() + radius);
     coupling.cover(radius, radius);
-    largest_sum = std::max(largest_sum, radius + (centre.imag() == 0 ? std::abs(centre.real()) : std::abs(centre)));
+    largest_sum =
+        std::max(largest_sum, radius + (centre.imag() == 0 ? std::abs(centre.real()) : std::abs(centre)));
   }
 
   void join(const RowSurvey& other) {
@@ -106,8 +109,9 @@ Facts study(const Sparse& h, const Team& team) {
     const std::scoped_lock lock(mutex);
     rows.join(part);
   });
-  const auto skew =
-      rows.imbalance == 0 && !h.values.is_complex() ? Skew{} : measure_skew(h, structure_tolerance * rows.largest_sum);
+  const auto skew = rows.imbalance == 0 && !h.values.is_complex()
+                        ? Skew{}
+                        : measure_skew(h, structure_tolerance * rows.largest_sum);
   const auto columns = skew.size == 0 ? rows.largest_sum : largest_column_sum(h);
   const auto scale = std::min(rows.largest_sum, columns);
   if (std::max(rows.largest_sum, columns) > 1e300 || (scale > 0 && scale < 1e-300)) {

@@ -89,7 +89,8 @@ void check_shifts(const std::vector<Matrix>& shifts) {
   const auto& names = shifts.front().names();
   const auto size = shifts.front().size();
   for (std::size_t k = 0; k < shifts.size(); ++k) {
-    if (shifts[k].size() != size) refuse("shift ", k + 1, " has ", shifts[k].size(), " rows, but shift 1 has ", size);
+    if (shifts[k].size() != size)
+      refuse("shift ", k + 1, " has ", shifts[k].size(), " rows, but shift 1 has ", size);
     if (shifts[k].width() <= 1) continue;
     try {
       geodesic_width(Access::data(shifts[k]).entries(), Access::data(shifts[k]).network(), 1, names);
@@ -109,22 +110,26 @@ void check_shifts(const std::vector<Matrix>& shifts) {
       add_multiple(commutator, -1.0, unit_product(m, unit_product(k, x)));
       const auto worst = largest_entry(commutator);
       if (std::abs(commutator[worst]) > structure_tolerance) {
-        refuse("shifts ", m + 1, " and ", k + 1, " do not commute: their two products differ in the row of vertex ",
-               names[worst]);
+        refuse("shifts ", m + 1, " and ", k + 1,
+               " do not commute: their two products differ in the row of vertex ", names[worst]);
       }
     }
   }
 }
 
 void check_terms(const std::vector<Term>& terms, std::size_t shifts) {
-  if (terms.size() > Filter::max_terms) refuse("the filter has ", terms.size(), " terms; the limit is ", Filter::max_terms);
+  if (terms.size() > Filter::max_terms)
+    refuse("the filter has ", terms.size(), " terms; the limit is ", Filter::max_terms);
   for (std::size_t t = 0; t < terms.size(); ++t) {
     const auto& [powers, coefficient] = terms[t];
-    if (powers.size() != shifts) refuse("term ", t + 1, " has ", powers.size(), " powers for ", shifts, " shifts");
+    if (powers.size() != shifts)
+      refuse("term ", t + 1, " has ", powers.size(), " powers for ", shifts, " shifts");
     if (std::ranges::max(powers) > Filter::max_power) {
-      refuse("term ", t + 1, " has the power ", std::ranges::max(powers), "; the limit is ", Filter::max_power);
+      refuse("term ", t + 1, " has the power ", std::ranges::max(powers), "; the limit is ",
+             Filter::max_power);
     }
-    if (!std::isfinite(std::abs(coefficient))) refuse("the coefficient of term ", t + 1, " is NaN or infinite");
+    if (!std::isfinite(std::abs(coefficient)))
+      refuse("the coefficient of term ", t + 1, " is NaN or infinite");
   }
 }
 
@@ -146,29 +151,32 @@ const SharedSparse& FilterData::network() const {
 
 const Facts& FilterData::facts() const {
   return known_facts.get([&] {
-    const auto bound = std::min(largest_majorant_sum(*this, Sums::rows), largest_majorant_sum(*this, Sums::columns));
+    const auto bound =
+        std::min(largest_majorant_sum(*this, Sums::rows), largest_majorant_sum(*this, Sums::columns));
     if (bound > 0 && bound < 1e-300) refuse("the filter's values underflow; rescale its coefficients");
     const auto scale = bound > 0 ? bound : 1;
     // H* has the conjugate coefficients and the adjoint shifts; as they commute, their order is free.
     auto conjugates = terms;
     for (auto& term : conjugates) term.coefficient = std::conj(term.coefficient);
     std::vector<const Sparse*> adjoints(shifts.size());
-    std::ranges::transform(shifts, adjoints.begin(), [](const Matrix& s) { return &Access::data(s).adjoint(); });
+    std::ranges::transform(shifts, adjoints.begin(),
+                           [](const Matrix& s) { return &Access::data(s).adjoint(); });
     const auto x = random_vector(shifts.front().size(), probe_seed, -0.5);
     const auto hx = times(x);
     auto skew = evaluate(conjugates, adjoints, x, Team::alone());
     add_multiple(skew, -1.0, hx);
     const auto worst = static_cast<Index>(largest_entry(skew));
     const auto centre = dot(x, hx).real() / dot(x, x).real();
-    return Facts{.scale = scale,
-                 .complex = std::ranges::any_of(shifts, &Matrix::is_complex) ||
-                            std::ranges::any_of(terms, [](const Term& t) { return t.coefficient.imag() != 0; }),
-                 .hermitian = std::abs(skew[worst]) <= structure_tolerance * scale,
-                 .asymmetry = {worst, worst},
-                 .centre = centre,
-                 .diagonal = {centre, centre},
-                 .off_diagonal = {-scale, scale},
-                 .spectrum = {-scale, scale}};
+    return Facts{
+        .scale = scale,
+        .complex = std::ranges::any_of(shifts, &Matrix::is_complex) ||
+                   std::ranges::any_of(terms, [](const Term& t) { return t.coefficient.imag() != 0; }),
+        .hermitian = std::abs(skew[worst]) <= structure_tolerance * scale,
+        .asymmetry = {worst, worst},
+        .centre = centre,
+        .diagonal = {centre, centre},
+        .off_diagonal = {-scale, scale},
+        .spectrum = {-scale, scale}};
   });
 }
 

@@ -79,7 +79,7 @@ Sparse hyperlink_of(const Sparse& a, const Names& names) {
 
 void GraphData::require_non_negative(std::string_view purpose) const {
   const auto values = weights->values.real();
-  if (std::ranges::none_of(values, [](double w) { return w < 0; })) return;
+  if (std::ranges::count_if(values, [](double w) { return w < 0; }) == 0) return;
   weights->for_each([&](Index i, Index j, Index k) {
     if (values[k] >= 0) return;
     refuse("edge (", names[i], ", ", names[j], ") has the negative weight ", values[k],
@@ -145,7 +145,8 @@ Matrix Graph::matrix(MatrixKind kind) const {
     check_finite(entries, "entry", names());
     return Access::matrix(share(std::move(entries)), names(), symmetry, data_->arcs);
   };
-  if (kind == MatrixKind::adjacency) return Access::matrix(data_->weights, names(), data_->symmetry(), data_->arcs);
+  if (kind == MatrixKind::adjacency)
+    return Access::matrix(data_->weights, names(), data_->symmetry(), data_->arcs);
   if (kind == MatrixKind::laplacian) return made(laplacian_of(a), data_->symmetry());
   data_->require_non_negative(text("the ", to_string(kind), " matrix"));
   if (kind == MatrixKind::hyperlink) return made(hyperlink_of(a, names()), Symmetry::unknown);

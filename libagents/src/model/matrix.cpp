@@ -99,8 +99,8 @@ Matrix Matrix::from_rows(std::vector<Index> starts, std::vector<Index> columns, 
     refuse("row ", descent - starts.begin() - 1, " ends before it starts");
   }
   if (starts.back() != columns.size() || values.size() != columns.size() || columns.size() > max_size) {
-    refuse("the rows end at ", starts.back(), ", but there are ", columns.size(), " columns and ", values.size(),
-           " values");
+    refuse("the rows end at ", starts.back(), ", but there are ", columns.size(), " columns and ",
+           values.size(), " values");
   }
   Sparse entries{std::move(starts), std::move(columns), std::move(values)};
   Index last_column = 0;

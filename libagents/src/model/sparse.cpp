@@ -36,7 +36,8 @@ void sort_rows(Sparse& matrix) {
   std::vector<std::uint64_t> keys;
   std::vector<double> before;
   const auto all = matrix.values.real();
-  const bool uniform = !matrix.values.is_complex() && std::ranges::adjacent_find(all, std::not_equal_to<>()) == all.end();
+  const bool uniform =
+      !matrix.values.is_complex() && std::ranges::adjacent_find(all, std::not_equal_to<>()) == all.end();
   for (Index i = 0; i < matrix.size(); ++i) {
     const auto row = matrix.row(i);
     if (std::ranges::is_sorted(row)) continue;
@@ -48,7 +49,8 @@ void sort_rows(Sparse& matrix) {
     keys.resize(row.size());
     for (std::size_t k = 0; k < row.size(); ++k) keys[k] = std::uint64_t{row[k]} << 32 | k;
     std::ranges::sort(keys);
-    for (std::size_t k = 0; k < row.size(); ++k) matrix.columns[first + k] = static_cast<Index>(keys[k] >> 32);
+    for (std::size_t k = 0; k < row.size(); ++k)
+      matrix.columns[first + k] = static_cast<Index>(keys[k] >> 32);
     for (const auto part : {matrix.values.real(), matrix.values.imag()}) {
       if (part.empty()) continue;
       before.assign(part.data() + first, part.data() + first + row.size());
@@ -101,6 +103,22 @@ std::optional<Index> Sparse::find(Index i, Index j) const {
   return starts[i] + static_cast<Index>(found - entries.begin());
 }
 
+void Scatter::flush() {
+  const auto entries = std::span(batch_).first(std::exchange(count_, 0));
+  const auto real = matrix_.values.real();
+  const auto imag = matrix_.values.imag();
+  for (auto& entry : entries) {
+    entry.row = matrix_.starts[entry.row + 1]++;
+    __builtin_prefetch(&matrix_.columns[entry.row], 1);
+    if (real_parts_differ_) __builtin_prefetch(&real[entry.row], 1);
+  }
+  for (const auto& [k, column, value] : entries) {
+    matrix_.columns[k] = column;
+    if (real_parts_differ_) real[k] = value.real();
+    if (!imag.empty()) imag[k] = value.imag();
+  }
+}
+
 Vector zeros(std::size_t size, Field field) {
   return {large_vector<double>(size), large_vector<double>(field == Field::complex ? size : 0)};
 }
@@ -134,7 +152,8 @@ Sparse adjoint(const Sparse& a) {
 
 Sparse sum(const Sparse& a, const Sparse& b) {
   return assemble(a.size(), wider(a.values, b.values), Zeros::drop, [&](auto emit) {
-    for (const auto* part : {&a, &b}) part->for_each([&](Index i, Index j, Index k) { emit(i, j, part->values[k]); });
+    for (const auto* part : {&a, &b})
+      part->for_each([&](Index i, Index j, Index k) { emit(i, j, part->values[k]); });
   });
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <numeric>
@@ -7,7 +8,7 @@
 #include <span>
 #include <vector>
 
-#include "agents/vector.hpp"
+#include "agents/matrix.hpp"
 #include "support/buffer.hpp"
 #include "support/team.hpp"
 #include "support/text.hpp"
@@ -49,6 +50,26 @@ Vector zeros(std::size_t size, Field field);
 /// Sorts each row and adds repeats in the order given. A matrix with no imaginary part becomes real.
 void tidy(Sparse& matrix, Zeros zeros);
 
+/// Puts entries in their rows, where `starts[row + 1]` is the next free place. It works in batches, so
+/// that the cache misses of a batch overlap.
+class Scatter {
+ public:
+  Scatter(Sparse& matrix, bool real_parts_differ) : matrix_(matrix), real_parts_differ_(real_parts_differ) {}
+
+  void add(Index row, Index column, Complex value) {
+    __builtin_prefetch(&matrix_.starts[row + 1], 1);
+    batch_[count_] = {row, column, value};
+    if (++count_ == batch_.size()) flush();
+  }
+  void flush();
+
+ private:
+  Sparse& matrix_;
+  bool real_parts_differ_;
+  std::size_t count_ = 0;
+  std::array<Entry, 128> batch_{};
+};
+
 /// Builds a matrix from `list(emit)`, which calls `emit(row, column, value)` for each entry. It runs twice.
 template <class List>
 Sparse assemble(std::size_t size, Field field, Zeros policy, List list) {
@@ -67,15 +88,10 @@ Sparse assemble(std::size_t size, Field field, Zeros policy, List list) {
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
   matrix.columns = large_vector<Index>(count);
   matrix.values = {large_vector(count, last), large_vector<double>(field == Field::complex ? count : 0)};
-  const auto real = matrix.values.real();
-  const auto imag = matrix.values.imag();
-  list([&, columns = matrix.columns.data(), next = starts.data() + 1](Index row, Index column, Complex value) {
-    const auto k = next[row]++;
-    columns[k] = column;
-    // Most graphs have one weight, which is then in place already.
-    if (changes > 0) real[k] = value.real();
-    if (field == Field::complex) imag[k] = value.imag();
-  });
+  // Most graphs have one weight, which is then in place already.
+  Scatter scatter(matrix, changes > 0);
+  list([&](Index row, Index column, Complex value) { scatter.add(row, column, value); });
+  scatter.flush();
   starts.pop_back();
   tidy(matrix, policy);
   return matrix;

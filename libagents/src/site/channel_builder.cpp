@@ -15,7 +15,13 @@ constexpr Index absent = std::numeric_limits<Index>::max();
 class RowCopier {
  public:
   RowCopier(const Layout& layout, const Source& source, std::span<const Index> positions, Channel& channel)
-      : layout_(layout), matrix_(*source.entries), factor_(source.factor), added_(source.added_diagonal), added_factor_(source.diagonal_factor), positions_(positions), channel_(channel) {}
+      : layout_(layout),
+        matrix_(*source.entries),
+        factor_(source.factor),
+        added_(source.added_diagonal),
+        added_factor_(source.diagonal_factor),
+        positions_(positions),
+        channel_(channel) {}
 
   void run(const Team& team) {
     const auto size = layout_.size();
@@ -41,7 +47,8 @@ class RowCopier {
     channel_.imag.resize(complex ? count : 0);
     channel_.uniform = sample * factor_;
     team.run(layout_.tile_starts.size() - 1, count, [&](std::size_t begin, std::size_t end) {
-      for (auto tile = begin; tile < end; ++tile) copy_tile(layout_.tile_starts[tile], layout_.tile_starts[tile + 1]);
+      for (auto tile = begin; tile < end; ++tile)
+        copy_tile(layout_.tile_starts[tile], layout_.tile_starts[tile + 1]);
     });
   }
 
@@ -88,17 +95,23 @@ class RowCopier {
     const bool has_real = !channel_.real.empty() && !has_codes;
     const bool has_imag = !channel_.imag.empty();
     const auto factor = factor_;
-    for (auto entry = first + from; entry < first + to; ++entry, place += step) {
-      const auto k = entry + (entry >= diagonal ? 1 : 0);
-      channel_.columns[place] = positions_[matrix_.columns[k]];
-      if (has_codes) channel_.codes[place] = codes_.codes[k];
-      if (has_real) channel_.real[place] = real[k] * factor;
-      if (has_imag) channel_.imag[place] = imag[k] * factor;
-    }
+    const auto copy = [=](auto* into, auto value_of) {
+      auto* to_place = into + place;
+      for (auto entry = first + from; entry < first + to; ++entry, to_place += step)
+        *to_place = value_of(entry + (entry >= diagonal ? 1 : 0));
+    };
+    if (from == to) return;
+    copy(channel_.columns.data(),
+         [at = positions_.data(), columns = matrix_.columns.data()](Index k) { return at[columns[k]]; });
+    if (has_codes) copy(channel_.codes.data(), [codes = codes_.codes.data()](Index k) { return codes[k]; });
+    if (has_real) copy(channel_.real.data(), [=](Index k) { return real[k] * factor; });
+    if (has_imag) copy(channel_.imag.data(), [=](Index k) { return imag[k] * factor; });
   }
 
   void copy_tile(Index begin, Index end) {
-    const auto length = [&](Index position) { return channel_.starts[position + 1] - channel_.starts[position]; };
+    const auto length = [&](Index position) {
+      return channel_.starts[position + 1] - channel_.starts[position];
+    };
     for (auto group = begin; group < end; group += group_rows) {
       const auto rows = std::min(group_rows, end - group);
       Index shared = rows == group_rows ? length(group) : 0;
@@ -154,7 +167,8 @@ std::vector<Need> localise_columns(Layout& layout, Channel& channel, std::vector
         if (local[position] == 0 && position - begin >= size) wanted.push_back(position);
       }
     } else {
-      std::ranges::copy_if(columns, std::back_inserter(wanted), [&](Index column) { return column - begin >= size; });
+      std::ranges::copy_if(columns, std::back_inserter(wanted),
+                           [&](Index column) { return column - begin >= size; });
       const auto own_list = wanted.begin() + static_cast<std::ptrdiff_t>(first);
       std::sort(own_list, wanted.end());
       wanted.erase(std::unique(own_list, wanted.end()), wanted.end());
@@ -188,7 +202,8 @@ void connect_sites(Layout& layout, Channel& channel) {
   channel.links.resize(peers.count());
   // Sites come in ascending order, and so does each site's list of peers.
   std::vector<Index> next_slot(layout.sites());
-  peers.for_each([&](Index /*site*/, Index peer, Index k) { channel.links[k] = {peer, next_slot[peer]++, 0, 0, 0, 0}; });
+  peers.for_each(
+      [&](Index /*site*/, Index peer, Index k) { channel.links[k] = {peer, next_slot[peer]++, 0, 0, 0, 0}; });
   Index k = 0;
   for (const auto& need : needs) {
     k = std::max(k, peers.starts[need.reader]);

@@ -59,7 +59,8 @@ void cut_into_blocks(Layout& layout, const Sparse& pattern, Cut cut, const Team&
     const auto part = std::span(layout.order).subspan(layout.size(), end - layout.size());
     team.run((part.size() + window - 1) / window, part.size(), [&](std::size_t first, std::size_t last) {
       for (auto w = first; w < last; ++w) {
-        sort_by_length(pattern, part.subspan(w * window, std::min<std::size_t>(window, part.size() - w * window)));
+        sort_by_length(pattern,
+                       part.subspan(w * window, std::min<std::size_t>(window, part.size() - w * window)));
       }
     });
     add_tiles(layout, pattern, end, work_before);

@@ -11,7 +11,7 @@ namespace {
 
 /// Whether a sample of the rows reaches far across the numbering.
 bool is_scattered(const Sparse& pattern) {
-  const auto far = pattern.size() / 8;
+  const auto far = pattern.size() / 16;
   std::size_t seen = 0;
   std::size_t distant = 0;
   for (Index i = 0; i < pattern.size(); i += (pattern.size() / 512) | 1) {
@@ -20,7 +20,7 @@ bool is_scattered(const Sparse& pattern) {
       distant += std::max(i, j) - std::min(i, j) > far ? 1 : 0;
     }
   }
-  return distant * 8 > seen;
+  return distant * 32 > seen;
 }
 
 /// Fails once the frontier is a large share of the graph: an expander has no local order to find.
@@ -51,7 +51,8 @@ bool breadth_first(const Sparse& pattern, Buffer<Index>& order) {
 
 std::size_t severed_by_ranges(const Sparse& pattern, Index parts, const Buffer<Index>& order) {
   std::vector<Index> part(order.size());
-  for (std::size_t p = 0; p < order.size(); ++p) part[order[p]] = static_cast<Index>(p * parts / order.size());
+  for (std::size_t p = 0; p < order.size(); ++p)
+    part[order[p]] = static_cast<Index>(p * parts / order.size());
   std::size_t severed = 0;
   pattern.for_each([&](Index i, Index j, Index /*k*/) { severed += part[i] != part[j] ? 1 : 0; });
   return severed;
@@ -70,8 +71,9 @@ std::vector<idx_t> metis_parts(const Sparse& pattern, Index parts) {
   // METIS seeds and draws from one generator for the whole process.
   static std::mutex generator;
   const std::scoped_lock lock(generator);
-  const auto status = METIS_PartGraphKway(&vertices, &constraints, starts.data(), columns.data(), nullptr, nullptr,
-                                          nullptr, &wanted, nullptr, nullptr, nullptr, &cut, part.data());
+  const auto status =
+      METIS_PartGraphKway(&vertices, &constraints, starts.data(), columns.data(), nullptr, nullptr, nullptr,
+                          &wanted, nullptr, nullptr, nullptr, &cut, part.data());
   if (status != METIS_OK) part.clear();
   return part;
 }

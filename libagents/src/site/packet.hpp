@@ -20,7 +20,8 @@ class Packet {
   Packet(Index in_round, Index at_slot, std::size_t size) : round(in_round), slot(at_slot), size_(size) {
     if (size > few_.size()) many_ = std::make_unique_for_overwrite<Many>(size);
   }
-  Packet(Index in_round, Index at_slot, std::span<const double> given) : Packet(in_round, at_slot, given.size()) {
+  Packet(Index in_round, Index at_slot, std::span<const double> given)
+      : Packet(in_round, at_slot, given.size()) {
     std::ranges::copy(given, values().begin());
   }
   Packet(const Packet& other) : Packet(other.round, other.slot, other.values()) {}

@@ -62,7 +62,8 @@ void multiply_real(Rows rows, double shift, const double* x, double* y, std::siz
   for (; row + group_rows <= end; row += group_rows) {
     const auto* const group = starts + row;
     auto shared = ~Index{0};
-    for (std::size_t lane = 0; lane < group_rows; ++lane) shared = std::min(shared, group[lane + 1] - group[lane]);
+    for (std::size_t lane = 0; lane < group_rows; ++lane)
+      shared = std::min(shared, group[lane + 1] - group[lane]);
     std::size_t k = starts[row];
     Lanes low{};
     Lanes high{};
@@ -79,8 +80,7 @@ void multiply_real(Rows rows, double shift, const double* x, double* y, std::siz
     }
   }
   for (; row < end; ++row) {
-    y[row] = factor * row_total(entries, x, starts[row], starts[row + 1]) +
-             (diagonal[row] - shift) * x[row];
+    y[row] = factor * row_total(entries, x, starts[row], starts[row + 1]) + (diagonal[row] - shift) * x[row];
   }
 }
 
@@ -105,7 +105,8 @@ void multiply(Rows rows, Complex shift, const Complex* x, Complex* y, std::size_
   for (auto row = begin; row < end; ++row) {
     auto total = (rows.diagonal(row) - shift) * x[row];
     if (channel.imag.empty()) {
-      rows.for_each_entry(row, begin, end, [&](Index k) { total += real_part(channel, k) * x[channel.columns[k]]; });
+      rows.for_each_entry(row, begin, end,
+                          [&](Index k) { total += real_part(channel, k) * x[channel.columns[k]]; });
     } else {
       rows.for_each_entry(row, begin, end, [&](Index k) {
         total += Complex(channel.real[k], channel.imag[k]) * x[channel.columns[k]];
@@ -123,7 +124,8 @@ void multiply_magnitudes(Rows rows, Complex shift, const double* x, double* y, s
     auto total = (centre.imag() == 0 ? std::abs(centre.real()) : std::abs(centre)) * x[row];
     rows.for_each_entry(row, begin, end, [&](Index k) {
       const auto real = real_part(channel, k);
-      total += (channel.imag.empty() ? std::abs(real) : std::hypot(real, channel.imag[k])) * x[channel.columns[k]];
+      total +=
+          (channel.imag.empty() ? std::abs(real) : std::hypot(real, channel.imag[k])) * x[channel.columns[k]];
     });
     y[row] = total;
   }
@@ -132,7 +134,8 @@ void multiply_magnitudes(Rows rows, Complex shift, const double* x, double* y, s
 void neighbourhood_maximum(Rows rows, const double* x, double* y, std::size_t begin, std::size_t end) {
   for (auto row = begin; row < end; ++row) {
     auto largest = x[row];
-    rows.for_each_entry(row, begin, end, [&](Index k) { largest = std::max(largest, x[rows.channel.columns[k]]); });
+    rows.for_each_entry(row, begin, end,
+                        [&](Index k) { largest = std::max(largest, x[rows.channel.columns[k]]); });
     y[row] = largest;
   }
 }

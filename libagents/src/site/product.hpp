@@ -18,7 +18,8 @@ struct Rows {
             channel.diagonal_imag.empty() ? 0.0 : channel.diagonal_imag[first + row]};
   }
 
-  /// Calls `visit(k)` for the off-diagonal entries of a row in the tile [begin, end), in their source's order.
+  /// Calls `visit(k)` for the off-diagonal entries of a row in the tile [begin, end), in their source's
+  /// order.
   template <std::invocable<Index> Visit>
   void for_each_entry(std::size_t row, std::size_t begin, std::size_t end, Visit visit) const {
     const auto lane = static_cast<Index>((row - begin) % group_rows);
@@ -26,7 +27,8 @@ struct Rows {
     Index shared = 0;
     if (row - lane + group_rows <= end) {
       shared = starts[1] - starts[0];
-      for (Index other = 1; other < group_rows; ++other) shared = std::min(shared, starts[other + 1] - starts[other]);
+      for (Index other = 1; other < group_rows; ++other)
+        shared = std::min(shared, starts[other + 1] - starts[other]);
     }
     for (Index j = 0; j < shared; ++j) visit(starts[0] + j * group_rows + lane);
     const auto rest = starts[lane] + shared * (group_rows - lane);
@@ -38,7 +40,8 @@ struct Rows {
 void multiply(Rows rows, double shift, const double* x, double* y, std::size_t begin, std::size_t end);
 void multiply(Rows rows, Complex shift, const Complex* x, Complex* y, std::size_t begin, std::size_t end);
 /// y = |M - shift I| x, entry by entry
-void multiply_magnitudes(Rows rows, Complex shift, const double* x, double* y, std::size_t begin, std::size_t end);
+void multiply_magnitudes(Rows rows, Complex shift, const double* x, double* y, std::size_t begin,
+                         std::size_t end);
 /// y(i) = the largest of x(i) and x at i's neighbours
 void neighbourhood_maximum(Rows rows, const double* x, double* y, std::size_t begin, std::size_t end);
 

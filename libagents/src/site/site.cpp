@@ -34,7 +34,8 @@ void Site::resume() {
 void Site::prefetch() const {
   const auto around = [](std::uintptr_t address, std::size_t before, std::size_t after) {
     // NOLINTNEXTLINE(performance-no-int-to-ptr): a prefetch may name any address
-    for (auto line = address - before; address != 0 && line < address + after; line += 64) __builtin_prefetch(reinterpret_cast<const std::byte*>(line));
+    for (auto line = address - before; address != 0 && line < address + after; line += 64)
+      __builtin_prefetch(reinterpret_cast<const std::byte*>(line));
   };
   around(reinterpret_cast<std::uintptr_t>(waiting_.address()), 0, 128);
   around(reinterpret_cast<std::uintptr_t>(last_kernel_), 320, 192);
@@ -78,7 +79,8 @@ void Site::sweep(FunctionRef<void(std::size_t, std::size_t)> first, Pass second)
   const auto work = work_before(first_ + size_);
   team_.run(work, work, [&](std::size_t from, std::size_t to) {
     const auto from_tile = std::ranges::lower_bound(tile_starts, from, {}, work_before) - tile_starts.begin();
-    for (auto tile = static_cast<std::size_t>(from_tile); tile < tiles && work_before(tile_starts[tile]) < to; ++tile) {
+    for (auto tile = static_cast<std::size_t>(from_tile); tile < tiles && work_before(tile_starts[tile]) < to;
+         ++tile) {
       run_tile(tile, tile_starts[tile] - first_, layout.tile_starts[first_tile + tile + 1] - first_);
     }
   });
@@ -155,12 +157,15 @@ void Site::unpack(const Packet& packet) {
     *ghosts = values[0];
     return;
   }
-  for (std::size_t v = 0; v < vectors_.count; ++v) std::copy_n(values.data() + v * each, each, ghosts + v * vectors_.stride);
+  for (std::size_t v = 0; v < vectors_.count; ++v)
+    std::copy_n(values.data() + v * each, each, ghosts + v * vectors_.stride);
 }
 
 // A global sum goes up a tree of sites and comes back down. Blocks all report to block 0, tile by tile,
 // which then adds exactly as a single site would.
-std::size_t Site::fan_out() const { return job_.layout.grain == Grain::vertices ? 16 : job_.layout.total_sites; }
+std::size_t Site::fan_out() const {
+  return job_.layout.grain == Grain::vertices ? 16 : job_.layout.total_sites;
+}
 
 std::size_t Site::children() const {
   const auto first_child = number_ * fan_out() + 1;
@@ -198,7 +203,8 @@ void Site::gather_children() {
   awaiting_ = Awaiting::parent;
   missing_ = 1;
   const auto rank = number_ - 1;
-  port_.send(static_cast<Index>(rank / fan_out()), Packet(round_, static_cast<Index>(rank % fan_out()), rows));
+  port_.send(static_cast<Index>(rank / fan_out()),
+             Packet(round_, static_cast<Index>(rank % fan_out()), rows));
 }
 
 void Site::scatter_totals() {

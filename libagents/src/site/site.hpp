@@ -48,7 +48,9 @@ class Site {
   /// Suspends the program until the exchange or sum that was just begun is complete.
   struct [[nodiscard]] Wait {
     Site* site = nullptr;
-    [[nodiscard]] bool await_ready() const { return site == nullptr || (site->port_.proceed() && site->missing_ == 0); }
+    [[nodiscard]] bool await_ready() const {
+      return site == nullptr || (site->port_.proceed() && site->missing_ == 0);
+    }
     void await_suspend(std::coroutine_handle<> program) const { site->waiting_ = program; }
     void await_resume() const {}
   };
@@ -78,7 +80,9 @@ class Site {
   /// The length of a vector: the site's own vertices, then room for its ghosts.
   [[nodiscard]] std::size_t extent() const { return size_ + job_.layout.ghosts[local_]; }
   [[nodiscard]] std::size_t position(std::size_t i) const { return job_.layout.first_position + first_ + i; }
-  [[nodiscard]] Index vertex(std::size_t i) const { return job_.layout.vertex(first_ + static_cast<Index>(i)); }
+  [[nodiscard]] Index vertex(std::size_t i) const {
+    return job_.layout.vertex(first_ + static_cast<Index>(i));
+  }
   [[nodiscard]] Rows rows(Index channel) const { return {job_.layout.channels.at(channel), first_}; }
   [[nodiscard]] bool has_input(std::size_t input) const {
     return input < job_.inputs.size() && job_.inputs[input] != nullptr;
@@ -187,7 +191,9 @@ class Workspace {
 
  private:
   /// Long vectors start on cache lines, and at different offsets in a page, so that they share no cache set.
-  static std::size_t padded(std::size_t extent) { return extent < 512 ? extent : (extent + 511) / 512 * 512 + 72; }
+  static std::size_t padded(std::size_t extent) {
+    return extent < 512 ? extent : (extent + 511) / 512 * 512 + 72;
+  }
 
   std::size_t stride_;
   Buffer<T> values_;

@@ -3,21 +3,19 @@
 #include <algorithm>
 #include <bit>
 
-#include "support/hash.hpp"
-
 namespace agents::detail {
 
 ValueCodes code_values(std::span<const double> values) {
   constexpr std::size_t cached = 30'000;
   constexpr std::size_t slots = std::size_t{1} << 16;
   if (values.size() <= cached) return {};
-  const auto most_distinct = std::min(slots / 2, values.size() / 16);
+  const auto most_distinct = std::min(slots * 5 / 8, values.size() / 4);
   ValueCodes result;
   result.codes.resize(values.size());
   // Open addressing. A slot holds its value's code plus 1.
   std::vector<std::uint16_t> known(slots);
   for (std::size_t k = 0; k < values.size(); ++k) {
-    auto slot = mix(std::bit_cast<std::uint64_t>(values[k])) % slots;
+    auto slot = std::bit_cast<std::uint64_t>(values[k]) * 0x9e3779b97f4a7c15 >> 48;
     while (known[slot] != 0 && result.table[known[slot] - 1] != values[k]) slot = (slot + 1) % slots;
     if (known[slot] == 0) {
       if (result.table.size() == most_distinct) return {};

@@ -46,9 +46,8 @@ Pending start(const Engine& engine, Question question, Options options) {
 }
 
 Question detail::question_of(Operator h, Eigenvalue eigenvalue) {
-  return [shared = std::make_shared<const Operator>(std::move(h)), eigenvalue](const Engine& on, const Options& with) {
-    return eigenvector(on, *shared, eigenvalue, with);
-  };
+  return [shared = std::make_shared<const Operator>(std::move(h)), eigenvalue](
+             const Engine& on, const Options& with) { return eigenvector(on, *shared, eigenvalue, with); };
 }
 
 Pending start(const Engine& engine, Operator h, Eigenvalue eigenvalue, Options options) {

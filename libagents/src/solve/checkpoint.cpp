@@ -27,7 +27,10 @@ std::uint64_t checksum(std::string_view bytes) {
 }  // namespace
 
 Checkpoint::Checkpoint(std::filesystem::path path, std::uint64_t problem, std::chrono::milliseconds interval)
-    : path_(std::move(path)), problem_(problem), interval_(interval), due_(std::chrono::steady_clock::now() + interval) {
+    : path_(std::move(path)),
+      problem_(problem),
+      interval_(interval),
+      due_(std::chrono::steady_clock::now() + interval) {
   std::error_code error;
   if (!std::filesystem::exists(path_, error)) {
     // Better to learn now than after hours that the file cannot be written.

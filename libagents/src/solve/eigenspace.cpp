@@ -9,7 +9,8 @@ namespace {
 Ending reconsider(const Inquiry& inquiry, const Subject& subject, const Outcome& outcome, const Vector& start,
                   Complex lambda) {
   if (outcome.ending != Ending::completed || norm(outcome.x) > 1e-12 * norm(start)) return outcome.ending;
-  const bool exact = norm(outcome.x) > 0 && subject.residual(canonical(outcome.x), lambda) <= inquiry.options().tolerance;
+  const bool exact =
+      norm(outcome.x) > 0 && subject.residual(canonical(outcome.x), lambda) <= inquiry.options().tolerance;
   return exact ? Ending::completed : Ending::vanished;
 }
 
@@ -17,20 +18,22 @@ void advise(Inquiry& inquiry, Ending ending, Complex lambda, Complex quotient) {
   const auto& options = inquiry.options();
   const auto method = inquiry.result.method;
   if (ending == Ending::vanished) {
-    inquiry.note(text("The iterate shrank to nothing, so ", lambda, " is not an eigenvalue to within the tolerance",
+    inquiry.note(text("The iterate shrank to nothing, so ", lambda,
+                      " is not an eigenvalue to within the tolerance",
                       options.initial.empty() ? "" : ", or the start has no part along its eigenvectors",
                       ". To refine a rough value, use --near (agents::near in the library)."));
   } else if (ending == Ending::grew || ending == Ending::indefinite) {
     const bool symmetric = method == Method::spgda || method == Method::spgda_1h;
-    inquiry.note(symmetric ? text("The iteration diverged: ", lambda, " is not extreme, and ", to_string(method),
-                                  " needs the smallest or the largest eigenvalue. For any other, ",
-                                  method == Method::spgda ? "pgda" : "pgda-1h", " serves.")
-                           : "The iterate overflowed.");
+    inquiry.note(symmetric
+                     ? text("The iteration diverged: ", lambda, " is not extreme, and ", to_string(method),
+                            " needs the smallest or the largest eigenvalue. For any other, ",
+                            method == Method::spgda ? "pgda" : "pgda-1h", " serves.")
+                     : "The iterate overflowed.");
   } else if (ending == Ending::exhausted && inquiry.result.acceleration != Acceleration::krylov) {
     inquiry.note("Krylov acceleration needs far fewer iterations.");
   }
-  const bool unanswered = ending == Ending::vanished || ending == Ending::grew || ending == Ending::indefinite ||
-                          ending == Ending::exhausted;
+  const bool unanswered = ending == Ending::vanished || ending == Ending::grew ||
+                          ending == Ending::indefinite || ending == Ending::exhausted;
   if (unanswered && !options.iterations && std::isfinite(std::abs(quotient))) {
     inquiry.note(text("The last useful Rayleigh quotient was ", quotient, "."));
   }
@@ -65,7 +68,8 @@ Ending extend(Inquiry& inquiry, NullVectorSolver& solver, Complex lambda, double
 
 Result solve_known(Inquiry& inquiry, const Operator& h, Complex lambda, const Vector& first) {
   const auto& options = inquiry.options();
-  if (options.count > 1 && options.iterations) refuse("a count above 1 needs a tolerance, not a fixed number of iterations");
+  if (options.count > 1 && options.iterations)
+    refuse("a count above 1 needs a tolerance, not a fixed number of iterations");
   NullVectorSolver solver(inquiry, h, lambda);
   const auto& subject = solver.subject();
   const auto wanted = std::min(options.count.value_or(1), subject.size());
@@ -82,7 +86,8 @@ Result solve_known(Inquiry& inquiry, const Operator& h, Complex lambda, const Ve
 
   const auto& basis = inquiry.result.vectors;
   const bool begun = ending == Ending::converged;
-  while (ending == Ending::converged && basis.size() < wanted) ending = extend(inquiry, solver, lambda, tightening);
+  while (ending == Ending::converged && basis.size() < wanted)
+    ending = extend(inquiry, solver, lambda, tightening);
   if (begun && ending == Ending::vanished) ending = Ending::converged;
   if (ending == Ending::converged && basis.size() < options.count.value_or(1)) {
     inquiry.note(text("The eigenspace has dimension ", basis.size(), "."));

@@ -12,7 +12,8 @@ namespace {
 
 void describe(Fingerprint& print, const Operator& h, Eigenvalue eigenvalue) {
   print.add(eigenvalue.kind).add(eigenvalue.value.real()).add(eigenvalue.value.imag());
-  if (const auto* const matrix = std::get_if<Matrix>(&h)) return add_to(print, Access::data(*matrix).entries());
+  if (const auto* const matrix = std::get_if<Matrix>(&h))
+    return add_to(print, Access::data(*matrix).entries());
   const auto& filter = Access::data(std::get<Filter>(h));
   for (const auto& shift : filter.shifts) add_to(print, Access::data(shift).entries());
   for (const auto& [powers, coefficient] : filter.terms) {
@@ -22,7 +23,8 @@ void describe(Fingerprint& print, const Operator& h, Eigenvalue eigenvalue) {
 
 Result solve_perron(Inquiry& inquiry, const Operator& h, const Subject& subject, End end) {
   constexpr std::string_view instead = ". Give a rough eigenvalue with --near (agents::near in the library)";
-  if (end == End::smallest) refuse("`smallest` needs a Hermitian matrix, but ", subject.describe_asymmetry(), instead);
+  if (end == End::smallest)
+    refuse("`smallest` needs a Hermitian matrix, but ", subject.describe_asymmetry(), instead);
   const auto matrix = as_matrix(h);
   const auto& facts = Access::data(matrix).facts();
   if (facts.complex || std::min(facts.diagonal.low, facts.off_diagonal.low) < 0) {
@@ -34,7 +36,8 @@ Result solve_perron(Inquiry& inquiry, const Operator& h, const Subject& subject,
     return solve_known(inquiry, h, pair.root, pair.x);
   }
   if (pair.leading_classes > 1) {
-    inquiry.note(text("The answer is not unique: ", pair.leading_classes, " strong components attain the Perron root."));
+    inquiry.note(text("The answer is not unique: ", pair.leading_classes,
+                      " strong components attain the Perron root."));
   }
   inquiry.keep(subject, pair.x, pair.root == 0 ? std::optional<Complex>(0) : std::nullopt);
   return inquiry.conclude(pair.ending);
@@ -54,7 +57,8 @@ Result eigenvector(const Engine& engine, const Operator& h, Eigenvalue eigenvalu
   if (eigenvalue.kind == Kind::near) return solve_near(inquiry, h, eigenvalue.value);
   const auto subject = inquiry.subject(h);
   const auto end = eigenvalue.kind == Kind::largest ? End::largest : End::smallest;
-  return subject.facts().hermitian ? solve_extremes(inquiry, subject, end) : solve_perron(inquiry, h, subject, end);
+  return subject.facts().hermitian ? solve_extremes(inquiry, subject, end)
+                                   : solve_perron(inquiry, h, subject, end);
 }
 
 Filtered apply_filter(const Engine& engine, const Filter& filter, const Vector& signal) {

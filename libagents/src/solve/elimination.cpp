@@ -18,7 +18,11 @@ struct Rate {
 class CensoredChain {
  public:
   explicit CensoredChain(const Sparse& rates)
-      : out_(rates.size()), in_(rates.size()), in_count_(rates.size()), place_(rates.size(), absent), gone_(rates.size()) {
+      : out_(rates.size()),
+        in_(rates.size()),
+        in_count_(rates.size()),
+        place_(rates.size(), absent),
+        gone_(rates.size()) {
     rates.for_each([&](Index i, Index j, Index k) { link(i, j, rates.values.real()[k]); });
   }
 
@@ -108,7 +112,8 @@ std::optional<std::vector<double>> eliminate_states(const Sparse& rates, const I
   }
   const auto largest = std::ranges::max(weights);
   std::vector<double> distribution(weights.size());
-  std::ranges::transform(weights, distribution.begin(), [&](long double w) { return static_cast<double>(w / largest); });
+  std::ranges::transform(weights, distribution.begin(),
+                         [&](long double w) { return static_cast<double>(w / largest); });
   if (!std::ranges::all_of(distribution, [](double p) { return std::isfinite(p); })) return std::nullopt;
   return distribution;
 }

@@ -55,11 +55,13 @@ Result solve_extremes(Inquiry& inquiry, const Subject& subject, End end) {
     orthogonalise(outcome.x, result.vectors);
     inquiry.keep(subject, outcome.x, {});
     ending = outcome.ending;
-    if (ending == Ending::stalled && result.residual <= inquiry.options().tolerance) ending = Ending::converged;
+    if (ending == Ending::stalled && result.residual <= inquiry.options().tolerance)
+      ending = Ending::converged;
   }
   // Copies of one eigenvalue may come out of order by rounding.
   for (std::size_t k = 1; ending == Ending::converged && k < result.vectors.size(); ++k) {
-    for (auto j = k; j > 0 && plan.sign * (result.eigenvalues[j] - result.eigenvalues[j - 1]).real() < 0; --j) {
+    for (auto j = k; j > 0 && plan.sign * (result.eigenvalues[j] - result.eigenvalues[j - 1]).real() < 0;
+         --j) {
       std::swap(result.eigenvalues[j], result.eigenvalues[j - 1]);
       std::swap(result.vectors[j], result.vectors[j - 1]);
     }
@@ -71,10 +73,11 @@ Result solve_near(Inquiry& inquiry, const Operator& h, Complex guess) {
   const auto subject = inquiry.subject(h);
   const auto& facts = subject.facts();
   const bool several = inquiry.options().count > 1;
-  auto plan = inquiry.plan_for(subject, facts.hermitian ? Routine::nearest_hermitian : Routine::nearest, several ? 0.01 : 1);
+  auto plan = inquiry.plan_for(subject, facts.hermitian ? Routine::nearest_hermitian : Routine::nearest,
+                               several ? 0.01 : 1);
   // Beyond the spectrum's bounds, distance only slows the search.
   const auto furthest = 2 * facts.scale;
-  plan.shift = facts.hermitian           ? std::clamp(guess.real(), facts.spectrum.low, facts.spectrum.high)
+  plan.shift = facts.hermitian ? std::clamp(guess.real(), facts.spectrum.low, facts.spectrum.high)
                : std::abs(guess) > furthest ? guess / std::abs(guess) * furthest
                                             : guess;
   Placement placement(subject, plan.shift);
@@ -85,7 +88,8 @@ Result solve_near(Inquiry& inquiry, const Operator& h, Complex guess) {
     outcome = inquiry.run(placement, plan, outcome.x);
   }
   if (!facts.complex) settle_real_problem(subject, outcome, guess, inquiry.options().tolerance);
-  if (several && outcome.ending == Ending::converged) return solve_known(inquiry, h, outcome.value, outcome.x);
+  if (several && outcome.ending == Ending::converged)
+    return solve_known(inquiry, h, outcome.value, outcome.x);
   inquiry.keep(subject, outcome.x, {});
   return inquiry.conclude(outcome.ending);
 }

@@ -14,7 +14,8 @@ namespace {
 Vector trivial_vector(const Sparse& weights, MatrixKind kind) {
   if (kind == MatrixKind::laplacian) return std::vector(weights.size(), 1.0);
   auto roots = row_sums(weights);
-  for (auto& value : roots) value = value > 0 ? std::sqrt(value) : kind == MatrixKind::normalized_laplacian ? 1 : 0;
+  for (auto& value : roots)
+    value = value > 0 ? std::sqrt(value) : kind == MatrixKind::normalized_laplacian ? 1 : 0;
   return roots;
 }
 
@@ -32,11 +33,14 @@ Vector separating_vector(Vector trivial, const Classes& components) {
 Result fiedler(const Engine& engine, const Graph& graph, MatrixKind kind, const Options& options) {
   Access::data(graph).require_non_negative("a Fiedler vector");
   if (graph.size() < 2) refuse("a Fiedler vector needs at least two vertices");
-  if (kind == MatrixKind::hyperlink) refuse("a Fiedler vector needs a symmetric matrix, which the hyperlink matrix is not");
-  auto inquiry = begin_question(engine, graph, options, "fiedler", Answers::one, [&](Fingerprint& print) { print.add(kind); });
+  if (kind == MatrixKind::hyperlink)
+    refuse("a Fiedler vector needs a symmetric matrix, which the hyperlink matrix is not");
+  auto inquiry = begin_question(engine, graph, options, "fiedler", Answers::one,
+                                [&](Fingerprint& print) { print.add(kind); });
   const bool directed = graph.direction() == Direction::directed;
   if (directed) inquiry.note("The graph is directed, so each arc was taken as an undirected edge.");
-  const auto undirected = directed ? Graph(graph.size(), graph.edges(), Direction::undirected, graph.names()) : graph;
+  const auto undirected =
+      directed ? Graph(graph.size(), graph.edges(), Direction::undirected, graph.names()) : graph;
   const auto& weights = *Access::data(undirected).weights;
   Placement placement(inquiry.subject(undirected.matrix(kind)));
   const auto& subject = placement.subject();
@@ -44,9 +48,11 @@ Result fiedler(const Engine& engine, const Graph& graph, MatrixKind kind, const 
   const bool is_laplacian = kind == MatrixKind::laplacian || kind == MatrixKind::normalized_laplacian;
   const auto components = weak_components(weights);
   if (components.count > 1) {
-    inquiry.note(text("The graph is disconnected, with ", components.count, " components.",
-                      is_laplacian ? " The eigenvalue is 0, and the vector separates the first component from the rest." : "",
-                      is_laplacian && components.count > 2 ? " It is not unique." : ""));
+    inquiry.note(text(
+        "The graph is disconnected, with ", components.count, " components.",
+        is_laplacian ? " The eigenvalue is 0, and the vector separates the first component from the rest."
+                     : "",
+        is_laplacian && components.count > 2 ? " It is not unique." : ""));
   }
   if (components.count > 1 && is_laplacian) {
     inquiry.keep(subject, separating_vector(trivial_vector(weights, kind), components), 0.0);
@@ -54,7 +60,8 @@ Result fiedler(const Engine& engine, const Graph& graph, MatrixKind kind, const 
   }
 
   const bool known_first = kind != MatrixKind::adjacency && weights.count() > 0;
-  const auto plan = extreme_plan(inquiry, subject, is_laplacian ? End::smallest : End::largest, known_first ? 1 : 0.5);
+  const auto plan =
+      extreme_plan(inquiry, subject, is_laplacian ? End::smallest : End::largest, known_first ? 1 : 0.5);
   auto first = known_first ? Outcome{.ending = Ending::converged, .x = trivial_vector(weights, kind)}
                            : inquiry.run(placement, plan, inquiry.start(1));
   if (is_cut_short(first.ending)) return inquiry.conclude(first.ending);

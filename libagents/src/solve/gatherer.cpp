@@ -7,7 +7,8 @@ void join(Counts& total, const Counts& site) {
   total.messages += site.messages;
   total.bytes += site.bytes;
   total.setup_messages += site.setup_messages;
-  for (const auto shared : {&Counts::iterations, &Counts::rounds, &Counts::reductions, &Counts::setup_rounds, &Counts::max_hops}) {
+  for (const auto shared : {&Counts::iterations, &Counts::rounds, &Counts::reductions, &Counts::setup_rounds,
+                            &Counts::max_hops}) {
     total.*shared = std::max(total.*shared, site.*shared);
   }
 }
@@ -29,7 +30,8 @@ void Gatherer::deposit(Index site, Deposit kind, const Counts& counts, std::span
   const auto first = layout_.site_start(site);
   const std::size_t size = layout_.site_start(site + 1) - first;
   const std::size_t width = field_ == Field::complex ? 2 : 1;
-  if (values.size() != size * width) throw EngineFailure(text("site ", site, " handed in the wrong number of values"));
+  if (values.size() != size * width)
+    throw EngineFailure(text("site ", site, " handed in the wrong number of values"));
 
   std::unique_lock lock(mutex_);
   if (filling_.empty()) filling_ = zeros(layout_.size(), field_);

@@ -23,7 +23,9 @@ std::uint64_t fingerprint(const Options& options, const std::function<void(Finge
   describe(print);
   print.add(options.algorithm).add(options.acceleration).add(options.preconditioner);
   print.add(std::span(options.own_preconditioner)).add(options.floor.value_or(0));
-  print.add(options.iterations.has_value()).add(options.iterations.value_or(0)).add(options.count.value_or(0));
+  print.add(options.iterations.has_value())
+      .add(options.iterations.value_or(0))
+      .add(options.count.value_or(0));
   print.add(options.initial.real()).add(options.initial.imag()).add(options.seed);
   // Later vectors depend on how well the earlier ones were found.
   if (options.count > 1) print.add(options.tolerance);
@@ -49,12 +51,16 @@ bool is_usable(const Vector& x) { return is_positive(norm(x)); }
 }  // namespace
 
 void add_to(Fingerprint& print, const Sparse& matrix) {
-  print.add(std::span(matrix.starts)).add(std::span(matrix.columns)).add(matrix.values.real()).add(matrix.values.imag());
+  print.add(std::span(matrix.starts))
+      .add(std::span(matrix.columns))
+      .add(matrix.values.real())
+      .add(matrix.values.imag());
 }
 
 void require_automatic(const Options& options, std::string_view question) {
   const auto refuse_if = [&](bool given, std::string_view option) {
-    if (given) refuse(question, " chooses its own method; ", option, " applies only with an exact eigenvalue");
+    if (given)
+      refuse(question, " chooses its own method; ", option, " applies only with an exact eigenvalue");
   };
   refuse_if(options.algorithm != Algorithm::automatic, "a named algorithm");
   refuse_if(options.acceleration == Acceleration::none || options.acceleration == Acceleration::local,
@@ -91,7 +97,8 @@ Vector Inquiry::start(std::size_t vector) const {
   return options_.initial.empty() ? random_vector(size_, options_.seed) : options_.initial;
 }
 
-void Inquiry::attempt(Placement& placement, Plan plan, const Vector& start, const Extras& extras, Outcome& state) {
+void Inquiry::attempt(Placement& placement, Plan plan, const Vector& start, const Extras& extras,
+                      Outcome& state) {
   const Interrupt interrupt{options_.stop, options_.deadline};
   const auto cut = backend_->cut(casualties_);
   state.ending = cut.blocks == 0 ? Ending::lost : Ending::interrupted;
@@ -109,8 +116,11 @@ void Inquiry::attempt(Placement& placement, Plan plan, const Vector& start, cons
   const auto size = norm(from);
   const bool extreme = extras.right_side == nullptr && size > 0 && (size < 1e-30 || size > 1e30);
   const auto magnify = extreme ? power_of_two_below(std::clamp(size, 1e-300, 1e300)) : 1.0;
-  const auto rescaled = [](const Vector* given, double divisor) { return given ? scaled(*given, 1 / divisor) : Vector(); };
-  const std::array copies{rescaled(extreme ? &from : nullptr, magnify), rescaled(extras.right_side, placement.unit()),
+  const auto rescaled = [](const Vector* given, double divisor) {
+    return given ? scaled(*given, 1 / divisor) : Vector();
+  };
+  const std::array copies{rescaled(extreme ? &from : nullptr, magnify),
+                          rescaled(extras.right_side, placement.unit()),
                           rescaled(extras.own_diagonal, placement.unit())};
   const auto present = [](const Vector& copy) { return copy.empty() ? nullptr : &copy; };
   std::vector inputs{extreme ? copies.data() : &from, present(copies[1]), extras.metric, present(copies[2])};
@@ -133,7 +143,9 @@ void Inquiry::attempt(Placement& placement, Plan plan, const Vector& start, cons
   const bool watched = interrupt.possible() || options_.observer || checkpoint_;
   // Unwatched, a cluster needs its snapshots only to recover from a loss.
   const auto interval = watched ? options_.snapshot_interval : remote ? 4 * options_.snapshot_interval : 0;
-  const Job job{placement.layout(), make_program(recipe), remote ? encode(recipe) : "", inputs, interval, gatherer, interrupt};
+  const Job job{
+      placement.layout(), make_program(recipe), remote ? encode(recipe) : "", inputs, interval, gatherer,
+      interrupt};
 
   const auto take_stock = [&] {
     gatherer.add_traffic_to(result.traffic, result.engine);
@@ -155,12 +167,14 @@ void Inquiry::attempt(Placement& placement, Plan plan, const Vector& start, cons
 
 Outcome Inquiry::run(Placement& placement, Plan plan, const Vector& start, const Extras& extras) {
   plan.locked = static_cast<Index>(extras.locked.size());
-  if (plan.shift.imag() != 0 || start.is_complex() || std::ranges::any_of(extras.locked, &Vector::is_complex)) {
+  if (plan.shift.imag() != 0 || start.is_complex() ||
+      std::ranges::any_of(extras.locked, &Vector::is_complex)) {
     plan.field = Field::complex;
   }
   Outcome state;
   if (checkpoint_) {
-    const auto signature = Fingerprint().add(plan.routine).add(plan.scaling).add(plan.field).add(start.size()).add(plan.locked);
+    const auto signature =
+        Fingerprint().add(plan.routine).add(plan.scaling).add(plan.field).add(start.size()).add(plan.locked);
     state = checkpoint_->begin_run(signature.value()).value_or(Outcome{});
     if (state.x.size() != start.size() || (state.x.is_complex() && plan.field == Field::real)) state = {};
     if (state.iterations > 0 && !std::exchange(resumed_, true)) {
@@ -168,7 +182,8 @@ Outcome Inquiry::run(Placement& placement, Plan plan, const Vector& start, const
     }
   }
   // A stored answer serves as a start, and so is checked again. A stored dead end is taken as it is.
-  const bool settled = state.ending != Ending::converged && state.ending != Ending::stalled && !is_cut_short(state.ending);
+  const bool settled =
+      state.ending != Ending::converged && state.ending != Ending::stalled && !is_cut_short(state.ending);
   if (settled) {
     result.method = method_of(plan.routine, placement.subject().filter() ? Shape::filter : Shape::matrix);
     result.acceleration = plan.acceleration;
@@ -180,7 +195,9 @@ Outcome Inquiry::run(Placement& placement, Plan plan, const Vector& start, const
       casualties_.insert(casualties_.end(), loss.workers.begin(), loss.workers.end());
       again = true;
       const bool others = backend_->cut(casualties_).blocks > 0;
-      note(text(loss.what(), others ? text(" The other workers went on from iteration ", result.iterations + state.iterations, ".") : ""));
+      note(text(loss.what(), others ? text(" The other workers went on from iteration ",
+                                           result.iterations + state.iterations, ".")
+                                    : ""));
     }
   }
   if (state.x.empty()) state.x = start;
@@ -201,7 +218,8 @@ void Inquiry::keep(const Subject& subject, const Vector& iterate, std::optional<
   auto r = subject.times(x);
   if (!eigenvalue) eigenvalue = subject.facts().hermitian ? dot(x, r).real() : dot(x, r);
   add_multiple(r, -*eigenvalue, x);
-  keep(std::move(x), *eigenvalue, std::min(norm(r) / subject.facts().scale, std::numeric_limits<double>::max()));
+  keep(std::move(x), *eigenvalue,
+       std::min(norm(r) / subject.facts().scale, std::numeric_limits<double>::max()));
 }
 
 Result Inquiry::conclude(Ending ending) {

@@ -2,8 +2,8 @@
 
 namespace agents::detail {
 
-Outcome solve_m_matrix(Inquiry& inquiry, Placement& m, Symmetry symmetry, const Vector& b, const Vector& start,
-                       double tolerance) {
+Outcome solve_m_matrix(Inquiry& inquiry, Placement& m, Symmetry symmetry, const Vector& b,
+                       const Vector& start, double tolerance) {
   auto plan = inquiry.plan_for(m.subject(), symmetry == Symmetry::exact ? Routine::spgda : Routine::bicgstab);
   plan.scaling = Scaling::jacobi;
   plan.tolerance = tolerance;

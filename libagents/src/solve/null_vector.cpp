@@ -5,8 +5,12 @@
 namespace agents::detail {
 namespace {
 
-bool is_one_hop(Algorithm algorithm) { return algorithm == Algorithm::pgda_1h || algorithm == Algorithm::spgda_1h; }
-bool is_symmetric(Algorithm algorithm) { return algorithm == Algorithm::spgda || algorithm == Algorithm::spgda_1h; }
+bool is_one_hop(Algorithm algorithm) {
+  return algorithm == Algorithm::pgda_1h || algorithm == Algorithm::spgda_1h;
+}
+bool is_symmetric(Algorithm algorithm) {
+  return algorithm == Algorithm::spgda || algorithm == Algorithm::spgda_1h;
+}
 
 /// H in the form that the algorithm takes.
 Operator shaped_for(const Operator& h, Algorithm algorithm) {
@@ -56,11 +60,13 @@ void NullVectorSolver::choose_named() {
   const bool symmetric = is_symmetric(options.algorithm);
   const auto* const instead = is_one_hop(options.algorithm) ? "; pgda-1h serves" : "; pgda serves";
   if (symmetric && !subject().facts().hermitian) {
-    refuse(to_string(options.algorithm), " needs a Hermitian matrix, and this one is not Hermitian: ",
-           subject().describe_asymmetry(), instead);
+    refuse(to_string(options.algorithm),
+           " needs a Hermitian matrix, and this one is not Hermitian: ", subject().describe_asymmetry(),
+           instead);
   }
   if (symmetric && std::abs(lambda_.imag()) > structure_tolerance * subject().facts().scale) {
-    refuse(to_string(options.algorithm), " needs a real eigenvalue, or H - lambda I is not Hermitian", instead);
+    refuse(to_string(options.algorithm), " needs a real eigenvalue, or H - lambda I is not Hermitian",
+           instead);
   }
   candidates_ = {{symmetric ? Routine::spgda : Routine::pgda, scaling_of(options, Scaling::paper)}};
   if (!options.own_preconditioner.empty()) check_own_diagonal();
@@ -68,7 +74,8 @@ void NullVectorSolver::choose_named() {
 
 void NullVectorSolver::check_own_diagonal() {
   const auto& options = inquiry_.options();
-  if (options.preconditioner != Preconditioner::automatic) refuse("give a named preconditioner or your own, not both");
+  if (options.preconditioner != Preconditioner::automatic)
+    refuse("give a named preconditioner or your own, not both");
   own_diagonal_ = options.own_preconditioner;
   check_vector(own_diagonal_, "the preconditioner", subject().size(), subject().names());
 
@@ -100,8 +107,10 @@ void NullVectorSolver::choose_automatically() {
   const bool is_matrix = !subject().filter();
   const bool real_lambda = std::abs(lambda_.imag()) <= structure_tolerance * facts.scale;
 
-  if (krylov && is_matrix && real_lambda && !facts.hermitian && options.preconditioner == Preconditioner::automatic) {
-    if (const auto& weights = Access::data(subject().shifts().front()).symmetrising_weights()) metric_ = *weights;
+  if (krylov && is_matrix && real_lambda && !facts.hermitian &&
+      options.preconditioner == Preconditioner::automatic) {
+    if (const auto& weights = Access::data(subject().shifts().front()).symmetrising_weights())
+      metric_ = *weights;
   }
   // A semidefinite matrix has a diagonal of one sign, and no zero on it unless the whole row is zero.
   const auto slack = options.tolerance * facts.scale;
@@ -109,12 +118,14 @@ void NullVectorSolver::choose_automatically() {
   const bool at_top = lambda_.real() >= facts.diagonal.high - slack;
   const bool self_adjoint = real_lambda && (facts.hermitian || !metric_.empty());
   if (self_adjoint && (at_bottom || at_top)) {
-    candidates_.push_back({Routine::spgda, scaling_of(options, krylov && is_matrix ? Scaling::jacobi : Scaling::paper)});
+    candidates_.push_back(
+        {Routine::spgda, scaling_of(options, krylov && is_matrix ? Scaling::jacobi : Scaling::paper)});
   }
   if (krylov && self_adjoint) candidates_.push_back({Routine::minres, scaling_of(options, Scaling::paper)});
   // With these signs A may be a singular M-matrix, as a Markov chain's is. Its null space is then clear of
   // its range, which is what a method without the adjoint needs.
-  const bool chain_like = (at_top && facts.off_diagonal.low >= 0) || (at_bottom && facts.off_diagonal.high <= 0);
+  const bool chain_like =
+      (at_top && facts.off_diagonal.low >= 0) || (at_bottom && facts.off_diagonal.high <= 0);
   if (krylov && !self_adjoint && !facts.complex && lambda_.imag() == 0 && chain_like && !options.iterations &&
       options.preconditioner == Preconditioner::automatic) {
     candidates_.push_back({Routine::bicgstab, Scaling::jacobi});

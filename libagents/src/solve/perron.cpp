@@ -20,7 +20,9 @@ Vector unit_magnitudes(Vector x) {
 }
 
 /// Roots this close count as equal: no residual within the tolerance tells them apart.
-double tie_margin(const Inquiry& inquiry, double root) { return std::min(inquiry.options().tolerance, 1e-6) * root; }
+double tie_margin(const Inquiry& inquiry, double root) {
+  return std::min(inquiry.options().tolerance, 1e-6) * root;
+}
 
 /// A symmetric H needs one run. Without a preconditioner, LOBPCG stays in the Krylov space of its start.
 PerronPair symmetric_pair(Inquiry& inquiry, const Subject& subject, const Sparse& h) {
@@ -44,7 +46,9 @@ PerronPair symmetric_pair(Inquiry& inquiry, const Subject& subject, const Sparse
     total[components.of[i]] += x[i];
   }
   const auto best = std::accumulate(energy.begin(), energy.end(), 0.0);
-  const auto leads = [&](Index c) { return mass[c] > 0 && energy[c] / mass[c] >= best - tie_margin(inquiry, best); };
+  const auto leads = [&](Index c) {
+    return mass[c] > 0 && energy[c] / mass[c] >= best - tie_margin(inquiry, best);
+  };
   pair.leading_classes = 0;
   for (Index c = 0; c < components.count; ++c) pair.leading_classes += leads(c) ? 1 : 0;
   for (Index i = 0; i < h.size(); ++i) {
@@ -113,8 +117,11 @@ class ReduciblePerron {
     });
     std::vector<std::pair<double, Index>> bounds;
     for (Index c = 0; c < classes_.count; ++c) {
-      const auto largest = [&](const std::vector<double>& sums) { return sums[std::ranges::max(members_[c], {}, [&](Index i) { return sums[i]; })]; };
-      if (const auto bound = std::min(largest(rows), largest(columns)); bound > 0) bounds.emplace_back(bound, c);
+      const auto largest = [&](const std::vector<double>& sums) {
+        return sums[std::ranges::max(members_[c], {}, [&](Index i) { return sums[i]; })];
+      };
+      if (const auto bound = std::min(largest(rows), largest(columns)); bound > 0)
+        bounds.emplace_back(bound, c);
     }
     std::ranges::sort(bounds, std::greater<>{});
     for (const auto& [bound, c] : bounds) {
@@ -127,12 +134,14 @@ class ReduciblePerron {
       }
       leading_.push_back({c, root, std::move(right)});
     }
-    std::erase_if(leading_, [&](const ClassPair& p) { return p.root < pair_.root - tie_margin(inquiry_, pair_.root); });
+    std::erase_if(leading_,
+                  [&](const ClassPair& p) { return p.root < pair_.root - tie_margin(inquiry_, pair_.root); });
     pair_.leading_classes = leading_.size();
   }
 
   void place(std::span<const Index> vertices, const Vector& values, double factor) {
-    for (std::size_t k = 0; k < vertices.size(); ++k) pair_.x.real()[vertices[k]] = factor * std::max(values.real()[k], 0.0);
+    for (std::size_t k = 0; k < vertices.size(); ++k)
+      pair_.x.real()[vertices[k]] = factor * std::max(values.real()[k], 0.0);
   }
 
   /// What the vertices of one level send into `vertices`, plus a constant.
@@ -196,16 +205,19 @@ class ReduciblePerron {
 
     pair_.x = zeros(h_.size(), Field::real);
     if (!lone) solve_followers(followers[0], 0);
-    for (auto leader = leading_.end() - (lone ? 1 : std::ssize(leading_)); leader != leading_.end(); ++leader) {
+    for (auto leader = leading_.end() - (lone ? 1 : std::ssize(leading_)); leader != leading_.end();
+         ++leader) {
       const auto level = level_[leader->number];
       const auto& vertices = members_[leader->number];
       double weight = 1;
       if (!lone && !is_cut_short(pair_.ending)) {
         const auto left = solve_class(adjoint(submatrix(h_, vertices))).second;
-        weight = (dot(left, inflow(vertices, level - 1, level == 1 ? 1 : 0)) / dot(left, leader->right)).real();
+        weight =
+            (dot(left, inflow(vertices, level - 1, level == 1 ? 1 : 0)) / dot(left, leader->right)).real();
       }
       place(vertices, leader->right, weight);
-      if (leader + 1 == leading_.end() || level_[leader[1].number] > level) solve_followers(followers[level], level);
+      if (leader + 1 == leading_.end() || level_[leader[1].number] > level)
+        solve_followers(followers[level], level);
     }
     for (Index i = 0; i < h_.size(); ++i) pair_.x.real()[i] *= level_[classes_.of[i]] == top ? 1 : 0;
   }

@@ -40,7 +40,8 @@ void Placement::lay_out_again(const Team& team) {
   if (filter) recipe_.terms = Access::data(*filter).terms;
   for (auto& term : recipe_.terms) term.coefficient /= unit_;
   layout_ = {};
-  layout_ = lay_out(sources, subject_.shifts().size() > 1 ? subject_.network() : *sources.front().entries, *cut_, team);
+  layout_ = lay_out(sources, subject_.shifts().size() > 1 ? subject_.network() : *sources.front().entries,
+                    *cut_, team);
 }
 
 Recipe Placement::prepare(Plan plan, Cut cut, const Team& team) {

@@ -10,8 +10,9 @@ namespace agents::detail {
 enum class Answers : std::uint8_t { one, several };
 
 /// `details` adds the question's own parameters to a checkpoint's fingerprint.
-inline Inquiry begin_question(const Engine& engine, const Graph& graph, const Options& options, std::string_view name,
-                              Answers answers, const std::function<void(Fingerprint&)>& details) {
+inline Inquiry begin_question(const Engine& engine, const Graph& graph, const Options& options,
+                              std::string_view name, Answers answers,
+                              const std::function<void(Fingerprint&)>& details) {
   require_automatic(options, name);
   if (answers == Answers::one && options.count > 1) refuse(name, " gives one vector, so it takes no count");
   return {engine, options, graph.size(), graph.names(), [&](Fingerprint& print) {

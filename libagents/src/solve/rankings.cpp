@@ -13,7 +13,8 @@ namespace {
 
 /// A^T, whose row i lists the arcs into i.
 Matrix in_arcs(const GraphData& graph) {
-  const auto entries = graph.direction == Direction::undirected ? graph.weights : share(adjoint(*graph.weights));
+  const auto entries =
+      graph.direction == Direction::undirected ? graph.weights : share(adjoint(*graph.weights));
   return Access::matrix(entries, graph.names, graph.symmetry(), graph.arcs);
 }
 
@@ -21,7 +22,8 @@ Vector teleport_of(const Surfer& surfer, const Graph& graph) {
   if (surfer.teleport.empty()) return std::vector(graph.size(), 1 / static_cast<double>(graph.size()));
   check_vector(surfer.teleport, "the teleport vector", graph.size(), graph.names());
   if (const auto least = std::ranges::min_element(surfer.teleport); *least < 0) {
-    refuse("the teleport weight of vertex ", graph.names()[static_cast<std::size_t>(least - surfer.teleport.begin())], " is negative");
+    refuse("the teleport weight of vertex ",
+           graph.names()[static_cast<std::size_t>(least - surfer.teleport.begin())], " is negative");
   }
   auto weights = surfer.teleport;
   const auto largest = std::ranges::max(weights);
@@ -72,20 +74,25 @@ class PageRankSystem {
 
 Result centrality(const Engine& engine, const Graph& graph, const Options& options) {
   Access::data(graph).require_non_negative("centrality");
-  if (!options.initial.empty()) refuse("centrality is the limit from the all-ones start, so it takes no other");
+  if (!options.initial.empty())
+    refuse("centrality is the limit from the all-ones start, so it takes no other");
   auto inquiry = begin_question(engine, graph, options, "centrality", Answers::one, {});
   const auto h = in_arcs(Access::data(graph));
   const auto pair = perron_pair(inquiry, h);
   const bool acyclic = pair.root == 0 && pair.ending == Ending::converged;
   if (acyclic) {
-    inquiry.note("The graph is acyclic, so every eigenvalue is 0 and centrality means nothing here. The vector is equal on the sinks; PageRank ranks such a graph.");
+    inquiry.note(
+        "The graph is acyclic, so every eigenvalue is 0 and centrality means nothing here. The vector is "
+        "equal on the sinks; PageRank ranks such a graph.");
   } else if (pair.leading_classes > 1) {
-    inquiry.note(text("The answer is not unique: ", pair.leading_classes,
-                      " components share the largest eigenvalue. This is the limit from the all-ones start."));
+    inquiry.note(
+        text("The answer is not unique: ", pair.leading_classes,
+             " components share the largest eigenvalue. This is the limit from the all-ones start."));
   }
   inquiry.keep(inquiry.subject(h), pair.x, acyclic ? std::optional<Complex>(0) : std::nullopt);
   if (const auto zeros = std::ranges::count(pair.x.real(), 0.0); zeros > 0 && !acyclic) {
-    inquiry.note(text("Centrality is 0 at ", zeros, " of the ", graph.size(), " vertices: no path leads there from the leading component."));
+    inquiry.note(text("Centrality is 0 at ", zeros, " of the ", graph.size(),
+                      " vertices: no path leads there from the leading component."));
   }
   return inquiry.conclude(pair.ending);
 }
@@ -94,7 +101,9 @@ Result pagerank(const Engine& engine, const Graph& graph, const Surfer& surfer, 
   const auto& data = Access::data(graph);
   data.require_non_negative("PageRank");
   if (!(surfer.damping >= 0 && surfer.damping < 1)) {
-    refuse("the damping must be at least 0 and below 1; for a walk with no jumps, ask for the stationary distribution");
+    refuse(
+        "the damping must be at least 0 and below 1; for a walk with no jumps, ask for the stationary "
+        "distribution");
   }
   const auto teleport = teleport_of(surfer, graph);
   if (options.initial.is_complex()) refuse("the start of PageRank must be real");

@@ -32,21 +32,31 @@ Complex Result::eigenvalue() const {
 }
 
 std::string_view to_string(Status status) {
-  return spelling(status, "converged", "completed", "not_converged", "not_an_eigenvalue", "diverged", "cancelled", "failed");
+  return spelling(status, "converged", "completed", "not_converged", "not_an_eigenvalue", "diverged",
+                  "cancelled", "failed");
 }
 
 std::string_view to_string(Method method) {
-  return spelling(method, "pgda", "spgda", "pgda-1h", "spgda-1h", "minres", "bicgstab", "lobpcg", "inverse-iteration",
-                  "power", "elimination", "structure");
+  return spelling(method, "pgda", "spgda", "pgda-1h", "spgda-1h", "minres", "bicgstab", "lobpcg",
+                  "inverse-iteration", "power", "elimination", "structure");
 }
 
-std::string_view to_string(Algorithm algorithm) { return spelling(algorithm, "auto", "pgda", "spgda", "pgda-1h", "spgda-1h"); }
-std::string_view to_string(Acceleration acceleration) { return spelling(acceleration, "auto", "none", "local", "krylov"); }
-std::string_view to_string(Preconditioner preconditioner) { return spelling(preconditioner, "auto", "paper", "schur", "tight"); }
-std::string_view to_string(EngineKind kind) { return spelling(kind, "actors", "blocks", "threads", "cluster"); }
+std::string_view to_string(Algorithm algorithm) {
+  return spelling(algorithm, "auto", "pgda", "spgda", "pgda-1h", "spgda-1h");
+}
+std::string_view to_string(Acceleration acceleration) {
+  return spelling(acceleration, "auto", "none", "local", "krylov");
+}
+std::string_view to_string(Preconditioner preconditioner) {
+  return spelling(preconditioner, "auto", "paper", "schur", "tight");
+}
+std::string_view to_string(EngineKind kind) {
+  return spelling(kind, "actors", "blocks", "threads", "cluster");
+}
 
 std::string_view to_string(MatrixKind kind) {
-  return spelling(kind, "adjacency", "laplacian", "normalized-adjacency", "normalized-laplacian", "hyperlink");
+  return spelling(kind, "adjacency", "laplacian", "normalized-adjacency", "normalized-laplacian",
+                  "hyperlink");
 }
 
 }  // namespace agents

@@ -34,15 +34,19 @@ Sparse off_diagonal(const Sparse& weights, std::span<const double> divisors) {
   });
 }
 
-/// The furthest that a row's sum is from 0, as a share of its size. Infinite unless only the diagonal is negative.
+/// The furthest that a row's sum is from 0, as a share of its size. Infinite unless only the diagonal is
+/// negative.
 double distance_from_generator(const Sparse& weights) {
   bool signs_fit = weights.count() > 0;
-  weights.for_each([&](Index i, Index j, Index k) { signs_fit = signs_fit && (weights.values.real()[k] < 0) == (i == j); });
+  weights.for_each([&](Index i, Index j, Index k) {
+    signs_fit = signs_fit && (weights.values.real()[k] < 0) == (i == j);
+  });
   if (!signs_fit) return std::numeric_limits<double>::infinity();
   const auto sums = row_sums(weights);
   const auto sizes = row_sums(magnitudes(weights));
   double worst = 0;
-  for (std::size_t i = 0; i < sums.size(); ++i) worst = sizes[i] > 0 ? std::max(worst, std::abs(sums[i]) / sizes[i]) : worst;
+  for (std::size_t i = 0; i < sums.size(); ++i)
+    worst = sizes[i] > 0 ? std::max(worst, std::abs(sums[i]) / sizes[i]) : worst;
   return worst;
 }
 
@@ -50,25 +54,32 @@ Chain read_chain(Inquiry& inquiry, const GraphData& graph) {
   const auto& weights = *graph.weights;
   const auto reads_as = [&](double error, std::string_view reading) {
     if (!(error <= stochastic_tolerance)) return false;
-    inquiry.note(text(reading, error > structure_tolerance ? text(" The sums are off by up to ", error, ", which was corrected.") : ""));
+    inquiry.note(text(reading, error > structure_tolerance
+                                   ? text(" The sums are off by up to ", error, ", which was corrected.")
+                                   : ""));
     return true;
   };
-  if (reads_as(distance_from_generator(weights), "The rows sum to 0, so the matrix was read as a generator in continuous time.")) {
+  if (reads_as(distance_from_generator(weights),
+               "The rows sum to 0, so the matrix was read as a generator in continuous time.")) {
     return {off_diagonal(weights, {}), 0};
   }
   graph.require_non_negative("a Markov chain that is not a generator with rows summing to 0");
   const auto rows = row_sums(weights);
   if (std::ranges::max(rows) > 1e300) refuse("the weights at a vertex add up to more than 1e300");
-  if (reads_as(furthest_from(rows, 1), "The rows sum to 1, so entry (i, j) was read as the chance of a step from i to j.")) {
+  if (reads_as(furthest_from(rows, 1),
+               "The rows sum to 1, so entry (i, j) was read as the chance of a step from i to j.")) {
     return {off_diagonal(weights, rows)};
   }
   const auto columns = column_sums(weights);
-  if (reads_as(furthest_from(columns, 1), "The columns sum to 1, so entry (i, j) was read as the chance of a step from j to i.")) {
+  if (reads_as(furthest_from(columns, 1),
+               "The columns sum to 1, so entry (i, j) was read as the chance of a step from j to i.")) {
     return {off_diagonal(adjoint(weights), columns)};
   }
-  inquiry.note("Neither rows nor columns sum to 1, so this is the random walk that follows arcs by their weights.");
+  inquiry.note(
+      "Neither rows nor columns sum to 1, so this is the random walk that follows arcs by their weights.");
   if (const auto dangling = std::ranges::count(rows, 0.0); dangling > 0) {
-    inquiry.note(text("The walk stays for ever at a dangling vertex, and there are ", dangling, "; PageRank jumps away instead."));
+    inquiry.note(text("The walk stays for ever at a dangling vertex, and there are ", dangling,
+                      "; PageRank jumps away instead."));
   }
   return {off_diagonal(weights, rows)};
 }
@@ -107,7 +118,10 @@ class ClosedClass {
       inquiry.result.acceleration = Acceleration::none;
       return *std::move(exact);
     }
-    inquiry.note("The rates differ by many orders of size, and the chain is too large to eliminate state by state. Small probabilities, and the balance across rare transitions, may be wrong despite the small residual.");
+    inquiry.note(
+        "The rates differ by many orders of size, and the chain is too large to eliminate state by state. "
+        "Small probabilities, and the balance across rare transitions, may be wrong despite the small "
+        "residual.");
     return rare_jumps ? iterate(inquiry, std::move(start), ending) : weights;
   }
 
@@ -117,7 +131,8 @@ class ClosedClass {
     auto likely = jumps_;
     for (Index i = 0; i < likely.size(); ++i) {
       const auto row = likely.values.real().subspan(likely.starts[i], likely.row(i).size());
-      std::ranges::replace_if(row, [rare = 1e-3 * std::ranges::max(row)](double chance) { return chance < rare; }, 0.0);
+      std::ranges::replace_if(
+          row, [rare = 1e-3 * std::ranges::max(row)](double chance) { return chance < rare; }, 0.0);
     }
     tidy(likely, Zeros::drop);
     return likely.count() < jumps_.count() && closed_classes(likely).size() > 1;
@@ -144,7 +159,8 @@ class ClosedClass {
     if (const auto size = norm(outcome.x); !(size > 0 && std::isfinite(size))) return start;
     const auto flows = canonical(outcome.x);
     const auto slowest = std::ranges::min(leaving_);
-    for (std::size_t i = 0; i < start.size(); ++i) start[i] = std::abs(flows.real()[i]) * (slowest / leaving_[i]);
+    for (std::size_t i = 0; i < start.size(); ++i)
+      start[i] = std::abs(flows.real()[i]) * (slowest / leaving_[i]);
     return start;
   }
 
@@ -173,12 +189,14 @@ Result stationary(const Engine& engine, const Graph& chain, const Options& optio
 
   auto transient = chain.size();
   for (const auto& states : classes) transient -= states.size();
-  if (transient > 0) inquiry.note(text("Transient states have probability 0, and there are ", transient, "."));
+  if (transient > 0)
+    inquiry.note(text("Transient states have probability 0, and there are ", transient, "."));
   const auto wanted = std::min(options.count.value_or(100), classes.size());
   if (classes.size() > 1) {
-    inquiry.note(text("The answer is not unique: there are ", classes.size(),
-                      " closed classes, and any mixture of their distributions is stationary.",
-                      wanted < classes.size() ? text(" The first ", wanted, " are given; raise the count for more.") : ""));
+    inquiry.note(text(
+        "The answer is not unique: there are ", classes.size(),
+        " closed classes, and any mixture of their distributions is stationary.",
+        wanted < classes.size() ? text(" The first ", wanted, " are given; raise the count for more.") : ""));
   }
   classes.resize(wanted);
 

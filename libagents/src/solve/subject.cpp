@@ -16,7 +16,11 @@ Subject::Subject(Operator h, const Team& team) : team_(&team) {
 }
 
 Subject::Subject(Matrix matrix, double factor, std::vector<double> diagonal, double scale, const Team& team)
-    : team_(&team), shifts_{std::move(matrix)}, factor_(factor), diagonal_(std::move(diagonal)), facts_{.scale = scale} {}
+    : team_(&team),
+      shifts_{std::move(matrix)},
+      factor_(factor),
+      diagonal_(std::move(diagonal)),
+      facts_{.scale = scale} {}
 
 const Sparse& Subject::network() const {
   return filter_ ? *Access::data(*filter_).network() : Access::data(shifts_.front()).network();
@@ -25,7 +29,8 @@ const Sparse& Subject::network() const {
 Vector Subject::times(const Vector& x) const {
   if (filter_) return Access::data(*filter_).times(x, *team_);
   auto y = product(Access::data(shifts_.front()).entries(), x, *team_);
-  for (std::size_t i = 0; i < diagonal_.size(); ++i) y.real()[i] = factor_ * y.real()[i] + diagonal_[i] * x.real()[i];
+  for (std::size_t i = 0; i < diagonal_.size(); ++i)
+    y.real()[i] = factor_ * y.real()[i] + diagonal_[i] * x.real()[i];
   return y;
 }
 

@@ -5,10 +5,13 @@
 
 namespace agents::detail {
 
-ProgramResult run_programs(const Engine& engine, const Graph& graph, Programs& programs, const ProgramOptions& options) {
+ProgramResult run_programs(const Engine& engine, const Graph& graph, Programs& programs,
+                           const ProgramOptions& options) {
   auto& backend = *Access::backend(engine);
-  if (backend.kind() == EngineKind::cluster) refuse("a cluster cannot run a vertex program: its workers do not have the code");
-  if (programs.size != graph.size()) refuse("there are ", programs.size, " programs for ", graph.size(), " vertices");
+  if (backend.kind() == EngineKind::cluster)
+    refuse("a cluster cannot run a vertex program: its workers do not have the code");
+  if (programs.size != graph.size())
+    refuse("there are ", programs.size, " programs for ", graph.size(), " vertices");
   if (options.sum_every == 0) refuse("sum_every must be at least 1");
   if (options.stop_below && !programs.sums) refuse("stop_below needs a program that contributes to a sum");
 
@@ -22,7 +25,14 @@ ProgramResult run_programs(const Engine& engine, const Graph& graph, Programs& p
   });
   const auto layout = lay_out(std::array{Source{&network}}, network, backend.cut({}), backend.team());
   Gatherer gatherer(layout, Field::real, 1, {});
-  backend.run({layout, make_user_program(programs, network, options), {}, {}, 0, gatherer, {options.stop, options.deadline}}, {});
+  backend.run({layout,
+               make_user_program(programs, network, options),
+               {},
+               {},
+               0,
+               gatherer,
+               {options.stop, options.deadline}},
+              {});
 
   ProgramResult result{options.stop.stop_requested() ? Status::cancelled : Status::not_converged};
   if (backend.kind() == EngineKind::actors) result.traffic.sent.resize(graph.size());

@@ -4,9 +4,10 @@
 namespace agents {
 
 Worker::Worker(const WorkerOptions& options)
-    : service_(std::make_unique<detail::WorkerService>(options, [](std::string_view recipe, std::size_t inputs) {
-        return detail::make_program(detail::decode_recipe(recipe, inputs));
-      })) {}
+    : service_(
+          std::make_unique<detail::WorkerService>(options, [](std::string_view recipe, std::size_t inputs) {
+            return detail::make_program(detail::decode_recipe(recipe, inputs));
+          })) {}
 
 Worker::Worker(Worker&&) noexcept = default;
 Worker& Worker::operator=(Worker&&) noexcept = default;

@@ -50,7 +50,7 @@ int write_beside_and_rename(const fs::path& target, std::string_view bytes, cons
 }  // namespace
 
 void replace_file(const fs::path& path, std::string_view bytes) {
-  struct stat old {};
+  struct stat old{};
   const bool exists = ::stat(path.c_str(), &old) == 0;
   const bool regular = exists && S_ISREG(old.st_mode);
   int error = 0;

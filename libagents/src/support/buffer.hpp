@@ -26,7 +26,8 @@ struct BufferAllocator {
     const auto bytes = count * sizeof(T);
     const auto alignment = bytes >= huge_page / 2 ? huge_page : bytes >= 4096 ? 64 : 16;
     const auto rounded = (bytes + alignment - 1) / alignment * alignment;
-    auto* memory = static_cast<T*>(alignment == 16 ? std::malloc(bytes) : std::aligned_alloc(alignment, rounded));
+    auto* memory =
+        static_cast<T*>(alignment == 16 ? std::malloc(bytes) : std::aligned_alloc(alignment, rounded));
     if (memory == nullptr) throw std::bad_alloc();
     if (alignment == huge_page) advise_huge_pages({reinterpret_cast<std::byte*>(memory), rounded});
     return memory;

@@ -19,7 +19,8 @@ void append(std::string& text, I number) {
 
 inline void append(std::string& text, double number) {
   std::array<char, 32> digits{};
-  text.append(digits.data(), std::to_chars(digits.begin(), digits.end(), number, std::chars_format::general, 12).ptr);
+  text.append(digits.data(),
+              std::to_chars(digits.begin(), digits.end(), number, std::chars_format::general, 12).ptr);
 }
 
 inline void append(std::string& text, Complex number) {

@@ -7,7 +7,8 @@ namespace agents {
 namespace {
 
 /// Waits for one solve on a thread of its own. Holding `solver` keeps that from exiting for want of users.
-caf::behavior attendant(caf::event_based_actor* self, const caf::actor& solver, const std::stop_token& closing) {
+caf::behavior attendant(caf::event_based_actor* self, const caf::actor& solver,
+                        const std::stop_token& closing) {
   return {[self, solver, closing](SolveRequest& request) -> caf::result<Result> {
     self->quit();
     std::stop_source any;
@@ -30,7 +31,8 @@ class Solver final : public caf::event_based_actor {
 
   caf::behavior make_behavior() override {
     return {[this](SolveRequest& request) {
-      return delegate(spawn<caf::detached>(attendant, caf::actor(this), closing_.get_token()), std::move(request));
+      return delegate(spawn<caf::detached>(attendant, caf::actor(this), closing_.get_token()),
+                      std::move(request));
     }};
   }
   void on_exit() override { closing_.request_stop(); }

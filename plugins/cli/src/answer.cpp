@@ -11,14 +11,17 @@ namespace {
 using Clock = std::chrono::steady_clock;
 using namespace std::chrono_literals;
 
-double seconds_since(Clock::time_point start) { return std::chrono::duration<double>(Clock::now() - start).count(); }
+double seconds_since(Clock::time_point start) {
+  return std::chrono::duration<double>(Clock::now() - start).count();
+}
 
 void tell(std::string_view sentence) { fmt::print(stderr, "eigenagents: {}\n", printable(sentence)); }
 
 /// Shows a long run's progress on a terminal, and keeps the curve for a plot.
 class Ticker {
  public:
-  Ticker(EngineKind engine, bool keeps_history) : hint_due_(engine == EngineKind::actors), keeps_history_(keeps_history) {}
+  Ticker(EngineKind engine, bool keeps_history)
+      : hint_due_(engine == EngineKind::actors), keeps_history_(keeps_history) {}
   Ticker(const Ticker&) = delete;
   Ticker& operator=(const Ticker&) = delete;
   ~Ticker() { clear(); }
@@ -30,11 +33,14 @@ class Ticker {
     next_ = time + 200ms;
     if (time - start_ > 3s && std::exchange(hint_due_, false)) {
       clear();
-      tell("one actor for each vertex is the slowest engine; --engine threads gives the same answer much sooner");
+      tell(
+          "one actor for each vertex is the slowest engine; --engine threads gives the same answer much "
+          "sooner");
     }
     if (!on_terminal_) return;
     shown_ = true;
-    fmt::print(stderr, "\r\x1b[Kiteration {}{}, {:.0f} s", now.iteration, now.residual ? fmt::format(", residual {:.2e}", *now.residual) : "", seconds_since(start_));
+    fmt::print(stderr, "\r\x1b[Kiteration {}{}, {:.0f} s", now.iteration,
+               now.residual ? fmt::format(", residual {:.2e}", *now.residual) : "", seconds_since(start_));
   }
 
   void clear() {
@@ -55,10 +61,12 @@ class Ticker {
 EngineKind engine_kind(const Request& request) {
   const bool has_workers = !request.workers.empty();
   if (request.engine && has_workers != (request.engine == EngineKind::cluster)) {
-    throw InvalidInput(has_workers ? "--workers selects the cluster engine, and no other" : "the cluster engine needs --workers");
+    throw InvalidInput(has_workers ? "--workers selects the cluster engine, and no other"
+                                   : "the cluster engine needs --workers");
   }
   if (has_workers) return EngineKind::cluster;
-  if (request.security.tls || request.security.insecure) throw InvalidInput("--cert, --key, --ca and --insecure apply only with --workers");
+  if (request.security.tls || request.security.insecure)
+    throw InvalidInput("--cert, --key, --ca and --insecure apply only with --workers");
   const bool studies_actors = request.command == Command::solve || request.command == Command::demo;
   return request.engine.value_or(studies_actors ? EngineKind::actors : EngineKind::threads);
 }
@@ -67,7 +75,8 @@ Engine make_engine(EngineKind kind, const Request& request) {
   switch (kind) {
     case EngineKind::actors: return VertexActors(request.threads);
     case EngineKind::blocks: return BlockActors(request.threads);
-    case EngineKind::cluster: return Cluster(request.workers, {.security = request.security, .concurrency = request.threads});
+    case EngineKind::cluster:
+      return Cluster(request.workers, {.security = request.security, .concurrency = request.threads});
     default: return Threads(request.threads);
   }
 }
@@ -80,10 +89,15 @@ void check_outputs(const Request& request) {
   for (const auto& path : {request.output, request.plot}) {
     if (path.empty()) continue;
     const auto folder = path.has_parent_path() ? path.parent_path() : ".";
-    if (!fs::is_directory(folder, error)) throw InvalidInput(fmt::format("cannot write {}: there is no folder {}", path.string(), folder.string()));
-    if (fs::is_directory(path, error)) throw InvalidInput(fmt::format("cannot write {}: it is a folder", path.string()));
-    for (const auto& input : {request.file, request.graph, request.filter, request.teleport, request.options.checkpoint}) {
-      if (fs::equivalent(path, input, error) || path == input) throw InvalidInput(fmt::format("cannot write {}: this run reads it", path.string()));
+    if (!fs::is_directory(folder, error))
+      throw InvalidInput(
+          fmt::format("cannot write {}: there is no folder {}", path.string(), folder.string()));
+    if (fs::is_directory(path, error))
+      throw InvalidInput(fmt::format("cannot write {}: it is a folder", path.string()));
+    for (const auto& input :
+         {request.file, request.graph, request.filter, request.teleport, request.options.checkpoint}) {
+      if (fs::equivalent(path, input, error) || path == input)
+        throw InvalidInput(fmt::format("cannot write {}: this run reads it", path.string()));
     }
   }
 }
@@ -96,7 +110,9 @@ bool may_write(const std::filesystem::path& path, const Result& result, bool nee
   const bool exists = std::filesystem::exists(path, error);
   const bool writes = !exists && !(needs_vector && result.vectors.empty());
   tell(fmt::format("the status is {}, so {} {}", to_string(result.status), path.string(),
-                   exists ? "is left unchanged" : writes ? "holds an unfinished run" : "was not written"));
+                   exists   ? "is left unchanged"
+                   : writes ? "holds an unfinished run"
+                            : "was not written"));
   return writes;
 }
 
@@ -115,9 +131,12 @@ Exit answer(const Request& request) {
   options.initial = std::move(problem.initial);
   options.stop = signals.token();
   options.progress = [&](const Progress& now) { ticker.hear(now); };
-  if (request.timeout) options.deadline = Clock::now() + std::chrono::duration_cast<Clock::duration>(std::min(*request.timeout, 1e9) * 1s);
+  if (request.timeout)
+    options.deadline =
+        Clock::now() + std::chrono::duration_cast<Clock::duration>(std::min(*request.timeout, 1e9) * 1s);
   // Snapshots are all that ties sites together in a fixed run, so where only Ctrl-C needs them they are rare.
-  if (!request.timeout && options.checkpoint.empty()) options.snapshot_interval = options.iterations && kind != EngineKind::cluster ? 1024 : 128;
+  if (!request.timeout && options.checkpoint.empty())
+    options.snapshot_interval = options.iterations && kind != EngineKind::cluster ? 1024 : 128;
   auto result = problem.question(make_engine(kind, request), options);
   ticker.clear();
 
@@ -128,7 +147,8 @@ Exit answer(const Request& request) {
   } else {
     print_summary(result, dataset, read_seconds);
   }
-  if (!request.output.empty() && may_write(request.output, result, result_format_of(request.output) != ResultFormat::json)) {
+  if (!request.output.empty() &&
+      may_write(request.output, result, result_format_of(request.output) != ResultFormat::json)) {
     write_result(request.output, result, dataset, read_seconds);
   }
   if (may_write(request.plot, result, false)) write_plot(request.plot, result, dataset, ticker.history);

@@ -16,7 +16,8 @@ namespace {
 std::uint64_t to_count(const std::string& value) {
   std::uint64_t count = 0;
   const auto [end, error] = std::from_chars(value.data(), value.data() + value.size(), count);
-  if (error != std::errc() || end != value.data() + value.size()) reject(value, "a whole number of at least 0");
+  if (error != std::errc() || end != value.data() + value.size())
+    reject(value, "a whole number of at least 0");
   return count;
 }
 
@@ -34,7 +35,8 @@ double to_real(const std::string& value) {
 Eigenvalue to_eigenvalue(const std::string& value) {
   if (value == "largest") return largest;
   if (value == "smallest") return smallest;
-  if (!parse_complex(value)) reject(value, "largest, smallest, or a finite number such as 1, -2.5e-3 or 0.3+0.2i");
+  if (!parse_complex(value))
+    reject(value, "largest, smallest, or a finite number such as 1, -2.5e-3 or 0.3+0.2i");
   return to_number(value);
 }
 
@@ -49,7 +51,8 @@ class Section {
  public:
   Section(CLI::App& app, std::string heading) : app_(app), heading_(std::move(heading)) {}
 
-  CLI::Option* value(const std::string& name, const std::string& shape, const std::string& help, const std::function<void(const std::string&)>& store) {
+  CLI::Option* value(const std::string& name, const std::string& shape, const std::string& help,
+                     const std::function<void(const std::string&)>& store) {
     const auto named = [name, store](const std::string& given) {
       try {
         store(given);
@@ -72,13 +75,15 @@ class Section {
   /// An enumeration whose values run from 0 to `last`.
   template <class Enum, class Into>
   CLI::Option* choice(const std::string& name, const std::string& help, Enum last, Into& into) {
-    return value(name, "NAME", help + ": " + spellings(last), [last, &into](const std::string& given) { into = parse(given, last); });
+    return value(name, "NAME", help + ": " + spellings(last),
+                 [last, &into](const std::string& given) { into = parse(given, last); });
   }
 
   template <class Enum>
   static std::string spellings(Enum last) {
     std::string list;
-    for (int k = 0; k <= static_cast<int>(last); ++k) list += (k > 0 ? ", " : "") + std::string(to_string(static_cast<Enum>(k)));
+    for (int k = 0; k <= static_cast<int>(last); ++k)
+      list += (k > 0 ? ", " : "") + std::string(to_string(static_cast<Enum>(k)));
     return list;
   }
   template <class Enum>
@@ -95,80 +100,116 @@ class Section {
 };
 
 void add_reading(CLI::App& app, Request& r) {
-  app.add_option_function<std::string>("FILE", [&r](const std::string& given) { r.file = given; }, "The graph or matrix, perhaps gzipped; - is standard input")
-      ->required()->type_name("");
+  app.add_option_function<std::string>(
+         "FILE", [&r](const std::string& given) { r.file = given; },
+         "The graph or matrix, perhaps gzipped; - is standard input")
+      ->required()
+      ->type_name("");
   Section add(app, "Reading");
-  add.value("--format", "NAME", "The file's format: " + Section::spellings(Format::dot), [&r](const std::string& given) {
-    r.reading.format = given == "mtx" ? Format::matrix_market : given == "tsv" ? Format::csv : Section::parse(given, Format::dot);
-  });
-  add.flag("--directed", "Read arcs, whatever the file says", [&r] { r.reading.direction = Direction::directed; })
-      ->excludes(add.flag("--undirected", "Read edges, whatever the file says", [&r] { r.reading.direction = Direction::undirected; }));
-  add.value("--source", "COLUMN", "The sources' column, by name or number", [&r](const auto& v) { r.reading.source = v; });
+  add.value("--format", "NAME", "The file's format: " + Section::spellings(Format::dot),
+            [&r](const std::string& given) {
+              r.reading.format = given == "mtx"   ? Format::matrix_market
+                                 : given == "tsv" ? Format::csv
+                                                  : Section::parse(given, Format::dot);
+            });
+  add.flag("--directed", "Read arcs, whatever the file says",
+           [&r] { r.reading.direction = Direction::directed; })
+      ->excludes(add.flag("--undirected", "Read edges, whatever the file says",
+                          [&r] { r.reading.direction = Direction::undirected; }));
+  add.value("--source", "COLUMN", "The sources' column, by name or number",
+            [&r](const auto& v) { r.reading.source = v; });
   add.value("--target", "COLUMN", "The targets' column", [&r](const auto& v) { r.reading.target = v; });
-  add.value("--weight", "COLUMN", "The weights' column or attribute", [&r](const auto& v) { r.reading.weight = v; })
-      ->excludes(add.flag("--unweighted", "Give every edge the weight 1", [&r] { r.reading.unweighted = true; }));
+  add.value("--weight", "COLUMN", "The weights' column or attribute",
+            [&r](const auto& v) { r.reading.weight = v; })
+      ->excludes(
+          add.flag("--unweighted", "Give every edge the weight 1", [&r] { r.reading.unweighted = true; }));
   add.choice("--decimal", "The decimal mark", DecimalMark::comma, r.reading.decimal);
 }
 
 void add_matrix_kind(Section& add, Request& r, const std::string& usual) {
-  add.value("--matrix", "KIND", "stored, " + Section::spellings(MatrixKind::hyperlink) + " (default: " + usual + ")", [&r](const std::string& given) {
-    r.matrix = Stored();
-    if (given != "stored") r.matrix = Section::parse(given, MatrixKind::hyperlink, "stored, ");
-  });
+  add.value("--matrix", "KIND",
+            "stored, " + Section::spellings(MatrixKind::hyperlink) + " (default: " + usual + ")",
+            [&r](const std::string& given) {
+              r.matrix = Stored();
+              if (given != "stored") r.matrix = Section::parse(given, MatrixKind::hyperlink, "stored, ");
+            });
 }
 
 void add_count(Section& add, Request& r) {
-  add.value("--count", "K", "Find up to K independent vectors", [&r](const auto& v) { r.options.count = to_count(v); });
+  add.value("--count", "K", "Find up to K independent vectors",
+            [&r](const auto& v) { r.options.count = to_count(v); });
 }
 
 void add_problem(CLI::App& app, Request& r) {
   Section add(app, "Problem");
-  add.value("--eigenvalue", "VALUE", "1, -2.5e-3, 0.3+0.2i, largest or smallest", [&r](const auto& v) { r.eigenvalue = to_eigenvalue(v); })
-      ->excludes(add.value("--near", "VALUE", "A rough eigenvalue to refine", [&r](const auto& v) { r.eigenvalue = near(to_number(v)); }));
+  add.value("--eigenvalue", "VALUE", "1, -2.5e-3, 0.3+0.2i, largest or smallest",
+            [&r](const auto& v) { r.eigenvalue = to_eigenvalue(v); })
+      ->excludes(add.value("--near", "VALUE", "A rough eigenvalue to refine",
+                           [&r](const auto& v) { r.eigenvalue = near(to_number(v)); }));
   add_count(add, r);
   add_matrix_kind(add, r, "stored");
-  auto* const graph = add.path("--graph", "The communication graph, if it is not the matrix's own pattern", r.graph);
-  add.value("--range", "L", "The most hops that a link may span", [&r](const auto& v) { r.range = to_count(v); });
-  auto* const polynomial = add.value("--polynomial", "C0,C1,...", "Take this polynomial of the matrix", [&r](const auto& v) {
-    for (const auto& item : to_list(v)) r.polynomial.push_back(to_number(item));
-  });
-  add.path("--filter", "A JSON spec of a polynomial in several shifts on FILE's graph", r.filter)->excludes(polynomial)->excludes(graph)->excludes("--matrix");
+  auto* const graph =
+      add.path("--graph", "The communication graph, if it is not the matrix's own pattern", r.graph);
+  add.value("--range", "L", "The most hops that a link may span",
+            [&r](const auto& v) { r.range = to_count(v); });
+  auto* const polynomial =
+      add.value("--polynomial", "C0,C1,...", "Take this polynomial of the matrix", [&r](const auto& v) {
+        for (const auto& item : to_list(v)) r.polynomial.push_back(to_number(item));
+      });
+  add.path("--filter", "A JSON spec of a polynomial in several shifts on FILE's graph", r.filter)
+      ->excludes(polynomial)
+      ->excludes(graph)
+      ->excludes("--matrix");
 }
 
 void add_method(CLI::App& app, Request& r) {
   Section add(app, "Method");
   add.choice("--algorithm", "The method", Algorithm::spgda_1h, r.options.algorithm);
-  add.choice("--acceleration", "With a named algorithm the default is none", Acceleration::krylov, r.options.acceleration);
-  add.choice("--preconditioner", "With a named algorithm the default is paper", Preconditioner::tight, r.options.preconditioner);
-  add.value("--floor", "C", "The least value of the preconditioner", [&r](const auto& v) { r.options.floor = to_real(v); });
-  add.value("--iterations", "M", "Run exactly M iterations, with no global sums", [&r](const auto& v) { r.options.iterations = to_count(v); });
+  add.choice("--acceleration", "With a named algorithm the default is none", Acceleration::krylov,
+             r.options.acceleration);
+  add.choice("--preconditioner", "With a named algorithm the default is paper", Preconditioner::tight,
+             r.options.preconditioner);
+  add.value("--floor", "C", "The least value of the preconditioner",
+            [&r](const auto& v) { r.options.floor = to_real(v); });
+  add.value("--iterations", "M", "Run exactly M iterations, with no global sums",
+            [&r](const auto& v) { r.options.iterations = to_count(v); });
 }
 
 void add_threads_and_security(CLI::App& app, Request& r) {
-  Section(app, "Engine").value("--threads", "N", "The most threads (default: one for each core)", [&r](const auto& v) {
-    r.threads = to_count(v);
-    if (r.threads == 0) reject(v, "at least 1");
-  });
+  Section(app, "Engine")
+      .value("--threads", "N", "The most threads (default: one for each core)", [&r](const auto& v) {
+        r.threads = to_count(v);
+        if (r.threads == 0) reject(v, "at least 1");
+      });
   Section add(app, "Security");
-  const auto tls_file = [&](const std::string& name, const std::string& help, std::filesystem::path Tls::* part) {
-    return add.value(name, "FILE", help, [&r, part](const auto& v) { (r.security.tls ? *r.security.tls : r.security.tls.emplace()).*part = v; });
+  const auto tls_file = [&](const std::string& name, const std::string& help,
+                            std::filesystem::path Tls::* part) {
+    return add.value(name, "FILE", help, [&r, part](const auto& v) {
+      (r.security.tls ? *r.security.tls : r.security.tls.emplace()).*part = v;
+    });
   };
-  auto* const certificate = tls_file("--cert", "This side's certificate for mutual TLS, in PEM", &Tls::certificate);
+  auto* const certificate =
+      tls_file("--cert", "This side's certificate for mutual TLS, in PEM", &Tls::certificate);
   tls_file("--key", "Its private key", &Tls::key);
   tls_file("--ca", "The authority that must have signed a peer's certificate", &Tls::authority);
-  add.flag("--insecure", "Allow addresses beyond loopback with no TLS", [&r] { r.security.insecure = true; })->excludes(certificate);
+  add.flag("--insecure", "Allow addresses beyond loopback with no TLS", [&r] { r.security.insecure = true; })
+      ->excludes(certificate);
 }
 
 void add_running(CLI::App& app, Request& r, const std::string& usual_engine) {
   Section add(app, "Stopping and starting");
-  add.value("--tolerance", "T", "The residual to reach (default: 1e-10)", [&r](const auto& v) { r.options.tolerance = to_real(v); });
-  add.value("--max-iterations", "N", "For each vector (default: 200000)", [&r](const auto& v) { r.options.max_iterations = to_count(v); });
+  add.value("--tolerance", "T", "The residual to reach (default: 1e-10)",
+            [&r](const auto& v) { r.options.tolerance = to_real(v); });
+  add.value("--max-iterations", "N", "For each vector (default: 200000)",
+            [&r](const auto& v) { r.options.max_iterations = to_count(v); });
   add.value("--timeout", "SECONDS", "Stop with the latest iterate after so long", [&r](const auto& v) {
     r.timeout = to_real(v);
     if (r.timeout <= 0) reject(v, "a positive time");
   });
-  if (app.get_name() != "centrality") add.path("--initial", "The start: a Matrix Market array, or a file that -o wrote", r.initial);
-  add.value("--seed", "N", "Of the random start (default: 1)", [&r](const auto& v) { r.options.seed = to_count(v); });
+  if (app.get_name() != "centrality")
+    add.path("--initial", "The start: a Matrix Market array, or a file that -o wrote", r.initial);
+  add.value("--seed", "N", "Of the random start (default: 1)",
+            [&r](const auto& v) { r.options.seed = to_count(v); });
   add.path("--checkpoint", "Save the state here, and resume from it if it exists", r.options.checkpoint);
 
   Section engine(app, "Engine");
@@ -185,7 +226,8 @@ void add_running(CLI::App& app, Request& r, const std::string& usual_engine) {
 }
 
 void add_commands(CLI::App& app, Request& r) {
-  const auto command = [&](Command which, const std::string& name, const std::string& help, const std::string& example) -> CLI::App& {
+  const auto command = [&](Command which, const std::string& name, const std::string& help,
+                           const std::string& example) -> CLI::App& {
     auto& sub = *app.add_subcommand(name, help)->footer("Example:\n  " + example);
     sub.preparse_callback([&r, which](std::size_t /*remaining*/) { r.command = which; });
     if (which != Command::worker && which != Command::demo) add_reading(sub, r);
@@ -196,7 +238,8 @@ void add_commands(CLI::App& app, Request& r) {
     auto& sub = command(which, name, help, kite + name + " -");
     Section add(sub, "Problem");
     if (which == Command::pagerank) {
-      add.value("--damping", "D", "The chance of following an arc (default: 0.85)", [&r](const auto& v) { r.damping = to_real(v); });
+      add.value("--damping", "D", "The chance of following an arc (default: 0.85)",
+                [&r](const auto& v) { r.damping = to_real(v); });
       add.path("--teleport", "Where jumps land, in lines of vertex,weight", r.teleport);
     }
     if (which == Command::stationary) add_count(add, r);
@@ -205,7 +248,8 @@ void add_commands(CLI::App& app, Request& r) {
     return sub;
   };
 
-  auto& solve = command(Command::solve, "solve", "Find eigenvectors of a matrix or filter", kite + "solve - --matrix normalized-laplacian --eigenvalue 0");
+  auto& solve = command(Command::solve, "solve", "Find eigenvectors of a matrix or filter",
+                        kite + "solve - --matrix normalized-laplacian --eigenvalue 0");
   add_problem(solve, r);
   add_method(solve, r);
   add_running(solve, r, "actors");
@@ -213,15 +257,20 @@ void add_commands(CLI::App& app, Request& r) {
   question(Command::pagerank, "pagerank", "Rank vertices by PageRank");
   question(Command::stationary, "stationary", "Find a Markov chain's stationary distributions");
   question(Command::fiedler, "fiedler", "Find the Fiedler vector, which splits a graph in two");
-  Section(command(Command::info, "info", "Say what a file holds, and what was assumed", kite + "info -"), "Output")
+  Section(command(Command::info, "info", "Say what a file holds, and what was assumed", kite + "info -"),
+          "Output")
       .flag("--json", "Print one JSON object", [&r] { r.json = true; });
 
-  auto& worker = command(Command::worker, "worker", "Serve blocks of other processes' solves", "eigenagents worker --listen 7000");
+  auto& worker = command(Command::worker, "worker", "Serve blocks of other processes' solves",
+                         "eigenagents worker --listen 7000");
   Section(worker, "Engine")
-      .value("--listen", "[HOST:]PORT", "Loopback unless a host is given; port 0 picks a free one", [&r](const auto& v) { r.listen = Endpoint::parse(v); })
+      .value("--listen", "[HOST:]PORT", "Loopback unless a host is given; port 0 picks a free one",
+             [&r](const auto& v) { r.listen = Endpoint::parse(v); })
       ->required();
   add_threads_and_security(worker, r);
-  add_running(command(Command::demo, "demo", "Solve a built-in problem: influence in a sensor network", "eigenagents demo --plot demo.svg"), r, "actors");
+  add_running(command(Command::demo, "demo", "Solve a built-in problem: influence in a sensor network",
+                      "eigenagents demo --plot demo.svg"),
+              r, "actors");
 }
 
 }  // namespace
@@ -232,8 +281,10 @@ std::variant<Request, Exit> parse_arguments(int count, const char* const* argume
   app.set_version_flag("--version", "eigenagents " AGENTS_VERSION);
   app.require_subcommand(0, 1);
   add_commands(app, request);
-  app.footer("Example:\n  eigenagents demo\n\n`eigenagents COMMAND --help` shows a command's options and an example.\n"
-             "Exit status: 0 with an answer, 1 without one, 2 for bad input or usage.");
+  app.footer(
+      "Example:\n  eigenagents demo\n\n`eigenagents COMMAND --help` shows a command's options and an "
+      "example.\n"
+      "Exit status: 0 with an answer, 1 without one, 2 for bad input or usage.");
   try {
     app.parse(count, arguments);
   } catch (const CLI::Success& help) {
@@ -248,7 +299,8 @@ std::variant<Request, Exit> parse_arguments(int count, const char* const* argume
     std::cerr << app.help();
     return Exit::bad_input;
   }
-  if (const auto& solve = *app.get_subcommand("solve"); solve && solve.count("--eigenvalue") + solve.count("--near") == 0) {
+  if (const auto& solve = *app.get_subcommand("solve");
+      solve && solve.count("--eigenvalue") + solve.count("--near") == 0) {
     throw InvalidInput("solve needs --eigenvalue VALUE, --eigenvalue largest or smallest, or --near VALUE");
   }
   return request;

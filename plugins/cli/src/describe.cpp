@@ -46,21 +46,30 @@ Exit describe(const Request& request) {
     std::string notes;
     for (const auto& note : dataset.notes) notes += (notes.empty() ? "" : ", ") + json_note(note);
     fmt::print(
-        "{{\n  \"format_version\": 1,\n  \"format\": \"{}\",\n  \"vertices\": {},\n  \"edges\": {},\n  \"entries\": {},\n"
-        "  \"loops\": {},\n  \"directed\": {},\n  \"weighted\": {},\n  \"complex\": {},\n  \"hermitian\": {},\n"
+        "{{\n  \"format_version\": 1,\n  \"format\": \"{}\",\n  \"vertices\": {},\n  \"edges\": {},\n  "
+        "\"entries\": {},\n"
+        "  \"loops\": {},\n  \"directed\": {},\n  \"weighted\": {},\n  \"complex\": {},\n  \"hermitian\": "
+        "{},\n"
         "  \"components\": {},\n  \"largest_component\": {},\n  \"isolated\": {},\n  \"notes\": [{}]\n}}\n",
-        to_string(dataset.format), graph.size(), graph.edge_count(), matrix.entry_count(), d.loops, directed, d.weighted,
-        matrix.is_complex(), matrix.is_hermitian(), d.components, d.largest_component, d.isolated, notes);
+        to_string(dataset.format), graph.size(), graph.edge_count(), matrix.entry_count(), d.loops, directed,
+        d.weighted, matrix.is_complex(), matrix.is_hermitian(), d.components, d.largest_component, d.isolated,
+        notes);
     return Exit::answered;
   }
   const auto line = [](std::string_view key, const auto& value) { fmt::print("{:<12}{}\n", key, value); };
   line("format", to_string(dataset.format));
   line("vertices", graph.size());
-  line(directed ? "arcs" : "edges", fmt::format("{}{}", graph.edge_count(), d.loops > 0 ? fmt::format(", of which {} are loops", d.loops) : ""));
+  line(directed ? "arcs" : "edges",
+       fmt::format("{}{}", graph.edge_count(),
+                   d.loops > 0 ? fmt::format(", of which {} are loops", d.loops) : ""));
   line("direction", directed ? "directed" : "undirected");
   line("weights", matrix.is_complex() ? "complex" : d.weighted ? "real" : "all 1");
-  line("matrix", fmt::format("{} entries, {}{}", matrix.entry_count(), matrix.is_hermitian() ? "" : "not ", matrix.is_complex() ? "Hermitian" : "symmetric"));
-  line("components", d.components == 1 ? "1" : fmt::format("{}; the largest has {} vertices, and {} are single vertices", d.components, d.largest_component, d.isolated));
+  line("matrix", fmt::format("{} entries, {}{}", matrix.entry_count(), matrix.is_hermitian() ? "" : "not ",
+                             matrix.is_complex() ? "Hermitian" : "symmetric"));
+  line("components", d.components == 1
+                         ? "1"
+                         : fmt::format("{}; the largest has {} vertices, and {} are single vertices",
+                                       d.components, d.largest_component, d.isolated));
   for (const auto& note : dataset.notes) line("note", printable(note));
   return Exit::answered;
 }

@@ -26,7 +26,9 @@ Exit complain(std::string_view cause, Exit status) {
 Exit run_and_report(int count, const char* const* arguments) {
   try {
     const auto status = run(count, arguments);
-    return std::fflush(stdout) == 0 && std::ferror(stdout) == 0 ? status : complain("cannot write to standard output", Exit::bad_input);
+    return std::fflush(stdout) == 0 && std::ferror(stdout) == 0
+               ? status
+               : complain("cannot write to standard output", Exit::bad_input);
   } catch (const EngineFailure& error) {
     return complain(error.what(), Exit::unanswered);
   } catch (const std::bad_alloc&) {

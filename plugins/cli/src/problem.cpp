@@ -24,8 +24,11 @@ Dataset sensor_network() {
       if (std::hypot(places[i].x - places[j].x, places[i].y - places[j].y) < 1.55) links.push_back({j, i});
     }
   }
-  return {Graph(places.size(), links), Format::automatic,
-          {"The built-in problem: each sensor's influence in a radio network, which is the hyperlink matrix's eigenvector at 1."}, places};
+  return {Graph(places.size(), links),
+          Format::automatic,
+          {"The built-in problem: each sensor's influence in a radio network, which is the hyperlink "
+           "matrix's eigenvector at 1."},
+          places};
 }
 
 std::optional<MatrixKind> kind_of(const Request& request) {
@@ -35,7 +38,8 @@ std::optional<MatrixKind> kind_of(const Request& request) {
 
 Operator operator_of(const Request& request, const Dataset& dataset) {
   const auto network = [&] {
-    return request.graph.empty() ? dataset.pattern() : read_dataset(request.graph, {.unweighted = true}).pattern();
+    return request.graph.empty() ? dataset.pattern()
+                                 : read_dataset(request.graph, {.unweighted = true}).pattern();
   };
   std::optional<Graph> graph;
   if (!request.graph.empty() || !request.filter.empty() || request.range) graph = network();
@@ -52,7 +56,8 @@ Operator operator_of(const Request& request, const Dataset& dataset) {
   }
   // Plain PGDA and SPGDA expand a filter, and then need links as long as it is wide.
   const auto algorithm = request.options.algorithm;
-  if (request.range && (algorithm == Algorithm::pgda || algorithm == Algorithm::spgda || request.range == 0)) {
+  if (request.range &&
+      (algorithm == Algorithm::pgda || algorithm == Algorithm::spgda || request.range == 0)) {
     return filter->expand().on(renumbered_like(*graph, filter->expand()), request.range);
   }
   return *filter;
@@ -71,15 +76,20 @@ Result second_smallest(const Engine& engine, const Matrix& matrix, Options optio
 }
 
 Question question_of(const Request& request, const Dataset& dataset) {
-  if (request.command == Command::solve) return detail::question_of(operator_of(request, dataset), request.eigenvalue);
+  if (request.command == Command::solve)
+    return detail::question_of(operator_of(request, dataset), request.eigenvalue);
   if (request.command == Command::demo) return detail::question_of(dataset.graph().hyperlink(), 1.0);
   if (request.command == Command::fiedler && request.matrix && !kind_of(request)) {
-    return [matrix = dataset.matrix()](const Engine& engine, const Options& options) { return second_smallest(engine, matrix, options); };
+    return [matrix = dataset.matrix()](const Engine& engine, const Options& options) {
+      return second_smallest(engine, matrix, options);
+    };
   }
   Surfer surfer{request.damping};
   if (!request.teleport.empty()) {
-    const auto weights = read_vector(request.teleport, dataset.names(), dataset.size(), MissingVertices::zero);
-    if (weights.is_complex()) throw InvalidInput(fmt::format("{}: teleport weights must be real", request.teleport.string()));
+    const auto weights =
+        read_vector(request.teleport, dataset.names(), dataset.size(), MissingVertices::zero);
+    if (weights.is_complex())
+      throw InvalidInput(fmt::format("{}: teleport weights must be real", request.teleport.string()));
     surfer.teleport.assign(weights.real().begin(), weights.real().end());
   }
   return [&request, graph = dataset.graph(), surfer](const Engine& engine, const Options& options) {
@@ -95,9 +105,11 @@ Question question_of(const Request& request, const Dataset& dataset) {
 }  // namespace
 
 Problem read_problem(const Request& request) {
-  Problem problem{request.command == Command::demo ? sensor_network() : read_dataset(request.file, request.reading)};
+  Problem problem{request.command == Command::demo ? sensor_network()
+                                                   : read_dataset(request.file, request.reading)};
   problem.question = question_of(request, problem.dataset);
-  if (!request.initial.empty()) problem.initial = read_vector(request.initial, problem.dataset.names(), problem.dataset.size());
+  if (!request.initial.empty())
+    problem.initial = read_vector(request.initial, problem.dataset.names(), problem.dataset.size());
   return problem;
 }
 

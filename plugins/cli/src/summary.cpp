@@ -40,18 +40,23 @@ void print_summary(const Result& result, const Dataset& dataset, double read_sec
   const auto& traffic = result.traffic;
   line("status", to_string(result.status));
   std::string values;
-  for (std::size_t k = 0; k < std::min<std::size_t>(result.eigenvalues.size(), 8); ++k) values += (k > 0 ? ", " : "") + number(result.eigenvalues[k], 13);
+  for (std::size_t k = 0; k < std::min<std::size_t>(result.eigenvalues.size(), 8); ++k)
+    values += (k > 0 ? ", " : "") + number(result.eigenvalues[k], 13);
   if (result.eigenvalues.size() > 8) values += fmt::format(", ... ({} in all)", result.eigenvalues.size());
   if (!values.empty()) line(result.eigenvalues.size() > 1 ? "eigenvalues" : "eigenvalue", values);
   if (result.residual) line("residual", fmt::format("{:.2e}", *result.residual));
-  line("method", fmt::format("{}, acceleration {}, {} iterations", to_string(result.method), to_string(result.acceleration), grouped(result.iterations)));
-  line("engine", traffic.actors == 0 ? std::string(to_string(result.engine))
-                                     : fmt::format("{}: {} {}, {} messages in {} rounds, {} global sums", to_string(result.engine), grouped(traffic.actors),
-                                                   result.engine == EngineKind::cluster ? "workers" : "actors", grouped(traffic.messages),
-                                                   grouped(traffic.rounds), grouped(traffic.reductions)));
+  line("method", fmt::format("{}, acceleration {}, {} iterations", to_string(result.method),
+                             to_string(result.acceleration), grouped(result.iterations)));
+  line("engine",
+       traffic.actors == 0
+           ? std::string(to_string(result.engine))
+           : fmt::format("{}: {} {}, {} messages in {} rounds, {} global sums", to_string(result.engine),
+                         grouped(traffic.actors), result.engine == EngineKind::cluster ? "workers" : "actors",
+                         grouped(traffic.messages), grouped(traffic.rounds), grouped(traffic.reductions)));
   line("time", fmt::format("{:.3f} s to read, {:.3f} s to solve", read_seconds, result.seconds));
   for (const auto& note : result.notes) line("note", printable(note));
-  if (result && !result.vectors.empty()) print_top(result.vector(), dataset.names(), result.vectors.size() > 1);
+  if (result && !result.vectors.empty())
+    print_top(result.vector(), dataset.names(), result.vectors.size() > 1);
 }
 
 }  // namespace agents::cli

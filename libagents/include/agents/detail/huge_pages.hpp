@@ -12,7 +12,8 @@ void advise_huge_pages(std::span<const std::byte> untouched);
 template <class Container>
 void reserve_large(Container& container, std::size_t count) {
   container.reserve(count);
-  advise_huge_pages({reinterpret_cast<const std::byte*>(container.data()), count * sizeof(*container.data())});
+  advise_huge_pages(
+      {reinterpret_cast<const std::byte*>(container.data()), count * sizeof(*container.data())});
 }
 
 }  // namespace agents::detail

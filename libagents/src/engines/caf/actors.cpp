@@ -25,7 +25,8 @@ class ArenaActors final : public Backend {
   ArenaActors(const Concurrency& concurrency, Grain grain, std::size_t blocks)
       : arena_(concurrency),
         actors_(arena_),
-        cut_{grain, static_cast<Index>(blocks > 0 ? std::min<std::size_t>(blocks, 65'536) : std::max<std::size_t>(arena_.threads(), 2))} {}
+        cut_{grain, static_cast<Index>(blocks > 0 ? std::min<std::size_t>(blocks, 65'536)
+                                                  : std::max<std::size_t>(arena_.threads(), 2))} {}
 
   [[nodiscard]] EngineKind kind() const override {
     return cut_.grain == Grain::vertices ? EngineKind::actors : EngineKind::blocks;
@@ -33,7 +34,8 @@ class ArenaActors final : public Backend {
   [[nodiscard]] Cut cut(const Casualties& /*casualties*/) const override { return cut_; }
   [[nodiscard]] const Team& team() const override { return arena_; }
   void run(const Job& job, const Casualties& /*casualties*/) override {
-    perform(job, actors_.system(), Troupe::Waking::through_worker, [&](auto wake) { actors_.drive(cut_.grain, job.layout.sites(), wake); });
+    perform(job, actors_.system(), Troupe::Waking::through_worker,
+            [&](auto wake) { actors_.drive(cut_.grain, job.layout.sites(), wake); });
   }
 
  private:
@@ -47,7 +49,9 @@ class HostedActors final : public Backend {
   explicit HostedActors(caf::actor_system& system) : system_(system) {}
 
   [[nodiscard]] EngineKind kind() const override { return EngineKind::actors; }
-  [[nodiscard]] Cut cut(const Casualties& /*casualties*/) const override { return {.grain = Grain::vertices}; }
+  [[nodiscard]] Cut cut(const Casualties& /*casualties*/) const override {
+    return {.grain = Grain::vertices};
+  }
   [[nodiscard]] const Team& team() const override { return Team::alone(); }
   void run(const Job& job, const Casualties& /*casualties*/) override {
     perform(job, system_, Troupe::Waking::through_queue, [](auto wake) { wake(nullptr); });

@@ -47,7 +47,8 @@ class Coordinator final : public caf::scheduler::abstract_coordinator {
 
   void enqueue(caf::resumable* actor) override {
     Queue queue(system());
-    for (queue.exec_later(actor); !queue.ready.empty(); queue.ready.pop_front()) run_actor(queue.ready.front(), queue);
+    for (queue.exec_later(actor); !queue.ready.empty(); queue.ready.pop_front())
+      run_actor(queue.ready.front(), queue);
   }
   void stop() override { stop_actors(); }
   caf::actor_clock& clock() noexcept override { return clock_; }
@@ -65,7 +66,8 @@ class Coordinator final : public caf::scheduler::abstract_coordinator {
 /// The ready actors of one run, as a bit for each.
 ///
 /// Each thread sweeps its own range of numbers in order. Actors were allocated in that order, so their memory
-/// streams through the cache, and most find all their neighbours' messages waiting and finish a round in one go.
+/// streams through the cache, and most find all their neighbours' messages waiting and finish a round in one
+/// go.
 class Rota {
  public:
   Rota(caf::actor_system& system, Grain grain, std::size_t count, std::size_t threads)
@@ -111,7 +113,9 @@ class Rota {
     std::size_t cursor = 0;
   };
 
-  [[nodiscard]] std::size_t first_word(std::size_t lane) const { return (lane * words_.size() + lanes_.size() - 1) / lanes_.size(); }
+  [[nodiscard]] std::size_t first_word(std::size_t lane) const {
+    return (lane * words_.size() + lanes_.size() - 1) / lanes_.size();
+  }
 
   void mark(NumberedActor* actor) {
     const std::size_t word = actor->number >> shift_;
@@ -139,7 +143,8 @@ class Rota {
     // A vertex does so little that it mostly waits for memory. So each actor is fetched two turns ahead,
     // and what it points to one turn ahead.
     for (std::size_t k = 0; k < count + 2; ++k) {
-      for (std::size_t byte = 0; k < count && byte < 1152; byte += 64) __builtin_prefetch(reinterpret_cast<const std::byte*>(batch[k]) + byte - 64);
+      for (std::size_t byte = 0; k < count && byte < 1152; byte += 64)
+        __builtin_prefetch(reinterpret_cast<const std::byte*>(batch[k]) + byte - 64);
       if (k >= 1 && k <= count) batch[k - 1]->prefetch();
       if (k >= 2) run_actor(batch[k - 2], unit);
     }
@@ -152,7 +157,8 @@ class Rota {
       const auto lane = (thief + step) % lanes_.size();
       std::size_t budget = words_.size() / 64 + 1;
       const auto granted = budget;
-      for (auto word = first_word(lane + 1); word-- > first_word(lane) && budget > 0;) budget -= run_word(word, unit) ? 1 : 0;
+      for (auto word = first_word(lane + 1); word-- > first_word(lane) && budget > 0;)
+        budget -= run_word(word, unit) ? 1 : 0;
       if (budget < granted) return true;
     }
     return false;
@@ -203,10 +209,13 @@ class Rota {
 void release_thread_logger() { caf::logger::set_current_actor_system(nullptr); }
 
 ThreadlessConfig::ThreadlessConfig() {
-  module_factories.emplace_back([](caf::actor_system& system) -> caf::actor_system::module* { return new Coordinator(system); });
+  module_factories.emplace_back(
+      [](caf::actor_system& system) -> caf::actor_system::module* { return new Coordinator(system); });
 }
 
-ArenaActorSystem::ArenaActorSystem(const Arena& arena) : arena_(arena), system_(config_) { release_thread_logger(); }
+ArenaActorSystem::ArenaActorSystem(const Arena& arena) : arena_(arena), system_(config_) {
+  release_thread_logger();
+}
 
 void ArenaActorSystem::drive(Grain grain, std::size_t count, FunctionRef<void(caf::execution_unit*)> wake) {
   Rota rota(system_, grain, count, arena_.threads());

@@ -30,11 +30,14 @@ class Encrypted {
     ERR_clear_error();
     return session_->read_some(count, socket, bytes, room);
   }
-  net::rw_state write_some(std::size_t& count, net::native_socket socket, const char* bytes, std::size_t size) {
+  net::rw_state write_some(std::size_t& count, net::native_socket socket, const char* bytes,
+                           std::size_t size) {
     ERR_clear_error();
     return session_->write_some(count, socket, bytes, size);
   }
-  bool must_read_more(net::native_socket socket, std::size_t wanted) { return session_->must_read_more(socket, wanted); }
+  bool must_read_more(net::native_socket socket, std::size_t wanted) {
+    return session_->must_read_more(socket, wanted);
+  }
 
  private:
   caf::openssl::session_ptr session_;
@@ -89,7 +92,8 @@ class Doorman final : public net::doorman_impl {
 
 }  // namespace
 
-caf::io::scribe_ptr make_scribe(caf::actor_system& system, net::native_socket socket, Protection protection, Role role) {
+caf::io::scribe_ptr make_scribe(caf::actor_system& system, net::native_socket socket, Protection protection,
+                                Role role) {
   if (protection == Protection::none) return event_loop(system).new_scribe(socket);
   try {
     net::nonblocking(socket, true);
@@ -105,7 +109,8 @@ caf::io::scribe_ptr make_scribe(caf::actor_system& system, net::native_socket so
   return nullptr;
 }
 
-caf::io::doorman_ptr make_doorman(caf::actor_system& system, net::native_socket socket, Protection protection) {
+caf::io::doorman_ptr make_doorman(caf::actor_system& system, net::native_socket socket,
+                                  Protection protection) {
   return caf::make_counted<Doorman>(system, socket, protection);
 }
 

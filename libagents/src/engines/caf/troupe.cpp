@@ -15,7 +15,8 @@ constexpr Index cue_slot = Packet::from_parent - 1;
 /// A packet as one small mailbox element. It has no sender, so it costs no reference count.
 class Parcel final : public caf::mailbox_element {
  public:
-  explicit Parcel(Packet&& carried) : mailbox_element(nullptr, caf::make_message_id(), {}), packet(std::move(carried)) {}
+  explicit Parcel(Packet&& carried)
+      : mailbox_element(nullptr, caf::make_message_id(), {}), packet(std::move(carried)) {}
 
   caf::type_erased_tuple& content() override { return nothing(); }
   [[nodiscard]] const caf::type_erased_tuple& content() const override { return nothing(); }
@@ -63,7 +64,8 @@ class SiteActor final : public NumberedActor, Port {
   void on_exit() override {
     if (!site_) return;
     if (!site_->done() && !troupe_->halted()) {
-      troupe_->halt(std::make_exception_ptr(EngineFailure(text("the actor of site ", number, " was killed"))));
+      troupe_->halt(
+          std::make_exception_ptr(EngineFailure(text("the actor of site ", number, " was killed"))));
     }
     site_.reset();
     troupe_->depart();
@@ -87,7 +89,10 @@ class SiteActor final : public NumberedActor, Port {
     if (site_->done() || troupe_->halted()) quit();
   }
 
-  void send(Index site, Packet&& packet) override { post(troupe_->actor(site), std::move(packet), troupe_->waking == Troupe::Waking::through_worker ? context() : nullptr); }
+  void send(Index site, Packet&& packet) override {
+    post(troupe_->actor(site), std::move(packet),
+         troupe_->waking == Troupe::Waking::through_worker ? context() : nullptr);
+  }
 
   bool proceed() override {
     if (troupe_->job().interrupt.requested()) troupe_->halt();
@@ -105,7 +110,8 @@ void Troupe::spawn(caf::actor_system& system) {
   try {
     actors_.reserve(job_.layout.sites());
     for (Index site = 0; site < job_.layout.sites() && !halted(); ++site) {
-      actors_.push_back(caf::actor_cast<caf::strong_actor_ptr>(system.spawn<SiteActor, caf::lazy_init>(shared_from_this(), site)));
+      actors_.push_back(caf::actor_cast<caf::strong_actor_ptr>(
+          system.spawn<SiteActor, caf::lazy_init>(shared_from_this(), site)));
       ++present_;
       if (site % 1024 == 0 && job_.interrupt.requested()) halt();
     }
@@ -116,7 +122,8 @@ void Troupe::spawn(caf::actor_system& system) {
 }
 
 void Troupe::cue(caf::execution_unit* unit) {
-  for (Index site = 0; site < actors_.size() && present_ > 0; ++site) post(actor(site), Packet(0, cue_slot, 0), unit);
+  for (Index site = 0; site < actors_.size() && present_ > 0; ++site)
+    post(actor(site), Packet(0, cue_slot, 0), unit);
 }
 
 void Troupe::halt(std::exception_ptr error) {

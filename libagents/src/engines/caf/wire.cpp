@@ -32,14 +32,15 @@ class Switchboard final : public io::broker {
   using broker::broker;
 
   caf::behavior make_behavior() override {
-    return {[this](const io::new_connection_msg& call) {
-              const auto connection = next_connection++;
-              lines_[connection] = {.listener = listener, .patience_ms = greeting_patience_ms, .accepted = true};
-              attach(connection, call.handle);
-            },
-            [this](const io::new_data_msg& data) { receive(data.handle, {data.buf.data(), data.buf.size()}); },
-            [this](const io::connection_closed_msg& end) { hung_up(end.handle); },
-            [](const io::acceptor_closed_msg& /*end*/) {}};
+    return {
+        [this](const io::new_connection_msg& call) {
+          const auto connection = next_connection++;
+          lines_[connection] = {.listener = listener, .patience_ms = greeting_patience_ms, .accepted = true};
+          attach(connection, call.handle);
+        },
+        [this](const io::new_data_msg& data) { receive(data.handle, {data.buf.data(), data.buf.size()}); },
+        [this](const io::connection_closed_msg& end) { hung_up(end.handle); },
+        [](const io::acceptor_closed_msg& /*end*/) {}};
   }
 
   void on_exit() override {
@@ -87,7 +88,9 @@ class Switchboard final : public io::broker {
     for (auto& [connection, line] : lines_) {
       line.silent_ms += tick_ms;
       if (line.silent_ms > line.patience_ms) {
-        silent.emplace_back(connection, text(line.handle ? "has been silent for " : "cannot be reached within ", line.patience_ms, " ms"));
+        silent.emplace_back(connection,
+                            text(line.handle ? "has been silent for " : "cannot be reached within ",
+                                 line.patience_ms, " ms"));
       } else if (line.handle && line.listener && line.reader.patience_ms()) {
         write_heartbeat(wr_buf(*line.handle));
         flush(*line.handle);
@@ -128,7 +131,8 @@ class Switchboard final : public io::broker {
     auto& line = lines_.at(connection);
     if (!line.listener) return;
     try {
-      line.reader.feed(bytes, [&](std::string message) { line.listener->received(connection, std::move(message)); });
+      line.reader.feed(bytes,
+                       [&](std::string message) { line.listener->received(connection, std::move(message)); });
     } catch (const std::exception& error) {
       // The line lingers for a moment, so that a peer of another version gets to read our greeting.
       std::exchange(line.listener, {})->closed(connection, error.what());
@@ -147,9 +151,10 @@ class Switchboard final : public io::broker {
     const auto known = connections_.extract(handle);
     if (!known) return;
     const bool greeted = lines_.at(known.mapped()).reader.patience_ms().has_value();
-    fail(known.mapped(), greeted                         ? "closed the connection"
-                         : protection == Protection::tls ? "failed the TLS handshake: a certificate was refused, or it does not use TLS"
-                                                         : "closed the connection with no greeting; it may require TLS");
+    fail(known.mapped(), greeted ? "closed the connection"
+                         : protection == Protection::tls
+                             ? "failed the TLS handshake: a certificate was refused, or it does not use TLS"
+                             : "closed the connection with no greeting; it may require TLS");
   }
 
   void fail(Connection connection, std::string reason) {
@@ -172,7 +177,8 @@ struct WireConfig : ThreadlessConfig {
     const auto existing = [](const std::filesystem::path& path, std::string_view what) {
       std::error_code error;
       if (path.empty()) refuse("TLS needs a certificate, a key and an authority; the ", what, " is missing");
-      if (!std::filesystem::is_regular_file(path, error)) refuse("the TLS ", what, " ", path.string(), " is not a file");
+      if (!std::filesystem::is_regular_file(path, error))
+        refuse("the TLS ", what, " ", path.string(), " is not a file");
       return std::filesystem::absolute(path).string();
     };
     openssl_certificate = existing(security.tls->certificate, "certificate");
@@ -188,7 +194,9 @@ struct Gate {
   Switchboard* board = nullptr;
 };
 
-std::string host_of(const Endpoint& endpoint) { return endpoint.host == "localhost" ? "127.0.0.1" : endpoint.host; }
+std::string host_of(const Endpoint& endpoint) {
+  return endpoint.host == "localhost" ? "127.0.0.1" : endpoint.host;
+}
 
 }  // namespace
 
@@ -206,7 +214,8 @@ struct Wire::Insides {
       std::mutex mutex;
       std::condition_variable_any never;
       std::unique_lock lock(mutex);
-      while (!never.wait_for(lock, stop, std::chrono::milliseconds(tick_ms), [&] { return stop.stop_requested(); })) {
+      while (!never.wait_for(lock, stop, std::chrono::milliseconds(tick_ms),
+                             [&] { return stop.stop_requested(); })) {
         if (tick_pending.exchange(true)) continue;
         post([this] {
           tick_pending = false;
@@ -250,7 +259,9 @@ Wire::~Wire() {
 
 std::uint16_t Wire::listen(const Endpoint& endpoint, std::shared_ptr<Listener> listener) {
   const auto socket = io::network::new_tcp_acceptor_impl(endpoint.port, host_of(endpoint).c_str(), true);
-  if (!socket) refuse("cannot listen on ", to_string(endpoint), ": the port is taken, or the address is not this host's");
+  if (!socket)
+    refuse("cannot listen on ", to_string(endpoint),
+           ": the port is taken, or the address is not this host's");
   const auto port = io::network::local_port_of_fd(*socket);
   insides_->post([&board = insides_->board, socket = *socket, listener = std::move(listener)] {
     board.listener = listener;
@@ -259,7 +270,8 @@ std::uint16_t Wire::listen(const Endpoint& endpoint, std::shared_ptr<Listener> l
   return port ? *port : endpoint.port;
 }
 
-Connection Wire::connect(const Endpoint& endpoint, std::chrono::milliseconds patience, std::shared_ptr<Listener> listener) {
+Connection Wire::connect(const Endpoint& endpoint, std::chrono::milliseconds patience,
+                         std::shared_ptr<Listener> listener) {
   const auto connection = insides_->board.next_connection++;
   insides_->post([&board = insides_->board, connection, patience, listener = std::move(listener)] {
     board.expect(connection, static_cast<std::uint32_t>(patience.count()), listener);

@@ -21,8 +21,13 @@ void BlockRun::work(Assignment assignment) {
   for (const auto& worker : assignment.workers) require_safe(worker, context_.security);
   std::vector<const Vector*> inputs;
   for (const auto& input : assignment.inputs) inputs.push_back(input.empty() ? nullptr : &input);
-  const Job job{assignment.layout, context_.read_program(assignment.recipe, inputs.size()), {}, inputs,
-                assignment.snapshot_interval, *this, {}};
+  const Job job{assignment.layout,
+                context_.read_program(assignment.recipe, inputs.size()),
+                {},
+                inputs,
+                assignment.snapshot_interval,
+                *this,
+                {}};
   Site site(job, assignment.layout.first_site, *this, context_.team);
 
   context_.wire.send(caller_, message(Message::ready));
@@ -52,7 +57,8 @@ void BlockRun::call_peers(const Assignment& assignment) {
   }
   for (const auto peer : peers) {
     if (peer >= own) break;
-    const auto connection = context_.wire.connect(assignment.workers[peer], std::chrono::milliseconds(assignment.patience_ms), inbox_);
+    const auto connection = context_.wire.connect(assignment.workers[peer],
+                                                  std::chrono::milliseconds(assignment.patience_ms), inbox_);
     peers_[peer].connection = connection;
     context_.wire.send(connection, message(Message::hello, assignment.run, peer, own));
   }
@@ -63,7 +69,8 @@ void BlockRun::listen() {
   if (!event) return;
   if (!event->closed) return read(event->connection, ByteReader(event->bytes));
   for (const auto& [site, peer] : peers_) {
-    if (peer.connection == event->connection) context_.wire.send(caller_, message(Message::peer_lost, site, event->bytes));
+    if (peer.connection == event->connection)
+      context_.wire.send(caller_, message(Message::peer_lost, site, event->bytes));
   }
 }
 
@@ -84,7 +91,8 @@ void BlockRun::read(Wire::Connection from, ByteReader in) {
     const auto slot = in.read<Index>();
     const auto size = in.count();
     if (in.rest().size() != size * sizeof(double)) refuse("a peer sent a batch of the wrong length");
-    in.rest().copy(reinterpret_cast<char*>(packets_.emplace_back(round, slot, size).values().data()), in.rest().size());
+    in.rest().copy(reinterpret_cast<char*>(packets_.emplace_back(round, slot, size).values().data()),
+                   in.rest().size());
   } else {
     refuse("a message of an unexpected kind arrived");
   }
@@ -98,7 +106,8 @@ void BlockRun::send(Index site, Packet&& packet) {
 }
 
 void BlockRun::progress(const Progress& progress) {
-  context_.wire.send(caller_, message(Message::progress, progress.iteration, progress.residual.value_or(-1.0)));
+  context_.wire.send(caller_,
+                     message(Message::progress, progress.iteration, progress.residual.value_or(-1.0)));
 }
 
 void BlockRun::deposit(Index /*site*/, Deposit kind, const Counts& counts, std::span<const double> values) {

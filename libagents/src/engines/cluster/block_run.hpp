@@ -23,7 +23,8 @@ struct WorkerContext {
 /// One block of one job, on a worker. It lives on a thread of its own until its caller's connection ends.
 class BlockRun final : Port, Collector {
  public:
-  BlockRun(const WorkerContext& context, Wire::Connection caller, std::shared_ptr<Inbox> inbox, std::stop_token stop)
+  BlockRun(const WorkerContext& context, Wire::Connection caller, std::shared_ptr<Inbox> inbox,
+           std::stop_token stop)
       : context_(context), caller_(caller), inbox_(std::move(inbox)), stop_(std::move(stop)) {}
 
   /// Never throws: what goes wrong is told to the caller.

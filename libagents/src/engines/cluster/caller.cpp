@@ -19,7 +19,11 @@ using namespace std::chrono_literals;
 class Conductor {
  public:
   Conductor(Wire& wire, const Job& job, std::vector<Endpoint> workers, std::chrono::milliseconds patience)
-      : wire_(wire), job_(job), workers_(std::move(workers)), patience_(patience), deposits_(workers_.size()) {}
+      : wire_(wire),
+        job_(job),
+        workers_(std::move(workers)),
+        patience_(patience),
+        deposits_(workers_.size()) {}
   Conductor(const Conductor&) = delete;
   Conductor& operator=(const Conductor&) = delete;
   ~Conductor() {
@@ -40,7 +44,8 @@ class Conductor {
     if (finished_ == workers_.size()) return {};
     if (lost_.empty() && !complaints_.empty()) {
       // The caller reaches both ends of a cut link, so the one that is named most has to go.
-      const auto worst = std::ranges::max_element(complaints_, {}, [](const auto& entry) { return entry.second.first; });
+      const auto worst =
+          std::ranges::max_element(complaints_, {}, [](const auto& entry) { return entry.second.first; });
       lost_.emplace(worst->first, worst->second.second);
     }
     return lost_;
@@ -54,7 +59,8 @@ class Conductor {
   };
 
   void handle(const Inbox::Event& event) {
-    const auto site = static_cast<Index>(std::ranges::find(connections_, event.connection) - connections_.begin());
+    const auto site =
+        static_cast<Index>(std::ranges::find(connections_, event.connection) - connections_.begin());
     if (event.closed) return lose(site, event.bytes);
     std::optional<Progress> progress;
     try {
@@ -128,7 +134,8 @@ class Conductor {
 
   /// If the peer is dead or frozen, the caller's own connection to it will soon say so too.
   void complain(Index site, Index peer, const std::string& reason) {
-    complaints_[peer] = {complaints_[peer].first + 3, text(reason, ", as seen from worker ", to_string(workers_[site]))};
+    complaints_[peer] = {complaints_[peer].first + 3,
+                         text(reason, ", as seen from worker ", to_string(workers_[site]))};
     auto& own = complaints_[site];
     own = {own.first + 2, text("cannot talk to worker ", to_string(workers_[peer]))};
     verdict_due_ = std::min(verdict_due_, Clock::now() + 700ms);
@@ -152,7 +159,8 @@ class Conductor {
 
 std::vector<Endpoint> checked(std::vector<Endpoint> workers, const ClusterOptions& options) {
   if (workers.empty() || workers.size() > 4096) refuse("a cluster needs 1 to 4096 workers");
-  if (options.patience < 500ms || options.patience > 1h) refuse("the patience must be between half a second and an hour");
+  if (options.patience < 500ms || options.patience > 1h)
+    refuse("the patience must be between half a second and an hour");
   for (const auto& worker : workers) {
     if (worker.port == 0) refuse("worker ", to_string(worker), " has no port");
     require_safe(worker, options.security);

@@ -33,7 +33,9 @@ void detail::require_safe(const Endpoint& endpoint, const Security& security) {
   const bool in_127 = host.starts_with("127.") && std::ranges::count(host, '.') == 3 &&
                       host.find_first_not_of("0123456789.") == std::string::npos;
   if (security.tls || security.insecure || in_127 || host == "localhost" || host == "::1") return;
-  refuse(to_string(endpoint), " is not a loopback address, so it needs mutual TLS (--cert, --key and --ca) or an explicit --insecure");
+  refuse(to_string(endpoint),
+         " is not a loopback address, so it needs mutual TLS (--cert, --key and --ca) or an explicit "
+         "--insecure");
 }
 
 }  // namespace agents

@@ -12,7 +12,9 @@ constexpr std::string_view magic = "EIGAGENT";
 constexpr std::size_t word = sizeof(std::uint32_t);
 constexpr std::uint32_t last_piece = 1U << 31;
 
-void write(std::vector<char>& out, std::string_view bytes) { out.insert(out.end(), bytes.begin(), bytes.end()); }
+void write(std::vector<char>& out, std::string_view bytes) {
+  out.insert(out.end(), bytes.begin(), bytes.end());
+}
 void write(std::vector<char>& out, std::uint32_t value) { write(out, ByteWriter()(value).take()); }
 
 }  // namespace
@@ -43,7 +45,8 @@ void Unframer::read_header() {
     awaited_ = length & ~last_piece;
     if (awaited_ > largest_piece) refuse("sent a piece that is too long");
   } else {
-    if (!header_.starts_with(magic)) refuse("does not speak the Eigenagents protocol, or differs in its use of TLS");
+    if (!header_.starts_with(magic))
+      refuse("does not speak the Eigenagents protocol, or differs in its use of TLS");
     ByteReader in(std::string_view(header_).substr(magic.size()));
     if (const auto version = in.read<std::uint32_t>(); version != protocol_version) {
       refuse("speaks protocol version ", version, ", and this program speaks version ", protocol_version);

@@ -19,8 +19,12 @@ class Inbox final : public Wire::Listener {
     std::string bytes;
   };
 
-  void received(Wire::Connection connection, std::string message) override { push({connection, false, std::move(message)}); }
-  void closed(Wire::Connection connection, std::string reason) override { push({connection, true, std::move(reason)}); }
+  void received(Wire::Connection connection, std::string message) override {
+    push({connection, false, std::move(message)});
+  }
+  void closed(Wire::Connection connection, std::string reason) override {
+    push({connection, true, std::move(reason)});
+  }
 
   std::optional<Event> take(std::chrono::milliseconds patience) {
     std::unique_lock lock(mutex_);

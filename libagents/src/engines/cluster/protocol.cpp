@@ -22,17 +22,20 @@ std::vector<Index> rebased(const R& starts, std::size_t begin, std::size_t end) 
 void write_channel(ByteWriter& out, const Channel& channel, Index site, Index begin, Index end) {
   const auto first = channel.starts[begin];
   const auto last = channel.starts[end];
-  std::vector<Link> links(channel.links.data() + channel.link_starts[site], channel.links.data() + channel.link_starts[site + 1]);
+  std::vector<Link> links(channel.links.data() + channel.link_starts[site],
+                          channel.links.data() + channel.link_starts[site + 1]);
   std::vector<Index> sends;
   for (auto& link : links) {
     const auto own = std::span(channel.sends).subspan(link.first_send, link.sends);
     link.first_send = static_cast<Index>(sends.size());
     sends.insert(sends.end(), own.begin(), own.end());
   }
-  out(rebased(channel.starts, begin, end), stretch(channel.columns, first, last), channel.codes.empty() ? stretch(channel.real, first, last) : std::span(channel.real).first(last > first ? channel.real.size() : 0),
-      stretch(channel.codes, first, last),
-      stretch(channel.imag, first, last), channel.uniform, stretch(channel.diagonal_real, begin, end),
-      stretch(channel.diagonal_imag, begin, end), links, sends, channel.hops);
+  out(rebased(channel.starts, begin, end), stretch(channel.columns, first, last),
+      channel.codes.empty() ? stretch(channel.real, first, last)
+                            : std::span(channel.real).first(last > first ? channel.real.size() : 0),
+      stretch(channel.codes, first, last), stretch(channel.imag, first, last), channel.uniform,
+      stretch(channel.diagonal_real, begin, end), stretch(channel.diagonal_imag, begin, end), links, sends,
+      channel.hops);
 }
 
 void require(bool holds, std::string_view what) {
@@ -41,24 +44,29 @@ void require(bool holds, std::string_view what) {
 
 Channel read_channel(ByteReader& in, const Layout& layout) {
   Channel c;
-  in(c.starts, c.columns, c.real, c.codes, c.imag, c.uniform, c.diagonal_real, c.diagonal_imag, c.links, c.sends, c.hops);
+  in(c.starts, c.columns, c.real, c.codes, c.imag, c.uniform, c.diagonal_real, c.diagonal_imag, c.links,
+     c.sends, c.hops);
   c.link_starts = {0, static_cast<Index>(c.links.size())};
   const std::size_t size = layout.size();
   const auto extent = size + layout.ghosts.front();
   const auto count = c.columns.size();
-  require(c.starts.size() == size + 1 && c.starts.front() == 0 && c.starts.back() == count && std::ranges::is_sorted(c.starts),
+  require(c.starts.size() == size + 1 && c.starts.front() == 0 && c.starts.back() == count &&
+              std::ranges::is_sorted(c.starts),
           "its rows do not fit its entries");
   require(std::ranges::all_of(c.columns, [&](Index j) { return j < extent; }), "a column is out of range");
   const auto in_table = [&](std::uint16_t code) { return code < c.real.size(); };
-  require(c.codes.empty() ? c.real.empty() || c.real.size() == count : c.codes.size() == count && std::ranges::all_of(c.codes, in_table),
+  require(c.codes.empty() ? c.real.empty() || c.real.size() == count
+                          : c.codes.size() == count && std::ranges::all_of(c.codes, in_table),
           "its values do not fit its entries");
   require((c.imag.empty() || (c.imag.size() == count && c.real.size() == count)) &&
               c.diagonal_real.size() == size && (c.diagonal_imag.empty() || c.diagonal_imag.size() == size),
           "its values do not fit its entries");
-  require(std::ranges::all_of(c.sends, [&](Index i) { return i < size; }), "it sends a vertex that it does not own");
+  require(std::ranges::all_of(c.sends, [&](Index i) { return i < size; }),
+          "it sends a vertex that it does not own");
   for (const auto& link : c.links) {
     require(link.peer < layout.total_sites && link.peer != layout.first_site, "a link leads to no peer");
-    require(std::size_t{link.first_send} + link.sends <= c.sends.size() && std::size_t{link.first_ghost} + link.ghosts <= extent,
+    require(std::size_t{link.first_send} + link.sends <= c.sends.size() &&
+                std::size_t{link.first_ghost} + link.ghosts <= extent,
             "a link is out of range");
   }
   return c;
@@ -66,16 +74,18 @@ Channel read_channel(ByteReader& in, const Layout& layout) {
 
 }  // namespace
 
-std::string encode_assignment(std::uint64_t run, std::chrono::milliseconds patience, std::span<const Endpoint> workers,
-                              const Job& job, Index site) {
+std::string encode_assignment(std::uint64_t run, std::chrono::milliseconds patience,
+                              std::span<const Endpoint> workers, const Job& job, Index site) {
   const auto& layout = job.layout;
   const auto begin = layout.site_start(site);
   const auto end = layout.site_start(site + 1);
   ByteWriter out;
-  out(Message::assign, run, site, static_cast<std::uint32_t>(patience.count()), job.snapshot_interval, job.recipe);
+  out(Message::assign, run, site, static_cast<std::uint32_t>(patience.count()), job.snapshot_interval,
+      job.recipe);
   out(std::uint64_t{workers.size()});
   for (const auto& worker : workers) out(worker.host, worker.port);
-  out(begin, layout.ghosts[site], rebased(layout.tile_starts, layout.site_tiles[site], layout.site_tiles[site + 1]));
+  out(begin, layout.ghosts[site],
+      rebased(layout.tile_starts, layout.site_tiles[site], layout.site_tiles[site + 1]));
   out(std::uint64_t{layout.channels.size()});
   for (const auto& channel : layout.channels) write_channel(out, channel, site, begin, end);
   out(std::uint64_t{job.inputs.size()});
@@ -105,7 +115,8 @@ Assignment decode_assignment(std::string_view bytes) {
 
   in(layout.first_position, layout.ghosts.emplace_back(), layout.tile_starts);
   const auto& tiles = layout.tile_starts;
-  require(tiles.size() > 1 && tiles.front() == 0 && std::ranges::adjacent_find(tiles, std::greater_equal<>{}) == tiles.end(),
+  require(tiles.size() > 1 && tiles.front() == 0 &&
+              std::ranges::adjacent_find(tiles, std::greater_equal<>{}) == tiles.end(),
           "its tiles do not ascend");
   require(layout.ghosts.front() <= bytes.size(), "it has more ghosts than entries");
   layout.site_tiles = {0, static_cast<Index>(tiles.size() - 1)};

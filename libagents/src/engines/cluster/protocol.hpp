@@ -47,8 +47,8 @@ struct Assignment {
   std::uint64_t snapshot_interval = 0;
 };
 
-std::string encode_assignment(std::uint64_t run, std::chrono::milliseconds patience, std::span<const Endpoint> workers,
-                              const Job& job, Index site);
+std::string encode_assignment(std::uint64_t run, std::chrono::milliseconds patience,
+                              std::span<const Endpoint> workers, const Job& job, Index site);
 
 /// From the bytes after the message's kind. Throws InvalidInput unless every index in it is in range.
 Assignment decode_assignment(std::string_view bytes);

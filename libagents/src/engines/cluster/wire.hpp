@@ -30,7 +30,8 @@ class Wire {
   /// Gives the port.
   std::uint16_t listen(const Endpoint& endpoint, std::shared_ptr<Listener> listener);
   /// Messages may be sent at once. Each side gives up on the other after `patience` of silence.
-  Connection connect(const Endpoint& endpoint, std::chrono::milliseconds patience, std::shared_ptr<Listener> listener);
+  Connection connect(const Endpoint& endpoint, std::chrono::milliseconds patience,
+                     std::shared_ptr<Listener> listener);
   void send(Connection connection, std::string message);
   /// Drops whatever has not gone out yet.
   void close(Connection connection);

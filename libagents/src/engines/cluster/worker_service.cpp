@@ -5,8 +5,12 @@ namespace agents::detail {
 class WorkerService::Reception final : public Wire::Listener {
  public:
   explicit Reception(WorkerService& service) : service_(service) {}
-  void received(Wire::Connection connection, std::string message) override { service_.route(connection, std::move(message)); }
-  void closed(Wire::Connection connection, std::string reason) override { service_.forget(connection, std::move(reason)); }
+  void received(Wire::Connection connection, std::string message) override {
+    service_.route(connection, std::move(message));
+  }
+  void closed(Wire::Connection connection, std::string reason) override {
+    service_.forget(connection, std::move(reason));
+  }
 
  private:
   WorkerService& service_;
@@ -30,7 +34,8 @@ WorkerService::~WorkerService() {
   for (auto& run : ending) run.thread.request_stop();
 }
 
-void WorkerService::begin_run(std::pair<std::uint64_t, Index> name, Wire::Connection caller, std::string assignment) {
+void WorkerService::begin_run(std::pair<std::uint64_t, Index> name, Wire::Connection caller,
+                              std::string assignment) {
   runs_.remove_if([](const Run& run) { return run.over.load(); });
   auto& run = runs_.emplace_back();
   run.name = name;
@@ -54,7 +59,8 @@ void WorkerService::route(Wire::Connection connection, std::string bytes) {
     in(name.first, name.second);
     if (kind == Message::assign) return begin_run(name, connection, std::move(bytes));
     const auto run = std::ranges::find(runs_, name, &Run::name);
-    if (kind != Message::hello || run == runs_.end() || run->thread.get_stop_token().stop_requested()) refuse("named no run");
+    if (kind != Message::hello || run == runs_.end() || run->thread.get_stop_token().stop_requested())
+      refuse("named no run");
     routes_[connection] = run->inbox;
     visitors_.emplace(run->caller, connection);
   }
@@ -65,7 +71,8 @@ void WorkerService::forget(Wire::Connection connection, std::string reason) {
   const std::scoped_lock lock(mutex_);
   const auto route = routes_.extract(connection);
   if (!route) return;
-  if (const auto run = std::ranges::find(runs_, connection, &Run::caller); run != runs_.end()) run->thread.request_stop();
+  if (const auto run = std::ranges::find(runs_, connection, &Run::caller); run != runs_.end())
+    run->thread.request_stop();
   route.mapped()->closed(connection, std::move(reason));
   while (const auto visitor = visitors_.extract(connection)) {
     routes_.erase(visitor.mapped());

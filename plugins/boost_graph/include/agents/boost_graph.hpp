@@ -17,7 +17,8 @@ namespace agents {
 
 /// A type that `boost::graph_traits` knows. It needs an edge list, or a vertex list and out-edges.
 template <class G>
-concept BoostGraph = !std::derived_from<G, Graph> && requires { typename boost::graph_traits<G>::vertex_descriptor; };
+concept BoostGraph =
+    !std::derived_from<G, Graph> && requires { typename boost::graph_traits<G>::vertex_descriptor; };
 
 template <class Map>
 concept PropertyMap = requires { typename boost::property_traits<Map>::value_type; };
@@ -36,7 +37,10 @@ concept Traverses = std::convertible_to<typename boost::graph_traits<G>::travers
 /// A `labeled_graph` only wraps the graph that its maps belong to.
 template <class G>
 const auto& unlabeled(const G& g) {
-  if constexpr (requires { typename G::label_type; g.graph(); }) {
+  if constexpr (requires {
+                  typename G::label_type;
+                  g.graph();
+                }) {
     return g.graph();
   } else {
     return g;
@@ -67,7 +71,8 @@ struct BoostAdaptor {
   Weights weights;
 
   [[nodiscard]] Direction direction() const {
-    constexpr bool directed = std::convertible_to<typename boost::graph_traits<G>::directed_category, boost::directed_tag>;
+    constexpr bool directed =
+        std::convertible_to<typename boost::graph_traits<G>::directed_category, boost::directed_tag>;
     return directed ? Direction::directed : Direction::undirected;
   }
 
@@ -78,7 +83,8 @@ struct BoostAdaptor {
     } else {
       // With only edges to go by, the vertices are their ends.
       std::set<Vertex> ends;
-      for_each_descriptor([&](const EdgeDescriptor& edge) { ends.insert({source(edge, g), target(edge, g)}); });
+      for_each_descriptor(
+          [&](const EdgeDescriptor& edge) { ends.insert({source(edge, g), target(edge, g)}); });
       for (const auto& vertex : ends) visit(vertex);
     }
   }
@@ -93,7 +99,10 @@ struct BoostAdaptor {
   [[nodiscard]] Vertex target_of(const EdgeDescriptor& edge) const {
     Vertex vertex = target(edge, g);
     // On a wrapped side of length 1, a grid_graph steps backwards to a position that does not exist.
-    if constexpr (requires { g.wrapped(0); vertex[0] %= g.length(0); }) {
+    if constexpr (requires {
+                    g.wrapped(0);
+                    vertex[0] %= g.length(0);
+                  }) {
       for (std::size_t side = 0; side < g.dimensions(); ++side) vertex[side] %= g.length(side);
     }
     return vertex;
@@ -142,7 +151,8 @@ class AdaptedBoostGraph : public AdaptedGraph<Vertex> {
   template <PropertyMap Map>
   [[nodiscard]] Vector read(Map map) const {
     using boost::get;
-    return this->gather([&](const Vertex& vertex) -> typename boost::property_traits<Map>::value_type { return get(map, vertex); });
+    return this->gather([&](const Vertex& vertex) ->
+                        typename boost::property_traits<Map>::value_type { return get(map, vertex); });
   }
 
   /// Fills a vertex property. A real property refuses a complex vector.
@@ -151,7 +161,8 @@ class AdaptedBoostGraph : public AdaptedGraph<Vertex> {
     using boost::put;
     using Value = typename boost::property_traits<Map>::value_type;
     using Given = std::conditional_t<std::is_arithmetic_v<Value>, double, Complex>;
-    this->scatter(values, [&](const Vertex& vertex, Given value) { put(map, vertex, static_cast<Value>(value)); });
+    this->scatter(values,
+                  [&](const Vertex& vertex, Given value) { put(map, vertex, static_cast<Value>(value)); });
   }
 };
 
@@ -165,7 +176,8 @@ template <BoostGraph G, WeightMap Weights = UnitWeights>
 /// The matrix on g with an edge property, real or complex, at (source, target), and a vertex property added
 /// to the diagonal. An undirected edge gives its value to both arcs.
 template <BoostGraph G, WeightMap EdgeValues, PropertyMap Diagonal = boost::static_property_map<double>>
-[[nodiscard]] Matrix matrix_from_boost_graph(const G& g, EdgeValues values, Diagonal diagonal = Diagonal(0.0)) {
+[[nodiscard]] Matrix matrix_from_boost_graph(const G& g, EdgeValues values,
+                                             Diagonal diagonal = Diagonal(0.0)) {
   using boost::get;
   const auto adaptor = detail::boost_adaptor(g, UnitWeights());
   const AdaptedGraph graph(adaptor);
@@ -174,9 +186,11 @@ template <BoostGraph G, WeightMap EdgeValues, PropertyMap Diagonal = boost::stat
     const auto from = source(edge, adaptor.g);
     const auto to = adaptor.target_of(edge);
     triplets.push_back({from, to, Complex(detail::value_at(values, edge))});
-    if (graph.direction() == Direction::undirected && from != to) triplets.push_back({to, from, triplets.back().value});
+    if (graph.direction() == Direction::undirected && from != to)
+      triplets.push_back({to, from, triplets.back().value});
   });
-  for (const auto& vertex : graph.vertices()) triplets.push_back({vertex, vertex, Complex(get(diagonal, vertex))});
+  for (const auto& vertex : graph.vertices())
+    triplets.push_back({vertex, vertex, Complex(get(diagonal, vertex))});
   return graph.matrix(triplets);
 }
 
@@ -196,25 +210,31 @@ Result answer_into(const G& g, Out out, Weights weights, Ask ask) {
 // leaves it alone if there is none.
 
 template <BoostGraph G, PropertyMap Out, WeightMap Weights = UnitWeights>
-Result centrality(const Engine& engine, const G& g, Out out, Weights weights = {}, const Options& options = {}) {
-  return detail::answer_into(g, out, weights, [&](const Graph& graph) { return centrality(engine, graph, options); });
+Result centrality(const Engine& engine, const G& g, Out out, Weights weights = {},
+                  const Options& options = {}) {
+  return detail::answer_into(g, out, weights,
+                             [&](const Graph& graph) { return centrality(engine, graph, options); });
 }
 
 template <BoostGraph G, PropertyMap Out, WeightMap Weights = UnitWeights>
 Result pagerank(const Engine& engine, const G& g, Out out, Weights weights = {}, const Surfer& surfer = {},
                 const Options& options = {}) {
-  return detail::answer_into(g, out, weights, [&](const Graph& graph) { return pagerank(engine, graph, surfer, options); });
+  return detail::answer_into(g, out, weights,
+                             [&](const Graph& graph) { return pagerank(engine, graph, surfer, options); });
 }
 
 template <BoostGraph G, PropertyMap Out, WeightMap Weights = UnitWeights>
-Result stationary(const Engine& engine, const G& g, Out out, Weights weights = {}, const Options& options = {}) {
-  return detail::answer_into(g, out, weights, [&](const Graph& graph) { return stationary(engine, graph, options); });
+Result stationary(const Engine& engine, const G& g, Out out, Weights weights = {},
+                  const Options& options = {}) {
+  return detail::answer_into(g, out, weights,
+                             [&](const Graph& graph) { return stationary(engine, graph, options); });
 }
 
 template <BoostGraph G, PropertyMap Out, WeightMap Weights = UnitWeights>
-Result fiedler(const Engine& engine, const G& g, Out out, Weights weights = {}, MatrixKind kind = MatrixKind::laplacian,
-               const Options& options = {}) {
-  return detail::answer_into(g, out, weights, [&](const Graph& graph) { return fiedler(engine, graph, kind, options); });
+Result fiedler(const Engine& engine, const G& g, Out out, Weights weights = {},
+               MatrixKind kind = MatrixKind::laplacian, const Options& options = {}) {
+  return detail::answer_into(g, out, weights,
+                             [&](const Graph& graph) { return fiedler(engine, graph, kind, options); });
 }
 
 }  // namespace agents

@@ -15,9 +15,11 @@ namespace detail {
 template <class Derived>
 auto square_rows(const Eigen::SparseMatrixBase<Derived>& matrix) {
   if (matrix.rows() != matrix.cols()) {
-    throw InvalidInput("the matrix is " + std::to_string(matrix.rows()) + " by " + std::to_string(matrix.cols()) + ", not square");
+    throw InvalidInput("the matrix is " + std::to_string(matrix.rows()) + " by " +
+                       std::to_string(matrix.cols()) + ", not square");
   }
-  Eigen::SparseMatrix<typename Derived::Scalar, Eigen::RowMajor, typename Derived::StorageIndex> rows = matrix.derived();
+  Eigen::SparseMatrix<typename Derived::Scalar, Eigen::RowMajor, typename Derived::StorageIndex> rows =
+      matrix.derived();
   rows.makeCompressed();
   return rows;
 }
@@ -40,7 +42,8 @@ struct EigenAdaptor {
   void for_each_edge(Visit visit) const {
     for_each_vertex([&](Vertex i) {
       for (typename Rows::InnerIterator entry(rows, i); entry; ++entry) {
-        if (way == Direction::directed || entry.col() <= i) visit(i, entry.col(), static_cast<double>(entry.value()));
+        if (way == Direction::directed || entry.col() <= i)
+          visit(i, entry.col(), static_cast<double>(entry.value()));
       }
     });
   }
@@ -61,15 +64,19 @@ template <class Derived>
 template <class Derived>
   requires(Derived::IsVectorAtCompileTime != 0)
 [[nodiscard]] Vector from_eigen(const Eigen::DenseBase<Derived>& vector) {
-  using Value = std::conditional_t<Eigen::NumTraits<typename Derived::Scalar>::IsComplex != 0, Complex, double>;
+  using Value =
+      std::conditional_t<Eigen::NumTraits<typename Derived::Scalar>::IsComplex != 0, Complex, double>;
   const auto values = vector.derived().eval();
   return std::vector<Value>(values.begin(), values.end());
 }
 
-/// The graph with this real adjacency matrix. As Eigen's own solvers do, `undirected` reads only the lower triangle.
+/// The graph with this real adjacency matrix. As Eigen's own solvers do, `undirected` reads only the lower
+/// triangle.
 template <class Derived>
-[[nodiscard]] AdaptedGraph<Eigen::Index> graph_from_eigen(const Eigen::SparseMatrixBase<Derived>& adjacency, Direction direction) {
-  return AdaptedGraph(detail::EigenAdaptor<decltype(detail::square_rows(adjacency))>{detail::square_rows(adjacency), direction});
+[[nodiscard]] AdaptedGraph<Eigen::Index> graph_from_eigen(const Eigen::SparseMatrixBase<Derived>& adjacency,
+                                                          Direction direction) {
+  return AdaptedGraph(detail::EigenAdaptor<decltype(detail::square_rows(adjacency))>{
+      detail::square_rows(adjacency), direction});
 }
 
 /// `to_eigen<double>` refuses a complex vector; `to_eigen<Complex>` takes either.

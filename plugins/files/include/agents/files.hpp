@@ -17,7 +17,18 @@
 // gzip is undone. Writers replace a file atomically, or throw Error and leave it as it was.
 namespace agents {
 
-enum class Format : std::uint8_t { automatic, matrix_market, metis, edge_list, adjacency_list, csv, pajek, graphml, gml, dot };
+enum class Format : std::uint8_t {
+  automatic,
+  matrix_market,
+  metis,
+  edge_list,
+  adjacency_list,
+  csv,
+  pajek,
+  graphml,
+  gml,
+  dot
+};
 enum class DecimalMark : std::uint8_t { automatic, point, comma };
 
 [[nodiscard]] std::string_view to_string(Format format);
@@ -63,7 +74,8 @@ struct Dataset {
 
 [[nodiscard]] Dataset read_dataset(const std::filesystem::path& path, const ReadOptions& options = {});
 /// From a file's bytes. `name` is for messages, and its extension suggests the format.
-[[nodiscard]] Dataset parse_dataset(std::string bytes, std::string_view name, const ReadOptions& options = {});
+[[nodiscard]] Dataset parse_dataset(std::string bytes, std::string_view name,
+                                    const ReadOptions& options = {});
 
 /// The graph under the matrix's names, for `matrix.on` where the two come from different files. If they have
 /// the same names, vertices are matched by name, and otherwise by position.
@@ -84,11 +96,14 @@ enum class ResultFormat : std::uint8_t { csv, json, matrix_market, graphml };
 /// From the extension: .csv, .json, .mtx or .graphml. Refuses any other.
 [[nodiscard]] ResultFormat result_format_of(const std::filesystem::path& path);
 /// Numbers read back exactly. `read_seconds` goes into JSON only.
-[[nodiscard]] std::string format_result(ResultFormat format, const Result& result, const Dataset& dataset, double read_seconds = 0);
-void write_result(const std::filesystem::path& path, const Result& result, const Dataset& dataset, double read_seconds = 0);
+[[nodiscard]] std::string format_result(ResultFormat format, const Result& result, const Dataset& dataset,
+                                        double read_seconds = 0);
+void write_result(const std::filesystem::path& path, const Result& result, const Dataset& dataset,
+                  double read_seconds = 0);
 
 /// One SVG with the convergence curve and the first vector. `history` is what `Options::progress` heard.
-void write_plot(const std::filesystem::path& path, const Result& result, const Dataset& dataset, std::span<const Progress> history);
+void write_plot(const std::filesystem::path& path, const Result& result, const Dataset& dataset,
+                std::span<const Progress> history);
 
 /// Reads `1`, `-2.5e-3`, `0.3+0.2i` or `-i`, in any locale. Gives nothing for other text, NaN or infinity.
 [[nodiscard]] std::optional<Complex> parse_complex(std::string_view text);

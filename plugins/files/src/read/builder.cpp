@@ -10,7 +10,9 @@
 namespace agents::files {
 
 Index Vertices::add(std::uint64_t key, const char* place) {
-  if (keys_.size() >= most_vertices()) source_.fail(place, "there are more than {} vertices, the limit for the memory that is available", most_vertices());
+  if (keys_.size() >= most_vertices())
+    source_.fail(place, "there are more than {} vertices, the limit for the memory that is available",
+                 most_vertices());
   keys_.push_back(key);
   return static_cast<Index>(keys_.size() - 1);
 }
@@ -87,7 +89,8 @@ Names Vertices::names_in_order(std::span<Edge> edges) const {
 
 void GraphBuilder::make_room(std::size_t count, const char* place) {
   if (place != nullptr && edges.size() >= most_edges()) {
-    source_.fail(place, "there are more than {} edges, the limit for the memory that is available", most_edges());
+    source_.fail(place, "there are more than {} edges, the limit for the memory that is available",
+                 most_edges());
   }
   detail::reserve_large(edges, std::min(count, most_edges()));
   ways_.reserve(edges.capacity());
@@ -101,15 +104,21 @@ int GraphBuilder::weight_rank(std::string_view attribute) const {
 
 void GraphBuilder::account_for_weights(std::size_t weighted) {
   if (options_.unweighted) return;
-  if (weighted == 0 && !options_.weight.empty() && !edges.empty()) source_.fail(source_.end(), "no edge has the attribute {}", in_quotes(options_.weight));
-  if (weighted > 0 && weighted < edges.size()) note("{} of the {} edges have no weight, and were given 1.", edges.size() - weighted, edges.size());
+  if (weighted == 0 && !options_.weight.empty() && !edges.empty())
+    source_.fail(source_.end(), "no edge has the attribute {}", in_quotes(options_.weight));
+  if (weighted > 0 && weighted < edges.size())
+    note("{} of the {} edges have no weight, and were given 1.", edges.size() - weighted, edges.size());
 }
 
 Direction GraphBuilder::settle_direction(Way if_empty) {
-  const auto any = [&](Way way) { return ways_.empty() ? way == if_empty : std::ranges::find(ways_, way) != ways_.end(); };
-  const auto direction = options_.direction.value_or(any(Way::arc) || any(Way::entry) ? Direction::directed : Direction::undirected);
+  const auto any = [&](Way way) {
+    return ways_.empty() ? way == if_empty : std::ranges::find(ways_, way) != ways_.end();
+  };
+  const auto direction = options_.direction.value_or(
+      any(Way::arc) || any(Way::entry) ? Direction::directed : Direction::undirected);
   if (direction == Direction::undirected) {
-    if (!options_.direction && any(Way::unstated)) note("The file declares no direction, so it was read as undirected; --directed reads arcs.");
+    if (!options_.direction && any(Way::unstated))
+      note("The file declares no direction, so it was read as undirected; --directed reads arcs.");
     return direction;
   }
   // Where all are edges, --directed overrides the file and takes each as written.
@@ -117,7 +126,8 @@ Direction GraphBuilder::settle_direction(Way if_empty) {
   note("The file mixes arcs and edges; each edge was read as two arcs.");
   for (std::size_t k = 0; k < ways_.size(); ++k) {
     const auto edge = edges[k];
-    if (ways_[k] == Way::edge && edge.source != edge.target) edges.push_back({edge.target, edge.source, edge.weight});
+    if (ways_[k] == Way::edge && edge.source != edge.target)
+      edges.push_back({edge.target, edge.source, edge.weight});
   }
   return direction;
 }
@@ -133,19 +143,23 @@ bool GraphBuilder::halve_if_listed_both_ways(std::size_t size, const Names& name
     linked = linked || edge.source != edge.target;
   }
   if (balance != 0 || sum != 0 || !linked) return false;
-  if (Graph(Graph(size, edges, Direction::directed, names).adjacency()).direction() == Direction::directed) return false;
+  if (Graph(Graph(size, edges, Direction::directed, names).adjacency()).direction() == Direction::directed)
+    return false;
   std::erase_if(edges, [](const Edge& edge) { return edge.source > edge.target; });
   return true;
 }
 
-Dataset GraphBuilder::finish(std::size_t size, const Names& names, std::vector<Point> coordinates, Way if_empty) {
+Dataset GraphBuilder::finish(std::size_t size, const Names& names, std::vector<Point> coordinates,
+                             Way if_empty) {
   if (size == 0) source_.fail(source_.end(), "there are no vertices");
   auto direction = settle_direction(if_empty);
-  const bool entries = !options_.direction && !ways_.empty() && std::ranges::count(ways_, Way::entry) == std::ssize(ways_);
+  const bool entries =
+      !options_.direction && !ways_.empty() && std::ranges::count(ways_, Way::entry) == std::ssize(ways_);
   try {
     if ((direction == Direction::undirected || entries) && halve_if_listed_both_ways(size, names)) {
       direction = Direction::undirected;
-      if (!entries) note("Every edge is listed both ways at equal weight, so each pair was read as one edge.");
+      if (!entries)
+        note("Every edge is listed both ways at equal weight, so each pair was read as one edge.");
     }
     Graph graph(size, edges, direction, names);
     if (const auto repeats = edges.size() - graph.edge_count(); repeats > 0) {

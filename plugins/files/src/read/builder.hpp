@@ -24,7 +24,9 @@ class Vertices {
   }
   Index numbered(std::uint64_t number, const char* place);
   /// Whether a table up to this number would take not much more memory than the file does.
-  [[nodiscard]] bool is_small(std::uint64_t number) const { return number <= source_.text().size() / 2 + 4096; }
+  [[nodiscard]] bool is_small(std::uint64_t number) const {
+    return number <= source_.text().size() / 2 + 4096;
+  }
   /// Turns edges between small numbers into edges between their vertices, all at once.
   void adopt_numbers(std::span<Edge> edges, const char* place);
 
@@ -91,7 +93,8 @@ class GraphBuilder {
   void account_for_weights(std::size_t weighted);
 
   /// `if_empty` is the way of a graph with no edges.
-  Dataset finish(std::size_t size, const Names& names, std::vector<Point> coordinates = {}, Way if_empty = Way::edge);
+  Dataset finish(std::size_t size, const Names& names, std::vector<Point> coordinates = {},
+                 Way if_empty = Way::edge);
 
   std::vector<Edge> edges;
 

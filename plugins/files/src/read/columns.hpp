@@ -22,6 +22,7 @@ struct Columns {
 };
 
 /// From the options, a header among the first rows, or else the position.
-Columns find_columns(const Source& source, std::span<const Row> rows, char delimiter, const ReadOptions& options);
+Columns find_columns(const Source& source, std::span<const Row> rows, char delimiter,
+                     const ReadOptions& options);
 
 }  // namespace agents::files

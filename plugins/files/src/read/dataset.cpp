@@ -15,8 +15,11 @@ namespace {
 Dataset read_as(Format& format, const Source& source, const ReadOptions& options) {
   const bool table = format == Format::edge_list || format == Format::csv;
   const bool has_attributes = format == Format::graphml || format == Format::gml || format == Format::dot;
-  if (!table && (!options.source.empty() || !options.target.empty() || (!has_attributes && !options.weight.empty()))) {
-    source.fail(source.text().data(), "the format {} has no columns to name with --source, --target or --weight", to_string(format));
+  if (!table &&
+      (!options.source.empty() || !options.target.empty() || (!has_attributes && !options.weight.empty()))) {
+    source.fail(source.text().data(),
+                "the format {} has no columns to name with --source, --target or --weight",
+                to_string(format));
   }
   switch (format) {
     case Format::matrix_market: return read_matrix_market(source, options);
@@ -34,7 +37,8 @@ Dataset read_as(Format& format, const Source& source, const ReadOptions& options
 }
 
 Dataset read_source(const Source& source, const ReadOptions& options) {
-  if (trimmed(source.text()).empty()) source.fail(source.text().data(), "the file is empty, so there are no vertices");
+  if (trimmed(source.text()).empty())
+    source.fail(source.text().data(), "the file is empty, so there are no vertices");
   auto format = options.format == Format::automatic ? detect_format(source) : options.format;
   auto dataset = read_as(format, source, options);
   dataset.format = format;
@@ -68,12 +72,18 @@ Matrix shift_on(const Graph& graph, const Matrix& shift) {
 }  // namespace
 
 std::string_view to_string(Format format) {
-  return std::array{"auto", "matrix-market", "metis", "edge-list", "adjacency-list", "csv", "pajek", "graphml", "gml", "dot"}.at(static_cast<std::size_t>(format));
+  return std::array{"auto", "matrix-market", "metis",   "edge-list", "adjacency-list",
+                    "csv",  "pajek",         "graphml", "gml",       "dot"}
+      .at(static_cast<std::size_t>(format));
 }
 
-std::string_view to_string(DecimalMark mark) { return std::array{"auto", "point", "comma"}.at(static_cast<std::size_t>(mark)); }
+std::string_view to_string(DecimalMark mark) {
+  return std::array{"auto", "point", "comma"}.at(static_cast<std::size_t>(mark));
+}
 
-Dataset read_dataset(const std::filesystem::path& path, const ReadOptions& options) { return read_source(Source::load(path), options); }
+Dataset read_dataset(const std::filesystem::path& path, const ReadOptions& options) {
+  return read_source(Source::load(path), options);
+}
 
 Dataset parse_dataset(std::string bytes, std::string_view name, const ReadOptions& options) {
   return read_source(Source(std::move(bytes), name), options);

@@ -8,7 +8,8 @@ namespace agents::files {
 /// For formats that declare their nodes, in any order among the edges that refer to them.
 class DeclaredGraph {
  public:
-  DeclaredGraph(const Source& source, const ReadOptions& options) : builder(source, options), source_(source), ids_(source) {}
+  DeclaredGraph(const Source& source, const ReadOptions& options)
+      : builder(source, options), source_(source), ids_(source) {}
 
   Index declare(std::string_view id, const char* place) {
     if (ids_.contains(id)) source_.fail(place, "the node {} is declared twice", in_quotes(id));
@@ -16,7 +17,8 @@ class DeclaredGraph {
     return ids_(id, place);
   }
 
-  void connect(std::string from, std::string to, std::optional<double> weight, std::optional<Way> way, const char* place) {
+  void connect(std::string from, std::string to, std::optional<double> weight, std::optional<Way> way,
+               const char* place) {
     links_.push_back({std::move(from), std::move(to), weight, way, place});
   }
 
@@ -25,13 +27,16 @@ class DeclaredGraph {
     std::size_t weighted = 0;
     for (const auto& link : links_) {
       for (const auto* const id : {&link.from, &link.to}) {
-        if (!ids_.contains(*id)) source_.fail(link.place, "the edge names the node {}, which is not declared", in_quotes(*id));
+        if (!ids_.contains(*id))
+          source_.fail(link.place, "the edge names the node {}, which is not declared", in_quotes(*id));
       }
       weighted += link.weight ? 1 : 0;
-      builder.add(ids_(link.from, link.place), ids_(link.to, link.place), link.weight.value_or(1), link.way.value_or(usual), link.place);
+      builder.add(ids_(link.from, link.place), ids_(link.to, link.place), link.weight.value_or(1),
+                  link.way.value_or(usual), link.place);
     }
     builder.account_for_weights(weighted);
-    return builder.finish(ids_.size(), labels ? *labels : ids_.names(), complete_coordinates(points, ids_.size()), usual);
+    return builder.finish(ids_.size(), labels ? *labels : ids_.names(),
+                          complete_coordinates(points, ids_.size()), usual);
   }
 
   GraphBuilder builder;

@@ -6,7 +6,8 @@ namespace {
 
 /// The first text that is no comment in DOT or GML, in lower case.
 std::string opening(std::string_view text) {
-  for (text = trimmed(text); text.starts_with("/*") || text.starts_with("//") || text.starts_with('#'); text = trimmed(text)) {
+  for (text = trimmed(text); text.starts_with("/*") || text.starts_with("//") || text.starts_with('#');
+       text = trimmed(text)) {
     const std::string_view closing = text.starts_with("/*") ? "*/" : "\n";
     text.remove_prefix(std::min(text.size(), std::min(text.size(), text.find(closing)) + closing.size()));
   }
@@ -20,13 +21,15 @@ bool opens_with(std::string_view text, std::string_view keyword, char bracket) {
   const auto end = text.find(bracket);
   if (end == std::string_view::npos) return false;
   auto name = trimmed(text.substr(0, end));
-  return name.empty() || (bracket == '{' && (name.starts_with('"') || (is_blank(text.front()) && (take_word(name), name.empty()))));
+  return name.empty() || (bracket == '{' && (name.starts_with('"') ||
+                                             (is_blank(text.front()) && (take_word(name), name.empty()))));
 }
 
 std::optional<Format> by_content(const Source& source) {
   const auto first = lowered(Lines(source).next_content("").value_or("").substr(0, 16));
   if (first.starts_with("%%matrixmarket") || first.starts_with("%matrixmarket")) return Format::matrix_market;
-  if (first.starts_with("<?xml") || first.starts_with("<graphml") || first.starts_with("<!")) return Format::graphml;
+  if (first.starts_with("<?xml") || first.starts_with("<graphml") || first.starts_with("<!"))
+    return Format::graphml;
   Lines lines(source);
   for (int count = 0; count < 4; ++count) {
     auto line = lines.next_content("%").value_or("");
@@ -36,7 +39,8 @@ std::optional<Format> by_content(const Source& source) {
   std::string_view text = start;
   if (text.starts_with("strict")) text = trimmed(text.substr(6));
   if (opens_with(text, "graph", '{') || opens_with(text, "digraph", '{')) return Format::dot;
-  while (text.starts_with("creator") || text.starts_with("version")) text = trimmed(text.substr(std::min(text.size(), text.find('\n'))));
+  while (text.starts_with("creator") || text.starts_with("version"))
+    text = trimmed(text.substr(std::min(text.size(), text.find('\n'))));
   if (opens_with(text, "graph", '[')) return Format::gml;
   return std::nullopt;
 }
@@ -46,7 +50,9 @@ std::optional<Format> by_content(const Source& source) {
 Format detect_format(const Source& source) {
   if (const auto format = by_content(source)) return *format;
   const auto extension = source.extension();
-  const auto is = [&](std::initializer_list<std::string_view> choices) { return is_one_of(extension, choices); };
+  const auto is = [&](std::initializer_list<std::string_view> choices) {
+    return is_one_of(extension, choices);
+  };
   if (is({".mtx", ".mm"})) return Format::matrix_market;
   if (is({".graph", ".metis", ".chaco"})) return Format::metis;
   if (is({".adjlist", ".adj"})) return Format::adjacency_list;

@@ -22,7 +22,11 @@ using Group = std::set<Index>;
 class Dot {
  public:
   Dot(const Source& source, const ReadOptions& options)
-      : source_(source), lexer_(source), numbers_(source, options.decimal), vertices_(source), builder_(source, options) {}
+      : source_(source),
+        lexer_(source),
+        numbers_(source, options.decimal),
+        vertices_(source),
+        builder_(source, options) {}
 
   Dataset read() {
     strict_ = lexer_.accept("strict");
@@ -30,16 +34,19 @@ class Dot {
     if (way_ == Way::edge) expect("graph");
     if (lexer_.peek().is_id()) lexer_.take();
     read_body({}, 0);
-    if (lexer_.peek().kind != DotToken::Kind::end) source_.fail(lexer_.peek().place, "text follows the graph; give one graph at a time");
+    if (lexer_.peek().kind != DotToken::Kind::end)
+      source_.fail(lexer_.peek().place, "text follows the graph; give one graph at a time");
     numbers_.finish();
     builder_.account_for_weights(std::min(weighted_, builder_.edges.size()));
-    return builder_.finish(vertices_.size(), vertices_.names(), complete_coordinates(points_, vertices_.size()), way_);
+    return builder_.finish(vertices_.size(), vertices_.names(),
+                           complete_coordinates(points_, vertices_.size()), way_);
   }
 
  private:
   [[noreturn]] void unexpected(std::string_view wanted) const {
     const auto& found = lexer_.peek();
-    if (found.kind == DotToken::Kind::end) source_.fail(found.place, "the file is cut short: {} was expected", wanted);
+    if (found.kind == DotToken::Kind::end)
+      source_.fail(found.place, "the file is cut short: {} was expected", wanted);
     source_.fail(found.place, "{} was expected, not {}", wanted, in_quotes(found.text));
   }
   void expect(std::string_view text) {
@@ -77,7 +84,8 @@ class Dot {
 
   /// Gives the nodes that the body mentions. Edge defaults hold to its end.
   Group read_body(Attributes defaults, std::size_t depth) {
-    if (depth > deepest_nesting) source_.fail(lexer_.peek().place, "subgraphs are nested more than {} deep", deepest_nesting);
+    if (depth > deepest_nesting)
+      source_.fail(lexer_.peek().place, "subgraphs are nested more than {} deep", deepest_nesting);
     expect("{");
     Group members;
     while (!lexer_.accept("}")) {
@@ -134,7 +142,8 @@ class Dot {
     const auto weight = given ? numbers_.real(trimmed(given->text), given->place) : 1;
     for (std::size_t k = 1; k < chain.size(); ++k) {
       if ((work_ += chain[k - 1].size() * chain[k].size()) > most_edges()) {
-        source_.fail(place, "there are more than {} edges, the limit for the memory that is available", most_edges());
+        source_.fail(place, "there are more than {} edges, the limit for the memory that is available",
+                     most_edges());
       }
       for (const auto from : chain[k - 1]) {
         for (const auto to : chain[k]) connect(from, to, weight, given.has_value(), place);

@@ -9,12 +9,15 @@ namespace agents::files {
 namespace {
 
 bool is_word_character(char c) {
-  return is_digit(c) || (lowered(c) >= 'a' && lowered(c) <= 'z') || c == '_' || c == '.' || static_cast<unsigned char>(c) >= 0x80;
+  return is_digit(c) || (lowered(c) >= 'a' && lowered(c) <= 'z') || c == '_' || c == '.' ||
+         static_cast<unsigned char>(c) >= 0x80;
 }
 
 }  // namespace
 
-bool DotToken::is(std::string_view mark_or_keyword) const { return kind != Kind::string && same_word(text, mark_or_keyword); }
+bool DotToken::is(std::string_view mark_or_keyword) const {
+  return kind != Kind::string && same_word(text, mark_or_keyword);
+}
 
 DotToken DotLexer::take() { return std::exchange(next_, scan()); }
 
@@ -86,7 +89,8 @@ DotToken DotLexer::scan() {
   std::size_t length = rest_.starts_with("->") || rest_.starts_with("--") ? 2 : 1;
   const bool is_mark = length == 2 || std::string_view("{}[];,=:").find(*place) != std::string_view::npos;
   if (!is_mark) {
-    if (!is_word_character(*place) && *place != '-') source_.fail(place, "the character {} is out of place", in_quotes(rest_.substr(0, 1)));
+    if (!is_word_character(*place) && *place != '-')
+      source_.fail(place, "the character {} is out of place", in_quotes(rest_.substr(0, 1)));
     // An exponent's sign is not DOT, but programs write it.
     const bool numeric = is_digit(*place) || *place == '-' || *place == '.';
     const auto signs_exponent = [&] {

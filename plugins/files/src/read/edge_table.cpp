@@ -19,7 +19,8 @@ struct Preamble {
 
   explicit Preamble(const Source& source) {
     Lines lines(source);
-    for (auto line = lines.next_content(""); line && (line->starts_with('#') || line->starts_with('%')); line = lines.next_content("")) {
+    for (auto line = lines.next_content(""); line && (line->starts_with('#') || line->starts_with('%'));
+         line = lines.next_content("")) {
       read(line->substr(1));
     }
   }
@@ -37,9 +38,11 @@ struct Preamble {
       } else if (count && !edges && (same_word(before, "edges:") || (konect && before.empty()))) {
         edges = count;
         edges_place = place;
-      } else if (way == Way::unstated && is_one_of(word.substr(0, word.find_first_of(":,.;")), {"directed", "undirected"})) {
+      } else if (way == Way::unstated &&
+                 is_one_of(word.substr(0, word.find_first_of(":,.;")), {"directed", "undirected"})) {
         auto after = words;
-        const bool denied = is_one_of(before, {"not", "non"}) || is_one_of(take_word(after), {"false", "no", "0"});
+        const bool denied =
+            is_one_of(before, {"not", "non"}) || is_one_of(take_word(after), {"false", "no", "0"});
         way = (lowered(word.front()) == 'd') != denied ? Way::arc : Way::edge;
       }
     }
@@ -66,8 +69,14 @@ struct SizeLine {
 class EdgeTable {
  public:
   EdgeTable(const Source& source, const ReadOptions& options, char delimiter)
-      : source_(source), options_(options), preamble_(source), table_(source, delimiter), numbers_(source, options.decimal),
-        vertices_(source), builder_(source, options), way_(preamble_.way) {
+      : source_(source),
+        options_(options),
+        preamble_(source),
+        table_(source, delimiter),
+        numbers_(source, options.decimal),
+        vertices_(source),
+        builder_(source, options),
+        way_(preamble_.way) {
     if (delimiter == ';') numbers_.expect_decimal_commas();
   }
 
@@ -93,7 +102,8 @@ class EdgeTable {
     }
     if (columns_.skipped == 0 && !body.empty() && !columns_.by_number) doubt_first_row(body.front());
     if (columns_.weight || attributes_) builder_.account_for_weights(weighted_);
-    if (preamble_.bipartite) builder_.note("The graph is bipartite, so the two columns' vertices are named left:... and right:...");
+    if (preamble_.bipartite)
+      builder_.note("The graph is bipartite, so the two columns' vertices are named left:... and right:...");
     const auto names = vertices_.names_in_order(builder_.edges);
     return builder_.finish(vertices_.size(), names);
   }
@@ -102,19 +112,24 @@ class EdgeTable {
   /// Tells a size line from an edge by whether the rest of the file bears it out.
   std::optional<SizeLine> take_size_line(std::span<const Row>& body) {
     const bool required = source_.extension() == ".smat";
-    auto line = body.empty() || columns_.header_width || preamble_.konect ? std::nullopt : SizeLine::of(body.front());
+    auto line =
+        body.empty() || columns_.header_width || preamble_.konect ? std::nullopt : SizeLine::of(body.front());
     if (required && (!line || !line->is_matrix)) {
-      source_.fail(body.empty() ? source_.end() : body.front().place, "an .smat file begins with its rows, as many columns, and its entries");
+      source_.fail(body.empty() ? source_.end() : body.front().place,
+                   "an .smat file begins with its rows, as many columns, and its entries");
     }
     if (!line) return std::nullopt;
     // A row of another width than the next cannot be an edge like it.
-    const bool certain = required || (body.size() > 1 && body[1].fields.size() != line->row.fields.size() && line->edges >= body.size() - 1);
+    const bool certain = required || (body.size() > 1 && body[1].fields.size() != line->row.fields.size() &&
+                                      line->edges >= body.size() - 1);
     if (!certain && !is_borne_out(*line)) return std::nullopt;
     Row row;
     table_.next(row);
     body = body.subspan(1);
     if (line->is_matrix && way_ == Way::unstated) way_ = Way::entry;
-    if (!required) builder_.note("The first line counts the vertices and edges, so it was read as a header and not as an edge.");
+    if (!required)
+      builder_.note(
+          "The first line counts the vertices and edges, so it was read as a header and not as an edge.");
     limit_ = numbers_.vertex_count(line->row.fields.front()) - (required ? 1 : 0);
     return line;
   }
@@ -140,27 +155,37 @@ class EdgeTable {
   void fill_from(const SizeLine& line) {
     const auto listed = builder_.edges.size();
     if (listed != line.edges && (line.is_matrix || listed != 2 * line.edges)) {
-      source_.fail(source_.end(), "{}line {} declares {} edges, and the file holds {}", listed < line.edges ? "the file is cut short: " : "",
-                   source_.line_of(line.row.place), line.edges, listed);
+      source_.fail(source_.end(), "{}line {} declares {} edges, and the file holds {}",
+                   listed < line.edges ? "the file is cut short: " : "", source_.line_of(line.row.place),
+                   line.edges, listed);
     }
-    if (vertices_.size() > line.vertices) source_.fail(line.row.place, "this line declares {} vertices, and the edges name {}", line.vertices, vertices_.size());
+    if (vertices_.size() > line.vertices)
+      source_.fail(line.row.place, "this line declares {} vertices, and the edges name {}", line.vertices,
+                   vertices_.size());
     if (!vertices_.all_numbers() || vertices_.size() == line.vertices) return;
-    const std::uint64_t first = vertices_.least() == 0 || (line.is_matrix && vertices_.most() < line.vertices) ? 0 : 1;
+    const std::uint64_t first =
+        vertices_.least() == 0 || (line.is_matrix && vertices_.most() < line.vertices) ? 0 : 1;
     if (vertices_.most() >= first + line.vertices) return;
-    for (auto number = first; number < first + line.vertices; ++number) vertices_.numbered(number, line.row.place);
+    for (auto number = first; number < first + line.vertices; ++number)
+      vertices_.numbered(number, line.row.place);
   }
 
   void settle_width(const Row& first) {
     width_ = columns_.header_width.value_or(first.fields.size());
-    attributes_ = table_.delimiter() == blanks && !columns_.header_width && width_ > 2 && first.fields[2].starts_with('{');
+    attributes_ = table_.delimiter() == blanks && !columns_.header_width && width_ > 2 &&
+                  first.fields[2].starts_with('{');
     if (columns_.header_width || attributes_ || width_ < 3) return;
     const bool chosen = columns_.weight || options_.unweighted;
     if (width_ > 3 && !chosen && !preamble_.konect && !columns_.by_number) {
-      source_.fail(first.place, "there are {} columns and no header. Give the weights' column with --weight, or --unweighted; for a vertex followed by its neighbours, give --format adjacency-list", width_);
+      source_.fail(first.place,
+                   "there are {} columns and no header. Give the weights' column with --weight, or "
+                   "--unweighted; for a vertex followed by its neighbours, give --format adjacency-list",
+                   width_);
     }
     if (chosen || (width_ > 3 && !preamble_.konect) || columns_.source == 2 || columns_.target == 2) return;
     columns_.weight = 2;
-    if (!preamble_.konect && way_ != Way::entry) builder_.note("The third column was read as weights; --unweighted ignores it.");
+    if (!preamble_.konect && way_ != Way::entry)
+      builder_.note("The third column was read as weights; --unweighted ignores it.");
   }
 
   /// NetworkX ends a line with a Python dictionary.
@@ -169,7 +194,9 @@ class EdgeTable {
     int rank = 0;
     for (std::size_t k = 2; k + 1 < row.fields.size(); ++k) {
       auto key = row.fields[k].substr(row.fields[k].starts_with('{') ? 1 : 0);
-      if (key.size() < 3 || !key.ends_with(':') || builder_.weight_rank(key = key.substr(1, key.size() - 3)) <= rank) continue;
+      if (key.size() < 3 || !key.ends_with(':') ||
+          builder_.weight_rank(key = key.substr(1, key.size() - 3)) <= rank)
+        continue;
       rank = builder_.weight_rank(key);
       weight = row.fields[k + 1].substr(0, row.fields[k + 1].find_first_of(",}"));
     }
@@ -186,7 +213,8 @@ class EdgeTable {
   Index vertex(std::string_view name, std::string_view side, const char* place) {
     if (preamble_.bipartite) return vertices_(fmt::format("{}{}", side, name), place);
     const auto index = vertices_(name, place);
-    if (vertices_.most() > limit_) source_.fail(place, "the index {} is out of the range that the first line declares", vertices_.most());
+    if (vertices_.most() > limit_)
+      source_.fail(place, "the index {} is out of the range that the first line declares", vertices_.most());
     return index;
   }
 
@@ -194,7 +222,9 @@ class EdgeTable {
   /// and leaves the rest of the file, from the first line of any other kind, to `add`.
   void add_plain_rows() {
     const bool weighted = width_ == 3 && columns_.weight == 2;
-    if (table_.delimiter() != blanks || columns_.source != 0 || columns_.target != 1 || preamble_.bipartite || (width_ != 2 && !weighted)) return;
+    if (table_.delimiter() != blanks || columns_.source != 0 || columns_.target != 1 || preamble_.bipartite ||
+        (width_ != 2 && !weighted))
+      return;
     for (auto& line = table_.position(); *line != 0;) {
       const auto* at = line;
       const auto from = take_plain_number(at);
@@ -214,30 +244,48 @@ class EdgeTable {
 
   void add(const Row& row) {
     const auto& fields = row.fields;
-    const auto field = [&](std::optional<std::size_t> k) { return k && *k < fields.size() ? fields[*k] : std::string_view(); };
-    if (fields.size() <= std::max(columns_.source, columns_.target)) source_.fail(row.place, "the line is cut short: an edge needs two vertices");
+    const auto field = [&](std::optional<std::size_t> k) {
+      return k && *k < fields.size() ? fields[*k] : std::string_view();
+    };
+    if (fields.size() <= std::max(columns_.source, columns_.target))
+      source_.fail(row.place, "the line is cut short: an edge needs two vertices");
     // A spreadsheet leaves out empty cells at the end of a row, but blanks cannot stand for an empty cell.
     const bool may_be_short = table_.delimiter() != blanks;
-    if (fields.size() != width_ && !attributes_ && !preamble_.konect && !(may_be_short && fields.size() < width_)) {
-      source_.fail(row.place, "this line has {} fields, and earlier ones have {}. Quote a name that holds the delimiter; for a vertex followed by its neighbours, give --format adjacency-list", fields.size(), width_);
+    if (fields.size() != width_ && !attributes_ && !preamble_.konect &&
+        !(may_be_short && fields.size() < width_)) {
+      source_.fail(row.place,
+                   "this line has {} fields, and earlier ones have {}. Quote a name that holds the "
+                   "delimiter; for a vertex followed by its neighbours, give --format adjacency-list",
+                   fields.size(), width_);
     }
-    const auto weight = options_.unweighted ? std::string_view() : attributes_ ? weight_in_attributes(row) : field(columns_.weight);
+    const auto weight = options_.unweighted ? std::string_view()
+                        : attributes_       ? weight_in_attributes(row)
+                                            : field(columns_.weight);
     weighted_ += weight.empty() ? 0 : 1;
     const auto from = vertex(fields[columns_.source], "left:", row.place);
     const auto to = vertex(fields[columns_.target], "right:", row.place);
-    builder_.add(from, to, weight.empty() ? 1 : numbers_.real(weight, row.place), columns_.type ? way_in(field(columns_.type)) : way_, row.place);
+    builder_.add(from, to, weight.empty() ? 1 : numbers_.real(weight, row.place),
+                 columns_.type ? way_in(field(columns_.type)) : way_, row.place);
   }
 
   /// A header in unusual words looks like an edge between two vertices that no other edge touches.
   void doubt_first_row(const Row& first) {
     const auto& edges = builder_.edges;
-    if (edges.size() < 2 || std::ranges::any_of(first.fields, looks_numeric) || vertices_.size() >= 2 * edges.size()) return;
-    if (std::any_of(edges.begin() + 1, edges.end(), [](const Edge& edge) { return edge.source < 2 || edge.target < 2; })) return;
+    if (edges.size() < 2 || std::ranges::any_of(first.fields, looks_numeric) ||
+        vertices_.size() >= 2 * edges.size())
+      return;
+    if (std::any_of(edges.begin() + 1, edges.end(),
+                    [](const Edge& edge) { return edge.source < 2 || edge.target < 2; }))
+      return;
     if (table_.delimiter() != blanks) {
-      source_.fail(first.place, "{} and {} appear nowhere else, so this row may be a header or an edge. For a header, name its columns with --source and --target; for an edge, give --source 1 --target 2",
+      source_.fail(first.place,
+                   "{} and {} appear nowhere else, so this row may be a header or an edge. For a header, "
+                   "name its columns with --source and --target; for an edge, give --source 1 --target 2",
                    in_quotes(first.fields[0]), in_quotes(first.fields[1]));
     }
-    builder_.note("The first line was read as an edge, though its two names appear nowhere else. If it is a header, name its columns with --source and --target.");
+    builder_.note(
+        "The first line was read as an edge, though its two names appear nowhere else. If it is a header, "
+        "name its columns with --source and --target.");
   }
 
   const Source& source_;
@@ -271,13 +319,16 @@ Dataset read_adjacency_list(const Source& source, const ReadOptions& options) {
     if (own.size() > 1 && own.ends_with(':')) own.remove_suffix(1);
     const auto from = vertices(own, row.place);
     for (const auto name : std::span(row.fields).subspan(1)) {
-      if (name != ":") builder.add(from, vertices(name, row.place), 1, declared == Way::unstated ? Way::entry : declared, row.place);
+      if (name != ":")
+        builder.add(from, vertices(name, row.place), 1, declared == Way::unstated ? Way::entry : declared,
+                    row.place);
     }
   }
   const auto names = vertices.names_in_order(builder.edges);
   auto dataset = builder.finish(vertices.size(), names);
   if (!options.direction && declared == Way::unstated && dataset.graph().direction() == Direction::directed) {
-    dataset.notes.emplace_back("Each line was read as a vertex and the targets of its arcs; --undirected reads edges.");
+    dataset.notes.emplace_back(
+        "Each line was read as a vertex and the targets of its arcs; --undirected reads edges.");
   }
   return dataset;
 }

@@ -9,13 +9,15 @@ namespace agents::files {
 namespace {
 
 std::optional<char32_t> entity(std::string_view name) {
-  static const std::map<std::string_view, char32_t> named{{"amp", '&'}, {"quot", '"'}, {"lt", '<'}, {"gt", '>'}, {"apos", '\''}};
+  static const std::map<std::string_view, char32_t> named{
+      {"amp", '&'}, {"quot", '"'}, {"lt", '<'}, {"gt", '>'}, {"apos", '\''}};
   if (const auto known = named.find(name); known != named.end()) return known->second;
   if (!name.starts_with('#')) return std::nullopt;
   const bool hex = name.starts_with("#x") || name.starts_with("#X");
   std::uint32_t code = 0;
   const auto [end, error] = std::from_chars(name.begin() + (hex ? 2 : 1), name.end(), code, hex ? 16 : 10);
-  const bool valid = error == std::errc() && end == name.end() && code > 0 && code <= 0x10ffff && (code < 0xd800 || code > 0xdfff);
+  const bool valid = error == std::errc() && end == name.end() && code > 0 && code <= 0x10ffff &&
+                     (code < 0xd800 || code > 0xdfff);
   return valid ? std::optional<char32_t>(code) : std::nullopt;
 }
 
@@ -23,7 +25,8 @@ std::string without_entities(std::string_view text) {
   std::string plain;
   for (std::size_t k = 0; k < text.size(); ++k) {
     const auto length = text[k] == '&' ? text.substr(k, 12).find(';') : std::string_view::npos;
-    if (const auto code = length != std::string_view::npos ? entity(text.substr(k + 1, length - 1)) : std::nullopt) {
+    if (const auto code =
+            length != std::string_view::npos ? entity(text.substr(k + 1, length - 1)) : std::nullopt) {
       append_utf8(plain, *code);
       k += length;
     } else {
@@ -44,14 +47,17 @@ class Gml {
     for_each_pair([&](std::string_view key, std::optional<std::string_view> value) {
       if (value) return;
       if (!same_word(key, "graph")) return skip_list();
-      if (std::exchange(found, true)) source_.fail(key.data(), "the file holds a second graph; give one at a time");
+      if (std::exchange(found, true))
+        source_.fail(key.data(), "the file holds a second graph; give one at a time");
       read_graph();
     });
     if (!found) source_.fail(source_.end(), "there is no graph [ ... ]");
     numbers_.finish();
     const bool labelled = !std::ranges::all_of(labels_, &std::string::empty);
     const auto names = unique_labels(std::move(labels_));
-    if (labelled && !names) graph_.builder.note("The labels are missing or repeated for some vertices, so all are named by their ids.");
+    if (labelled && !names)
+      graph_.builder.note(
+          "The labels are missing or repeated for some vertices, so all are named by their ids.");
     return graph_.finish(way_, names);
   }
 
@@ -76,13 +82,17 @@ class Gml {
   template <std::invocable<std::string_view, std::optional<std::string_view>> Visit>
   void for_each_pair(Visit visit) {
     const bool outermost = depth_++ == 0;
-    if (depth_ > deepest_nesting) source_.fail(rest_.data(), "lists are nested more than {} deep", deepest_nesting);
+    if (depth_ > deepest_nesting)
+      source_.fail(rest_.data(), "lists are nested more than {} deep", deepest_nesting);
     for (auto key = token(); key != (outermost ? "" : "]"); key = token()) {
       if (key.empty()) source_.fail(source_.end(), "the file is cut short: a list is never closed");
-      if (key == "[" || key == "]" || key.starts_with('"')) source_.fail(key.data(), "a key was expected, not {}", in_quotes(key));
+      if (key == "[" || key == "]" || key.starts_with('"'))
+        source_.fail(key.data(), "a key was expected, not {}", in_quotes(key));
       const auto value = token();
       if (value.empty() || value == "]") source_.fail(key.data(), "the key {} has no value", in_quotes(key));
-      visit(key, value == "[" ? std::nullopt : std::optional(value.starts_with('"') ? value.substr(1, value.size() - 2) : value));
+      visit(key, value == "["
+                     ? std::nullopt
+                     : std::optional(value.starts_with('"') ? value.substr(1, value.size() - 2) : value));
     }
     --depth_;
   }
@@ -153,7 +163,8 @@ class Gml {
       weight = value;
     });
     if (!from || !to) source_.fail(place, "the edge needs a source and a target");
-    graph_.connect(without_entities(*from), without_entities(*to), weight ? std::optional(numbers_.real(trimmed(*weight))) : std::nullopt, {}, place);
+    graph_.connect(without_entities(*from), without_entities(*to),
+                   weight ? std::optional(numbers_.real(trimmed(*weight))) : std::nullopt, {}, place);
   }
 
   const Source& source_;

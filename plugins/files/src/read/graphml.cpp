@@ -17,12 +17,14 @@ struct Item {
   std::map<std::string, std::string> data{};
 
   [[nodiscard]] const std::string* find(std::string_view name) const {
-    const auto found = std::ranges::find_if(data, [&](const auto& entry) { return same_word(entry.first, name); });
+    const auto found =
+        std::ranges::find_if(data, [&](const auto& entry) { return same_word(entry.first, name); });
     return found != data.end() ? &found->second : nullptr;
   }
 };
 
-/// Resolves keys and defaults, and hands over each node and edge when it is complete. Nested graphs are flattened.
+/// Resolves keys and defaults, and hands over each node and edge when it is complete. Nested graphs are
+/// flattened.
 class Walker : public XmlVisitor {
  public:
   explicit Walker(const Source& source) : source_(source) {}
@@ -34,13 +36,15 @@ class Walker : public XmlVisitor {
       if (!value) source_.fail(element.place, "the {} has no {}", element.name, key);
       return std::string(*value);
     };
-    if (!std::exchange(begun_, true) && !is("graphml")) source_.fail(element.place, "the document is {}, not GraphML", in_quotes(element.name));
+    if (!std::exchange(begun_, true) && !is("graphml"))
+      source_.fail(element.place, "the document is {}, not GraphML", in_quotes(element.name));
     if (is("key")) {
       key_ = required("id");
       names_[key_] = element.attribute("attr.name").value_or(key_);
       key_domain_ = lowered(element.attribute("for").value_or("all"));
     } else if (is("graph")) {
-      if (items_.empty() && std::exchange(has_graph_, true)) source_.fail(element.place, "the file holds a second graph; give one at a time");
+      if (items_.empty() && std::exchange(has_graph_, true))
+        source_.fail(element.place, "the file holds a second graph; give one at a time");
       const auto usual = element.attribute("edgedefault");
       ways_.push_back(!usual ? Way::unstated : same_word(*usual, "directed") ? Way::arc : Way::edge);
       if (ways_.size() == 1) outer_way = ways_.front();
@@ -49,7 +53,10 @@ class Walker : public XmlVisitor {
     } else if (is("edge")) {
       const auto directed = element.attribute("directed");
       const auto usual = ways_.empty() ? Way::unstated : ways_.back();
-      items_.push_back({required("source"), required("target"), !directed ? usual : is_one_of(*directed, {"true", "1"}) ? Way::arc : Way::edge,
+      items_.push_back({required("source"), required("target"),
+                        !directed                             ? usual
+                        : is_one_of(*directed, {"true", "1"}) ? Way::arc
+                                                              : Way::edge,
                         element.place, edge_defaults_});
     } else if (is("data")) {
       key_ = required("key");
@@ -96,7 +103,8 @@ class Walker : public XmlVisitor {
 
 class GraphWalker final : public Walker {
  public:
-  GraphWalker(const Source& source, const ReadOptions& options) : Walker(source), graph(source, options), numbers(source, options.decimal) {}
+  GraphWalker(const Source& source, const ReadOptions& options)
+      : Walker(source), graph(source, options), numbers(source, options.decimal) {}
 
   DeclaredGraph graph;
   Numbers numbers;
@@ -104,17 +112,23 @@ class GraphWalker final : public Walker {
  private:
   void node(const Item& item) override {
     const auto vertex = graph.declare(item.id, item.place);
-    const auto coordinate = [&](std::string_view name) { return item.find(name) != nullptr ? to_real(*item.find(name)) : std::nullopt; };
+    const auto coordinate = [&](std::string_view name) {
+      return item.find(name) != nullptr ? to_real(*item.find(name)) : std::nullopt;
+    };
     const auto x = coordinate("x");
     const auto y = coordinate("y");
     if (x && y) graph.points[vertex] = {*x, *y};
   }
 
   void edge(const Item& item) override {
-    const auto rank = [&](const auto& entry) { return entry.second.empty() ? 0 : graph.builder.weight_rank(entry.first); };
+    const auto rank = [&](const auto& entry) {
+      return entry.second.empty() ? 0 : graph.builder.weight_rank(entry.first);
+    };
     const auto best = std::ranges::max_element(item.data, {}, rank);
     const bool weighted = best != item.data.end() && rank(*best) > 0;
-    graph.connect(item.id, item.target, weighted ? std::optional(numbers.real(best->second, item.place)) : std::nullopt, item.way, item.place);
+    graph.connect(item.id, item.target,
+                  weighted ? std::optional(numbers.real(best->second, item.place)) : std::nullopt, item.way,
+                  item.place);
   }
 };
 
@@ -128,8 +142,12 @@ class VectorWalker final : public Walker {
   void node(const Item& item) override {
     const auto* const real = item.find("eigenvector");
     const auto* const imag = item.find("eigenvector_imag");
-    if (real == nullptr) source_.fail(item.place, "the node {} has no attribute \"eigenvector\"", in_quotes(item.id));
-    values.push_back({item.id, {numbers_.real(*real, item.place), imag != nullptr ? numbers_.real(*imag, item.place) : 0}, item.place});
+    if (real == nullptr)
+      source_.fail(item.place, "the node {} has no attribute \"eigenvector\"", in_quotes(item.id));
+    values.push_back(
+        {item.id,
+         {numbers_.real(*real, item.place), imag != nullptr ? numbers_.real(*imag, item.place) : 0},
+         item.place});
   }
   void edge(const Item& /*item*/) override {}
 

@@ -20,7 +20,8 @@ class Document {
       root = Json::parse(text.begin(), text.end());
     } catch (const Json::parse_error& error) {
       const std::string_view what = error.what();
-      source.fail(text.data() + std::min(error.byte - (error.byte > 0 ? 1 : 0), text.size()), "the JSON is malformed: {}",
+      source.fail(text.data() + std::min(error.byte - (error.byte > 0 ? 1 : 0), text.size()),
+                  "the JSON is malformed: {}",
                   printable(what.substr(std::min(what.size(), what.find(": ") + 2), 200)));
     } catch (const Json::exception&) {
       source.fail(text.data(), "a number in the JSON is too large");
@@ -35,7 +36,9 @@ class Document {
     const auto at = source_.text().find(json_string(key));
     return source_.text().data() + (at == std::string_view::npos ? 0 : at);
   }
-  [[noreturn]] void fail(std::string_view key, std::string_view cause) const { source_.fail(place_of(key), "{} {}", in_quotes(key), cause); }
+  [[noreturn]] void fail(std::string_view key, std::string_view cause) const {
+    source_.fail(place_of(key), "{} {}", in_quotes(key), cause);
+  }
 
   [[nodiscard]] const Json& list(const Json& object, const char* key) const {
     const auto found = object.find(key);
@@ -45,7 +48,8 @@ class Document {
 
   [[nodiscard]] Complex number(const Json& value, std::string_view key) const {
     if (value.is_number()) return value.get<double>();
-    if (!value.is_array() || value.size() != 2 || !value[0].is_number() || !value[1].is_number()) fail(key, "must hold numbers, each plain or as [re, im]");
+    if (!value.is_array() || value.size() != 2 || !value[0].is_number() || !value[1].is_number())
+      fail(key, "must hold numbers, each plain or as [re, im]");
     return {value[0].get<double>(), value[1].get<double>()};
   }
 
@@ -62,7 +66,8 @@ class Document {
       if (in_string) {
         k += c == '\\' ? 1 : 0;
       } else if (c == '[' || c == '{') {
-        if (++depth > deepest_nesting) source_.fail(&text[k], "the JSON is nested more than {} deep", deepest_nesting);
+        if (++depth > deepest_nesting)
+          source_.fail(&text[k], "the JSON is nested more than {} deep", deepest_nesting);
       } else if ((c == ']' || c == '}') && depth > 0) {
         --depth;
       }
@@ -77,7 +82,8 @@ Term read_term(const Document& document, const Json& given) {
   for (const auto& power : document.list(given, "powers")) {
     const auto value = power.is_number() ? power.get<double>() : -1;
     if (value < 0 || value > Filter::max_power || value != std::floor(value)) {
-      document.fail("powers", fmt::format("must hold whole numbers from 0 to the limit of {}", Filter::max_power));
+      document.fail("powers",
+                    fmt::format("must hold whole numbers from 0 to the limit of {}", Filter::max_power));
     }
     term.powers.push_back(static_cast<std::uint32_t>(value));
   }
@@ -95,8 +101,10 @@ FilterSpec parse_filter_spec(const Source& source) {
     if (!shift.is_string()) document.fail("shifts", "must hold the paths of files");
     spec.shifts.push_back(shift.get<std::string>());
   }
-  if (spec.shifts.size() > Filter::max_shifts) document.fail("shifts", fmt::format("holds more than the limit of {}", Filter::max_shifts));
-  for (const auto& term : document.list(document.root, "terms")) spec.terms.push_back(read_term(document, term));
+  if (spec.shifts.size() > Filter::max_shifts)
+    document.fail("shifts", fmt::format("holds more than the limit of {}", Filter::max_shifts));
+  for (const auto& term : document.list(document.root, "terms"))
+    spec.terms.push_back(read_term(document, term));
   return spec;
 }
 
@@ -106,7 +114,8 @@ std::vector<NamedValue> vector_in_json(const Source& source) {
   const auto& vectors = document.list(document.root, "vectors");
   if (vectors.empty()) document.fail("vectors", "is empty: that run found no vector");
   const auto& first = vectors.front();
-  if (!first.is_array() || first.size() != vertices.size()) document.fail("vectors", "must hold a value for each vertex");
+  if (!first.is_array() || first.size() != vertices.size())
+    document.fail("vectors", "must hold a value for each vertex");
   const auto* const place = document.place_of("vertices");
   std::vector<NamedValue> values;
   for (std::size_t i = 0; i < vertices.size(); ++i) {

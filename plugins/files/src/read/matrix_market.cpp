@@ -23,8 +23,9 @@ class Listing {
     size_line = line->data();
     height = numbers_.vertex_count(take_word(words));
     width = numbers_.vertex_count(take_word(words));
-    if (mirror != Mirror::none && height != width) source.fail(size_line, "a symmetric matrix must be square");
-    count_ = !dense_ ? numbers_.whole(take_word(words), "the number of entries")
+    if (mirror != Mirror::none && height != width)
+      source.fail(size_line, "a symmetric matrix must be square");
+    count_ = !dense_                  ? numbers_.whole(take_word(words), "the number of entries")
              : mirror == Mirror::none ? height * width
                                       : height * (mirror == Mirror::skew ? height - 1 : height + 1) / 2;
     if (!trimmed(words).empty()) source.fail(size_line, "the size line has too many numbers");
@@ -41,20 +42,26 @@ class Listing {
     Index column = 0;
     while (auto line = lines_.next_content("%")) {
       const auto* const place = line->data();
-      if (rows.size() == count_) source_.fail(place, "there are more entries than the {} that the size line declares", count_);
-      if (rows.size() == room) source_.fail(place, "there are more than {} entries, the limit for the memory that is available", room);
+      if (rows.size() == count_)
+        source_.fail(place, "there are more entries than the {} that the size line declares", count_);
+      if (rows.size() == room)
+        source_.fail(place, "there are more than {} entries, the limit for the memory that is available",
+                     room);
       rows.push_back(dense_ ? row : numbers_.take_vertex(*line, height));
       columns.push_back(dense_ ? column : numbers_.take_vertex(*line, width));
       real.push_back(field_ == Field::pattern ? 1 : numbers_.take_real(*line));
       if (field_ == Field::complex) imag.push_back(numbers_.take_real(*line));
-      if (!line->empty() && !trimmed(*line).starts_with('%')) source_.fail(place, "the entry has more numbers than its field allows");
+      if (!line->empty() && !trimmed(*line).starts_with('%'))
+        source_.fail(place, "the entry has more numbers than its field allows");
       if (rows.back() == columns.back()) check_diagonal(place);
       if (dense_ && ++row == height) {
         ++column;
         row = mirror == Mirror::none ? 0 : mirror == Mirror::skew ? column + 1 : column;
       }
     }
-    if (rows.size() < count_) source_.fail(source_.end(), "the file is cut short: it declares {} entries and holds {}", count_, rows.size());
+    if (rows.size() < count_)
+      source_.fail(source_.end(), "the file is cut short: it declares {} entries and holds {}", count_,
+                   rows.size());
     numbers_.finish();
   }
 
@@ -82,7 +89,8 @@ class Listing {
 
   [[nodiscard]] std::size_t nonzeros() const {
     std::size_t count = 0;
-    for (std::size_t k = 0; k < real.size(); ++k) count += real[k] != 0 || (!imag.empty() && imag[k] != 0) ? 1 : 0;
+    for (std::size_t k = 0; k < real.size(); ++k)
+      count += real[k] != 0 || (!imag.empty() && imag[k] != 0) ? 1 : 0;
     return count;
   }
 
@@ -99,12 +107,16 @@ class Listing {
   void read_banner() {
     auto banner = lines_.next_content("").value_or(source_.text());
     const auto* const place = banner.data();
-    if (!is_one_of(take_word(banner), {"%%MatrixMarket", "%MatrixMarket"}) || !same_word(take_word(banner), "matrix")) {
-      source_.fail(place, "a Matrix Market file begins with \"%%MatrixMarket matrix\"; for another format, give --format");
+    if (!is_one_of(take_word(banner), {"%%MatrixMarket", "%MatrixMarket"}) ||
+        !same_word(take_word(banner), "matrix")) {
+      source_.fail(
+          place,
+          "a Matrix Market file begins with \"%%MatrixMarket matrix\"; for another format, give --format");
     }
     const auto choose = [&](std::string_view what, std::initializer_list<std::string_view> choices) {
       const auto word = take_word(banner);
-      const auto* const found = std::ranges::find_if(choices, [&](auto choice) { return same_word(word, choice); });
+      const auto* const found =
+          std::ranges::find_if(choices, [&](auto choice) { return same_word(word, choice); });
       if (found == choices.end()) source_.fail(place, "the banner's {} {} is unknown", what, in_quotes(word));
       return found - choices.begin();
     };
@@ -117,8 +129,10 @@ class Listing {
 
   void check_diagonal(const char* place) const {
     const bool has_imag = !imag.empty() && imag.back() != 0;
-    if (mirror == Mirror::skew && (real.back() != 0 || has_imag)) source_.fail(place, "a skew-symmetric matrix has a zero diagonal");
-    if (mirror == Mirror::hermitian && has_imag) source_.fail(place, "a Hermitian matrix has a real diagonal");
+    if (mirror == Mirror::skew && (real.back() != 0 || has_imag))
+      source_.fail(place, "a skew-symmetric matrix has a zero diagonal");
+    if (mirror == Mirror::hermitian && has_imag)
+      source_.fail(place, "a Hermitian matrix has a real diagonal");
   }
 
   const Source& source_;
@@ -132,7 +146,8 @@ class Listing {
 Matrix assemble(const Source& source, Listing listing) {
   try {
     return Matrix::from_coordinates(listing.height, listing.rows, listing.columns,
-                                    {std::move(listing.real), std::move(listing.imag)}, Names::counting_from(1));
+                                    {std::move(listing.real), std::move(listing.imag)},
+                                    Names::counting_from(1));
   } catch (const InvalidInput& error) {
     source.fail_at(source.end(), error.what());
   }
@@ -152,9 +167,11 @@ bool lists_mirrors(const Source& source, const Listing& listing) {
 
 /// With options that ask for a graph, the entries become its arcs.
 Dataset as_graph(const Source& source, const Matrix& matrix, const ReadOptions& options) {
-  if (matrix.is_complex() && !options.unweighted) source.fail(source.end(), "a complex matrix cannot be made undirected");
+  if (matrix.is_complex() && !options.unweighted)
+    source.fail(source.end(), "a complex matrix cannot be made undirected");
   GraphBuilder builder(source, options);
-  for (const auto& entry : matrix.entries()) builder.add(entry.row, entry.column, entry.value.real(), Way::entry, source.end());
+  for (const auto& entry : matrix.entries())
+    builder.add(entry.row, entry.column, entry.value.real(), Way::entry, source.end());
   return builder.finish(matrix.size(), matrix.names());
 }
 
@@ -162,7 +179,8 @@ Dataset as_graph(const Source& source, const Matrix& matrix, const ReadOptions& 
 
 Dataset read_matrix_market(const Source& source, const ReadOptions& options) {
   Listing listing(source, options.decimal);
-  if (listing.height != listing.width) source.fail(listing.size_line, "the matrix is {} by {}, not square", listing.height, listing.width);
+  if (listing.height != listing.width)
+    source.fail(listing.size_line, "the matrix is {} by {}, not square", listing.height, listing.width);
   listing.read_entries();
   std::vector<std::string> notes;
   if (lists_mirrors(source, listing)) {
@@ -172,7 +190,8 @@ Dataset read_matrix_market(const Source& source, const ReadOptions& options) {
   }
   const auto nonzeros = listing.nonzeros();
   auto matrix = assemble(source, std::move(listing));
-  if (matrix.entry_count() < nonzeros) notes.emplace_back("Some entries are listed more than once; their values were added.");
+  if (matrix.entry_count() < nonzeros)
+    notes.emplace_back("Some entries are listed more than once; their values were added.");
   const bool wants_graph = options.unweighted || options.direction == Direction::undirected ||
                            (options.direction && !matrix.is_complex());
   auto dataset = wants_graph ? as_graph(source, matrix, options) : Dataset{std::move(matrix)};
@@ -182,11 +201,14 @@ Dataset read_matrix_market(const Source& source, const ReadOptions& options) {
 
 Vector vector_in_matrix_market(const Source& source) {
   Listing listing(source, DecimalMark::automatic);
-  if (listing.mirror != Mirror::none && listing.height > 1) source.fail(source.text().data(), "a vector's symmetry must be general");
+  if (listing.mirror != Mirror::none && listing.height > 1)
+    source.fail(source.text().data(), "a vector's symmetry must be general");
   listing.read_entries();
   const bool is_row = listing.height == 1;
   Vector vector(std::vector<double>(is_row ? listing.width : listing.height),
-                std::vector<double>(listing.imag.empty() ? 0 : is_row ? listing.width : listing.height));
+                std::vector<double>(listing.imag.empty() ? 0
+                                    : is_row             ? listing.width
+                                                         : listing.height));
   for (std::size_t k = 0; k < listing.rows.size(); ++k) {
     if (!is_row && listing.columns[k] != 0) continue;
     const auto i = is_row ? listing.columns[k] : listing.rows[k];

@@ -21,11 +21,17 @@ Header read_header(const Source& source, Lines& lines, const Numbers& numbers) {
   header.edges = numbers.whole(take_word(words), "the number of edges");
   const auto flags = take_word(words);
   if (flags.size() > 3 || flags.find_first_not_of("01") != std::string_view::npos) {
-    source.fail(header.place, "the format flags must be up to three digits of 0 or 1, not {}", in_quotes(flags));
+    source.fail(header.place, "the format flags must be up to three digits of 0 or 1, not {}",
+                in_quotes(flags));
   }
-  const auto flag = [&](std::size_t from_right) { return flags.size() > from_right && flags[flags.size() - 1 - from_right] == '1'; };
+  const auto flag = [&](std::size_t from_right) {
+    return flags.size() > from_right && flags[flags.size() - 1 - from_right] == '1';
+  };
   const auto constraints = take_word(words);
-  const auto weights = constraints.empty() ? 1 : std::max<std::uint64_t>(numbers.whole(constraints, "the number of vertex weights"), 1);
+  const auto weights =
+      constraints.empty()
+          ? 1
+          : std::max<std::uint64_t>(numbers.whole(constraints, "the number of vertex weights"), 1);
   if (!trimmed(words).empty()) source.fail(header.place, "the header has too many numbers");
   header.edge_weights = flag(0);
   header.leading_numbers = (flag(1) ? weights : 0) + (flag(2) ? 1 : 0);
@@ -33,16 +39,20 @@ Header read_header(const Source& source, Lines& lines, const Numbers& numbers) {
 }
 
 /// Names the line of a vertex that lists a neighbour which does not list it alike.
-void require_symmetry(const Source& source, const std::vector<Edge>& arcs, const std::vector<const char*>& lines, std::size_t size) {
+void require_symmetry(const Source& source, const std::vector<Edge>& arcs,
+                      const std::vector<const char*>& lines, std::size_t size) {
   std::vector<Edge> differences;
   differences.reserve(arcs.size());
   for (const auto& [from, to, weight] : arcs) {
-    if (from != to) differences.push_back({std::min(from, to), std::max(from, to), from < to ? weight : -weight});
+    if (from != to)
+      differences.push_back({std::min(from, to), std::max(from, to), from < to ? weight : -weight});
   }
   for (const auto& [low, high, difference] : Graph(size, differences, Direction::directed).edges()) {
     if (difference == 0) continue;
     const auto lister = std::min<std::size_t>(difference > 0 ? low : high, lines.size() - 1);
-    source.fail(lines[lister], "vertices {} and {} do not list each other alike; --directed reads the lists as arcs", low + 1, high + 1);
+    source.fail(lines[lister],
+                "vertices {} and {} do not list each other alike; --directed reads the lists as arcs",
+                low + 1, high + 1);
   }
 }
 
@@ -60,7 +70,10 @@ Dataset read_metis(const Source& source, const ReadOptions& options) {
     auto words = trimmed(*line);
     if (words.starts_with('%') || (words.empty() && places.size() == header.vertices)) continue;
     if (places.size() == header.vertices) {
-      source.fail(line->data(), "there are more than the {} vertex lines that the header declares; a blank line counts as a vertex", header.vertices);
+      source.fail(
+          line->data(),
+          "there are more than the {} vertex lines that the header declares; a blank line counts as a vertex",
+          header.vertices);
     }
     const auto vertex = static_cast<Index>(places.size());
     places.push_back(line->data());
@@ -69,7 +82,8 @@ Dataset read_metis(const Source& source, const ReadOptions& options) {
     for (auto word = take_word(words); !word.empty(); word = take_word(words)) {
       const auto neighbour = numbers.vertex(word, header.vertices);
       loops += neighbour == vertex ? 1 : 0;
-      builder.add(vertex, neighbour, header.edge_weights ? numbers.real(take_word(words)) : 1, Way::entry, word.data());
+      builder.add(vertex, neighbour, header.edge_weights ? numbers.real(take_word(words)) : 1, Way::entry,
+                  word.data());
     }
   }
   numbers.finish();
@@ -77,14 +91,21 @@ Dataset read_metis(const Source& source, const ReadOptions& options) {
   // Writers differ on whether a loop counts as one edge or half of one.
   const std::uint64_t listed = builder.edges.size();
   const bool directed = options.direction == Direction::directed;
-  const bool fits = header.edges <= listed && (listed == 2 * header.edges || listed + loops == 2 * header.edges || (directed && listed == header.edges));
+  const bool fits =
+      header.edges <= listed && (listed == 2 * header.edges || listed + loops == 2 * header.edges ||
+                                 (directed && listed == header.edges));
   // An editor may drop the last line, if that is blank.
   if (places.size() + (fits ? 1 : 0) < header.vertices) {
-    source.fail(source.end(), "the file is cut short: it declares {} vertices and has lines for {}", header.vertices, places.size());
+    source.fail(source.end(), "the file is cut short: it declares {} vertices and has lines for {}",
+                header.vertices, places.size());
   }
-  if (!fits) source.fail(header.place, "the header declares {} edges, but the lines list {} neighbours and not twice as many", header.edges, listed);
+  if (!fits)
+    source.fail(header.place,
+                "the header declares {} edges, but the lines list {} neighbours and not twice as many",
+                header.edges, listed);
   if (!directed) require_symmetry(source, builder.edges, places, header.vertices);
-  if (header.leading_numbers > 0) builder.note("The vertices' sizes and weights are for partitioning, and were not used.");
+  if (header.leading_numbers > 0)
+    builder.note("The vertices' sizes and weights are for partitioning, and were not used.");
   return builder.finish(header.vertices, Names::counting_from(1));
 }
 
@@ -92,8 +113,10 @@ bool fits_metis(const Source& source) {
   Lines lines(source);
   auto words = lines.next_content("%").value_or("");
   const auto vertices = to_whole(take_word(words));
-  const auto total = static_cast<std::size_t>(std::ranges::count(lines.rest(), '\n'));
-  if (!vertices || !to_whole(take_word(words)) || *vertices > total + 2 || total > 2 * *vertices + 16) return false;
+  if (!vertices || !to_whole(take_word(words)) || *vertices > source.text().size()) return false;
+  std::size_t total = 0;
+  while (total <= 2 * *vertices + 16 && lines.next()) ++total;
+  if (*vertices > total + 1 || total > 2 * *vertices + 16) return false;
   try {
     return read_metis(source, {}).size() > 0;
   } catch (const InvalidInput&) {

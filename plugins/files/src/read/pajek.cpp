@@ -10,7 +10,8 @@ enum class Section : std::uint8_t { none, vertices, pairs, lists, matrix, other 
 
 class Pajek {
  public:
-  Pajek(const Source& source, const ReadOptions& options) : source_(source), numbers_(source, options.decimal), builder_(source, options) {}
+  Pajek(const Source& source, const ReadOptions& options)
+      : source_(source), numbers_(source, options.decimal), builder_(source, options) {}
 
   Dataset read() {
     Lines lines(source_);
@@ -45,7 +46,9 @@ class Pajek {
       return;
     }
     if (size_ == 0) source_.fail(keyword.data(), "{} comes before *Vertices", in_quotes(keyword));
-    way_ = is("*arcs") || is("*arcslist") ? Way::arc : is("*matrix") && first_mode_ == 0 ? Way::entry : Way::edge;
+    way_ = is("*arcs") || is("*arcslist")      ? Way::arc
+           : is("*matrix") && first_mode_ == 0 ? Way::entry
+                                               : Way::edge;
     cells_ = 0;
     if (is("*arcs") || is("*edges")) {
       section_ = Section::pairs;
@@ -62,7 +65,9 @@ class Pajek {
 
   // A two-mode matrix has a row for each vertex of the first mode, and a column for each of the second.
   [[nodiscard]] std::size_t matrix_width() const { return size_ - first_mode_; }
-  [[nodiscard]] std::size_t matrix_cells() const { return (first_mode_ > 0 ? first_mode_ : size_) * matrix_width(); }
+  [[nodiscard]] std::size_t matrix_cells() const {
+    return (first_mode_ > 0 ? first_mode_ : size_) * matrix_width();
+  }
 
   void end_section(const char* place) const {
     if (section_ == Section::matrix && cells_ < matrix_cells()) {
@@ -77,13 +82,15 @@ class Pajek {
     if (section_ == Section::none || section_ == Section::other) return;
     const auto from = numbers_.vertex(take_word(words), size_);
     if (section_ == Section::lists) {
-      for (auto word = take_word(words); !word.empty(); word = take_word(words)) builder_.add(from, numbers_.vertex(word, size_), 1, way_, place);
+      for (auto word = take_word(words); !word.empty(); word = take_word(words))
+        builder_.add(from, numbers_.vertex(word, size_), 1, way_, place);
       return;
     }
     const auto to = numbers_.vertex(take_word(words), size_);
     // Drawing parameters, such as `c Blue`, may follow with or without a weight.
     const auto third = take_word(words);
-    const bool is_parameter = third.starts_with('[') || (!third.empty() && !looks_numeric(third) && !trimmed(words).empty());
+    const bool is_parameter =
+        third.starts_with('[') || (!third.empty() && !looks_numeric(third) && !trimmed(words).empty());
     builder_.add(from, to, third.empty() || is_parameter ? 1 : numbers_.real(third), way_, place);
   }
 
@@ -109,10 +116,12 @@ class Pajek {
 
   void read_cells(std::string_view words) {
     for (auto word = take_word(words); !word.empty(); word = take_word(words), ++cells_) {
-      if (cells_ == matrix_cells()) source_.fail(word.data(), "the matrix has more than its {} values", matrix_cells());
+      if (cells_ == matrix_cells())
+        source_.fail(word.data(), "the matrix has more than its {} values", matrix_cells());
       const auto value = numbers_.real(word);
       if (value == 0) continue;
-      builder_.add(static_cast<Index>(cells_ / matrix_width()), static_cast<Index>(first_mode_ + cells_ % matrix_width()), value, way_, word.data());
+      builder_.add(static_cast<Index>(cells_ / matrix_width()),
+                   static_cast<Index>(first_mode_ + cells_ % matrix_width()), value, way_, word.data());
     }
   }
 

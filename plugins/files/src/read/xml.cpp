@@ -14,12 +14,16 @@ std::string_view local_name(std::string_view name) { return name.substr(name.rfi
 
 class Driver {
  public:
-  Driver(const Source& source, XmlVisitor& visitor) : source_(source), visitor_(visitor), document_(trimmed(source.text())) {
+  Driver(const Source& source, XmlVisitor& visitor)
+      : source_(source), visitor_(visitor), document_(trimmed(source.text())) {
     if (!parser_) throw std::bad_alloc();
     auto* const parser = parser_.get();
     XML_SetUserData(parser, this);
     XML_SetElementHandler(
-        parser, [](auto* self, const char* name, const char** pairs) { guarded(self, [&](Driver& d) { d.open(name, pairs); }); },
+        parser,
+        [](auto* self, const char* name, const char** pairs) {
+          guarded(self, [&](Driver& d) { d.open(name, pairs); });
+        },
         [](auto* self, const char* name) { guarded(self, [&](Driver& d) { d.close(name); }); });
     XML_SetCharacterDataHandler(parser, [](auto* self, const char* text, int length) {
       guarded(self, [&](Driver& d) { d.text_.append(text, static_cast<std::size_t>(length)); });
@@ -34,11 +38,14 @@ class Driver {
     do {
       const auto chunk = rest.substr(0, std::size_t{1} << 24);
       rest.remove_prefix(chunk.size());
-      if (XML_Parse(parser_.get(), chunk.data(), static_cast<int>(chunk.size()), rest.empty() ? 1 : 0) == XML_STATUS_OK) continue;
+      if (XML_Parse(parser_.get(), chunk.data(), static_cast<int>(chunk.size()), rest.empty() ? 1 : 0) ==
+          XML_STATUS_OK)
+        continue;
       if (error_) std::rethrow_exception(error_);
       const auto code = XML_GetErrorCode(parser_.get());
       const bool early_end = code == XML_ERROR_NO_ELEMENTS || code == XML_ERROR_UNCLOSED_TOKEN;
-      source_.fail(place(), "the XML is {}: {}", early_end ? "cut short" : "malformed", XML_ErrorString(code));
+      source_.fail(place(), "the XML is {}: {}", early_end ? "cut short" : "malformed",
+                   XML_ErrorString(code));
     } while (!rest.empty());
   }
 
@@ -57,11 +64,13 @@ class Driver {
   }
 
   [[nodiscard]] const char* place() const {
-    return document_.data() + std::clamp<XML_Index>(XML_GetCurrentByteIndex(parser_.get()), 0, std::ssize(document_));
+    return document_.data() +
+           std::clamp<XML_Index>(XML_GetCurrentByteIndex(parser_.get()), 0, std::ssize(document_));
   }
 
   void open(const char* name, const char** pairs) {
-    if (++depth_ > deepest_nesting) source_.fail(place(), "elements are nested more than {} deep", deepest_nesting);
+    if (++depth_ > deepest_nesting)
+      source_.fail(place(), "elements are nested more than {} deep", deepest_nesting);
     attributes_.clear();
     for (; *pairs != nullptr; pairs += 2) attributes_.emplace_back(pairs[0], pairs[1]);
     text_.clear();

@@ -56,7 +56,8 @@ std::string visible(Character c) {
 
 bool is_formula(std::string_view text) {
   const auto start = text.find_first_not_of("' ");
-  return start != std::string_view::npos && std::string_view("=+-@\t\r\n").find(text[start]) != std::string_view::npos;
+  return start != std::string_view::npos &&
+         std::string_view("=+-@\t\r\n").find(text[start]) != std::string_view::npos;
 }
 
 }  // namespace
@@ -91,30 +92,36 @@ std::string in_quotes(std::string_view text) {
 }
 
 std::string json_string(std::string_view text) {
-  return '"' + rewritten(text, [](Character c) -> std::string {
-           if (c.code == '"' || c.code == '\\') return {'\\', static_cast<char>(c.code)};
-           const bool plain = c.length > 0 && c.code >= 0x20 && (c.code < 0x7f || c.code > 0x9f);
-           return plain ? "" : fmt::format("\\u{:04x}", static_cast<std::uint32_t>(c.code));
-         }) + '"';
+  return '"' +
+         rewritten(text,
+                   [](Character c) -> std::string {
+                     if (c.code == '"' || c.code == '\\') return {'\\', static_cast<char>(c.code)};
+                     const bool plain = c.length > 0 && c.code >= 0x20 && (c.code < 0x7f || c.code > 0x9f);
+                     return plain ? "" : fmt::format("\\u{:04x}", static_cast<std::uint32_t>(c.code));
+                   }) +
+         '"';
 }
 
 std::string as_xml_keeps(std::string_view text) {
   return rewritten(text, [](Character c) {
-    const bool allowed = c.code == '\t' || c.code == '\n' || c.code == '\r' || (c.code >= 0x20 && c.code != 0xfffe && c.code != 0xffff);
+    const bool allowed = c.code == '\t' || c.code == '\n' || c.code == '\r' ||
+                         (c.code >= 0x20 && c.code != 0xfffe && c.code != 0xffff);
     return c.length > 0 && allowed ? "" : visible(c);
   });
 }
 
 std::string xml_text(std::string_view text) {
   return rewritten(as_xml_keeps(text), [](Character c) {
-    const bool markup = c.code < 0x20 || c.code == '<' || c.code == '>' || c.code == '&' || c.code == '"' || c.code == '\'';
+    const bool markup =
+        c.code < 0x20 || c.code == '<' || c.code == '>' || c.code == '&' || c.code == '"' || c.code == '\'';
     return markup ? fmt::format("&#{};", static_cast<std::uint32_t>(c.code)) : "";
   });
 }
 
 std::string csv_field(std::string_view text) {
   auto field = (is_formula(text) ? "'" : "") + std::string(text);
-  if (!field.empty() && field.find_first_of("\",;|\t\n\r#%") == std::string::npos && trimmed(field) == field) return field;
+  if (!field.empty() && field.find_first_of("\",;|\t\n\r#%") == std::string::npos && trimmed(field) == field)
+    return field;
   return '"' + rewritten(field, [](Character c) { return c.code == '"' ? "\"\"" : ""; }) + '"';
 }
 

@@ -54,7 +54,8 @@ std::optional<double> to_real(std::string_view word) {
 }
 
 bool looks_numeric(std::string_view word) {
-  return to_real(word) || to_real_with_comma(std::string(word)) || has_thousands(word, ',', '.') || has_thousands(word, '.', ',');
+  return to_real(word) || to_real_with_comma(std::string(word)) || has_thousands(word, ',', '.') ||
+         has_thousands(word, '.', ',');
 }
 
 double Numbers::real(std::string_view word, const char* place) {
@@ -67,7 +68,9 @@ double Numbers::real(std::string_view word, const char* place) {
     saw_point_ = word.find('.') != std::string_view::npos;
   }
   if (saw_point_ && saw_comma_) {
-    source_.fail(place, "some numbers have a point and some a comma, so one may separate thousands; say which is the decimal mark with --decimal");
+    source_.fail(place,
+                 "some numbers have a point and some a comma, so one may separate thousands; say which is "
+                 "the decimal mark with --decimal");
   }
   if (!std::isfinite(*value)) source_.fail(place, "the value {} is NaN or infinite", in_quotes(word));
   return *value;
@@ -96,20 +99,26 @@ double Numbers::real_with_comma(std::string_view word, const char* place) {
     if (!has_thousands(word, ',', '.')) commas_expected_ = true;
     if (doubtful_ == nullptr) doubtful_ = place;
   }
-  if (!value) source_.fail(place, "{} is not a number{}", in_quotes(word), looks_numeric(word) ? "; say which is the decimal mark with --decimal" : "");
+  if (!value)
+    source_.fail(place, "{} is not a number{}", in_quotes(word),
+                 looks_numeric(word) ? "; say which is the decimal mark with --decimal" : "");
   return *value;
 }
 
 void Numbers::finish() const {
   if (doubtful_ != nullptr && !commas_expected_) {
-    source_.fail(doubtful_, "the comma in this number may be a decimal mark or separate thousands; settle it with --decimal comma or --decimal point");
+    source_.fail(doubtful_,
+                 "the comma in this number may be a decimal mark or separate thousands; settle it with "
+                 "--decimal comma or --decimal point");
   }
 }
 
 std::uint64_t Numbers::whole(std::string_view word, std::string_view what) const {
   const auto value = to_whole(word);
   if (word.empty()) source_.fail(word.data(), "{} is missing", what);
-  if (!value) source_.fail(word.data(), "{} must be a whole number of at most 19 digits, not {}", what, in_quotes(word));
+  if (!value)
+    source_.fail(word.data(), "{} must be a whole number of at most 19 digits, not {}", what,
+                 in_quotes(word));
   return *value;
 }
 
@@ -122,7 +131,9 @@ std::size_t Numbers::vertex_count(std::string_view word) const {
   const auto count = whole(word, "the number of vertices");
   const auto limit = std::min<std::uint64_t>(most_vertices(), max_size);
   if (count == 0) source_.fail(word.data(), "there are no vertices");
-  if (count > limit) source_.fail(word.data(), "the file claims {} vertices; the limit for the memory that is available is {}", count, limit);
+  if (count > limit)
+    source_.fail(word.data(), "the file claims {} vertices; the limit for the memory that is available is {}",
+                 count, limit);
   return count;
 }
 
@@ -132,7 +143,9 @@ std::optional<Complex> parse_complex(std::string_view text) {
   std::string word;
   for (auto piece = files::take_word(text); !piece.empty(); piece = files::take_word(text)) {
     // Blanks may stand only around a sign.
-    if (!word.empty() && (word.back() + std::string(1, piece.front())).find_first_of("+-") == std::string::npos) return std::nullopt;
+    if (!word.empty() &&
+        (word.back() + std::string(1, piece.front())).find_first_of("+-") == std::string::npos)
+      return std::nullopt;
     word += piece;
   }
   std::optional<double> real = 0;

@@ -19,7 +19,8 @@ inline std::optional<Index> take_plain_number(const char*& at) {
   Index value = 0;
   for (; is_digit(*at); ++at) value = value * 10 + static_cast<Index>(*at - '0');
   const auto digits = at - start;
-  if (digits == 0 || digits > 9 || (*start == '0' && digits > 1) || !(is_blank(*at) || *at == 0)) return std::nullopt;
+  if (digits == 0 || digits > 9 || (*start == '0' && digits > 1) || !(is_blank(*at) || *at == 0))
+    return std::nullopt;
   return value;
 }
 
@@ -27,7 +28,8 @@ inline std::optional<Index> take_plain_number(const char*& at) {
 /// the source needs a `place` that does.
 class Numbers {
  public:
-  explicit Numbers(const Source& source, DecimalMark mark = DecimalMark::automatic) : source_(source), mark_(mark) {}
+  explicit Numbers(const Source& source, DecimalMark mark = DecimalMark::automatic)
+      : source_(source), mark_(mark) {}
 
   /// Finite.
   double real(std::string_view word, const char* place = nullptr);
@@ -42,7 +44,8 @@ class Numbers {
   double take_real(std::string_view& words);
   Index take_vertex(std::string_view& words, std::size_t size) const {
     const auto* at = words.data();
-    if (const auto number = take_plain_number(at); number && *number - 1 < size && at <= words.data() + words.size()) {
+    if (const auto number = take_plain_number(at);
+        number && *number - 1 < size && at <= words.data() + words.size()) {
       words.remove_prefix(static_cast<std::size_t>(at - words.data()));
       return *number - 1;
     }

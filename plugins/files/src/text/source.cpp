@@ -27,7 +27,9 @@ constexpr std::size_t chunk_size = std::size_t{1} << 18;
 }
 
 void check_room(std::string_view name, std::size_t size) {
-  if (size > most_bytes()) refuse(name, fmt::format("it holds more than {} bytes, the limit for the memory that is available", most_bytes()));
+  if (size > most_bytes())
+    refuse(name, fmt::format("it holds more than {} bytes, the limit for the memory that is available",
+                             most_bytes()));
 }
 
 /// Inflates chunk by chunk, so that data which never ends is stopped early.
@@ -62,7 +64,9 @@ class Inflater {
       check_room(name_, text_.size() + chunk_size);
       text_.append(chunk_, 0, chunk_size - stream_.avail_out);
       if (text_.size() > (std::size_t{32} << 20) + most_expansion * (consumed_ - stream_.avail_in)) {
-        fail(fmt::format("the gzip data grows more than {} times, which no real graph does; unpack it first if it is one", most_expansion));
+        fail(fmt::format(
+            "the gzip data grows more than {} times, which no real graph does; unpack it first if it is one",
+            most_expansion));
       }
     }
   }
@@ -102,24 +106,29 @@ std::string read_all(std::FILE* file, std::string_view name, std::size_t expecte
     }
     if (got.size() < chunk.size()) return inflater ? inflater->finish() : std::move(bytes);
     // Text in no encoding has so many zeros in a row.
-    if (first && !inflater && got.find(std::string(16, '\0')) != std::string_view::npos) refuse(name, "it is binary, not text");
+    if (first && !inflater && got.find(std::string(16, '\0')) != std::string_view::npos)
+      refuse(name, "it is binary, not text");
   }
 }
 
 std::string to_utf8(std::string_view name, std::string& bytes, const char* encoding) {
-  const std::unique_ptr<std::remove_pointer_t<iconv_t>, int (*)(iconv_t)> converter(iconv_open("UTF-8", encoding), [](iconv_t handle) {
-    return reinterpret_cast<std::intptr_t>(handle) == -1 ? 0 : iconv_close(handle);
-  });
-  if (reinterpret_cast<std::intptr_t>(converter.get()) == -1) refuse(name, fmt::format("this system cannot convert {}", encoding));
+  const std::unique_ptr<std::remove_pointer_t<iconv_t>, int (*)(iconv_t)> converter(
+      iconv_open("UTF-8", encoding),
+      [](iconv_t handle) { return reinterpret_cast<std::intptr_t>(handle) == -1 ? 0 : iconv_close(handle); });
+  if (reinterpret_cast<std::intptr_t>(converter.get()) == -1)
+    refuse(name, fmt::format("this system cannot convert {}", encoding));
   std::string text;
   std::string chunk(chunk_size, '\0');
   auto* in = bytes.data();
   for (auto left = bytes.size(); left > 0;) {
     auto* out = chunk.data();
     auto room = chunk.size();
-    const bool bad = iconv(converter.get(), &in, &left, &out, &room) == static_cast<std::size_t>(-1) && errno != E2BIG;
+    const bool bad =
+        iconv(converter.get(), &in, &left, &out, &room) == static_cast<std::size_t>(-1) && errno != E2BIG;
     text.append(chunk, 0, chunk.size() - room);
-    if (bad) refuse(fmt::format("{}:{}", name, std::ranges::count(text, '\n') + 1), fmt::format("the text is neither UTF-8 nor valid {}", encoding));
+    if (bad)
+      refuse(fmt::format("{}:{}", name, std::ranges::count(text, '\n') + 1),
+             fmt::format("the text is neither UTF-8 nor valid {}", encoding));
   }
   return text;
 }
@@ -156,7 +165,8 @@ void unify_line_ends(std::string& text) {
 Source::Source(std::string bytes, std::string_view name) : text_(std::move(bytes)), name_(name) {
   if (text_.starts_with(gzip_mark)) {
     Inflater inflater(name_);
-    for (std::size_t at = 0; at < text_.size(); at += chunk_size) inflater.feed(std::string_view(text_).substr(at, chunk_size));
+    for (std::size_t at = 0; at < text_.size(); at += chunk_size)
+      inflater.feed(std::string_view(text_).substr(at, chunk_size));
     text_ = inflater.finish();
   }
   decode();
@@ -173,11 +183,14 @@ Source Source::load(const std::filesystem::path& path) {
 
 void Source::decode() {
   for (const auto* const mark : {"PK\x03\x04", "BZh91AY", "\xfd\x37zXZ", "\x28\xb5\x2f\xfd"}) {
-    if (text_.starts_with(mark)) refuse(name_, "it is an archive or a spreadsheet; unpack it, or save it as CSV. Only gzip is read directly");
+    if (text_.starts_with(mark))
+      refuse(name_,
+             "it is an archive or a spreadsheet; unpack it, or save it as CSV. Only gzip is read directly");
   }
   if (const auto* const encoding = wide_encoding(text_)) text_ = to_utf8(name_, text_, encoding);
   if (text_.starts_with("\xef\xbb\xbf")) text_.erase(0, 3);
-  if (const auto zero = text_.find('\0'); zero != std::string::npos) fail(&text_[zero], "there is a zero byte, so this is not a text file");
+  if (const auto zero = text_.find('\0'); zero != std::string::npos)
+    fail(&text_[zero], "there is a zero byte, so this is not a text file");
   if (!is_utf8(text_)) {
     text_ = to_utf8(name_, text_, "WINDOWS-1252");
     notes_.emplace_back("The text is not UTF-8, so it was read as Windows-1252.");
@@ -192,7 +205,9 @@ std::string Source::extension() const {
   return path.extension().string();
 }
 
-std::size_t Source::line_of(const char* place) const { return static_cast<std::size_t>(std::count(text_.data(), place, '\n')) + 1; }
+std::size_t Source::line_of(const char* place) const {
+  return static_cast<std::size_t>(std::count(text_.data(), place, '\n')) + 1;
+}
 
 void Source::fail_at(const char* place, std::string_view cause) const {
   refuse(fmt::format("{}:{}", name_, line_of(place)), cause);
@@ -201,7 +216,8 @@ void Source::fail_at(const char* place, std::string_view cause) const {
 std::optional<std::string_view> Lines::next_content(std::string_view comment_marks) {
   while (const auto line = next()) {
     const auto content = trimmed(*line);
-    if (!content.empty() && std::ranges::find(comment_marks, content.front()) == comment_marks.end()) return content;
+    if (!content.empty() && std::ranges::find(comment_marks, content.front()) == comment_marks.end())
+      return content;
   }
   return std::nullopt;
 }

@@ -29,7 +29,9 @@ class Source {
 
   /// Lines are counted only when there is something to report.
   [[nodiscard]] std::size_t line_of(const char* place) const;
-  [[nodiscard]] const char* end() const { return text_.data() + text_.size() - (text_.ends_with('\n') ? 1 : 0); }
+  [[nodiscard]] const char* end() const {
+    return text_.data() + text_.size() - (text_.ends_with('\n') ? 1 : 0);
+  }
 
   /// `place` points into the text.
   template <class... Args>
@@ -54,7 +56,8 @@ class Lines {
   std::optional<std::string_view> next() {
     if (rest_.empty()) return std::nullopt;
     const auto line = rest_.substr(0, rest_.find('\n'));
-    if (line.size() > longest_line) source_->fail(line.data(), "the line is longer than {} bytes", longest_line);
+    if (line.size() > longest_line)
+      source_->fail(line.data(), "the line is longer than {} bytes", longest_line);
     rest_.remove_prefix(std::min(rest_.size(), line.size() + 1));
     return line;
   }

@@ -25,7 +25,9 @@ std::size_t count_outside_quotes(std::string_view line, char mark) {
 bool is_plain_list_line(std::string_view line) {
   const auto first = take_word(line);
   const auto second = take_word(line);
-  const auto has_mark = [](std::string_view word) { return word.find_first_of(",;|") != std::string_view::npos; };
+  const auto has_mark = [](std::string_view word) {
+    return word.find_first_of(",;|") != std::string_view::npos;
+  };
   if (second.empty() || has_mark(first) || has_mark(second)) return false;
   std::size_t more = 0;
   for (auto word = take_word(line); !word.empty(); word = take_word(line), ++more) {
@@ -86,7 +88,8 @@ void Table::split_at_delimiter(Row& row) {
     if (*at_ == '"') {
       row.fields.push_back(take_quoted());
       skip_padding();
-      if (!ends_field()) source_.fail(at_, "text follows a closing quotation mark; write a mark within a field twice");
+      if (!ends_field())
+        source_.fail(at_, "text follows a closing quotation mark; write a mark within a field twice");
     } else {
       const auto* const start = at_;
       while (!ends_field()) ++at_;
@@ -115,7 +118,8 @@ bool Table::next(Row& row) {
     } else {
       split_at_delimiter(row);
     }
-    if (static_cast<std::size_t>(at_ - row.place) > longest_line) source_.fail(row.place, "the line is longer than {} bytes", longest_line);
+    if (static_cast<std::size_t>(at_ - row.place) > longest_line)
+      source_.fail(row.place, "the line is longer than {} bytes", longest_line);
   }
   return true;
 }
@@ -134,18 +138,23 @@ char detect_delimiter(const Source& source) {
   for (Lines lines(source); sample.size() < 60;) {
     const auto line = lines.next_content("");
     if (!line) break;
-    const bool comment = line->starts_with('%') || (line->starts_with('#') && line->find(",#") == std::string_view::npos);
+    const bool comment =
+        line->starts_with('%') || (line->starts_with('#') && line->find(",#") == std::string_view::npos);
     if (!comment) sample.push_back(*line);
   }
   const auto extension = source.extension();
   const bool is_spreadsheet = extension == ".csv" || extension == ".tsv";
-  const auto mostly = [&](auto holds) { return 2 * static_cast<std::size_t>(std::ranges::count_if(sample, holds)) >= sample.size(); };
+  const auto mostly = [&](auto holds) {
+    return 2 * static_cast<std::size_t>(std::ranges::count_if(sample, holds)) >= sample.size();
+  };
   // The first lines may be a title and a header.
   const auto body = std::span(sample).subspan(std::min<std::size_t>(3, sample.size() / 2));
   const bool plain = std::ranges::all_of(body, is_plain_list_line);
   for (const char mark : {'\t', ';', ',', '|'}) {
     if (plain && !(is_spreadsheet && mark == '\t')) continue;
-    if (!sample.empty() && mostly([&](std::string_view line) { return count_outside_quotes(line, mark) > 0; })) return mark;
+    if (!sample.empty() &&
+        mostly([&](std::string_view line) { return count_outside_quotes(line, mark) > 0; }))
+      return mark;
   }
   return blanks;
 }

@@ -34,12 +34,15 @@ struct Pivots {
     while (vertices.size() < std::min<std::size_t>(graph.size(), 120)) {
       vertices.push_back(static_cast<Index>(std::ranges::max_element(nearest) - nearest.begin()));
       hops.push_back(hops_from(graph, vertices.back()));
-      std::ranges::transform(nearest, hops.back(), nearest.begin(), [](double a, double b) { return std::min(a, b); });
+      std::ranges::transform(nearest, hops.back(), nearest.begin(),
+                             [](double a, double b) { return std::min(a, b); });
     }
   }
 };
 
-double dot(const Column& a, const Column& b) { return std::inner_product(a.begin(), a.end(), b.begin(), 0.0); }
+double dot(const Column& a, const Column& b) {
+  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+}
 
 /// A first picture by Brandes and Pich's pivot scaling: the two main axes of the centred squared distances.
 std::vector<Complex> project(const Pivots& pivots, std::size_t size) {
@@ -47,7 +50,8 @@ std::vector<Complex> project(const Pivots& pivots, std::size_t size) {
   Column mean(size);
   for (auto& column : columns) {
     const auto centre = dot(column, column) / static_cast<double>(size);
-    for (std::size_t i = 0; i < size; ++i) mean[i] += (column[i] = column[i] * column[i] - centre) / static_cast<double>(columns.size());
+    for (std::size_t i = 0; i < size; ++i)
+      mean[i] += (column[i] = column[i] * column[i] - centre) / static_cast<double>(columns.size());
   }
   for (auto& column : columns) std::ranges::transform(column, mean, column.begin(), std::minus<>());
 
@@ -55,13 +59,18 @@ std::vector<Complex> project(const Pivots& pivots, std::size_t size) {
   Column other(size);
   for (const auto direction : {Complex(1, 0), Complex(0, 1)}) {
     Column axis(size);
-    for (std::size_t i = 0; i < size; ++i) axis[i] = std::sin(static_cast<double>(i * i + 1) * (1 + direction.imag()));
+    for (std::size_t i = 0; i < size; ++i)
+      axis[i] = std::sin(static_cast<double>(i * i + 1) * (1 + direction.imag()));
     const auto jitter = axis;
     for (int step = 0; step < 40; ++step) {
       Column next(size);
-      for (const auto& column : columns) std::ranges::transform(next, column, next.begin(), [w = dot(column, axis)](double a, double b) { return a + w * b; });
-      std::ranges::transform(next, other, next.begin(), [w = dot(next, other)](double a, double b) { return a - w * b; });
-      std::ranges::transform(next, axis.begin(), [length = std::sqrt(dot(next, next)) + 1e-9](double a) { return a / length; });
+      for (const auto& column : columns)
+        std::ranges::transform(next, column, next.begin(),
+                               [w = dot(column, axis)](double a, double b) { return a + w * b; });
+      std::ranges::transform(next, other, next.begin(),
+                             [w = dot(next, other)](double a, double b) { return a - w * b; });
+      std::ranges::transform(next, axis.begin(),
+                             [length = std::sqrt(dot(next, next)) + 1e-9](double a) { return a / length; });
     }
     // The jitter parts vertices that all pivots see alike.
     const auto reach = std::ranges::max(pivots.hops.front()) * std::sqrt(static_cast<double>(size)) / 4;
@@ -87,7 +96,8 @@ std::vector<Complex> lay_out_connected(const Neighbours& graph) {
       };
       for (const auto neighbour : graph[i]) pull(neighbour, 1, 1);
       for (std::size_t p = 0; p < pivots.vertices.size(); ++p) {
-        if (const auto d = pivots.hops[p][i]; d > 1) pull(pivots.vertices[p], d, std::min(stands_for, d * d / 4) / (d * d));
+        if (const auto d = pivots.hops[p][i]; d > 1)
+          pull(pivots.vertices[p], d, std::min(stands_for, d * d / 4) / (d * d));
       }
       places[i] = total / weights;
     }

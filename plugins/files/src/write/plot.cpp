@@ -25,8 +25,10 @@ constexpr Box curve_box{70, 110, 330, 400};
 constexpr Box picture_box{450, 100, 520, 420};
 constexpr Box profile_box{520, 110, 450, 400};
 
-void label(std::string& out, double x, double y, std::string_view anchor, std::string_view text, int size = 12) {
-  put(out, "<text x=\"{:.1f}\" y=\"{:.1f}\" text-anchor=\"{}\" font-size=\"{}\">{}</text>\n", x, y, anchor, size, xml_text(printable(text)));
+void label(std::string& out, double x, double y, std::string_view anchor, std::string_view text,
+           int size = 12) {
+  put(out, "<text x=\"{:.1f}\" y=\"{:.1f}\" text-anchor=\"{}\" font-size=\"{}\">{}</text>\n", x, y, anchor,
+      size, xml_text(printable(text)));
 }
 
 /// A range widened to round ticks.
@@ -44,14 +46,16 @@ struct Axis {
   [[nodiscard]] double share(double value) const { return (value - low) / (high - low); }
   [[nodiscard]] std::vector<double> ticks() const {
     std::vector<double> values(static_cast<std::size_t>(std::lround((high - low) / step)) + 1);
-    for (std::size_t k = 0; k < values.size(); ++k) values[k] = std::round(low / step + static_cast<double>(k)) * step + 0.0;
+    for (std::size_t k = 0; k < values.size(); ++k)
+      values[k] = std::round(low / step + static_cast<double>(k)) * step + 0.0;
     return values;
   }
 };
 
 enum class Scale : std::uint8_t { linear, powers_of_ten };
 
-void draw_chart(std::string& out, Box box, std::span<const Point> points, Scale scale, std::string_view title, std::string_view across) {
+void draw_chart(std::string& out, Box box, std::span<const Point> points, Scale scale, std::string_view title,
+                std::string_view across) {
   label(out, box.left, box.top - 16, "start", title, 14);
   if (points.empty()) return label(out, box.left, box.top + 20, "start", "Nothing was measured.");
   const auto [lowest, highest] = std::ranges::minmax(points, {}, &Point::y);
@@ -61,16 +65,20 @@ void draw_chart(std::string& out, Box box, std::span<const Point> points, Scale 
   const auto page_y = [&](double value) { return box.top + box.height * (1 - y.share(value)); };
   for (const auto tick : y.ticks()) {
     put(out, "<path d=\"M{} {:.1f}h{}\" stroke=\"#e2e2e2\"/>\n", box.left, page_y(tick), box.width);
-    label(out, box.left - 8, page_y(tick) + 4, "end", scale == Scale::linear ? fmt::format("{:.5g}", tick) : fmt::format("1e{:.0f}", tick));
+    label(out, box.left - 8, page_y(tick) + 4, "end",
+          scale == Scale::linear ? fmt::format("{:.5g}", tick) : fmt::format("1e{:.0f}", tick));
   }
-  for (const auto tick : x.ticks()) label(out, page_x(tick), box.top + box.height + 18, "middle", fmt::format("{:.0f}", tick));
+  for (const auto tick : x.ticks())
+    label(out, page_x(tick), box.top + box.height + 18, "middle", fmt::format("{:.0f}", tick));
   label(out, box.left + box.width / 2, box.top + box.height + 38, "middle", across);
   out += R"(<polyline fill="none" stroke="#1f5fa8" stroke-width="2" stroke-linejoin="round" points=")";
   const auto stride = points.size() / 2000 + 1;
   for (std::size_t k = 0; k < points.size(); ++k) {
-    if (k % stride == 0 || k + 1 == points.size()) put(out, "{:.1f},{:.1f} ", page_x(points[k].x), page_y(points[k].y));
+    if (k % stride == 0 || k + 1 == points.size())
+      put(out, "{:.1f},{:.1f} ", page_x(points[k].x), page_y(points[k].y));
   }
-  put(out, "\"/>\n<circle cx=\"{:.1f}\" cy=\"{:.1f}\" r=\"3.5\" fill=\"#1f5fa8\"/>\n", page_x(points.back().x), page_y(points.back().y));
+  put(out, "\"/>\n<circle cx=\"{:.1f}\" cy=\"{:.1f}\" r=\"3.5\" fill=\"#1f5fa8\"/>\n",
+      page_x(points.back().x), page_y(points.back().y));
 }
 
 void draw_convergence(std::string& out, const Result& result, std::span<const Progress> history) {
@@ -100,11 +108,14 @@ class Palette {
     const auto blend = [](Rgb a, Rgb b, double share) {
       return Rgb{std::lerp(a[0], b[0], share), std::lerp(a[1], b[1], share), std::lerp(a[2], b[2], share)};
     };
-    const auto wave = [&](double offset) { return 135 + 105 * std::cos(std::arg(value) - offset * 2 * std::numbers::pi / 3); };
+    const auto wave = [&](double offset) {
+      return 135 + 105 * std::cos(std::arg(value) - offset * 2 * std::numbers::pi / 3);
+    };
     constexpr Rgb grey{232, 232, 232};
     constexpr Rgb orange{244, 140, 60};
-    const auto rgb = complex_  ? blend(grey, {wave(0), wave(1), wave(2)}, std::sqrt(t))
-                     : signed_ ? blend(grey, value.real() < 0 ? Rgb{25, 90, 175} : Rgb{195, 35, 40}, std::sqrt(t))
+    const auto rgb = complex_ ? blend(grey, {wave(0), wave(1), wave(2)}, std::sqrt(t))
+                     : signed_
+                         ? blend(grey, value.real() < 0 ? Rgb{25, 90, 175} : Rgb{195, 35, 40}, std::sqrt(t))
                      : t < 0.4 ? blend({255, 240, 175}, orange, t / 0.4)
                                : blend(orange, {105, 15, 90}, (t - 0.4) / 0.6);
     return fmt::format("#{:02x}{:02x}{:02x}", std::lround(rgb[0]), std::lround(rgb[1]), std::lround(rgb[2]));
@@ -115,8 +126,10 @@ class Palette {
     const auto least = signed_ ? -largest_ : 0;
     for (int k = 0; k < cells; ++k) {
       const auto t = (k + 0.5) / cells;
-      const auto value = complex_ ? std::polar(largest_, (2 * t - 1) * std::numbers::pi) : Complex(std::lerp(least, largest_, t));
-      put(out, "<rect x=\"{}\" y=\"{}\" width=\"4.5\" height=\"12\" fill=\"{}\"/>\n", left + 4 * k, top, colour(value));
+      const auto value = complex_ ? std::polar(largest_, (2 * t - 1) * std::numbers::pi)
+                                  : Complex(std::lerp(least, largest_, t));
+      put(out, "<rect x=\"{}\" y=\"{}\" width=\"4.5\" height=\"12\" fill=\"{}\"/>\n", left + 4 * k, top,
+          colour(value));
     }
     label(out, left - 8, top + 11, "end", complex_ ? "phase -180°" : fmt::format("{:.3g}", least));
     label(out, left + 4 * cells + 8, top + 11, "start", complex_ ? "180°" : fmt::format("{:.3g}", largest_));
@@ -145,12 +158,16 @@ void draw_graph(std::string& out, const Vector& x, const Dataset& dataset) {
   const auto graph = dataset.pattern();
   // Some programs write the same place for every vertex.
   const auto& given = dataset.coordinates;
-  const bool placed = given.size() == graph.size() && std::ranges::any_of(given, [&](Point p) { return p.x != given[0].x || p.y != given[0].y; });
+  const bool placed = given.size() == graph.size() && std::ranges::any_of(given, [&](Point p) {
+                        return p.x != given[0].x || p.y != given[0].y;
+                      });
   const auto points = fitted(placed ? given : lay_out_graph(graph));
   const auto edges = graph.edges();
   const auto stride = edges.size() / most_drawn_edges + 1;
   label(out, picture_box.left, curve_box.top - 16, "start",
-        fmt::format("{}{}", x.is_complex() ? "Vector: size by modulus, hue by phase" : "Vector on the graph", stride > 1 ? fmt::format(" (1 edge in {} drawn)", stride) : ""), 14);
+        fmt::format("{}{}", x.is_complex() ? "Vector: size by modulus, hue by phase" : "Vector on the graph",
+                    stride > 1 ? fmt::format(" (1 edge in {} drawn)", stride) : ""),
+        14);
   put(out, R"(<path fill="none" stroke="#b4b4b4" stroke-width="{}" d=")", edges.size() > 2000 ? 0.3 : 0.8);
   for (std::size_t k = 0; k < edges.size(); k += stride) {
     const auto from = points[edges[k].source];
@@ -166,14 +183,19 @@ void draw_graph(std::string& out, const Vector& x, const Dataset& dataset) {
   const auto largest_radius = std::clamp(150 / std::sqrt(static_cast<double>(x.size())), 2.6, 11.0);
   const auto radius = [&](std::size_t i) { return largest_radius * (0.5 + 0.5 * palette.strength(x[i])); };
   for (const auto i : order) {
-    put(out, "<circle cx=\"{:.1f}\" cy=\"{:.1f}\" r=\"{:.1f}\" fill=\"{}\" stroke=\"#555\" stroke-width=\"{}\"><title>{}</title></circle>\n", points[i].x,
-        points[i].y, radius(i), palette.colour(x[i]), x.size() > 500 ? 0.15 : 0.6, xml_text(printable(dataset.names()[i])));
+    put(out,
+        "<circle cx=\"{:.1f}\" cy=\"{:.1f}\" r=\"{:.1f}\" fill=\"{}\" stroke=\"#555\" "
+        "stroke-width=\"{}\"><title>{}</title></circle>\n",
+        points[i].x, points[i].y, radius(i), palette.colour(x[i]), x.size() > 500 ? 0.15 : 0.6,
+        xml_text(printable(dataset.names()[i])));
   }
   // The largest few get names, where those do not collide.
   std::vector<Point> named;
   for (auto k = order.size(); k-- > 0 && order.size() - k <= 6;) {
     const Point at{points[order[k]].x, points[order[k]].y - radius(order[k]) - 3};
-    if (std::ranges::any_of(named, [&](Point p) { return std::abs(p.x - at.x) < 45 && std::abs(p.y - at.y) < 14; })) continue;
+    if (std::ranges::any_of(named,
+                            [&](Point p) { return std::abs(p.x - at.x) < 45 && std::abs(p.y - at.y) < 14; }))
+      continue;
     named.push_back(at);
     const auto name = in_quotes(dataset.names()[order[k]]);
     label(out, at.x, at.y, at.x > 900 ? "end" : "middle", name.substr(1, name.size() - 2));
@@ -187,25 +209,33 @@ void draw_profile(std::string& out, const Vector& x) {
   std::ranges::sort(values, std::greater<>());
   std::vector<Point> points(values.size());
   for (std::size_t k = 0; k < values.size(); ++k) points[k] = {static_cast<double>(k + 1), values[k]};
-  draw_chart(out, profile_box, points, Scale::linear, x.is_complex() ? "Vector's moduli, ranked" : "Vector's values, ranked", "rank");
+  draw_chart(out, profile_box, points, Scale::linear,
+             x.is_complex() ? "Vector's moduli, ranked" : "Vector's values, ranked", "rank");
 }
 
 }  // namespace
 
-void write_plot(const std::filesystem::path& path, const Result& result, const Dataset& dataset, std::span<const Progress> history) {
-  std::string out = "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 1000 570\" width=\"1000\" height=\"570\" font-family=\"sans-serif\" fill=\"#222\">\n<rect width=\"1000\" height=\"570\" fill=\"white\"/>\n";
+void write_plot(const std::filesystem::path& path, const Result& result, const Dataset& dataset,
+                std::span<const Progress> history) {
+  std::string out =
+      "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 1000 570\" width=\"1000\" height=\"570\" "
+      "font-family=\"sans-serif\" fill=\"#222\">\n<rect width=\"1000\" height=\"570\" fill=\"white\"/>\n";
   std::string heading = "No vector";
   if (!result.vectors.empty()) {
     const auto value = result.eigenvalue();
-    heading = fmt::format("Eigenvalue {:.10g}{}", value.real(), value.imag() != 0 ? fmt::format("{:+.10g}i", value.imag()) : "");
+    heading = fmt::format("Eigenvalue {:.10g}{}", value.real(),
+                          value.imag() != 0 ? fmt::format("{:+.10g}i", value.imag()) : "");
   }
   label(out, 30, 36, "start", heading, 20);
-  label(out, 30, 58, "start", fmt::format("{} after {} iterations of {} on {}; {} vertices", to_string(result.status), result.iterations,
-                                          to_string(result.method), to_string(result.engine), dataset.size()), 13);
+  label(out, 30, 58, "start",
+        fmt::format("{} after {} iterations of {} on {}; {} vertices", to_string(result.status),
+                    result.iterations, to_string(result.method), to_string(result.engine), dataset.size()),
+        13);
   draw_convergence(out, result, history);
   if (!result.vectors.empty()) {
     if (result.vector().size() != dataset.size()) throw InvalidInput("the result is not of this dataset");
-    dataset.size() <= most_drawn_vertices ? draw_graph(out, result.vector(), dataset) : draw_profile(out, result.vector());
+    dataset.size() <= most_drawn_vertices ? draw_graph(out, result.vector(), dataset)
+                                          : draw_profile(out, result.vector());
   }
   detail::replace_file(path, out += "</svg>\n");
 }

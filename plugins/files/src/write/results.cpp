@@ -35,12 +35,20 @@ std::string as_json(const Result& result, const Dataset& dataset, double read_se
   put(out, "{{\n  \"format_version\": 1,\n  \"status\": \"{}\",\n  \"notes\": ", to_string(result.status));
   put_json_list(out, result.notes.size(), [&](auto k) { out += json_string(result.notes[k]); });
   out += ",\n  \"eigenvalues\": ";
-  put_json_list(out, result.eigenvalues.size(), [&](auto k) { put_json_number(out, result.eigenvalues[k], result.eigenvalues[k].imag() != 0); });
+  put_json_list(out, result.eigenvalues.size(), [&](auto k) {
+    put_json_number(out, result.eigenvalues[k], result.eigenvalues[k].imag() != 0);
+  });
   put(out, ",\n  \"residual\": {},\n", result.residual ? fmt::format("{}", *result.residual) : "null");
-  put(out, "  \"algorithm\": \"{}\",\n  \"acceleration\": \"{}\",\n  \"engine\": \"{}\",\n", to_string(result.method), to_string(result.acceleration), to_string(result.engine));
-  put(out, "  \"iterations\": {},\n  \"rounds\": {},\n  \"messages\": {},\n  \"bytes\": {},\n  \"reductions\": {},\n", result.iterations, traffic.rounds, traffic.messages, traffic.bytes, traffic.reductions);
-  put(out, "  \"setup_rounds\": {},\n  \"setup_messages\": {},\n  \"actors\": {},\n  \"max_hops\": {},\n", traffic.setup_rounds, traffic.setup_messages, traffic.actors, traffic.max_hops);
-  put(out, "  \"seconds\": {{\"read\": {:.6f}, \"solve\": {:.6f}}},\n  \"vertices\": ", read_seconds, result.seconds);
+  put(out, "  \"algorithm\": \"{}\",\n  \"acceleration\": \"{}\",\n  \"engine\": \"{}\",\n",
+      to_string(result.method), to_string(result.acceleration), to_string(result.engine));
+  put(out,
+      "  \"iterations\": {},\n  \"rounds\": {},\n  \"messages\": {},\n  \"bytes\": {},\n  \"reductions\": "
+      "{},\n",
+      result.iterations, traffic.rounds, traffic.messages, traffic.bytes, traffic.reductions);
+  put(out, "  \"setup_rounds\": {},\n  \"setup_messages\": {},\n  \"actors\": {},\n  \"max_hops\": {},\n",
+      traffic.setup_rounds, traffic.setup_messages, traffic.actors, traffic.max_hops);
+  put(out, "  \"seconds\": {{\"read\": {:.6f}, \"solve\": {:.6f}}},\n  \"vertices\": ", read_seconds,
+      result.seconds);
   put_json_list(out, dataset.size(), [&](auto i) { out += json_string(dataset.names()[i]); });
   out += ",\n  \"vectors\": ";
   put_json_list(out, result.vectors.size(), [&](auto k) {
@@ -53,10 +61,12 @@ std::string as_json(const Result& result, const Dataset& dataset, double read_se
 std::string as_csv(const Result& result, const Dataset& dataset) {
   const bool complex = any_complex(result);
   std::string out = "vertex";
-  for (std::size_t k = 0; k < result.vectors.size(); ++k) complex ? put(out, ",real{0},imag{0}", suffix(k)) : put(out, ",value{}", suffix(k));
+  for (std::size_t k = 0; k < result.vectors.size(); ++k)
+    complex ? put(out, ",real{0},imag{0}", suffix(k)) : put(out, ",value{}", suffix(k));
   for (std::size_t i = 0; i < dataset.size(); ++i) {
     put(out, "\n{}", csv_field(dataset.names()[i]));
-    for (const auto& x : result.vectors) complex ? put(out, ",{},{}", x[i].real(), x[i].imag()) : put(out, ",{}", x[i].real());
+    for (const auto& x : result.vectors)
+      complex ? put(out, ",{},{}", x[i].real(), x[i].imag()) : put(out, ",{}", x[i].real());
   }
   return out += '\n';
 }
@@ -64,9 +74,11 @@ std::string as_csv(const Result& result, const Dataset& dataset) {
 std::string as_matrix_market(const Result& result, const Dataset& dataset) {
   const bool complex = any_complex(result);
   std::string out;
-  put(out, "%%MatrixMarket matrix array {} general\n% status: {}\n{} {}\n", complex ? "complex" : "real", to_string(result.status), dataset.size(), result.vectors.size());
+  put(out, "%%MatrixMarket matrix array {} general\n% status: {}\n{} {}\n", complex ? "complex" : "real",
+      to_string(result.status), dataset.size(), result.vectors.size());
   for (const auto& x : result.vectors) {
-    for (std::size_t i = 0; i < x.size(); ++i) complex ? put(out, "{} {}\n", x[i].real(), x[i].imag()) : put(out, "{}\n", x[i].real());
+    for (std::size_t i = 0; i < x.size(); ++i)
+      complex ? put(out, "{} {}\n", x[i].real(), x[i].imag()) : put(out, "{}\n", x[i].real());
   }
   return out;
 }
@@ -74,11 +86,15 @@ std::string as_matrix_market(const Result& result, const Dataset& dataset) {
 std::string as_graphml(const Result& result, const Dataset& dataset) {
   const auto graph = dataset.pattern();
   const bool complex = any_complex(result);
-  std::string out = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<graphml xmlns=\"http://graphml.graphdrawing.org/xmlns\">\n";
+  std::string out =
+      "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<graphml "
+      "xmlns=\"http://graphml.graphdrawing.org/xmlns\">\n";
   const auto key = [&](std::string_view domain, std::string_view name) {
     put(out, "  <key id=\"{0}\" for=\"{1}\" attr.name=\"{0}\" attr.type=\"double\"/>\n", name, domain);
   };
-  const auto data = [&](std::string_view name, double value) { put(out, "<data key=\"{}\">{}</data>", name, value); };
+  const auto data = [&](std::string_view name, double value) {
+    put(out, "<data key=\"{}\">{}</data>", name, value);
+  };
   for (std::size_t k = 0; k < result.vectors.size(); ++k) {
     key("node", "eigenvector" + suffix(k));
     if (complex) key("node", "eigenvector_imag" + suffix(k));
@@ -88,7 +104,8 @@ std::string as_graphml(const Result& result, const Dataset& dataset) {
     key("node", "y");
   }
   key("edge", "weight");
-  put(out, "  <graph edgedefault=\"{}\">\n", graph.direction() == Direction::directed ? "directed" : "undirected");
+  put(out, "  <graph edgedefault=\"{}\">\n",
+      graph.direction() == Direction::directed ? "directed" : "undirected");
   std::vector<std::string> ids(graph.size());
   for (std::size_t i = 0; i < graph.size(); ++i) {
     put(out, "    <node id=\"{}\">", ids[i] = xml_text(graph.names()[i]));
@@ -118,20 +135,27 @@ ResultFormat result_format_of(const std::filesystem::path& path) {
   if (extension == ".json") return ResultFormat::json;
   if (extension == ".mtx") return ResultFormat::matrix_market;
   if (extension == ".graphml") return ResultFormat::graphml;
-  throw InvalidInput(fmt::format("cannot tell how to write {}: its name must end in .csv, .json, .mtx or .graphml", path.string()));
+  throw InvalidInput(fmt::format(
+      "cannot tell how to write {}: its name must end in .csv, .json, .mtx or .graphml", path.string()));
 }
 
-std::string format_result(ResultFormat format, const Result& result, const Dataset& dataset, double read_seconds) {
+std::string format_result(ResultFormat format, const Result& result, const Dataset& dataset,
+                          double read_seconds) {
   for (const auto& vector : result.vectors) {
-    if (vector.size() != dataset.size()) throw InvalidInput(fmt::format("the result has {} vertices, but the dataset has {}", vector.size(), dataset.size()));
+    if (vector.size() != dataset.size())
+      throw InvalidInput(
+          fmt::format("the result has {} vertices, but the dataset has {}", vector.size(), dataset.size()));
   }
   if (format == ResultFormat::json) return as_json(result, dataset, read_seconds);
-  if (result.vectors.empty()) throw InvalidInput(fmt::format("there is no vector to write: the status is {}", to_string(result.status)));
+  if (result.vectors.empty())
+    throw InvalidInput(
+        fmt::format("there is no vector to write: the status is {}", to_string(result.status)));
   if (format == ResultFormat::csv) return as_csv(result, dataset);
   return format == ResultFormat::graphml ? as_graphml(result, dataset) : as_matrix_market(result, dataset);
 }
 
-void write_result(const std::filesystem::path& path, const Result& result, const Dataset& dataset, double read_seconds) {
+void write_result(const std::filesystem::path& path, const Result& result, const Dataset& dataset,
+                  double read_seconds) {
   detail::replace_file(path, format_result(result_format_of(path), result, dataset, read_seconds));
 }
 

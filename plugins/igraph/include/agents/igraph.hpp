@@ -20,7 +20,9 @@ struct IgraphAdaptor {
   const igraph_t* graph;
   const igraph_vector_t* weights;
 
-  [[nodiscard]] Direction direction() const { return igraph_is_directed(graph) ? Direction::directed : Direction::undirected; }
+  [[nodiscard]] Direction direction() const {
+    return igraph_is_directed(graph) ? Direction::directed : Direction::undirected;
+  }
 
   template <std::invocable<Vertex> Visit>
   void for_each_vertex(Visit visit) const {
@@ -30,15 +32,18 @@ struct IgraphAdaptor {
   template <std::invocable<Vertex, Vertex, double> Visit>
   void for_each_edge(Visit visit) const {
     for (igraph_integer_t edge = 0, count = igraph_ecount(graph); edge < count; ++edge) {
-      visit(IGRAPH_FROM(graph, edge), IGRAPH_TO(graph, edge), weights != nullptr ? VECTOR(*weights)[edge] : 1.0);
+      visit(IGRAPH_FROM(graph, edge), IGRAPH_TO(graph, edge),
+            weights != nullptr ? VECTOR(*weights)[edge] : 1.0);
     }
   }
 };
 
 }  // namespace detail
 
-/// `weights` has one value for each edge, or is null. A loop counts once, where igraph counts an undirected one twice.
-[[nodiscard]] inline AdaptedGraph<igraph_integer_t> from_igraph(const igraph_t& graph, const igraph_vector_t* weights = nullptr) {
+/// `weights` has one value for each edge, or is null. A loop counts once, where igraph counts an undirected
+/// one twice.
+[[nodiscard]] inline AdaptedGraph<igraph_integer_t> from_igraph(const igraph_t& graph,
+                                                                const igraph_vector_t* weights = nullptr) {
   if (weights != nullptr && igraph_vector_size(weights) != igraph_ecount(&graph)) {
     throw InvalidInput("there are " + std::to_string(igraph_vector_size(weights)) + " weights for " +
                        std::to_string(igraph_ecount(&graph)) + " edges");
@@ -48,7 +53,8 @@ struct IgraphAdaptor {
 
 /// Resizes an initialised igraph vector, and fills it with a real vector.
 inline void to_igraph(const Vector& values, igraph_vector_t& out) {
-  if (values.is_complex()) throw InvalidInput("the vector is complex, but an igraph_vector_t holds real numbers");
+  if (values.is_complex())
+    throw InvalidInput("the vector is complex, but an igraph_vector_t holds real numbers");
   if (igraph_vector_resize(&out, static_cast<igraph_integer_t>(values.size())) != IGRAPH_SUCCESS) {
     throw Error("igraph could not resize the vector");
   }
