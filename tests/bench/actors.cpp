@@ -78,7 +78,7 @@ void actors() {
                       result.seconds);
     }
     const auto sharing = bare_rate(graph, rounds, caf::atom("sharing"));
-    const auto stealing = bare_rate(graph, side > 100 ? rounds / 5 : rounds, caf::atom("stealing"));
+    const auto stealing = bare_rate(graph, side > 100 ? rounds / 10 : rounds, caf::atom("stealing"));
     ratios.push_back(median(rates) / std::max(stealing, sharing));
     fmt::print("| {} | {:.1f} | {:.1f} | {:.1f} | {:.2f} |\n", graph.size(), median(rates) / 1e6,
                stealing / 1e6, sharing / 1e6, ratios.back());

@@ -5,7 +5,7 @@
 namespace agents::bench {
 namespace {
 
-enum class Kind : std::uint8_t { matrix_market, edge_list };
+enum class Kind : std::uint8_t { matrix_market, weighted_list, plain_list };
 
 /// Ten random links for each vertex, listed by their first end as most files are.
 std::string file_text(Kind kind, Index size) {
@@ -18,8 +18,8 @@ std::string file_text(Kind kind, Index size) {
     for (auto& other : others) other = random.below(size) + 1;
     std::ranges::sort(others);
     for (const auto j : others)
-      text += kind == Kind::matrix_market ? fmt::format("{} {} {:.15g}\n", j, i, random.centred())
-                                          : fmt::format("{}\t{}\n", i, j);
+      text += kind != Kind::plain_list ? fmt::format("{} {} {:.15g}\n", j, i, random.centred())
+                                       : fmt::format("{}\t{}\n", i, j);
   }
   return text;
 }
@@ -33,7 +33,7 @@ void reading() {
   std::vector<double> gains;
   double time_growth = 0;
   double memory_growth = 0;
-  for (const auto kind : {Kind::matrix_market, Kind::edge_list}) {
+  for (const auto kind : {Kind::matrix_market, Kind::weighted_list, Kind::plain_list}) {
     std::pair<double, double> before{};
     for (const Index size : {100'000, 1'000'000}) {
       const bool is_matrix = kind == Kind::matrix_market;
@@ -45,13 +45,16 @@ void reading() {
       const PeakMemory memory;
       read();
       const auto peak = memory.bytes();
-      const auto seconds = median_time(read, 6);
+      const auto seconds = median_time(read, 4);
       const auto eigen = is_matrix ? median_time([&] { return time_load_market(path); }) : never;
       speeds.push_back(megabytes / seconds);
       if (is_matrix) gains.push_back(eigen / seconds);
       fmt::print("| {} | {:.0f} | {} | {:.0f} | {:.0f} | {} | {} |\n",
-                 is_matrix ? "Matrix Market" : "edge list", megabytes, milliseconds(seconds), speeds.back(),
-                 peak / 1e6, milliseconds(eigen), is_matrix ? fmt::format("{:.1f}", gains.back()) : "");
+                 is_matrix                  ? "Matrix Market"
+                 : kind == Kind::plain_list ? "edge list"
+                                            : "edge list with weights",
+                 megabytes, milliseconds(seconds), speeds.back(), peak / 1e6, milliseconds(eigen),
+                 is_matrix ? fmt::format("{:.1f}", gains.back()) : "");
       // Ten times the entries are more than ten times the bytes, as the numbers gain a digit.
       if (before.first > 0) {
         time_growth = std::max(time_growth, 10 * seconds / megabytes / before.first);

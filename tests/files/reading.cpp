@@ -114,6 +114,12 @@ TEST_CASE("Edge lists say what they assumed", "[files]") {
   CHECK(spelled("% bip unweighted\n1 1\n2 1\n", "a") == "left:1-right:1:1 right:1-left:2:1");
   CHECK(spelled("0 1 {'colour': 2, 'weight': 4}\n1 2 {}\n", "a") == "0-1:4 1-2:1");
   CHECK(spelled("1 2 0,5\n2 3 1,25\n", "a") == "1-2:0.5 2-3:1.25");
+  CHECK(spelled("0 1 {'weight': np.float64(3.5)}\n", "a") == "0-1:3.5");
+  CHECK(spelled("# Films directed by one person\n1 2\n", "a") == "1-2:1");
+  CHECK(spelled("# From a directed graph, made undirected\n1 2\n", "a") == "1-2:1");
+  CHECK(spelled("a a 0.9\na b 0.1\nb a 1\n", "a", {.expect_chain = true}) == "a>a:0.9 a>b:0.1 b>a:1");
+  CHECK_THAT(notes_on("1.0 2\n2.0 1\n"), Contains("1.0 is not 1"));
+  CHECK_REFUSES("--source", spelled("year,exporter,importer\n2020,a,b\n", "a.csv"));
   CHECK(spelled("99999999999 1\n", "a") == "1-99999999999:1");
   CHECK(spelled("1 2 3\n2\n3 1\n", "a", {.format = Format::adjacency_list}) == "1>2:1 1>3:1 3>1:1");
 }
@@ -134,6 +140,10 @@ TEST_CASE("CSV as people save it", "[files]") {
   CHECK(spelled("who,whom,how much\na,b,7\nb,c,1\n", "a.csv") == "a-b:7 b-c:1");
   CHECK(spelled("a,b\nb,from\nfrom,to\n", "a.csv") == "a-b:1 b-from:1 from-to:1");
   CHECK_THAT(notes_on("from,to,km\na,b,7\n", "a.csv"), Contains("\"km\"") && Contains("--weight"));
+
+  CHECK(spelled("from,to,weight\na,b,\"1,250.5\"\n", "a.csv") == "a-b:1250.5");
+  CHECK(spelled("from;to;weight\na;b;1.250,5\n", "a.csv") == "a-b:1250.5");
+  CHECK_REFUSES("a.csv:3: a byte here is not UTF-8", spelled("from,to\nZoë,b\nb,\xff\n", "a.csv"));
 
   const std::string doubtful = "from,to,weight\na,b,\"1,234\"\n";
   CHECK_REFUSES("--decimal", spelled(doubtful, "a.csv"));

@@ -31,6 +31,18 @@ TEST_CASE("Every output reads back exactly, by name", "[files]") {
   CHECK_REFUSES("has no vertex", read_vector(path, Names(), 10));
 }
 
+TEST_CASE("A table of values may have a title and a header, but no data is taken for one", "[files]") {
+  const Scratch folder;
+  const auto read = [&](const std::string& text) {
+    return read_vector(folder.write("a.csv", text), Names(std::vector<std::string>{"ash", "elm"}), 2,
+                       MissingVertices::zero);
+  };
+  CHECK(read("Trees\nweight;vertex\n1,5;elm\n") == Vector{0, 1.5});
+  CHECK(read("elm 2\nash 3\n") == Vector{3, 2});
+  CHECK_REFUSES("a.csv:2: \"n/a\" is not a number", read("vertex,weight\nash,n/a\nelm,1\n"));
+  CHECK_REFUSES("no lines", read("vertex,weight\n"));
+}
+
 TEST_CASE("Names stay text", "[files]") {
   const auto dataset = named_path(hostile_names);
   const auto result = fiedler(Threads(), dataset.graph());

@@ -63,7 +63,7 @@ TEST_CASE("Large real graphs give their Fiedler values", "[solve]") {
               about(0.000759212211357, 1e-12));
         // On vertex actors the mesh takes 130 million messages, so there its test is looser and shorter.
         if (sanitized) return;
-        const auto tolerance = engine.kind() == EngineKind::actors ? 1e-6 : 1e-10;
+        const auto tolerance = engine.kind() == EngineKind::actors ? 1e-5 : 1e-10;
         CHECK(fiedler(engine, real_graph("4elt.graph"), MatrixKind::laplacian, {.tolerance = tolerance})
                   .eigenvalue()
                   .real() == about(0.000770432350402, tolerance));

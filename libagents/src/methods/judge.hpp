@@ -31,9 +31,10 @@ struct Gauge {
 /// When to stop solving A x = b. Every site holds one and feeds it the same sums, so they all agree.
 class Judge {
  public:
-  enum class Problem : std::uint8_t { null_vector, linear_system };
+  enum class Problem : std::uint8_t { null_vector, linear_system, nonsingular_system };
 
-  /// The goal is |r| <= tolerance |x|, or |r| <= reduction times the first |r|.
+  /// The goal is |r| <= tolerance |x|, or |r| <= reduction times the first |r|. For a nonsingular system,
+  /// whose unknowns may have any scale, it is |r| <= tolerance.
   Judge(Problem problem, double tolerance, double reduction = 0)
       : problem_(problem), tolerance_(tolerance), reduction_(reduction) {}
 
@@ -51,12 +52,17 @@ class Judge {
     }
     const bool may_vanish = problem_ == Problem::null_vector;
     if (may_vanish && now.size == 0) return Ending::vanished;
-    if (now.residual <= std::max(tolerance_ * now.size, reduction_ * first_->residual))
+    if (now.residual <= std::max(tolerance_ * (problem_ == Problem::nonsingular_system ? 1 : now.size),
+                                 reduction_ * first_->residual))
       return Ending::converged;
     if (may_vanish && now.size <= nothing * first_->size) return Ending::vanished;
     return std::nullopt;
   }
 
+  /// Below this, a residual that is kept by recurrence from `start` on is mostly rounding.
+  [[nodiscard]] double noise(const Gauge& start) const {
+    return 1e-15 * (problem_ == Problem::nonsingular_system ? start.residual : start.size);
+  }
   /// The latest |r| / |x|.
   [[nodiscard]] std::optional<double> relative_residual() const { return relative_; }
   /// x* A x / x* x at the iterate with the least residual.

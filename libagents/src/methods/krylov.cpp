@@ -9,7 +9,7 @@ namespace {
 class Cycle {
  public:
   Cycle(Judge& judge, const Gauge& start)
-      : judge_(judge), floor_(1e-15 * start.size), best_(start.residual) {}
+      : judge_(judge), floor_(judge.noise(start)), best_(start.residual) {}
 
   /// Whether to go back and recompute. Near rounding level, a singular system's residual holds noise that
   /// no step can remove, and trying would wreck the answer; so there the first setback ends the cycle.

@@ -41,7 +41,7 @@ Task<Finding> by_krylov(Site& site, ShiftedMap<T>& a, const Plan& plan, T* x) {
   co_await precondition(site, a, plan, plan.routine, diagonals[0], weights);
 
   site.enter(Phase::iterations);
-  Judge judge(has_b ? Judge::Problem::linear_system : Judge::Problem::null_vector, plan.tolerance);
+  Judge judge(has_b ? Judge::Problem::nonsingular_system : Judge::Problem::null_vector, plan.tolerance);
   const System<T> system{site,         a,       x,          has_b ? right[0] : nullptr,
                          diagonals[0], weights, plan.limit, plan.sign};
   auto ending = co_await solve_krylov(plan.routine, system, judge);

@@ -61,7 +61,7 @@ struct Plan {
   /// For `lobpcg`: a bound on the spectrum at the end that is sought.
   double bound = 0;
   double floor = 0;
-  /// On |A x| / |x|.
+  /// On |A x| / |x|, or with a right side on |b - A x|.
   double tolerance = 0;
   std::uint64_t limit = 0;
   /// 1 to run exactly `limit` iterations.

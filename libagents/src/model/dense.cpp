@@ -79,7 +79,7 @@ bool is_finite(const Vector& x) {
   double poison = 0;
   for (const auto part : {x.real(), x.imag()}) {
 #pragma omp simd reduction(+ : poison)
-    for (std::size_t i = 0; i < part.size(); ++i) poison += 0.0 * part[i];
+    for (const auto* value = part.data(); value < part.data() + part.size(); ++value) poison += 0.0 * *value;
   }
   return poison == 0;
 }

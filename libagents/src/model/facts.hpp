@@ -25,6 +25,8 @@ struct Interval {
 struct Facts {
   /// The smaller of the largest absolute row sum and column sum; 1 for the zero matrix.
   double scale = 1;
+  /// For a filter, about how many times that exceeds H's own size, because its terms cancel.
+  double looseness = 1;
   bool complex = false;
   bool hermitian = false;
   /// H is its own adjoint to the last bit, so one copy serves as both.

@@ -32,16 +32,19 @@ void Site::resume() {
 }
 
 void Site::prefetch() const {
-  const auto around = [](std::uintptr_t address, std::size_t before, std::size_t after) {
-    // NOLINTNEXTLINE(performance-no-int-to-ptr): a prefetch may name any address
-    for (auto line = address - before; address != 0 && line < address + after; line += 64)
+  // NOLINTBEGIN(performance-no-int-to-ptr): a prefetch may name any address, but a pointer may not
+  const auto around = [](const auto* object, std::size_t before, std::size_t after) {
+    const auto address = reinterpret_cast<std::uintptr_t>(object);
+    for (auto line = address - before; address != 0 && line < address + after; line += 64) {
       __builtin_prefetch(reinterpret_cast<const std::byte*>(line));
+    }
   };
-  around(reinterpret_cast<std::uintptr_t>(waiting_.address()), 0, 128);
-  around(reinterpret_cast<std::uintptr_t>(last_kernel_), 320, 192);
-  around(reinterpret_cast<std::uintptr_t>(vectors_.data), 64, 192);
-  around(reinterpret_cast<std::uintptr_t>(early_.data()), 0, 64);
-  around(reinterpret_cast<std::uintptr_t>(sums_.data()), 0, 64);
+  // NOLINTEND(performance-no-int-to-ptr)
+  around(waiting_.address(), 0, 128);
+  around(last_kernel_, 320, 192);
+  around(vectors_.data, 64, 192);
+  around(early_.data(), 0, 64);
+  around(sums_.data(), 0, 64);
 }
 
 void Site::finish_if_done() {
@@ -220,7 +223,8 @@ void Site::deposit(Deposit kind, Bundle vector) {
 
 Site::Wait Site::tick(Bundle iterate, std::optional<double> residual) {
   const auto iteration = ++counts_.iterations;
-  if (number_ == 0 && iteration % progress_interval == 0) job_.collector.progress({iteration, residual});
+  if (number_ == 0 && (iteration % progress_interval == 0 || iteration < 3 * progress_interval))
+    job_.collector.progress({iteration, residual});
   if (job_.snapshot_interval == 0 || iteration % job_.snapshot_interval != 0) return {};
   deposit(Deposit::snapshot, iterate);
   // An empty sum holds this site until all have handed in theirs. Without it, a component that is quick

@@ -8,7 +8,7 @@ using detail::Access;
 
 namespace {
 
-const std::shared_future<Result>& valid(const std::shared_future<Result>& result) {
+std::shared_future<Result> valid(const std::shared_future<Result>& result) {
   if (!result.valid()) detail::refuse("the handle has been moved from");
   return result;
 }

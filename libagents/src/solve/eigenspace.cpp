@@ -53,7 +53,8 @@ Ending extend(Inquiry& inquiry, NullVectorSolver& solver, Complex lambda, double
   for (int pass = 0; pass < most_passes; ++pass) {
     auto outcome = solver.solve(scaled(x, 1 / norm(x)), tightening);
     if (outcome.ending != Ending::converged && outcome.ending != Ending::stalled) return outcome.ending;
-    x = std::move(outcome.x);
+    // Beside a Jordan block a method may reach its goal by growing, which hides what it left behind.
+    x = scaled(outcome.x, 1 / std::max(1.0, norm(outcome.x)));
     orthogonalise(x, basis);
     if (norm(x) <= (pass == 0 ? 1e-14 : survives)) return Ending::vanished;
     if (solver.subject().residual(x, lambda) <= 0.99 * inquiry.options().tolerance) {
@@ -61,7 +62,7 @@ Ending extend(Inquiry& inquiry, NullVectorSolver& solver, Complex lambda, double
       return Ending::converged;
     }
   }
-  return Ending::exhausted;
+  return Ending::vanished;
 }
 
 }  // namespace

@@ -39,7 +39,8 @@ Result solve_perron(Inquiry& inquiry, const Operator& h, const Subject& subject,
     inquiry.note(text("The answer is not unique: ", pair.leading_classes,
                       " strong components attain the Perron root."));
   }
-  inquiry.keep(subject, pair.x, pair.root == 0 ? std::optional<Complex>(0) : std::nullopt);
+  inquiry.keep(subject, pair.x,
+               pair.root == 0 && pair.ending == Ending::converged ? std::optional<Complex>(0) : std::nullopt);
   return inquiry.conclude(pair.ending);
 }
 

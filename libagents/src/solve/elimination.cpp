@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 #include <queue>
+#include <ranges>
 
 namespace agents::detail {
 namespace {
@@ -107,8 +108,8 @@ std::optional<std::vector<double>> eliminate_states(const Sparse& rates, const I
   // The wider exponent of long double holds probabilities thousands of orders apart.
   std::vector<long double> weights(rates.size());
   weights[cheapest.top().second] = 1;
-  for (auto step = removed.rbegin(); step != removed.rend(); ++step) {
-    for (const auto& [source, share] : step->second) weights[step->first] += weights[source] * share;
+  for (const auto& [state, sources] : std::views::reverse(removed)) {
+    for (const auto& [source, share] : sources) weights[state] += weights[source] * share;
   }
   const auto largest = std::ranges::max(weights);
   std::vector<double> distribution(weights.size());

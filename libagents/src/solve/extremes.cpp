@@ -27,13 +27,17 @@ Vector generic_start(const Inquiry& inquiry, std::size_t vector) {
   if (vector > 0 || inquiry.options().initial.empty()) return x;
   x = canonical(x);
   const auto noise = random_vector(x.size(), inquiry.options().seed, -0.5);
-  add_multiple(x, 1e-4 / norm(noise), noise);
+  const auto visible = 1e3 * inquiry.options().tolerance * std::sqrt(static_cast<double>(x.size()));
+  add_multiple(x, std::clamp(visible, 1e-4, 1.0) / norm(noise), noise);
   return x;
 }
 
 Plan extreme_plan(const Inquiry& inquiry, const Subject& subject, End end, double tightening) {
   const auto& facts = subject.facts();
-  auto plan = inquiry.plan_for(subject, Routine::lobpcg, tightening);
+  // A start has only about n^-1/2 of the wanted vector, and a looser test could end before that shows.
+  const auto loosest = 1e-3 / std::sqrt(static_cast<double>(subject.size()));
+  auto plan = inquiry.plan_for(subject, Routine::lobpcg,
+                               tightening * std::min(1.0, loosest / inquiry.options().tolerance));
   plan.sign = end == End::smallest ? 1 : -1;
   plan.bound = end == End::smallest ? facts.spectrum.low : facts.spectrum.high;
   plan.scaling = facts.diagonal.low < facts.diagonal.high ? Scaling::jacobi : Scaling::none;

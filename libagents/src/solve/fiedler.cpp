@@ -60,7 +60,7 @@ Result fiedler(const Engine& engine, const Graph& graph, MatrixKind kind, const 
   }
 
   const bool known_first = kind != MatrixKind::adjacency && weights.count() > 0;
-  const auto plan =
+  auto plan =
       extreme_plan(inquiry, subject, is_laplacian ? End::smallest : End::largest, known_first ? 1 : 0.5);
   auto first = known_first ? Outcome{.ending = Ending::converged, .x = trivial_vector(weights, kind)}
                            : inquiry.run(placement, plan, inquiry.start(1));
@@ -68,6 +68,19 @@ Result fiedler(const Engine& engine, const Graph& graph, MatrixKind kind, const 
   const std::array locked{canonical(first.x)};
   inquiry.next_vector();
   auto second = inquiry.run(placement, plan, generic_start(inquiry, 0), {.locked = locked});
+  // The eigenvalue is positive, but may be so far below the scale that the tolerance says nothing about it.
+  const auto is_vague = [&] {
+    return is_laplacian && !is_cut_short(second.ending) && plan.tolerance > 1e-3 * second.value.real();
+  };
+  const auto finest = 1e-15 * subject.facts().scale;
+  while (is_vague() && plan.tolerance > finest) {
+    plan.tolerance = std::max(1e-5 * second.value.real(), finest);
+    second = inquiry.run(placement, plan, second.x, {.locked = locked});
+  }
+  if (is_vague())
+    inquiry.note(
+        "The eigenvalue is near rounding level beside the largest degree, so it and its vector may be "
+        "inaccurate.");
   orthogonalise(second.x, locked);
   inquiry.keep(subject, second.x, {});
   return inquiry.conclude(second.ending);

@@ -6,6 +6,9 @@
 namespace agents::detail {
 namespace {
 
+/// A majorant up to so many times its filter's size is taken as the scale with no more ado.
+constexpr double usual_looseness = 1000;
+
 bool is_positive(double value) { return value > 0 && std::isfinite(value); }
 
 void check(const Options& options, std::size_t size, const Names& names) {
@@ -85,6 +88,8 @@ Plan Inquiry::plan_for(const Subject& subject, Routine routine, double tightenin
   // The sites aim a little under the tolerance, since the caller's own sum rounds differently.
   constexpr double margin = 0.98;
   const auto& facts = subject.facts();
+  if (facts.looseness > usual_looseness)
+    tightening *= std::min(1.0, std::max(usual_looseness / facts.looseness, 1e-15 / options_.tolerance));
   return {.routine = routine,
           .field = facts.complex ? Field::complex : Field::real,
           .floor = options_.floor.value_or(1e-8 * facts.scale),
@@ -177,6 +182,8 @@ Outcome Inquiry::run(Placement& placement, Plan plan, const Vector& start, const
         Fingerprint().add(plan.routine).add(plan.scaling).add(plan.field).add(start.size()).add(plan.locked);
     state = checkpoint_->begin_run(signature.value()).value_or(Outcome{});
     if (state.x.size() != start.size() || (state.x.is_complex() && plan.field == Field::real)) state = {};
+    // Under another tolerance, the same start may not vanish.
+    if (state.ending == Ending::vanished) state = {};
     if (state.iterations > 0 && !std::exchange(resumed_, true)) {
       note(text("Resumed from ", options_.checkpoint.string(), "."));
     }
@@ -214,6 +221,7 @@ void Inquiry::keep(Vector vector, Complex eigenvalue, double residual) {
 
 void Inquiry::keep(const Subject& subject, const Vector& iterate, std::optional<Complex> eigenvalue) {
   if (!is_usable(iterate)) return;
+  looseness_ = subject.facts().looseness;
   auto x = canonical(iterate);
   auto r = subject.times(x);
   if (!eigenvalue) eigenvalue = subject.facts().hermitian ? dot(x, r).real() : dot(x, r);
@@ -223,7 +231,12 @@ void Inquiry::keep(const Subject& subject, const Vector& iterate, std::optional<
 }
 
 Result Inquiry::conclude(Ending ending) {
-  const bool good = result.residual && *result.residual <= options_.tolerance;
+  bool good = result.residual && *result.residual <= options_.tolerance;
+  if (looseness_ > usual_looseness && result.residual) {
+    note(text("The filter's terms cancel: its majorant is about 1e", std::lround(std::log10(looseness_)),
+              " times its own size, and the residual understates the error by as much."));
+    good = good && *result.residual * looseness_ <= std::max(1e-5, options_.tolerance * usual_looseness);
+  }
   const auto short_by = result.residual ? text(" The residual is ", *result.residual, ".") : "";
   result.status = Status::not_converged;
   switch (ending) {

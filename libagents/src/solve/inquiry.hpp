@@ -61,6 +61,8 @@ class Inquiry {
   Casualties casualties_;
   std::optional<Checkpoint> checkpoint_;
   bool resumed_ = false;
+  /// Of the filter whose vectors were kept.
+  double looseness_ = 1;
 };
 
 /// Whether the run was ended from outside, or by its limit, so that no other should follow it.

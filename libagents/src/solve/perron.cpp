@@ -3,6 +3,7 @@
 #include "model/dense.hpp"
 #include "model/topology.hpp"
 #include "solve/extremes.hpp"
+#include "solve/irreducible.hpp"
 #include "solve/linear_system.hpp"
 
 namespace agents::detail {
@@ -12,12 +13,6 @@ namespace {
 constexpr double part_tightening = 0.05;
 
 Vector ones(std::size_t size) { return std::vector<double>(size, 1.0); }
-
-/// The entries' sizes, at unit length.
-Vector unit_magnitudes(Vector x) {
-  for (auto& value : x.real()) value = std::abs(value);
-  return scaled(x, 1 / norm(x));
-}
 
 /// Roots this close count as equal: no residual within the tolerance tells them apart.
 double tie_margin(const Inquiry& inquiry, double root) {
@@ -86,20 +81,10 @@ class ReduciblePerron {
 
   /// The Perron pair of an irreducible matrix.
   std::pair<double, Vector> solve_class(Sparse block) {
-    const auto size = block.size();
-    // Equal row sums are a root whose vector is the start itself.
-    if (const auto [least, most] = std::ranges::minmax(row_sums(block)); most - least <= 1e-15 * most) {
-      return {most, unit_magnitudes(ones(size))};
-    }
-    Placement placement(inquiry_.subject(Access::matrix(share(std::move(block)), Names())));
-    const auto& subject = placement.subject();
-    const auto tightening = classes_.count > 1 ? part_tightening : 1;
-    const auto plan = subject.facts().hermitian ? extreme_plan(inquiry_, subject, End::largest, tightening)
-                                                : inquiry_.plan_for(subject, Routine::perron, tightening);
     inquiry_.next_vector();
-    const auto outcome = inquiry_.run(placement, plan, ones(size));
-    note_ending(outcome.ending);
-    return {outcome.value.real(), unit_magnitudes(outcome.x)};
+    auto pair = irreducible_perron(inquiry_, std::move(block));
+    note_ending(pair.ending);
+    return {pair.value.real(), std::move(pair.x)};
   }
 
   void note_ending(Ending ending) {
@@ -136,7 +121,6 @@ class ReduciblePerron {
     }
     std::erase_if(leading_,
                   [&](const ClassPair& p) { return p.root < pair_.root - tie_margin(inquiry_, pair_.root); });
-    pair_.leading_classes = leading_.size();
   }
 
   void place(std::span<const Index> vertices, const Vector& values, double factor) {
@@ -182,6 +166,18 @@ class ReduciblePerron {
     }
   }
 
+  /// Each leading class that feeds no other one has a non-negative eigenvector of its own.
+  void count_final_leaders(const std::vector<bool>& leads) {
+    std::vector<bool> feeds_leader(classes_.count);
+    for (auto c = classes_.count; c-- > 0;) {
+      pair_.leading_classes += leads[c] && !feeds_leader[c] ? 1 : 0;
+      if (!leads[c] && !feeds_leader[c]) continue;
+      for (const auto i : members_[c]) {
+        for (const auto j : h_.row(i)) feeds_leader[classes_.of[j]] = true;
+      }
+    }
+  }
+
   void assemble() {
     std::vector<bool> leads(classes_.count);
     for (const auto& leader : leading_) leads[leader.number] = true;
@@ -198,6 +194,7 @@ class ReduciblePerron {
         followers[level_[c]].push_back(c);
       }
     }
+    count_final_leaders(leads);
     const auto top = std::ranges::max(level_);
     std::ranges::stable_sort(leading_, {}, [&](const ClassPair& p) { return level_[p.number]; });
     // A lone class on the top level needs no weight, and so nothing from below.

@@ -10,7 +10,7 @@ struct PerronPair {
   double root = 0;
   /// Never negative.
   Vector x{};
-  /// How many strong components attain the root. With more than one, x may be one of several answers.
+  /// How many strong components attain the root and feed no other that does. With several, x is not unique.
   std::size_t leading_classes = 0;
 };
 

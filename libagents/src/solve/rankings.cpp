@@ -114,8 +114,8 @@ Result pagerank(const Engine& engine, const Graph& graph, const Surfer& surfer, 
   auto x = teleport;
   if (!options.initial.empty()) x = scaled(options.initial, norm(teleport) / norm(options.initial));
   auto y = system.unknowns_of(scaled(x, 1 / (1 - surfer.damping)));
-  // The sites measure the residual against y. This first guess at |x| / |y| is corrected by the outcome.
-  auto tolerance = 0.5 * options.tolerance * norm(teleport) / norm(system.unknowns_of(teleport));
+  // The ranks are at least the teleport vector, and add up to at most 1 / (1 - damping) times as much.
+  auto tolerance = 0.5 * options.tolerance * norm(teleport) * std::max(1.0, 0.1 / (1 - surfer.damping));
   auto ending = Ending::stalled;
   double residual = 0;
   for (int attempt = 0; attempt < 4; ++attempt) {

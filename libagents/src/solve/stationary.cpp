@@ -77,6 +77,11 @@ Chain read_chain(Inquiry& inquiry, const GraphData& graph) {
   }
   inquiry.note(
       "Neither rows nor columns sum to 1, so this is the random walk that follows arcs by their weights.");
+  if (const auto error = std::min(furthest_from(rows, 1), furthest_from(columns, 1)); error < 0.02) {
+    inquiry.note(
+        text("The ", error < furthest_from(rows, 1) ? "columns" : "rows", " come within ", error,
+             " of summing to 1. If they are meant as probabilities, give them to at least 7 digits."));
+  }
   if (const auto dangling = std::ranges::count(rows, 0.0); dangling > 0) {
     inquiry.note(text("The walk stays for ever at a dangling vertex, and there are ", dangling,
                       "; PageRank jumps away instead."));

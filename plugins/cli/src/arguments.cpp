@@ -303,6 +303,7 @@ std::variant<Request, Exit> parse_arguments(int count, const char* const* argume
       solve && solve.count("--eigenvalue") + solve.count("--near") == 0) {
     throw InvalidInput("solve needs --eigenvalue VALUE, --eigenvalue largest or smallest, or --near VALUE");
   }
+  request.reading.expect_chain = request.command == Command::stationary;
   return request;
 }
 

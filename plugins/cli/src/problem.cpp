@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <random>
 
@@ -66,6 +67,12 @@ Operator operator_of(const Request& request, const Dataset& dataset) {
 /// The second smallest eigenpair of a file that holds a Laplacian itself.
 Result second_smallest(const Engine& engine, const Matrix& matrix, Options options) {
   if (matrix.size() < 2) throw InvalidInput("a Fiedler vector needs at least two vertices");
+  const auto is_link = [](const Entry& entry) { return entry.row != entry.column && entry.value.real() > 0; };
+  if (!matrix.is_hermitian() || std::ranges::any_of(matrix.entries(), is_link)) {
+    throw InvalidInput(
+        "--matrix stored needs a file that holds a Laplacian: symmetric, with no positive entry off the "
+        "diagonal. For a graph, leave the option out");
+  }
   options.count = 2;
   auto result = eigenvector(engine, matrix, smallest, options);
   if (!result.vectors.empty()) {

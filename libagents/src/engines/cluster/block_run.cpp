@@ -6,9 +6,9 @@ namespace agents::detail {
 
 void BlockRun::serve(std::string assignment) {
   try {
-    auto decoded = decode_assignment(std::string_view(assignment).substr(sizeof(Message)));
+    const auto decoded = decode_assignment(std::string_view(assignment).substr(sizeof(Message)));
     std::string().swap(assignment);
-    work(std::move(decoded));
+    work(decoded);
   } catch (const std::exception& error) {
     context_.wire.send(caller_, message(Message::refusal, std::string_view(error.what())));
   }
@@ -17,7 +17,7 @@ void BlockRun::serve(std::string assignment) {
   for (const auto& [site, peer] : peers_) context_.wire.close(peer.connection);
 }
 
-void BlockRun::work(Assignment assignment) {
+void BlockRun::work(const Assignment& assignment) {
   for (const auto& worker : assignment.workers) require_safe(worker, context_.security);
   std::vector<const Vector*> inputs;
   for (const auto& input : assignment.inputs) inputs.push_back(input.empty() ? nullptr : &input);

@@ -37,7 +37,7 @@ class BlockRun final : Port, Collector {
     std::vector<std::string> held{};
   };
 
-  void work(Assignment assignment);
+  void work(const Assignment& assignment);
   /// Takes one event. Packets are only queued, since this also runs while the site waits for a receipt.
   void listen();
   void read(Wire::Connection from, ByteReader in);

@@ -45,6 +45,8 @@ struct ReadOptions {
   /// Every edge weighs 1, whatever the file holds.
   bool unweighted = false;
   DecimalMark decimal = DecimalMark::automatic;
+  /// A file that declares no direction is directed if each source's weights sum to 1, or to 0.
+  bool expect_chain = false;
 };
 
 struct Point {

@@ -6,6 +6,7 @@
 
 #include "agents/detail/huge_pages.hpp"
 #include "text/escape.hpp"
+#include "text/numbers.hpp"
 
 namespace agents::files {
 
@@ -63,6 +64,13 @@ std::string Vertices::name(Index vertex) const {
   return keys_[vertex] >= first_text ? texts_[keys_[vertex] - first_text] : std::to_string(keys_[vertex]);
 }
 
+std::optional<std::string_view> Vertices::decimal_name() const {
+  for (std::size_t k = 0; k < std::min<std::size_t>(texts_.size(), 100); ++k) {
+    if (texts_[k].find('.') != std::string::npos && to_real(texts_[k])) return texts_[k];
+  }
+  return std::nullopt;
+}
+
 Names Vertices::names() const {
   if (all_numbers()) return Names(keys_);
   std::vector<std::string> all(size());
@@ -110,7 +118,17 @@ void GraphBuilder::account_for_weights(std::size_t weighted) {
     note("{} of the {} edges have no weight, and were given 1.", edges.size() - weighted, edges.size());
 }
 
-Direction GraphBuilder::settle_direction(Way if_empty) {
+bool GraphBuilder::is_chain(std::size_t size) const {
+  std::vector<double> sums(size);
+  for (const auto& edge : edges) sums[edge.source] += edge.weight;
+  const auto all_near = [&](double target) {
+    return std::ranges::all_of(sums, [&](double sum) { return std::abs(sum - target) <= 1e-6; });
+  };
+  return std::ranges::any_of(edges, [](const Edge& edge) { return edge.weight != 1; }) &&
+         (all_near(1) || all_near(0));
+}
+
+Direction GraphBuilder::settle_direction(std::size_t size, Way if_empty) {
   const auto any = [&](Way way) {
     return ways_.empty() ? way == if_empty : std::ranges::find(ways_, way) != ways_.end();
   };
@@ -152,7 +170,7 @@ bool GraphBuilder::halve_if_listed_both_ways(std::size_t size, const Names& name
 Dataset GraphBuilder::finish(std::size_t size, const Names& names, std::vector<Point> coordinates,
                              Way if_empty) {
   if (size == 0) source_.fail(source_.end(), "there are no vertices");
-  auto direction = settle_direction(if_empty);
+  auto direction = settle_direction(size, if_empty);
   const bool entries =
       !options_.direction && !ways_.empty() && std::ranges::count(ways_, Way::entry) == std::ssize(ways_);
   try {

@@ -37,6 +37,8 @@ class Vertices {
   [[nodiscard]] std::uint64_t most() const { return most_; }
   [[nodiscard]] bool contains(std::string_view name) const;
   [[nodiscard]] std::string name(Index vertex) const;
+  /// One of the first names, if it looks like 2.5.
+  [[nodiscard]] std::optional<std::string_view> decimal_name() const;
 
   /// In the order in which they turned up.
   [[nodiscard]] Names names() const;
@@ -99,7 +101,8 @@ class GraphBuilder {
   std::vector<Edge> edges;
 
  private:
-  Direction settle_direction(Way if_empty);
+  [[nodiscard]] bool is_chain(std::size_t size) const;
+  Direction settle_direction(std::size_t size, Way if_empty);
   bool halve_if_listed_both_ways(std::size_t size, const Names& names);
 
   const Source& source_;

@@ -11,6 +11,8 @@ namespace {
 /// What the comments at the top declare.
 struct Preamble {
   Way way = Way::unstated;
+  /// The comment that says so in words.
+  const char* way_place = nullptr;
   bool konect = false;
   /// The two columns number two different sets of vertices.
   bool bipartite = false;
@@ -38,12 +40,18 @@ struct Preamble {
       } else if (count && !edges && (same_word(before, "edges:") || (konect && before.empty()))) {
         edges = count;
         edges_place = place;
-      } else if (way == Way::unstated &&
+      } else if (!konect &&
                  is_one_of(word.substr(0, word.find_first_of(":,.;")), {"directed", "undirected"})) {
         auto after = words;
-        const bool denied =
-            is_one_of(before, {"not", "non"}) || is_one_of(take_word(after), {"false", "no", "0"});
-        way = (lowered(word.front()) == 'd') != denied ? Way::arc : Way::edge;
+        const auto next = lowered(take_word(after));
+        // In prose the word may mean something else, so it must begin or end the comment, or name the graph.
+        if (!before.empty() && !next.empty() && !next.starts_with("graph") && !next.starts_with("network") &&
+            !word.ends_with(':'))
+          continue;
+        const bool denied = is_one_of(before, {"not", "non"}) || is_one_of(next, {"false", "no", "0"});
+        const auto said = (lowered(word.front()) == 'd') != denied ? Way::arc : Way::edge;
+        way = way_place == nullptr || way == said ? said : Way::unstated;
+        way_place = place;
       }
     }
   }
@@ -102,6 +110,16 @@ class EdgeTable {
     }
     if (columns_.skipped == 0 && !body.empty() && !columns_.by_number) doubt_first_row(body.front());
     if (columns_.weight || attributes_) builder_.account_for_weights(weighted_);
+    if (way_ == Way::arc && preamble_.way_place != nullptr && !options_.direction) {
+      builder_.note("The comment on line {} calls the graph directed; --undirected reads edges.",
+                    source_.line_of(preamble_.way_place));
+    }
+    if (const auto name = vertices_.decimal_name()) {
+      builder_.note(
+          "The name {} looks like a decimal number. Names stay as typed, so 1.0 is not 1; and a table of a "
+          "matrix's values must be saved as Matrix Market.",
+          in_quotes(*name));
+    }
     if (preamble_.bipartite)
       builder_.note("The graph is bipartite, so the two columns' vertices are named left:... and right:...");
     const auto names = vertices_.names_in_order(builder_.edges);
@@ -183,6 +201,12 @@ class EdgeTable {
                    width_);
     }
     if (chosen || (width_ > 3 && !preamble_.konect) || columns_.source == 2 || columns_.target == 2) return;
+    if (!looks_numeric(first.fields[2])) {
+      source_.fail(first.place,
+                   "{} is no weight. If this row is a header, name its columns with --source and --target; "
+                   "to ignore the column, give --unweighted",
+                   in_quotes(first.fields[2]));
+    }
     columns_.weight = 2;
     if (!preamble_.konect && way_ != Way::entry)
       builder_.note("The third column was read as weights; --unweighted ignores it.");
@@ -200,7 +224,8 @@ class EdgeTable {
       rank = builder_.weight_rank(key);
       weight = row.fields[k + 1].substr(0, row.fields[k + 1].find_first_of(",}"));
     }
-    return weight;
+    // NumPy writes np.float64(3.0).
+    return weight.ends_with(')') ? weight.substr(0, weight.size() - 1).substr(weight.find('(') + 1) : weight;
   }
 
   /// A column called Type may well hold something else.

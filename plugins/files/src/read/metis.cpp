@@ -16,7 +16,7 @@ struct Header {
 };
 
 Header read_header(const Source& source, Lines& lines, const Numbers& numbers) {
-  auto words = lines.next_content("%").value_or(std::string_view(source.end(), 0));
+  auto words = lines.next_content("%").value_or(std::string_view(source.end(), source.end()));
   Header header{words.data(), numbers.vertex_count(take_word(words))};
   header.edges = numbers.whole(take_word(words), "the number of edges");
   const auto flags = take_word(words);

@@ -9,32 +9,53 @@ namespace agents {
 namespace files {
 namespace {
 
-std::vector<NamedValue> vector_in_table(const Source& source) {
+/// Takes the title and header off the rows, and tells which field is which.
+struct VectorColumns {
+  std::size_t skipped = 0;
+  std::size_t width = 2;
+  std::size_t vertex = 0;
+  std::size_t real = 1;
+  bool complex = false;
+
+  VectorColumns(std::span<const Row> rows, const Names& names, std::size_t size) {
+    for (const auto& row : rows) {
+      const auto& fields = row.fields;
+      // A row that names a vertex is data, even if its value is no number.
+      bool is_data = std::ranges::any_of(fields, looks_numeric);
+      for (std::size_t i = 0; i < size && !is_data && fields.front() != "vertex"; ++i)
+        is_data = names[i] == fields.front();
+      if (is_data) return;
+      ++skipped;
+      if (fields.size() < 2) continue;
+      width = fields.size();
+      complex = width > 2 && lowered(fields[2]).starts_with("imag");
+      vertex = is_one_of(fields[0], {"weight", "value"}) ? 1 : 0;
+      real = 1 - vertex;
+    }
+  }
+};
+
+std::vector<NamedValue> vector_in_table(const Source& source, const Names& names, std::size_t size) {
   // Our own header settles the delimiter, whatever the names hold.
   Table table(source, source.text().starts_with("vertex,") ? ',' : detect_delimiter(source));
   Numbers numbers(source);
   if (table.delimiter() == ';') numbers.expect_decimal_commas();
+  const VectorColumns columns(table.peek(4), names, size);
   std::vector<NamedValue> values;
-  std::size_t width = 2;
-  bool complex = false;
-  std::size_t headers = 0;
-  for (Row row; table.next(row);) {
+  Row row;
+  for (std::size_t k = 0; k < columns.skipped; ++k) table.next(row);
+  while (table.next(row)) {
     const auto& fields = row.fields;
-    const bool is_text = fields.size() < 2 ? !looks_numeric(fields[0])
-                                           : !looks_numeric(fields[1]) &&
-                                                 !is_digit(fields[1].empty() ? '0' : fields[1].front());
-    if (values.empty() && is_text && width == 2 && headers++ < 4) {
-      complex = fields.size() > 2 && lowered(fields[2]).starts_with("imag");
-      width = std::max<std::size_t>(fields.size(), 2);
-      continue;
+    if (fields.size() != columns.width) {
+      source.fail(row.place, "{} fields were expected, for a vertex and its value, not {}", columns.width,
+                  fields.size());
     }
-    if (fields.size() != width)
-      source.fail(row.place, "the line has {} fields, where {} were expected: a vertex, then its value",
-                  fields.size(), width);
-    const Complex value(numbers.real(fields[1], row.place), complex ? numbers.real(fields[2], row.place) : 0);
-    values.push_back({std::string(without_formula_guard(fields[0])), value, row.place});
+    const Complex value(numbers.real(fields[columns.real], row.place),
+                        columns.complex ? numbers.real(fields[2], row.place) : 0);
+    values.push_back({std::string(without_formula_guard(fields[columns.vertex])), value, row.place});
   }
   numbers.finish();
+  if (values.empty()) source.fail(source.end(), "there are no lines of a vertex and its value");
   return values;
 }
 
@@ -82,7 +103,7 @@ Vector parse_vector(const Source& source, const Names& names, std::size_t size, 
   return match_names(source,
                      start.starts_with('{') ? vector_in_json(source)
                      : is_xml               ? vector_in_graphml(source)
-                                            : vector_in_table(source),
+                                            : vector_in_table(source, names, size),
                      names, size, missing);
 }
 

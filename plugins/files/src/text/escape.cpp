@@ -62,7 +62,15 @@ bool is_formula(std::string_view text) {
 
 }  // namespace
 
-bool is_utf8(std::string_view text) {
+bool has_utf8_sequence(std::string_view text) {
+  for (; !text.empty(); text.remove_prefix(1)) {
+    if (first_character(text).length > 1) return true;
+  }
+  return false;
+}
+
+std::size_t utf8_length(std::string_view text) {
+  const auto size = text.size();
   while (!text.empty()) {
     std::array<std::uint64_t, 4> words{};
     if (text.size() >= sizeof words) {
@@ -73,10 +81,10 @@ bool is_utf8(std::string_view text) {
       }
     }
     const auto length = first_character(text).length;
-    if (length == 0) return false;
+    if (length == 0) break;
     text.remove_prefix(length);
   }
-  return true;
+  return size - text.size();
 }
 
 void append_utf8(std::string& text, char32_t code) {

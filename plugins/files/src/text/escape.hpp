@@ -6,7 +6,10 @@
 // Keeps names as text, wherever they are written.
 namespace agents::files {
 
-bool is_utf8(std::string_view text);
+/// The length of the longest beginning that is valid UTF-8.
+std::size_t utf8_length(std::string_view text);
+/// Whether some character of several bytes is valid UTF-8, which in a legacy encoding is rare.
+bool has_utf8_sequence(std::string_view text);
 void append_utf8(std::string& text, char32_t code);
 
 /// For messages: printable, in quotes, and cut if long.

@@ -89,9 +89,18 @@ double Numbers::take_real(std::string_view& words) {
 
 double Numbers::real_with_comma(std::string_view word, const char* place) {
   std::optional<double> value;
-  if (mark_ == DecimalMark::point) {
+  // A number with both marks says itself which is which.
+  const auto point = word.rfind('.');
+  const auto comma = word.rfind(',');
+  const bool both =
+      mark_ == DecimalMark::automatic && point != std::string_view::npos && comma != std::string_view::npos;
+  if (both) {
+    (point > comma ? saw_point_ : saw_comma_) = true;
+    commas_expected_ = commas_expected_ || comma > point;
+  }
+  if (mark_ == DecimalMark::point || (both && point > comma)) {
     if (has_thousands(word, ',', '.')) value = to_real(without(word, ','));
-  } else if (mark_ == DecimalMark::comma) {
+  } else if (mark_ == DecimalMark::comma || both) {
     value = to_real_with_comma(has_thousands(word, '.', ',') ? without(word, '.') : std::string(word));
   } else {
     value = to_real_with_comma(std::string(word));

@@ -191,7 +191,9 @@ void Source::decode() {
   if (text_.starts_with("\xef\xbb\xbf")) text_.erase(0, 3);
   if (const auto zero = text_.find('\0'); zero != std::string::npos)
     fail(&text_[zero], "there is a zero byte, so this is not a text file");
-  if (!is_utf8(text_)) {
+  if (const auto valid = utf8_length(text_); valid < text_.size()) {
+    if (has_utf8_sequence(text_))
+      fail(&text_[valid], "a byte here is not UTF-8, though other text is; save the file as UTF-8");
     text_ = to_utf8(name_, text_, "WINDOWS-1252");
     notes_.emplace_back("The text is not UTF-8, so it was read as Windows-1252.");
   }

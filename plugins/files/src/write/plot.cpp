@@ -198,7 +198,12 @@ void draw_graph(std::string& out, const Vector& x, const Dataset& dataset) {
       continue;
     named.push_back(at);
     const auto name = in_quotes(dataset.names()[order[k]]);
-    label(out, at.x, at.y, at.x > 900 ? "end" : "middle", name.substr(1, name.size() - 2));
+    // Twice: first as a white halo.
+    for (const auto* const style : {R"(<g stroke="white" stroke-width="3">)", "<g>"}) {
+      out += style;
+      label(out, at.x, at.y, at.x > 900 ? "end" : "middle", name.substr(1, name.size() - 2));
+      out += "</g>\n";
+    }
   }
   palette.draw_legend(out, picture_box.left + 140, picture_box.top + picture_box.height + 16);
 }
