@@ -167,8 +167,15 @@ const Facts& FilterData::facts() const {
     add_multiple(skew, -1.0, hx);
     const auto worst = static_cast<Index>(largest_entry(skew));
     const auto centre = dot(x, hx).real() / dot(x, x).real();
+    auto probe = scaled(hx, 1 / norm(x));
+    auto size = norm(probe);
+    for (int step = 0; step < 3 && norm(probe) > 1e-300; ++step) {
+      probe = times(scaled(probe, 1 / norm(probe)));
+      size = std::max(size, norm(probe));
+    }
     return Facts{
         .scale = scale,
+        .looseness = size > 0 ? std::max(1.0, scale / size) : 1,
         .complex = std::ranges::any_of(shifts, &Matrix::is_complex) ||
                    std::ranges::any_of(terms, [](const Term& t) { return t.coefficient.imag() != 0; }),
         .hermitian = std::abs(skew[worst]) <= structure_tolerance * scale,

@@ -132,6 +132,11 @@ Direction GraphBuilder::settle_direction(std::size_t size, Way if_empty) {
   const auto any = [&](Way way) {
     return ways_.empty() ? way == if_empty : std::ranges::find(ways_, way) != ways_.end();
   };
+  if (options_.expect_chain && !options_.direction && !any(Way::edge) && any(Way::unstated) &&
+      is_chain(size)) {
+    note("The file declares no direction, but its weights fit a Markov chain, so they were read as arcs.");
+    return Direction::directed;
+  }
   const auto direction = options_.direction.value_or(
       any(Way::arc) || any(Way::entry) ? Direction::directed : Direction::undirected);
   if (direction == Direction::undirected) {
