@@ -9,7 +9,7 @@ agents_library(agents ${sources})
 target_include_directories(agents PRIVATE src)
 target_link_libraries(agents
   PUBLIC Threads::Threads
-  PRIVATE TBB::tbb CAF017::openssl CAF017::io CAF017::core METIS::METIS OpenSSL::Crypto)
+  PRIVATE TBB::tbb CAF017::openssl CAF017::io CAF017::core METIS::METIS OpenSSL::SSL OpenSSL::Crypto)
 target_compile_options(agents PRIVATE
   -fopenmp-simd -fno-math-errno
   # Fused multiply-adds would make the bits depend on the processor and on what the compiler inlines.

@@ -9,7 +9,8 @@ ValueCodes code_values(std::span<const double> values) {
   constexpr std::size_t cached = 30'000;
   constexpr std::size_t slots = std::size_t{1} << 16;
   if (values.size() <= cached) return {};
-  const auto most_distinct = std::min(slots * 5 / 8, values.size() / 4);
+  // Looking values up pays only while those in use stay near the first-level cache.
+  const auto most_distinct = std::min(slots / 2, values.size() / 32);
   ValueCodes result;
   result.codes.resize(values.size());
   // Open addressing. A slot holds its value's code plus 1.

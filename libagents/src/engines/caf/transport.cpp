@@ -1,7 +1,9 @@
 #include "engines/caf/transport.hpp"
 
 #include <openssl/err.h>
+#include <openssl/ssl.h>
 
+#include <caf/actor_system_config.hpp>
 #include <caf/io/abstract_broker.hpp>
 #include <caf/io/middleman.hpp>
 #include <caf/io/network/default_multiplexer.hpp>
@@ -114,13 +116,25 @@ caf::io::doorman_ptr make_doorman(caf::actor_system& system, net::native_socket 
   return caf::make_counted<Doorman>(system, socket, protection);
 }
 
+// CAF would find out only at the first connection, and leak its context in doing so.
 void check_credentials(caf::actor_system& system) {
-  try {
-    caf::openssl::session(system).init();
-  } catch (const std::runtime_error& error) {
+  const auto& config = system.config();
+  const std::unique_ptr<SSL_CTX, void (*)(SSL_CTX*)> context(SSL_CTX_new(TLS_method()), SSL_CTX_free);
+  if (!context) throw std::bad_alloc();
+  // With no passphrase to give, OpenSSL would ask on the terminal.
+  SSL_CTX_set_default_passwd_cb(context.get(), [](auto... /*request*/) { return 0; });
+  const auto require = [](int status, const std::string& path, std::string_view what) {
     ERR_clear_error();
-    refuse("the TLS files cannot be used: ", error.what());
-  }
+    if (status != 1) refuse("the TLS files cannot be used: ", path, " does not hold ", what, " in PEM");
+  };
+  require(SSL_CTX_use_certificate_chain_file(context.get(), config.openssl_certificate.c_str()),
+          config.openssl_certificate, "a certificate");
+  const auto loaded =
+      SSL_CTX_use_PrivateKey_file(context.get(), config.openssl_key.c_str(), SSL_FILETYPE_PEM);
+  require(loaded == 1 ? SSL_CTX_check_private_key(context.get()) : 0, config.openssl_key,
+          "that certificate's unencrypted key");
+  require(SSL_CTX_load_verify_locations(context.get(), config.openssl_cafile.c_str(), nullptr),
+          config.openssl_cafile, "an authority's certificate");
 }
 
 }  // namespace agents::detail
