@@ -119,6 +119,7 @@ inline std::vector<NamedGraph> real_graphs(std::initializer_list<std::string> fi
 void null_vectors();
 void hard_cases();
 void questions();
+void pageranks();
 void scaling();
 void actors();
 void embedding();

@@ -137,8 +137,12 @@ void questions() {
   graphs.push_back({"attachment", attachment_graph(1'000'000, 3, 1)});
   against_lanczos("centrality", graphs, Wanted::largest);
   against_lanczos("fiedler", smaller, Wanted::second_smallest);
-  graphs.back() = {"attachment", attachment_graph(200'000, 3, 1)};
-  for (auto& real : real_graphs({"wiki-Vote.txt"})) graphs.push_back(std::move(real));
+}
+
+void pageranks() {
+  auto graphs = real_graphs({"power.graph", "4elt.graph", "facebook_combined.txt", "wiki-Vote.txt"});
+  graphs.push_back({"grid", grid_graph({40, 45, 50})});
+  graphs.push_back({"geometric", geometric_graph(200'000, 1)});
   graphs.push_back({"attachment, directed", attachment_graph(1'000'000, 3, 1, Direction::directed)});
   against_pageranks(graphs);
 }
