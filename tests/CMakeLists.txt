@@ -33,6 +33,10 @@ foreach(folder IN LISTS folders)
   set_tests_properties(${folder} PROPERTIES LABELS catch TIMEOUT 900)
 endforeach()
 
+foreach(script layers layers_notice)
+  add_test(NAME ${script} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${script}.sh)
+endforeach()
+
 if(AGENTS_INSTALL)
   foreach(way installed deb fetched)
     add_test(NAME package_${way} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/check.sh ${way} ${PROJECT_BINARY_DIR})

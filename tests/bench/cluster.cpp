@@ -6,20 +6,12 @@
 namespace agents::bench {
 namespace {
 
-struct Crew {
-  explicit Crew(std::size_t count) {
-    while (workers.size() < count) endpoints.push_back(workers.emplace_back().endpoint);
-  }
-  std::deque<WorkerProcess> workers;
-  std::vector<Endpoint> endpoints;
-};
-
 /// On a graph this small, a round is all latency.
 double round_latency(Acceleration acceleration) {
-  const Crew crew(2);
+  const WorkerPool pool(2);
   const auto h = path_graph(2000).laplacian();
   const auto result =
-      eigenvector(Cluster(crew.endpoints), h, 0.0,
+      eigenvector(Cluster(pool.endpoints), h, 0.0,
                   {.algorithm = Algorithm::spgda, .acceleration = acceleration, .iterations = 1500});
   return result.seconds / 1500;
 }
@@ -34,11 +26,11 @@ void cluster() {
   fmt::print("| `threads`, 2 | {} | {:.1f} | | |\n", here.iterations, here.seconds);
   double ratio = 0;
   for (const std::size_t count : {1, 2, 4}) {
-    const Crew crew(count);
-    const auto result = eigenvector(Cluster(crew.endpoints), h, 0.0);
+    const WorkerPool pool(count);
+    const auto result = eigenvector(Cluster(pool.endpoints), h, 0.0);
     require(result.status == Status::converged, "the cluster did not converge");
     std::size_t peak = 0;
-    for (const auto& worker : crew.workers) peak = std::max(peak, status_field("VmHWM", worker.id()));
+    for (const auto& worker : pool.workers) peak = std::max(peak, status_field("VmHWM", worker.id()));
     if (count == 2) ratio = result.seconds / here.seconds;
     fmt::print("| `cluster`, {} | {} | {:.1f} | {:.0f} | {} |\n", count, result.iterations, result.seconds,
                static_cast<double>(peak) * 1024 / 1e6, result.traffic.bytes / result.traffic.rounds);

@@ -3,9 +3,7 @@
 #include "engines/cluster/framing.hpp"
 #include "engines/cluster/inbox.hpp"
 #include "engines/cluster/protocol.hpp"
-#include "site/site.hpp"
-#include "solve/gatherer.hpp"
-#include "solve/placement.hpp"
+#include "run/placement.hpp"
 #include "support/common.hpp"
 
 TEST_CASE("Values cross the wire bit for bit, in pieces", "[cluster]") {
@@ -58,13 +56,14 @@ TEST_CASE("A worker gets only its block, and a damaged one cannot make it stray"
   } nobody;
   const auto encoded = [&](Index blocks) {
     detail::Placement placement({connected_graph(32, 8, 1).hyperlink(), detail::Team::alone()});
-    const auto recipe = placement.prepare({.routine = detail::Routine::pgda, .floor = 1, .limit = 3},
-                                          {.blocks = blocks}, detail::Team::alone());
+    detail::Recipe recipe{detail::Cgls{{.floor = 1}}, {.limit = 3}};
+    recipe.form = placement.prepare(recipe.step, {.blocks = blocks}, detail::Team::alone());
     const Vector start = std::vector(32, 1.0);
     const detail::Job job{
-        placement.layout(), {}, encode(recipe), {&start, nullptr, nullptr, nullptr}, 0, nobody, {}};
+        placement.layout(), {}, encode(recipe), {nullptr, nullptr, nullptr, &start}, 0, nobody, {}};
     return encode_assignment(1, std::chrono::seconds(1), std::vector<Endpoint>(blocks), job, 0).substr(1);
   };
+  CHECK_REFUSES("another release", detail::decode_recipe(std::string(100, '\1'), 4));
   CHECK(detail::decode_assignment(encoded(2)).layout.size() == 16);
 
   // Under AddressSanitizer, running whatever is accepted shows that the checks are enough.

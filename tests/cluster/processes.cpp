@@ -8,14 +8,6 @@ namespace {
 
 using namespace std::chrono_literals;
 
-struct Crew {
-  explicit Crew(std::size_t count, const std::vector<std::string>& options = {}) {
-    while (workers.size() < count) endpoints.push_back(workers.emplace_back(options).endpoint);
-  }
-  std::deque<WorkerProcess> workers;
-  std::vector<Endpoint> endpoints;
-};
-
 /// A certificate authority, made with the commands of docs/cluster.md.
 class Authority {
  public:
@@ -53,13 +45,13 @@ const Options fixed_run{.algorithm = Algorithm::spgda, .iterations = 1500};
 }  // namespace
 
 TEST_CASE("1, 2 and 4 workers agree with threads", "[cluster]") {
-  const Crew crew(GENERATE(1, 2, 4));
-  const Cluster engine(crew.endpoints, {.patience = 30s});
+  const WorkerPool pool(GENERATE(1, 2, 4));
+  const Cluster engine(pool.endpoints, {.patience = 30s});
   // In no spatial order, so that METIS cuts it.
   const auto graph = geometric_graph(3000, 1);
   const Options options{.algorithm = Algorithm::pgda, .acceleration = Acceleration::local, .iterations = 100};
   const auto result = eigenvector(engine, graph.hyperlink(), 1.0, options);
-  CHECK(result.traffic.actors == crew.workers.size());
+  CHECK(result.traffic.actors == pool.workers.size());
   CHECK(result.traffic.bytes / result.traffic.rounds < 8 * graph.size() / 4);
   CHECK(angle(column(result.vector()),
               column(eigenvector(Threads(), graph.hyperlink(), 1.0, options).vector())) < 1e-10);
@@ -80,15 +72,15 @@ TEST_CASE("A run survives a worker that is killed or frozen", "[cluster]") {
                                                                                          {SIGSTOP, 0, 300},
                                                                                          {SIGSTOP, 1, 990}}));
   CAPTURE(signal, victim, moment);
-  const Crew crew(3);
+  const WorkerPool pool(3);
   const auto h = grid_graph({30, 30}).laplacian();
-  const auto& doomed = crew.workers[victim];
+  const auto& doomed = pool.workers[victim];
   auto options = fixed_run;
   options.progress = [&doomed, at = moment, by = signal](const Progress& now) {
     if (now.iteration >= at) doomed.signal(by);
   };
   if (moment == 0) doomed.signal(signal);
-  const auto result = eigenvector(Cluster(crew.endpoints, {.patience = 2s}), h, 0.0, options);
+  const auto result = eigenvector(Cluster(pool.endpoints, {.patience = 2s}), h, 0.0, options);
   REQUIRE(result.status == Status::completed);
   CHECK(result.iterations == 1500);
   CHECK(result.notes.size() == 1);
@@ -97,13 +89,13 @@ TEST_CASE("A run survives a worker that is killed or frozen", "[cluster]") {
 }
 
 TEST_CASE("With no worker left the run fails, and keeps its iterate", "[cluster]") {
-  const Crew crew(2);
+  const WorkerPool pool(2);
   const auto h = grid_graph({30, 30}).laplacian();
   auto options = fixed_run;
   options.observer = [&](const Iterate& now) {
-    for (const auto& worker : crew.workers) worker.signal(now.iteration >= 200 ? SIGKILL : 0);
+    for (const auto& worker : pool.workers) worker.signal(now.iteration >= 200 ? SIGKILL : 0);
   };
-  const auto result = eigenvector(Cluster(crew.endpoints), h, 0.0, options);
+  const auto result = eigenvector(Cluster(pool.endpoints), h, 0.0, options);
   REQUIRE(result.status == Status::failed);
   CHECK(result.iterations >= 200);
   CHECK(angle(column(result.vector()),
@@ -128,24 +120,24 @@ TEST_CASE("A worker frees a run whose caller has gone", "[cluster]") {
 
 TEST_CASE("Stray bytes and other versions do not stop a worker", "[cluster]") {
   using namespace std::string_literals;
-  const Crew crew(1);
+  const WorkerPool pool(1);
   const auto greeting = "EIGAGENT\1\0\0\0\xf4\1\0\0"s;
   for (const auto& bytes : {"GET / HTTP/1.1\r\n\r\n"s, "EIGAGENT\2\0\0\0\0\0\0\0"s,
                             greeting + "\xff\xff\xff\xff", greeting + "\3\0\0\x80xyz"s}) {
-    CHECK(visit(crew.endpoints[0], bytes).starts_with(greeting.substr(0, 12)));
+    CHECK(visit(pool.endpoints[0], bytes).starts_with(greeting.substr(0, 12)));
   }
-  CHECK_THAT(visit(crew.endpoints[0], greeting + "\x14\0\0\x80"s + std::string(20, '\0')),
+  CHECK_THAT(visit(pool.endpoints[0], greeting + "\x14\0\0\x80"s + std::string(20, '\0')),
              Contains("cut short"));
-  CHECK(pagerank(Cluster(crew.endpoints), path_graph(30)).status == Status::converged);
+  CHECK(pagerank(Cluster(pool.endpoints), path_graph(30)).status == Status::converged);
 }
 
 TEST_CASE("Only a peer with a certificate from the authority gets work done", "[cluster]") {
   const Authority authority;
   const auto own = authority.issue("worker");
-  const Crew crew(2, {"--cert", own.certificate, "--key", own.key, "--ca", own.authority});
+  const WorkerPool pool(2, {"--cert", own.certificate, "--key", own.key, "--ca", own.authority});
   const auto graph = grid_graph({200, 200});
   const auto ask = [&](const Security& security, const Options& options = {}) {
-    return pagerank(Cluster(crew.endpoints, {security, 10s}), graph, {}, options);
+    return pagerank(Cluster(pool.endpoints, {security, 10s}), graph, {}, options);
   };
 
   const Authority impostor;
@@ -162,7 +154,7 @@ TEST_CASE("Only a peer with a certificate from the authority gets work done", "[
   // A stranger's failed handshake in the middle of a run disturbs nothing.
   std::string overheard;
   const auto trusted = ask({authority.issue("caller")}, {.progress = [&](const Progress&) {
-                             overheard += visit(crew.endpoints[0], std::string(300, 'x'));
+                             overheard += visit(pool.endpoints[0], std::string(300, 'x'));
                            }});
   CHECK(trusted.notes.empty());
   CHECK(trusted.vector() == pagerank(Threads(), graph).vector());

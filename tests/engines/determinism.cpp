@@ -1,9 +1,9 @@
 #include <deque>
 
-#include "methods/recipe.hpp"
-#include "site/site.hpp"
-#include "solve/gatherer.hpp"
-#include "solve/placement.hpp"
+#include "methods/step.hpp"
+#include "model/dense.hpp"
+#include "run/gatherer.hpp"
+#include "run/placement.hpp"
 #include "support/common.hpp"
 
 namespace {
@@ -11,13 +11,17 @@ namespace {
 /// An engine that delivers the messages in flight in a random order.
 class Shuffler final : detail::Port {
  public:
-  Vector run(const Operator& h, detail::Plan plan, const Vector& start, std::uint64_t seed) {
+  std::vector<Vector> run(const Operator& h, detail::Recipe recipe, const std::vector<Vector>& block,
+                          std::uint64_t seed) {
     detail::Placement placement({h, detail::Team::alone()});
-    const auto recipe = placement.prepare(plan, {.grain = detail::Grain::vertices}, detail::Team::alone());
-    detail::Gatherer gatherer(placement.layout(), plan.field, 1, {});
-    const detail::Job job{placement.layout(), make_program(recipe), {}, {&start}, 0, gatherer, {}};
+    recipe.form = placement.prepare(recipe.step, {.grain = detail::Grain::vertices}, detail::Team::alone());
+    recipe.width = static_cast<Index>(block.size());
+    detail::Gatherer gatherer(placement.layout(), recipe.field, recipe.width);
+    std::vector<const Vector*> inputs(detail::input::start);
+    for (const auto& start : block) inputs.push_back(&start);
+    const detail::Job job{placement.layout(), make_program(recipe), {}, inputs, 0, gatherer, {}};
     std::deque<detail::Site> sites;
-    for (Index site = 0; site < start.size(); ++site)
+    for (Index site = 0; site < block.front().size(); ++site)
       sites.emplace_back(job, site, static_cast<Port&>(*this)).start();
     for (Random random(seed); !flying_.empty();) {
       // Favouring the newest lets some sites run as far ahead as they can.
@@ -29,13 +33,17 @@ class Shuffler final : detail::Port {
       most_waiting = std::max(most_waiting, sites[site].early_packets());
     }
     REQUIRE(gatherer.finished());
-    return gatherer.take_vector();
+    return gatherer.take_block();
   }
 
   std::size_t most_waiting = 0;
+  std::size_t sent = 0;
 
  private:
-  void send(Index site, detail::Packet&& packet) override { flying_.emplace_back(site, std::move(packet)); }
+  void send(Index site, detail::Packet&& packet) override {
+    ++sent;
+    flying_.emplace_back(site, std::move(packet));
+  }
   bool proceed() override { return true; }
 
   std::vector<std::pair<Index, detail::Packet>> flying_;
@@ -71,27 +79,48 @@ TEST_CASE("The number of threads and blocks changes no bit", "[engines]") {
 }
 
 TEST_CASE("The order of delivery changes no bit", "[engines]") {
-  using detail::Routine;
+  using namespace detail;
   const auto graph = connected_graph(40, 30, 2);
   const Operator filter = Filter::polynomial(graph.laplacian(), {0, 1, 0.5});
-  const auto routine = GENERATE(Routine::pgda, Routine::spgda, Routine::minres, Routine::lobpcg);
-  const auto acceleration = GENERATE(Acceleration::none, Acceleration::krylov);
-  const detail::Plan plan{
-      .routine = routine, .acceleration = acceleration, .floor = 1e-3, .limit = 25, .reach = 2};
-  const auto first = Shuffler().run(filter, plan, ramp(40), 1);
-  CHECK(angle(column(first), column(ramp(40))) > 0.01);
-  for (std::uint64_t seed = 2; seed < 5; ++seed) CHECK(Shuffler().run(filter, plan, ramp(40), seed) == first);
+  const Diagonal q{Diagonal::Rule::paper, 1e-3, 2};
+  const Recipe recipe{
+      GENERATE_COPY(as<Step>(), Pgda{q}, Spgda{q}, Cgls{q}, ConjugateGradients{q}, Minres{q}, Lobpcg{q}),
+      {.limit = 25}};
+  const auto first = Shuffler().run(filter, recipe, {ramp(40)}, 1);
+  CHECK(angle(column(first.front()), column(ramp(40))) > 0.01);
+  for (std::uint64_t seed = 2; seed < 5; ++seed)
+    CHECK(Shuffler().run(filter, recipe, {ramp(40)}, seed) == first);
+}
+
+TEST_CASE("One message serves a whole block", "[engines]") {
+  const auto graph = connected_graph(40, 30, 2);
+  const auto l = graph.laplacian();
+  const Filter two_shifts({l, Filter::polynomial(l, {1, 2}).expand()},
+                          {{{2, 1}, 0.5}, {{1, 2}, {0, 1}}, {{0, 0}, 3}});
+  const bool is_filter = GENERATE(false, true);
+  const Operator h = is_filter ? Operator(two_shifts) : graph.hyperlink();
+  const detail::Recipe recipe{.step = detail::Multiply{},
+                              .field = is_filter ? detail::Field::complex : detail::Field::real};
+  std::vector<Vector> block;
+  for (int j = 0, width = GENERATE(2, 7, 21); j < width; ++j) block.push_back(detail::random_vector(40, j));
+  Shuffler one;
+  Shuffler all;
+  one.run(h, recipe, {block.front()}, 1);
+  const auto products = all.run(h, recipe, block, 1);
+  CHECK(all.sent == one.sent);
+  const Dense exact = dense(detail::as_matrix(h)) / detail::Placement({h, detail::Team::alone()}).unit();
+  for (std::size_t j = 0; j < block.size(); ++j)
+    CHECK((column(products[j]) - exact * column(block[j])).norm() < 1e-13);
 }
 
 TEST_CASE("Mailboxes stay bounded on a one-way pattern", "[engines]") {
   // Each vertex of the path needs only its successor, so the last one needs nobody.
   const auto h = path_graph(30, Direction::directed).adjacency();
-  const auto routine = GENERATE(detail::Routine::pgda, detail::Routine::apply);
-  const Operator subject = routine == detail::Routine::apply ? Operator(Filter({h}, {{{300}, 1}})) : h;
+  const bool is_filter = GENERATE(false, true);
+  const auto step = is_filter ? detail::Step(detail::Multiply{}) : detail::Pgda{{.floor = 1}};
   Shuffler engine;
-  engine.run(subject,
-             {.routine = routine, .acceleration = Acceleration::none, .floor = 1, .limit = 300, .fixed = 1},
-             ramp(30), 1);
+  engine.run(is_filter ? Operator(Filter({h}, {{{300}, 1}})) : h, {step, {.limit = 300, .fixed = true}},
+             {ramp(30)}, 1);
   // Two neighbours on two channels, and up to 16 children in the final sum.
   CHECK(engine.most_waiting <= 20);
 }

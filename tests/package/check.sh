@@ -10,9 +10,11 @@ cp "$root"/tests/package/{CMakeLists.txt,reader.cpp} "$root/examples/minimal.cpp
 
 # A consumer of the Boost.Graph plugin must get by without the other plugins' dependencies.
 options=()
-for package in Eigen3 IGraph fmt ZLIB EXPAT CLI11 FastFloat nlohmann_json Catch2; do
+for package in IGraph fmt ZLIB EXPAT CLI11 FastFloat nlohmann_json Catch2; do
   options+=("-DCMAKE_DISABLE_FIND_PACKAGE_$package=ON")
 done
+# Eigen is needed to build the core, but not to use it.
+[[ $way == fetched ]] || options+=(-DCMAKE_DISABLE_FIND_PACKAGE_Eigen3=ON)
 prefix=
 case $way in
   installed)
@@ -43,6 +45,7 @@ cmake -S consumer -B out -G Ninja --no-warn-unused-cli -DCMAKE_PREFIX_PATH="$pre
 cmake --build out -j 2
 [[ $(out/minimal | sed -n 3p) == 0.707107 ]]
 [[ $way != installed ]] || out/reader
+[[ $way != installed ]] || (($(nm -C "$prefix"/lib*/libagents.a | grep -c '\bEigen::') == 0))
 [[ $way != fetched ]] || ldd out/minimal | grep libagents.so
 [[ -z $prefix ]] || "$prefix/bin/eigenagents" demo --engine threads | grep converged
 

@@ -8,6 +8,7 @@
 
 #include <chrono>
 #include <csignal>
+#include <deque>
 #include <filesystem>
 #include <fstream>
 #include <sstream>
@@ -129,6 +130,14 @@ class WorkerProcess : public Process {
     words.insert(words.end(), more.begin(), more.end());
     return words;
   }
+};
+
+struct WorkerPool {
+  explicit WorkerPool(std::size_t count, const std::vector<std::string>& options = {}) {
+    while (workers.size() < count) endpoints.push_back(workers.emplace_back(options).endpoint);
+  }
+  std::deque<WorkerProcess> workers;
+  std::vector<Endpoint> endpoints;
 };
 
 }  // namespace agents::testing

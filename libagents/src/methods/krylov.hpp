@@ -1,10 +1,11 @@
 #pragma once
 
-#include "methods/judge.hpp"
+#include "methods/stopping.hpp"
+#include "preconditioners/diagonal.hpp"
 
+// The Krylov methods for A x = b, where A may be singular. Each has its loop in a file of its own.
 namespace agents::detail {
 
-/// A x = b, where A may be singular.
 template <Number T>
 struct System {
   Site& site;
@@ -12,8 +13,7 @@ struct System {
   T* x;
   /// Null for 0.
   const T* b;
-  /// The diagonal preconditioner's reciprocal.
-  const double* gain;
+  SitePreconditioner<T>& m;
   /// Null for ones. Conjugate gradients and MINRES need diag(weights) A to be Hermitian; CGLS weighs the
   /// squares of the residual by them.
   const double* weights;
@@ -23,12 +23,116 @@ struct System {
   double sign = 1;
 };
 
-/// Improves x by the Krylov method that belongs to the routine: conjugate gradients for `spgda`, CGLS for
-/// `pgda`, `minres` or `bicgstab`.
-///
-/// The methods update their residual by recurrence, which drifts from the truth. So every verdict here is
-/// on a recomputed residual, and the method starts afresh from that one if it is not good enough.
+/// One unbroken run of a method, from a recomputed residual.
+class Cycle {
+ public:
+  Cycle(StoppingRule& rule, const Norms& start)
+      : rule_(rule), floor_(rule.noise(start)), best_(start.residual) {}
+
+  /// Whether to go back and recompute. Near rounding level, a singular system's residual holds noise that
+  /// no step can remove, and trying would wreck the answer; so there the first setback ends the cycle.
+  bool over(const Norms& now) {
+    since_best_ = now.residual < best_ ? 0 : since_best_ + 1;
+    best_ = std::min(best_, now.residual);
+    ++steps_;
+    return rule_.test(now) || now.residual <= floor_ || (at_rounding_level() && now.residual > 2 * best_);
+  }
+  [[nodiscard]] bool at_rounding_level() const { return best_ <= 100 * floor_; }
+  [[nodiscard]] bool stagnant() const { return since_best_ > 100 + steps_ / 2; }
+  [[nodiscard]] std::optional<double> residual() const { return rule_.relative_residual(); }
+
+ private:
+  StoppingRule& rule_;
+  double floor_;
+  double best_;
+  std::uint64_t steps_ = 0;
+  std::uint64_t since_best_ = 0;
+};
+
+struct Ones {
+  constexpr double operator[](std::size_t /*i*/) const { return 1; }
+};
+
+template <class W>
+concept Weights = std::same_as<W, Ones> || std::same_as<W, const double*>;
+
+/// Runs a cycle from the residual r. Gives false on meeting negative curvature.
 template <Number T>
-Task<Ending> solve_krylov(Routine routine, const System<T>& system, Judge& judge);
+using CycleOf = Task<bool> (*)(const System<T>& system, T* r, Cycle& cycle);
+
+/// SPGDA with `krylov` acceleration, for an A that is semidefinite.
+struct ConjugateGradients {
+  Diagonal q{};
+  double sign = 1;
+
+  static auto fields(auto& self) { return std::tie(self.q, self.sign); }
+  template <Number T>
+  static Task<bool> cycle(const System<T>& system, T* r, Cycle& cycle);
+};
+
+/// PGDA with `krylov` acceleration: conjugate gradients on A* W A, never forming it.
+struct Cgls {
+  Diagonal q{};
+
+  static auto fields(auto& self) { return std::tie(self.q); }
+  template <Number T>
+  static Task<bool> cycle(const System<T>& system, T* r, Cycle& cycle);
+};
+
+/// Paige and Saunders' MINRES, for a Hermitian A that need not be definite.
+struct Minres {
+  Diagonal q{};
+
+  static auto fields(auto& self) { return std::tie(self.q); }
+  template <Number T>
+  static Task<bool> cycle(const System<T>& system, T* r, Cycle& cycle);
+};
+
+/// Van der Vorst's BiCGSTAB with real coefficients, for a real A. It needs no adjoint, and has no guarantee.
+struct Bicgstab {
+  Diagonal q{};
+
+  static auto fields(auto& self) { return std::tie(self.q); }
+  template <Number T>
+  static Task<bool> cycle(const System<T>& system, T* r, Cycle& cycle);
+};
+
+/// Improves x. The methods update their residual by recurrence, which drifts from the truth. So every ending
+/// here rests on a recomputed residual, and the method starts afresh from that one if it is not good enough.
+template <Number T>
+Task<Ending> solve_krylov(CycleOf<T> method, const System<T>& system, StoppingRule& rule);
+
+template <class M>
+concept KrylovMethod = requires { CycleOf<double>{&M::template cycle<double>}; };
+
+template <KrylovMethod M, Number T>
+Task<Finding> solve(const M& method, const LocalProblem<T>& problem) {
+  constexpr bool normal = std::same_as<M, Cgls>;
+  Site& site = problem.site;
+  const bool has_b = site.has_input(input::right_side);
+  const bool has_metric = !normal && site.has_input(input::metric);
+  Workspace<T> b(site, has_b ? 1 : 0);
+  Workspace<double> metric(site, has_metric ? 1 : 0);
+  if (has_b) site.load(input::right_side, Block(b[0]));
+  if (has_metric) site.load(input::metric, Block(metric[0]));
+  DiagonalPreconditioner<T> m(site, method.q, normal ? Equations::normal : Equations::plain);
+  co_await m.set_up(problem.a);
+
+  site.enter(Phase::iterations);
+  const auto [tolerance, limit, fixed] = problem.goal;
+  StoppingRule rule(has_b ? StoppingRule::Target::nonsingular_system : StoppingRule::Target::null_vector,
+                    tolerance);
+  System<T> system{
+      site, problem.a, problem.x.data, has_b ? b[0] : nullptr, m, has_metric ? metric[0] : m.row_weights(),
+      limit};
+  if constexpr (requires { method.sign; }) system.sign = method.sign;
+  auto ending = co_await solve_krylov<T>(M::cycle, system, rule);
+  if (fixed && (ending == Ending::reached || ending == Ending::stalled || ending == Ending::exhausted)) {
+    // Further steps would only amplify rounding, so the remaining iterations leave x as it is.
+    while (site.iterations() < limit) co_await site.tick(problem.x.reals(), rule.relative_residual());
+    ending = Ending::completed;
+  }
+  co_return Finding{ending, rule.best_quotient() + problem.a.shift};
+}
 
 }  // namespace agents::detail

@@ -1,6 +1,6 @@
 #include "methods/lobpcg.hpp"
 
-#include "methods/ritz.hpp"
+#include "algebra/ritz.hpp"
 
 namespace agents::detail {
 namespace {
@@ -13,7 +13,7 @@ template <Number T>
 class Locked {
  public:
   Locked(Site& site, std::size_t count) : site_(site), count_(count), vectors_(site, count) {
-    for (std::size_t k = 0; k < count; ++k) site.load(input::locked + k, vectors_[k]);
+    for (std::size_t k = 0; k < count; ++k) site.load(input::start + 1 + k, Block(vectors_[k]));
   }
 
   /// Runs `first`, then removes from a and b their parts along the locked vectors, with one global sum.
@@ -50,16 +50,15 @@ class Locked {
 };
 
 std::optional<RitzPair> best_step(const std::array<double, 12>& s, double sign) {
-  const Matrix3 stiffness{{{sign * s[1], sign * s[2], sign * s[3]},
-                           {sign * s[2], sign * s[4], sign * s[5]},
-                           {sign * s[3], sign * s[5], sign * s[6]}}};
-  const Matrix3 gram{{{1, s[7], s[8]}, {s[7], s[9], s[10]}, {s[8], s[10], s[11]}}};
+  Matrix3 stiffness{s[1], s[2], s[3], s[2], s[4], s[5], s[3], s[5], s[6]};
+  for (auto& entry : stiffness) entry *= sign;
+  const Matrix3 gram{1, s[7], s[8], s[7], s[9], s[10], s[8], s[10], s[11]};
   return smallest_ritz_pair(stiffness, gram);
 }
 
 // Real weights suffice for a complex Hermitian map: over the reals it is symmetric, with the same spectrum.
 template <Number T, std::invocable<std::size_t, double> Precondition>
-Task<Finding> iterate(const Extreme<T>& problem, Precondition gain) {
+Task<Finding> iterate(const ExtremeSearch<T>& problem, Precondition gain) {
   Site& site = problem.site;
   Locked<T> locked(site, problem.locked);
   Workspace<T> work(site, 5);
@@ -88,7 +87,7 @@ Task<Finding> iterate(const Extreme<T>& problem, Precondition gain) {
       return std::array{square(ax[i] - theta * x[i])};
     });
     auto residual = std::sqrt(error[0]);
-    if (residual <= goal(theta)) co_return Finding{Ending::converged, theta};
+    if (residual <= goal(theta)) co_return Finding{Ending::reached, theta};
     if (site.iterations() >= problem.limit) co_return Finding{Ending::exhausted, theta};
     if (residual < best / 2) false_endings = 0;
     if (false_endings >= 3) co_return Finding{Ending::stalled, theta};
@@ -131,7 +130,7 @@ Task<Finding> iterate(const Extreme<T>& problem, Precondition gain) {
         w[i] = gain(i, theta) * (ax[i] - theta * x[i]);
       });
       co_await locked.project_after(step, w, ax);
-      co_await site.tick(bundle(x), residual);
+      co_await site.tick(Block(x).reals(), residual);
     }
     if (residual < 1e-14) ++false_endings;
   }
@@ -140,16 +139,29 @@ Task<Finding> iterate(const Extreme<T>& problem, Precondition gain) {
 }  // namespace
 
 template <Number T>
-Task<Finding> lobpcg(const Extreme<T>& problem) {
-  if (problem.stiffness == nullptr)
-    return iterate(problem, [](std::size_t /*i*/, double /*theta*/) { return 1.0; });
-  return iterate(problem,
-                 [stiffness = problem.stiffness, bound = problem.bound](std::size_t i, double theta) {
-                   return 1 / (stiffness[i] + std::abs(theta - bound));
-                 });
+Task<Finding> lobpcg(const ExtremeSearch<T>& problem) {
+  if (problem.m == nullptr) return iterate(problem, [](std::size_t /*i*/, double /*theta*/) { return 1.0; });
+  return iterate(
+      problem, [m = problem.m](std::size_t i, double theta) { return m[i] / (1 + m[i] * std::abs(theta)); });
 }
 
-template Task<Finding> lobpcg(const Extreme<double>&);
-template Task<Finding> lobpcg(const Extreme<Complex>&);
+template <Number T>
+Task<Finding> solve(const Lobpcg& method, const LocalProblem<T>& problem) {
+  const auto& [site, a, x, goal, locked] = problem;
+  a.shift = method.bound / a.form.unit;
+  std::optional<DiagonalPreconditioner<T>> m;
+  if (method.q.rule != Diagonal::Rule::identity)
+    co_await m.emplace(site, method.q, Equations::plain).set_up(a);
+  site.enter(Phase::iterations);
+  const ExtremeSearch<T> search{site,           a, x.data,     method.sign, m ? m->diagonal() : nullptr,
+                                goal.tolerance, 0, goal.limit, locked};
+  const auto found = co_await lobpcg(search);
+  co_return Finding{found.ending, found.value + a.shift};
+}
+
+template Task<Finding> solve(const Lobpcg&, const LocalProblem<double>&);
+template Task<Finding> solve(const Lobpcg&, const LocalProblem<Complex>&);
+template Task<Finding> lobpcg(const ExtremeSearch<double>&);
+template Task<Finding> lobpcg(const ExtremeSearch<Complex>&);
 
 }  // namespace agents::detail

@@ -42,13 +42,13 @@ Task<Finding> run_rounds(Site& site, Programs& programs, const Sparse& network,
   site.enter(Phase::iterations);
   for (std::uint64_t round = 1; round <= options.rounds; ++round) {
     site.sweep(speak, {});
-    co_await site.exchange(0, {.data = said.data(), .width = programs.words});
+    co_await site.exchange(0, Block(said.data(), programs.words));
     hear_neighbours(site, programs, network, said.data());
     if (!programs.sums || round % options.sum_every != 0) continue;
     site.sweep(Pass{contribute, 1});
     const auto total = co_await site.sum<1>();
     site.sweep(learn, {});
-    if (options.stop_below && total[0] <= *options.stop_below) co_return Finding{Ending::converged};
+    if (options.stop_below && total[0] <= *options.stop_below) co_return Finding{Ending::reached};
   }
   co_return Finding{options.stop_below ? Ending::exhausted : Ending::completed};
 }

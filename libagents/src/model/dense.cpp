@@ -1,7 +1,6 @@
 #include "model/dense.hpp"
 
-#include <algorithm>
-#include <cmath>
+#include <Eigen/Core>
 
 #include "support/hash.hpp"
 #include "support/text.hpp"
@@ -25,39 +24,22 @@ Vector::Vector(std::vector<double> real, std::vector<double> imag)
 namespace detail {
 namespace {
 
+auto view(std::span<const double> x) { return Eigen::VectorXd::Map(x.data(), std::ssize(x)); }
+auto view(std::span<double> x) { return Eigen::VectorXd::Map(x.data(), std::ssize(x)); }
+
 /// In chunks, which keeps the rounding error of a long sum small. An absent part counts as zeros.
 double real_dot(std::span<const double> a, std::span<const double> b) {
   constexpr std::size_t chunk = 1024;
-  const auto size = std::min(a.size(), b.size());
   double total = 0;
-  for (std::size_t begin = 0; begin < size; begin += chunk) {
-    const auto end = std::min(size, begin + chunk);
-    double part = 0;
-#pragma omp simd reduction(+ : part)
-    for (auto i = begin; i < end; ++i) part += a[i] * b[i];
-    total += part;
+  for (std::size_t at = 0; at < std::min(a.size(), b.size()); at += chunk) {
+    const auto length = std::min(chunk, a.size() - at);
+    total += view(a.subspan(at, length)).dot(view(b.subspan(at, length)));
   }
   return total;
 }
 
 void add_real_multiple(std::span<double> y, double factor, std::span<const double> x) {
-  if (factor == 0) return;
-  for (std::size_t i = 0; i < x.size(); ++i) y[i] += factor * x[i];
-}
-
-double largest_part(const Vector& x) {
-  double largest = 0;
-  for (const auto part : {x.real(), x.imag()}) {
-    for (const auto value : part) largest = std::max(largest, std::abs(value));
-  }
-  return largest;
-}
-
-Vector divided(Vector x, double divisor) {
-  for (const auto part : {x.real(), x.imag()}) {
-    for (auto& value : part) value /= divisor;
-  }
-  return x;
+  if (factor != 0 && !x.empty()) view(y) += factor * view(x);
 }
 
 }  // namespace
@@ -70,19 +52,11 @@ Complex dot(const Vector& a, const Vector& b) {
 double norm(const Vector& x) {
   const auto square = real_dot(x.real(), x.real()) + real_dot(x.imag(), x.imag());
   if (std::isnan(square) || (square > 1e-250 && square < 1e250)) return std::sqrt(square);
-  const auto largest = largest_part(x);
-  return largest == 0 || std::isinf(largest) ? largest : largest * norm(divided(x, largest));
+  return std::hypot(view(x.real()).stableNorm(), view(x.imag()).stableNorm());
 }
 
-bool is_finite(const Vector& x) {
-  // Zero times NaN or infinity is NaN.
-  double poison = 0;
-  for (const auto part : {x.real(), x.imag()}) {
-#pragma omp simd reduction(+ : poison)
-    for (const auto* value = part.data(); value < part.data() + part.size(); ++value) poison += 0.0 * *value;
-  }
-  return poison == 0;
-}
+// Zero times NaN or infinity is NaN.
+bool is_finite(const Vector& x) { return (0 * view(x.real())).sum() + (0 * view(x.imag())).sum() == 0; }
 
 void add_multiple(Vector& y, Complex factor, const Vector& x) {
   if (!y.is_complex() && (x.is_complex() || factor.imag() != 0)) {
@@ -106,14 +80,15 @@ Vector random_vector(std::size_t size, std::uint64_t seed, double low) {
   return values;
 }
 
-Vector canonical(const Vector& x) {
-  const auto unit = divided(x, norm(x));
+Vector canonical(Vector x) {
+  const auto length = norm(x);
+  for (const auto part : {x.real(), x.imag()}) view(part) /= length;
   double largest = 0;
-  for (std::size_t i = 0; i < x.size(); ++i) largest = std::max(largest, std::norm(unit[i]));
+  for (std::size_t i = 0; i < x.size(); ++i) largest = std::max(largest, std::norm(x[i]));
   const auto enough = largest * (1 - 1e-6) * (1 - 1e-6);
   std::size_t first = 0;
-  while (first + 1 < x.size() && std::norm(unit[first]) < enough) ++first;
-  auto turned = scaled(unit, std::conj(unit[first]) / std::abs(unit[first]));
+  while (first + 1 < x.size() && std::norm(x[first]) < enough) ++first;
+  auto turned = scaled(x, std::conj(x[first]) / std::abs(x[first]));
   if (turned.is_complex()) turned.imag()[first] = 0;
   return turned;
 }

@@ -15,13 +15,15 @@ Complex dot(const Vector& a, const Vector& b);
 /// The 2-norm, without overflow or underflow.
 double norm(const Vector& x);
 bool is_finite(const Vector& x);
+/// Neither zero, nor with NaN or infinity.
+inline bool is_usable(const Vector& x) { return norm(x) > 0 && is_finite(x); }
 /// y += factor x. y becomes complex if it must.
 void add_multiple(Vector& y, Complex factor, const Vector& x);
 Vector scaled(const Vector& x, Complex factor);
 /// x(i) is uniform on [low, low + 1), and depends only on the seed and i.
 Vector random_vector(std::size_t size, std::uint64_t seed, double low = 0);
 /// A finite, nonzero x at unit length, with its first entry within 1e-6 of the largest real and positive.
-Vector canonical(const Vector& x);
+Vector canonical(Vector x);
 /// Removes from x its parts along the orthonormal `basis`.
 void orthogonalise(Vector& x, std::span<const Vector> basis);
 /// Refuses a vector of the wrong size, or with NaN or infinity.

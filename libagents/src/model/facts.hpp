@@ -41,6 +41,10 @@ struct Facts {
   Interval spectrum{};
   /// The least absolute sum of a row's off-diagonal entries.
   double weakest_coupling = 0;
+  /// Whether H is a filter that is not expanded.
+  bool filter = false;
+  /// The matrix's width or the filter's degree.
+  Index reach = 0;
 };
 
 enum class Symmetry : std::uint8_t { unknown, exact };

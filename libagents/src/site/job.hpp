@@ -1,15 +1,10 @@
 #pragma once
 
-#include <chrono>
-#include <cstdint>
 #include <functional>
-#include <optional>
-#include <span>
-#include <stop_token>
 #include <string>
-#include <vector>
 
 #include "agents/options.hpp"
+#include "model/ending.hpp"
 #include "site/layout.hpp"
 #include "site/task.hpp"
 
@@ -18,22 +13,10 @@ namespace agents::detail {
 
 class Site;
 
-enum class Ending : std::uint8_t {
-  converged,
-  completed,
-  exhausted,   ///< the iteration limit came first
-  vanished,    ///< the iterate shrank to nothing
-  grew,        ///< the iterate's Q-norm grew, or it overflowed
-  indefinite,  ///< conjugate gradients met a direction of negative curvature
-  stalled,
-  interrupted,
-  lost,  ///< no worker is left
-};
-
 /// What a program found. It is the same on every site.
 struct Finding {
   Ending ending = Ending::completed;
-  /// The eigenvalue, or with a given one the most useful Rayleigh quotient's distance from it.
+  /// H's eigenvalue, or with a given one the most useful Rayleigh quotient.
   Complex value{};
 };
 
@@ -58,21 +41,21 @@ class Collector {
   virtual ~Collector() = default;
   /// From site 0 only.
   virtual void progress(const Progress& progress) = 0;
-  /// A site's values in the order of positions, with complex ones as pairs.
+  /// A site's rows of a block in the order of positions, with complex values as pairs.
   virtual void deposit(Index site, Deposit kind, const Counts& counts, std::span<const double> values) = 0;
   virtual void finish(Index site, const Finding& finding, const Counts& counts) = 0;
 };
 
-/// Tells a run to stop. Any thread may ask.
-struct Interrupt {
-  std::stop_token token{};
-  std::optional<std::chrono::steady_clock::time_point> deadline{};
-
-  [[nodiscard]] bool possible() const { return token.stop_possible() || deadline; }
-  [[nodiscard]] bool requested() const {
-    return token.stop_requested() || (deadline && std::chrono::steady_clock::now() >= *deadline);
-  }
-};
+/// A job's inputs, by number.
+namespace input {
+/// b, to solve A x = b in place of A x = 0.
+inline constexpr std::size_t right_side = 0;
+/// Weights w for which diag(w) A is Hermitian.
+inline constexpr std::size_t metric = 1;
+inline constexpr std::size_t own_diagonal = 2;
+/// From here on: the block to start from, and then orthonormal eigenvectors to keep away from.
+inline constexpr std::size_t start = 3;
+}  // namespace input
 
 /// Runs on every site. Sites must agree on the sequence of exchanges and sums, so it may branch only on
 /// what they all know.

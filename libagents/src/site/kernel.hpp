@@ -34,6 +34,31 @@ constexpr T narrow(Complex value) {
   }
 }
 
+/// Vectors interleaved by vertex, so that one product or message serves them all. One vector is a block of 1.
+template <Number T>
+struct Block {
+  Block(T* values = nullptr, std::size_t columns = 1)
+      : data(values), width(static_cast<Index>(columns)), pitch(width) {}
+
+  /// The values of vertex i.
+  T* operator[](std::size_t i) const { return data + i * pitch; }
+  [[nodiscard]] Block columns(std::size_t first, std::size_t count) const {
+    Block part(data + first, count);
+    part.pitch = pitch;
+    return part;
+  }
+  /// A complex column is two real ones.
+  [[nodiscard]] Block<double> reals() const {
+    constexpr auto parts = std::same_as<T, Complex> ? 2 : 1;
+    return Block<double>(reinterpret_cast<double*>(data), parts * pitch).columns(0, parts * width);
+  }
+
+  T* data;
+  Index width;
+  /// The distance between two vertices' values.
+  Index pitch;
+};
+
 #if defined(__x86_64__)
 template <class Loop>
 [[gnu::target("avx2"), gnu::flatten]] void run_with_avx2(const Loop& loop) {

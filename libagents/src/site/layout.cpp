@@ -12,8 +12,6 @@ namespace {
 /// A tile's vectors stay in the first-level cache between the product and the work fused with it.
 constexpr Index most_tile_rows = 512;
 constexpr std::size_t most_tile_work = 8192;
-/// What a row costs beside its entries, in entries.
-constexpr std::size_t row_work = 6;
 
 std::size_t work_of(const Sparse& pattern, Index vertex) { return pattern.row(vertex).size() + row_work; }
 

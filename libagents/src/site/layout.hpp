@@ -13,6 +13,8 @@ namespace agents::detail {
 
 /// Within a tile, each full group of so many rows interleaves its entries, one for each vector lane.
 inline constexpr Index group_rows = 8;
+/// What a row costs beside its entries, in entries.
+inline constexpr std::size_t row_work = 6;
 
 /// What one site sends to and receives from one peer in a round. A link exists at both ends or at neither,
 /// even if one direction carries no values, so that no site can run more than a round ahead of a peer.

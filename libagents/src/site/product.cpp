@@ -88,47 +88,59 @@ double real_part(const Channel& channel, Index k) {
   return channel.real.empty() ? channel.uniform : channel.real[channel.codes.empty() ? k : channel.codes[k]];
 }
 
+/// The product of any matrix and any block. `entry(k)` is an entry's value, and `centre(row)` the diagonal's.
+template <Number T, std::invocable<Index> Entry, std::invocable<std::size_t> Centre>
+void multiply_rows(Rows rows, Entry entry, Centre centre, Block<T> x, Block<T> y, std::size_t begin,
+                   std::size_t end) {
+  for (std::size_t j = 0; j < x.width; ++j) {
+    for (auto row = begin; row < end; ++row) {
+      T total = centre(row) * x[row][j];
+      rows.for_each_entry(row, begin, end,
+                          [&](Index k) { total += entry(k) * x[rows.channel.columns[k]][j]; });
+      y[row][j] = total;
+    }
+  }
+}
+
 }  // namespace
 
-void multiply(Rows rows, double shift, const double* x, double* y, std::size_t begin, std::size_t end) {
-  if (rows.channel.real.empty()) {
-    run_vectorised(end - begin, [&] { multiply_real<Values::uniform>(rows, shift, x, y, begin, end); });
+void multiply(Rows rows, double shift, Block<double> x, Block<double> y, std::size_t begin, std::size_t end) {
+  if (x.pitch > 1 || y.pitch > 1) {
+    multiply_rows(
+        rows, [&](Index k) { return real_part(rows.channel, k); },
+        [&](std::size_t row) { return rows.diagonal(row).real() - shift; }, x, y, begin, end);
+  } else if (rows.channel.real.empty()) {
+    run_vectorised(end - begin,
+                   [&] { multiply_real<Values::uniform>(rows, shift, x.data, y.data, begin, end); });
   } else if (!rows.channel.codes.empty()) {
-    run_vectorised(end - begin, [&] { multiply_real<Values::coded>(rows, shift, x, y, begin, end); });
+    run_vectorised(end - begin,
+                   [&] { multiply_real<Values::coded>(rows, shift, x.data, y.data, begin, end); });
   } else {
-    run_vectorised(end - begin, [&] { multiply_real<Values::stored>(rows, shift, x, y, begin, end); });
+    run_vectorised(end - begin,
+                   [&] { multiply_real<Values::stored>(rows, shift, x.data, y.data, begin, end); });
   }
 }
 
-void multiply(Rows rows, Complex shift, const Complex* x, Complex* y, std::size_t begin, std::size_t end) {
+void multiply(Rows rows, Complex shift, Block<Complex> x, Block<Complex> y, std::size_t begin,
+              std::size_t end) {
   const auto& channel = rows.channel;
-  for (auto row = begin; row < end; ++row) {
-    auto total = (rows.diagonal(row) - shift) * x[row];
-    if (channel.imag.empty()) {
-      rows.for_each_entry(row, begin, end,
-                          [&](Index k) { total += real_part(channel, k) * x[channel.columns[k]]; });
-    } else {
-      rows.for_each_entry(row, begin, end, [&](Index k) {
-        total += Complex(channel.real[k], channel.imag[k]) * x[channel.columns[k]];
-      });
-    }
-    y[row] = total;
+  const auto centre = [&](std::size_t row) { return rows.diagonal(row) - shift; };
+  if (channel.imag.empty()) {
+    multiply_rows(rows, [&](Index k) { return real_part(channel, k); }, centre, x, y, begin, end);
+  } else {
+    multiply_rows(
+        rows, [&](Index k) { return Complex(channel.real[k], channel.imag[k]); }, centre, x, y, begin, end);
   }
 }
 
-void multiply_magnitudes(Rows rows, Complex shift, const double* x, double* y, std::size_t begin,
+void multiply_magnitudes(Rows rows, Complex shift, Block<double> x, Block<double> y, std::size_t begin,
                          std::size_t end) {
   const auto& channel = rows.channel;
-  for (auto row = begin; row < end; ++row) {
-    const auto centre = rows.diagonal(row) - shift;
-    auto total = (centre.imag() == 0 ? std::abs(centre.real()) : std::abs(centre)) * x[row];
-    rows.for_each_entry(row, begin, end, [&](Index k) {
-      const auto real = real_part(channel, k);
-      total +=
-          (channel.imag.empty() ? std::abs(real) : std::hypot(real, channel.imag[k])) * x[channel.columns[k]];
-    });
-    y[row] = total;
-  }
+  const auto size = [](Complex z) { return z.imag() == 0 ? std::abs(z.real()) : std::abs(z); };
+  multiply_rows(
+      rows,
+      [&](Index k) { return size({real_part(channel, k), channel.imag.empty() ? 0 : channel.imag[k]}); },
+      [&](std::size_t row) { return size(rows.diagonal(row) - shift); }, x, y, begin, end);
 }
 
 void neighbourhood_maximum(Rows rows, const double* x, double* y, std::size_t begin, std::size_t end) {

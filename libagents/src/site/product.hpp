@@ -37,10 +37,11 @@ struct Rows {
 };
 
 /// y = (M - shift I) x
-void multiply(Rows rows, double shift, const double* x, double* y, std::size_t begin, std::size_t end);
-void multiply(Rows rows, Complex shift, const Complex* x, Complex* y, std::size_t begin, std::size_t end);
+void multiply(Rows rows, double shift, Block<double> x, Block<double> y, std::size_t begin, std::size_t end);
+void multiply(Rows rows, Complex shift, Block<Complex> x, Block<Complex> y, std::size_t begin,
+              std::size_t end);
 /// y = |M - shift I| x, entry by entry
-void multiply_magnitudes(Rows rows, Complex shift, const double* x, double* y, std::size_t begin,
+void multiply_magnitudes(Rows rows, Complex shift, Block<double> x, Block<double> y, std::size_t begin,
                          std::size_t end);
 /// y(i) = the largest of x(i) and x at i's neighbours
 void neighbourhood_maximum(Rows rows, const double* x, double* y, std::size_t begin, std::size_t end);

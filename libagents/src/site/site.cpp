@@ -76,7 +76,7 @@ void Site::sweep(FunctionRef<void(std::size_t, std::size_t)> first, Pass second)
   // Threads split the same scale of work in every sweep, so each finds its vertices in its own cache.
   const auto& starts = layout.channels.front().starts;
   const auto work_before = [&](Index position) {
-    return std::size_t{starts[position] - starts[first_]} + std::size_t{position - first_} * 6;
+    return std::size_t{starts[position] - starts[first_]} + std::size_t{position - first_} * row_work;
   };
   const std::span tile_starts(layout.tile_starts.data() + first_tile, tiles);
   const auto work = work_before(first_ + size_);
@@ -89,24 +89,21 @@ void Site::sweep(FunctionRef<void(std::size_t, std::size_t)> first, Pass second)
   });
 }
 
-Site::Wait Site::exchange(Index channel, Bundle vectors) {
+Site::Wait Site::exchange(Index channel, Block<double> vectors) {
   const auto& plan = job_.layout.channels.at(channel);
   links_ = {plan.links.data() + plan.link_starts[local_], plan.links.data() + plan.link_starts[local_ + 1]};
   vectors_ = vectors;
   ++round_;
-  const auto each = vectors.width * vectors.count;
+  const std::size_t each = vectors.width;
   std::size_t sent = 0;
   for (const auto& link : links_) {
     Packet packet(round_, link.slot_at_peer, link.sends * each);
     auto* out = packet.values().data();
     const std::span sends(plan.sends.data() + link.first_send, link.sends);
-    for (std::size_t v = 0; v < vectors.count; ++v) {
-      const auto* const values = vectors.data + v * vectors.stride;
-      if (vectors.width == 1) {
-        for (const auto i : sends) *out++ = values[i];
-      } else {
-        for (const auto i : sends) out = std::copy_n(values + i * vectors.width, vectors.width, out);
-      }
+    if (each == 1) {
+      for (const auto i : sends) *out++ = *vectors[i];
+    } else {
+      for (const auto i : sends) out = std::copy_n(vectors[i], each, out);
     }
     sent += link.sends;
     port_.send(link.peer, std::move(packet));
@@ -153,15 +150,14 @@ void Site::unpack(const Packet& packet) {
   if (packet.slot >= links_.size()) reject(packet);
   const auto& link = links_[packet.slot];
   const auto values = packet.values();
-  const auto each = link.ghosts * vectors_.width;
-  if (values.size() != each * vectors_.count) reject(packet);
-  auto* const ghosts = vectors_.data + link.first_ghost * vectors_.width;
-  if (values.size() == 1) {
-    *ghosts = values[0];
-    return;
+  const std::size_t each = vectors_.width;
+  if (values.size() != link.ghosts * each) reject(packet);
+  if (each == 1) {
+    for (Index g = 0; g < link.ghosts; ++g) *vectors_[link.first_ghost + g] = values[g];
+  } else {
+    for (Index g = 0; g < link.ghosts; ++g)
+      std::copy_n(&values[g * each], each, vectors_[link.first_ghost + g]);
   }
-  for (std::size_t v = 0; v < vectors_.count; ++v)
-    std::copy_n(values.data() + v * each, each, ghosts + v * vectors_.stride);
 }
 
 // A global sum goes up a tree of sites and comes back down. Blocks all report to block 0, tile by tile,
@@ -217,11 +213,11 @@ void Site::scatter_totals() {
   }
 }
 
-void Site::deposit(Deposit kind, Bundle vector) {
-  job_.collector.deposit(number_, kind, counts_, {vector.data, size_ * vector.width});
+void Site::deposit(Deposit kind, Block<double> block) {
+  job_.collector.deposit(number_, kind, counts_, {block.data, std::size_t{size_} * block.width});
 }
 
-Site::Wait Site::tick(Bundle iterate, std::optional<double> residual) {
+Site::Wait Site::tick(Block<double> iterate, std::optional<double> residual) {
   const auto iteration = ++counts_.iterations;
   if (number_ == 0 && (iteration % progress_interval == 0 || iteration < 3 * progress_interval))
     job_.collector.progress({iteration, residual});

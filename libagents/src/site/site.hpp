@@ -20,21 +20,6 @@ class Port {
   virtual bool proceed() = 0;
 };
 
-/// Vectors that travel together in one round: `count` of them, `stride` doubles apart, with `width`
-/// doubles for each vertex.
-struct Bundle {
-  double* data = nullptr;
-  std::size_t width = 1;
-  std::size_t count = 1;
-  std::size_t stride = 0;
-};
-
-template <Number T>
-Bundle bundle(T* first, std::size_t count = 1, std::size_t stride = 0) {
-  constexpr auto width = std::same_as<T, Complex> ? 2 : 1;
-  return {reinterpret_cast<double*>(first), width, count, stride * width};
-}
-
 enum class Combine : std::uint8_t { sum, maximum };
 /// Which of the counts a round goes to. The final check goes to none.
 enum class Phase : std::uint8_t { setup, iterations, check };
@@ -87,11 +72,14 @@ class Site {
   [[nodiscard]] bool has_input(std::size_t input) const {
     return input < job_.inputs.size() && job_.inputs[input] != nullptr;
   }
+  /// Fills the block from the inputs that begin at `first`.
   template <Number T>
-  void load(std::size_t input, T* values) const {
-    if (!has_input(input)) refuse("the program lacks its input ", input);
-    const auto& given = *job_.inputs[input];
-    for (std::size_t i = 0; i < size_; ++i) values[i] = narrow<T>(given[vertex(i)]);
+  void load(std::size_t first, Block<T> block) const {
+    for (std::size_t j = 0; j < block.width; ++j) {
+      if (!has_input(first + j)) refuse("the program lacks its input ", first + j);
+      const auto& given = *job_.inputs[first + j];
+      for (std::size_t i = 0; i < size_; ++i) block[i][j] = narrow<T>(given[vertex(i)]);
+    }
   }
 
   /// Runs `first` and then `second` on each tile, while the tile is in the cache. Keeps the second's sums.
@@ -102,8 +90,8 @@ class Site {
     sweep(Kernel(formula));
   }
 
-  // One round with the neighbours: fills the ghosts of the bundled vectors.
-  Wait exchange(Index channel, Bundle vectors);
+  // One round with the neighbours: fills the ghosts of the block.
+  Wait exchange(Index channel, Block<double> vectors);
 
   // The only operations that are not local. They combine what the last sweep left.
   Wait reduce(Combine how);
@@ -131,8 +119,8 @@ class Site {
   void enter(Phase phase) { phase_ = phase; }
   [[nodiscard]] std::uint64_t iterations() const { return counts_.iterations; }
   /// Counts an iteration that has just produced `iterate`, and hands in a snapshot if one is due.
-  Wait tick(Bundle iterate, std::optional<double> residual);
-  void answer(Bundle vector) { deposit(Deposit::answer, vector); }
+  Wait tick(Block<double> iterate, std::optional<double> residual);
+  void answer(Block<double> block) { deposit(Deposit::answer, block); }
 
  private:
   enum class Awaiting : std::uint8_t { ghosts, children, parent };
@@ -142,7 +130,7 @@ class Site {
   void unpack(const Packet& packet);
   void gather_children();
   void scatter_totals();
-  void deposit(Deposit kind, Bundle vector);
+  void deposit(Deposit kind, Block<double> block);
   void finish_if_done();
   [[nodiscard]] std::size_t fan_out() const;
   [[nodiscard]] std::size_t children() const;
@@ -161,7 +149,7 @@ class Site {
   Awaiting awaiting_ = Awaiting::ghosts;
   Combine combine_ = Combine::sum;
   Phase phase_ = Phase::setup;
-  Bundle vectors_;
+  Block<double> vectors_;
   std::span<const Link> links_;
   std::vector<Packet> early_;
   std::vector<Packet> from_children_;
@@ -174,20 +162,20 @@ class Site {
   Task<Finding> program_;
 };
 
-/// A site's vectors, freed together. They start as zeros.
+/// A site's blocks of one width, freed together. They start as zeros.
 template <Number T>
 class Workspace {
  public:
-  Workspace(Site& site, std::size_t count) : stride_(padded(site.extent())), values_(stride_ * count) {
+  Workspace(Site& site, std::size_t count, std::size_t width = 1)
+      : stride_(padded(site.extent() * width)), values_(stride_ * count) {
     const auto clear = [&](std::size_t begin, std::size_t end) {
-      const auto stop = end == site.size() ? stride_ : end;
-      for (std::size_t k = 0; k < count; ++k) std::fill((*this)[k] + begin, (*this)[k] + stop, T{});
+      const auto stop = end == site.size() ? stride_ : end * width;
+      for (std::size_t k = 0; k < count; ++k) std::fill((*this)[k] + begin * width, (*this)[k] + stop, T{});
     };
     site.sweep(clear, {});
   }
 
   [[nodiscard]] T* operator[](std::size_t k) { return values_.data() + k * stride_; }
-  [[nodiscard]] std::size_t stride() const { return stride_; }
 
  private:
   /// Long vectors start on cache lines, and at different offsets in a page, so that they share no cache set.

@@ -6,7 +6,7 @@
 #include <ranges>
 #include <string>
 #include <string_view>
-#include <type_traits>
+#include <variant>
 
 #include "support/text.hpp"
 
@@ -15,8 +15,15 @@ namespace agents::detail {
 
 static_assert(std::endian::native == std::endian::little, "the encodings are little-endian");
 
+/// A struct that travels field by field. `fields(self)` ties them.
 template <class T>
-concept Plain = std::is_trivially_copyable_v<T> && !std::ranges::range<T>;
+concept Record = requires(T& record) { T::fields(record); };
+
+template <class T>
+concept Choice = requires { std::variant_size<T>::value; };
+
+template <class T>
+concept Plain = std::is_trivially_copyable_v<T> && !std::ranges::range<T> && !Record<T> && !Choice<T>;
 
 template <class R>
 concept PlainArray = std::ranges::contiguous_range<R> && Plain<std::ranges::range_value_t<R>>;
@@ -34,6 +41,12 @@ class ByteWriter {
   template <Plain T>
   void put(const T& value) {
     bytes_.append(reinterpret_cast<const char*>(&value), sizeof value);
+  }
+  void put(const Record auto& record) {
+    std::apply([&](auto&... each) { (*this)(each...); }, record.fields(record));
+  }
+  void put(const Choice auto& choice) {
+    std::visit([&](const auto& held) { (*this)(static_cast<std::uint8_t>(choice.index()), held); }, choice);
   }
   template <PlainArray R>
   void put(const R& values) {
@@ -83,6 +96,14 @@ class ByteReader {
   template <Plain T>
   void get(T& value) {
     copy(reinterpret_cast<char*>(&value), sizeof value);
+  }
+  void get(Record auto& record) {
+    std::apply([&](auto&... each) { (*this)(each...); }, record.fields(record));
+  }
+  template <class... Kinds>
+  void get(std::variant<Kinds...>& choice) {
+    auto index = read<std::uint8_t>();
+    if (!((index-- == 0 && (choice = read<Kinds>(), true)) || ...)) refuse("it names an unknown method");
   }
   template <PlainArray R>
   void get(R& values) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "agents/detail/json_string.hpp"
 #include "request.hpp"
 
 namespace agents::cli {
@@ -27,13 +28,6 @@ struct Description {
   }
 };
 
-/// Notes are printable already, so only these two need an escape.
-std::string json_note(std::string_view note) {
-  std::string text = "\"";
-  for (const auto c : printable(note)) text += c == '"' || c == '\\' ? std::string{'\\', c} : std::string{c};
-  return text += '"';
-}
-
 }  // namespace
 
 Exit describe(const Request& request) {
@@ -44,7 +38,8 @@ Exit describe(const Request& request) {
   const bool directed = graph.direction() == Direction::directed;
   if (request.json) {
     std::string notes;
-    for (const auto& note : dataset.notes) notes += (notes.empty() ? "" : ", ") + json_note(note);
+    for (const auto& note : dataset.notes)
+      notes += (notes.empty() ? "" : ", ") + files::json_string(printable(note));
     fmt::print(
         "{{\n  \"format_version\": 1,\n  \"format\": \"{}\",\n  \"vertices\": {},\n  \"edges\": {},\n  "
         "\"entries\": {},\n"

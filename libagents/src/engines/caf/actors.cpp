@@ -1,8 +1,8 @@
 // The `actors` and `blocks` engines, which differ only in how they cut the graph.
 #include "agents/interop/caf.hpp"
 #include "engines/backend.hpp"
+#include "engines/caf/actor_group.hpp"
 #include "engines/caf/scheduler.hpp"
-#include "engines/caf/troupe.hpp"
 
 namespace agents {
 namespace detail {
@@ -10,14 +10,14 @@ namespace {
 
 /// `drive(wake)` calls `wake` with an execution unit, and sees to it that the woken actors run.
 template <std::invocable<FunctionRef<void(caf::execution_unit*)>> Drive>
-void perform(const Job& job, caf::actor_system& system, Troupe::Waking waking, Drive drive) {
-  const auto troupe = std::make_shared<Troupe>(job, waking);
-  const auto cue = [&](caf::execution_unit* unit) { troupe->cue(unit); };
-  troupe->spawn(system);
-  drive(cue);
-  troupe->wait_until_gone_or_halted();
-  if (troupe->halted()) drive(cue);
-  troupe->disband();
+void run_on_actors(const Job& job, caf::actor_system& system, ActorGroup::Waking waking, Drive drive) {
+  const auto group = std::make_shared<ActorGroup>(job, waking);
+  const auto wake_all = [&](caf::execution_unit* unit) { group->wake_all(unit); };
+  group->spawn(system);
+  drive(wake_all);
+  group->wait_until_gone_or_halted();
+  if (group->halted()) drive(wake_all);
+  group->join();
 }
 
 class ArenaActors final : public Backend {
@@ -31,11 +31,11 @@ class ArenaActors final : public Backend {
   [[nodiscard]] EngineKind kind() const override {
     return cut_.grain == Grain::vertices ? EngineKind::actors : EngineKind::blocks;
   }
-  [[nodiscard]] Cut cut(const Casualties& /*casualties*/) const override { return cut_; }
+  [[nodiscard]] Cut cut(const LostWorkers& /*excluded*/) const override { return cut_; }
   [[nodiscard]] const Team& team() const override { return arena_; }
-  void run(const Job& job, const Casualties& /*casualties*/) override {
-    perform(job, actors_.system(), Troupe::Waking::through_worker,
-            [&](auto wake) { actors_.drive(cut_.grain, job.layout.sites(), wake); });
+  void run(const Job& job, const LostWorkers& /*excluded*/) override {
+    run_on_actors(job, actors_.system(), ActorGroup::Waking::through_worker,
+                  [&](auto wake) { actors_.drive(cut_.grain, job.layout.sites(), wake); });
   }
 
  private:
@@ -49,12 +49,10 @@ class HostedActors final : public Backend {
   explicit HostedActors(caf::actor_system& system) : system_(system) {}
 
   [[nodiscard]] EngineKind kind() const override { return EngineKind::actors; }
-  [[nodiscard]] Cut cut(const Casualties& /*casualties*/) const override {
-    return {.grain = Grain::vertices};
-  }
+  [[nodiscard]] Cut cut(const LostWorkers& /*excluded*/) const override { return {.grain = Grain::vertices}; }
   [[nodiscard]] const Team& team() const override { return Team::alone(); }
-  void run(const Job& job, const Casualties& /*casualties*/) override {
-    perform(job, system_, Troupe::Waking::through_queue, [](auto wake) { wake(nullptr); });
+  void run(const Job& job, const LostWorkers& /*excluded*/) override {
+    run_on_actors(job, system_, ActorGroup::Waking::through_queue, [](auto wake) { wake(nullptr); });
   }
 
  private:

@@ -16,17 +16,17 @@ using Clock = std::chrono::steady_clock;
 using namespace std::chrono_literals;
 
 /// One job, from the caller's side. Site k is the k-th worker that is left.
-class Conductor {
+class ClusterRun {
  public:
-  Conductor(Wire& wire, const Job& job, std::vector<Endpoint> workers, std::chrono::milliseconds patience)
+  ClusterRun(Wire& wire, const Job& job, std::vector<Endpoint> workers, std::chrono::milliseconds patience)
       : wire_(wire),
         job_(job),
         workers_(std::move(workers)),
         patience_(patience),
         deposits_(workers_.size()) {}
-  Conductor(const Conductor&) = delete;
-  Conductor& operator=(const Conductor&) = delete;
-  ~Conductor() {
+  ClusterRun(const ClusterRun&) = delete;
+  ClusterRun& operator=(const ClusterRun&) = delete;
+  ~ClusterRun() {
     for (const auto connection : connections_) wire_.close(connection);
   }
 
@@ -91,7 +91,7 @@ class Conductor {
       case Message::finish: {
         std::pair<Finding, Counts> report;
         in(report.first.ending, report.first.value, report.second);
-        if (report.first.ending > Ending::stalled) refuse("it names no ending");
+        if (!is_known(report.first.ending)) refuse("it names no ending");
         reports_[site] = report;
         break;
       }
@@ -178,21 +178,21 @@ class ClusterBackend final : public Backend {
 
   [[nodiscard]] EngineKind kind() const override { return EngineKind::cluster; }
   [[nodiscard]] const Team& team() const override { return arena_; }
-  [[nodiscard]] Cut cut(const Casualties& casualties) const override {
-    return {.blocks = static_cast<Index>(workers_.size() - casualties.size()), .minimise = true};
+  [[nodiscard]] Cut cut(const LostWorkers& excluded) const override {
+    return {.blocks = static_cast<Index>(workers_.size() - excluded.size()), .minimise = true};
   }
 
-  void run(const Job& job, const Casualties& casualties) override {
+  void run(const Job& job, const LostWorkers& excluded) override {
     std::vector<std::size_t> places;
     std::vector<Endpoint> chosen;
     for (std::size_t place = 0; chosen.size() < job.layout.sites(); ++place) {
-      if (std::ranges::count(casualties, place) > 0) continue;
+      if (std::ranges::count(excluded, place) > 0) continue;
       places.push_back(place);
       chosen.push_back(workers_[place]);
     }
     std::string report;
-    Casualties lost;
-    for (const auto& [site, reason] : Conductor(wire_, job, chosen, patience_).run()) {
+    LostWorkers lost;
+    for (const auto& [site, reason] : ClusterRun(wire_, job, chosen, patience_).run()) {
       report += text(lost.empty() ? "" : " ", "Worker ", to_string(chosen[site]), " ", reason, ".");
       lost.push_back(places[site]);
     }

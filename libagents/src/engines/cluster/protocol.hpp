@@ -9,7 +9,7 @@
 #include "support/bytes.hpp"
 
 // The messages of one run. The caller opens a connection to each worker for the run, and closing it ends
-// the run there. Changing any of this, or a recipe's meaning, needs a new protocol_version.
+// the run there. Changing any of this needs a new protocol_version.
 namespace agents::detail {
 
 enum class Message : std::uint8_t {

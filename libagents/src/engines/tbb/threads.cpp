@@ -24,10 +24,10 @@ class ThreadsBackend final : public Backend {
   explicit ThreadsBackend(const Concurrency& concurrency) : arena_(concurrency) {}
 
   [[nodiscard]] EngineKind kind() const override { return EngineKind::threads; }
-  [[nodiscard]] Cut cut(const Casualties& /*casualties*/) const override { return {}; }
+  [[nodiscard]] Cut cut(const LostWorkers& /*excluded*/) const override { return {}; }
   [[nodiscard]] const Team& team() const override { return arena_; }
 
-  void run(const Job& job, const Casualties& /*casualties*/) override {
+  void run(const Job& job, const LostWorkers& /*excluded*/) override {
     Turn turn;
     Site site(job, 0, turn, arena_);
     for (bool started = false; !site.done() && !job.interrupt.requested(); started = true) {

@@ -3,6 +3,8 @@
 #include <string>
 #include <string_view>
 
+#include "agents/detail/json_string.hpp"
+
 // Keeps names as text, wherever they are written.
 namespace agents::files {
 
@@ -14,7 +16,6 @@ void append_utf8(std::string& text, char32_t code);
 
 /// For messages: printable, in quotes, and cut if long.
 std::string in_quotes(std::string_view text);
-std::string json_string(std::string_view text);
 /// For content or an attribute. Characters that XML cannot hold become escapes such as `\x1b`.
 std::string xml_text(std::string_view text);
 /// The name that a reader of `xml_text` gets back.

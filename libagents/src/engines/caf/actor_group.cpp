@@ -1,0 +1,155 @@
+#include "engines/caf/actor_group.hpp"
+
+#include <caf/actor_system.hpp>
+#include <caf/mailbox_element.hpp>
+
+#include "engines/caf/scheduler.hpp"
+#include "site/site.hpp"
+
+namespace agents::detail {
+namespace {
+
+/// Sites count their rounds from 1, and no link has this slot.
+constexpr Index wake_slot = Packet::from_parent - 1;
+
+/// A packet as one small mailbox element. It has no sender, so it costs no reference count.
+class Parcel final : public caf::mailbox_element {
+ public:
+  explicit Parcel(Packet&& carried)
+      : mailbox_element(nullptr, caf::make_message_id(), {}), packet(std::move(carried)) {}
+
+  caf::type_erased_tuple& content() override { return nothing(); }
+  [[nodiscard]] const caf::type_erased_tuple& content() const override { return nothing(); }
+  caf::message move_content_to_message() override { return {}; }
+  [[nodiscard]] caf::message copy_content_to_message() const override { return {}; }
+
+  Packet packet;
+
+ private:
+  static caf::type_erased_tuple& nothing() {
+    static caf::empty_type_erased_tuple empty;
+    return empty;
+  }
+};
+
+void post(caf::abstract_actor& receiver, Packet&& packet, caf::execution_unit* unit) {
+  receiver.enqueue(caf::mailbox_element_ptr(new Parcel(std::move(packet))), unit);
+}
+
+/// One site as an event-based actor.
+class SiteActor final : public NumberedActor, Port {
+ public:
+  SiteActor(caf::actor_config& config, std::shared_ptr<ActorGroup> group, Index site)
+      : NumberedActor(config, site), group_(std::move(group)) {
+    site_.emplace(group_->job(), site, static_cast<Port&>(*this));
+  }
+
+  /// An actor lives as long as it has a behaviour. Parcels never reach it, so all can share one.
+  caf::behavior make_behavior() override {
+    static const caf::behavior idle{[] {}};
+    return idle;
+  }
+
+  void prefetch() const override {
+    if (site_) site_->prefetch();
+  }
+
+  /// Takes parcels without matching them against handlers, which would cost more than a vertex's arithmetic.
+  caf::invoke_message_result consume(caf::mailbox_element& element) override {
+    if (typeid(element) != typeid(Parcel)) return NumberedActor::consume(element);
+    receive(static_cast<Parcel&>(element).packet);
+    return caf::invoke_message_result::consumed;
+  }
+
+  void on_exit() override {
+    if (!site_) return;
+    if (!site_->done() && !group_->halted()) {
+      group_->halt(std::make_exception_ptr(EngineFailure(text("the actor of site ", number, " was killed"))));
+    }
+    site_.reset();
+    group_->depart();
+  }
+
+  [[nodiscard]] const char* name() const override { return "agents.site"; }
+
+ private:
+  void receive(Packet& packet) {
+    if (!site_ || group_->halted()) return quit();
+    try {
+      if (packet.slot == wake_slot) {
+        site_->start();
+      } else {
+        site_->deliver(std::move(packet));
+      }
+    } catch (...) {
+      // Left to CAF, it would be printed and lost.
+      group_->halt(std::current_exception());
+    }
+    if (site_->done() || group_->halted()) quit();
+  }
+
+  void send(Index site, Packet&& packet) override {
+    post(group_->actor(site), std::move(packet),
+         group_->waking == ActorGroup::Waking::through_worker ? context() : nullptr);
+  }
+
+  bool proceed() override {
+    if (group_->job().interrupt.requested()) group_->halt();
+    return !group_->halted();
+  }
+
+  std::shared_ptr<ActorGroup> group_;
+  std::optional<Site> site_;
+};
+
+}  // namespace
+
+void ActorGroup::spawn(caf::actor_system& system) {
+  const bool had_logger = caf::logger::current_logger() != nullptr;
+  try {
+    actors_.reserve(job_.layout.sites());
+    for (Index site = 0; site < job_.layout.sites() && !halted(); ++site) {
+      actors_.push_back(caf::actor_cast<caf::strong_actor_ptr>(
+          system.spawn<SiteActor, caf::lazy_init>(shared_from_this(), site)));
+      ++present_;
+      if (site % 1024 == 0 && job_.interrupt.requested()) halt();
+    }
+  } catch (...) {
+    halt(std::current_exception());
+  }
+  if (!had_logger) release_thread_logger();
+}
+
+void ActorGroup::wake_all(caf::execution_unit* unit) {
+  for (Index site = 0; site < actors_.size() && present_ > 0; ++site)
+    post(actor(site), Packet(0, wake_slot, 0), unit);
+}
+
+void ActorGroup::halt(std::exception_ptr error) {
+  const std::scoped_lock lock(mutex_);
+  if (!error_) error_ = std::move(error);
+  halted_ = true;
+  changed_.notify_all();
+}
+
+void ActorGroup::depart() {
+  if (--present_ > 0) return;
+  const std::scoped_lock lock(mutex_);
+  changed_.notify_all();
+}
+
+void ActorGroup::wait_until_gone_or_halted() {
+  std::unique_lock lock(mutex_);
+  changed_.wait(lock, [&] { return present_ == 0 || halted(); });
+}
+
+void ActorGroup::join() {
+  std::unique_lock lock(mutex_);
+  changed_.wait(lock, [&] { return present_ == 0; });
+  const auto error = std::exchange(error_, {});
+  lock.unlock();
+  actors_ = {};
+  if (error) std::rethrow_exception(error);
+}
+
+}  // namespace agents::detail

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <atomic>
+#include <caf/actor_control_block.hpp>
+#include <condition_variable>
+#include <exception>
+#include <memory>
+#include <mutex>
+#include <vector>
+
+#include "site/job.hpp"
+#include "site/packet.hpp"
+
+namespace agents::detail {
+
+/// The actors of one run, one for each site. They hold no handles to each other, which would keep them
+/// alive for ever; they look each other up here.
+class ActorGroup : public std::enable_shared_from_this<ActorGroup> {
+ public:
+  /// A host's scheduler runs an actor that was woken through a worker before all others, so a long run would
+  /// starve the host. There, actors are woken through the scheduler's own queue instead.
+  enum class Waking : std::uint8_t { through_worker, through_queue };
+
+  ActorGroup(const Job& job, Waking how) : waking(how), job_(job) {}
+
+  /// A failure to spawn halts the run.
+  void spawn(caf::actor_system& system);
+  /// Tells every actor that is left to start, or to quit if the run has halted.
+  void wake_all(caf::execution_unit* unit);
+  void wait_until_gone_or_halted();
+  /// Waits for the last actor, and throws what halted the run, if anything did.
+  void join();
+
+  // For the actors.
+  [[nodiscard]] const Job& job() const { return job_; }
+  [[nodiscard]] caf::abstract_actor& actor(Index site) const { return *actors_[site]->get(); }
+  [[nodiscard]] bool halted() const { return halted_.load(std::memory_order_relaxed); }
+  void halt(std::exception_ptr error = {});
+  void depart();
+
+  const Waking waking;
+
+ private:
+  const Job& job_;
+  std::vector<caf::strong_actor_ptr> actors_;
+  std::atomic<bool> halted_ = false;
+  alignas(64) std::atomic<std::size_t> present_ = 0;
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::exception_ptr error_;
+};
+
+}  // namespace agents::detail

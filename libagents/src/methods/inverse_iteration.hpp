@@ -1,0 +1,27 @@
+#pragma once
+
+#include "methods/stopping.hpp"
+
+// Eigenpairs by inverse iteration. Each changes the map's shift as it goes.
+namespace agents::detail {
+
+/// An eigenpair near the shift: steps at that shift until the pair stands out, then at the Rayleigh quotient.
+/// In real arithmetic it stalls if none stands out, as beside a complex pair.
+struct Nearest {
+  /// Then it minimises |A x| / |x| first, which only the nearest eigenvector does.
+  bool hermitian = false;
+  /// Of the diagonal that preconditions that search.
+  double floor = 0;
+
+  static auto fields(auto& self) { return std::tie(self.hermitian, self.floor); }
+};
+
+/// The Perron pair of an irreducible non-negative H, from a positive x: lazy power steps while they pay,
+/// then Noda's iteration. x stays non-negative, and no other eigenvector is.
+struct Noda {};
+
+template <Number T>
+Task<Finding> solve(const Nearest& method, const LocalProblem<T>& problem);
+Task<Finding> solve(const Noda& method, const LocalProblem<double>& problem);
+
+}  // namespace agents::detail

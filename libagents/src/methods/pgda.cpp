@@ -1,0 +1,29 @@
+#include "methods/pgda.hpp"
+
+namespace agents::detail {
+
+/// x <- x - Q^-2 A* A x. Where A is a filter, each product goes hop by hop, and this is PGDA-1h.
+template <Number T>
+Task<Finding> solve(const Pgda& method, const LocalProblem<T>& problem) {
+  DiagonalPreconditioner<T> q(problem.site, method.q, Equations::normal);
+  co_await q.set_up(problem.a);
+  const auto* const over_q_squared = q.diagonal();
+  AcceleratedIterate x(problem, method.acceleration);
+  DescentStopping stopping(problem, x, over_q_squared);
+  Workspace<T> work(problem.site, 2);
+  T *const y = work[0], *const z = work[1];
+
+  problem.site.enter(Phase::iterations);
+  while (stopping.wants_more()) {
+    const auto step = x.subtract([=](auto i) { return over_q_squared[i] * z[i]; });
+    co_await problem.a.apply(Side::forward, x.values(), y, {});  // y = A x
+    co_await problem.a.apply(Side::adjoint, y, z, step);         // z = A* y, and x -= Q^-2 z
+    co_await stopping.end_step(y);
+  }
+  co_return co_await stopping.finish();
+}
+
+template Task<Finding> solve(const Pgda&, const LocalProblem<double>&);
+template Task<Finding> solve(const Pgda&, const LocalProblem<Complex>&);
+
+}  // namespace agents::detail

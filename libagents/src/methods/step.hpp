@@ -1,0 +1,60 @@
+#pragma once
+
+#include "agents/result.hpp"
+#include "methods/inverse_iteration.hpp"
+#include "methods/krylov.hpp"
+#include "methods/lobpcg.hpp"
+#include "methods/pgda.hpp"
+#include "methods/spgda.hpp"
+
+namespace agents::detail {
+
+/// Answers with A times the start.
+struct Multiply {};
+
+/// Answers with a diagonal preconditioner times the start.
+struct Precondition {
+  Diagonal q{};
+  Equations equations = Equations::plain;
+
+  static auto fields(auto& self) { return std::tie(self.q, self.equations); }
+};
+
+/// A method, with its own parameters.
+using Step = std::variant<Pgda, Spgda, ConjugateGradients, Cgls, Minres, Bicgstab, Lobpcg, Nearest, Noda,
+                          Multiply, Precondition>;
+
+/// What others need to know about a step.
+struct Traits {
+  /// Checkpoints store it.
+  std::uint8_t number;
+  /// As a result names it, on a matrix.
+  Method method;
+  /// Whether it multiplies by A*.
+  bool adjoint = false;
+  Diagonal q{};
+  Acceleration acceleration = Acceleration::krylov;
+};
+
+Traits traits_of(const Step& step);
+
+/// A run as plain data, so that any engine can carry it.
+struct Recipe {
+  Step step{};
+  Goal goal{};
+  /// A = H - shift I, in the layout's units.
+  Complex shift{};
+  Field field = Field::real;
+  /// The vectors in the start, and after it.
+  Index width = 1;
+  Index locked = 0;
+  Form form{};
+};
+
+Program make_program(const Recipe& recipe);
+
+std::string encode(const Recipe& recipe);
+/// Throws InvalidInput unless the bytes are a recipe for a job with so many inputs.
+Recipe decode_recipe(std::string_view bytes, std::size_t inputs);
+
+}  // namespace agents::detail

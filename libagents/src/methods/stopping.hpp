@@ -1,0 +1,99 @@
+#pragma once
+
+#include "site/linear_map.hpp"
+
+namespace agents::detail {
+
+struct Goal {
+  /// On |A x| / |x|, or with a right side on |b - A x|. In the layout's units.
+  double tolerance = 0;
+  /// The site's iteration count at which to give up.
+  std::uint64_t limit = 0;
+  /// Whether to run exactly `limit` iterations.
+  bool fixed = false;
+
+  static auto fields(auto& self) { return std::tie(self.tolerance, self.limit, self.fixed); }
+};
+
+/// What a method is given on one site. It leaves its answer in x.
+template <Number T>
+struct LocalProblem {
+  Site& site;
+  ShiftedMap<T>& a;
+  Block<T> x;
+  const Goal& goal;
+  /// How many of the job's inputs after the start are vectors to stay orthogonal to.
+  Index locked;
+};
+
+/// The global sums that tell how good x is, given its residual r = b - A x.
+struct Norms {
+  static constexpr std::size_t width = 4;
+
+  /// One vertex's terms, followed by the method's own.
+  template <Number T, std::same_as<double>... More>
+  static std::array<double, width + sizeof...(More)> terms(T x, T r, More... more) {
+    return {square(r), square(x), inner(x, r), cross(x, r), more...};
+  }
+
+  template <std::size_t N>
+  explicit Norms(const std::array<double, N>& sums)
+      : residual(std::sqrt(sums[0])), size(std::sqrt(sums[1])), overlap(sums[2], sums[3]) {}
+
+  double residual;
+  double size;
+  /// x* r
+  Complex overlap;
+};
+
+/// When to stop solving A x = b. Every site holds one and feeds it the same sums, so they all agree.
+class StoppingRule {
+ public:
+  enum class Target : std::uint8_t { null_vector, linear_system, nonsingular_system };
+
+  /// The goal is |r| <= tolerance |x|, or |r| <= reduction times the first |r|. For a nonsingular system,
+  /// whose unknowns may have any scale, it is |r| <= tolerance.
+  StoppingRule(Target target, double tolerance, double reduction = 0)
+      : target_(target), tolerance_(tolerance), reduction_(reduction) {}
+
+  std::optional<Ending> test(const Norms& now) {
+    constexpr double nothing = 1e-12;
+    if (!std::isfinite(now.residual) || !std::isfinite(now.size)) return Ending::grew;
+    if (!first_) first_ = now;
+    if (now.size > 0) {
+      relative_ = now.residual / now.size;
+      // Once x has all but vanished, a residual kept by recurrence is mostly rounding.
+      if (*relative_ < best_ && now.size > 1e-6 * first_->size) {
+        best_ = *relative_;
+        quotient_ = -now.overlap / square(now.size);
+      }
+    }
+    const bool may_vanish = target_ == Target::null_vector;
+    if (may_vanish && now.size == 0) return Ending::vanished;
+    if (now.residual <= std::max(tolerance_ * (target_ == Target::nonsingular_system ? 1 : now.size),
+                                 reduction_ * first_->residual))
+      return Ending::reached;
+    if (may_vanish && now.size <= nothing * first_->size) return Ending::vanished;
+    return std::nullopt;
+  }
+
+  /// Below this, a residual that is kept by recurrence from `start` on is mostly rounding.
+  [[nodiscard]] double noise(const Norms& start) const {
+    return 1e-15 * (target_ == Target::nonsingular_system ? start.residual : start.size);
+  }
+  /// The latest |r| / |x|.
+  [[nodiscard]] std::optional<double> relative_residual() const { return relative_; }
+  /// x* A x / x* x at the iterate with the least residual.
+  [[nodiscard]] Complex best_quotient() const { return quotient_; }
+
+ private:
+  Target target_;
+  double tolerance_;
+  double reduction_;
+  std::optional<Norms> first_;
+  std::optional<double> relative_;
+  double best_ = std::numeric_limits<double>::infinity();
+  Complex quotient_;
+};
+
+}  // namespace agents::detail

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <optional>
+#include <stop_token>
+
+namespace agents::detail {
+
+/// Why a run stopped. It is a claim, of which `verify/` makes a status. Checkpoints store the numbers.
+enum class Ending : std::uint8_t {
+  reached,     ///< the method's own stopping rule was met
+  completed,   ///< a fixed number of iterations ran
+  exhausted,   ///< the iteration limit came first
+  vanished,    ///< the iterate shrank to nothing
+  grew,        ///< the iterate's Q-norm grew, or it overflowed
+  indefinite,  ///< conjugate gradients met a direction of negative curvature
+  stalled,
+  interrupted,
+  lost,  ///< no worker is left
+};
+
+/// For a number from a file or the wire.
+constexpr bool is_known(Ending ending) { return static_cast<int>(ending) < 9; }
+
+/// Whether the run was ended from outside, or by its limit, so that no other should follow it.
+constexpr bool is_cut_short(Ending ending) {
+  return ending == Ending::exhausted || ending == Ending::interrupted || ending == Ending::lost;
+}
+
+/// Tells a run to stop. Any thread may ask.
+struct Interrupt {
+  std::stop_token token{};
+  std::optional<std::chrono::steady_clock::time_point> deadline{};
+
+  [[nodiscard]] bool possible() const { return token.stop_possible() || deadline; }
+  [[nodiscard]] bool requested() const {
+    return token.stop_requested() || (deadline && std::chrono::steady_clock::now() >= *deadline);
+  }
+};
+
+}  // namespace agents::detail

@@ -1,0 +1,51 @@
+#include "model/problem.hpp"
+
+namespace agents::detail {
+
+Problem::Problem(Operator h, const Team& team) : team_(&team) {
+  if (auto* const matrix = std::get_if<Matrix>(&h)) {
+    facts_ = Access::data(*matrix).facts(team);
+    facts_.reach = static_cast<Index>(matrix->width());
+    shifts_.push_back(std::move(*matrix));
+  } else {
+    const auto& data = Access::data(filter_.emplace(std::get<Filter>(std::move(h))));
+    facts_ = data.facts();
+    facts_.filter = true;
+    facts_.reach = static_cast<Index>(filter_->degree());
+    shifts_ = data.shifts;
+  }
+}
+
+Problem::Problem(Matrix matrix, double factor, std::vector<double> diagonal, double scale, const Team& team)
+    : team_(&team),
+      shifts_{std::move(matrix)},
+      factor_(factor),
+      diagonal_(std::move(diagonal)),
+      facts_{.scale = scale} {}
+
+const Sparse& Problem::network() const {
+  return filter_ ? *Access::data(*filter_).network() : Access::data(shifts_.front()).network();
+}
+
+Vector Problem::times(const Vector& x) const {
+  if (filter_) return Access::data(*filter_).times(x, *team_);
+  auto y = product(Access::data(shifts_.front()).entries(), x, *team_);
+  for (std::size_t i = 0; i < diagonal_.size(); ++i)
+    y.real()[i] = factor_ * y.real()[i] + diagonal_[i] * x.real()[i];
+  return y;
+}
+
+std::string Problem::describe_asymmetry() const {
+  const auto [i, j] = facts_.asymmetry;
+  if (filter_) return text("the filter differs from its adjoint in the row of vertex ", names()[i]);
+  if (i == j) return text("entry (", names()[i], ", ", names()[i], ") is not real");
+  return text("entry (", names()[i], ", ", names()[j], ") is not the conjugate of entry (", names()[j], ", ",
+              names()[i], ")");
+}
+
+Matrix as_matrix(const Operator& h) {
+  const auto* const filter = std::get_if<Filter>(&h);
+  return filter != nullptr ? filter->expand() : std::get<Matrix>(h);
+}
+
+}  // namespace agents::detail

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "site/linear_map.hpp"
+
+namespace agents::detail {
+
+/// M, an approximate inverse, as one site sees it.
+template <Number T>
+class SitePreconditioner {
+ public:
+  virtual ~SitePreconditioner() = default;
+  /// Builds M for the map at its present shift.
+  virtual Task<> set_up(ShiftedMap<T>& a) = 0;
+  /// z = M r. `then` runs on each tile as soon as z is ready there.
+  virtual Task<> apply(Block<T> r, Block<T> z, Pass then) = 0;
+  /// M's entries if it is diagonal, which a method may fuse into its own sweeps. Otherwise null.
+  [[nodiscard]] virtual const double* diagonal() const { return nullptr; }
+};
+
+}  // namespace agents::detail

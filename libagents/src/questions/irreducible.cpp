@@ -1,0 +1,87 @@
+#include "questions/irreducible.hpp"
+
+#include "questions/extremes.hpp"
+
+namespace agents::detail {
+namespace {
+
+/// X^-1 H X for a positive diagonal X, which is kept as logarithms since it may span any range.
+///
+/// Far from normal, a small residual says little about the root. But the row sums of any such matrix bracket
+/// it (Collatz and Wielandt), and they meet as X nears the Perron vector, its smallest entries included.
+class Rescaled {
+ public:
+  explicit Rescaled(Sparse h) : matrix(std::move(h)), logs_(matrix.size()) {}
+
+  /// Takes in an approximate Perron vector of the present matrix, whose entries below `trusted` times the
+  /// largest are noise.
+  void absorb(Vector x, double trusted) {
+    const auto factors = x.real();
+    const auto least = trusted * std::ranges::max(factors);
+    for (auto& factor : factors) factor = std::max(factor, least);
+    matrix.for_each([&](Index i, Index j, Index k) { matrix.values.real()[k] *= factors[j] / factors[i]; });
+    for (std::size_t i = 0; i < logs_.size(); ++i) logs_[i] += std::log(factors[i]);
+  }
+
+  /// X 1
+  [[nodiscard]] Vector vector() const {
+    std::vector<double> x(logs_.size());
+    std::ranges::transform(logs_, x.begin(),
+                           [top = std::ranges::max(logs_)](double log) { return std::exp(log - top); });
+    return unit_magnitudes(std::move(x));
+  }
+
+  Sparse matrix;
+
+ private:
+  std::vector<double> logs_;
+};
+
+}  // namespace
+
+Vector unit_magnitudes(Vector x) {
+  for (auto& value : x.real()) value = std::abs(value);
+  return scaled(x, 1 / norm(x));
+}
+
+Outcome irreducible_perron(Runner& runner, Sparse h) {
+  constexpr int most_passes = 2000;
+  constexpr double rough = 1e-7;
+  const auto fine = 0.01 * runner.options().tolerance;
+  const Vector ones = std::vector(h.size(), 1.0);
+  Rescaled balanced(std::move(h));
+  Outcome pair{.ending = Ending::reached};
+  for (int pass = 0, fine_passes = 0;; ++pass) {
+    const auto sums = row_sums(balanced.matrix);
+    const auto [low, high] = std::ranges::minmax(sums);
+    pair.block = {balanced.vector()};
+    double root = 0;
+    for (std::size_t i = 0; i < sums.size(); ++i) root += sums[i] * std::norm(pair.x()[i]);
+    pair.value = root;
+    if (high - low <= 10 * fine * high || is_cut_short(pair.ending) || fine_passes == 3) return pair;
+    if (pass == most_passes) {
+      runner.note(
+          text("The matrix is far from normal, and all that is certain of its Perron root is that it lies "
+               "between ",
+               low, " and ", high, "."));
+      return pair;
+    }
+
+    Placement placement({Access::matrix(share(balanced.matrix), Names()), runner.team()});
+    const auto& problem = placement.problem();
+    const bool symmetric = pass == 0 && problem.facts().self_adjoint;
+    const bool is_close = symmetric || high - low <= 0.1 * high;
+    const auto tightening = (is_close ? std::max(fine, 1e-15) : rough) / runner.options().tolerance;
+    auto outcome = symmetric ? find(runner, placement, Extreme{End::largest},
+                                    {block_of(ones), aim_at_extreme(problem, runner.options(), tightening)})
+                             : find(runner, placement, PerronRoot{},
+                                    {block_of(ones), aim(problem.facts(), runner.options(), tightening)});
+    if (is_cut_short(outcome.ending)) pair.ending = outcome.ending;
+    if (is_usable(outcome.x())) outcome.x() = unit_magnitudes(std::move(outcome.x()));
+    if (symmetric) return {pair.ending, outcome.value, 0, std::move(outcome.block)};
+    if (is_usable(outcome.x())) balanced.absorb(std::move(outcome.x()), 100 * rough);
+    fine_passes += is_close ? 1 : 0;
+  }
+}
+
+}  // namespace agents::detail

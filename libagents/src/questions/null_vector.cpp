@@ -1,0 +1,113 @@
+#include "questions/null_vector.hpp"
+
+namespace agents::detail {
+namespace {
+
+bool is_one_hop(Algorithm algorithm) {
+  return algorithm == Algorithm::pgda_1h || algorithm == Algorithm::spgda_1h;
+}
+
+/// H in the form that the algorithm takes.
+Operator shaped_for(const Operator& h, Algorithm algorithm) {
+  if (algorithm == Algorithm::automatic) return h;
+  if (!is_one_hop(algorithm)) return as_matrix(h);
+  const auto* const matrix = std::get_if<Matrix>(&h);
+  if (matrix == nullptr) return h;
+  try {
+    return Filter::polynomial(*matrix, {0.0, 1.0});
+  } catch (const InvalidInput& wide) {
+    refuse(to_string(algorithm), " takes a matrix as a filter's one shift, and ", wide.what(),
+           ". Give the matrix as a filter, or use pgda or spgda");
+  }
+}
+
+}  // namespace
+
+NullVectorSolver::NullVectorSolver(Runner& runner, const Operator& h, Complex lambda)
+    : runner_(runner),
+      lambda_(lambda),
+      placement_({shaped_for(h, runner.options().algorithm), runner.team()}, lambda),
+      own_diagonal_(runner.options().own_preconditioner) {
+  check_named();
+  if (!own_diagonal_.empty()) check_own_diagonal();
+  if (could_use_weights(problem().facts(), lambda, runner.options()))
+    metric_ = Access::data(problem().shifts().front()).symmetrising_weights().value_or(std::vector<double>());
+  steps_ = choose(problem().facts(), KnownEigenvalue{lambda, !metric_.empty()}, runner.options());
+}
+
+void NullVectorSolver::check_named() const {
+  const auto& options = runner_.options();
+  const bool symmetric = is_symmetric(options.algorithm);
+  const auto* const instead = is_one_hop(options.algorithm) ? "; pgda-1h serves" : "; pgda serves";
+  if (symmetric && !problem().facts().hermitian) {
+    refuse(to_string(options.algorithm),
+           " needs a Hermitian matrix, and this one is not Hermitian: ", problem().describe_asymmetry(),
+           instead);
+  }
+  if (symmetric && std::abs(lambda_.imag()) > structure_tolerance * problem().facts().scale) {
+    refuse(to_string(options.algorithm), " needs a real eigenvalue, or H - lambda I is not Hermitian",
+           instead);
+  }
+}
+
+void NullVectorSolver::check_own_diagonal() const {
+  const auto& options = runner_.options();
+  if (options.algorithm == Algorithm::automatic)
+    refuse("a preconditioner of your own needs a named algorithm");
+  if (options.preconditioner != Preconditioner::automatic)
+    refuse("give a named preconditioner or your own, not both");
+  check_vector(own_diagonal_, "the preconditioner", problem().size(), problem().names());
+
+  // The paper's Q, by the same exchanges, but here and now: no actor may start on bad input.
+  const bool plain = is_symmetric(options.algorithm);
+  const Precondition paper{{Diagonal::Rule::paper, 0, plain ? 0 : problem().facts().reach},
+                           plain ? Equations::plain : Equations::normal};
+  const Vector ones = std::vector(problem().size(), 1.0);
+  Placement placement(problem(), lambda_);
+  auto m =
+      Runner(Threads(1), {}, ones.size()).run(placement, paper, {.start = block_of(ones), .shift = lambda_});
+  for (std::size_t i = 0; i < ones.size(); ++i) {
+    const auto least = placement.unit() / (plain ? m.x().real()[i] : std::sqrt(m.x().real()[i]));
+    if (own_diagonal_.real()[i] < least * (1 - structure_tolerance)) {
+      refuse("the preconditioner is ", own_diagonal_.real()[i], " at vertex ", problem().names()[i],
+             ", but must be positive and at least the paper's ", least);
+    }
+  }
+}
+
+bool NullVectorSolver::settles(Outcome& outcome, Method method) const {
+  if (outcome.ending == Ending::reached || is_cut_short(outcome.ending)) return true;
+  if (outcome.ending == Ending::stalled) return Residual(problem(), outcome.x(), lambda_).size < 1e-14;
+  if (outcome.ending != Ending::completed)
+    return outcome.ending == Ending::vanished && method != Method::bicgstab;
+  // Growth may be too slow to show, but a quotient beyond lambda proves that lambda is not extreme.
+  if (method != Method::spgda || !is_usable(outcome.x()) || !metric_.empty()) return true;
+  const auto beyond = (lambda_ - Residual(problem(), canonical(outcome.x()), {}).eigenvalue).real();
+  const auto& facts = problem().facts();
+  return (lambda_.real() <= facts.centre ? beyond : -beyond) <= runner_.options().tolerance * facts.scale;
+}
+
+Outcome NullVectorSolver::solve(const Vector& start, double tightening) {
+  const Inputs inputs{.start = block_of(start),
+                      .tolerance = aim(problem().facts(), runner_.options(), tightening),
+                      .shift = lambda_,
+                      .metric = metric_.empty() ? nullptr : &metric_,
+                      .own_diagonal = own_diagonal_.empty() ? nullptr : &own_diagonal_};
+  const auto is_schur = [](const Step& step) { return traits_of(step).q.rule == Diagonal::Rule::schur; };
+  const auto before = runner_.account.iterations;
+  for (auto trying = current_;;) {
+    // A fixed run reports the iterations of the method that answered.
+    if (runner_.options().iterations) runner_.account.iterations = before;
+    auto outcome = runner_.run(placement_, steps_[trying], inputs);
+    if (trying + 1 == steps_.size()) return outcome;
+    if (!settles(outcome, traits_of(steps_[trying]).method)) {
+      current_ = ++trying;
+    } else if (outcome.ending == Ending::vanished && is_schur(steps_.back()) && !is_schur(steps_[trying])) {
+      trying = steps_.size() - 1;
+    } else {
+      return outcome;
+    }
+  }
+}
+
+}  // namespace agents::detail

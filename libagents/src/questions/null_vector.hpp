@@ -1,0 +1,34 @@
+#pragma once
+
+#include "questions/question.hpp"
+
+namespace agents::detail {
+
+/// Projects starts on the eigenspace of a known eigenvalue, falling back on a safer step when a guess fails.
+class NullVectorSolver {
+ public:
+  /// Refuses a named method that does not apply to H.
+  NullVectorSolver(Runner& runner, const Operator& h, Complex lambda);
+
+  [[nodiscard]] const Problem& problem() const { return placement_.problem(); }
+  /// Later calls begin with the step that served this one.
+  Outcome solve(const Vector& start, double tightening = 1);
+
+ private:
+  void check_named() const;
+  void check_own_diagonal() const;
+  [[nodiscard]] bool settles(Outcome& outcome, Method method) const;
+
+  Runner& runner_;
+  Complex lambda_;
+  Placement placement_;
+  Vector metric_;
+  Vector own_diagonal_;
+  std::vector<Step> steps_;
+  std::size_t current_ = 0;
+};
+
+/// Finds up to `count` orthonormal eigenvectors, and concludes. `first` is a start for the first of them.
+Result solve_known(Runner& runner, const Operator& h, Complex lambda, const Vector& first);
+
+}  // namespace agents::detail

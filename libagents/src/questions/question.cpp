@@ -1,0 +1,90 @@
+#include "questions/question.hpp"
+
+namespace agents::detail {
+namespace {
+
+bool is_positive(double value) { return value > 0 && std::isfinite(value); }
+
+void check(const Options& options, std::size_t size, const Names& names) {
+  if (!is_positive(options.tolerance)) refuse("the tolerance must be positive and finite");
+  if (options.floor && !is_positive(*options.floor)) refuse("the floor must be positive and finite");
+  if (options.count == 0) refuse("the count must be at least 1");
+  if (options.snapshot_interval == 0) refuse("the snapshot interval must be at least 1");
+  if (options.initial.empty()) return;
+  check_vector(options.initial, "the start", size, names);
+  if (norm(options.initial) == 0) refuse("the start is the zero vector");
+}
+
+std::uint64_t fingerprint(const Options& options, const Describe& describe) {
+  Fingerprint print;
+  describe(print);
+  print.add(options.algorithm).add(options.acceleration).add(options.preconditioner);
+  print.add(std::span(options.own_preconditioner)).add(options.floor.value_or(0));
+  print.add(options.iterations.has_value())
+      .add(options.iterations.value_or(0))
+      .add(options.count.value_or(0));
+  print.add(options.initial.real()).add(options.initial.imag()).add(options.seed);
+  // Later vectors depend on how well the earlier ones were found.
+  if (options.count > 1) print.add(options.tolerance);
+  return print.value();
+}
+
+}  // namespace
+
+void add_to(Fingerprint& print, const Sparse& matrix) {
+  print.add(std::span(matrix.starts))
+      .add(std::span(matrix.columns))
+      .add(matrix.values.real())
+      .add(matrix.values.imag());
+}
+
+void require_automatic(const Options& options, std::string_view question) {
+  const auto refuse_if = [&](bool given, std::string_view option) {
+    if (given)
+      refuse(question, " chooses its own method; ", option, " applies only with an exact eigenvalue");
+  };
+  refuse_if(options.algorithm != Algorithm::automatic, "a named algorithm");
+  refuse_if(options.acceleration == Acceleration::none || options.acceleration == Acceleration::local,
+            "an acceleration other than krylov");
+  refuse_if(options.preconditioner != Preconditioner::automatic || !options.own_preconditioner.empty(),
+            "a named preconditioner");
+  refuse_if(options.iterations.has_value(), "a fixed number of iterations");
+}
+
+Runner begin_runs(const Engine& engine, const Options& options, std::size_t size, const Names& names,
+                  const Describe& describe) {
+  check(options, size, names);
+  return {engine, options, size, options.checkpoint.empty() ? 0 : fingerprint(options, describe)};
+}
+
+Runner begin_runs(const Engine& engine, const Options& options, const Graph& graph, std::string_view name,
+                  Answers answers, const Describe& details) {
+  require_automatic(options, name);
+  if (answers == Answers::one && options.count > 1) refuse(name, " gives one vector, so it takes no count");
+  return begin_runs(engine, options, graph.size(), graph.names(), [&](Fingerprint& print) {
+    add_to(print.add(std::span(name)), *Access::data(graph).weights);
+    if (details) details(print);
+  });
+}
+
+Vector start_of(const Options& options, std::size_t size, std::size_t vector) {
+  if (vector > 0) return random_vector(size, mix(options.seed) + vector, -0.5);
+  return options.initial.empty() ? random_vector(size, options.seed) : options.initial;
+}
+
+Vector generic_start(const Options& options, std::size_t size, std::size_t vector) {
+  if (vector > 0 || options.initial.empty()) return start_of(options, size, vector);
+  auto x = canonical(options.initial);
+  const auto noise = random_vector(size, options.seed, -0.5);
+  const auto visible = 1e3 * options.tolerance * std::sqrt(static_cast<double>(size));
+  add_multiple(x, std::clamp(visible, 1e-4, 1.0) / norm(noise), noise);
+  return x;
+}
+
+Vector as_distribution(std::vector<double> weights) {
+  const auto total = static_cast<double>(std::accumulate(weights.begin(), weights.end(), 0.0L));
+  for (auto& weight : weights) weight /= total;
+  return weights;
+}
+
+}  // namespace agents::detail

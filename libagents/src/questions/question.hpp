@@ -1,0 +1,48 @@
+#pragma once
+
+#include "model/dense.hpp"
+#include "questions/choose.hpp"
+#include "run/runner.hpp"
+#include "support/hash.hpp"
+#include "verify/verifier.hpp"
+
+// What the questions share.
+namespace agents::detail {
+
+/// Adds a question and its data to a checkpoint's fingerprint.
+using Describe = std::function<void(Fingerprint&)>;
+void add_to(Fingerprint& print, const Sparse& matrix);
+
+/// Refuses bad options.
+Runner begin_runs(const Engine& engine, const Options& options, std::size_t size, const Names& names,
+                  const Describe& describe);
+
+enum class Answers : std::uint8_t { one, several };
+
+/// The same for a question about a graph, which chooses its own method. `details` adds its own parameters.
+Runner begin_runs(const Engine& engine, const Options& options, const Graph& graph, std::string_view name,
+                  Answers answers, const Describe& details = {});
+
+/// Refuses the options that name one of the paper's methods, which need the eigenvalue exactly.
+void require_automatic(const Options& options, std::string_view question);
+
+/// Runs the steps that `choose` gives, each from the same start, until one reaches its goal.
+template <class Wanted>
+Outcome find(Runner& runner, Placement& placement, Wanted wanted, const Inputs& inputs) {
+  Outcome outcome;
+  for (const auto& step : choose(placement.problem().facts(), wanted, runner.options())) {
+    outcome = runner.run(placement, step, inputs);
+    if (outcome.ending == Ending::reached || is_cut_short(outcome.ending)) break;
+  }
+  return outcome;
+}
+
+/// The user's start for the first vector, and seeded random ones otherwise.
+Vector start_of(const Options& options, std::size_t size, std::size_t vector = 0);
+/// A start that cannot miss the wanted eigenvector: the user's own may be another one, or orthogonal to it.
+Vector generic_start(const Options& options, std::size_t size, std::size_t vector = 0);
+
+/// Non-negative weights, not all 0, divided by their sum.
+Vector as_distribution(std::vector<double> weights);
+
+}  // namespace agents::detail

@@ -1,0 +1,135 @@
+// Centrality and PageRank.
+#include "agents/questions.hpp"
+#include "questions/perron.hpp"
+#include "questions/question.hpp"
+
+namespace agents {
+
+using namespace detail;
+
+namespace {
+
+/// A^T, whose row i lists the arcs into i.
+Matrix in_arcs(const GraphData& graph) {
+  const auto entries =
+      graph.direction == Direction::undirected ? graph.weights : share(adjoint(*graph.weights));
+  return Access::matrix(entries, graph.names, graph.symmetry(), graph.arcs);
+}
+
+Vector teleport_of(const Surfer& surfer, const Graph& graph) {
+  if (surfer.teleport.empty()) return std::vector(graph.size(), 1 / static_cast<double>(graph.size()));
+  check_vector(surfer.teleport, "the teleport vector", graph.size(), graph.names());
+  if (const auto least = std::ranges::min_element(surfer.teleport); *least < 0) {
+    refuse("the teleport weight of vertex ",
+           graph.names()[static_cast<std::size_t>(least - surfer.teleport.begin())], " is negative");
+  }
+  auto weights = surfer.teleport;
+  const auto largest = std::ranges::max(weights);
+  if (largest == 0) refuse("the teleport vector is all zeros");
+  for (auto& weight : weights) weight /= largest;
+  return as_distribution(std::move(weights));
+}
+
+/// The equations (D - damping A^T) y = teleport, with x = D y. They keep A's own values, which for most
+/// graphs are all 1 and need no storage, and they are symmetric if the graph is.
+class PageRankSystem {
+ public:
+  PageRankSystem(const Runner& runner, const GraphData& graph, double damping)
+      : degrees_(row_sums(*graph.weights)), placement_(problem_of(runner, graph, damping)) {}
+
+  Placement& placement() { return placement_; }
+
+  [[nodiscard]] Vector unknowns_of(Vector x) const {
+    for (std::size_t i = 0; i < x.size(); ++i) x.real()[i] /= degrees_[i];
+    return x;
+  }
+  [[nodiscard]] std::vector<double> ranks_of(const Vector& y) const {
+    std::vector<double> x(y.size());
+    for (std::size_t i = 0; i < x.size(); ++i) x[i] = std::max(y.real()[i] * degrees_[i], 0.0);
+    return x;
+  }
+  /// |G x - x| / |x| for the surfer's whole transition matrix G, whose scale is 1.
+  [[nodiscard]] double residual(const Vector& x, const Vector& teleport) const {
+    auto r = placement_.problem().times(unknowns_of(x));
+    add_multiple(r, -std::accumulate(r.real().begin(), r.real().end(), 0.0), teleport);
+    return norm(r) / norm(x);
+  }
+
+ private:
+  Problem problem_of(const Runner& runner, const GraphData& graph, double damping) {
+    const auto largest = std::ranges::max(degrees_);
+    if (largest > 1e300) refuse("the weights at a vertex add up to more than 1e300");
+    // Any positive number serves a dangling vertex, as no column entry is divided by it.
+    std::ranges::replace(degrees_, 0.0, largest > 0 ? std::min(largest, 1.0) : 1.0);
+    return {in_arcs(graph), -damping, degrees_, std::ranges::max(degrees_), runner.team()};
+  }
+
+  std::vector<double> degrees_;
+  Placement placement_;
+};
+
+}  // namespace
+
+Result centrality(const Engine& engine, const Graph& graph, const Options& options) {
+  Access::data(graph).require_non_negative("centrality");
+  if (!options.initial.empty())
+    refuse("centrality is the limit from the all-ones start, so it takes no other");
+  auto runner = begin_runs(engine, options, graph, "centrality", Answers::one);
+  const auto h = in_arcs(Access::data(graph));
+  const auto pair = perron_pair(runner, h);
+  const bool acyclic = pair.root == 0 && pair.ending == Ending::reached;
+  if (acyclic) {
+    runner.note(
+        "The graph is acyclic, so every eigenvalue is 0 and centrality means nothing here. The vector is "
+        "equal on the sinks; PageRank ranks such a graph.");
+  } else if (pair.leading_classes > 1) {
+    runner.note(text("The answer is not unique: ", pair.leading_classes,
+                     " components share the largest eigenvalue. This is the limit from the all-ones start."));
+  }
+  Verifier verifier(options);
+  verifier.add({h, runner.team()}, pair.x, acyclic ? std::optional<Complex>(0) : std::nullopt);
+  if (const auto zeros = std::ranges::count(pair.x.real(), 0.0); zeros > 0 && !acyclic) {
+    runner.note(text("Centrality is 0 at ", zeros, " of the ", graph.size(),
+                     " vertices: no path leads there from the leading component."));
+  }
+  return verifier.conclude(runner.close(), pair.ending);
+}
+
+Result pagerank(const Engine& engine, const Graph& graph, const Surfer& surfer, const Options& options) {
+  const auto& data = Access::data(graph);
+  data.require_non_negative("PageRank");
+  if (!(surfer.damping >= 0 && surfer.damping < 1)) {
+    refuse(
+        "the damping must be at least 0 and below 1; for a walk with no jumps, ask for the stationary "
+        "distribution");
+  }
+  const auto teleport = teleport_of(surfer, graph);
+  if (options.initial.is_complex()) refuse("the start of PageRank must be real");
+  auto runner = begin_runs(engine, options, graph, "pagerank", Answers::one,
+                           [&](Fingerprint& print) { print.add(surfer.damping).add(teleport.real()); });
+  PageRankSystem system(runner, data, surfer.damping);
+
+  auto x = teleport;
+  if (!options.initial.empty()) x = scaled(options.initial, norm(teleport) / norm(options.initial));
+  auto y = system.unknowns_of(scaled(x, 1 / (1 - surfer.damping)));
+  // The ranks are at least the teleport vector, and add up to at most 1 / (1 - damping) times as much.
+  auto tolerance = 0.5 * options.tolerance * norm(teleport) * std::max(1.0, 0.1 / (1 - surfer.damping));
+  auto ending = Ending::stalled;
+  double residual = 0;
+  for (int attempt = 0; attempt < 4; ++attempt) {
+    auto outcome = find(runner, system.placement(), LinearSystem{data.symmetry()},
+                        {block_of(y), tolerance, 0, &teleport});
+    ending = is_cut_short(outcome.ending) ? outcome.ending : Ending::reached;
+    if (is_finite(outcome.x())) y = std::move(outcome.x());
+    auto ranks = system.ranks_of(y);
+    x = std::ranges::max(ranks) > 0 ? as_distribution(std::move(ranks)) : teleport;
+    residual = system.residual(x, teleport);
+    if (residual <= options.tolerance || outcome.ending != Ending::reached) break;
+    tolerance *= 0.25 * options.tolerance / residual;
+  }
+  Verifier verifier(options);
+  verifier.add(std::move(x), 1.0, residual);
+  return verifier.conclude(runner.close(), ending);
+}
+
+}  // namespace agents

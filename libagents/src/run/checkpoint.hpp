@@ -1,0 +1,59 @@
+#pragma once
+
+#include <chrono>
+#include <filesystem>
+#include <optional>
+#include <vector>
+
+#include "agents/vector.hpp"
+#include "model/ending.hpp"
+
+namespace agents::detail {
+
+/// What became of one run on an engine.
+struct Outcome {
+  Ending ending = Ending::interrupted;
+  /// The eigenvalue found, or the most useful Rayleigh quotient seen.
+  Complex value{};
+  std::uint64_t iterations = 0;
+  std::vector<Vector> block{};
+
+  /// The block's first vector.
+  [[nodiscard]] Vector& x() { return block.front(); }
+};
+
+/// The state of a solve, in a file. A solve is a sequence of runs, each decided by the outcomes before it;
+/// so those outcomes and the latest iterate are all that it takes to get back to the same place.
+class Checkpoint {
+ public:
+  /// Reads the file if there is one. Refuses a damaged one, or one of another problem, and leaves it alone.
+  Checkpoint(std::filesystem::path path, std::uint64_t problem, std::chrono::milliseconds interval);
+
+  /// Moves on to the next run, and gives what is stored for it, in vectors of `size`, if the signature fits.
+  std::optional<Outcome> begin_run(std::uint64_t signature, std::size_t size);
+  /// Notes the present run's state, and writes the file if the interval has passed.
+  void record(const Outcome& outcome);
+  /// Writes what is not yet written.
+  void save();
+
+ private:
+  struct Record {
+    std::uint64_t signature = 0;
+    /// Without its block, whose vectors lie end to end in the arrays.
+    Outcome outcome{};
+    std::vector<double> real{};
+    std::vector<double> imag{};
+  };
+
+  void load(std::string_view bytes);
+
+  std::filesystem::path path_;
+  std::uint64_t problem_;
+  std::chrono::milliseconds interval_;
+  std::chrono::steady_clock::time_point due_;
+  std::vector<Record> records_;
+  std::size_t runs_ = 0;
+  bool dirty_ = false;
+};
+
+}  // namespace agents::detail

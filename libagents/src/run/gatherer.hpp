@@ -1,0 +1,56 @@
+#pragma once
+
+#include <functional>
+#include <mutex>
+
+#include "agents/result.hpp"
+#include "site/job.hpp"
+
+namespace agents::detail {
+
+/// Puts the sites' deposits together into whole vectors, and adds up their counts.
+class Gatherer final : public Collector {
+ public:
+  /// Whatever they throw halts the run.
+  struct Listeners {
+    std::function<void(const Progress&)> progress;
+    std::function<void(std::uint64_t iteration, const std::vector<Vector>&)> snapshot;
+  };
+
+  /// Deposited values are multiplied by `magnify`.
+  Gatherer(const Layout& layout, Field field, std::size_t width = 1, double magnify = 1,
+           Listeners listeners = {});
+
+  void progress(const Progress& progress) override;
+  void deposit(Index site, Deposit kind, const Counts& counts, std::span<const double> values) override;
+  void finish(Index site, const Finding& finding, const Counts& counts) override;
+
+  // After the run.
+  [[nodiscard]] bool finished() const { return finished_ == layout_.sites(); }
+  [[nodiscard]] const Finding& finding() const { return finding_; }
+  /// The answer, or else the latest whole snapshot, or else nothing.
+  [[nodiscard]] std::vector<Vector> take_block() { return std::move(whole_); }
+  /// Up to that block.
+  [[nodiscard]] std::uint64_t iterations() const { return total_.iterations; }
+  void add_traffic_to(Traffic& traffic, EngineKind engine) const;
+
+ private:
+  const Layout& layout_;
+  Field field_;
+  std::size_t width_;
+  double magnify_;
+  Listeners listeners_;
+
+  std::mutex mutex_;
+  std::vector<Vector> filling_;
+  Counts counting_;
+  Index deposited_ = 0;
+  std::vector<Vector> whole_;
+  Counts total_;
+  Counts finishing_;
+  Index finished_ = 0;
+  Finding finding_;
+  std::vector<std::uint64_t> sent_;
+};
+
+}  // namespace agents::detail

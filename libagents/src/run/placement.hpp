@@ -1,0 +1,34 @@
+#pragma once
+
+#include "methods/step.hpp"
+#include "model/problem.hpp"
+
+namespace agents::detail {
+
+/// A problem laid out for an engine, and kept for the next run if that needs no more.
+class Placement {
+ public:
+  /// The layout holds H / unit, where the unit is a power of two near H's scale plus |shift|. That costs no
+  /// rounding, and keeps squares in range however H is scaled.
+  explicit Placement(Problem problem, Complex shift = {});
+
+  [[nodiscard]] const Problem& problem() const { return problem_; }
+  [[nodiscard]] double unit() const { return form_.unit; }
+
+  /// Lays out what the step needs.
+  const Form& prepare(const Step& step, Cut cut, const Team& team);
+  [[nodiscard]] const Layout& layout() const { return layout_; }
+
+ private:
+  Problem problem_;
+  std::optional<Cut> cut_;
+  bool has_adjoints_ = false;
+  bool has_network_ = false;
+  Layout layout_;
+  Form form_;
+};
+
+/// The greatest power of two that is at most the positive `size`.
+inline double power_of_two_below(double size) { return std::ldexp(1.0, std::ilogb(size)); }
+
+}  // namespace agents::detail

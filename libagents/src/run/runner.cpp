@@ -1,0 +1,141 @@
+#include "run/runner.hpp"
+
+#include <deque>
+
+#include "model/dense.hpp"
+#include "run/gatherer.hpp"
+#include "support/hash.hpp"
+
+namespace agents::detail {
+
+Runner::Runner(const Engine& engine, const Options& options, std::size_t size, std::uint64_t fingerprint)
+    : backend_(Access::backend(engine)), options_(options) {
+  account.engine = backend_->kind();
+  if (account.engine == EngineKind::actors) account.traffic.sent.resize(size);
+  if (!options.checkpoint.empty())
+    checkpoint_.emplace(options.checkpoint, fingerprint, options.checkpoint_interval);
+}
+
+void Runner::attempt(Placement& placement, Recipe recipe, const Inputs& inputs, Outcome& state) {
+  const Interrupt interrupt{options_.stop, options_.deadline};
+  const auto cut = backend_->cut(excluded_);
+  state.ending = cut.blocks == 0 ? Ending::lost : Ending::interrupted;
+  if (cut.blocks == 0 || interrupt.requested()) return;
+
+  const auto unit = placement.unit();
+  const auto done = state.iterations;
+  const auto spent = done + (options_.iterations ? 0 : account.iterations - spent_before_);
+  const auto allowed = options_.iterations.value_or(options_.max_iterations);
+  recipe.goal = {inputs.tolerance / unit, allowed - std::min(allowed, spent),
+                 options_.iterations.has_value()};
+  recipe.shift = inputs.shift / unit;
+  recipe.form = placement.prepare(recipe.step, cut, team());
+
+  // Sites square their values, so a start of an extreme size is brought near 1 by an exact factor.
+  const auto start = state.block.empty() ? inputs.start : state.block;
+  const auto size = norm(start.front());
+  const bool extreme = inputs.right_side == nullptr && size > 0 && (size < 1e-30 || size > 1e30);
+  const auto magnify = extreme ? power_of_two_below(std::clamp(size, 1e-300, 1e300)) : 1.0;
+  std::deque<Vector> copies;
+  const auto divided = [&](const Vector* given, double divisor) {
+    return given == nullptr || divisor == 1 ? given : &copies.emplace_back(scaled(*given, 1 / divisor));
+  };
+  std::vector vectors{divided(inputs.right_side, unit), inputs.metric, divided(inputs.own_diagonal, unit)};
+  for (const auto& x : start) vectors.push_back(divided(&x, magnify));
+  for (const auto& x : inputs.locked) vectors.push_back(&x);
+
+  const auto on_progress = [&](Progress now) {
+    now.iteration += account.iterations + done;
+    if (now.residual) *now.residual *= unit / placement.problem().facts().scale;
+    if (options_.progress) options_.progress(now);
+  };
+  const auto on_snapshot = [&](std::uint64_t iteration, const std::vector<Vector>& block) {
+    if (!std::ranges::all_of(block, is_finite)) return;
+    if (checkpoint_) checkpoint_->record({Ending::interrupted, {}, done + iteration, block});
+    if (options_.observer) options_.observer({account.iterations + done + iteration, block.front()});
+  };
+  Gatherer gatherer(placement.layout(), recipe.field, recipe.width, magnify, {on_progress, on_snapshot});
+  const bool remote = account.engine == EngineKind::cluster;
+  const bool watched = interrupt.possible() || options_.observer || checkpoint_;
+  // Unwatched, a cluster needs its snapshots only to recover from a loss.
+  const auto interval = watched ? options_.snapshot_interval : remote ? 4 * options_.snapshot_interval : 0;
+  const Job job{
+      placement.layout(), make_program(recipe), remote ? encode(recipe) : "", vectors, interval, gatherer,
+      interrupt};
+
+  const auto take_stock = [&] {
+    gatherer.add_traffic_to(account.traffic, account.engine);
+    state.iterations = done + gatherer.iterations();
+    if (auto latest = gatherer.take_block(); !latest.empty()) state.block = std::move(latest);
+  };
+  try {
+    backend_->run(job, excluded_);
+  } catch (const WorkersLost&) {
+    take_stock();
+    throw;
+  }
+  take_stock();
+  if (!gatherer.finished()) return;
+  state.ending = gatherer.finding().ending;
+  state.value = gatherer.finding().value * unit;
+}
+
+Outcome Runner::run(Placement& placement, const Step& step, const Inputs& inputs) {
+  const auto& problem = placement.problem();
+  const auto any_complex = [](auto block) { return std::ranges::any_of(block, &Vector::is_complex); };
+  const bool complex = problem.facts().complex || inputs.shift.imag() != 0 || any_complex(inputs.start) ||
+                       any_complex(inputs.locked);
+  const Recipe recipe{.step = step,
+                      .field = complex ? Field::complex : Field::real,
+                      .width = static_cast<Index>(inputs.start.size()),
+                      .locked = static_cast<Index>(inputs.locked.size())};
+  const auto traits = traits_of(step);
+  account.method = traits.method;
+  if (problem.filter() && traits.method == Method::pgda) account.method = Method::pgda_1h;
+  if (problem.filter() && traits.method == Method::spgda) account.method = Method::spgda_1h;
+  account.acceleration = traits.acceleration;
+
+  Outcome state;
+  if (checkpoint_) {
+    const auto signature = Fingerprint()
+                               .add(traits.number)
+                               .add(traits.q.rule)
+                               .add(recipe.field)
+                               .add(problem.size())
+                               .add(recipe.locked);
+    state = checkpoint_->begin_run(signature.value(), problem.size()).value_or(Outcome{});
+    // Under another tolerance, the same start may not vanish.
+    if (state.block.size() != recipe.width || (state.x().is_complex() && !complex) ||
+        state.ending == Ending::vanished)
+      state = {};
+    if (state.iterations > 0 && !std::exchange(resumed_, true))
+      note(text("Resumed from ", options_.checkpoint.string(), "."));
+  }
+  // A stored answer serves as a start, and so is checked again. A stored dead end is taken as it is.
+  bool again =
+      state.ending == Ending::reached || state.ending == Ending::stalled || is_cut_short(state.ending);
+  while (std::exchange(again, false)) {
+    try {
+      attempt(placement, recipe, inputs, state);
+    } catch (const WorkersLost& loss) {
+      excluded_.insert(excluded_.end(), loss.workers.begin(), loss.workers.end());
+      again = true;
+      const auto from = account.iterations + state.iterations;
+      note(text(loss.what(), backend_->cut(excluded_).blocks > 0
+                                 ? text(" The other workers went on from iteration ", from, ".")
+                                 : ""));
+    }
+  }
+  if (state.block.empty()) state.block.assign(inputs.start.begin(), inputs.start.end());
+  if (checkpoint_) checkpoint_->record(state);
+  account.iterations += state.iterations;
+  return state;
+}
+
+Result Runner::close() {
+  if (checkpoint_) checkpoint_->save();
+  account.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began_).count();
+  return std::move(account);
+}
+
+}  // namespace agents::detail

@@ -1,0 +1,57 @@
+#pragma once
+
+#include "engines/backend.hpp"
+#include "run/checkpoint.hpp"
+#include "run/placement.hpp"
+
+namespace agents::detail {
+
+/// What a step runs on. Values are in H's own units, and vectors are by vertex.
+struct Inputs {
+  std::span<const Vector> start;
+  /// On |A x| / |x|, or with a right side on |b - A x|.
+  double tolerance = 0;
+  /// A = H - shift I.
+  Complex shift{};
+  const Vector* right_side = nullptr;
+  const Vector* metric = nullptr;
+  const Vector* own_diagonal = nullptr;
+  std::span<const Vector> locked{};
+};
+
+inline std::span<const Vector> block_of(const Vector& x) { return {&x, 1}; }
+
+/// Runs steps on an engine, one after another. It feeds the callbacks and the checkpoint, carries on when
+/// workers are lost, and keeps the account.
+class Runner {
+ public:
+  /// The fingerprint tells which checkpoints belong to these runs.
+  Runner(const Engine& engine, const Options& options, std::size_t size, std::uint64_t fingerprint = 0);
+
+  [[nodiscard]] const Options& options() const { return options_; }
+  [[nodiscard]] const Team& team() const { return backend_->team(); }
+
+  /// The step gets the iterations that are left since `renew_limit`.
+  Outcome run(Placement& placement, const Step& step, const Inputs& inputs);
+  void renew_limit() { spent_before_ = account.iterations; }
+  void note(std::string sentence) { account.notes.push_back(std::move(sentence)); }
+  /// Saves the checkpoint, and hands over the account.
+  Result close();
+
+  /// What ran, for how long, and the notes. It has no vectors and no status.
+  Result account;
+
+ private:
+  /// Throws WorkersLost, after leaving the latest iterate in `state`.
+  void attempt(Placement& placement, Recipe recipe, const Inputs& inputs, Outcome& state);
+
+  std::shared_ptr<Backend> backend_;
+  const Options& options_;
+  std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();
+  std::uint64_t spent_before_ = 0;
+  LostWorkers excluded_;
+  std::optional<Checkpoint> checkpoint_;
+  bool resumed_ = false;
+};
+
+}  // namespace agents::detail

@@ -1,0 +1,90 @@
+#pragma once
+
+#include "agents/filter.hpp"
+#include "site/site.hpp"
+
+namespace agents::detail {
+
+enum class Side : std::uint8_t { forward, adjoint };
+
+/// The channels of a matrix and of its adjoint.
+struct ChannelPair {
+  Index forward = 0;
+  Index adjoint = 0;
+
+  [[nodiscard]] Index on(Side side) const { return side == Side::forward ? forward : adjoint; }
+};
+
+/// How a layout's channels make up H / unit.
+struct Form {
+  double unit = 1;
+  /// One for a matrix; one for each shift of a filter.
+  std::vector<ChannelPair> channels{};
+  /// The channel of the communication graph.
+  Index network = 0;
+  bool filter = false;
+  std::vector<Term> terms{};
+};
+
+/// Something to multiply by, as one site sees it.
+template <Number T>
+class LinearMap {
+ public:
+  virtual ~LinearMap() = default;
+  /// y = A x or A* x. `then` runs on each tile as soon as y is ready there. It may not change x.
+  virtual Task<> apply(Side side, Block<T> x, Block<T> y, Pass then) = 0;
+};
+
+/// A = H - shift I, for a matrix or a filter H, in the layout's units.
+template <Number T>
+class ShiftedMap : public LinearMap<T> {
+ public:
+  explicit ShiftedMap(const Form& of) : form(of) {}
+
+  /// y = M x or M^T x, where M is |A| entry by entry, or a filter's majorant.
+  virtual Task<> apply_majorant(Side side, double* x, double* y) = 0;
+  /// The real part of A(i,i), or 0 where it is not known.
+  [[nodiscard]] virtual double diagonal(std::size_t i) const = 0;
+
+  const Form& form;
+  T shift{};
+
+ protected:
+  [[nodiscard]] T shift_on(Side side) const { return side == Side::forward ? shift : conjugate(shift); }
+};
+
+/// One round for each product, over links as long as the matrix is wide.
+template <Number T>
+class MatrixMap final : public ShiftedMap<T> {
+ public:
+  MatrixMap(Site& site, const Form& of) : ShiftedMap<T>(of), site_(site), channels_(of.channels.front()) {}
+
+  Task<> apply(Side side, Block<T> x, Block<T> y, Pass then) override {
+    co_await site_.exchange(channels_.on(side), x.reals());
+    multiply_then(side, x, y, then);
+  }
+
+  Task<> apply_majorant(Side side, double* x, double* y) override {
+    co_await site_.exchange(channels_.on(side), x);
+    const auto rows = site_.rows(channels_.on(side));
+    site_.sweep(
+        [&](auto begin, auto end) { multiply_magnitudes(rows, this->shift_on(side), x, y, begin, end); }, {});
+  }
+
+  [[nodiscard]] double diagonal(std::size_t i) const override {
+    return (site_.rows(channels_.forward).diagonal(i) - this->shift).real();
+  }
+
+ private:
+  // Not part of the coroutine, whose frame every vertex actor holds while it waits.
+  void multiply_then(Side side, Block<T> x, Block<T> y, Pass then) {
+    const auto rows = site_.rows(channels_.on(side));
+    const auto by = this->shift_on(side);
+    site_.sweep([&](auto begin, auto end) { multiply(rows, by, x, y, begin, end); }, then);
+  }
+
+  Site& site_;
+  ChannelPair channels_;
+};
+
+}  // namespace agents::detail

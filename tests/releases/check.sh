@@ -1,0 +1,19 @@
+#!/usr/bin/env bash
+# check.sh BUILD_DIR: builds each release's public tests and examples, as they stand in its commit, against
+# the package that this build installs, and runs them.
+set -euo pipefail
+build=$(realpath "$1")
+here=$(realpath "$(dirname "${BASH_SOURCE[0]}")")
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cmake --install "$build" --prefix "$work/prefix" >/dev/null
+
+releases=(ae97759) # 1.0.0
+for commit in "${releases[@]}"; do
+  mkdir "$work/$commit"
+  git -C "$here/../.." archive "$commit" tests examples | tar -x -C "$work/$commit"
+  cmake -S "$here" -B "$work/$commit/out" -G Ninja --log-level=WARNING -DCMAKE_PREFIX_PATH="$work/prefix" \
+    -DRELEASE="$work/$commit"
+  cmake --build "$work/$commit/out" -j 2
+  ctest --test-dir "$work/$commit/out" -j 2 --output-on-failure --no-tests=error
+done
