@@ -14,11 +14,13 @@ class AcceleratedIterate {
   AcceleratedIterate(const LocalProblem<T>& problem, Acceleration acceleration)
       : plain(acceleration == Acceleration::none),
         site_(problem.site),
-        spare_(site_, 1),
+        second_(site_, 1),
         x_(problem.x.data),
-        next_(spare_[0]) {}
+        next_(second_[0]) {}
 
   [[nodiscard]] T* values() const { return x_; }
+  /// Free for other use once the steps are over.
+  [[nodiscard]] T* spare() const { return next_; }
   /// The kernel that prepares the step x(i) -= correction(i). `advance` takes it.
   template <Formula F>
   [[nodiscard]] auto subtract(F correction) const {
@@ -41,7 +43,7 @@ class AcceleratedIterate {
   }
 
   Site& site_;
-  Workspace<T> spare_;
+  Workspace<T> second_;
   T* x_;
   /// Holds the x before, until a step overwrites it.
   T* next_;
@@ -53,18 +55,57 @@ class DescentStopping {
  public:
   /// The theorems hold in the norm whose weights are 1 / m.
   DescentStopping(const LocalProblem<T>& problem, AcceleratedIterate<T>& x, const double* m)
-      : problem_(problem), x_(x), m_(m), rule_(StoppingRule::Target::null_vector, problem.goal.tolerance) {}
+      : site_(problem.site),
+        goal_(problem.goal),
+        x_(x),
+        m_(m),
+        rule_(StoppingRule::Target::null_vector, problem.goal.tolerance) {}
 
   [[nodiscard]] bool wants_more() const {
-    return !ending_ && !(problem_.goal.fixed && problem_.site.iterations() >= problem_.goal.limit);
+    return !ending_ && !(goal_.fixed && site_.iterations() >= goal_.limit);
   }
+
   /// Given A x, either ends the descent or takes the step that was prepared.
-  Task<> end_step(const T* ax);
+  Task<> end_step(const T* ax) {
+    constexpr std::uint64_t test_interval = 10;
+    const auto n = site_.iterations();
+    if (!goal_.fixed && (n % test_interval == 0 || n == goal_.limit)) {
+      const auto sums = co_await site_.sum(
+          [ax, x = x_.values(), m = m_](auto i) { return Norms::terms(x[i], -ax[i], square(x[i]) / m[i]); });
+      ending_ = rule_.test(Norms(sums));
+      if (!ending_ && sums[Norms::width] > growth_allowed * least_norm_) ending_ = Ending::grew;
+      if (!ending_ && n == goal_.limit) ending_ = Ending::exhausted;
+      if (ending_) co_return;
+      // Plain steps shrink the Q-norm every time; accelerated ones only keep it below the start's.
+      if (x_.plain || n == 0) least_norm_ = std::min(least_norm_, sums[Norms::width]);
+    }
+    x_.advance();
+    co_await site_.tick(Block(x_.values()).reals(), rule_.relative_residual());
+  }
+
   /// Hands x to the problem.
-  Task<Finding> finish();
+  Task<Finding> finish(const LocalProblem<T>& problem) {
+    const auto* const x = x_.values();
+    if (!ending_) {
+      // With no global sum so far, compares the last iterate's size with the start's.
+      site_.enter(Phase::check);
+      site_.load(input::start, Block(x_.spare()));
+      const auto sizes = co_await site_.sum([x, start = x_.spare(), m = m_](auto i) {
+        return std::array{square(x[i]) / m[i], square(start[i]) / m[i]};
+      });
+      ending_ = sizes[0] <= (growth_allowed * sizes[1]) ? Ending::completed : Ending::grew;
+    }
+    site_.update([x, answer = problem.x.data](auto i) { answer[i] = x[i]; });
+    co_return Finding{*ending_, rule_.best_quotient() + problem.a.shift};
+  }
 
  private:
-  const LocalProblem<T>& problem_;
+  /// The Q-norm cannot grow under the theorems. This allows for rounding.
+  static constexpr double growth_allowed = 1 + 1e-6;
+
+  // Copies: a vertex actor would miss the cache for each reference that it followed.
+  Site& site_;
+  Goal goal_;
   AcceleratedIterate<T>& x_;
   const double* m_;
   StoppingRule rule_;

@@ -1,7 +1,9 @@
 #include "methods/inverse_iteration.hpp"
 
-#include "methods/krylov.hpp"
+#include "methods/bicgstab.hpp"
+#include "methods/cgls.hpp"
 #include "methods/lobpcg.hpp"
+#include "methods/minres.hpp"
 
 namespace agents::detail {
 namespace {
@@ -59,7 +61,7 @@ class InverseIteration {
   /// Chooses the inner solver, and builds its preconditioner at the map's present shift.
   Task<> use(CycleOf<T> solver) {
     solver_ = solver;
-    const bool normal = solver == Cgls::cycle<T>;
+    const bool normal = solver == cycle_of<Cgls, T>;
     // The push adds to A what its row sums do not show, so no row may count as nearly empty.
     const Diagonal q{normal ? Diagonal::Rule::balanced : Diagonal::Rule::paper, 1e-4 * a_.form.unit};
     return m_.emplace(site_, q, normal ? Equations::normal : Equations::plain).set_up(a_);
@@ -100,7 +102,7 @@ class InverseIteration {
     StoppingRule rule(StoppingRule::Target::linear_system, 0.3 * goal_.tolerance, reduction);
     const auto ending = co_await solve_krylov(solver_, system, rule);
     // A solver with no guarantee may leave x worse than it found it.
-    if (solver_ == Bicgstab::cycle<T> && ending != Ending::reached)
+    if (solver_ == cycle_of<Bicgstab, T> && ending != Ending::reached)
       site_.update([=](auto i) { x[i] = u[i]; });
     co_return ending;
   }
@@ -177,7 +179,7 @@ Task<Finding> solve(const Nearest& method, const LocalProblem<T>& problem) {
   const auto& [site, a, x, goal, locked] = problem;
   const auto guess = a.shift;
   InverseIteration iteration(problem);
-  co_await iteration.use(method.hermitian ? Minres::cycle<T> : Cgls::cycle<T>);
+  co_await iteration.use(method.hermitian ? cycle_of<Minres, T> : cycle_of<Cgls, T>);
   if (method.hermitian) {
     DiagonalPreconditioner<T> m(site, {Diagonal::Rule::tight, method.floor}, Equations::normal);
     co_await m.set_up(a);
@@ -202,7 +204,7 @@ Task<Finding> solve(const Noda& /*method*/, const LocalProblem<double>& problem)
 
   InverseIteration iteration(problem);
   const auto* const hx = iteration.product();
-  CycleOf<double> solver = Bicgstab::cycle;
+  CycleOf<double> solver = cycle_of<Bicgstab, double>;
   double margin = 4;
   auto before = std::numeric_limits<double>::infinity();
   for (int step = 0;; ++step) {
@@ -216,7 +218,7 @@ Task<Finding> solve(const Noda& /*method*/, const LocalProblem<double>& problem)
     a.shift = std::min(ratio[0], iteration.theta + margin * iteration.residual);
     co_await iteration.use(solver);
     const auto inner_ending = co_await iteration.step(a.shift, iteration.newton_reduction() / 10);
-    if (inner_ending != Ending::reached) solver = Cgls::cycle;
+    if (inner_ending != Ending::reached) solver = cycle_of<Cgls, double>;
     site.update([=](auto i) { x[i] = std::abs(x[i]); });
   }
 }

@@ -3,7 +3,7 @@
 #include "methods/stopping.hpp"
 #include "preconditioners/diagonal.hpp"
 
-// The Krylov methods for A x = b, where A may be singular. Each has its loop in a file of its own.
+// What the Krylov methods for A x = b share. A may be singular.
 namespace agents::detail {
 
 template <Number T>
@@ -60,54 +60,45 @@ concept Weights = std::same_as<W, Ones> || std::same_as<W, const double*>;
 template <Number T>
 using CycleOf = Task<bool> (*)(const System<T>& system, T* r, Cycle& cycle);
 
-/// SPGDA with `krylov` acceleration, for an A that is semidefinite.
-struct ConjugateGradients {
-  Diagonal q{};
-  double sign = 1;
+template <class M>
+concept KrylovMethod = requires { &M::template cycle<double, Ones>; };
 
-  static auto fields(auto& self) { return std::tie(self.q, self.sign); }
-  template <Number T>
-  static Task<bool> cycle(const System<T>& system, T* r, Cycle& cycle);
-};
-
-/// PGDA with `krylov` acceleration: conjugate gradients on A* W A, never forming it.
-struct Cgls {
-  Diagonal q{};
-
-  static auto fields(auto& self) { return std::tie(self.q); }
-  template <Number T>
-  static Task<bool> cycle(const System<T>& system, T* r, Cycle& cycle);
-};
-
-/// Paige and Saunders' MINRES, for a Hermitian A that need not be definite.
-struct Minres {
-  Diagonal q{};
-
-  static auto fields(auto& self) { return std::tie(self.q); }
-  template <Number T>
-  static Task<bool> cycle(const System<T>& system, T* r, Cycle& cycle);
-};
-
-/// Van der Vorst's BiCGSTAB with real coefficients, for a real A. It needs no adjoint, and has no guarantee.
-struct Bicgstab {
-  Diagonal q{};
-
-  static auto fields(auto& self) { return std::tie(self.q); }
-  template <Number T>
-  static Task<bool> cycle(const System<T>& system, T* r, Cycle& cycle);
-};
+template <KrylovMethod M, Number T>
+Task<bool> cycle_of(const System<T>& system, T* r, Cycle& cycle) {
+  return system.weights ? M::cycle(system, r, cycle, system.weights) : M::cycle(system, r, cycle, Ones{});
+}
 
 /// Improves x. The methods update their residual by recurrence, which drifts from the truth. So every ending
 /// here rests on a recomputed residual, and the method starts afresh from that one if it is not good enough.
 template <Number T>
-Task<Ending> solve_krylov(CycleOf<T> method, const System<T>& system, StoppingRule& rule);
+Task<Ending> solve_krylov(CycleOf<T> method, const System<T>& system, StoppingRule& rule) {
+  constexpr int most_idle_cycles = 2;
+  Site& site = system.site;
+  Workspace<T> work(site, 1);
+  T* const r = work[0];
+  const Kernel residual([r, x = system.x, b = system.b](auto i) {
+    r[i] = (b != nullptr ? b[i] : T{}) - r[i];
+    return Norms::terms(x[i], r[i]);
+  });
+  auto best = std::numeric_limits<double>::infinity();
+  for (int idle_cycles = 0;;) {
+    co_await system.a.apply(Side::forward, system.x, r, residual);
+    const Norms now(co_await site.sum<Norms::width>());
+    if (const auto ending = rule.test(now)) co_return *ending;
+    if (site.iterations() >= system.limit) co_return Ending::exhausted;
+    idle_cycles = now.residual < best / 2 ? 0 : idle_cycles + 1;
+    if (idle_cycles == most_idle_cycles) co_return Ending::stalled;
+    best = std::min(best, now.residual);
 
-template <class M>
-concept KrylovMethod = requires { CycleOf<double>{&M::template cycle<double>}; };
+    Cycle cycle(rule, now);
+    const bool definite = co_await method(system, r, cycle);
+    if (!definite) co_return Ending::indefinite;
+  }
+}
 
 template <KrylovMethod M, Number T>
 Task<Finding> solve(const M& method, const LocalProblem<T>& problem) {
-  constexpr bool normal = std::same_as<M, Cgls>;
+  constexpr bool normal = requires { M::normal_equations; };
   Site& site = problem.site;
   const bool has_b = site.has_input(input::right_side);
   const bool has_metric = !normal && site.has_input(input::metric);
@@ -126,7 +117,7 @@ Task<Finding> solve(const M& method, const LocalProblem<T>& problem) {
       site, problem.a, problem.x.data, has_b ? b[0] : nullptr, m, has_metric ? metric[0] : m.row_weights(),
       limit};
   if constexpr (requires { method.sign; }) system.sign = method.sign;
-  auto ending = co_await solve_krylov<T>(M::cycle, system, rule);
+  auto ending = co_await solve_krylov<T>(cycle_of<M, T>, system, rule);
   if (fixed && (ending == Ending::reached || ending == Ending::stalled || ending == Ending::exhausted)) {
     // Further steps would only amplify rounding, so the remaining iterations leave x as it is.
     while (site.iterations() < limit) co_await site.tick(problem.x.reals(), rule.relative_residual());

@@ -5,8 +5,9 @@ namespace agents::detail {
 /// x <- x - Q^-2 A* A x. Where A is a filter, each product goes hop by hop, and this is PGDA-1h.
 template <Number T>
 Task<Finding> solve(const Pgda& method, const LocalProblem<T>& problem) {
+  auto& a = problem.a;
   DiagonalPreconditioner<T> q(problem.site, method.q, Equations::normal);
-  co_await q.set_up(problem.a);
+  co_await q.set_up(a);
   const auto* const over_q_squared = q.diagonal();
   AcceleratedIterate x(problem, method.acceleration);
   DescentStopping stopping(problem, x, over_q_squared);
@@ -16,11 +17,11 @@ Task<Finding> solve(const Pgda& method, const LocalProblem<T>& problem) {
   problem.site.enter(Phase::iterations);
   while (stopping.wants_more()) {
     const auto step = x.subtract([=](auto i) { return over_q_squared[i] * z[i]; });
-    co_await problem.a.apply(Side::forward, x.values(), y, {});  // y = A x
-    co_await problem.a.apply(Side::adjoint, y, z, step);         // z = A* y, and x -= Q^-2 z
+    co_await a.apply(Side::forward, x.values(), y, {});  // y = A x
+    co_await a.apply(Side::adjoint, y, z, step);         // z = A* y, and x -= Q^-2 z
     co_await stopping.end_step(y);
   }
-  co_return co_await stopping.finish();
+  co_return co_await stopping.finish(problem);
 }
 
 template Task<Finding> solve(const Pgda&, const LocalProblem<double>&);

@@ -5,9 +5,11 @@ namespace agents::detail {
 /// x <- x - Q^-1 A x. Where A is a filter, the product goes hop by hop, and this is SPGDA-1h.
 template <Number T>
 Task<Finding> solve(const Spgda& method, const LocalProblem<T>& problem) {
+  auto& a = problem.a;
   DiagonalPreconditioner<T> q(problem.site, method.q, Equations::plain);
-  co_await q.set_up(problem.a);
+  co_await q.set_up(a);
   const auto* const over_q = q.diagonal();
+  const auto sign = method.sign;
   AcceleratedIterate x(problem, method.acceleration);
   DescentStopping stopping(problem, x, over_q);
   Workspace<T> work(problem.site, 1);
@@ -15,11 +17,11 @@ Task<Finding> solve(const Spgda& method, const LocalProblem<T>& problem) {
 
   problem.site.enter(Phase::iterations);
   while (stopping.wants_more()) {
-    const auto step = x.subtract([=, sign = method.sign](auto i) { return sign * over_q[i] * y[i]; });
-    co_await problem.a.apply(Side::forward, x.values(), y, step);  // y = A x, and x -= Q^-1 y
+    const auto step = x.subtract([=](auto i) { return sign * over_q[i] * y[i]; });
+    co_await a.apply(Side::forward, x.values(), y, step);  // y = A x, and x -= Q^-1 y
     co_await stopping.end_step(y);
   }
-  co_return co_await stopping.finish();
+  co_return co_await stopping.finish(problem);
 }
 
 template Task<Finding> solve(const Spgda&, const LocalProblem<double>&);

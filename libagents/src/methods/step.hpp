@@ -1,9 +1,12 @@
 #pragma once
 
 #include "agents/result.hpp"
+#include "methods/bicgstab.hpp"
+#include "methods/cgls.hpp"
+#include "methods/conjugate_gradients.hpp"
 #include "methods/inverse_iteration.hpp"
-#include "methods/krylov.hpp"
 #include "methods/lobpcg.hpp"
+#include "methods/minres.hpp"
 #include "methods/pgda.hpp"
 #include "methods/spgda.hpp"
 

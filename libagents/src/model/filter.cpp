@@ -41,6 +41,14 @@ Vector evaluate(std::span<const Term> terms, std::span<const Sparse* const> shif
       [](Vector& v, const Vector& other) { add_multiple(v, 1.0, other); });
 }
 
+/// One sparse matrix of each shift.
+std::vector<const Sparse*> parts(const std::vector<Matrix>& shifts,
+                                 const Sparse& (MatrixData::*part)() const) {
+  std::vector<const Sparse*> list;
+  for (const auto& shift : shifts) list.push_back(&(Access::data(shift).*part)());
+  return list;
+}
+
 std::vector<Term> collected(const std::vector<Term>& terms) {
   std::map<std::vector<std::uint32_t>, Complex, std::greater<>> sums;
   for (const auto& term : terms) sums[term.powers] += term.coefficient;
@@ -136,17 +144,11 @@ void check_terms(const std::vector<Term>& terms, std::size_t shifts) {
 }  // namespace
 
 Vector FilterData::times(const Vector& x, const Team& team) const {
-  std::vector<const Sparse*> entries(shifts.size());
-  std::ranges::transform(shifts, entries.begin(), [](const Matrix& s) { return &Access::data(s).entries(); });
-  return evaluate(terms, entries, x, team);
+  return evaluate(terms, parts(shifts, &MatrixData::entries), x, team);
 }
 
 const SharedSparse& FilterData::network() const {
-  return known_network.get([&] {
-    std::vector<const Sparse*> links(shifts.size());
-    std::ranges::transform(shifts, links.begin(), [](const Matrix& s) { return &Access::data(s).links(); });
-    return share(undirected_union(links));
-  });
+  return known_network.get([&] { return share(undirected_union(parts(shifts, &MatrixData::links))); });
 }
 
 const Facts& FilterData::facts() const {
@@ -158,12 +160,9 @@ const Facts& FilterData::facts() const {
     // H* has the conjugate coefficients and the adjoint shifts; as they commute, their order is free.
     auto conjugates = terms;
     for (auto& term : conjugates) term.coefficient = std::conj(term.coefficient);
-    std::vector<const Sparse*> adjoints(shifts.size());
-    std::ranges::transform(shifts, adjoints.begin(),
-                           [](const Matrix& s) { return &Access::data(s).adjoint(); });
     const auto x = random_vector(shifts.front().size(), probe_seed, -0.5);
     const auto hx = times(x);
-    auto skew = evaluate(conjugates, adjoints, x, Team::alone());
+    auto skew = evaluate(conjugates, parts(shifts, &MatrixData::adjoint), x, Team::alone());
     add_multiple(skew, -1.0, hx);
     const auto worst = static_cast<Index>(largest_entry(skew));
     const auto centre = dot(x, hx).real() / dot(x, x).real();

@@ -1,7 +1,6 @@
 #include "agents/solve.hpp"
-#include "questions/extremes.hpp"
 #include "questions/null_vector.hpp"
-#include "questions/perron.hpp"
+#include "questions/searches.hpp"
 
 namespace agents {
 

@@ -1,6 +1,5 @@
-#include "questions/extremes.hpp"
-
 #include "questions/null_vector.hpp"
+#include "questions/searches.hpp"
 
 namespace agents::detail {
 namespace {

@@ -1,6 +1,6 @@
 #include "agents/questions.hpp"
 #include "model/topology.hpp"
-#include "questions/extremes.hpp"
+#include "questions/searches.hpp"
 
 namespace agents {
 

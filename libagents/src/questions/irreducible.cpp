@@ -1,6 +1,4 @@
-#include "questions/irreducible.hpp"
-
-#include "questions/extremes.hpp"
+#include "questions/searches.hpp"
 
 namespace agents::detail {
 namespace {

@@ -1,8 +1,5 @@
-#include "questions/perron.hpp"
-
 #include "model/topology.hpp"
-#include "questions/extremes.hpp"
-#include "questions/irreducible.hpp"
+#include "questions/searches.hpp"
 
 namespace agents::detail {
 namespace {

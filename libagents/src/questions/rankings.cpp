@@ -1,7 +1,6 @@
 // Centrality and PageRank.
 #include "agents/questions.hpp"
-#include "questions/perron.hpp"
-#include "questions/question.hpp"
+#include "questions/searches.hpp"
 
 namespace agents {
 

@@ -1,10 +1,8 @@
-#include "site/channel_builder.hpp"
-
 #include <algorithm>
 #include <atomic>
 #include <limits>
 
-#include "site/value_codes.hpp"
+#include "site/layout_steps.hpp"
 
 namespace agents::detail {
 namespace {
@@ -15,13 +13,7 @@ constexpr Index absent = std::numeric_limits<Index>::max();
 class RowCopier {
  public:
   RowCopier(const Layout& layout, const Source& source, std::span<const Index> positions, Channel& channel)
-      : layout_(layout),
-        matrix_(*source.entries),
-        factor_(source.factor),
-        added_(source.added_diagonal),
-        added_factor_(source.diagonal_factor),
-        positions_(positions),
-        channel_(channel) {}
+      : layout_(layout), source_(source), positions_(positions), channel_(channel) {}
 
   void run(const Team& team) {
     const auto size = layout_.size();
@@ -43,9 +35,9 @@ class RowCopier {
     codes_ = varied && !complex ? code_values(matrix_.values.real()) : ValueCodes();
     channel_.codes.resize(codes_.codes.empty() ? 0 : count);
     channel_.real.resize(varied && codes_.codes.empty() ? count : 0);
-    for (const auto value : codes_.table) channel_.real.push_back(value * factor_);
+    for (const auto value : codes_.table) channel_.real.push_back(value * source_.factor);
     channel_.imag.resize(complex ? count : 0);
-    channel_.uniform = sample * factor_;
+    channel_.uniform = sample * source_.factor;
     team.run(layout_.tile_starts.size() - 1, count, [&](std::size_t begin, std::size_t end) {
       for (auto tile = begin; tile < end; ++tile)
         copy_tile(layout_.tile_starts[tile], layout_.tile_starts[tile + 1]);
@@ -65,6 +57,7 @@ class RowCopier {
   /// Takes out the diagonal and notes each row's length. Tells whether all other entries equal `sample`.
   bool measure_rows(std::size_t begin, std::size_t end, double sample) {
     const auto real = matrix_.values.real();
+    const auto added = source_.added_diagonal;
     Index unlike = 0;
     for (auto vertex = static_cast<Index>(begin); vertex < end; ++vertex) {
       const auto first = matrix_.starts[vertex];
@@ -75,10 +68,11 @@ class RowCopier {
         diagonal = own ? k : diagonal;
         unlike |= static_cast<Index>(!own) & static_cast<Index>(real[k] != sample);
       }
-      const auto value = diagonal == absent ? 0.0 : matrix_.values[diagonal] * factor_;
+      const auto value = diagonal == absent ? 0.0 : matrix_.values[diagonal] * source_.factor;
       const auto position = positions_[vertex];
       diagonal_entry_[position] = diagonal;
-      channel_.diagonal_real[position] = value.real() + (added_.empty() ? 0 : added_[vertex] * added_factor_);
+      channel_.diagonal_real[position] =
+          value.real() + (added.empty() ? 0 : added[vertex] * source_.diagonal_factor);
       if (!channel_.diagonal_imag.empty()) channel_.diagonal_imag[position] = value.imag();
       channel_.starts[position + 1] = last - first - (diagonal == absent ? 0 : 1);
     }
@@ -94,7 +88,7 @@ class RowCopier {
     const bool has_codes = !channel_.codes.empty();
     const bool has_real = !channel_.real.empty() && !has_codes;
     const bool has_imag = !channel_.imag.empty();
-    const auto factor = factor_;
+    const auto factor = source_.factor;
     const auto copy = [=](auto* into, auto value_of) {
       auto* to_place = into + place;
       for (auto entry = first + from; entry < first + to; ++entry, to_place += step)
@@ -127,10 +121,8 @@ class RowCopier {
   }
 
   const Layout& layout_;
-  const Sparse& matrix_;
-  double factor_;
-  std::span<const double> added_;
-  double added_factor_;
+  const Source& source_;
+  const Sparse& matrix_ = *source_.entries;
   std::span<const Index> positions_;
   Channel& channel_;
   Buffer<Index> diagonal_entry_;

@@ -3,8 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "site/channel_builder.hpp"
-#include "site/ordering.hpp"
+#include "site/layout_steps.hpp"
 
 namespace agents::detail {
 namespace {

@@ -57,7 +57,9 @@ class ShiftedMap : public LinearMap<T> {
 template <Number T>
 class MatrixMap final : public ShiftedMap<T> {
  public:
-  MatrixMap(Site& site, const Form& of) : ShiftedMap<T>(of), site_(site), channels_(of.channels.front()) {}
+  MatrixMap(Site& site, const Form& of) : ShiftedMap<T>(of), site_(site), channels_(of.channels.front()) {
+    site.keep_warm(this);
+  }
 
   Task<> apply(Side side, Block<T> x, Block<T> y, Pass then) override {
     co_await site_.exchange(channels_.on(side), x.reals());

@@ -1,10 +1,10 @@
-#include "site/ordering.hpp"
-
 #include <metis.h>
 
 #include <algorithm>
 #include <array>
 #include <mutex>
+
+#include "site/layout_steps.hpp"
 
 namespace agents::detail {
 namespace {

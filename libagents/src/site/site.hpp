@@ -57,6 +57,11 @@ class Site {
   [[nodiscard]] bool done() const { return program_.done(); }
   /// Asks the processor for the memory that the next round will touch.
   void prefetch() const;
+  /// Adds an object to that memory. The latest few are remembered.
+  void keep_warm(const auto* object) {
+    std::shift_right(warm_.begin(), warm_.end(), 1);
+    warm_.front() = reinterpret_cast<const std::byte*>(object);
+  }
   /// The packets kept for rounds that have not begun here.
   [[nodiscard]] std::size_t early_packets() const { return early_.size(); }
 
@@ -158,6 +163,7 @@ class Site {
   Counts counts_;
   /// Lies in the frame of the method's loop.
   const std::byte* last_kernel_ = nullptr;
+  std::array<const std::byte*, 6> warm_{};
   std::coroutine_handle<> waiting_;
   Task<Finding> program_;
 };
@@ -173,6 +179,7 @@ class Workspace {
       for (std::size_t k = 0; k < count; ++k) std::fill((*this)[k] + begin * width, (*this)[k] + stop, T{});
     };
     site.sweep(clear, {});
+    if (count > 0) site.keep_warm(values_.data());
   }
 
   [[nodiscard]] T* operator[](std::size_t k) { return values_.data() + k * stride_; }

@@ -1,7 +1,7 @@
-#include "site/value_codes.hpp"
-
 #include <algorithm>
 #include <bit>
+
+#include "site/layout_steps.hpp"
 
 namespace agents::detail {
 

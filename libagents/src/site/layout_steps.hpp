@@ -1,0 +1,28 @@
+#pragma once
+
+#include "site/layout.hpp"
+
+// The steps of `lay_out`.
+namespace agents::detail {
+
+/// The vertices in an order that keeps neighbours close: the given one if that is good enough, or if no
+/// order can help; otherwise breadth first.
+Buffer<Index> locality_order(const Sparse& pattern);
+
+/// If cutting `order` into equal ranges would sever many edges, regroups it by METIS's parts and gives
+/// the position at which each part ends. Otherwise gives nothing.
+std::vector<Index> regroup_for_small_cut(const Sparse& pattern, Index parts, Buffer<Index>& order);
+
+/// Appends the source to a layout whose order, tiles and sites are settled. `positions` inverts the order.
+void add_channel(Layout& layout, const Source& source, std::span<const Index> positions, const Team& team);
+
+/// Value k is exactly table[codes[k]].
+struct ValueCodes {
+  std::vector<double> table{};
+  Buffer<std::uint16_t> codes{};
+};
+
+/// Gives nothing if the values fit in the cache as they are, or if too many differ for a table to pay.
+ValueCodes code_values(std::span<const double> values);
+
+}  // namespace agents::detail
