@@ -65,22 +65,26 @@ class DescentStopping {
     return !ending_ && !(goal_.fixed && site_.iterations() >= goal_.limit);
   }
 
-  /// Given A x, either ends the descent or takes the step that was prepared.
-  Task<> end_step(const T* ax) {
-    constexpr std::uint64_t test_interval = 10;
-    const auto n = site_.iterations();
-    if (!goal_.fixed && (n % test_interval == 0 || n == goal_.limit)) {
-      const auto sums = co_await site_.sum(
-          [ax, x = x_.values(), m = m_](auto i) { return Norms::terms(x[i], -ax[i], square(x[i]) / m[i]); });
-      ending_ = rule_.test(Norms(sums));
-      if (!ending_ && sums[Norms::width] > growth_allowed * least_norm_) ending_ = Ending::grew;
-      if (!ending_ && n == goal_.limit) ending_ = Ending::exhausted;
-      if (ending_) co_return;
-      // Plain steps shrink the Q-norm every time; accelerated ones only keep it below the start's.
-      if (x_.plain || n == 0) least_norm_ = std::min(least_norm_, sums[Norms::width]);
-    }
+  [[nodiscard]] bool test_is_due() const {
+    return !goal_.fixed && (site_.iterations() % 10 == 0 || site_.iterations() == goal_.limit);
+  }
+
+  /// Looks at x, given A x.
+  Task<> test(const T* ax) {
+    const auto sums = co_await site_.sum(
+        [ax, x = x_.values(), m = m_](auto i) { return Norms::terms(x[i], -ax[i], square(x[i]) / m[i]); });
+    ending_ = rule_.test(Norms(sums));
+    if (!ending_ && sums[Norms::width] > growth_allowed * least_norm_) ending_ = Ending::grew;
+    if (!ending_ && site_.iterations() == goal_.limit) ending_ = Ending::exhausted;
+    // Plain steps shrink the Q-norm every time; accelerated ones only keep it below the start's.
+    if (x_.plain || site_.iterations() == 0) least_norm_ = std::min(least_norm_, sums[Norms::width]);
+  }
+
+  /// Takes the step that was prepared, unless the test has ended the descent.
+  Site::Wait end_step() {
+    if (ending_) return {};
     x_.advance();
-    co_await site_.tick(Block(x_.values()).reals(), rule_.relative_residual());
+    return site_.tick(Block(x_.values()).reals(), rule_.relative_residual());
   }
 
   /// Hands x to the problem.

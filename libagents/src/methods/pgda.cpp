@@ -19,7 +19,8 @@ Task<Finding> solve(const Pgda& method, const LocalProblem<T>& problem) {
     const auto step = x.subtract([=](auto i) { return over_q_squared[i] * z[i]; });
     co_await a.apply(Side::forward, x.values(), y, {});  // y = A x
     co_await a.apply(Side::adjoint, y, z, step);         // z = A* y, and x -= Q^-2 z
-    co_await stopping.end_step(y);
+    if (stopping.test_is_due()) co_await stopping.test(y);
+    co_await stopping.end_step();
   }
   co_return co_await stopping.finish(problem);
 }

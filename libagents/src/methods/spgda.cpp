@@ -19,7 +19,8 @@ Task<Finding> solve(const Spgda& method, const LocalProblem<T>& problem) {
   while (stopping.wants_more()) {
     const auto step = x.subtract([=](auto i) { return sign * over_q[i] * y[i]; });
     co_await a.apply(Side::forward, x.values(), y, step);  // y = A x, and x -= Q^-1 y
-    co_await stopping.end_step(y);
+    if (stopping.test_is_due()) co_await stopping.test(y);
+    co_await stopping.end_step();
   }
   co_return co_await stopping.finish(problem);
 }

@@ -79,7 +79,7 @@ class MatrixMap final : public ShiftedMap<T> {
 
  private:
   // Not part of the coroutine, whose frame every vertex actor holds while it waits.
-  void multiply_then(Side side, Block<T> x, Block<T> y, Pass then) {
+  void multiply_then(Side side, const Block<T>& x, const Block<T>& y, Pass then) {
     const auto rows = site_.rows(channels_.on(side));
     const auto by = this->shift_on(side);
     site_.sweep([&](auto begin, auto end) { multiply(rows, by, x, y, begin, end); }, then);

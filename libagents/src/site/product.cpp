@@ -104,7 +104,8 @@ void multiply_rows(Rows rows, Entry entry, Centre centre, Block<T> x, Block<T> y
 
 }  // namespace
 
-void multiply(Rows rows, double shift, Block<double> x, Block<double> y, std::size_t begin, std::size_t end) {
+void multiply(Rows rows, double shift, const Block<double>& x, const Block<double>& y, std::size_t begin,
+              std::size_t end) {
   if (x.pitch > 1 || y.pitch > 1) {
     multiply_rows(
         rows, [&](Index k) { return real_part(rows.channel, k); },

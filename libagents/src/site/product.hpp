@@ -37,7 +37,8 @@ struct Rows {
 };
 
 /// y = (M - shift I) x
-void multiply(Rows rows, double shift, Block<double> x, Block<double> y, std::size_t begin, std::size_t end);
+void multiply(Rows rows, double shift, const Block<double>& x, const Block<double>& y, std::size_t begin,
+              std::size_t end);
 void multiply(Rows rows, Complex shift, Block<Complex> x, Block<Complex> y, std::size_t begin,
               std::size_t end);
 /// y = |M - shift I| x, entry by entry

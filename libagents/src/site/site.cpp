@@ -42,7 +42,7 @@ void Site::prefetch() const {
   // NOLINTEND(performance-no-int-to-ptr)
   around(waiting_.address(), 0, 128);
   around(last_kernel_, 448, 128);
-  for (const auto* const object : warm_) around(object, 0, 128);
+  for (const auto* const object : warm_) around(object, 0, 65);
   around(early_.data(), 0, 64);
   around(sums_.data(), 0, 64);
 }

@@ -163,7 +163,7 @@ class Site {
   Counts counts_;
   /// Lies in the frame of the method's loop.
   const std::byte* last_kernel_ = nullptr;
-  std::array<const std::byte*, 6> warm_{};
+  std::array<const std::byte*, 5> warm_{};
   std::coroutine_handle<> waiting_;
   Task<Finding> program_;
 };
