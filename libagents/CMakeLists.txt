@@ -14,7 +14,9 @@ target_link_libraries(agents
   $<BUILD_INTERFACE:Eigen3::Eigen>)
 # Eigen's templates get a namespace of their own, or the linker would merge them with the host's, which may
 # have another version or alignment.
-target_compile_definitions(agents PRIVATE Eigen=agents_eigen EIGEN_DONT_PARALLELIZE EIGEN_MPL2_ONLY)
+target_compile_definitions(agents PRIVATE Eigen=agents_eigen EIGEN_DONT_PARALLELIZE EIGEN_MPL2_ONLY
+  # Its products would otherwise add in an order that follows the processor's caches.
+  EIGEN_NO_CPUID)
 target_compile_options(agents PRIVATE
   -fopenmp-simd -fno-math-errno
   # Fused multiply-adds would make the bits depend on the processor and on what the compiler inlines.

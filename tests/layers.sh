@@ -7,9 +7,9 @@ cd "${1:-$(dirname "${BASH_SOURCE[0]}")/..}"
 declare -A may_use=(
   [support]=''
   [model]='Eigen'
-  [algebra]='model Eigen amd.h'
+  [algebra]='model Eigen'
   [verify]='model algebra'
-  [site]='model metis.h'
+  [site]='model algebra metis.h'
   [preconditioners]='model algebra site'
   [methods]='model algebra site preconditioners'
   [engines]='model site caf oneapi openssl'
@@ -30,7 +30,7 @@ for folder in libagents/src/*/; do
     header=${header%[\">]*}
     allowed=" $room support agents ${may_use[$room]:-} "
     [[ $allowed == *" ${header%%/*} "* || $allowed == *" $header "* ]] || fault "$file may not include $header"
-  done < <(grep -rE '^#include ("|<(Eigen/|caf/|oneapi/|openssl/|metis|amd))' "$folder")
+  done < <(grep -rE '^#include ("|<(Eigen/|caf/|oneapi/|openssl/|metis))' "$folder")
 done
 
 grep -rn '^#include "' libagents/include | grep -v '"agents/' && fault "a public header includes a private one"

@@ -22,3 +22,18 @@ set_target_properties(agents_bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJEC
 # must then agree between files.
 set_source_files_properties(peers.cpp PROPERTIES COMPILE_OPTIONS "-O3;-march=native;-Wno-maybe-uninitialized")
 target_compile_definitions(agents_bench PRIVATE EIGEN_MAX_ALIGN_BYTES=64)
+
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(SLEPC REQUIRED IMPORTED_TARGET SLEPc PETSc ompi-c)
+find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
+find_path(CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
+add_executable(agents_rival rival/main.cpp)
+agents_configure(agents_rival)
+target_include_directories(agents_rival PRIVATE ..)
+target_include_directories(agents_rival SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR})
+target_compile_definitions(agents_rival PRIVATE AGENTS_PROGRAM="" OMPI_SKIP_MPICXX)
+set_source_files_properties(rival/main.cpp PROPERTIES COMPILE_OPTIONS "-O3;-march=native;-Wno-maybe-uninitialized")
+target_link_libraries(agents_rival PRIVATE
+  agents::files Eigen3::Eigen Spectra::Spectra ${ARPACK_LIBRARY} ${CHOLMOD_LIBRARY} PkgConfig::SLEPC fmt::fmt)
+add_dependencies(agents_bench agents_rival)
+target_compile_definitions(agents_bench PRIVATE AGENTS_RIVAL="$<TARGET_FILE:agents_rival>")

@@ -116,6 +116,11 @@ inline std::vector<NamedGraph> real_graphs(std::initializer_list<std::string> fi
   return graphs;
 }
 
+/// The real graphs, and generated ones of each kind.
+std::vector<NamedGraph> spectral_graphs();
+
+void spectral();
+void spectral_growth();
 void null_vectors();
 void hard_cases();
 void questions();

@@ -1,134 +1,17 @@
 #include "peers.hpp"
 
-#include <Spectra/GenEigsSolver.h>
-#include <Spectra/SymEigsSolver.h>
-
 #include <Eigen/SparseCholesky>
 #include <Eigen/SparseLU>
-#include <arpack/arpack.hpp>
+
 #include <unsupported/Eigen/SparseExtra>
 
-#include "measure.hpp"
+#include "krylov_peers.hpp"
 
 namespace agents::bench {
 namespace {
 
 template <class T>
-using Column = Eigen::VectorX<T>;
-
-struct OutOfTime {};
-
-/// What the peers iterate on. It gives up once a run can no longer be the best.
-template <class T>
-struct Map {
-  using Scalar = T;
-
-  Eigen::Index size;
-  std::function<void(Eigen::Map<const Column<T>>, Eigen::Map<Column<T>>)> apply;
-  double allowed = never;
-  Stopwatch watch{};
-
-  [[nodiscard]] Eigen::Index rows() const { return size; }
-  [[nodiscard]] Eigen::Index cols() const { return size; }
-  void perform_op(const T* x, T* y) const {
-    if (watch.seconds() > allowed) throw OutOfTime();
-    apply({x, size}, {y, size});
-  }
-};
-
-struct Settings {
-  int basis;
-  double relative_tolerance;
-  bool by_magnitude = false;
-};
-
-template <class T>
-Column<T> start_vector(Eigen::Index size) {
-  Random random(1);
-  return Column<T>::NullaryExpr(size, [&] { return T(random.uniform()); });
-}
-
-template <class T>
-double scale_of(const Rows<T>& h) {
-  const Column<double> ones = Column<double>::Ones(h.rows());
-  const Rows<double> sizes = h.cwiseAbs();
-  return std::min((sizes * ones).maxCoeff(), (sizes.transpose() * ones).maxCoeff());
-}
-
-template <class T>
-bool is_accurate(const Rows<T>& h, const Column<T>& x) {
-  if (x.size() == 0) return false;
-  const Column<T> hx = h * x;
-  return (hx - x.dot(hx) / x.squaredNorm() * x).norm() <= tolerance * scale_of(h) * x.norm();
-}
-
-template <template <class> class Solver>
-Column<double> by_spectra(Map<double>& map, Settings settings) {
-  constexpr bool symmetric = std::same_as<Solver<Map<double>>, Spectra::SymEigsSolver<Map<double>>>;
-  Solver<Map<double>> solver(map, 1, settings.basis);
-  solver.init(start_vector<double>(map.size).data());
-  const auto rule = settings.by_magnitude ? Spectra::SortRule::LargestMagn
-                    : symmetric           ? Spectra::SortRule::LargestAlge
-                                          : Spectra::SortRule::LargestReal;
-  if (solver.compute(rule, 1'000'000, settings.relative_tolerance) < 1) return {};
-  return solver.eigenvectors().col(0).real();
-}
-
-enum class Structure : std::uint8_t { symmetric, general };
-
-template <class T, Structure Kind>
-Column<T> by_arpack(Map<T>& map, Settings settings) {
-  const auto n = static_cast<a_int>(map.size);
-  const auto m = settings.basis;
-  const auto* const which = settings.by_magnitude ? "LM" : Kind == Structure::symmetric ? "LA" : "LR";
-  const auto tol = settings.relative_tolerance;
-  const auto room = 3 * m * m + 8 * m;
-  auto residual = start_vector<T>(n);
-  Column<T> basis(Eigen::Index{n} * m), work(3 * n), small(room), values(2 * m), extra(3 * m), x(2 * n);
-  Column<double> reals(m);
-  std::array<a_int, 11> flags{1, 0, 1'000'000, 1, 0, 0, 1};
-  std::array<a_int, 14> at{};
-  std::vector<a_int> select(m);
-  a_int request = 0;
-  a_int info = 1;
-  using namespace arpack::internal;
-  const auto raw = [](Column<T>& v) {
-    if constexpr (std::same_as<T, double>) {
-      return v.data();
-    } else {
-      return reinterpret_cast<double _Complex*>(v.data());
-    }
-  };
-  for (;;) {
-    if constexpr (std::same_as<T, Complex>) {
-      znaupd_c(&request, "I", n, which, 1, tol, raw(residual), m, raw(basis), n, flags.data(), at.data(),
-               raw(work), raw(small), room, reals.data(), &info);
-    } else {
-      (Kind == Structure::symmetric ? dsaupd_c : dnaupd_c)(&request, "I", n, which, 1, tol, raw(residual), m,
-                                                           raw(basis), n, flags.data(), at.data(), raw(work),
-                                                           raw(small), room, &info);
-    }
-    if (request != 1 && request != -1) break;
-    map.perform_op(work.data() + at[0] - 1, work.data() + at[1] - 1);
-  }
-  if (info != 0) return {};
-  if constexpr (std::same_as<T, Complex>) {
-    zneupd_c(1, "A", select.data(), raw(values), raw(x), n, 0, raw(extra), "I", n, which, 1, tol,
-             raw(residual), m, raw(basis), n, flags.data(), at.data(), raw(work), raw(small), room,
-             reals.data(), &info);
-  } else if constexpr (Kind == Structure::symmetric) {
-    dseupd_c(1, "A", select.data(), raw(values), raw(x), n, 0, "I", n, which, 1, tol, raw(residual), m,
-             raw(basis), n, flags.data(), at.data(), raw(work), raw(small), room, &info);
-  } else {
-    dneupd_c(1, "A", select.data(), raw(values), raw(values) + m, raw(x), n, 0, 0, raw(extra), "I", n, which,
-             1, tol, raw(residual), m, raw(basis), n, flags.data(), at.data(), raw(work), raw(small), room,
-             &info);
-  }
-  return info == 0 ? Column<T>(x.head(n)) : Column<T>();
-}
-
-template <class T>
-using Solve = Column<T> (*)(Map<T>&, Settings);
+using Solve = Columns<T> (*)(Map<T>&, Settings);
 
 /// The median at the best basis size. A run that is clearly slower than `rival` is stopped.
 double best_of(const Rows<double>& h, Map<double> map, Solve<double> solve, double relative_tolerance,
@@ -228,7 +111,7 @@ double time_ldlt(const Matrix& semidefinite, unsigned allowed) {
     for (int step = 0; step < 50 && (h * x).norm() > tolerance; ++step)
       x = factors.solve(x).normalized().eval();
     const auto seconds = watch.seconds();
-    return is_accurate(h, x) ? seconds : never;
+    return is_accurate<double>(h, x) ? seconds : never;
   });
 }
 

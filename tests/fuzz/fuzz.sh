@@ -8,7 +8,7 @@ mkdir -p $out/grown
 flags=(-std=c++20 -O1 -g1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
   -DAGENTS_FUZZER -I. -Itests -Ilibagents/include -Ilibagents/src -Iplugins/files/include -Iplugins/files/src
   -isystem /usr/include/eigen3)
-unite() { printf '#include "%s"\n' "$@" | grep -v limits.cpp; }
+unite() { printf '#include "%s"\n' "$@"; }
 unite libagents/src/model/*.cpp libagents/src/support/huge_pages.cpp >$out/model.cpp
 unite plugins/files/src/{text,read}/*.cpp tests/fuzz/readers.cpp >$out/readers.cpp
 printf '%s\n' model readers | xargs -P 2 -I {} clang++-19 "${flags[@]}" -c $out/{}.cpp -o $out/{}.o

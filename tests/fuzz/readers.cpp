@@ -40,7 +40,7 @@ void read_in_every_way(std::string_view bytes) {
 
 #ifdef AGENTS_FUZZER
 // A small memory keeps the fuzzer from spending its time on honest files of many isolated vertices.
-std::size_t agents::files::usable_memory() { return std::size_t{1} << 20; }
+std::size_t agents::detail::usable_memory() { return std::size_t{1} << 20; }
 
 extern "C" int LLVMFuzzerTestOneInput(const char* bytes, std::size_t size) {
   agents::testing::read_in_every_way({bytes, size});

@@ -49,7 +49,7 @@ TEST_CASE("Real graphs give the roots of their degrees", "[solve]") {
       },
       Effort::heavy);
   const auto influence = eigenvector(Threads(), graph.hyperlink(), 1.0);
-  CHECK(influence.method == Method::spgda);
+  CHECK(influence.iterations < 100);
   CHECK(angle(column(influence.vector()), roots.cwiseProduct(roots)) < 1e-5);
   const auto local = eigenvector(Threads(), graph.normalized_laplacian(), 0.0,
                                  {.algorithm = Algorithm::spgda, .acceleration = Acceleration::local});

@@ -37,4 +37,18 @@ struct Surfer {
 [[nodiscard]] Result fiedler(const Engine& engine, const Graph& graph,
                              MatrixKind kind = MatrixKind::laplacian, const Options& options = {});
 
+/// The `dimensions` eigenpairs after the first, from the same end as `fiedler`: vector k holds each vertex's
+/// coordinate k. A disconnected graph's Laplacian has more null vectors, of which the k-th separates
+/// component k from the later ones.
+[[nodiscard]] Result embed(const Engine& engine, const Graph& graph, std::size_t dimensions,
+                           MatrixKind kind = MatrixKind::normalized_laplacian, const Options& options = {});
+
+/// Spectral clustering, which depends only on the graph and `Options::seed`. `Result::parts` numbers the
+/// parts from 0, in the order of their first vertices, and the vectors are the first `parts` eigenvectors.
+/// With as many components as parts or more, none is split: the largest each make a part, and the others
+/// share one.
+[[nodiscard]] Result partition(const Engine& engine, const Graph& graph, std::size_t parts,
+                               MatrixKind kind = MatrixKind::normalized_laplacian,
+                               const Options& options = {});
+
 }  // namespace agents

@@ -36,6 +36,9 @@ enum class Method : std::uint8_t {
   power,
   elimination,  ///< state reduction, for a Markov chain too stiff to iterate on
   structure,    ///< the graph's shape settled the answer, and nothing was iterated
+  lanczos,
+  shift_invert,  ///< an iteration on sparse factors
+  multilevel,    ///< LOBPCG with the multilevel preconditioner
 };
 
 /// Counted as it happened. Snapshots and the final check are not counted.
@@ -70,6 +73,8 @@ struct Result {
   std::uint64_t iterations = 0;
   Traffic traffic{};
   double seconds = 0;
+  /// From a `partition` that converged: each vertex's part. Otherwise empty.
+  std::vector<Index> parts{};
 
   /// Whether the status is `converged` or `completed`.
   explicit operator bool() const { return status == Status::converged || status == Status::completed; }

@@ -8,8 +8,9 @@ namespace agents::detail {
 /// Van der Vorst's BiCGSTAB with real coefficients, for a real A. It needs no adjoint, and has no guarantee.
 struct Bicgstab {
   Diagonal q{};
+  Patience patience{};
 
-  static auto fields(auto& self) { return std::tie(self.q); }
+  static auto fields(auto& self) { return std::tie(self.q, self.patience); }
 
   template <Number T, Weights W>
   static Task<bool> cycle(const System<T>& system, T* r, Cycle& cycle, W /*weight*/) {

@@ -8,8 +8,9 @@ namespace agents::detail {
 struct ConjugateGradients {
   Diagonal q{};
   double sign = 1;
+  Patience patience{};
 
-  static auto fields(auto& self) { return std::tie(self.q, self.sign); }
+  static auto fields(auto& self) { return std::tie(self.q, self.sign, self.patience); }
 
   /// Conjugate gradients in two sweeps and one global sum a step. The next r* M r is predicted from this
   /// step's sums, for beta alone, and recomputed in the next step (Chen and Carson's arrangement).

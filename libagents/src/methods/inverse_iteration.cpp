@@ -55,11 +55,16 @@ class Stiffened final : public LinearMap<T> {
 template <Number T>
 class InverseIteration {
  public:
-  explicit InverseIteration(const LocalProblem<T>& problem)
-      : site_(problem.site), a_(problem.a), goal_(problem.goal), x_(problem.x.data), vectors_(site_, 3) {}
+  InverseIteration(const LocalProblem<T>& problem, Budget budget)
+      : site_(problem.site),
+        a_(problem.a),
+        goal_(problem.goal),
+        x_(problem.x.data),
+        vectors_(site_, 3),
+        budget_(budget) {}
 
   /// Chooses the inner solver, and builds its preconditioner at the map's present shift.
-  Task<> use(CycleOf<T> solver) {
+  Task<bool> use(CycleOf<T> solver) {
     solver_ = solver;
     const bool normal = solver == cycle_of<Cgls, T>;
     // The push adds to A what its row sums do not show, so no row may count as nearly empty.
@@ -91,12 +96,25 @@ class InverseIteration {
   /// After `assess`: x becomes (H - shift)^-1 x, up to length and to `reduction` times its residual.
   Task<Ending> step(T shift, double reduction) {
     T *const x = x_, *const u = vectors_[1], *const b = vectors_[2];
+    a_.shift = shift;
+    if (budget_.work > 0 && factorised_at_ != shift) {
+      const bool made =
+          co_await factors_
+              .emplace(site_, Factorisation{budget_, Structure::general, 1, 1e-15 * a_.form.unit})
+              .set_up(a_);
+      factorised_at_ = shift;
+      if (!made) budget_ = {};
+    }
+    if (budget_.work > 0) {
+      co_await factors_->apply(x, x, {});
+      co_await site_.tick(Block(x).reals(), residual);
+      co_return Ending::reached;
+    }
     const auto push = std::real(theta - shift) < 0 ? -1.0 : 1.0;
     site_.update([=, along = theta - shift + push](auto i) {
       u[i] = x[i];
       b[i] = along * x[i];
     });
-    a_.shift = shift;
     Stiffened<T> map(site_, a_, u, push);
     const System<T> system{site_, map, x, b, *m_, m_->row_weights(), goal_.limit};
     StoppingRule rule(StoppingRule::Target::linear_system, 0.3 * goal_.tolerance, reduction);
@@ -122,6 +140,9 @@ class InverseIteration {
   Workspace<T> vectors_;
   std::optional<DiagonalPreconditioner<T>> m_;
   CycleOf<T> solver_ = nullptr;
+  Budget budget_;
+  std::optional<FactorisationPreconditioner<T>> factors_;
+  std::optional<T> factorised_at_;
 };
 
 enum class Doubt : std::uint8_t { press_on, give_up };
@@ -178,14 +199,15 @@ template <Number T>
 Task<Finding> solve(const Nearest& method, const LocalProblem<T>& problem) {
   const auto& [site, a, x, goal, locked] = problem;
   const auto guess = a.shift;
-  InverseIteration iteration(problem);
+  InverseIteration iteration(problem, method.budget);
   co_await iteration.use(method.hermitian ? cycle_of<Minres, T> : cycle_of<Cgls, T>);
   if (method.hermitian) {
     DiagonalPreconditioner<T> m(site, {Diagonal::Rule::tight, method.floor}, Equations::normal);
     co_await m.set_up(a);
     site.enter(Phase::iterations);
     Folded<T> folded(site, a);
-    const ExtremeSearch<T> least{site, folded, x.data, 1, m.diagonal(), 1e-14, 1e-7, goal.limit, 0};
+    const auto enough = [](double theta) { return std::max(1e-14, 1e-7 * std::abs(theta)); };
+    const ExtremeSearch<T> least{site, folded, x.data, 1, &m, enough, goal.limit};
     co_await lobpcg(least);
   }
   site.enter(Phase::iterations);
@@ -194,7 +216,7 @@ Task<Finding> solve(const Nearest& method, const LocalProblem<T>& problem) {
   co_return co_await refine(iteration, guess, method.hermitian ? 8 : 20, doubt);
 }
 
-Task<Finding> solve(const Noda& /*method*/, const LocalProblem<double>& problem) {
+Task<Finding> solve(const Noda& method, const LocalProblem<double>& problem) {
   constexpr int most_steps = 300;
   Site& site = problem.site;
   auto& a = problem.a;
@@ -202,7 +224,7 @@ Task<Finding> solve(const Noda& /*method*/, const LocalProblem<double>& problem)
   site.enter(Phase::iterations);
   co_await power_steps(site, a, problem.goal, x);
 
-  InverseIteration iteration(problem);
+  InverseIteration iteration(problem, method.budget);
   const auto* const hx = iteration.product();
   CycleOf<double> solver = cycle_of<Bicgstab, double>;
   double margin = 4;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "algebra/factors.hpp"
 #include "methods/stopping.hpp"
 
 // Eigenpairs by inverse iteration. Each changes the map's shift as it goes.
@@ -13,12 +14,19 @@ struct Nearest {
   /// Of the diagonal that preconditions that search.
   double floor = 0;
 
-  static auto fields(auto& self) { return std::tie(self.hermitian, self.floor); }
+  /// Its systems are solved by factors if those cost no more, and otherwise by iteration.
+  Budget budget{};
+
+  static auto fields(auto& self) { return std::tie(self.hermitian, self.floor, self.budget); }
 };
 
 /// The Perron pair of an irreducible non-negative H, from a positive x: lazy power steps while they pay,
 /// then Noda's iteration. x stays non-negative, and no other eigenvector is.
-struct Noda {};
+struct Noda {
+  Budget budget{};
+
+  static auto fields(auto& self) { return std::tie(self.budget); }
+};
 
 template <Number T>
 Task<Finding> solve(const Nearest& method, const LocalProblem<T>& problem);

@@ -110,9 +110,11 @@ Task<Finding> solve(const M& method, const LocalProblem<T>& problem) {
   co_await m.set_up(problem.a);
 
   site.enter(Phase::iterations);
-  const auto [tolerance, limit, fixed] = problem.goal;
+  const auto [tolerance, limit, fixed, resolution] = problem.goal;
+  Patience patience;
+  if constexpr (requires { method.patience; }) patience = method.patience;
   StoppingRule rule(has_b ? StoppingRule::Target::nonsingular_system : StoppingRule::Target::null_vector,
-                    tolerance);
+                    tolerance, 0, patience);
   System<T> system{
       site, problem.a, problem.x.data, has_b ? b[0] : nullptr, m, has_metric ? metric[0] : m.row_weights(),
       limit};

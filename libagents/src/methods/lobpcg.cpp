@@ -26,7 +26,7 @@ class Locked {
         })(begin, end, sums + 4 * k);
       }
     };
-    site_.sweep(Pass{overlaps, 4 * count_});
+    if (first.run || count_ > 0) site_.sweep(Pass{overlaps, 4 * count_});
     if (count_ == 0) co_return;
     co_await site_.reduce(Combine::sum);
     const auto totals = site_.totals();
@@ -62,12 +62,12 @@ Task<Finding> iterate(const ExtremeSearch<T>& problem, Precondition gain) {
   Site& site = problem.site;
   Locked<T> locked(site, problem.locked);
   Workspace<T> work(site, 5);
-  T *const x = problem.x, *const ax = work[0], *const w = work[1], *const aw = work[2], *const p = work[3],
-           *const ap = work[4];
+  T *const x = problem.x, *const ax = work[0], *w = work[1],
+           *aw = work[2], *const p = work[3], *const ap = work[4];
   const auto sign = problem.sign;
-  const auto goal = [&](double theta) {
-    return std::max(problem.tolerance, problem.relative * std::abs(theta));
-  };
+  const auto goal = problem.goal;
+  auto* const general = problem.m != nullptr && problem.m->diagonal() == nullptr ? problem.m : nullptr;
+  Pace pace(problem.patience);
 
   auto best = std::numeric_limits<double>::infinity();
   for (int false_endings = 0;;) {
@@ -92,6 +92,8 @@ Task<Finding> iterate(const ExtremeSearch<T>& problem, Precondition gain) {
     if (residual < best / 2) false_endings = 0;
     if (false_endings >= 3) co_return Finding{Ending::stalled, theta};
     best = std::min(best, residual);
+    if (general) co_await general->apply(w, aw, {});
+    if (general) std::swap(w, aw);
     co_await locked.project_after({}, w, ax);
 
     const auto refresh_at = std::min(problem.limit, site.iterations() + refresh_interval);
@@ -121,6 +123,8 @@ Task<Finding> iterate(const ExtremeSearch<T>& problem, Precondition gain) {
         ++false_endings;
         break;
       }
+      if (pace.is_too_slow(static_cast<double>(site.iterations()), residual / goal(theta), theta))
+        co_return Finding{Ending::declined, theta};
       theta += sign * pair->value;
       const Kernel step([=, c = pair->weights](auto i) {
         p[i] = c[1] * w[i] + c[2] * p[i];
@@ -129,7 +133,12 @@ Task<Finding> iterate(const ExtremeSearch<T>& problem, Precondition gain) {
         ax[i] = c[0] * ax[i] + ap[i];
         w[i] = gain(i, theta) * (ax[i] - theta * x[i]);
       });
-      co_await locked.project_after(step, w, ax);
+      if (general) {
+        site.sweep(step);
+        co_await general->apply(w, aw, {});
+        std::swap(w, aw);
+      }
+      co_await locked.project_after(general ? Pass{} : Pass(step), w, ax);
       co_await site.tick(Block(x).reals(), residual);
     }
     if (residual < 1e-14) ++false_endings;
@@ -140,25 +149,51 @@ Task<Finding> iterate(const ExtremeSearch<T>& problem, Precondition gain) {
 
 template <Number T>
 Task<Finding> lobpcg(const ExtremeSearch<T>& problem) {
-  if (problem.m == nullptr) return iterate(problem, [](std::size_t /*i*/, double /*theta*/) { return 1.0; });
-  return iterate(
-      problem, [m = problem.m](std::size_t i, double theta) { return m[i] / (1 + m[i] * std::abs(theta)); });
+  const auto* const m = problem.m ? problem.m->diagonal() : nullptr;
+  if (m == nullptr) return iterate(problem, [](std::size_t /*i*/, double /*theta*/) { return 1.0; });
+  return iterate(problem, [m](std::size_t i, double theta) { return m[i] / (1 + m[i] * std::abs(theta)); });
 }
 
 template <Number T>
 Task<Finding> solve(const Lobpcg& method, const LocalProblem<T>& problem) {
   const auto& [site, a, x, goal, locked] = problem;
-  a.shift = method.bound / a.form.unit;
-  std::optional<DiagonalPreconditioner<T>> m;
-  if (method.q.rule != Diagonal::Rule::identity)
-    co_await m.emplace(site, method.q, Equations::plain).set_up(a);
+  const auto shift = method.bound / a.form.unit;
+  a.shift = shift;
+  const auto* const q = std::get_if<Diagonal>(&method.m);
+  const auto m = q && q->rule == Diagonal::Rule::identity ? nullptr : make_preconditioner<T>(site, method.m);
+  bool suits = true;
+  if (m) suits = co_await m->set_up(a);
+  if (!suits) co_return Finding{Ending::declined};
   site.enter(Phase::iterations);
-  const ExtremeSearch<T> search{site,           a, x.data,     method.sign, m ? m->diagonal() : nullptr,
-                                goal.tolerance, 0, goal.limit, locked};
+  const auto threshold = [&](double theta) { return problem.goal.threshold(shift + theta); };
+  const Patience patience{method.patience.steps, method.patience.within / a.form.unit};
+  const ExtremeSearch<T> search{site,      a,          x.data, method.sign, m.get(),
+                                threshold, goal.limit, locked, patience};
   const auto found = co_await lobpcg(search);
+  co_return Finding{found.ending, found.value + shift};
+}
+
+template <Number T>
+Task<Finding> solve(const LowestIsNull& method, const LocalProblem<T>& problem) {
+  const auto& [site, a, x, goal, locked] = problem;
+  MultilevelPreconditioner<T> m(site, method.m);
+  const bool suits = co_await m.set_up(a);
+  if (!suits) co_return Finding{Ending::declined};
+  site.enter(Phase::iterations);
+  // |A x|^2 is the sum of the squares of theta and of the pair's residual.
+  const auto tolerance = goal.tolerance;
+  const auto threshold = [=](double /*theta*/) { return 0.7 * tolerance; };
+  const ExtremeSearch<T> search{site,      a,          x.data, method.m.sign,  &m,
+                                threshold, goal.limit, locked, method.patience};
+  auto found = co_await lobpcg(search);
+  const auto lowest = method.m.sign * found.value.real();
+  if (found.ending == Ending::reached && std::abs(lowest) > 0.7 * tolerance)
+    found.ending = lowest > 2 * tolerance ? Ending::vanished : Ending::declined;
   co_return Finding{found.ending, found.value + a.shift};
 }
 
+template Task<Finding> solve(const LowestIsNull&, const LocalProblem<double>&);
+template Task<Finding> solve(const LowestIsNull&, const LocalProblem<Complex>&);
 template Task<Finding> solve(const Lobpcg&, const LocalProblem<double>&);
 template Task<Finding> solve(const Lobpcg&, const LocalProblem<Complex>&);
 template Task<Finding> lobpcg(const ExtremeSearch<double>&);

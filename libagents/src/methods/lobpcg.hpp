@@ -1,7 +1,7 @@
 #pragma once
 
 #include "methods/stopping.hpp"
-#include "preconditioners/diagonal.hpp"
+#include "preconditioners/any.hpp"
 
 namespace agents::detail {
 
@@ -13,13 +13,13 @@ struct ExtremeSearch {
   T* x;
   /// +1 for the smallest eigenvalue, -1 for the largest.
   double sign;
-  /// A diagonal preconditioner for A, to whose inverse |theta| is added. Null for none.
-  const double* m;
-  /// The goal is |A x - theta x| <= max(tolerance, relative |theta|) |x|.
-  double tolerance;
-  double relative;
+  /// Null for none. A diagonal one has |theta| added to its inverse.
+  SitePreconditioner<T>* m;
+  /// The residual to reach, given theta.
+  FunctionRef<double(double)> goal;
   std::uint64_t limit;
-  std::size_t locked;
+  std::size_t locked = 0;
+  Patience patience{};
 };
 
 template <Number T>
@@ -28,16 +28,28 @@ Task<Finding> lobpcg(const ExtremeSearch<T>& problem);
 /// Knyazev's LOBPCG: preconditioned descent on the Rayleigh quotient, in which each step is the best in the
 /// span of x, its preconditioned residual and the step before.
 struct Lobpcg {
-  Diagonal q{};
+  AnyPreconditioner m{};
   /// +1 for the smallest eigenvalue, -1 for the largest.
   double sign = 1;
   /// A bound on the spectrum at that end, in H's own units.
   double bound = 0;
 
-  static auto fields(auto& self) { return std::tie(self.q, self.sign, self.bound); }
+  Patience patience{};
+
+  static auto fields(auto& self) { return std::tie(self.m, self.sign, self.bound, self.patience); }
+};
+
+/// A null vector of the semidefinite sign A, as its lowest eigenvector.
+struct LowestIsNull {
+  Multilevel m{};
+  Patience patience{};
+
+  static auto fields(auto& self) { return std::tie(self.m, self.patience); }
 };
 
 template <Number T>
 Task<Finding> solve(const Lobpcg& method, const LocalProblem<T>& problem);
+template <Number T>
+Task<Finding> solve(const LowestIsNull& method, const LocalProblem<T>& problem);
 
 }  // namespace agents::detail

@@ -16,7 +16,20 @@ struct TraitsTable {
   Traits operator()(const Cgls& m) const { return {1, Method::pgda, true, m.q}; }
   Traits operator()(const Minres& m) const { return {2, Method::minres, false, m.q}; }
   Traits operator()(const Bicgstab& m) const { return {3, Method::bicgstab, false, m.q}; }
-  Traits operator()(const Lobpcg& m) const { return {4, Method::lobpcg, false, m.q}; }
+  Traits operator()(const Lobpcg& m) const {
+    if (const auto* const q = std::get_if<Diagonal>(&m.m)) return {4, Method::lobpcg, false, *q};
+    return std::holds_alternative<Multilevel>(m.m) ? Traits{10, Method::multilevel}
+                                                   : Traits{11, Method::shift_invert};
+  }
+  Traits operator()(const BlockLobpcg& m) const {
+    auto traits = (*this)(m.each);
+    traits.number += 16;
+    return traits;
+  }
+  Traits operator()(const LowestIsNull& /*m*/) const { return {12, Method::multilevel}; }
+  Traits operator()(const Lanczos& /*m*/) const { return {13, Method::lanczos}; }
+  Traits operator()(const ShiftInvert& /*m*/) const { return {14, Method::shift_invert}; }
+  Traits operator()(const Richardson& /*m*/) const { return {15, Method::shift_invert}; }
   Traits operator()(const Nearest& m) const {
     return {std::uint8_t(m.hermitian ? 5 : 6), Method::inverse_iteration, true};
   }

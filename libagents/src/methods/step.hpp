@@ -2,12 +2,15 @@
 
 #include "agents/result.hpp"
 #include "methods/bicgstab.hpp"
+#include "methods/block_lobpcg.hpp"
 #include "methods/cgls.hpp"
 #include "methods/conjugate_gradients.hpp"
 #include "methods/inverse_iteration.hpp"
+#include "methods/lanczos.hpp"
 #include "methods/lobpcg.hpp"
 #include "methods/minres.hpp"
 #include "methods/pgda.hpp"
+#include "methods/richardson.hpp"
 #include "methods/spgda.hpp"
 
 namespace agents::detail {
@@ -24,8 +27,9 @@ struct Precondition {
 };
 
 /// A method, with its own parameters.
-using Step = std::variant<Pgda, Spgda, ConjugateGradients, Cgls, Minres, Bicgstab, Lobpcg, Nearest, Noda,
-                          Multiply, Precondition>;
+using Step =
+    std::variant<Pgda, Spgda, ConjugateGradients, Cgls, Minres, Bicgstab, Lobpcg, Nearest, Noda, Multiply,
+                 Precondition, LowestIsNull, BlockLobpcg, Lanczos, ShiftInvert, Richardson>;
 
 /// What others need to know about a step.
 struct Traits {

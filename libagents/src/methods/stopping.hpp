@@ -12,7 +12,45 @@ struct Goal {
   /// Whether to run exactly `limit` iterations.
   bool fixed = false;
 
-  static auto fields(auto& self) { return std::tie(self.tolerance, self.limit, self.fixed); }
+  /// If positive, an eigenpair's residual must also be below this share of its eigenvalue.
+  double resolution = 0;
+
+  [[nodiscard]] double threshold(double eigenvalue) const {
+    return resolution > 0 ? std::min(tolerance, std::max(resolution * std::abs(eigenvalue), 1e-15))
+                          : tolerance;
+  }
+  static auto fields(auto& self) { return std::tie(self.tolerance, self.limit, self.fixed, self.resolution); }
+};
+
+/// When a method should decline, so that a dearer one can take over.
+struct Patience {
+  /// How many more steps it may expect to need. 0 for any number.
+  double steps = 0;
+  /// It declines only if its eigenvalue is so near to the shift, in H's own units.
+  double within = std::numeric_limits<double>::infinity();
+
+  static auto fields(auto& self) { return std::tie(self.steps, self.within); }
+};
+
+/// Projects the steps that are still needed from the latest rate of progress.
+class Pace {
+ public:
+  explicit Pace(Patience patience = {}) : patience_(patience) {}
+
+  /// After so many steps, the residual is `shortfall` times its goal.
+  bool is_too_slow(double steps, double shortfall, double distance = 0) {
+    best_ = std::min(best_, shortfall);
+    if (patience_.steps == 0 || (steps < mark_ + patience_.steps / 10 && std::isfinite(marked_)))
+      return false;
+    const auto rate = std::log(std::exchange(marked_, best_) / best_) / (steps - std::exchange(mark_, steps));
+    return std::log(best_) > rate * patience_.steps && std::abs(distance) < patience_.within;
+  }
+
+ private:
+  Patience patience_;
+  double best_ = std::numeric_limits<double>::infinity();
+  double marked_ = best_;
+  double mark_ = -1;
 };
 
 /// What a method is given on one site. It leaves its answer in x.
@@ -53,8 +91,8 @@ class StoppingRule {
 
   /// The goal is |r| <= tolerance |x|, or |r| <= reduction times the first |r|. For a nonsingular system,
   /// whose unknowns may have any scale, it is |r| <= tolerance.
-  StoppingRule(Target target, double tolerance, double reduction = 0)
-      : target_(target), tolerance_(tolerance), reduction_(reduction) {}
+  StoppingRule(Target target, double tolerance, double reduction = 0, Patience patience = {})
+      : target_(target), tolerance_(tolerance), reduction_(reduction), pace_(patience) {}
 
   std::optional<Ending> test(const Norms& now) {
     constexpr double nothing = 1e-12;
@@ -74,7 +112,8 @@ class StoppingRule {
                                  reduction_ * first_->residual))
       return Ending::reached;
     if (may_vanish && now.size <= nothing * first_->size) return Ending::vanished;
-    return std::nullopt;
+    declined_ = declined_ || pace_.is_too_slow(tests_++, now.residual / now.size / tolerance_);
+    return declined_ ? std::optional(Ending::declined) : std::nullopt;
   }
 
   /// Below this, a residual that is kept by recurrence from `start` on is mostly rounding.
@@ -90,6 +129,9 @@ class StoppingRule {
   Target target_;
   double tolerance_;
   double reduction_;
+  Pace pace_;
+  double tests_ = 0;
+  bool declined_ = false;
   std::optional<Norms> first_;
   std::optional<double> relative_;
   double best_ = std::numeric_limits<double>::infinity();

@@ -32,22 +32,32 @@ struct GraphData {
   void require_non_negative(std::string_view purpose) const;
 };
 
+/// What a matrix's definition tells, and its entries do not.
+struct Provenance {
+  /// Bounds on the eigenvalues.
+  std::optional<Interval> spectrum{};
+  /// Positive sizes for the entries of an eigenvector at a bound. Empty if unknown.
+  Vector extreme_sizes{};
+};
+
 class MatrixData {
  public:
   /// Without `links`, the entries' own pattern is the communication graph. Without `width`, every entry
   /// lies on a link.
   MatrixData(SharedSparse entries, Names names, Symmetry symmetry = Symmetry::unknown,
-             SharedSparse links = {}, std::optional<std::size_t> width = {})
+             SharedSparse links = {}, std::optional<std::size_t> width = {}, Provenance provenance = {})
       : entries_(std::move(entries)),
         links_(links ? std::move(links) : entries_),
         names_(std::move(names)),
         symmetry_(symmetry),
-        width_(width) {}
+        width_(width),
+        provenance_(std::move(provenance)) {}
 
   [[nodiscard]] const Sparse& entries() const { return *entries_; }
   [[nodiscard]] const SharedSparse& shared_entries() const { return entries_; }
   [[nodiscard]] const Sparse& links() const { return *links_; }
   [[nodiscard]] const Names& names() const { return names_; }
+  [[nodiscard]] const Provenance& provenance() const { return provenance_; }
   [[nodiscard]] std::size_t width() const;
   [[nodiscard]] const Facts& facts(const Team& team = Team::alone()) const;
   [[nodiscard]] const Sparse& adjoint() const;
@@ -61,6 +71,7 @@ class MatrixData {
   Names names_;
   Symmetry symmetry_;
   std::optional<std::size_t> width_;
+  Provenance provenance_;
   Lazy<Facts> facts_;
   Lazy<Sparse> adjoint_;
   Lazy<Sparse> network_;

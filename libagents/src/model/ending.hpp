@@ -17,11 +17,12 @@ enum class Ending : std::uint8_t {
   indefinite,  ///< conjugate gradients met a direction of negative curvature
   stalled,
   interrupted,
-  lost,  ///< no worker is left
+  lost,      ///< no worker is left
+  declined,  ///< the method does not suit the matrix, or would be slow
 };
 
 /// For a number from a file or the wire.
-constexpr bool is_known(Ending ending) { return static_cast<int>(ending) < 9; }
+constexpr bool is_known(Ending ending) { return static_cast<int>(ending) < 10; }
 
 /// Whether the run was ended from outside, or by its limit, so that no other should follow it.
 constexpr bool is_cut_short(Ending ending) {

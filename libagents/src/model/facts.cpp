@@ -117,6 +117,16 @@ Facts study(const Sparse& h, const Team& team) {
   if (std::max(rows.largest_sum, columns) > 1e300 || (scale > 0 && scale < 1e-300)) {
     refuse("the matrix's absolute row and column sums must lie between 1e-300 and 1e300; rescale it");
   }
+  const auto stride = h.size() / 256 | 1;
+  const auto samples = std::ceil(static_cast<double>(h.size()) / stride);
+  double typical_diagonal = 0;
+  double typical_coupling = 0;
+  for (Index i = 0; i < h.size(); i += stride) {
+    RowSurvey row;
+    row.see(h, i);
+    typical_diagonal += row.diagonal.low / samples;
+    typical_coupling += row.coupling.low / samples;
+  }
   return {.scale = scale > 0 ? scale : 1,
           .complex = h.values.is_complex(),
           .hermitian = skew.size <= structure_tolerance * scale,
@@ -126,7 +136,11 @@ Facts study(const Sparse& h, const Team& team) {
           .diagonal = rows.diagonal,
           .off_diagonal = rows.off_diagonal,
           .spectrum = rows.spectrum,
-          .weakest_coupling = rows.coupling.low};
+          .weakest_coupling = rows.coupling.low,
+          .size = static_cast<double>(h.size()),
+          .entries = static_cast<double>(h.count()),
+          .typical_diagonal = typical_diagonal,
+          .typical_coupling = typical_coupling};
 }
 
 std::optional<std::vector<double>> symmetrising_weights(const Sparse& h) {

@@ -45,6 +45,12 @@ struct Facts {
   bool filter = false;
   /// The matrix's width or the filter's degree.
   Index reach = 0;
+  /// For a matrix: its rows and entries, and in a sample of the rows, the means of the diagonal's real part
+  /// and of the absolute sum of the rest.
+  double size = 0;
+  double entries = 0;
+  double typical_diagonal = 0;
+  double typical_coupling = 0;
 };
 
 enum class Symmetry : std::uint8_t { unknown, exact };

@@ -55,14 +55,13 @@ std::vector<double> finite_degrees(const Sparse& a, const Names& names) {
   return degrees;
 }
 
-Sparse normalized(const Sparse& a, MatrixKind kind, const Names& names) {
-  const auto degrees = finite_degrees(a, names);
+Sparse normalized(const Sparse& a, MatrixKind kind, std::span<const double> degrees) {
   std::vector<double> roots(a.size());
   std::ranges::transform(degrees, roots.begin(), [](double d) { return d > 0 ? 1 / std::sqrt(d) : 0; });
   const auto weight = [&](Index i, Index j, double w) { return w * (roots[i] * roots[j]); };
   const auto loop = [&](Index i, double w) { return w > 0 ? w / degrees[i] : 0; };
   if (kind == MatrixKind::normalized_adjacency) return reweighted(a, weight, loop);
-  const auto inflow = column_sums(a);
+  const auto inflow = std::ranges::count(degrees, 0.0) > 0 ? column_sums(a) : std::vector<double>();
   return reweighted(
       a, [&](Index i, Index j, double w) { return -weight(i, j, w); },
       [&](Index i, double w) { return degrees[i] > 0 || inflow[i] > 0 ? 1 - loop(i, w) : 0; });
@@ -141,16 +140,24 @@ std::vector<Edge> Graph::edges() const {
 
 Matrix Graph::matrix(MatrixKind kind) const {
   const auto& a = *data_->weights;
-  const auto made = [&](Sparse entries, Symmetry symmetry) {
+  const auto made = [&](Sparse entries, Symmetry symmetry, Provenance provenance = {}) {
     check_finite(entries, "entry", names());
-    return Access::matrix(share(std::move(entries)), names(), symmetry, data_->arcs);
+    return Access::matrix(share(std::move(entries)), names(), symmetry, data_->arcs, std::nullopt,
+                          std::move(provenance));
   };
   if (kind == MatrixKind::adjacency)
     return Access::matrix(data_->weights, names(), data_->symmetry(), data_->arcs);
   if (kind == MatrixKind::laplacian) return made(laplacian_of(a), data_->symmetry());
   data_->require_non_negative(text("the ", to_string(kind), " matrix"));
   if (kind == MatrixKind::hyperlink) return made(hyperlink_of(a, names()), Symmetry::unknown);
-  return made(normalized(a, kind, names()), data_->symmetry());
+  auto degrees = finite_degrees(a, names());
+  auto entries = normalized(a, kind, degrees);
+  if (direction() == Direction::directed) return made(std::move(entries), Symmetry::unknown);
+  for (auto& degree : degrees) degree = degree > 0 ? std::sqrt(degree) : 1;
+  const auto most = std::ranges::max(degrees);
+  for (auto& root : degrees) root = std::max(root / most, 1e-70);
+  const auto spectrum = kind == MatrixKind::normalized_laplacian ? Interval{0, 2} : Interval{-1, 1};
+  return made(std::move(entries), Symmetry::exact, {spectrum, std::move(degrees)});
 }
 
 }  // namespace agents

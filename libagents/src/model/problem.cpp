@@ -6,6 +6,9 @@ Problem::Problem(Operator h, const Team& team) : team_(&team) {
   if (auto* const matrix = std::get_if<Matrix>(&h)) {
     facts_ = Access::data(*matrix).facts(team);
     facts_.reach = static_cast<Index>(matrix->width());
+    if (const auto known = Access::data(*matrix).provenance().spectrum)
+      facts_.spectrum = {std::max(facts_.spectrum.low, known->low),
+                         std::min(facts_.spectrum.high, known->high)};
     shifts_.push_back(std::move(*matrix));
   } else {
     const auto& data = Access::data(filter_.emplace(std::get<Filter>(std::move(h))));

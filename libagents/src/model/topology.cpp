@@ -117,6 +117,39 @@ Classes strong_components(const Sparse& pattern) {
   return classes;
 }
 
+Exploration explore(const Sparse& pattern) {
+  Exploration found;
+  auto& order = found.order;
+  std::vector<std::uint8_t> seen(pattern.size());
+  std::size_t next = 0;
+  std::size_t end = 0;
+  // One spare place lets the inner loop store without a branch.
+  order.resize(pattern.size() + 1);
+  for (Index root = 0; root < pattern.size(); ++root) {
+    if (seen[root] != 0) continue;
+    seen[root] = 1;
+    order[end++] = root;
+    ++found.roots;
+    Index depth = 0;
+    for (auto level_end = end; next < end; ++next) {
+      if (end - next > pattern.size() / 5) return {};
+      if (next == level_end) {
+        level_end = end;
+        found.depth = std::max(found.depth, ++depth);
+      }
+      if (next + 8 < end) __builtin_prefetch(&pattern.starts[order[next + 8]]);
+      if (next + 4 < end) __builtin_prefetch(pattern.columns.data() + pattern.starts[order[next + 4]]);
+      for (const auto j : pattern.row(order[next])) {
+        order[end] = j;
+        end += 1 - seen[j];
+        seen[j] = 1;
+      }
+    }
+  }
+  order.pop_back();
+  return found;
+}
+
 std::size_t geodesic_width(const Sparse& matrix, const Sparse& network, std::optional<std::size_t> range,
                            const Names& names) {
   Search search(network);

@@ -25,6 +25,17 @@ Classes weak_components(const Sparse& pattern);
 /// Numbered so that every arc between two of them leads to the lower number.
 Classes strong_components(const Sparse& pattern);
 
+/// What a breadth-first search of the whole pattern finds. It gives up, with nothing, once its frontier is a
+/// large share of the graph: an expander has no local order, and no small separator.
+struct Exploration {
+  Buffer<Index> order{};
+  /// The most hops from a root.
+  Index depth = 0;
+  Index roots = 0;
+};
+
+Exploration explore(const Sparse& pattern);
+
 /// The most hops in the undirected `network` between the ends of an entry. Refuses an entry that joins
 /// two components or spans more than `range`.
 std::size_t geodesic_width(const Sparse& matrix, const Sparse& network, std::optional<std::size_t> range,

@@ -1,5 +1,7 @@
 #include "preconditioners/diagonal.hpp"
 
+#include "site/dense_kernels.hpp"
+
 namespace agents::detail {
 namespace {
 
@@ -37,7 +39,7 @@ Task<> spread_maximum(Site& site, Index network, Index reach, double* q) {
 }  // namespace
 
 template <Number T>
-Task<> DiagonalPreconditioner<T>::set_up(ShiftedMap<T>& a) {
+Task<bool> DiagonalPreconditioner<T>::set_up(ShiftedMap<T>& a) {
   using enum Diagonal::Rule;
   const bool normal = equations_ == Equations::normal;
   auto* const q = values_[0];
@@ -69,13 +71,13 @@ Task<> DiagonalPreconditioner<T>::set_up(ShiftedMap<T>& a) {
     site_.update([&](auto i) { q[i] = q_.rule == jacobi ? std::abs(a.diagonal(i)) : 1; });
   }
   site_.update([=](auto i) { q[i] = 1 / (std::max(q[i], c) * (squares ? std::max(q[i], c) : 1)); });
+  co_return true;
 }
 
 template <Number T>
 Task<> DiagonalPreconditioner<T>::apply(Block<T> r, Block<T> z, Pass then) {
   const auto scale = [&, m = diagonal()](std::size_t begin, std::size_t end) {
-    for (auto i = begin; i < end; ++i)
-      std::transform(r[i], r[i] + r.width, z[i], [&](T v) { return m[i] * v; });
+    scale_rows(m, r.reals(), z.reals(), begin, end);
   };
   site_.sweep(scale, then);
   co_return;

@@ -35,11 +35,10 @@ class DiagonalPreconditioner final : public SitePreconditioner<T> {
   DiagonalPreconditioner(Site& site, Diagonal q, Equations equations)
       : site_(site), q_(q), equations_(equations), values_(site, is_balanced() ? 2 : 1) {}
 
-  Task<> set_up(ShiftedMap<T>& a) override;
+  Task<bool> set_up(ShiftedMap<T>& a) override;
   Task<> apply(Block<T> r, Block<T> z, Pass then) override;
   [[nodiscard]] const double* diagonal() const override { return values_[0]; }
-  /// The W for which M suits A* W A. Null for ones.
-  [[nodiscard]] const double* row_weights() const { return is_balanced() ? values_[1] : nullptr; }
+  [[nodiscard]] const double* row_weights() const override { return is_balanced() ? values_[1] : nullptr; }
 
  private:
   [[nodiscard]] bool is_balanced() const { return q_.rule == Diagonal::Rule::balanced; }

@@ -31,7 +31,85 @@ Diagonal diagonal_of(const Facts& facts, const Options& options, Rule otherwise)
   }
 }
 
+double degree_of(const Facts& facts) { return facts.entries / facts.size; }
+
+/// Trees and roads have factors with hardly more entries than the matrix.
+bool is_tree_like(const Facts& facts, const Means& means) {
+  return means.factors && means.depth > 0 && degree_of(facts) <= 4.5;
+}
+
+/// What costs less than a multilevel solve.
+Budget cheap(const Facts& facts, const Means& means) { return {400 * facts.entries + 2e6, means.bytes}; }
+
+/// What costs less than a slow iteration. Nothing for a large expander, where the mere pricing is dear.
+Budget dear(const Facts& facts, const Means& means) {
+  if (!means.factors || (means.depth == 0 && facts.size > 20'000)) return {};
+  return {std::min(3e4 * facts.entries, 5e10), means.bytes};
+}
+
+Multilevel multilevel(double sign, const Means& means) { return {sign, 1e-10, {1e9, means.bytes}}; }
+
+/// sign (H - bound I), which is semidefinite if the bound holds.
+struct SpectrumEdge {
+  const Facts& facts;
+  double sign;
+  double bound;
+
+  [[nodiscard]] double typical_diagonal() const { return sign * (facts.typical_diagonal - bound); }
+  /// Whether its rows are like a Laplacian's, so that an eigenvalue is likely to lie at the bound.
+  [[nodiscard]] bool is_tight() const {
+    const bool repels =
+        !facts.complex && (sign > 0 ? facts.off_diagonal.low >= 0 : facts.off_diagonal.high <= 0);
+    return !repels && std::abs(typical_diagonal() - facts.typical_coupling) <= 0.15 * typical_diagonal();
+  }
+  /// Whether dividing by the diagonal pays.
+  [[nodiscard]] bool is_uneven() const {
+    return std::max(sign * (facts.diagonal.low - bound), sign * (facts.diagonal.high - bound)) >
+               3 * typical_diagonal() ||
+           std::min(sign * (facts.diagonal.low - bound), sign * (facts.diagonal.high - bound)) <
+               typical_diagonal() / 5;
+  }
+};
+
+/// Gershgorin's bound, or 0 if that is nearer and the diagonal suggests a semidefinite matrix.
+SpectrumEdge edge_of(const Facts& facts, End end) {
+  const auto [low, high] = facts.diagonal;
+  if (end == End::smallest)
+    return {facts, 1, low >= 0 && high > 0 ? std::max(facts.spectrum.low, 0.0) : facts.spectrum.low};
+  return {facts, -1, high <= 0 && low < 0 ? std::min(facts.spectrum.high, 0.0) : facts.spectrum.high};
+}
+
+/// The steps to try for a known eigenvalue before those that are local and never give up.
+std::vector<Step> shortcuts(const Facts& facts, KnownEigenvalue wanted, const Step& local,
+                            const Options& options, const Means& means) {
+  constexpr Patience brief{400};
+  std::vector<Step> steps;
+  const auto* const descent = std::get_if<ConjugateGradients>(&local);
+  const auto* const chain = std::get_if<Bicgstab>(&local);
+  const auto sign = descent ? descent->sign : 1.0;
+  const bool hermitian = facts.hermitian && wanted.value.imag() == 0;
+  const auto direct = [&](Budget budget) {
+    // Beside a Jordan block, inverse iteration is no projection, and cannot count an eigenspace.
+    if (budget.work == 0 || (wanted.several && !hermitian)) return;
+    const auto offset = std::clamp(4 * options.tolerance, 1e-14, 1e-8) * facts.scale;
+    steps.emplace_back(
+        Richardson{{budget, hermitian ? Structure::hermitian : Structure::general, sign, offset}});
+  };
+  const bool has_levels = descent && hermitian;
+  if (is_tree_like(facts, means) && (descent || chain)) direct(cheap(facts, means));
+  const bool has_rival = has_levels || (dear(facts, means).work > 0 && !wanted.several);
+  if (descent && has_rival && !(has_levels && is_deep(means)))
+    steps.emplace_back(ConjugateGradients{descent->q, sign, brief});
+  if (chain && has_rival) steps.emplace_back(Bicgstab{chain->q, brief});
+  if (has_levels)
+    steps.emplace_back(LowestIsNull{multilevel(sign, means), {dear(facts, means).work > 0 ? 200.0 : 2000.0}});
+  direct(dear(facts, means));
+  return steps;
+}
+
 }  // namespace
+
+bool is_deep(const Means& means) { return means.depth >= 24; }
 
 bool is_symmetric(Algorithm algorithm) {
   return algorithm == Algorithm::spgda || algorithm == Algorithm::spgda_1h;
@@ -43,7 +121,8 @@ bool could_use_weights(const Facts& facts, Complex lambda, const Options& option
          is_real(facts, lambda);
 }
 
-std::vector<Step> choose(const Facts& facts, KnownEigenvalue wanted, const Options& options) {
+std::vector<Step> choose(const Facts& facts, KnownEigenvalue wanted, const Options& options,
+                         const Means& means) {
   const auto lambda = wanted.value;
   const auto acceleration = acceleration_of(options);
   const bool krylov = acceleration == Acceleration::krylov;
@@ -81,25 +160,74 @@ std::vector<Step> choose(const Facts& facts, KnownEigenvalue wanted, const Optio
   // Dividing a nearly empty row by its own size magnifies an error in lambda that the tolerance forgives.
   if (free && facts.weakest_coupling < 1e-4 * facts.scale)
     steps.push_back(krylov && self_adjoint ? Minres{q(Rule::schur)} : pgda(Rule::schur));
+  if (means.blocks && free && krylov && !facts.filter) {
+    const auto first = shortcuts(facts, wanted, steps.front(), options, means);
+    steps.insert(steps.begin(), first.begin(), first.end());
+  }
   return steps;
 }
 
-std::vector<Step> choose(const Facts& facts, Extreme wanted, const Options& options) {
+std::vector<Step> choose(const Facts& facts, Extreme wanted, const Options& options, const Means& means) {
+  const auto sign = static_cast<double>(wanted.end);
   const bool jacobi = facts.diagonal.low < facts.diagonal.high && !wanted.from_start_alone;
-  return {Lobpcg{{jacobi ? Rule::jacobi : Rule::identity, floor_of(facts, options)},
-                 static_cast<double>(wanted.end),
-                 wanted.end == End::smallest ? facts.spectrum.low : facts.spectrum.high}};
+  const Diagonal q{jacobi ? Rule::jacobi : Rule::identity, floor_of(facts, options)};
+  const auto proven = sign > 0 ? facts.spectrum.low : facts.spectrum.high;
+  const bool one = wanted.count == 1;
+  if (!means.blocks || wanted.from_start_alone || (facts.filter && one)) return {Lobpcg{q, sign, proven}};
+  if (facts.filter) return {Lanczos{sign, proven, 3}};
+
+  const auto edge = edge_of(facts, wanted.end);
+  const auto lobpcg = [&](AnyPreconditioner m, Patience patience) {
+    const Lobpcg each{m, sign, edge.bound, patience};
+    return one ? Step(each) : BlockLobpcg{each};
+  };
+  const auto plain = [&](Patience patience) {
+    if (one || (jacobi && edge.is_uneven() && edge.is_tight())) return lobpcg(q, patience);
+    // A step's products should cost a few times its work on the basis.
+    const auto degree =
+        std::clamp(8 * (static_cast<double>(wanted.count) + 12) / (degree_of(facts) + 3), 3.0, 31.0);
+    return Step(Lanczos{sign, edge.bound, static_cast<Index>(degree), patience});
+  };
+  const auto direct = [&](Budget budget) {
+    // An eigenvalue of the inverse that dwarfs the others would cost Lanczos their digits.
+    const auto offset = one || wanted.deflated
+                            ? 1e-12
+                            : std::clamp(1 / (facts.size * std::max(means.depth, 1.0)), 1e-11, 1e-6);
+    const Factorisation factors{budget, Structure::definite, sign, offset * facts.scale};
+    return one ? lobpcg(factors, {}) : ShiftInvert{factors, edge.bound};
+  };
+
+  std::vector<Step> steps;
+  if (edge.is_tight() && is_tree_like(facts, means)) steps.push_back(direct(cheap(facts, means)));
+  // Coarse levels and factors help only with eigenvalues that crowd at the bound.
+  if (!edge.is_tight() || !is_deep(means))
+    steps.push_back(plain({one ? 300.0 : 500.0, 0.02 * edge.typical_diagonal()}));
+  if (const auto budget = dear(facts, means); budget.work > 0) {
+    steps.push_back(lobpcg(multilevel(sign, means), {150}));
+    steps.push_back(direct(budget));
+  }
+  steps.push_back(lobpcg(multilevel(sign, means), {}));
+  steps.push_back(plain({}));
+  return steps;
 }
 
-std::vector<Step> choose(const Facts& facts, NearestPair /*wanted*/, const Options& options) {
-  return {Nearest{facts.hermitian, floor_of(facts, options)}};
+std::vector<Step> choose(const Facts& facts, NearestPair wanted, const Options& options, const Means& means) {
+  const auto budget = facts.filter ? Budget{} : dear(facts, means);
+  if (budget.work == 0 || !facts.hermitian)
+    return {Nearest{facts.hermitian, floor_of(facts, options), budget}};
+  // The guess may be the eigenvalue itself.
+  return {ShiftInvert{{budget, Structure::hermitian, 1, 1e-13 * facts.scale}, wanted.guess.real()},
+          Nearest{true, floor_of(facts, options)}};
 }
 
-std::vector<Step> choose(const Facts& /*facts*/, PerronRoot /*wanted*/, const Options& /*options*/) {
-  return {Noda{}};
+std::vector<Step> choose(const Facts& facts, PerronRoot /*wanted*/, const Options& /*options*/,
+                         const Means& means) {
+  // It factorises anew in each step.
+  return {Noda{means.factors && is_deep(means) ? cheap(facts, means) : Budget{}}};
 }
 
-std::vector<Step> choose(const Facts& /*facts*/, LinearSystem wanted, const Options& /*options*/) {
+std::vector<Step> choose(const Facts& /*facts*/, LinearSystem wanted, const Options& /*options*/,
+                         const Means& /*means*/) {
   const Diagonal jacobi{Rule::jacobi};
   return {wanted.symmetry == Symmetry::exact ? Step(ConjugateGradients{jacobi}) : Bicgstab{jacobi},
           Cgls{{Rule::balanced}}};

@@ -51,7 +51,7 @@ Ending extend(Runner& runner, Verifier& verifier, NullVectorSolver& solver, Comp
   runner.renew_limit();
   orthogonalise(x, basis);
   for (int pass = 0; pass < most_passes; ++pass) {
-    auto outcome = solver.solve(scaled(x, 1 / norm(x)), tightening);
+    auto outcome = solver.solve(scaled(x, 1 / norm(x)), tightening, basis);
     if (outcome.ending != Ending::reached && outcome.ending != Ending::stalled) return outcome.ending;
     // Beside a Jordan block a method may reach its goal by growing, which hides what it left behind.
     x = scaled(outcome.x(), 1 / std::max(1.0, norm(outcome.x())));

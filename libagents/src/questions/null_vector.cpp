@@ -32,7 +32,8 @@ NullVectorSolver::NullVectorSolver(Runner& runner, const Operator& h, Complex la
   if (!own_diagonal_.empty()) check_own_diagonal();
   if (could_use_weights(problem().facts(), lambda, runner.options()))
     metric_ = Access::data(problem().shifts().front()).symmetrising_weights().value_or(std::vector<double>());
-  steps_ = choose(problem().facts(), KnownEigenvalue{lambda, !metric_.empty()}, runner.options());
+  const KnownEigenvalue wanted{lambda, !metric_.empty(), runner.options().count > 1};
+  steps_ = choose(problem().facts(), wanted, runner.options(), means_of(runner, placement_));
 }
 
 void NullVectorSolver::check_named() const {
@@ -87,18 +88,47 @@ bool NullVectorSolver::settles(Outcome& outcome, Method method) const {
   return (lambda_.real() <= facts.centre ? beyond : -beyond) <= runner_.options().tolerance * facts.scale;
 }
 
-Outcome NullVectorSolver::solve(const Vector& start, double tightening) {
-  const Inputs inputs{.start = block_of(start),
-                      .tolerance = aim(problem().facts(), runner_.options(), tightening),
-                      .shift = lambda_,
-                      .metric = metric_.empty() ? nullptr : &metric_,
-                      .own_diagonal = own_diagonal_.empty() ? nullptr : &own_diagonal_};
+Vector NullVectorSolver::solve_symmetrised(const Vector& start, double tightening) {
+  auto entries = Access::data(problem().shifts().front()).entries();
+  std::vector<double> roots(metric_.size());
+  std::ranges::transform(metric_.real(), roots.begin(), [](double w) { return std::sqrt(w); });
+  const auto values = entries.values.real();
+  for (auto& value : values) value = std::copysign(std::sqrt(std::abs(value)), value);
+  // Each entry is the geometric mean of itself and its mirror, so it is symmetric to the last bit.
+  const auto mirrors = adjoint(entries);
+  for (std::size_t k = 0; k < values.size(); ++k) values[k] *= std::abs(mirrors.values.real()[k]);
+  NullVectorSolver solver(runner_, Access::matrix(share(std::move(entries)), Names(), Symmetry::exact),
+                          lambda_);
+  auto outcome = solver.solve(start, tightening * std::max(0.01, std::ranges::min(roots)));
+  if (!is_usable(outcome.x()) || (outcome.ending != Ending::reached && outcome.ending != Ending::stalled &&
+                                  !is_cut_short(outcome.ending)))
+    return start;
+  for (std::size_t i = 0; i < roots.size(); ++i) outcome.x().real()[i] /= roots[i];
+  return std::move(outcome.x());
+}
+
+Outcome NullVectorSolver::solve(const Vector& given, double tightening, std::span<const Vector> found) {
+  // Coarse levels need a symmetric matrix. What they give serves as a start, and is mostly good as it is.
+  const bool by_symmetry =
+      !metric_.empty() && found.empty() && !given.is_complex() && !problem().facts().complex &&
+      std::holds_alternative<ConjugateGradients>(steps_.front()) && is_deep(means_of(runner_, placement_));
+  const auto improved = by_symmetry ? solve_symmetrised(given, tightening) : Vector();
+  const auto method = runner_.account.method;
+  const auto& start = by_symmetry ? improved : given;
+  Inputs inputs{.start = block_of(start),
+                .tolerance = aim(problem().facts(), runner_.options(), tightening),
+                .shift = lambda_,
+                .metric = metric_.empty() ? nullptr : &metric_,
+                .own_diagonal = own_diagonal_.empty() ? nullptr : &own_diagonal_};
   const auto is_schur = [](const Step& step) { return traits_of(step).q.rule == Diagonal::Rule::schur; };
   const auto before = runner_.account.iterations;
   for (auto trying = current_;;) {
     // A fixed run reports the iterations of the method that answered.
     if (runner_.options().iterations) runner_.account.iterations = before;
+    // The others project the start, but this one would end at any null vector.
+    inputs.locked = std::holds_alternative<LowestIsNull>(steps_[trying]) ? found : found.first(0);
     auto outcome = runner_.run(placement_, steps_[trying], inputs);
+    if (by_symmetry && outcome.iterations == 0) runner_.account.method = method;
     if (trying + 1 == steps_.size()) return outcome;
     if (!settles(outcome, traits_of(steps_[trying]).method)) {
       current_ = ++trying;

@@ -12,10 +12,12 @@ class NullVectorSolver {
 
   [[nodiscard]] const Problem& problem() const { return placement_.problem(); }
   /// Later calls begin with the step that served this one.
-  Outcome solve(const Vector& start, double tightening = 1);
+  Outcome solve(const Vector& given, double tightening = 1, std::span<const Vector> found = {});
 
  private:
   void check_named() const;
+  /// A null vector by way of W^1/2 H W^-1/2, or the start if there is none.
+  Vector solve_symmetrised(const Vector& start, double tightening);
   void check_own_diagonal() const;
   [[nodiscard]] bool settles(Outcome& outcome, Method method) const;
 

@@ -20,7 +20,8 @@ PerronPair symmetric_pair(Runner& runner, const Problem& problem, const Sparse& 
   const auto tolerance =
       aim_at_extreme(problem, runner.options(), components.count > 1 ? part_tightening : 1);
   Placement placement(problem);
-  auto outcome = find(runner, placement, Extreme{End::largest, true}, {block_of(ones(h.size())), tolerance});
+  auto outcome = find(runner, placement, Extreme{End::largest, components.count > 1},
+                      {block_of(ones(h.size())), tolerance});
   PerronPair pair{outcome.ending, outcome.value.real(), unit_magnitudes(outcome.x()), 1};
   if (components.count == 1 || is_cut_short(outcome.ending)) return pair;
 

@@ -1,4 +1,5 @@
 #include "questions/question.hpp"
+#include <agents/detail/memory.hpp>
 
 namespace agents::detail {
 namespace {
@@ -65,6 +66,44 @@ Runner begin_runs(const Engine& engine, const Options& options, const Graph& gra
     add_to(print.add(std::span(name)), *Access::data(graph).weights);
     if (details) details(print);
   });
+}
+
+Means means_of(const Runner& runner, Placement& placement, std::size_t locked) {
+  // A block method's basis needs room to be independent, and a problem without it is quick anyway.
+  constexpr std::size_t room = 256;
+  const auto engine = runner.account.engine;
+  if (engine == EngineKind::actors || runner.options().algorithm != Algorithm::automatic ||
+      placement.problem().size() <= locked + room)
+    return {};
+  return {.blocks = true,
+          .factors = engine != EngineKind::cluster,
+          .bytes = static_cast<double>(usable_memory()) / 4,
+          .depth = static_cast<double>(placement.exploration().depth)};
+}
+
+Outcome run_steps(Runner& runner, Placement& placement, const std::vector<Step>& steps, Inputs inputs) {
+  const auto is_at_rounding = [&](const Vector& x) {
+    return inputs.right_side == nullptr && is_usable(x) &&
+           Residual(placement.problem(), x, {}).size <= std::min(1e-13, runner.options().tolerance);
+  };
+  std::vector<Vector> handed_on;
+  for (std::size_t k = 0;; ++k) {
+    auto outcome = runner.run(placement, steps[k], inputs);
+    if (outcome.ending == Ending::reached || is_cut_short(outcome.ending) || k + 1 == steps.size())
+      return outcome;
+    if (outcome.ending == Ending::stalled && std::ranges::all_of(outcome.block, is_at_rounding))
+      return outcome;
+    if (outcome.ending != Ending::declined || outcome.iterations == 0 ||
+        !std::ranges::all_of(outcome.block, is_usable))
+      continue;
+    handed_on = std::move(outcome.block);
+    // A Krylov space may lack some copies of an eigenvalue.
+    for (std::size_t j = 0; handed_on.size() > 1 && j < handed_on.size(); ++j) {
+      const auto noise = random_vector(handed_on[j].size(), mix(k) + j, -0.5);
+      add_multiple(handed_on[j], 1e-4 * norm(handed_on[j]) / norm(noise), noise);
+    }
+    inputs.start = handed_on;
+  }
 }
 
 Vector start_of(const Options& options, std::size_t size, std::size_t vector) {

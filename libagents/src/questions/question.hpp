@@ -26,15 +26,18 @@ Runner begin_runs(const Engine& engine, const Options& options, const Graph& gra
 /// Refuses the options that name one of the paper's methods, which need the eigenvalue exactly.
 void require_automatic(const Options& options, std::string_view question);
 
-/// Runs the steps that `choose` gives, each from the same start, until one reaches its goal.
+/// What the runner's engine may do with the problem, once so many vectors are locked.
+Means means_of(const Runner& runner, Placement& placement, std::size_t locked = 0);
+
+/// Runs the steps in turn, until one reaches its goal. One that declines hands its vectors on to the next.
+Outcome run_steps(Runner& runner, Placement& placement, const std::vector<Step>& steps, Inputs inputs);
+
 template <class Wanted>
 Outcome find(Runner& runner, Placement& placement, Wanted wanted, const Inputs& inputs) {
-  Outcome outcome;
-  for (const auto& step : choose(placement.problem().facts(), wanted, runner.options())) {
-    outcome = runner.run(placement, step, inputs);
-    if (outcome.ending == Ending::reached || is_cut_short(outcome.ending)) break;
-  }
-  return outcome;
+  const auto means =
+      std::same_as<Wanted, LinearSystem> ? Means{} : means_of(runner, placement, inputs.locked.size());
+  return run_steps(runner, placement, choose(placement.problem().facts(), wanted, runner.options(), means),
+                   inputs);
 }
 
 /// The user's start for the first vector, and seeded random ones otherwise.

@@ -8,8 +8,21 @@ namespace agents::detail {
 /// The tolerance for a run at one end of a Hermitian H's spectrum.
 double aim_at_extreme(const Problem& problem, const Options& options, double tightening);
 
-/// The `count` eigenpairs at one end of a Hermitian H's spectrum. Each is found from its own random start,
-/// orthogonal to those before, so every copy of a repeated eigenvalue turns up.
+/// A search at one end of a Hermitian H's spectrum.
+struct ExtremePairs {
+  End end;
+  std::size_t count;
+  /// Orthonormal eigenvectors that come before them.
+  std::vector<Vector> before{};
+  /// Whether those are exact.
+  bool exact = true;
+  /// As in `Goal`.
+  double resolution = 0;
+};
+
+/// Adds the pairs to the verifier, in order, with every copy of a repeated eigenvalue.
+Ending find_extremes(Runner& runner, Placement& placement, Verifier& verifier, ExtremePairs wanted);
+
 Result solve_extremes(Runner& runner, const Problem& problem, End end);
 
 /// The eigenpair near a guess.

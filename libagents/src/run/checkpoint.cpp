@@ -69,21 +69,45 @@ void Checkpoint::load(std::string_view bytes) {
   }
 }
 
-std::optional<Outcome> Checkpoint::begin_run(std::uint64_t signature, std::size_t size) {
-  const auto run = runs_++;
-  if (run == records_.size() || records_[run].signature != signature) {
-    records_.resize(run);
-    records_.push_back({signature});
-    return std::nullopt;
-  }
-  auto [_, outcome, real, imag] = records_[run];
+std::vector<Vector> Checkpoint::Record::vectors(std::size_t size) const {
+  std::vector<Vector> block;
   for (std::size_t at = 0; real.size() % size == 0 && at < real.size(); at += size) {
     const auto part = [&](const auto& all) {
       return all.empty() ? all : std::vector(&all[at], &all[at] + size);
     };
-    outcome.block.emplace_back(part(real), part(imag));
+    block.emplace_back(part(real), part(imag));
   }
-  return outcome;
+  return block;
+}
+
+std::optional<Outcome> Checkpoint::inherit(std::span<const Vector> start) const {
+  Outcome heir{Ending::interrupted};
+  for (const auto& record : records_) {
+    const auto ending = record.outcome.ending;
+    if (ending != Ending::reached && ending != Ending::stalled && !is_cut_short(ending)) continue;
+    for (auto& x : record.vectors(start.front().size())) {
+      if (heir.block.size() == start.size()) break;
+      heir.block.push_back(std::move(x));
+      heir.iterations = record.outcome.iterations;
+    }
+  }
+  if (heir.block.empty()) return std::nullopt;
+  heir.block.insert(heir.block.end(), start.begin() + std::ssize(heir.block), start.end());
+  return heir;
+}
+
+std::optional<Outcome> Checkpoint::begin_run(std::uint64_t signature, std::span<const Vector> start) {
+  const auto run = runs_++;
+  if (run < records_.size() && records_[run].signature == signature) {
+    auto outcome = records_[run].outcome;
+    outcome.block = records_[run].vectors(start.front().size());
+    return outcome;
+  }
+  auto heir = run == 0 ? inherit(start) : std::nullopt;
+  records_.resize(run);
+  records_.push_back({signature});
+  if (heir) record(*heir);
+  return heir;
 }
 
 void Checkpoint::record(const Outcome& outcome) {

@@ -29,8 +29,9 @@ class Checkpoint {
   /// Reads the file if there is one. Refuses a damaged one, or one of another problem, and leaves it alone.
   Checkpoint(std::filesystem::path path, std::uint64_t problem, std::chrono::milliseconds interval);
 
-  /// Moves on to the next run, and gives what is stored for it, in vectors of `size`, if the signature fits.
-  std::optional<Outcome> begin_run(std::uint64_t signature, std::size_t size);
+  /// Moves on to the next run, and gives what is stored for it if the signature fits. If the first run's does
+  /// not, as when another release chose another method, it gives the stored vectors to start from.
+  std::optional<Outcome> begin_run(std::uint64_t signature, std::span<const Vector> start);
   /// Notes the present run's state, and writes the file if the interval has passed.
   void record(const Outcome& outcome);
   /// Writes what is not yet written.
@@ -43,9 +44,12 @@ class Checkpoint {
     Outcome outcome{};
     std::vector<double> real{};
     std::vector<double> imag{};
+
+    [[nodiscard]] std::vector<Vector> vectors(std::size_t size) const;
   };
 
   void load(std::string_view bytes);
+  [[nodiscard]] std::optional<Outcome> inherit(std::span<const Vector> start) const;
 
   std::filesystem::path path_;
   std::uint64_t problem_;

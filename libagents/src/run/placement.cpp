@@ -5,6 +5,15 @@ namespace agents::detail {
 Placement::Placement(Problem problem, Complex shift)
     : problem_(std::move(problem)), form_{2 * power_of_two_below(problem_.facts().scale + std::abs(shift))} {}
 
+const Sparse& Placement::guide() const {
+  return problem_.shifts().size() > 1 ? problem_.network()
+                                      : Access::data(problem_.shifts().front()).entries();
+}
+
+const Exploration& Placement::exploration() {
+  return explored_ ? *explored_ : explored_.emplace(explore(guide()));
+}
+
 const Form& Placement::prepare(const Step& step, Cut cut, const Team& team) {
   const auto traits = traits_of(step);
   const bool adjoints = has_adjoints_ || traits.adjoint || traits.q.rule == Diagonal::Rule::schur;
@@ -32,8 +41,7 @@ const Form& Placement::prepare(const Step& step, Cut cut, const Team& team) {
   if (filter) form_.terms = Access::data(*filter).terms;
   for (auto& term : form_.terms) term.coefficient /= unit();
   layout_ = {};
-  layout_ = lay_out(sources, problem_.shifts().size() > 1 ? problem_.network() : *sources.front().entries,
-                    cut, team);
+  layout_ = lay_out(sources, guide(), cut, team, explored_ ? &*explored_ : nullptr);
   return form_;
 }
 

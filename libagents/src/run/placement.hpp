@@ -15,12 +15,16 @@ class Placement {
   [[nodiscard]] const Problem& problem() const { return problem_; }
   [[nodiscard]] double unit() const { return form_.unit; }
 
+  const Exploration& exploration();
   /// Lays out what the step needs.
   const Form& prepare(const Step& step, Cut cut, const Team& team);
   [[nodiscard]] const Layout& layout() const { return layout_; }
 
  private:
+  [[nodiscard]] const Sparse& guide() const;
+
   Problem problem_;
+  std::optional<Exploration> explored_;
   std::optional<Cut> cut_;
   bool has_adjoints_ = false;
   bool has_network_ = false;

@@ -26,8 +26,8 @@ void Runner::attempt(Placement& placement, Recipe recipe, const Inputs& inputs, 
   const auto done = state.iterations;
   const auto spent = done + (options_.iterations ? 0 : account.iterations - spent_before_);
   const auto allowed = options_.iterations.value_or(options_.max_iterations);
-  recipe.goal = {inputs.tolerance / unit, allowed - std::min(allowed, spent),
-                 options_.iterations.has_value()};
+  recipe.goal = {inputs.tolerance / unit, allowed - std::min(allowed, spent), options_.iterations.has_value(),
+                 inputs.resolution};
   recipe.shift = inputs.shift / unit;
   recipe.form = placement.prepare(recipe.step, cut, team());
 
@@ -40,7 +40,10 @@ void Runner::attempt(Placement& placement, Recipe recipe, const Inputs& inputs, 
   const auto divided = [&](const Vector* given, double divisor) {
     return given == nullptr || divisor == 1 ? given : &copies.emplace_back(scaled(*given, 1 / divisor));
   };
-  std::vector vectors{divided(inputs.right_side, unit), inputs.metric, divided(inputs.own_diagonal, unit)};
+  const auto& sizes = Access::data(placement.problem().shifts().front()).provenance().extreme_sizes;
+  const bool needs_sizes = traits_of(recipe.step).method == Method::multilevel && !sizes.empty();
+  std::vector vectors{divided(inputs.right_side, unit), inputs.metric, divided(inputs.own_diagonal, unit),
+                      needs_sizes ? &sizes : nullptr};
   for (const auto& x : start) vectors.push_back(divided(&x, magnify));
   for (const auto& x : inputs.locked) vectors.push_back(&x);
 
@@ -103,7 +106,7 @@ Outcome Runner::run(Placement& placement, const Step& step, const Inputs& inputs
                                .add(recipe.field)
                                .add(problem.size())
                                .add(recipe.locked);
-    state = checkpoint_->begin_run(signature.value(), problem.size()).value_or(Outcome{});
+    state = checkpoint_->begin_run(signature.value(), inputs.start).value_or(Outcome{});
     // Under another tolerance, the same start may not vanish.
     if (state.block.size() != recipe.width || (state.x().is_complex() && !complex) ||
         state.ending == Ending::vanished)

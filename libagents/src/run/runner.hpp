@@ -17,6 +17,8 @@ struct Inputs {
   const Vector* metric = nullptr;
   const Vector* own_diagonal = nullptr;
   std::span<const Vector> locked{};
+  /// As in `Goal`.
+  double resolution = 0;
 };
 
 inline std::span<const Vector> block_of(const Vector& x) { return {&x, 1}; }

@@ -53,8 +53,10 @@ inline constexpr std::size_t right_side = 0;
 /// Weights w for which diag(w) A is Hermitian.
 inline constexpr std::size_t metric = 1;
 inline constexpr std::size_t own_diagonal = 2;
+/// The sizes of the entries of a vector that A nearly annihilates.
+inline constexpr std::size_t near_null = 3;
 /// From here on: the block to start from, and then orthonormal eigenvectors to keep away from.
-inline constexpr std::size_t start = 3;
+inline constexpr std::size_t start = 4;
 }  // namespace input
 
 /// Runs on every site. Sites must agree on the sequence of exchanges and sums, so it may branch only on

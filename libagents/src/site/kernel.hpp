@@ -5,75 +5,11 @@
 #include <cstddef>
 #include <type_traits>
 
-#include "agents/types.hpp"
+#include "support/block.hpp"
 #include "support/function_ref.hpp"
 
 // Turns a formula for one vertex into a vectorised loop over a tile.
 namespace agents::detail {
-
-template <class T>
-concept Number = std::same_as<T, double> || std::same_as<T, Complex>;
-
-constexpr double conjugate(double x) { return x; }
-constexpr Complex conjugate(Complex x) { return std::conj(x); }
-/// The real part of conj(a) b.
-constexpr double inner(double a, double b) { return a * b; }
-constexpr double inner(Complex a, Complex b) { return a.real() * b.real() + a.imag() * b.imag(); }
-/// The imaginary part of conj(a) b.
-constexpr double cross(double /*a*/, double /*b*/) { return 0; }
-constexpr double cross(Complex a, Complex b) { return a.real() * b.imag() - a.imag() * b.real(); }
-constexpr double square(Number auto a) { return inner(a, a); }
-
-/// A real problem keeps the real part.
-template <Number T>
-constexpr T narrow(Complex value) {
-  if constexpr (std::same_as<T, double>) {
-    return value.real();
-  } else {
-    return value;
-  }
-}
-
-/// Vectors interleaved by vertex, so that one product or message serves them all. One vector is a block of 1.
-template <Number T>
-struct Block {
-  Block(T* values = nullptr, std::size_t columns = 1)
-      : data(values), width(static_cast<Index>(columns)), pitch(width) {}
-
-  /// The values of vertex i.
-  T* operator[](std::size_t i) const { return data + i * pitch; }
-  [[nodiscard]] Block columns(std::size_t first, std::size_t count) const {
-    Block part(data + first, count);
-    part.pitch = pitch;
-    return part;
-  }
-  /// A complex column is two real ones.
-  [[nodiscard]] Block<double> reals() const {
-    constexpr auto parts = std::same_as<T, Complex> ? 2 : 1;
-    return Block<double>(reinterpret_cast<double*>(data), parts * pitch).columns(0, parts * width);
-  }
-
-  T* data;
-  Index width;
-  /// The distance between two vertices' values.
-  Index pitch;
-};
-
-#if defined(__x86_64__)
-template <class Loop>
-[[gnu::target("avx2"), gnu::flatten]] void run_with_avx2(const Loop& loop) {
-  loop();
-}
-#endif
-
-/// Runs a loop of `length` steps with the widest instructions that this processor has.
-template <std::invocable Loop>
-[[gnu::flatten]] void run_vectorised([[maybe_unused]] std::size_t length, const Loop& loop) {
-#if defined(__x86_64__)
-  if (length >= 8 && __builtin_cpu_supports("avx2")) return run_with_avx2(loop);
-#endif
-  loop();
-}
 
 /// Work on one tile [begin, end) of a site's vertices, which leaves `width` partial sums.
 struct Pass {

@@ -75,10 +75,11 @@ void cut_into_blocks(Layout& layout, const Sparse& pattern, Cut cut, const Team&
 
 }  // namespace
 
-Layout lay_out(std::span<const Source> sources, const Sparse& guide, Cut cut, const Team& team) {
+Layout lay_out(std::span<const Source> sources, const Sparse& guide, Cut cut, const Team& team,
+               const Exploration* explored) {
   Layout layout;
   layout.grain = cut.grain;
-  layout.order = locality_order(guide);
+  layout.order = locality_order(guide, explored);
   if (cut.grain == Grain::vertices) {
     layout.tile_starts.resize(guide.starts.size());
     std::iota(layout.tile_starts.begin(), layout.tile_starts.end(), Index{0});

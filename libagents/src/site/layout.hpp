@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "model/sparse.hpp"
+#include "model/topology.hpp"
 #include "support/buffer.hpp"
 
 // How a problem is cut into sites. A vertex's *position* is its place in the order that the layout chose.
@@ -99,7 +100,9 @@ struct Source {
   double diagonal_factor = 1;
 };
 
-/// Cuts the sources along `guide`, a pattern that tells which vertices belong together.
-Layout lay_out(std::span<const Source> sources, const Sparse& guide, Cut cut, const Team& team);
+/// Cuts the sources along `guide`, a pattern that tells which vertices belong together. `explored` spares
+/// it a search of the guide.
+Layout lay_out(std::span<const Source> sources, const Sparse& guide, Cut cut, const Team& team,
+               const Exploration* explored = nullptr);
 
 }  // namespace agents::detail

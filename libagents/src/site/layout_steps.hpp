@@ -7,7 +7,7 @@ namespace agents::detail {
 
 /// The vertices in an order that keeps neighbours close: the given one if that is good enough, or if no
 /// order can help; otherwise breadth first.
-Buffer<Index> locality_order(const Sparse& pattern);
+Buffer<Index> locality_order(const Sparse& pattern, const Exploration* explored);
 
 /// If cutting `order` into equal ranges would sever many edges, regroups it by METIS's parts and gives
 /// the position at which each part ends. Otherwise gives nothing.

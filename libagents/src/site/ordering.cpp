@@ -23,32 +23,6 @@ bool is_scattered(const Sparse& pattern) {
   return distant * 32 > seen;
 }
 
-/// Fails once the frontier is a large share of the graph: an expander has no local order to find.
-bool breadth_first(const Sparse& pattern, Buffer<Index>& order) {
-  std::vector<std::uint8_t> seen(pattern.size());
-  std::size_t next = 0;
-  std::size_t end = 0;
-  // One spare place lets the inner loop store without a branch.
-  order.resize(pattern.size() + 1);
-  for (Index root = 0; root < pattern.size(); ++root) {
-    if (seen[root] != 0) continue;
-    seen[root] = 1;
-    order[end++] = root;
-    for (; next < end; ++next) {
-      if (end - next > pattern.size() / 5) return false;
-      if (next + 8 < end) __builtin_prefetch(&pattern.starts[order[next + 8]]);
-      if (next + 4 < end) __builtin_prefetch(pattern.columns.data() + pattern.starts[order[next + 4]]);
-      for (const auto j : pattern.row(order[next])) {
-        order[end] = j;
-        end += 1 - seen[j];
-        seen[j] = 1;
-      }
-    }
-  }
-  order.pop_back();
-  return true;
-}
-
 std::size_t severed_by_ranges(const Sparse& pattern, Index parts, const Buffer<Index>& order) {
   std::vector<Index> part(order.size());
   for (std::size_t p = 0; p < order.size(); ++p)
@@ -80,11 +54,13 @@ std::vector<idx_t> metis_parts(const Sparse& pattern, Index parts) {
 
 }  // namespace
 
-Buffer<Index> locality_order(const Sparse& pattern) {
+Buffer<Index> locality_order(const Sparse& pattern, const Exploration* explored) {
   // A vector of this many values stays in the cache in any order.
   constexpr Index cached = 8192;
   Buffer<Index> order;
-  if (pattern.size() > cached && is_scattered(pattern) && breadth_first(pattern, order)) return order;
+  if (pattern.size() > cached && is_scattered(pattern))
+    order = explored ? explored->order : explore(pattern).order;
+  if (!order.empty()) return order;
   order.resize(pattern.size());
   std::iota(order.begin(), order.end(), Index{0});
   return order;

@@ -60,10 +60,7 @@ void multiply_real(Rows rows, double shift, const double* x, double* y, std::siz
 
   auto row = begin;
   for (; row + group_rows <= end; row += group_rows) {
-    const auto* const group = starts + row;
-    auto shared = ~Index{0};
-    for (std::size_t lane = 0; lane < group_rows; ++lane)
-      shared = std::min(shared, group[lane + 1] - group[lane]);
+    const auto shared = Rows::shared_length(starts + row, group_rows);
     std::size_t k = starts[row];
     Lanes low{};
     Lanes high{};
@@ -84,42 +81,46 @@ void multiply_real(Rows rows, double shift, const double* x, double* y, std::siz
   }
 }
 
-double real_part(const Channel& channel, Index k) {
-  return channel.real.empty() ? channel.uniform : channel.real[channel.codes.empty() ? k : channel.codes[k]];
-}
-
 /// The product of any matrix and any block. `entry(k)` is an entry's value, and `centre(row)` the diagonal's.
 template <Number T, std::invocable<Index> Entry, std::invocable<std::size_t> Centre>
 void multiply_rows(Rows rows, Entry entry, Centre centre, Block<T> x, Block<T> y, std::size_t begin,
                    std::size_t end) {
-  for (std::size_t j = 0; j < x.width; ++j) {
-    for (auto row = begin; row < end; ++row) {
-      T total = centre(row) * x[row][j];
-      rows.for_each_entry(row, begin, end,
-                          [&](Index k) { total += entry(k) * x[rows.channel.columns[k]][j]; });
-      y[row][j] = total;
-    }
-  }
+  const auto* const starts = rows.channel.starts.data() + rows.first;
+  const auto* const columns = rows.channel.columns.data();
+  // Rows come in order, so each group is measured once.
+  Index shared = 0;
+  sum_rows(x, y, begin, end, [=, &shared](std::size_t row, const auto& add) {
+    const auto lane = static_cast<Index>((row - begin) % group_rows);
+    if (lane == 0) shared = Rows::shared_length(starts + row, end - row);
+    add(centre(row), row);
+    Rows::visit_lane(starts + row - lane, lane, shared, [&](Index k) { add(entry(k), columns[k]); });
+  });
+}
+
+template <Values Kind>
+void multiply_stored_as(Rows rows, double shift, const Block<double>& x, const Block<double>& y,
+                        std::size_t begin, std::size_t end) {
+  if (x.pitch == 1 && y.pitch == 1)
+    return run_vectorised(end - begin, [&] { multiply_real<Kind>(rows, shift, x.data, y.data, begin, end); });
+  const Entries<Kind> entries{nullptr, rows.channel.real.data(), rows.channel.codes.data()};
+  multiply_rows(
+      rows,
+      [entries, uniform = rows.channel.uniform](Index k) {
+        return Kind == Values::uniform ? uniform : entries.value(k);
+      },
+      [shift, diagonal = rows.channel.diagonal_real.data() + rows.first](std::size_t row) {
+        return diagonal[row] - shift;
+      },
+      x, y, begin, end);
 }
 
 }  // namespace
 
 void multiply(Rows rows, double shift, const Block<double>& x, const Block<double>& y, std::size_t begin,
               std::size_t end) {
-  if (x.pitch > 1 || y.pitch > 1) {
-    multiply_rows(
-        rows, [&](Index k) { return real_part(rows.channel, k); },
-        [&](std::size_t row) { return rows.diagonal(row).real() - shift; }, x, y, begin, end);
-  } else if (rows.channel.real.empty()) {
-    run_vectorised(end - begin,
-                   [&] { multiply_real<Values::uniform>(rows, shift, x.data, y.data, begin, end); });
-  } else if (!rows.channel.codes.empty()) {
-    run_vectorised(end - begin,
-                   [&] { multiply_real<Values::coded>(rows, shift, x.data, y.data, begin, end); });
-  } else {
-    run_vectorised(end - begin,
-                   [&] { multiply_real<Values::stored>(rows, shift, x.data, y.data, begin, end); });
-  }
+  if (rows.channel.real.empty()) return multiply_stored_as<Values::uniform>(rows, shift, x, y, begin, end);
+  if (rows.channel.codes.empty()) return multiply_stored_as<Values::stored>(rows, shift, x, y, begin, end);
+  multiply_stored_as<Values::coded>(rows, shift, x, y, begin, end);
 }
 
 void multiply(Rows rows, Complex shift, Block<Complex> x, Block<Complex> y, std::size_t begin,
@@ -127,20 +128,17 @@ void multiply(Rows rows, Complex shift, Block<Complex> x, Block<Complex> y, std:
   const auto& channel = rows.channel;
   const auto centre = [&](std::size_t row) { return rows.diagonal(row) - shift; };
   if (channel.imag.empty()) {
-    multiply_rows(rows, [&](Index k) { return real_part(channel, k); }, centre, x, y, begin, end);
+    multiply_rows(rows, [&](Index k) { return rows.real_part(k); }, centre, x, y, begin, end);
   } else {
-    multiply_rows(
-        rows, [&](Index k) { return Complex(channel.real[k], channel.imag[k]); }, centre, x, y, begin, end);
+    multiply_rows(rows, [&](Index k) { return rows.value(k); }, centre, x, y, begin, end);
   }
 }
 
 void multiply_magnitudes(Rows rows, Complex shift, Block<double> x, Block<double> y, std::size_t begin,
                          std::size_t end) {
-  const auto& channel = rows.channel;
   const auto size = [](Complex z) { return z.imag() == 0 ? std::abs(z.real()) : std::abs(z); };
   multiply_rows(
-      rows,
-      [&](Index k) { return size({real_part(channel, k), channel.imag.empty() ? 0 : channel.imag[k]}); },
+      rows, [&](Index k) { return size(rows.value(k)); },
       [&](std::size_t row) { return size(rows.diagonal(row) - shift); }, x, y, begin, end);
 }
 

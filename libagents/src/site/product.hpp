@@ -18,21 +18,37 @@ struct Rows {
             channel.diagonal_imag.empty() ? 0.0 : channel.diagonal_imag[first + row]};
   }
 
+  [[nodiscard]] double real_part(Index k) const {
+    return channel.real.empty() ? channel.uniform
+                                : channel.real[channel.codes.empty() ? k : channel.codes[k]];
+  }
+  [[nodiscard]] Complex value(Index k) const {
+    return {real_part(k), channel.imag.empty() ? 0 : channel.imag[k]};
+  }
+
   /// Calls `visit(k)` for the off-diagonal entries of a row in the tile [begin, end), in their source's
   /// order.
   template <std::invocable<Index> Visit>
   void for_each_entry(std::size_t row, std::size_t begin, std::size_t end, Visit visit) const {
     const auto lane = static_cast<Index>((row - begin) % group_rows);
     const auto* const starts = channel.starts.data() + first + row - lane;
-    Index shared = 0;
-    if (row - lane + group_rows <= end) {
-      shared = starts[1] - starts[0];
-      for (Index other = 1; other < group_rows; ++other)
-        shared = std::min(shared, starts[other + 1] - starts[other]);
-    }
-    for (Index j = 0; j < shared; ++j) visit(starts[0] + j * group_rows + lane);
+    visit_lane(starts, lane, shared_length(starts, end - (row - lane)), visit);
+  }
+
+  /// How many entries of each row are interleaved, in a group that begins `rows_left` before its tile ends.
+  static Index shared_length(const Index* starts, std::size_t rows_left) {
+    if (rows_left < group_rows) return 0;
+    auto shared = ~Index{0};
+    for (Index lane = 0; lane < group_rows; ++lane)
+      shared = std::min(shared, starts[lane + 1] - starts[lane]);
+    return shared;
+  }
+
+  template <std::invocable<Index> Visit>
+  static void visit_lane(const Index* starts, Index lane, Index shared, Visit visit) {
+    for (Index k = starts[0] + lane, stop = k + shared * group_rows; k < stop; k += group_rows) visit(k);
     const auto rest = starts[lane] + shared * (group_rows - lane);
-    for (Index j = 0; j < starts[lane + 1] - starts[lane] - shared; ++j) visit(rest + j);
+    for (Index k = rest, stop = k + starts[lane + 1] - starts[lane] - shared; k < stop; ++k) visit(k);
   }
 };
 

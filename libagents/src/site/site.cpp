@@ -80,7 +80,7 @@ void Site::sweep(FunctionRef<void(std::size_t, std::size_t)> first, Pass second)
   };
   const std::span tile_starts(layout.tile_starts.data() + first_tile, tiles);
   const auto work = work_before(first_ + size_);
-  team_.run(work, work, [&](std::size_t from, std::size_t to) {
+  team_.run(work, work * heft_, [&](std::size_t from, std::size_t to) {
     const auto from_tile = std::ranges::lower_bound(tile_starts, from, {}, work_before) - tile_starts.begin();
     for (auto tile = static_cast<std::size_t>(from_tile); tile < tiles && work_before(tile_starts[tile]) < to;
          ++tile) {
@@ -91,7 +91,15 @@ void Site::sweep(FunctionRef<void(std::size_t, std::size_t)> first, Pass second)
 
 Site::Wait Site::exchange(Index channel, Block<double> vectors) {
   const auto& plan = job_.layout.channels.at(channel);
-  links_ = {plan.links.data() + plan.link_starts[local_], plan.links.data() + plan.link_starts[local_ + 1]};
+  if (phase_ != Phase::check) counts_.max_hops = std::max<std::uint64_t>(counts_.max_hops, plan.hops);
+  const auto* const links = plan.links.data();
+  return exchange({links + plan.link_starts[local_], links + plan.link_starts[local_ + 1]}, plan.sends,
+                  vectors);
+}
+
+Site::Wait Site::exchange(std::span<const Link> links, std::span<const Index> all_sends,
+                          Block<double> vectors) {
+  links_ = links;
   vectors_ = vectors;
   ++round_;
   const std::size_t each = vectors.width;
@@ -99,7 +107,7 @@ Site::Wait Site::exchange(Index channel, Block<double> vectors) {
   for (const auto& link : links_) {
     Packet packet(round_, link.slot_at_peer, link.sends * each);
     auto* out = packet.values().data();
-    const std::span sends(plan.sends.data() + link.first_send, link.sends);
+    const auto sends = all_sends.subspan(link.first_send, link.sends);
     if (each == 1) {
       for (const auto i : sends) *out++ = *vectors[i];
     } else {
@@ -108,15 +116,31 @@ Site::Wait Site::exchange(Index channel, Block<double> vectors) {
     sent += link.sends;
     port_.send(link.peer, std::move(packet));
   }
-  if (phase_ != Phase::check) {
-    const bool setup = phase_ == Phase::setup;
-    (setup ? counts_.setup_rounds : counts_.rounds) += 1;
-    (setup ? counts_.setup_messages : counts_.messages) += links_.size();
-    counts_.bytes += setup ? 0 : sent * each * sizeof(double);
-    counts_.max_hops = std::max<std::uint64_t>(counts_.max_hops, plan.hops);
-  }
+  count_round(links_.size(), sent * each);
   begin(Awaiting::ghosts, links_.size());
   return {this};
+}
+
+Site::Wait Site::swap_letters(std::vector<std::vector<double>>& letters) {
+  letters_ = &letters;
+  ++round_;
+  std::size_t sent = 0;
+  for (Index peer = 0; peer < sites(); ++peer) {
+    if (peer == number_) continue;
+    sent += letters[peer].size();
+    port_.send(peer, Packet(round_, number_, std::exchange(letters[peer], {})));
+  }
+  count_round(sites() - 1, sent);
+  begin(Awaiting::letters, sites() - 1);
+  return {this};
+}
+
+void Site::count_round(std::size_t messages, std::size_t values) {
+  if (phase_ == Phase::check) return;
+  const bool setup = phase_ == Phase::setup;
+  (setup ? counts_.setup_rounds : counts_.rounds) += 1;
+  (setup ? counts_.setup_messages : counts_.messages) += messages;
+  counts_.bytes += setup ? 0 : values * sizeof(double);
 }
 
 void Site::begin(Awaiting what, std::size_t packets) {
@@ -135,6 +159,9 @@ void Site::accept(Packet& packet) {
   --missing_;
   if (awaiting_ == Awaiting::ghosts) {
     unpack(packet);
+  } else if (awaiting_ == Awaiting::letters) {
+    if (packet.slot >= letters_->size()) reject(packet);
+    (*letters_)[packet.slot].assign(packet.values().begin(), packet.values().end());
   } else if (awaiting_ == Awaiting::children) {
     if (packet.slot >= from_children_.size()) reject(packet);
     from_children_[packet.slot] = std::move(packet);
@@ -218,10 +245,11 @@ void Site::deposit(Deposit kind, Block<double> block) {
 }
 
 Site::Wait Site::tick(Block<double> iterate, std::optional<double> residual) {
+  const bool snapshot = snapshot_is_next();
   const auto iteration = ++counts_.iterations;
   if (number_ == 0 && (iteration % progress_interval == 0 || iteration < 3 * progress_interval))
     job_.collector.progress({iteration, residual});
-  if (job_.snapshot_interval == 0 || iteration % job_.snapshot_interval != 0) return {};
+  if (!snapshot) return {};
   deposit(Deposit::snapshot, iterate);
   // An empty sum holds this site until all have handed in theirs. Without it, a component that is quick
   // could leave any number of half-filled snapshots with the caller.

@@ -66,6 +66,11 @@ class Site {
   [[nodiscard]] std::size_t early_packets() const { return early_.size(); }
 
   // Local work.
+  [[nodiscard]] Index number() const { return number_; }
+  [[nodiscard]] Index sites() const { return job_.layout.total_sites; }
+  [[nodiscard]] const Team& team() const { return team_; }
+  /// Says that sweeps do the work of so many vectors, which makes smaller graphs worth sharing among threads.
+  void weigh_sweeps(std::size_t vectors) { heft_ = static_cast<Index>(vectors); }
   [[nodiscard]] std::size_t size() const { return size_; }
   /// The length of a vector: the site's own vertices, then room for its ghosts.
   [[nodiscard]] std::size_t extent() const { return size_ + job_.layout.ghosts[local_]; }
@@ -79,12 +84,17 @@ class Site {
   }
   /// Fills the block from the inputs that begin at `first`.
   template <Number T>
-  void load(std::size_t first, Block<T> block) const {
+  void load(std::size_t first, Block<T> block) {
     for (std::size_t j = 0; j < block.width; ++j) {
       if (!has_input(first + j)) refuse("the program lacks its input ", first + j);
-      const auto& given = *job_.inputs[first + j];
-      for (std::size_t i = 0; i < size_; ++i) block[i][j] = narrow<T>(given[vertex(i)]);
     }
+    const auto copy = [&](std::size_t begin, std::size_t end) {
+      for (std::size_t j = 0; j < block.width; ++j) {
+        const auto& given = *job_.inputs[first + j];
+        for (auto i = begin; i < end; ++i) block[i][j] = narrow<T>(given[vertex(i)]);
+      }
+    };
+    sweep(copy, {});
   }
 
   /// Runs `first` and then `second` on each tile, while the tile is in the cache. Keeps the second's sums.
@@ -97,6 +107,10 @@ class Site {
 
   // One round with the neighbours: fills the ghosts of the block.
   Wait exchange(Index channel, Block<double> vectors);
+  /// The same over links that the program has made itself.
+  Wait exchange(std::span<const Link> links, std::span<const Index> sends, Block<double> vectors);
+  /// One round with every other site: sends letters[k] to site k, and replaces it with what that one sent.
+  Wait swap_letters(std::vector<std::vector<double>>& letters);
 
   // The only operations that are not local. They combine what the last sweep left.
   Wait reduce(Combine how);
@@ -125,12 +139,16 @@ class Site {
   [[nodiscard]] std::uint64_t iterations() const { return counts_.iterations; }
   /// Counts an iteration that has just produced `iterate`, and hands in a snapshot if one is due.
   Wait tick(Block<double> iterate, std::optional<double> residual);
+  [[nodiscard]] bool snapshot_is_next() const {
+    return job_.snapshot_interval != 0 && (counts_.iterations + 1) % job_.snapshot_interval == 0;
+  }
   void answer(Block<double> block) { deposit(Deposit::answer, block); }
 
  private:
-  enum class Awaiting : std::uint8_t { ghosts, children, parent };
+  enum class Awaiting : std::uint8_t { ghosts, letters, children, parent };
 
   void begin(Awaiting what, std::size_t packets);
+  void count_round(std::size_t messages, std::size_t values);
   void accept(Packet& packet);
   void unpack(const Packet& packet);
   void gather_children();
@@ -148,6 +166,7 @@ class Site {
   Index first_;
   Index size_;
 
+  Index heft_ = 1;
   Index round_ = 0;
   Index missing_ = 0;
   Index sum_width_ = 0;
@@ -156,6 +175,7 @@ class Site {
   Phase phase_ = Phase::setup;
   Block<double> vectors_;
   std::span<const Link> links_;
+  std::vector<std::vector<double>>* letters_ = nullptr;
   std::vector<Packet> early_;
   std::vector<Packet> from_children_;
   /// A row of partial sums for each tile; after a reduction, the totals.

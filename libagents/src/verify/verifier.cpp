@@ -45,6 +45,25 @@ void Verifier::add(const Problem& problem, const Vector& iterate, std::optional<
   add(std::move(x), residual.eigenvalue, residual.size);
 }
 
+void Verifier::add(const Problem& problem, std::vector<Vector> block, Ending ending, const Team& team) {
+  looseness_ = problem.facts().looseness;
+  std::vector<std::optional<Residual>> residuals(block.size());
+  team.run(block.size(), 16 * block.size() * problem.size(), [&](std::size_t begin, std::size_t end) {
+    for (auto j = begin; j < end; ++j) {
+      if (!is_usable(block[j])) continue;
+      block[j] = canonical(std::move(block[j]));
+      residuals[j].emplace(problem, block[j], std::nullopt);
+    }
+  });
+  for (std::size_t j = 0; j < block.size(); ++j) {
+    const auto& residual = residuals[j];
+    is_whole_ = is_whole_ && residual;
+    if (!residual) break;
+    add(std::move(block[j]), residual->eigenvalue, residual->size);
+    if (ending != Ending::reached && residual->size > options_.tolerance) break;
+  }
+}
+
 void Verifier::add(Vector vector, Complex eigenvalue, double residual) {
   vectors_.push_back(std::move(vector));
   eigenvalues_.push_back(eigenvalue);
@@ -68,7 +87,7 @@ Result Verifier::conclude(Result account, Ending ending) {
          " times its own size, and the residual understates the error by as much.");
     good = good && *residual_ * looseness_ <= std::max(1e-5, options_.tolerance * usual_looseness);
   }
-  if (ending == Ending::reached || ending == Ending::stalled)
+  if (ending == Ending::reached || ending == Ending::stalled || ending == Ending::declined)
     ending = good ? Ending::reached : Ending::stalled;
   account.status = status_of(ending, options_.stop);
 

@@ -27,10 +27,16 @@ class Verifier {
 
   /// Adds an iterate in canonical form, unless it is 0 or not finite.
   void add(const Problem& problem, const Vector& iterate, std::optional<Complex> eigenvalue);
+  /// The same for a block with its Rayleigh quotients, on all threads. Unless the run reached its goal, the
+  /// first that misses the tolerance is the last to be added.
+  void add(const Problem& problem, std::vector<Vector> block, Ending ending, const Team& team);
   /// Adds a vector as it is.
   void add(Vector vector, Complex eigenvalue, double residual);
   [[nodiscard]] const std::vector<Vector>& vectors() const { return vectors_; }
-  [[nodiscard]] bool within_tolerance() const { return residual_ && *residual_ <= options_.tolerance; }
+  [[nodiscard]] const std::vector<Complex>& eigenvalues() const { return eigenvalues_; }
+  [[nodiscard]] bool within_tolerance() const {
+    return is_whole_ && residual_ && *residual_ <= options_.tolerance;
+  }
   /// Orders the pairs by sign times their real parts.
   void sort(double sign);
   /// Completes a runner's account, given the last run's ending.
@@ -41,6 +47,8 @@ class Verifier {
   std::vector<Vector> vectors_;
   std::vector<Complex> eigenvalues_;
   std::optional<double> residual_;
+  /// Whether no vector of a block was lost.
+  bool is_whole_ = true;
   /// Of the filter whose vectors were added.
   double looseness_ = 1;
 };

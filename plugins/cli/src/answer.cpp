@@ -33,9 +33,7 @@ class Ticker {
     next_ = time + 200ms;
     if (time - start_ > 3s && std::exchange(hint_due_, false)) {
       clear();
-      tell(
-          "one actor for each vertex is the slowest engine; --engine threads gives the same answer much "
-          "sooner");
+      tell("one actor for each vertex is the slowest engine; --engine threads is far faster");
     }
     if (!on_terminal_) return;
     shown_ = true;

@@ -244,6 +244,15 @@ void add_commands(CLI::App& app, Request& r) {
     }
     if (which == Command::stationary) add_count(add, r);
     if (which == Command::fiedler) add_matrix_kind(add, r, "laplacian");
+    if (which == Command::embed || which == Command::partition) {
+      add.value(which == Command::embed ? "--dimensions" : "--parts", "K", "How many (default: 2)",
+                [&r](const auto& v) { r.pieces = to_count(v); });
+      add.value("--matrix", "KIND",
+                Section::spellings(MatrixKind::normalized_laplacian) + " (default: normalized-laplacian)",
+                [&r](const std::string& given) {
+                  r.matrix = Section::parse(given, MatrixKind::normalized_laplacian);
+                });
+    }
     add_running(sub, r, "threads");
     return sub;
   };
@@ -257,6 +266,8 @@ void add_commands(CLI::App& app, Request& r) {
   question(Command::pagerank, "pagerank", "Rank vertices by PageRank");
   question(Command::stationary, "stationary", "Find a Markov chain's stationary distributions");
   question(Command::fiedler, "fiedler", "Find the Fiedler vector, which splits a graph in two");
+  question(Command::embed, "embed", "Give each vertex coordinates, from the eigenvectors after the first");
+  question(Command::partition, "partition", "Split a graph into parts, by spectral clustering");
   Section(command(Command::info, "info", "Say what a file holds, and what was assumed", kite + "info -"),
           "Output")
       .flag("--json", "Print one JSON object", [&r] { r.json = true; });

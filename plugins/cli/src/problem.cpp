@@ -104,6 +104,12 @@ Question question_of(const Request& request, const Dataset& dataset) {
       case Command::centrality: return centrality(engine, graph, options);
       case Command::pagerank: return pagerank(engine, graph, surfer, options);
       case Command::stationary: return stationary(engine, graph, options);
+      case Command::embed:
+        return embed(engine, graph, request.pieces,
+                     kind_of(request).value_or(MatrixKind::normalized_laplacian), options);
+      case Command::partition:
+        return partition(engine, graph, request.pieces,
+                         kind_of(request).value_or(MatrixKind::normalized_laplacian), options);
       default: return fiedler(engine, graph, kind_of(request).value_or(MatrixKind::laplacian), options);
     }
   };

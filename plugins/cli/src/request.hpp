@@ -9,7 +9,18 @@
 
 namespace agents::cli {
 
-enum class Command : std::uint8_t { solve, centrality, pagerank, stationary, fiedler, info, worker, demo };
+enum class Command : std::uint8_t {
+  solve,
+  centrality,
+  pagerank,
+  stationary,
+  fiedler,
+  embed,
+  partition,
+  info,
+  worker,
+  demo
+};
 
 enum class Exit : std::uint8_t { answered = 0, unanswered = 1, bad_input = 2 };
 
@@ -28,6 +39,8 @@ struct Request {
   std::vector<Complex> polynomial;
   std::filesystem::path filter;
   Eigenvalue eigenvalue = 0.0;
+  /// The dimensions of an embedding, or the parts of a partition.
+  std::size_t pieces = 2;
   double damping = 0.85;
   std::filesystem::path teleport;
 

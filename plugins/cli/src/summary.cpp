@@ -34,6 +34,22 @@ void print_top(const Vector& x, const Names& names, bool several) {
   for (const auto i : order) fmt::print("{:<{}}  {}\n", printable(names[i]), width, number(x[i], 9));
 }
 
+void print_parts(const std::vector<Index>& parts, const Names& names) {
+  constexpr std::size_t most_parts = 20;
+  constexpr std::size_t most_names = 6;
+  std::vector<std::size_t> sizes(std::ranges::max(parts) + 1);
+  std::vector<std::string> members(sizes.size());
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    const auto before = sizes[parts[i]]++;
+    if (before <= most_names)
+      members[parts[i]] += (before > 0 ? ", " : "") + (before < most_names ? printable(names[i]) : "...");
+  }
+  fmt::print("\npart  {:>9}  vertices\n", "size");
+  for (std::size_t p = 0; p < std::min(sizes.size(), most_parts); ++p)
+    fmt::print("{:<4}  {:>9}  {}\n", p, grouped(sizes[p]), members[p]);
+  if (sizes.size() > most_parts) fmt::print("... ({} parts in all)\n", grouped(sizes.size()));
+}
+
 }  // namespace
 
 void print_summary(const Result& result, const Dataset& dataset, double read_seconds) {
@@ -55,6 +71,7 @@ void print_summary(const Result& result, const Dataset& dataset, double read_sec
                          grouped(traffic.messages), grouped(traffic.rounds), grouped(traffic.reductions)));
   line("time", fmt::format("{:.3f} s to read, {:.3f} s to solve", read_seconds, result.seconds));
   for (const auto& note : result.notes) line("note", printable(note));
+  if (!result.parts.empty()) return print_parts(result.parts, dataset.names());
   if (result && !result.vectors.empty())
     print_top(result.vector(), dataset.names(), result.vectors.size() > 1);
 }

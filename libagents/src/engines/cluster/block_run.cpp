@@ -1,7 +1,5 @@
 #include "engines/cluster/block_run.hpp"
 
-#include <set>
-
 namespace agents::detail {
 
 void BlockRun::serve(std::string assignment) {
@@ -33,7 +31,7 @@ void BlockRun::work(const Assignment& assignment) {
   context_.wire.send(caller_, message(Message::ready));
   while (!going_ && proceed()) listen();
   if (!going_) return;
-  call_peers(assignment);
+  assignment_ = &assignment;
   site.start();
   while (!site.done() && proceed()) {
     if (packets_.empty()) {
@@ -46,22 +44,6 @@ void BlockRun::work(const Assignment& assignment) {
   }
   // A peer may call only now, and still be owed what was held for it.
   while (proceed()) listen();
-}
-
-/// Of two peers, the one with the higher number calls. Everyone calls site 0, which takes the global sums.
-void BlockRun::call_peers(const Assignment& assignment) {
-  const auto own = assignment.layout.first_site;
-  std::set<Index> peers{0};
-  for (const auto& channel : assignment.layout.channels) {
-    for (const auto& link : channel.links) peers.insert(link.peer);
-  }
-  for (const auto peer : peers) {
-    if (peer >= own) break;
-    const auto connection = context_.wire.connect(assignment.workers[peer],
-                                                  std::chrono::milliseconds(assignment.patience_ms), inbox_);
-    peers_[peer].connection = connection;
-    context_.wire.send(connection, message(Message::hello, assignment.run, peer, own));
-  }
 }
 
 void BlockRun::listen() {
@@ -101,6 +83,13 @@ void BlockRun::read(Wire::Connection from, ByteReader in) {
 void BlockRun::send(Index site, Packet&& packet) {
   auto bytes = message(Message::packet, packet.round, packet.slot, packet.values());
   auto& peer = peers_[site];
+  // Of two peers, the one with the higher number calls, when it first has something to say. It always does:
+  // links run both ways, and a global sum goes up before it comes down.
+  if (const auto own = assignment_->layout.first_site; peer.connection == 0 && site < own) {
+    const std::chrono::milliseconds patience(assignment_->patience_ms);
+    peer.connection = context_.wire.connect(assignment_->workers.at(site), patience, inbox_);
+    context_.wire.send(peer.connection, message(Message::hello, assignment_->run, site, own));
+  }
   if (peer.connection == 0) return peer.held.push_back(std::move(bytes));
   context_.wire.send(peer.connection, std::move(bytes));
 }

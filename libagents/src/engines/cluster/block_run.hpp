@@ -41,7 +41,6 @@ class BlockRun final : Port, Collector {
   /// Takes one event. Packets are only queued, since this also runs while the site waits for a receipt.
   void listen();
   void read(Wire::Connection from, ByteReader in);
-  void call_peers(const Assignment& assignment);
 
   void send(Index site, Packet&& packet) override;
   bool proceed() override { return !stop_.stop_requested(); }
@@ -53,6 +52,7 @@ class BlockRun final : Port, Collector {
   Wire::Connection caller_;
   std::shared_ptr<Inbox> inbox_;
   std::stop_token stop_;
+  const Assignment* assignment_ = nullptr;
   std::map<Index, Peer> peers_;
   std::deque<Packet> packets_;
   bool going_ = false;

@@ -237,4 +237,44 @@ Result fiedler(const Engine& engine, const G& g, Out out, Weights weights = {},
                              [&](const Graph& graph) { return fiedler(engine, graph, kind, options); });
 }
 
+/// `out` takes each vertex's coordinates: a `std::vector`, or anything else with `dimensions` places by
+/// index.
+template <BoostGraph G, PropertyMap Out, WeightMap Weights = UnitWeights>
+Result embed(const Engine& engine, const G& g, std::size_t dimensions, Out out, Weights weights = {},
+             MatrixKind kind = MatrixKind::normalized_laplacian, const Options& options = {}) {
+  using boost::put;
+  typename boost::property_traits<Out>::value_type point{};
+  using Coordinate = std::remove_cvref_t<decltype(point[0])>;
+  static_assert(std::floating_point<Coordinate>, "an embedding's coordinates are not whole numbers");
+  const auto graph = from_boost_graph(g, weights);
+  if constexpr (requires { point.resize(dimensions); }) {
+    point.resize(std::min(dimensions, graph.size()));
+  } else if (std::size(point) != dimensions) {
+    throw InvalidInput("the property holds " + std::to_string(std::size(point)) + " coordinates, not " +
+                       std::to_string(dimensions));
+  }
+  Result result = embed(engine, static_cast<const Graph&>(graph), dimensions, kind, options);
+  for (std::size_t i = 0; result && i < graph.size(); ++i) {
+    for (std::size_t k = 0; k < dimensions; ++k)
+      point[k] = static_cast<Coordinate>(result.vectors[k].real()[i]);
+    put(out, graph.vertices()[i], point);
+  }
+  return result;
+}
+
+/// `out` takes each vertex's part.
+template <BoostGraph G, PropertyMap Out, WeightMap Weights = UnitWeights>
+Result partition(const Engine& engine, const G& g, std::size_t parts, Out out, Weights weights = {},
+                 MatrixKind kind = MatrixKind::normalized_laplacian, const Options& options = {}) {
+  using boost::put;
+  using Part = typename boost::property_traits<Out>::value_type;
+  if (parts > 0 && static_cast<std::size_t>(static_cast<Part>(parts - 1)) != parts - 1)
+    throw InvalidInput("the property's type cannot number " + std::to_string(parts) + " parts");
+  const auto graph = from_boost_graph(g, weights);
+  Result result = partition(engine, static_cast<const Graph&>(graph), parts, kind, options);
+  for (std::size_t i = 0; i < result.parts.size(); ++i)
+    put(out, graph.vertices()[i], static_cast<Part>(result.parts[i]));
+  return result;
+}
+
 }  // namespace agents

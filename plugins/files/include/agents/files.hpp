@@ -103,7 +103,8 @@ enum class ResultFormat : std::uint8_t { csv, json, matrix_market, graphml };
 void write_result(const std::filesystem::path& path, const Result& result, const Dataset& dataset,
                   double read_seconds = 0);
 
-/// One SVG with the convergence curve and the first vector. `history` is what `Options::progress` heard.
+/// One SVG with the convergence curve and the first vector, or the parts. `history` is what
+/// `Options::progress` heard.
 void write_plot(const std::filesystem::path& path, const Result& result, const Dataset& dataset,
                 std::span<const Progress> history);
 

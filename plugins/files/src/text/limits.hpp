@@ -1,5 +1,6 @@
 #pragma once
 
+#include <agents/detail/memory.hpp>
 #include <cstddef>
 
 namespace agents::files {
@@ -10,12 +11,9 @@ inline constexpr std::size_t deepest_nesting = 256;
 /// Beyond its first 32 MiB, gzip data may grow so many times. Real graphs grow 3 to 10 times.
 inline constexpr std::size_t most_expansion = 200;
 
-/// The least of the machine's memory, the process's address-space limit and its control group's limit.
-std::size_t usable_memory();
-
-// What fits in that memory, with room to solve.
-inline std::size_t most_bytes() { return usable_memory() / 5; }
-inline std::size_t most_vertices() { return usable_memory() / 128; }
-inline std::size_t most_edges() { return usable_memory() / 64; }
+// What fits in memory, with room to solve.
+inline std::size_t most_bytes() { return detail::usable_memory() / 5; }
+inline std::size_t most_vertices() { return detail::usable_memory() / 128; }
+inline std::size_t most_edges() { return detail::usable_memory() / 64; }
 
 }  // namespace agents::files

@@ -1,13 +1,13 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numbers>
+
 #include <numeric>
 
 #include "agents/detail/atomic_file.hpp"
 #include "text/escape.hpp"
 #include "write/graph_layout.hpp"
-#include "write/output.hpp"
+#include "write/svg.hpp"
 
 namespace agents {
 
@@ -24,12 +24,6 @@ struct Box {
 constexpr Box curve_box{70, 110, 330, 400};
 constexpr Box picture_box{450, 100, 520, 420};
 constexpr Box profile_box{520, 110, 450, 400};
-
-void label(std::string& out, double x, double y, std::string_view anchor, std::string_view text,
-           int size = 12) {
-  put(out, "<text x=\"{:.1f}\" y=\"{:.1f}\" text-anchor=\"{}\" font-size=\"{}\">{}</text>\n", x, y, anchor,
-      size, xml_text(printable(text)));
-}
 
 /// A range widened to round ticks.
 struct Axis {
@@ -92,55 +86,6 @@ void draw_convergence(std::string& out, const Result& result, std::span<const Pr
   draw_chart(out, curve_box, points, Scale::powers_of_ten, "Residual", "iteration");
 }
 
-/// Values to colours: one ramp for one sign, two for both signs, and a wheel of hues for phases.
-class Palette {
- public:
-  explicit Palette(const Vector& x) : complex_(x.is_complex()) {
-    for (std::size_t i = 0; i < x.size(); ++i) largest_ = std::max(largest_, std::abs(x[i]));
-    signed_ = !complex_ && std::ranges::min(x.real()) < -1e-6 * largest_;
-  }
-
-  [[nodiscard]] double strength(Complex value) const { return std::abs(value) / largest_; }
-
-  [[nodiscard]] std::string colour(Complex value) const {
-    using Rgb = std::array<double, 3>;
-    const auto t = std::min(strength(value), 1.0);
-    const auto blend = [](Rgb a, Rgb b, double share) {
-      return Rgb{std::lerp(a[0], b[0], share), std::lerp(a[1], b[1], share), std::lerp(a[2], b[2], share)};
-    };
-    const auto wave = [&](double offset) {
-      return 135 + 105 * std::cos(std::arg(value) - offset * 2 * std::numbers::pi / 3);
-    };
-    constexpr Rgb grey{232, 232, 232};
-    constexpr Rgb orange{244, 140, 60};
-    const auto rgb = complex_ ? blend(grey, {wave(0), wave(1), wave(2)}, std::sqrt(t))
-                     : signed_
-                         ? blend(grey, value.real() < 0 ? Rgb{25, 90, 175} : Rgb{195, 35, 40}, std::sqrt(t))
-                     : t < 0.4 ? blend({255, 240, 175}, orange, t / 0.4)
-                               : blend(orange, {105, 15, 90}, (t - 0.4) / 0.6);
-    return fmt::format("#{:02x}{:02x}{:02x}", std::lround(rgb[0]), std::lround(rgb[1]), std::lround(rgb[2]));
-  }
-
-  void draw_legend(std::string& out, double left, double top) const {
-    constexpr int cells = 60;
-    const auto least = signed_ ? -largest_ : 0;
-    for (int k = 0; k < cells; ++k) {
-      const auto t = (k + 0.5) / cells;
-      const auto value = complex_ ? std::polar(largest_, (2 * t - 1) * std::numbers::pi)
-                                  : Complex(std::lerp(least, largest_, t));
-      put(out, "<rect x=\"{}\" y=\"{}\" width=\"4.5\" height=\"12\" fill=\"{}\"/>\n", left + 4 * k, top,
-          colour(value));
-    }
-    label(out, left - 8, top + 11, "end", complex_ ? "phase -180°" : fmt::format("{:.3g}", least));
-    label(out, left + 4 * cells + 8, top + 11, "start", complex_ ? "180°" : fmt::format("{:.3g}", largest_));
-  }
-
- private:
-  bool complex_;
-  bool signed_ = false;
-  double largest_ = 1e-300;
-};
-
 std::vector<Point> fitted(std::vector<Point> points) {
   constexpr double margin = 14;
   const auto [left, right] = std::ranges::minmax(points, {}, &Point::x);
@@ -154,20 +99,19 @@ std::vector<Point> fitted(std::vector<Point> points) {
   return points;
 }
 
-void draw_graph(std::string& out, const Vector& x, const Dataset& dataset) {
+/// Draws the edges, and gives the vertices' places.
+std::vector<Point> draw_edges(std::string& out, const Dataset& dataset, std::string_view title) {
   const auto graph = dataset.pattern();
   // Some programs write the same place for every vertex.
   const auto& given = dataset.coordinates;
   const bool placed = given.size() == graph.size() && std::ranges::any_of(given, [&](Point p) {
                         return p.x != given[0].x || p.y != given[0].y;
                       });
-  const auto points = fitted(placed ? given : lay_out_graph(graph));
+  auto points = fitted(placed ? given : lay_out_graph(graph));
   const auto edges = graph.edges();
   const auto stride = edges.size() / most_drawn_edges + 1;
   label(out, picture_box.left, curve_box.top - 16, "start",
-        fmt::format("{}{}", x.is_complex() ? "Vector: size by modulus, hue by phase" : "Vector on the graph",
-                    stride > 1 ? fmt::format(" (1 edge in {} drawn)", stride) : ""),
-        14);
+        fmt::format("{}{}", title, stride > 1 ? fmt::format(" (1 edge in {} drawn)", stride) : ""), 14);
   put(out, R"(<path fill="none" stroke="#b4b4b4" stroke-width="{}" d=")", edges.size() > 2000 ? 0.3 : 0.8);
   for (std::size_t k = 0; k < edges.size(); k += stride) {
     const auto from = points[edges[k].source];
@@ -176,19 +120,58 @@ void draw_graph(std::string& out, const Vector& x, const Dataset& dataset) {
   }
   out += "\"/>\n";
 
+  return points;
+}
+
+double dot_radius(std::size_t vertices) {
+  return std::clamp(150 / std::sqrt(static_cast<double>(vertices)), 2.6, 11.0);
+}
+
+void draw_vertex(std::string& out, Point at, double radius, std::string_view colour, const Dataset& dataset,
+                 std::size_t vertex) {
+  put(out,
+      "<circle cx=\"{:.1f}\" cy=\"{:.1f}\" r=\"{:.1f}\" fill=\"{}\" stroke=\"#555\" "
+      "stroke-width=\"{}\"><title>{}</title></circle>\n",
+      at.x, at.y, radius, colour, dataset.size() > 500 ? 0.15 : 0.6,
+      xml_text(printable(dataset.names()[vertex])));
+}
+
+/// On the graph, or for a large one, a sample of the vertices at their first two coordinates.
+void draw_parts(std::string& out, const Result& result, const Dataset& dataset) {
+  const auto stride = (dataset.size() - 1) / most_drawn_vertices + 1;
+  std::vector<Point> points;
+  if (stride == 1) {
+    points = draw_edges(out, dataset, "Parts on the graph");
+  } else {
+    const auto coordinate = [&](std::size_t k, std::size_t i) {
+      const auto first = result.vector().real()[i];
+      // Where there is no such coordinate, the vertices are spread out evenly.
+      return k < result.vectors.size() && first > 0 ? result.vectors[k].real()[i] / first
+                                                    : std::fmod(0.618034 * static_cast<double>(i * k), 1.0);
+    };
+    for (std::size_t i = 0; i < dataset.size(); i += stride)
+      points.push_back({coordinate(1, i), coordinate(2, i)});
+    points = fitted(std::move(points));
+    label(out, picture_box.left, curve_box.top - 16, "start",
+          fmt::format("Parts in the embedding (1 vertex in {} drawn)", stride), 14);
+  }
+  for (std::size_t k = 0; k < points.size(); ++k)
+    draw_vertex(out, points[k], 0.8 * dot_radius(points.size()), part_colour(result.parts[k * stride]),
+                dataset, k * stride);
+  draw_part_legend(out, result.parts, picture_box.left + 14, picture_box.top + picture_box.height + 16);
+}
+
+void draw_graph(std::string& out, const Vector& x, const Dataset& dataset) {
+  const auto points = draw_edges(
+      out, dataset, x.is_complex() ? "Vector: size by modulus, hue by phase" : "Vector on the graph");
   const Palette palette(x);
   std::vector<std::size_t> order(x.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order, {}, [&](auto i) { return std::abs(x[i]); });
-  const auto largest_radius = std::clamp(150 / std::sqrt(static_cast<double>(x.size())), 2.6, 11.0);
-  const auto radius = [&](std::size_t i) { return largest_radius * (0.5 + 0.5 * palette.strength(x[i])); };
-  for (const auto i : order) {
-    put(out,
-        "<circle cx=\"{:.1f}\" cy=\"{:.1f}\" r=\"{:.1f}\" fill=\"{}\" stroke=\"#555\" "
-        "stroke-width=\"{}\"><title>{}</title></circle>\n",
-        points[i].x, points[i].y, radius(i), palette.colour(x[i]), x.size() > 500 ? 0.15 : 0.6,
-        xml_text(printable(dataset.names()[i])));
-  }
+  const auto radius = [&](std::size_t i) {
+    return dot_radius(x.size()) * (0.5 + 0.5 * palette.strength(x[i]));
+  };
+  for (const auto i : order) draw_vertex(out, points[i], radius(i), palette.colour(x[i]), dataset, i);
   // The largest few get names, where those do not collide.
   std::vector<Point> named;
   for (auto k = order.size(); k-- > 0 && order.size() - k <= 6;) {
@@ -231,6 +214,7 @@ void write_plot(const std::filesystem::path& path, const Result& result, const D
     heading = fmt::format("Eigenvalue {:.10g}{}", value.real(),
                           value.imag() != 0 ? fmt::format("{:+.10g}i", value.imag()) : "");
   }
+  if (!result.parts.empty()) heading = fmt::format("Parts: {}", std::ranges::max(result.parts) + 1);
   label(out, 30, 36, "start", heading, 20);
   label(out, 30, 58, "start",
         fmt::format("{} after {} iterations of {} on {}; {} vertices", to_string(result.status),
@@ -238,9 +222,12 @@ void write_plot(const std::filesystem::path& path, const Result& result, const D
         13);
   draw_convergence(out, result, history);
   if (!result.vectors.empty()) {
-    if (result.vector().size() != dataset.size()) throw InvalidInput("the result is not of this dataset");
-    dataset.size() <= most_drawn_vertices ? draw_graph(out, result.vector(), dataset)
-                                          : draw_profile(out, result.vector());
+    if (result.vector().size() != dataset.size() ||
+        (!result.parts.empty() && result.parts.size() != dataset.size()))
+      throw InvalidInput("the result is not of this dataset");
+    !result.parts.empty()                   ? draw_parts(out, result, dataset)
+    : dataset.size() <= most_drawn_vertices ? draw_graph(out, result.vector(), dataset)
+                                            : draw_profile(out, result.vector());
   }
   detail::replace_file(path, out += "</svg>\n");
 }

@@ -55,6 +55,10 @@ std::string as_json(const Result& result, const Dataset& dataset, double read_se
     const auto& vector = result.vectors[k];
     put_json_list(out, vector.size(), [&](auto i) { put_json_number(out, vector[i], vector.is_complex()); });
   });
+  if (!result.parts.empty()) {
+    out += ",\n  \"parts\": ";
+    put_json_list(out, result.parts.size(), [&](auto i) { put(out, "{}", result.parts[i]); });
+  }
   return out += "\n}\n";
 }
 
@@ -63,10 +67,12 @@ std::string as_csv(const Result& result, const Dataset& dataset) {
   std::string out = "vertex";
   for (std::size_t k = 0; k < result.vectors.size(); ++k)
     complex ? put(out, ",real{0},imag{0}", suffix(k)) : put(out, ",value{}", suffix(k));
+  if (!result.parts.empty()) out += ",part";
   for (std::size_t i = 0; i < dataset.size(); ++i) {
     put(out, "\n{}", csv_field(dataset.names()[i]));
     for (const auto& x : result.vectors)
       complex ? put(out, ",{},{}", x[i].real(), x[i].imag()) : put(out, ",{}", x[i].real());
+    if (!result.parts.empty()) put(out, ",{}", result.parts[i]);
   }
   return out += '\n';
 }
@@ -74,12 +80,14 @@ std::string as_csv(const Result& result, const Dataset& dataset) {
 std::string as_matrix_market(const Result& result, const Dataset& dataset) {
   const bool complex = any_complex(result);
   std::string out;
-  put(out, "%%MatrixMarket matrix array {} general\n% status: {}\n{} {}\n", complex ? "complex" : "real",
-      to_string(result.status), dataset.size(), result.vectors.size());
+  put(out, "%%MatrixMarket matrix array {} general\n% status: {}\n{}{} {}\n", complex ? "complex" : "real",
+      to_string(result.status), result.parts.empty() ? "" : "% the last column holds the parts\n",
+      dataset.size(), result.vectors.size() + (result.parts.empty() ? 0 : 1));
   for (const auto& x : result.vectors) {
     for (std::size_t i = 0; i < x.size(); ++i)
       complex ? put(out, "{} {}\n", x[i].real(), x[i].imag()) : put(out, "{}\n", x[i].real());
   }
+  for (const auto part : result.parts) put(out, "{}{}\n", part, complex ? " 0" : "");
   return out;
 }
 
@@ -89,8 +97,8 @@ std::string as_graphml(const Result& result, const Dataset& dataset) {
   std::string out =
       "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<graphml "
       "xmlns=\"http://graphml.graphdrawing.org/xmlns\">\n";
-  const auto key = [&](std::string_view domain, std::string_view name) {
-    put(out, "  <key id=\"{0}\" for=\"{1}\" attr.name=\"{0}\" attr.type=\"double\"/>\n", name, domain);
+  const auto key = [&](std::string_view domain, std::string_view name, std::string_view type = "double") {
+    put(out, "  <key id=\"{0}\" for=\"{1}\" attr.name=\"{0}\" attr.type=\"{2}\"/>\n", name, domain, type);
   };
   const auto data = [&](std::string_view name, double value) {
     put(out, "<data key=\"{}\">{}</data>", name, value);
@@ -99,6 +107,7 @@ std::string as_graphml(const Result& result, const Dataset& dataset) {
     key("node", "eigenvector" + suffix(k));
     if (complex) key("node", "eigenvector_imag" + suffix(k));
   }
+  if (!result.parts.empty()) key("node", "part", "int");
   if (!dataset.coordinates.empty()) {
     key("node", "x");
     key("node", "y");
@@ -113,6 +122,7 @@ std::string as_graphml(const Result& result, const Dataset& dataset) {
       data("eigenvector" + suffix(k), result.vectors[k][i].real());
       if (complex) data("eigenvector_imag" + suffix(k), result.vectors[k][i].imag());
     }
+    if (!result.parts.empty()) data("part", result.parts[i]);
     if (!dataset.coordinates.empty()) {
       data("x", dataset.coordinates.at(i).x);
       data("y", dataset.coordinates.at(i).y);
@@ -146,6 +156,8 @@ std::string format_result(ResultFormat format, const Result& result, const Datas
       throw InvalidInput(
           fmt::format("the result has {} vertices, but the dataset has {}", vector.size(), dataset.size()));
   }
+  if (!result.parts.empty() && result.parts.size() != dataset.size())
+    throw InvalidInput("the parts are not of this dataset");
   if (format == ResultFormat::json) return as_json(result, dataset, read_seconds);
   if (result.vectors.empty())
     throw InvalidInput(

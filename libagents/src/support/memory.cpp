@@ -1,4 +1,4 @@
-#include "text/limits.hpp"
+#include "agents/detail/memory.hpp"
 
 #include <sys/resource.h>
 #include <unistd.h>
@@ -9,7 +9,7 @@
 #include <limits>
 #include <string>
 
-namespace agents::files {
+namespace agents::detail {
 namespace {
 
 std::size_t limit_in(const std::filesystem::path& path) {
@@ -43,4 +43,4 @@ std::size_t usable_memory() {
   return memory;
 }
 
-}  // namespace agents::files
+}  // namespace agents::detail

@@ -1,0 +1,214 @@
+// Wu and Simon's thick restarts, on blocks, with Ericsson and Ruhe's spectral transformation.
+#include "methods/lanczos.hpp"
+#include <numeric>
+#include "methods/block/search.hpp"
+#include "methods/block/transforms.hpp"
+
+namespace agents::detail {
+
+namespace {
+
+template <Number T, std::derived_from<LinearMap<T>> Transform>
+class ThickRestart {
+  static constexpr Eigen::Index panel = KrylovBasis<T>::panel_width;
+
+ public:
+  ThickRestart(const BlockSearch<T>& search, Transform& op, Index most_degree = 1)
+      : search_(search),
+        site_(search.problem.site),
+        op_(op),
+        most_degree_(most_degree),
+        wanted_(search.problem.x.width),
+        most_(whole_registers(2 * wanted_ + 32)),
+        kept_(whole_registers(wanted_ + (most_ - wanted_) / 4)),
+        basis_(site_, search.locked) {}
+
+  Task<Ending> iterate() {
+    const auto& problem = search_.problem;
+    site_.weigh_sweeps(panel);
+    const auto vertices = co_await site_.sum([](auto /*i*/) { return std::array{1.0}; });
+    mix_start(Tall<T>(1, problem.x), Dense<T>::Identity(wanted_, wanted_));
+    co_await basis_.begin();
+    Pace pace(search_.patience);
+    auto best = std::numeric_limits<double>::infinity();
+    for (double products = 0, unchecked = 0, best_at = 0;;) {
+      co_await basis_.extend(op_);
+      products += op_.degree();
+      const auto size = basis_.size();
+      const bool is_last = site_.iterations() + 1 >= problem.goal.limit;
+      // The small eigenproblem is solved as often as it stays a small share of the work.
+      unchecked += vertices[0] * (1 + op_.degree() / 4.0);
+      const bool due = size == most_ || unchecked >= 8 * square(static_cast<double>(size)) || is_last ||
+                       site_.snapshot_is_next();
+      const bool checked = due && size >= static_cast<Eigen::Index>(whole_registers(wanted_ + 2));
+      if (checked) check();
+      if (checked && site_.snapshot_is_next()) ritz_vectors(problem.x);
+      co_await site_.tick(problem.x.reals(), residual_);
+      if (checked && shortfall_ <= 1) co_return Ending::reached;
+      if (is_last) co_return Ending::exhausted;
+      if (!checked) continue;
+
+      unchecked = 0;
+      if (shortfall_ < best / 2) std::tie(best, best_at) = std::pair(shortfall_, products);
+      // An eigenvalue with more copies than a panel has columns, or nearly so, stops all progress.
+      if (!std::isfinite(shortfall_) || products > 2 * best_at + (search_.m ? 60 : 5000))
+        co_return Ending::stalled;
+      if (pace.is_too_slow(products, shortfall_, estimate(wanted_ - 1).eigenvalue * problem.a.form.unit))
+        co_return Ending::declined;
+      if (size == most_) co_await restart();
+    }
+  }
+
+  /// Whether there are Ritz pairs, for the basis as it stands.
+  [[nodiscard]] bool has_pairs() const { return pairs_.vectors.rows() == basis_.size() && basis_.size() > 0; }
+  [[nodiscard]] double first_eigenvalue() const { return estimate(0).eigenvalue; }
+
+  /// How many pairs are surely the first. After as many copies of an eigenvalue as a panel has columns, there
+  /// may be more that the basis cannot hold.
+  [[nodiscard]] Eigen::Index certain() const {
+    for (auto last = panel - 1; last + 1 < wanted_; ++last) {
+      const auto [low, high] = std::pair(estimate(last + 1 - panel), estimate(last));
+      const auto goal =
+          search_.problem.goal.threshold(std::real(search_.problem.a.shift) + search_.sign * high.eigenvalue);
+      if (high.eigenvalue - low.eigenvalue <= 1e3 * goal + high.residual) return last + 1;
+    }
+    return wanted_;
+  }
+
+  /// The best vectors. For an inverse, they are the Ritz vectors after one more solve.
+  void ritz_vectors(Block<T> x) {
+    Dense<T> weights = pairs_.vectors.leftCols(x.width);
+    if constexpr (std::same_as<Transform, Inverse<T>>) {
+      weights.conservativeResize(basis_.size() + panel, Eigen::NoChange);
+      for (Eigen::Index j = 0; j < x.width; ++j)
+        weights.col(j).tail(panel) = remainders_.col(j) / pairs_.values[j];
+    }
+    site_.sweep(Combination<T>(basis_.panels(0, weights.rows()), weights, {x}), {});
+  }
+
+ private:
+  [[nodiscard]] Estimate estimate(Eigen::Index j) const {
+    return op_.estimate(pairs_.values[j], remainders_.col(j).norm());
+  }
+
+  /// Fills the first panel with random mixtures of the columns of V Y.
+  void mix_start(const Tall<T>& v, const Dense<T>& y) {
+    const auto mixed = std::min(panel, y.cols());
+    const Dense<T> mixture = Dense<T>::NullaryExpr(y.cols(), mixed, [](Eigen::Index i, Eigen::Index j) {
+      return T((i % panel == j ? 1 : 0) + uniform(j, i) - 0.5);
+    });
+    site_.sweep(Combination<T>(v, y * mixture, {basis_.panel(0).columns(0, mixed)}), {});
+    fill_at_random(site_, basis_.panel(0).columns(mixed, panel - mixed), search_.locked.width);
+  }
+
+  /// Finds the Ritz pairs, best first, and how far the wanted ones are from the goal.
+  void check() {
+    const auto size = basis_.size();
+    const auto ascending = hermitian_eigenpairs<T>(basis_.projection().topRows(size));
+    std::vector<Eigen::Index> order(size);
+    std::iota(order.begin(), order.end(), 0);
+    if (ascending.values.allFinite())
+      std::ranges::stable_sort(order, std::greater(),
+                               [&](Eigen::Index j) { return op_.rank(ascending.values[j]); });
+    pairs_ = {ascending.values(order), ascending.vectors(Eigen::all, order)};
+    remainders_ = basis_.projection().bottomRows(panel) * pairs_.vectors;
+    shortfall_ = 0;
+    residual_ = 0;
+    for (Eigen::Index j = 0; j < wanted_; ++j) {
+      const auto [eigenvalue, residual] = estimate(j);
+      const auto goal =
+          search_.problem.goal.threshold(std::real(search_.problem.a.shift) + search_.sign * eigenvalue);
+      if (!(residual <= 0.9 * goal * shortfall_)) shortfall_ = residual / (0.9 * goal);
+      residual_ = std::max(*residual_, residual);
+    }
+  }
+
+  Task<> restart() {
+    if constexpr (std::same_as<Transform, Chebyshev<T>>) {
+      const auto value = [&](Eigen::Index j) { return estimate(j).eigenvalue; };
+      const auto far = estimate(most_ - 1);
+      // A new polynomial needs a new basis, which does not pay near the end.
+      if (shortfall_ > 1e4 && op_.sharpen(value(0), value(wanted_ - 1), value(kept_ - 1),
+                                          far.eigenvalue + far.residual, most_degree_)) {
+        mix_start(basis_.panels(0, most_), pairs_.vectors.leftCols(std::max(wanted_, panel)));
+        co_await basis_.begin();
+        pairs_ = {};
+        co_return;
+      }
+    }
+    basis_.compress(pairs_.vectors.leftCols(kept_));
+    pairs_ = {};
+  }
+
+  const BlockSearch<T>& search_;
+  Site& site_;
+  Transform& op_;
+  Index most_degree_;
+  Eigen::Index wanted_;
+  /// The basis grows to the one size, and restarts at the other.
+  Eigen::Index most_;
+  Eigen::Index kept_;
+  KrylovBasis<T> basis_;
+  Eigenpairs<T> pairs_;
+  /// Each pair's residual, along the last panel.
+  Dense<T> remainders_;
+  /// The largest ratio of a wanted pair's residual to its goal.
+  double shortfall_ = 0;
+  std::optional<double> residual_;
+};
+
+enum class Check : std::uint8_t { by_lobpcg, by_caller };
+
+/// The recurrence only estimates its residuals. LOBPCG measures them, and finds what is left to find.
+template <Number T, std::derived_from<LinearMap<T>> Transform>
+Task<Finding> lanczos(const BlockSearch<T>& search, Transform& op, Index most_degree, Check check) {
+  const auto& problem = search.problem;
+  problem.site.enter(Phase::iterations);
+  if (problem.goal.limit == 0) co_return Finding{Ending::exhausted};
+  OwnedBlock<T> best(problem.site, whole_registers(problem.x.width + 2));
+  {
+    ThickRestart<T, Transform> iteration(search, op, most_degree);
+    const auto ending = co_await iteration.iterate();
+    if (!iteration.has_pairs()) co_return Finding{ending};
+    const bool is_final =
+        (ending != Ending::reached && ending != Ending::stalled) || check == Check::by_caller;
+    iteration.ritz_vectors(is_final ? problem.x : best.all());
+    if (is_final) co_return Finding{ending, problem.a.shift + search.sign * iteration.first_eigenvalue()};
+    if (const auto certain = iteration.certain(); certain < problem.x.width)
+      fill_at_random(problem.site, best.all().columns(certain, best.all().width - certain),
+                     problem.locked + 1);
+  }
+  auto polishing = block_lobpcg(search, std::move(best));
+  co_return co_await polishing;
+}
+
+}  // namespace
+
+template <Number T>
+Task<Finding> solve(const Lanczos& method, const LocalProblem<T>& problem) {
+  problem.a.shift = method.bound / problem.a.form.unit;
+  auto locked = load_locked(problem);
+  Chebyshev<T> op(problem.site, problem.a, method.sign);
+  const BlockSearch<T> search{problem, locked.all(), method.sign, nullptr, method.patience};
+  co_return co_await lanczos(search, op, method.most_degree, Check::by_lobpcg);
+}
+
+template <Number T>
+Task<Finding> solve(const ShiftInvert& method, const LocalProblem<T>& problem) {
+  problem.a.shift = method.shift / problem.a.form.unit;
+  FactorisationPreconditioner<T> m(problem.site, method.factors);
+  const bool suits = co_await m.set_up(problem.a);
+  if (!suits) co_return Finding{Ending::declined};
+  auto locked = load_locked(problem);
+  Inverse<T> op(m, method.factors.offset / problem.a.form.unit);
+  const BlockSearch<T> search{problem, locked.all(), method.factors.sign, &m};
+  co_return co_await lanczos(
+      search, op, 1, method.factors.structure == Structure::definite ? Check::by_lobpcg : Check::by_caller);
+}
+
+template Task<Finding> solve(const Lanczos&, const LocalProblem<double>&);
+template Task<Finding> solve(const Lanczos&, const LocalProblem<Complex>&);
+template Task<Finding> solve(const ShiftInvert&, const LocalProblem<double>&);
+template Task<Finding> solve(const ShiftInvert&, const LocalProblem<Complex>&);
+
+}  // namespace agents::detail

@@ -1,0 +1,107 @@
+#pragma once
+
+#include "methods/block/krylov_basis.hpp"
+#include "preconditioners/preconditioner.hpp"
+
+// Maps whose largest eigenvalues stand for the wanted ones of A.
+namespace agents::detail {
+
+/// What a Ritz pair of a transform says about A.
+struct Estimate {
+  double eigenvalue;
+  double residual;
+};
+
+/// An odd Chebyshev polynomial of B = sign A, which maps [cut, far] to [-1, 1], and what lies below the cut
+/// to above 1. Being odd, it cannot mistake an eigenvalue beyond `far` for a wanted one. Degree 1 is -B.
+template <Number T>
+class Chebyshev final : public LinearMap<T> {
+ public:
+  Chebyshev(Site& site, LinearMap<T>& a, double sign)
+      : a_(a),
+        sign_(sign),
+        spare_{OwnedBlock<T>(site, KrylovBasis<T>::panel_width),
+               OwnedBlock<T>(site, KrylovBasis<T>::panel_width)} {}
+
+  [[nodiscard]] Index degree() const { return degree_; }
+  [[nodiscard]] static double rank(double ritz_value) { return ritz_value; }
+
+  Task<> apply(Side /*side*/, Block<T> x, Block<T> y, Pass then) override {
+    const std::array ring{y, spare_[0].all(), spare_[1].all()};
+    auto older = x;
+    for (Index k = 1; k <= degree_; ++k) {
+      // next = 2 (centre - B) / radius x - older, and half of the first term alone at the start
+      const auto next = ring[(degree_ - k) % 3];
+      const auto gain = (k == 1 ? 1 : 2) / radius_;
+      const auto finish = [&, before = older.reals(), now = x.reals(), out = next.reals()](
+                              std::size_t begin, std::size_t end, double* sums) {
+        for_each_value(out.width, begin, end,
+                       [=, own = gain * centre_, others = gain * sign_, back = k == 1 ? 0.0 : 1.0](
+                           auto lanes, auto i, auto j) {
+                         lanes.at(out[i] + j) = own * lanes.at(now[i] + j) - others * lanes.at(out[i] + j) -
+                                                back * lanes.at(before[i] + j);
+                       });
+        if (k == degree_) then.run(begin, end, sums);
+      };
+      co_await a_.apply(Side::forward, x, next, Pass{finish, k == degree_ ? then.width : 0});
+      older = std::exchange(x, next);
+    }
+  }
+
+  /// From a Ritz value and its residual. Inside the damped interval, a value says nothing.
+  [[nodiscard]] Estimate estimate(double value, double residual) const {
+    if (degree_ == 1) return {centre_ - radius_ * value, radius_ * residual};
+    const auto eigenvalue = centre_ - radius_ * std::cosh(std::acosh(std::max(value, 1.0)) / degree_);
+    return {eigenvalue, 1.5 * radius_ * residual / std::max(value - 1, 1e-9)};
+  }
+
+  /// Takes a new polynomial if it can be of at least twice the degree. The arguments are Ritz values of B, so
+  /// each lies above its eigenvalue: the first, the last that is wanted, a later one, and the far end.
+  bool sharpen(double first, double edge, double later, double far, Index most_degree) {
+    if (degree_ > 1) far = centre_ + radius_;
+    for (auto degree = (most_degree - 1) | 1; degree > 2 * degree_; degree -= 2) {
+      // The wanted values must stand clear of 1, but not so far apart that the first drowns the last.
+      const auto cut = std::max(later, edge + 0.25 * (far - edge) / (degree * degree));
+      const auto radius = (far - cut) / 2;
+      if (!(radius > 1e-6 && degree * std::acosh(1 + (cut - first) / radius) <= 6)) continue;
+      std::tie(degree_, centre_, radius_) = std::tuple(degree, cut + radius, radius);
+      return true;
+    }
+    return false;
+  }
+
+ private:
+  LinearMap<T>& a_;
+  double sign_;
+  std::array<OwnedBlock<T>, 2> spare_;
+  Index degree_ = 1;
+  double centre_ = 0;
+  double radius_ = 1;
+};
+
+/// (B + offset)^-1, by factors.
+template <Number T>
+class Inverse final : public LinearMap<T> {
+ public:
+  Inverse(SitePreconditioner<T>& factors, double offset) : factors_(factors), offset_(offset) {}
+
+  [[nodiscard]] static Index degree() { return 1; }
+  [[nodiscard]] static double rank(double ritz_value) { return std::abs(ritz_value); }
+
+  Task<> apply(Side /*side*/, Block<T> x, Block<T> y, Pass then) override {
+    return factors_.apply(x, y, then);
+  }
+
+  /// For the Ritz vector after one more solve, which the basis holds already. Where the eigenvalues are below
+  /// the tolerance, any mixture would have a small residual, so the pair must also be resolved.
+  [[nodiscard]] Estimate estimate(double value, double residual) const {
+    const auto share = residual / std::abs(value);
+    return {1 / value - offset_, share * std::max(1 / std::abs(value), share > 1e-4 ? 1e-4 : 0)};
+  }
+
+ private:
+  SitePreconditioner<T>& factors_;
+  double offset_;
+};
+
+}  // namespace agents::detail

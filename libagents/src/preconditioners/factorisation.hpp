@@ -1,0 +1,53 @@
+#pragma once
+
+#include "algebra/factors.hpp"
+#include "preconditioners/preconditioner.hpp"
+#include "site/distributed.hpp"
+
+namespace agents::detail {
+
+/// M = (sign A + offset I)^-1, by sparse factors.
+struct Factorisation {
+  Budget budget{};
+  Structure structure = Structure::definite;
+  double sign = 1;
+  /// In H's own units. It keeps a singular A from having a zero pivot.
+  double offset = 0;
+
+  static auto fields(auto& self) { return std::tie(self.budget, self.structure, self.sign, self.offset); }
+};
+
+/// Solves with a matrix whose rows lie on all sites, by factors that site 0 holds.
+template <Number T>
+class GatheredFactors {
+ public:
+  explicit GatheredFactors(Site& site) : site_(site) {}
+
+  /// From rows with global columns.
+  Task<bool> factorise(Compressed<T> rows, Structure structure, Budget budget);
+  Task<> solve(Block<T> b, Block<T> x);
+
+ private:
+  Site& site_;
+  Halo to_first_;
+  Halo from_first_;
+  std::unique_ptr<Factors<T>> factors_;
+  Buffer<T> whole_;
+};
+
+template <Number T>
+class FactorisationPreconditioner final : public SitePreconditioner<T> {
+ public:
+  FactorisationPreconditioner(Site& site, Factorisation parameters)
+      : site_(site), parameters_(parameters), factors_(site) {}
+
+  Task<bool> set_up(ShiftedMap<T>& a) override;
+  Task<> apply(Block<T> r, Block<T> z, Pass then) override;
+
+ private:
+  Site& site_;
+  Factorisation parameters_;
+  GatheredFactors<T> factors_;
+};
+
+}  // namespace agents::detail

@@ -1,0 +1,264 @@
+#include "preconditioners/multilevel.hpp"
+
+#include <atomic>
+
+#include "preconditioners/near_null.hpp"
+#include "site/dense_kernels.hpp"
+
+namespace agents::detail {
+namespace {
+
+/// SPGDA's step damps every mode for any weight below 2. This one suits the modes that coarse levels miss.
+constexpr double smoother_weight = 1.55;
+
+template <std::invocable<std::size_t> Visit>
+void for_each_index(const Team& team, std::size_t count, std::size_t work, Visit visit) {
+  team.run(count, work, [&](std::size_t begin, std::size_t end) {
+    for (auto i = begin; i < end; ++i) visit(i);
+  });
+}
+
+/// y = r - sign y
+void subtract_from(Block<double> r, double sign, Block<double> y, std::size_t begin, std::size_t end) {
+  for_each_value(r.width, begin, end, [=](auto lanes, auto i, auto j) {
+    lanes.at(y[i] + j) = lanes.at(r[i] + j) - sign * lanes.at(y[i] + j);
+  });
+}
+
+/// y += x
+void add_onto(Block<double> x, Block<double> y, std::size_t begin, std::size_t end) {
+  for_each_value(x.width, begin, end,
+                 [=](auto lanes, auto i, auto j) { lanes.at(y[i] + j) += lanes.at(x[i] + j); });
+}
+
+}  // namespace
+
+template <Number T>
+Task<bool> MultilevelPreconditioner<T>::set_up(ShiftedMap<T>& a) {
+  map_ = &a;
+  auto& finest = levels_.emplace_back();
+  auto& rows = finest.a.rows;
+  rows = co_await copy_rows(site_, a);
+  const auto shares = co_await share_out(site_, rows.size());
+  finest.a.halo = co_await localise(site_, shares, rows.columns);
+  finest.extent = site_.extent();
+
+  // The levels are built from sign B A B, where B holds the null vector's sizes.
+  const auto any_phase = co_await site_.maximum([&](auto i) {
+    bool found = false;
+    for (auto k = rows.starts[i]; k < rows.starts[i + 1]; ++k) {
+      rows.values[k] *= parameters_.sign;
+      found =
+          found || (k > rows.starts[i] && (std::real(rows.values[k]) > 0 || std::imag(rows.values[k]) != 0));
+    }
+    return found ? 1.0 : 0.0;
+  });
+  finest.a.has_phases = any_phase[0] > 0;
+  auto sizes = co_await near_null_sizes(site_, finest.a);
+  for_each_index(site_.team(), rows.size(), rows.count(), [&](std::size_t i) {
+    for (auto k = rows.starts[i]; k < rows.starts[i + 1]; ++k)
+      rows.values[k] *= sizes[i] * sizes[rows.columns[k]];
+    auto& diagonal = rows.values[rows.starts[i]];
+    diagonal += parameters_.offset * (diagonal == 0.0 ? sizes[i] * sizes[i] : diagonal);
+  });
+  const bool built = co_await build_levels();
+  if (!built) co_return false;
+
+  // The finest level's operators take the scaling in, so that its vectors are the caller's.
+  sizes.resize(std::max<std::size_t>(finest.down.halo.extent(), rows.size()));
+  co_await finest.down.halo.fill(site_, sizes.data());
+  for_each_index(site_.team(), rows.size(), 4 * rows.size(), [&](std::size_t i) {
+    finest.step[i] *= sizes[i] * sizes[i];
+    if (levels_.size() == 1) return;
+    for (auto k = finest.up.rows.starts[i]; k < finest.up.rows.starts[i + 1]; ++k)
+      finest.up.rows.values[k] *= sizes[i];
+  });
+  auto& down = finest.down.rows;
+  for_each_index(site_.team(), down.count(), down.count(),
+                 [&](std::size_t k) { down.values[k] *= sizes[down.columns[k]]; });
+  rows = {};
+  co_return true;
+}
+
+template <Number T>
+Task<bool> MultilevelPreconditioner<T>::build_levels() {
+  constexpr std::size_t few_entries = 4000;
+  for (;;) {
+    auto& level = levels_.back();
+    auto& rows = level.a.rows;
+    const auto vertices = co_await share_out(site_, rows.size());
+    const auto entries = co_await share_out(site_, rows.count());
+    if (levels_.size() > 1) {
+      auto& finer = levels_[levels_.size() - 2];
+      const auto finer_entries = co_await share_out(site_, finer.a.rows.count());
+      if (entries.total() <= few_entries || vertices.total() <= 64 || levels_.size() == 25) break;
+      finer.twice = 3 * entries.total() <= finer_entries.total();
+      level.a.halo = co_await localise(site_, vertices, rows.columns);
+      level.extent = std::max(level.extent, level.a.halo.extent());
+    }
+    level.step.resize(rows.size());
+    std::atomic<std::size_t> faults = 0;
+    for_each_index(site_.team(), rows.size(), rows.count(), [&](std::size_t i) {
+      double q = 0;
+      rows.for_each_in(i, [&](T value, Index /*column*/) { q += magnitude(value); });
+      level.step[i] = smoother_weight / q;
+      if (!(std::real(rows.values[rows.starts[i]]) > 0 && std::isfinite(level.step[i]))) ++faults;
+    });
+    const auto indefinite = co_await share_out(site_, faults);
+    if (indefinite.total() > 0) co_return false;
+    const auto aggregates = co_await aggregate(site_, level.a);
+    if (aggregates.shares.total() == 0) co_return true;
+    co_await coarsen(aggregates, entries.total());
+  }
+  auto factorising =
+      coarsest_.factorise(std::move(levels_.back().a.rows), Structure::definite, parameters_.budget);
+  has_factors_ = co_await factorising;
+  co_return has_factors_;
+}
+
+template <Number T>
+Task<> MultilevelPreconditioner<T>::coarsen(const Aggregates<T>& aggregates, std::size_t entries) {
+  auto& fine = levels_.back();
+  const auto& team = site_.team();
+  const auto& coarse_shares = aggregates.shares;
+  auto& p = fine.up.rows;
+  Compressed<T> ap;
+  for (std::size_t most = 3;; most = 1) {
+    p = prolongator(fine.a, aggregates, most, team);
+    co_await append_ghost_rows(site_, fine.a.halo, p);
+    ap = product(fine.a.rows, p, coarse_shares.total(), team);
+    // Where neighbours share few neighbours, smoothing would fill the next level.
+    const auto fill = co_await share_out(site_, ap.count());
+    if (most == 1 || 2 * fill.total() <= 3 * entries) break;
+  }
+  p.starts.resize(fine.a.halo.own + 1);
+  p.columns.resize(p.starts.back());
+  p.values.resize(p.starts.back());
+
+  const auto fine_shares = co_await share_out(site_, p.size());
+  fine.down.rows = co_await adjoint(site_, p, fine.a.halo, coarse_shares);
+  fine.down.halo = co_await localise(site_, fine_shares, fine.down.rows.columns);
+  fine.up.halo = co_await localise(site_, coarse_shares, p.columns);
+  fine.extent = std::max(fine.extent, fine.down.halo.extent());
+  co_await append_ghost_rows(site_, fine.down.halo, ap);
+
+  auto& coarse = levels_.emplace_back();
+  auto& rows = coarse.a.rows;
+  rows = product(fine.down.rows, ap, coarse_shares.total(), team);
+  coarse.a.has_phases = fine.a.has_phases;
+  coarse.extent = fine.up.halo.extent();
+  for_each_index(team, rows.size(), rows.count(), [&](std::size_t i) {
+    const auto first = rows.starts[i];
+    auto k = first;
+    while (k < rows.starts[i + 1] && rows.columns[k] != fine.up.halo.first + i) ++k;
+    if (k == rows.starts[i + 1]) throw EngineFailure("an aggregate has no diagonal entry");
+    std::swap(rows.columns[first], rows.columns[k]);
+    std::swap(rows.values[first], rows.values[k]);
+  });
+}
+
+template <Number T>
+void MultilevelPreconditioner<T>::for_each_strip(const Compressed<T>& rows, std::size_t width,
+                                                 Strip work) const {
+  constexpr std::size_t strip = 128;
+  site_.team().run(rows.size(), (rows.count() + row_work * rows.size()) * (2 + width / 2),
+                   [&](std::size_t begin, std::size_t end) {
+                     for (; begin < end; begin += strip) work(begin, std::min(end, begin + strip));
+                   });
+}
+
+template <Number T>
+Task<> MultilevelPreconditioner<T>::multiply(std::size_t level, Block<T> x, Block<T> y, Strip finish,
+                                             Pass then) {
+  if (level == 0) {
+    const auto both = [&](std::size_t begin, std::size_t end, double* sums) {
+      finish(begin, end);
+      if (then.run) then.run(begin, end, sums);
+    };
+    co_await map_->apply(Side::forward, x, y, Pass{both, then.width});
+  } else {
+    const auto& a = levels_[level].a;
+    co_await a.halo.fill(site_, x.reals());
+    for_each_strip(a.rows, x.width, [&](std::size_t begin, std::size_t end) {
+      a.rows.multiply(x, y, begin, end);
+      finish(begin, end);
+    });
+  }
+}
+
+/// From the right side in a level's block 1 to the answer in its block 2.
+template <Number T>
+Task<> MultilevelPreconditioner<T>::descend(std::size_t level, std::size_t width) {
+  auto& here = levels_[level];
+  const auto r = here.block(1, width);
+  const auto z = here.block(2, width);
+  if (has_factors_ && level + 1 == levels_.size()) {
+    co_await coarsest_.solve(r, z);
+    co_return;
+  }
+  co_await cycle(level, r, z, {});
+  if (!levels_[level - 1].twice) co_return;
+  const auto rest = here.block(3, width);
+  const auto more = here.block(4, width);
+  const auto residual = [&](std::size_t begin, std::size_t end) {
+    subtract_from(r.reals(), 1, rest.reals(), begin, end);
+  };
+  co_await multiply(level, z, rest, residual, {});
+  const auto add = [&](std::size_t begin, std::size_t end, double* /*sums*/) {
+    add_onto(more.reals(), z.reals(), begin, end);
+  };
+  co_await cycle(level, rest, more, Pass{add});
+}
+
+template <Number T>
+Task<> MultilevelPreconditioner<T>::cycle(std::size_t level, Block<T> r, Block<T> z, Pass then) {
+  auto& here = levels_[level];
+  const auto t = here.block(0, r.width);
+  const auto* const step = here.step.data();
+  const auto sign = level == 0 ? parameters_.sign : 1.0;
+  const bool is_last = level + 1 == levels_.size();
+
+  // z = Q^-1 r: the step from 0
+  site_.team().run(here.step.size(), here.step.size() * (4 + 4 * r.width),
+                   [&](std::size_t begin, std::size_t end) {
+                     scale_rows(step, r.reals(), (is_last ? t : z).reals(), begin, end);
+                   });
+  if (!is_last) {
+    // t = z + P cycle(P* (r - A z))
+    const auto residual = [&](std::size_t begin, std::size_t end) {
+      subtract_from(r.reals(), sign, t.reals(), begin, end);
+    };
+    co_await multiply(level, z, t, residual, {});
+    auto& next = levels_[level + 1];
+    const auto coarse_r = next.block(1, r.width);
+    co_await here.down.halo.fill(site_, t.reals());
+    for_each_strip(here.down.rows, r.width, [&](std::size_t begin, std::size_t end) {
+      here.down.rows.multiply(t, coarse_r, begin, end);
+    });
+    co_await descend(level + 1, r.width);
+    const auto coarse_z = next.block(2, r.width);
+    co_await here.up.halo.fill(site_, coarse_z.reals());
+    for_each_strip(here.up.rows, r.width, [&](std::size_t begin, std::size_t end) {
+      here.up.rows.multiply(coarse_z, t, begin, end);
+      add_onto(z.reals(), t.reals(), begin, end);
+    });
+  }
+  // z = t + Q^-1 (r - A t)
+  const auto smooth = [&, b = r.reals(), x = t.reals(), y = z.reals()](std::size_t begin, std::size_t end) {
+    for_each_value(b.width, begin, end, [=](auto lanes, auto i, auto j) {
+      lanes.at(y[i] + j) = lanes.at(x[i] + j) + step[i] * (lanes.at(b[i] + j) - sign * lanes.at(y[i] + j));
+    });
+    if (level > 0 && then.run) then.run(begin, end, nullptr);
+  };
+  co_await multiply(level, t, z, smooth, then);
+}
+
+template <Number T>
+Task<> MultilevelPreconditioner<T>::apply(Block<T> r, Block<T> z, Pass then) {
+  return cycle(0, r, z, then);
+}
+
+template class MultilevelPreconditioner<double>;
+template class MultilevelPreconditioner<Complex>;
+
+}  // namespace agents::detail

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <deque>
+
+#include "preconditioners/aggregation.hpp"
+#include "preconditioners/factorisation.hpp"
+
+namespace agents::detail {
+
+/// M stands for the inverse of sign A, which must be semidefinite: one cycle over ever coarser graphs, with
+/// one of SPGDA's steps before and after each descent, and factors on the coarsest.
+struct Multilevel {
+  double sign = 1;
+  /// The share by which the coarse levels' A has its diagonal raised, so that it is not singular.
+  double offset = 0;
+  /// For the coarsest level.
+  Budget budget{};
+
+  static auto fields(auto& self) { return std::tie(self.sign, self.offset, self.budget); }
+};
+
+template <Number T>
+class MultilevelPreconditioner final : public SitePreconditioner<T> {
+ public:
+  MultilevelPreconditioner(Site& site, Multilevel parameters)
+      : site_(site), parameters_(parameters), coarsest_(site) {}
+
+  Task<bool> set_up(ShiftedMap<T>& a) override;
+  /// z needs room for ghosts.
+  Task<> apply(Block<T> r, Block<T> z, Pass then) override;
+
+ private:
+  struct Transfer {
+    Compressed<T> rows{};
+    Halo halo{};
+  };
+  struct Level {
+    /// The finest level has no rows here: it multiplies by the map.
+    LevelMatrix<T> a{};
+    /// The smoother: a multiple of 1 / Q.
+    Buffer<double> step{};
+    Transfer down{};
+    Transfer up{};
+    /// The most values, ghosts included, that any of these reads.
+    std::size_t extent = 0;
+    /// Whether the next level is visited twice.
+    bool twice = false;
+    /// Room for blocks: a scratch one, and for the finer level's use two right sides and two answers.
+    std::array<Buffer<T>, 5> room{};
+
+    Block<T> block(std::size_t which, std::size_t width) {
+      if (room[which].size() < extent * width) room[which].resize(extent * width);
+      return {room[which].data(), width};
+    }
+  };
+  using Strip = FunctionRef<void(std::size_t begin, std::size_t end)>;
+
+  /// Adds the next level, with global columns.
+  Task<> coarsen(const Aggregates<T>& aggregates, std::size_t entries);
+  Task<bool> build_levels();
+  void for_each_strip(const Compressed<T>& rows, std::size_t width, Strip work) const;
+  /// y = A x on a level, and then `finish` on each strip of rows.
+  Task<> multiply(std::size_t level, Block<T> x, Block<T> y, Strip finish, Pass then);
+  Task<> cycle(std::size_t level, Block<T> r, Block<T> z, Pass then);
+  Task<> descend(std::size_t level, std::size_t width);
+
+  Site& site_;
+  Multilevel parameters_;
+  ShiftedMap<T>* map_ = nullptr;
+  std::deque<Level> levels_;
+  GatheredFactors<T> coarsest_;
+  bool has_factors_ = false;
+};
+
+}  // namespace agents::detail

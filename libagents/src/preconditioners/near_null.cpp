@@ -1,0 +1,56 @@
+#include "preconditioners/near_null.hpp"
+
+namespace agents::detail {
+namespace {
+
+/// What the others' sizes call for in row i, as a share of its own. It is 1 where the sizes are exact.
+template <Number T>
+double balance(const Compressed<T>& rows, const double* sizes, std::size_t i) {
+  double total = 0;
+  for (auto k = rows.starts[i] + 1; k < rows.starts[i + 1]; ++k)
+    total += magnitude(rows.values[k]) * sizes[rows.columns[k]];
+  const auto own = std::real(rows.values[rows.starts[i]]) * sizes[i];
+  return total > 0 && own > 0 ? total / own : 1;
+}
+
+}  // namespace
+
+template <Number T>
+Task<std::vector<double>> near_null_sizes(Site& site, const LevelMatrix<T>& a) {
+  std::vector<double> result(a.halo.extent(), 1.0);
+  auto* const sizes = result.data();
+  // The guesses are the job's, a Laplacian's, and that of the normalized Laplacian of equal weights. One that
+  // no row outweighs shows A to be diagonally dominant, and cannot be bettered cheaply.
+  for (int guess = site.has_input(input::near_null) ? 0 : 1; guess < 3; ++guess) {
+    if (guess == 0) {
+      site.load(input::near_null, Block(sizes));
+    } else {
+      site.update([&](auto i) {
+        sizes[i] =
+            guess == 1 ? 1 : std::sqrt(std::max<double>(a.rows.starts[i + 1] - a.rows.starts[i] - 1, 1));
+      });
+    }
+    co_await a.halo.fill(site, sizes);
+    const auto worst = co_await site.maximum([&](auto i) { return balance(a.rows, sizes, i); });
+    if (worst[0] <= 1 + 1e-6) co_return result;
+  }
+
+  // Otherwise relax: damped Jacobi steps on the entries' sizes, under Chebyshev's fourth-kind weights.
+  constexpr int steps = 40;
+  std::vector<double> changes(a.halo.own);
+  site.update([=](auto i) { sizes[i] = 1; });
+  for (int k = 0; k < steps; ++k) {
+    co_await a.halo.fill(site, sizes);
+    site.update([&, momentum = (2.0 * k - 1) / (2 * k + 3), length = (4.0 * k + 2) / (2 * k + 3)](auto i) {
+      changes[i] = momentum * changes[i] + length * sizes[i] * (balance(a.rows, sizes, i) - 1);
+    });
+    site.update([&](auto i) { sizes[i] = std::clamp(sizes[i] + changes[i], 0.25 * sizes[i], 1e50); });
+  }
+  co_await a.halo.fill(site, sizes);
+  co_return result;
+}
+
+template Task<std::vector<double>> near_null_sizes(Site&, const LevelMatrix<double>&);
+template Task<std::vector<double>> near_null_sizes(Site&, const LevelMatrix<Complex>&);
+
+}  // namespace agents::detail

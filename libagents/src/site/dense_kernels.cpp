@@ -1,0 +1,127 @@
+#include "site/dense_kernels.hpp"
+
+#include <algorithm>
+#include <vector>
+
+namespace agents::detail {
+namespace {
+
+/// So many rows of a few blocks stay in the first-level cache.
+constexpr std::size_t strip_rows = 64;
+
+/// Adds `Height` columns of a times one chunk of b's to `out`, whose rows are `pitch` apart.
+template <class L, std::size_t Height>
+void add_inner_products(Block<double> a, Block<double> b, std::size_t begin, std::size_t end, double* out,
+                        std::size_t pitch) {
+  std::array<std::array<typename L::Value, L::count>, Height> total{};
+  for (auto i = begin; i < end; ++i) {
+    unrolled<Height>(
+        [&](auto k) { unrolled<L::count>([&](auto r) { total[k][r] += a[i][k] * L::at(b[i], r); }); });
+  }
+  unrolled<Height>(
+      [&](auto k) { unrolled<L::count>([&](auto r) { L::at(out + k * pitch, r) += total[k][r]; }); });
+}
+
+/// `Height` rows from `row` on, of one chunk of the product. Rows of `weights` and `out` are `pitch` apart.
+template <class L, std::size_t Height>
+void combine_rows(std::span<const Block<double>> inputs, std::size_t row, const double* weights, double* out,
+                  std::size_t pitch) {
+  std::array<std::array<typename L::Value, L::count>, Height> total{};
+  for (const auto input : inputs) {
+    const auto* values = input[row];
+    for (std::size_t j = 0; j < input.width; ++j, ++values, weights += pitch) {
+      unrolled<Height>([&](auto k) {
+        unrolled<L::count>([&](auto r) { total[k][r] += values[k * input.pitch] * L::at(weights, r); });
+      });
+    }
+  }
+  unrolled<Height>(
+      [&](auto k) { unrolled<L::count>([&](auto r) { L::at(out + k * pitch, r) = total[k][r]; }); });
+}
+
+/// As many rows or columns at once as leave room in sixteen registers.
+template <class L>
+constexpr std::size_t height = L::count == 3 ? 3 : 4;
+
+}  // namespace
+
+void inner_products(Block<double> a, Block<double> b, std::size_t begin, std::size_t end, double* out) {
+  if (a.width == 0 || b.width == 0) return;
+  std::fill_n(out, std::size_t{a.width} * b.width, 0.0);
+  run_vectorised(end - begin, [&] {
+    if (a.pitch == 1 && b.pitch == 1) {
+      Lanes<4>::Value total{};
+      for (; begin + 4 <= end; begin += 4) total += Lanes<4>::at(a[begin]) * Lanes<4>::at(b[begin]);
+      *out = (total[0] + total[1]) + (total[2] + total[3]);
+    }
+    for (auto from = begin; from < end; from += strip_rows) {
+      const auto to = std::min(end, from + strip_rows);
+      for_each_chunk(b.width, [&]<class L>(L /*lanes*/, std::size_t first) {
+        std::size_t k = 0;
+        for (; k + height<L> <= a.width; k += height<L>)
+          add_inner_products<L, height<L>>(a.columns(k, 1), b.columns(first, 1), from, to,
+                                           out + k * b.width + first, b.width);
+        for (; k < a.width; ++k)
+          add_inner_products<L, 1>(a.columns(k, 1), b.columns(first, 1), from, to, out + k * b.width + first,
+                                   b.width);
+      });
+    }
+  });
+}
+
+void scale_rows(const double* d, Block<double> x, Block<double> y, std::size_t begin, std::size_t end) {
+  for_each_value(x.width, begin, end, [=](auto lanes, auto i, auto j) {
+    lanes.at(y[i] + j) = (d ? d[i] : 1) * lanes.at(x[i] + j);
+  });
+}
+
+void subtract_and_measure(Block<double> x, const double* values, Block<double> y, std::size_t begin,
+                          std::size_t end, double* squares) {
+  run_vectorised(end - begin, [&] {
+    for_each_chunk(x.width, [=]<class L>(L /*lanes*/, std::size_t first) {
+      std::array<typename L::Value, L::count> total{};
+      for (auto i = begin; i < end; ++i) {
+        unrolled<L::count>([&](auto r) {
+          const typename L::Value rest =
+              L::at(y[i] + first, r) - L::at(values + first, r) * L::at(x[i] + first, r);
+          L::at(y[i] + first, r) = rest;
+          total[r] += rest * rest;
+        });
+      }
+      unrolled<L::count>([&](auto r) { L::at(squares + first, r) = total[r]; });
+    });
+  });
+}
+
+void combine(std::span<const Block<double>> inputs, const double* weights,
+             std::span<const Block<double>> outputs, Update update, std::size_t begin, std::size_t end) {
+  constexpr std::size_t rows = 48;
+  std::size_t width = 0;
+  for (const auto output : outputs) width += output.width;
+  std::vector<double> strip(rows * width);
+  for (auto from = begin; from < end; from += rows) {
+    const auto count = std::min(rows, end - from);
+    run_vectorised(count, [&] {
+      for_each_chunk(width, [&]<class L>(L /*lanes*/, std::size_t first) {
+        std::size_t k = 0;
+        for (; k + height<L> <= count; k += height<L>)
+          combine_rows<L, height<L>>(inputs, from + k, weights + first, &strip[k * width + first], width);
+        for (; k < count; ++k)
+          combine_rows<L, 1>(inputs, from + k, weights + first, &strip[k * width + first], width);
+      });
+    });
+    const auto* made = strip.data();
+    for (const auto output : outputs) {
+      for_each_value(output.width, 0, count, [=](auto lanes, auto i, auto j) {
+        if (update == Update::add) {
+          lanes.at(output[from + i] + j) += lanes.at(made + i * width + j);
+        } else {
+          lanes.at(output[from + i] + j) = lanes.at(made + i * width + j);
+        }
+      });
+      made += output.width;
+    }
+  }
+}
+
+}  // namespace agents::detail

@@ -1,0 +1,145 @@
+// agents_rival FILE PEER COUNT SETTING SECONDS: times another library on the smallest eigenpairs of a
+// normalized Laplacian. A COUNT of 1 asks for the Fiedler vector, and the peer is given the null vector to
+// deflate. It is a program of its own, so that it can be stopped, and so that MPI and CHOLMOD stay out of the
+// others.
+#include <slepceps.h>
+
+#include <Eigen/CholmodSupport>
+
+#include "bench/krylov_peers.hpp"
+
+namespace agents::bench {
+namespace {
+
+struct Task {
+  Rows<double> h;
+  /// Empty unless it is to be deflated.
+  Column<double> null;
+  int count;
+  int setting;
+
+  void deflate(auto& x) const {
+    if (null.size() > 0) x -= null.dot(x) * null;
+  }
+};
+
+Task read_task(const std::string& path, int count, int setting) {
+  std::ifstream file(path, std::ios::binary);
+  const auto read = [&](auto* values, std::size_t size) {
+    file.read(reinterpret_cast<char*>(values), static_cast<std::streamsize>(size * sizeof *values));
+  };
+  std::array<int, 2> sizes{};
+  read(sizes.data(), 2);
+  Task task{Rows<double>(sizes[0], sizes[0]), Column<double>(sizes[0]), count, setting};
+  task.h.resizeNonZeros(sizes[1]);
+  read(task.h.outerIndexPtr(), sizes[0] + 1);
+  read(task.h.innerIndexPtr(), sizes[1]);
+  read(task.h.valuePtr(), sizes[1]);
+  read(task.null.data(), sizes[0]);
+  require(file.good(), "the matrix file");
+  if (count > 1) task.null.resize(0);
+  return task;
+}
+
+/// On 2 I - H, since the peers test a residual against its eigenvalue's size. The setting is the basis size.
+template <auto Solve>
+Columns<double> by_lanczos(const Task& task) {
+  Map<double> map{task.h.rows(), [&](auto x, auto y) {
+                    y.noalias() = task.h * x;
+                    y = 2 * x - y;
+                    task.deflate(y);
+                  }};
+  return Solve(map, {task.setting, 0.49 * tolerance * scale_of(task.h), false, task.count});
+}
+
+/// The setting chooses simplicial or supernodal factors.
+Columns<double> by_cholmod(const Task& task) {
+  Eigen::CholmodDecomposition<Eigen::SparseMatrix<double>> factors;
+  factors.setMode(task.setting == 0 ? Eigen::CholmodSimplicialLLt : Eigen::CholmodSupernodalLLt);
+  factors.setShift(1e-8);
+  factors.compute(Eigen::SparseMatrix<double>(task.h));
+  Map<double> map{task.h.rows(), [&](auto x, auto y) {
+                    y = x;
+                    task.deflate(y);
+                    y = factors.solve(y).eval();
+                    task.deflate(y);
+                  }};
+  return by_spectra<Spectra::SymEigsSolver>(
+      map, {task.count == 1 ? 8 : 2 * task.count + 4, tolerance, true, task.count});
+}
+
+/// LOBPCG with BoomerAMG. The setting is the strength threshold, in hundredths.
+Columns<double> by_slepc(const Task& task) {
+  const auto n = static_cast<PetscInt>(task.h.rows());
+  // BoomerAMG takes the constants for nearly null, and needs a matrix that is not singular.
+  Rows<double> h = task.h;
+  h.diagonal().array() += 1e-9;
+  Column<double> null = task.null;
+  Columns<double> vectors(n, task.count);
+  Mat a = nullptr;
+  EPS solver = nullptr;
+  Vec x = nullptr;
+  MatCreateSeqAIJWithArrays(PETSC_COMM_SELF, n, n, h.outerIndexPtr(), h.innerIndexPtr(), h.valuePtr(), &a);
+  EPSCreate(PETSC_COMM_SELF, &solver);
+  EPSSetOperators(solver, a, nullptr);
+  const auto options = fmt::format(
+      "-eps_hermitian -eps_type lobpcg -eps_smallest_real -eps_nev {0} -eps_lobpcg_blocksize {0} "
+      "-eps_conv_abs -eps_tol {1} "
+      "-eps_max_it 100000 -st_ksp_type preonly -st_pc_type hypre -st_pc_hypre_boomeramg_strong_threshold {2} "
+      "-st_pc_hypre_boomeramg_coarsen_type HMIS -st_pc_hypre_boomeramg_interp_type ext+i "
+      "-st_pc_hypre_boomeramg_P_max 4",
+      task.count, 0.9 * tolerance * scale_of(task.h), task.setting / 100.0);
+  PetscOptionsInsertString(nullptr, options.c_str());
+  EPSSetFromOptions(solver);
+  VecCreateSeqWithArray(PETSC_COMM_SELF, 1, n, null.size() > 0 ? null.data() : vectors.data(), &x);
+  if (null.size() > 0) EPSSetDeflationSpace(solver, 1, &x);
+  EPSSolve(solver);
+  PetscInt converged = 0;
+  EPSGetConverged(solver, &converged);
+  for (PetscInt j = 0; j < task.count && converged >= task.count; ++j) {
+    VecPlaceArray(x, vectors.col(j).data());
+    EPSGetEigenvector(solver, j, x, nullptr);
+    VecResetArray(x);
+  }
+  VecDestroy(&x);
+  EPSDestroy(&solver);
+  MatDestroy(&a);
+  return converged >= task.count ? vectors : Columns<double>();
+}
+
+}  // namespace
+}  // namespace agents::bench
+
+int main(int count, char** arguments) try {
+  using namespace agents::bench;
+  const std::vector<std::string> words(arguments + 1, arguments + count);
+  const auto task = read_task(words.at(0), std::stoi(words.at(2)), std::stoi(words.at(3)));
+  const std::map<std::string, Columns<double> (*)(const Task&)> peers{
+      {"Spectra", by_lanczos<by_spectra<Spectra::SymEigsSolver>>},
+      {"ARPACK", by_lanczos<by_arpack<double, Structure::symmetric>>},
+      {"CHOLMOD", by_cholmod},
+      {"SLEPc", by_slepc}};
+  if (words.at(1) == "SLEPc") {
+    // Alone, Open MPI then starts no daemon and opens no port.
+    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    setenv("OMPI_MCA_btl", "self", 0);
+    SlepcInitializeNoArguments();
+  }
+  alarm(std::stoi(words.at(4)));
+  double largest_value = 0;
+  const auto seconds = median_time(
+      [&] {
+        const Stopwatch watch;
+        const auto vectors = peers.at(words.at(1))(task);
+        const auto taken = watch.seconds();
+        for (const auto& x : vectors.colwise()) largest_value = std::max(largest_value, x.dot(task.h * x));
+        return is_accurate(task.h, vectors) ? taken : never;
+      },
+      0.8);
+  fmt::print("{} {}\n", seconds, largest_value);
+  std::fflush(stdout);
+  _exit(0);
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "%s\n", error.what());
+  return 1;
+}

@@ -1,0 +1,133 @@
+// Fiedler vectors and the ten smallest pairs, beside the fastest of four other solvers.
+#include "measure.hpp"
+#include "peers.hpp"
+#include "support/spatial_graphs.hpp"
+
+namespace agents::bench {
+namespace {
+
+struct Timing {
+  double seconds = never;
+  /// The last of the eigenvalues.
+  double value = 0;
+  std::string by{};
+};
+
+Result lowest_pairs(const Graph& graph, std::size_t count) {
+  static const Threads engine(2);
+  auto result = count == 1 ? fiedler(engine, graph, MatrixKind::normalized_laplacian)
+                           : eigenvector(engine, graph.normalized_laplacian(), smallest, {.count = count});
+  require(result.status == Status::converged, "our solve did not converge");
+  return result;
+}
+
+/// From the graph, so that building the matrix counts too.
+Timing time_lowest(const Graph& graph, std::size_t count) {
+  Result result;
+  const auto seconds = median_time([&] { return time_of([&] { result = lowest_pairs(graph, count); }); }, 4);
+  return {seconds, result.eigenvalues.back().real(),
+          fmt::format("{}, {}", to_string(result.method), result.iterations)};
+}
+
+void write_for_rivals(const std::string& path, const Graph& graph) {
+  const auto h = rows_of<double>(graph.normalized_laplacian());
+  const Eigen::VectorXd null =
+      (rows_of<double>(graph.adjacency()) * Eigen::VectorXd::Ones(h.rows())).cwiseSqrt().normalized();
+  std::ofstream file(path, std::ios::binary);
+  const auto write = [&](const auto* values, Eigen::Index size) {
+    file.write(reinterpret_cast<const char*>(values), size * static_cast<Eigen::Index>(sizeof *values));
+  };
+  write(std::array{static_cast<int>(h.rows()), static_cast<int>(h.nonZeros())}.data(), 2);
+  write(h.outerIndexPtr(), h.rows() + 1);
+  write(h.innerIndexPtr(), h.nonZeros());
+  write(h.valuePtr(), h.nonZeros());
+  write(null.data(), h.rows());
+}
+
+/// Each peer at each of its settings, stopped once it cannot be the best. If none finishes in fifteen times
+/// our time, that limit stands for theirs.
+Timing time_best_rival(const std::string& path, int count, const Timing& ours) {
+  const std::vector<std::pair<std::string, int>> entrants{
+      {"CHOLMOD", 1},         {"Spectra", 30 + count}, {"SLEPc", 25},          {"CHOLMOD", 0},
+      {"ARPACK", 30 + count}, {"Spectra", 14 + count}, {"ARPACK", 14 + count}, {"SLEPc", 50}};
+  Timing best{std::max(15 * ours.seconds, 2.0), 0, "none"};
+  for (const auto& [peer, setting] : entrants) {
+    Process rival({AGENTS_RIVAL, path, peer, std::to_string(count), std::to_string(setting),
+                   std::to_string(std::lround(best.seconds + 1.5))});
+    eventually([&] { return rival.ended(); }, std::chrono::hours(1));
+    Timing timing{never, 0, peer};
+    if (!(std::istringstream(rival.out()) >> timing.seconds >> timing.value)) continue;
+    require(timing.value >= ours.value - 10 * tolerance, "a peer found a lower eigenvalue");
+    // A single Lanczos vector misses copies of a repeated eigenvalue, which is no answer.
+    if (timing.seconds < best.seconds && timing.value <= ours.value + 10 * tolerance) best = timing;
+  }
+  return best;
+}
+
+void growth(std::string_view kind, const Graph& small, const Graph& large) {
+  for (const std::size_t count : {1, 10}) {
+    const auto memory = [&](const Graph& graph) {
+      const PeakMemory peak;
+      lowest_pairs(graph, count);
+      return peak.bytes();
+    };
+    const auto what =
+        fmt::format("{} on {}, from {} to {} vertices", count == 1 ? "the Fiedler vector" : "ten pairs", kind,
+                    small.size(), large.size());
+    target(what + ": time", time_lowest(large, count).seconds / time_lowest(small, count).seconds,
+           Bound::at_most, 15);
+    const auto bytes = memory(large);
+    target(what + ": memory", bytes / memory(small), Bound::at_most, 11);
+    target(what + ": GB at the larger", bytes / 1e9, Bound::at_most, 2);
+  }
+}
+
+}  // namespace
+
+std::vector<NamedGraph> spectral_graphs() {
+  auto graphs = real_graphs({"power.graph", "4elt.graph", "facebook_combined.txt"});
+  graphs.push_back({"road", road_graph(5'000, 1)});
+  graphs.push_back({"road", road_graph(200'000, 1)});
+  graphs.push_back({"road", road_graph(1'000'000, 1)});
+  graphs.push_back({"image", image_graph(100, 1)});
+  graphs.push_back({"image", image_graph(400, 1)});
+  graphs.push_back({"3-d grid", grid_graph({16, 17, 19})});
+  graphs.push_back({"3-d grid", grid_graph({58, 60, 62})});
+  graphs.push_back({"3-d neighbours", neighbour_graph(5'000, 3, 1)});
+  graphs.push_back({"3-d neighbours", neighbour_graph(100'000, 3, 1)});
+  graphs.push_back({"8-d neighbours", neighbour_graph(30'000, 8, 1)});
+  graphs.push_back({"power-law", attachment_graph(5'000, 3, 1)});
+  graphs.push_back({"power-law", attachment_graph(100'000, 3, 1)});
+  return graphs;
+}
+
+void spectral() {
+  const auto graphs = spectral_graphs();
+  const Scratch scratch;
+  for (const int count : {1, 10}) {
+    heading(
+        count == 1 ? "The normalized Laplacian's Fiedler vector, in ms" : "Its ten smallest pairs, in ms",
+        "Graph | Vertices | Method, iterations | Ours, 2 threads | Best rival | Its time, 1 thread | Gain");
+    std::vector<double> gains;
+    for (const auto& [name, graph] : graphs) {
+      const auto ours = time_lowest(graph, count);
+      write_for_rivals(scratch / "matrix", graph);
+      const auto rival = time_best_rival(scratch / "matrix", count, ours);
+      gains.push_back(rival.seconds / ours.seconds);
+      const auto* const over = rival.by == "none" ? "over " : "";
+      fmt::print("| {} | {} | {} | {} | {} | {}{} | {}{:.1f}x |\n", name, graph.size(), ours.by,
+                 milliseconds(ours.seconds), rival.by, over, milliseconds(rival.seconds), over, gains.back());
+    }
+    fmt::print("\n");
+    target("geometric mean of the gains", geometric_mean(gains), Bound::at_least, count == 1 ? 4 : 2);
+    target("least gain", std::ranges::min(gains), Bound::at_least, 0.9);
+  }
+}
+
+void spectral_growth() {
+  heading("Ten times the vertices");
+  growth("roads", road_graph(100'000, 1), road_graph(1'000'000, 1));
+  growth("3-d grids", grid_graph({45, 46, 48}), grid_graph({97, 100, 103}));
+}
+
+}  // namespace agents::bench
