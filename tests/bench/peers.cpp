@@ -77,7 +77,7 @@ double shift_invert(const Rows<T>& h, T eigenvalue, Solve<T> solve, unsigned all
 
 }  // namespace
 
-LanczosTimes time_lanczos(const Matrix& symmetric, Wanted wanted) {
+LanczosTimes time_lanczos(const Matrix& symmetric, Wanted wanted, double allowed) {
   const auto h = rows_of<double>(symmetric);
   const auto scale = scale_of(h);
   // Both test the residual against the eigenvalue's size, so they get a matrix whose wanted eigenvalue is
@@ -85,13 +85,22 @@ LanczosTimes time_lanczos(const Matrix& symmetric, Wanted wanted) {
   const Rows<double> turned = wanted == Wanted::largest ? h : Rows<double>(-shifted(h, scale));
   const Map<double> map{h.rows(), [&](auto x, auto y) {
                           y.noalias() = turned * x;
-                          if (wanted == Wanted::second_smallest) y.array() -= y.mean();
                         }};
   auto relative = 0.98 * tolerance;
   if (wanted == Wanted::largest)
     relative *= scale / eigenvector(Threads(), symmetric, largest).eigenvalue().real();
-  const auto arpack = best_of(h, map, by_arpack<double, Structure::symmetric>, relative, never);
-  return {best_of(h, map, by_spectra<Spectra::SymEigsSolver>, relative, arpack), arpack};
+  const auto arpack = best_of(h, map, by_arpack<double, Structure::symmetric>, relative, allowed);
+  return {best_of(h, map, by_spectra<Spectra::SymEigsSolver>, relative, std::min(arpack, allowed)), arpack};
+}
+
+double time_largest(const Matrix& symmetric, int count) {
+  const auto h = rows_of<double>(symmetric);
+  return median_time([&] {
+    Map<double> map{h.rows(), [&](auto x, auto y) { y.noalias() = h * x; }};
+    const auto vectors = by_spectra<Spectra::SymEigsSolver>(map, {2 * count + 10, tolerance, false, count});
+    const auto seconds = map.watch.seconds();
+    return is_accurate(h, vectors) ? seconds : never;
+  });
 }
 
 LanczosTimes time_arnoldi(const Matrix& matrix) {

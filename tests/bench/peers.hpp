@@ -26,16 +26,18 @@ Rows<T> rows_of(const Matrix& matrix) {
   return rows;
 }
 
-enum class Wanted : std::uint8_t { smallest, largest, second_smallest };
+enum class Wanted : std::uint8_t { smallest, largest };
 
 struct LanczosTimes {
   double spectra;
   double arpack;
 };
 
-/// Each with the best of several basis sizes. `second_smallest` is for a Laplacian, and projects out the
-/// constants.
-LanczosTimes time_lanczos(const Matrix& symmetric, Wanted wanted);
+/// Each with the best of several basis sizes.  A run is stopped at about `allowed` seconds.
+LanczosTimes time_lanczos(const Matrix& symmetric, Wanted wanted, double allowed);
+
+/// Spectra, for several pairs.
+double time_largest(const Matrix& symmetric, int count);
 
 /// Inverse iteration at 0 with Eigen's SimplicialLDLT. It is stopped after `allowed` seconds.
 double time_ldlt(const Matrix& semidefinite, unsigned allowed);

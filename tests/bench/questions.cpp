@@ -72,19 +72,15 @@ double time_boost(const Graph& graph, const Vector& exact, double error) {
   });
 }
 
-void against_lanczos(std::string_view question, const std::vector<NamedGraph>& graphs, Wanted wanted) {
-  heading(fmt::format("`{}`, in ms", question),
-          "Graph | Vertices | 1 thread | 2 threads | Spectra | ARPACK | Gain");
+void centrality_against_lanczos(const std::vector<NamedGraph>& graphs) {
+  heading("`centrality`, in ms", "Graph | Vertices | 1 thread | 2 threads | Spectra | ARPACK | Gain");
   std::vector<double> gains;
   for (const auto& named : graphs) {
     const auto& graph = named.graph;
-    const auto ask = [&](const Engine& engine) {
-      return wanted == Wanted::largest ? centrality(engine, graph) : fiedler(engine, graph);
-    };
+    const auto ask = [&](const Engine& engine) { return centrality(engine, graph); };
     const auto one = time_question(ask, 1);
     const auto two = time_question(ask, 2);
-    const auto peers =
-        time_lanczos(wanted == Wanted::largest ? graph.adjacency() : graph.laplacian(), wanted);
+    const auto peers = time_lanczos(graph.adjacency(), Wanted::largest, never);
     gains.push_back(std::min(peers.spectra, peers.arpack) / two);
     fmt::print("| {} | {} | {} | {} | {} | {} | {:.1f} |\n", named.name, graph.size(), milliseconds(one),
                milliseconds(two), milliseconds(peers.spectra), milliseconds(peers.arpack), gains.back());
@@ -129,14 +125,9 @@ void against_pageranks(const std::vector<NamedGraph>& graphs) {
 void questions() {
   auto graphs = real_graphs({"power.graph", "4elt.graph", "facebook_combined.txt"});
   graphs.push_back({"grid", grid_graph({40, 45, 50})});
-  // Lanczos needs minutes for the Fiedler vector of the larger graphs below.
-  auto smaller = graphs;
-  smaller.push_back({"geometric", geometric_graph(20'000, 1)});
-  smaller.push_back({"attachment", attachment_graph(20'000, 3, 1)});
   graphs.push_back({"geometric", geometric_graph(200'000, 1)});
   graphs.push_back({"attachment", attachment_graph(1'000'000, 3, 1)});
-  against_lanczos("centrality", graphs, Wanted::largest);
-  against_lanczos("fiedler", smaller, Wanted::second_smallest);
+  centrality_against_lanczos(graphs);
 }
 
 void pageranks() {

@@ -61,40 +61,31 @@ void local_against_krylov(const std::vector<NamedGraph>& graphs) {
 }  // namespace
 
 void null_vectors() {
-  auto graphs = real_graphs({"power.graph", "4elt.graph", "facebook_combined.txt"});
-  graphs.push_back({"geometric", geometric_graph(100'000, 1)});
-  graphs.push_back({"grid", grid_graph({60, 60, 60})});
-  graphs.push_back({"attachment", attachment_graph(200'000, 3, 1)});
-  const bool alone = std::getenv("AGENTS_BENCH_NO_PEERS") != nullptr;
-
-  heading("The normalized Laplacian's null vector, in ms",
-          "Graph | Vertices | Iterations | 1 thread | 2 threads | `blocks` | Spectra | ARPACK | LDLT | Gain "
-          "on Lanczos");
+  heading("The null vector of a normalized Laplacian with random signs, in ms",
+          "Graph | Vertices | Method, iterations | 1 thread | 2 threads | `blocks` | Spectra | ARPACK | LDLT "
+          "| Gain on Lanczos");
   std::vector<double> gains;
   double blocks_ratio = 0;
-  for (const auto& [name, graph] : graphs) {
-    const auto plain = graph.normalized_laplacian();
-    const auto ldlt = alone ? never : time_ldlt(plain, 5);
-    for (const bool signs : {false, true}) {
-      const auto h = signs ? with_random_signs(plain) : plain;
-      Result result;
-      const auto one = time_ours<Threads>(h, 0, 1);
-      const auto two = time_ours<Threads>(h, 0, 2, &result);
-      const auto blocks = time_ours<BlockActors>(h, 0, 2);
-      const auto peers = alone ? LanczosTimes{never, never} : time_lanczos(h, Wanted::smallest);
-      gains.push_back(std::min(peers.spectra, peers.arpack) / two);
-      if (graph.size() > 90'000) blocks_ratio = std::max(blocks_ratio, blocks / two);
-      fmt::print("| {}{} | {} | {} | {} | {} | {} | {} | {} | {} | {:.1f} |\n", name, signs ? ", signs" : "",
-                 graph.size(), result.iterations, milliseconds(one), milliseconds(two), milliseconds(blocks),
-                 milliseconds(peers.spectra), milliseconds(peers.arpack), signs ? "" : milliseconds(ldlt),
-                 gains.back());
-    }
+  for (const auto& [name, graph] : spectral_graphs()) {
+    if (graph.size() > 500'000) continue;
+    const auto h = with_random_signs(graph.normalized_laplacian());
+    Result result;
+    const auto one = time_ours<Threads>(h, 0, 1);
+    const auto two = time_ours<Threads>(h, 0, 2, &result);
+    const auto blocks = time_ours<BlockActors>(h, 0, 2);
+    const auto limit = std::max(50 * two, 1.0);
+    const auto peers = time_lanczos(h, Wanted::smallest, limit);
+    const auto rival = std::min(peers.spectra, peers.arpack);
+    gains.push_back(std::min(rival, limit) / two);
+    if (graph.size() > 90'000) blocks_ratio = std::max(blocks_ratio, blocks / two);
+    fmt::print("| {} | {} | {}, {} | {} | {} | {} | {} | {} | {} | {}{:.1f}x |\n", name, graph.size(),
+               to_string(result.method), result.iterations, milliseconds(one), milliseconds(two),
+               milliseconds(blocks), milliseconds(peers.spectra), milliseconds(peers.arpack),
+               milliseconds(time_ldlt(h, 2)), rival > limit ? "over " : "", gains.back());
   }
   fmt::print("\n");
-  if (!alone) {
-    target("Gain, geometric mean", geometric_mean(gains), Bound::at_least, 8);
-    target("Gain, least", std::ranges::min(gains), Bound::at_least, 2.5);
-  }
+  target("Gain, geometric mean", geometric_mean(gains), Bound::at_least, 8);
+  target("Gain, least", std::ranges::min(gains), Bound::at_least, 2.5);
   target("`blocks` over `threads` on the large graphs, worst", blocks_ratio, Bound::at_most, 1.5);
   local_against_krylov(real_graphs({"power.graph", "4elt.graph"}));
 }

@@ -47,9 +47,11 @@ void write_for_rivals(const std::string& path, const Graph& graph) {
 /// Each peer at each of its settings, stopped once it cannot be the best. If none finishes in fifteen times
 /// our time, that limit stands for theirs.
 Timing time_best_rival(const std::string& path, int count, const Timing& ours) {
-  const std::vector<std::pair<std::string, int>> entrants{
+  std::vector<std::pair<std::string, int>> entrants{
       {"CHOLMOD", 1},         {"Spectra", 30 + count}, {"SLEPc", 25},          {"CHOLMOD", 0},
       {"ARPACK", 30 + count}, {"Spectra", 14 + count}, {"ARPACK", 14 + count}, {"SLEPc", 50}};
+  // The likely winner goes first, which shortens the others' time.
+  if (ours.by.starts_with("lanczos")) std::swap(entrants[0], entrants[1]);
   Timing best{std::max(15 * ours.seconds, 2.0), 0, "none"};
   for (const auto& [peer, setting] : entrants) {
     Process rival({AGENTS_RIVAL, path, peer, std::to_string(count), std::to_string(setting),
@@ -91,6 +93,7 @@ std::vector<NamedGraph> spectral_graphs() {
   graphs.push_back({"road", road_graph(1'000'000, 1)});
   graphs.push_back({"image", image_graph(100, 1)});
   graphs.push_back({"image", image_graph(400, 1)});
+  graphs.push_back({"image", image_graph(1000, 1)});
   graphs.push_back({"3-d grid", grid_graph({16, 17, 19})});
   graphs.push_back({"3-d grid", grid_graph({58, 60, 62})});
   graphs.push_back({"3-d neighbours", neighbour_graph(5'000, 3, 1)});
@@ -121,6 +124,25 @@ void spectral() {
     fmt::print("\n");
     target("geometric mean of the gains", geometric_mean(gains), Bound::at_least, count == 1 ? 4 : 2);
     target("least gain", std::ranges::min(gains), Bound::at_least, 0.9);
+  }
+}
+
+void many_largest() {
+  heading("The 40 largest pairs of the adjacency matrix, in ms",
+          "Graph | Vertices | Method, iterations | Ours, 2 threads | Spectra, 1 thread | Gain");
+  auto graphs = real_graphs({"power.graph", "4elt.graph", "facebook_combined.txt"});
+  graphs.push_back({"power-law", attachment_graph(100'000, 3, 1)});
+  for (const auto& named : graphs) {
+    const auto& graph = named.graph;
+    Result result;
+    const auto ours = median_time([&] {
+      return time_of([&] { result = eigenvector(Threads(2), graph.adjacency(), largest, {.count = 40}); });
+    });
+    require(result.status == Status::converged, "our solve did not converge");
+    const auto theirs = time_largest(graph.adjacency(), 40);
+    fmt::print("| {} | {} | {}, {} | {} | {} | {:.1f}x |\n", named.name, graph.size(),
+               to_string(result.method), result.iterations, milliseconds(ours), milliseconds(theirs),
+               theirs / ours);
   }
 }
 

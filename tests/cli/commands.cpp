@@ -77,7 +77,8 @@ TEST_CASE("Bad usage and bad input exit with 2 and name the cause", "[cli]") {
 }
 
 TEST_CASE("Each command's help has an example that works", "[cli]") {
-  for (const auto* const command : {"solve", "centrality", "pagerank", "stationary", "fiedler", "info"}) {
+  for (const auto* const command :
+       {"solve", "centrality", "pagerank", "stationary", "fiedler", "embed", "partition", "info"}) {
     const auto help = eigenagents({command, "--help"}).out;
     const auto ran = in_shell(help.substr(help.find("Example:") + 8));
     CHECK(ran.status == 0);
@@ -198,4 +199,29 @@ TEST_CASE("The manual's C++ is taken from the examples, which are built and run"
     CHECK(examples.find(sample) != std::string::npos);
   }
   CHECK(samples >= 8);
+}
+
+TEST_CASE("embed and partition answer in every form", "[cli]") {
+  const std::string triangles = "a b\nb c\nc a\nc d\nd e\ne f\nf d\n";
+  const auto embedded =
+      eigenagents({"embed", "-", "--dimensions", "1", "--matrix", "laplacian", "--json"}, triangles).json();
+  CHECK(embedded["engine"] == "threads");
+  CHECK(embedded["eigenvalues"][0].get<double>() == about((5 - std::sqrt(17)) / 2));
+  CHECK(!embedded.contains("parts"));
+
+  const Scratch folder;
+  for (const std::string name : {"p.csv", "p.json", "p.mtx", "p.graphml"}) {
+    const auto ran = eigenagents(
+        {"partition", "-", "--parts", "2", "--json", "-o", folder / name, "--plot", folder / "p.svg"},
+        triangles);
+    CHECK(ran.json()["parts"] == std::vector{0, 0, 0, 1, 1, 1});
+    CHECK(eigenagents({"fiedler", "-", "--initial", folder / name}, triangles).status == 0);
+  }
+  CHECK_THAT(contents_of(folder / "p.csv"),
+             Catch::StartsWith("vertex,value,value_2,part\n") && Catch::EndsWith(",1\n"));
+  CHECK_THAT(contents_of(folder / "p.mtx"), Catch::EndsWith("\n0\n0\n0\n1\n1\n1\n"));
+  CHECK_THAT(contents_of(folder / "p.graphml"), Contains("<data key=\"part\">1</data>"));
+  CHECK_THAT(contents_of(folder / "p.svg"), Contains("#0072b2") && Contains("#e69f00"));
+  CHECK_THAT(eigenagents({"partition", "-"}, triangles).out, Contains("d, e, f"));
+  CHECK(eigenagents({"partition", "-", "--parts", "7"}, triangles).status == 2);
 }

@@ -187,3 +187,27 @@ TEST_CASE("Matrices come from property maps, and questions fill them", "[plugins
   CHECK(pagerank(engine, chain, ranks.data()));
   CHECK(ranks[2] == about(0.4744122, 1e-7));
 }
+
+TEST_CASE("Embeddings and parts go into property maps", "[plugins]") {
+  struct Place {
+    std::array<float, 2> pair{};
+    std::vector<double> point;
+    int part = -1;
+    bool side = false;
+  };
+  boost::adjacency_list<boost::vecS, boost::vecS, boost::undirectedS, Place> g(6);
+  for (const auto& edge : path_edges(6)) add_edge(edge.source, edge.target, g);
+  REQUIRE(embed(Threads(), g, 2, get(&Place::pair, g), {}, MatrixKind::laplacian));
+  REQUIRE(embed(Threads(), g, 3, get(&Place::point, g), {}, MatrixKind::laplacian));
+  REQUIRE(partition(Threads(), g, 2, get(&Place::part, g)));
+  for (int i = 0; i < 6; ++i) {
+    const auto mode = [&](int k) {
+      return std::abs(std::cos(std::numbers::pi * k * (i + 0.5) / 6)) / std::sqrt(3);
+    };
+    CHECK(std::abs(g[i].pair[1]) == about(mode(2), 1e-6));
+    CHECK(std::abs(g[i].point.at(2)) == about(mode(3)));
+    CHECK(g[i].part == i / 3);
+  }
+  CHECK_REFUSES("holds 2 coordinates", embed(Threads(), g, 3, get(&Place::pair, g)));
+  CHECK_REFUSES("cannot number 3 parts", partition(Threads(), g, 3, get(&Place::side, g)));
+}

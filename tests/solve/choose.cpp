@@ -77,3 +77,39 @@ TEST_CASE("The steps for an unknown eigenvalue, and for a linear system", "[solv
   CHECK(spelled(choose(laplacian_facts, detail::LinearSystem{detail::Symmetry::exact}, {})) ==
         "spgda/jacobi pgda/balanced");
 }
+
+TEST_CASE("The steps where blocks and factors are allowed", "[solve]") {
+  const auto with_degree = [](double size, double degree) {
+    return but(laplacian_facts, [=](Facts& f) {
+      f.size = size;
+      f.entries = size * (degree + 1);
+      f.typical_diagonal = f.typical_coupling = 3;
+    });
+  };
+  const auto means = [](double depth, bool factors = true) {
+    return detail::Means{true, factors, 1e9, depth};
+  };
+  const auto methods = [](const std::vector<detail::Step>& steps) {
+    std::string words;
+    for (const auto& step : steps)
+      words += detail::text(words.empty() ? "" : " ", to_string(traits_of(step).method));
+    return words;
+  };
+  const auto road = with_degree(1e5, 2.7);
+  const auto mesh = with_degree(1e5, 6);
+  const detail::Extreme ten{.end = End::smallest, .count = 10};
+  CHECK(methods(choose(road, ten, {}, means(500))) ==
+        "shift-invert multilevel shift-invert multilevel lanczos");
+  CHECK(methods(choose(road, ten, {}, means(500, false))) == "multilevel lanczos");
+  CHECK(methods(choose(mesh, ten, {}, means(150))) == "multilevel shift-invert multilevel lanczos");
+  CHECK(methods(choose(mesh, ten, {}, means(0))) == "lanczos multilevel lanczos");
+  CHECK(methods(choose(mesh, detail::Extreme{End::largest}, {}, means(150))).starts_with("lanczos"));
+  CHECK(methods(choose(road, detail::KnownEigenvalue{0}, {}, means(500))) ==
+        "shift-invert multilevel shift-invert spgda minres pgda");
+  CHECK(methods(choose(mesh, detail::KnownEigenvalue{0}, {}, means(0))) ==
+        "spgda multilevel spgda minres pgda");
+  CHECK(methods(choose(mesh, detail::KnownEigenvalue{3}, {}, means(150))) == "shift-invert minres pgda");
+  CHECK(methods(choose(mesh, detail::KnownEigenvalue{0}, {.algorithm = Algorithm::spgda}, means(150))) ==
+        "spgda");
+  CHECK(methods(choose(mesh, detail::NearestPair{3}, {}, means(150))) == "shift-invert inverse-iteration");
+}

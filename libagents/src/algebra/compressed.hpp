@@ -37,11 +37,41 @@ struct Compressed {
 
   /// Rows [begin, end) of y = this x.
   void multiply(Block<T> x, Block<T> y, std::size_t begin, std::size_t end) const {
+    if constexpr (std::same_as<T, double>) {
+      if (x.pitch == 1) return run_vectorised(end - begin, [&] { multiply_one(x.data, y, begin, end); });
+    }
     sum_rows(x, y, begin, end,
              [at = starts.data(), column = columns.data(), value = values.data()](std::size_t row,
                                                                                   const auto& term) {
                for (auto k = at[row], stop = at[row + 1]; k < stop; ++k) term(value[k], column[k]);
              });
+  }
+
+ private:
+  /// Four entries at a time, the last of them padded with zeros: fewer branches, and four short chains of
+  /// sums.
+  void multiply_one(const double* x, Block<double> y, std::size_t begin, std::size_t end) const {
+    using Four = Lanes<4>;
+    static constexpr std::array<double, 8> present{1, 1, 1, 1, 0, 0, 0, 0};
+    const auto* const column = columns.data();
+    const auto* const value = values.data();
+    const auto* const at = starts.data();
+    const auto entries = count();
+    for (auto row = begin; row < end; ++row) {
+      Four::Value part{};
+      std::size_t k = at[row];
+      const std::size_t stop = at[row + 1];
+      for (; k + 4 < stop; k += 4)
+        part += Four::at(value + k) *
+                Four::Value{x[column[k]], x[column[k + 1]], x[column[k + 2]], x[column[k + 3]]};
+      if (k + 4 <= entries) {
+        part += Four::at(&present[k + 4 - stop]) * Four::at(value + k) *
+                Four::Value{x[column[k]], x[column[k + 1]], x[column[k + 2]], x[column[k + 3]]};
+      } else {
+        for (std::size_t lane = 0; k < stop; ++k, ++lane) part[lane] += value[k] * x[column[k]];
+      }
+      *y[row] = (part[0] + part[1]) + (part[2] + part[3]);
+    }
   }
 };
 

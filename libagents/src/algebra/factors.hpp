@@ -34,6 +34,6 @@ class Factors {
 /// Gives null if A is singular or lacks its structure, or if its pattern shows that the factors would cost
 /// more than the budget. No factor is allocated until then.
 template <Number T>
-std::unique_ptr<Factors<T>> factorise(const Compressed<T>& a, Structure structure, Budget budget);
+std::unique_ptr<Factors<T>> factorise(Compressed<T> a, Structure structure, Budget budget);
 
 }  // namespace agents::detail

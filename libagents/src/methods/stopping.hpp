@@ -40,6 +40,9 @@ class Pace {
   /// After so many steps, the residual is `shortfall` times its goal.
   bool is_too_slow(double steps, double shortfall, double distance = 0) {
     best_ = std::min(best_, shortfall);
+    // So near to the shift, the gap must be small, whatever the early rate suggests.
+    if (std::isfinite(patience_.within) && std::abs(distance) < patience_.within / 40 && best_ > 1e4)
+      return true;
     if (patience_.steps == 0 || (steps < mark_ + patience_.steps / 10 && std::isfinite(marked_)))
       return false;
     const auto rate = std::log(std::exchange(marked_, best_) / best_) / (steps - std::exchange(mark_, steps));

@@ -14,15 +14,14 @@ namespace {
 /// The matrix with `weight(i, j, A(i,j))` off the diagonal and `diagonal(i, A(i,i))` on it.
 template <class OffDiagonal, class Diagonal>
 Sparse reweighted(const Sparse& a, OffDiagonal weight, Diagonal diagonal) {
-  Sparse result;
-  std::vector<double> values;
-  result.starts.reserve(a.starts.size());
-  reserve_large(result.columns, a.count() + a.size());
-  reserve_large(values, a.count() + a.size());
-  const auto keep = [&](Index j, double value) {
-    if (value == 0) return;
-    result.columns.push_back(j);
-    values.push_back(value);
+  if (a.count() + a.size() > max_size) refuse("the matrix would have more than ", max_size, " entries");
+  Sparse result{large_vector<Index>(a.starts.size()), large_vector<Index>(a.count() + a.size())};
+  auto values = large_vector<double>(result.count());
+  Index count = 0;
+  const auto keep = [&count, column = result.columns.data(), into = values.data()](Index j, double value) {
+    column[count] = j;
+    into[count] = value;
+    count += value != 0 ? 1 : 0;
   };
   const auto given = a.values.real();
   for (Index i = 0; i < a.size(); ++i) {
@@ -31,8 +30,10 @@ Sparse reweighted(const Sparse& a, OffDiagonal weight, Diagonal diagonal) {
     for (; k < end && a.columns[k] < i; ++k) keep(a.columns[k], weight(i, a.columns[k], given[k]));
     keep(i, diagonal(i, k < end && a.columns[k] == i ? given[k++] : 0.0));
     for (; k < end; ++k) keep(a.columns[k], weight(i, a.columns[k], given[k]));
-    result.starts.push_back(static_cast<Index>(values.size()));
+    result.starts[i + 1] = count;
   }
+  result.columns.resize(count);
+  values.resize(count);
   result.values = std::move(values);
   return result;
 }

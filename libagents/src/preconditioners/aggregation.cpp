@@ -158,7 +158,7 @@ Task<Aggregates<T>> aggregate(Site& site, const LevelMatrix<T>& a) {
 template <Number T>
 Compressed<T> prolongator(const LevelMatrix<T>& a, const Aggregates<T>& aggregates, std::size_t most,
                           const Team& team) {
-  constexpr double damping = 2.0 / 3;
+  constexpr double damping = 0.8;
   const auto size_of = [&](T value) { return pull(-value, a.has_phases); };
   return build_rows<T>(a.halo.own, most * a.halo.own, team,
                        [&](std::size_t begin, std::size_t end, Compressed<T>& p) {

@@ -20,7 +20,7 @@ Task<bool> GatheredFactors<T>::factorise(Compressed<T> rows, Structure structure
   from_first_ = co_await localise(site_, shares, wanted);
 
   co_await append_ghost_rows(site_, to_first_, rows);
-  if (is_first) factors_ = detail::factorise(rows, structure, budget);
+  if (is_first) factors_ = detail::factorise(std::move(rows), structure, budget);
   const auto made = co_await share_out(site_, factors_ ? 1 : 0);
   co_return made.total() > 0;
 }

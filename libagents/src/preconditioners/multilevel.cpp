@@ -9,7 +9,7 @@ namespace agents::detail {
 namespace {
 
 /// SPGDA's step damps every mode for any weight below 2. This one suits the modes that coarse levels miss.
-constexpr double smoother_weight = 1.55;
+constexpr double smoother_weight = 1.75;
 
 template <std::invocable<std::size_t> Visit>
 void for_each_index(const Team& team, std::size_t count, std::size_t work, Visit visit) {
@@ -20,15 +20,12 @@ void for_each_index(const Team& team, std::size_t count, std::size_t work, Visit
 
 /// y = r - sign y
 void subtract_from(Block<double> r, double sign, Block<double> y, std::size_t begin, std::size_t end) {
-  for_each_value(r.width, begin, end, [=](auto lanes, auto i, auto j) {
-    lanes.at(y[i] + j) = lanes.at(r[i] + j) - sign * lanes.at(y[i] + j);
-  });
+  for_each_value(begin, end, [sign](auto& to, const auto& from) { to = from - sign * to; }, y, r);
 }
 
 /// y += x
 void add_onto(Block<double> x, Block<double> y, std::size_t begin, std::size_t end) {
-  for_each_value(x.width, begin, end,
-                 [=](auto lanes, auto i, auto j) { lanes.at(y[i] + j) += lanes.at(x[i] + j); });
+  for_each_value(begin, end, [](auto& to, const auto& from) { to += from; }, y, x);
 }
 
 }  // namespace
@@ -245,9 +242,12 @@ Task<> MultilevelPreconditioner<T>::cycle(std::size_t level, Block<T> r, Block<T
   }
   // z = t + Q^-1 (r - A t)
   const auto smooth = [&, b = r.reals(), x = t.reals(), y = z.reals()](std::size_t begin, std::size_t end) {
-    for_each_value(b.width, begin, end, [=](auto lanes, auto i, auto j) {
-      lanes.at(y[i] + j) = lanes.at(x[i] + j) + step[i] * (lanes.at(b[i] + j) - sign * lanes.at(y[i] + j));
-    });
+    for_each_value(
+        begin, end,
+        [sign](auto& to, const auto& old, const auto& right, const auto& by) {
+          to = old + by * (right - sign * to);
+        },
+        y, x, b, ByRow{step});
     if (level > 0 && then.run) then.run(begin, end, nullptr);
   };
   co_await multiply(level, t, z, smooth, then);

@@ -31,11 +31,13 @@ Diagonal diagonal_of(const Facts& facts, const Options& options, Rule otherwise)
   }
 }
 
-double degree_of(const Facts& facts) { return facts.entries / facts.size; }
+double degree_of(const Facts& facts) {
+  return facts.entries / facts.size - (facts.typical_diagonal != 0 ? 1 : 0);
+}
 
 /// Trees and roads have factors with hardly more entries than the matrix.
 bool is_tree_like(const Facts& facts, const Means& means) {
-  return means.factors && means.depth > 0 && degree_of(facts) <= 4.5;
+  return means.factors && means.depth > 0 && degree_of(facts) <= 3.5;
 }
 
 /// What costs less than a multilevel solve.
@@ -182,10 +184,10 @@ std::vector<Step> choose(const Facts& facts, Extreme wanted, const Options& opti
     return one ? Step(each) : BlockLobpcg{each};
   };
   const auto plain = [&](Patience patience) {
-    if (one || (jacobi && edge.is_uneven() && edge.is_tight())) return lobpcg(q, patience);
+    if (jacobi && edge.is_uneven() && (one || edge.is_tight())) return lobpcg(q, patience);
     // A step's products should cost a few times its work on the basis.
     const auto degree =
-        std::clamp(8 * (static_cast<double>(wanted.count) + 12) / (degree_of(facts) + 3), 3.0, 31.0);
+        std::clamp(8 * (static_cast<double>(wanted.count) + 12) / (degree_of(facts) + 4), 3.0, 31.0);
     return Step(Lanczos{sign, edge.bound, static_cast<Index>(degree), patience});
   };
   const auto direct = [&](Budget budget) {
@@ -194,14 +196,19 @@ std::vector<Step> choose(const Facts& facts, Extreme wanted, const Options& opti
                             ? 1e-12
                             : std::clamp(1 / (facts.size * std::max(means.depth, 1.0)), 1e-11, 1e-6);
     const Factorisation factors{budget, Structure::definite, sign, offset * facts.scale};
-    return one ? lobpcg(factors, {}) : ShiftInvert{factors, edge.bound};
+    return ShiftInvert{factors, edge.bound};
   };
 
   std::vector<Step> steps;
-  if (edge.is_tight() && is_tree_like(facts, means)) steps.push_back(direct(cheap(facts, means)));
+  // Many pairs repay the factors of a small mesh, if it is flat.
+  const bool is_flat =
+      means.factors && means.depth >= 60 && facts.size <= std::min(4 * means.depth * means.depth, 80'000.0);
+  if (edge.is_tight() && (is_tree_like(facts, means) || (is_flat && !one)))
+    steps.push_back(direct(cheap(facts, means)));
   // Coarse levels and factors help only with eigenvalues that crowd at the bound.
-  if (!edge.is_tight() || !is_deep(means))
-    steps.push_back(plain({one ? 300.0 : 500.0, 0.02 * edge.typical_diagonal()}));
+  const bool crowded = is_deep(means) && (one || facts.size > 20'000 || means.depth >= 100);
+  if (!edge.is_tight() || !crowded)
+    steps.push_back(plain({one ? 600.0 : 800.0, 0.02 * edge.typical_diagonal()}));
   if (const auto budget = dear(facts, means); budget.work > 0) {
     steps.push_back(lobpcg(multilevel(sign, means), {150}));
     steps.push_back(direct(budget));

@@ -111,7 +111,9 @@ Outcome NullVectorSolver::solve(const Vector& given, double tightening, std::spa
   // Coarse levels need a symmetric matrix. What they give serves as a start, and is mostly good as it is.
   const bool by_symmetry =
       !metric_.empty() && found.empty() && !given.is_complex() && !problem().facts().complex &&
-      std::holds_alternative<ConjugateGradients>(steps_.front()) && is_deep(means_of(runner_, placement_));
+      std::ranges::any_of(
+          steps_, [](const Step& step) { return std::holds_alternative<ConjugateGradients>(step); }) &&
+      is_deep(means_of(runner_, placement_));
   const auto improved = by_symmetry ? solve_symmetrised(given, tightening) : Vector();
   const auto method = runner_.account.method;
   const auto& start = by_symmetry ? improved : given;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <vector>
+#include "support/buffer.hpp"
 
 namespace agents::detail {
 namespace {
@@ -43,6 +44,18 @@ void combine_rows(std::span<const Block<double>> inputs, std::size_t row, const 
 template <class L>
 constexpr std::size_t height = L::count == 3 ? 3 : 4;
 
+/// One output from inputs that are all single vectors, with the registers along the rows.
+void combine_vectors(std::span<const Block<double>> inputs, const double* weights, std::size_t stride,
+                     double* out, std::size_t begin, std::size_t end) {
+  for_each_chunk(end - begin, [&]<class L>(L /*lanes*/, std::size_t first) {
+    std::array<typename L::Value, L::count> total{};
+    for (std::size_t k = 0; k < inputs.size(); ++k)
+      unrolled<L::count>(
+          [&](auto r) { total[r] += weights[k * stride] * L::at(inputs[k].data + begin + first, r); });
+    unrolled<L::count>([&](auto r) { L::at(out + first, r) = total[r]; });
+  });
+}
+
 }  // namespace
 
 void inner_products(Block<double> a, Block<double> b, std::size_t begin, std::size_t end, double* out) {
@@ -50,8 +63,11 @@ void inner_products(Block<double> a, Block<double> b, std::size_t begin, std::si
   std::fill_n(out, std::size_t{a.width} * b.width, 0.0);
   run_vectorised(end - begin, [&] {
     if (a.pitch == 1 && b.pitch == 1) {
-      Lanes<4>::Value total{};
-      for (; begin + 4 <= end; begin += 4) total += Lanes<4>::at(a[begin]) * Lanes<4>::at(b[begin]);
+      std::array<Lanes<4>::Value, 4> parts{};
+      for (; begin + 16 <= end; begin += 16)
+        unrolled<4>(
+            [&](auto r) { parts[r] += Lanes<4>::at(a.data + begin, r) * Lanes<4>::at(b.data + begin, r); });
+      const auto total = (parts[0] + parts[1]) + (parts[2] + parts[3]);
       *out = (total[0] + total[1]) + (total[2] + total[3]);
     }
     for (auto from = begin; from < end; from += strip_rows) {
@@ -70,9 +86,9 @@ void inner_products(Block<double> a, Block<double> b, std::size_t begin, std::si
 }
 
 void scale_rows(const double* d, Block<double> x, Block<double> y, std::size_t begin, std::size_t end) {
-  for_each_value(x.width, begin, end, [=](auto lanes, auto i, auto j) {
-    lanes.at(y[i] + j) = (d ? d[i] : 1) * lanes.at(x[i] + j);
-  });
+  if (d == nullptr) return for_each_value(begin, end, [](auto& to, const auto& from) { to = from; }, y, x);
+  for_each_value(
+      begin, end, [](auto& to, const auto& from, const auto& by) { to = by * from; }, y, x, ByRow{d});
 }
 
 void subtract_and_measure(Block<double> x, const double* values, Block<double> y, std::size_t begin,
@@ -95,31 +111,35 @@ void subtract_and_measure(Block<double> x, const double* values, Block<double> y
 
 void combine(std::span<const Block<double>> inputs, const double* weights,
              std::span<const Block<double>> outputs, Update update, std::size_t begin, std::size_t end) {
-  constexpr std::size_t rows = 48;
   std::size_t width = 0;
   for (const auto output : outputs) width += output.width;
-  std::vector<double> strip(rows * width);
+  const auto is_vector = [](Block<double> block) { return block.pitch == 1; };
+  const bool by_vectors = std::ranges::all_of(inputs, is_vector) && std::ranges::all_of(outputs, is_vector);
+  const std::size_t rows = by_vectors ? 192 : 48;
+  Buffer<double> strip(rows * width);
   for (auto from = begin; from < end; from += rows) {
     const auto count = std::min(rows, end - from);
-    run_vectorised(count, [&] {
-      for_each_chunk(width, [&]<class L>(L /*lanes*/, std::size_t first) {
+    run_vectorised(count, [&, out = strip.data()] {
+      for (std::size_t j = 0; by_vectors && j < width; ++j)
+        combine_vectors(inputs, weights + j, width, out + j * rows, from, from + count);
+      for_each_chunk(by_vectors ? 0 : width, [&]<class L>(L /*lanes*/, std::size_t first) {
         std::size_t k = 0;
         for (; k + height<L> <= count; k += height<L>)
-          combine_rows<L, height<L>>(inputs, from + k, weights + first, &strip[k * width + first], width);
+          combine_rows<L, height<L>>(inputs, from + k, weights + first, out + k * width + first, width);
         for (; k < count; ++k)
-          combine_rows<L, 1>(inputs, from + k, weights + first, &strip[k * width + first], width);
+          combine_rows<L, 1>(inputs, from + k, weights + first, out + k * width + first, width);
       });
     });
-    const auto* made = strip.data();
+    auto* made = strip.data();
     for (const auto output : outputs) {
-      for_each_value(output.width, 0, count, [=](auto lanes, auto i, auto j) {
-        if (update == Update::add) {
-          lanes.at(output[from + i] + j) += lanes.at(made + i * width + j);
-        } else {
-          lanes.at(output[from + i] + j) = lanes.at(made + i * width + j);
-        }
-      });
-      made += output.width;
+      const auto to = Block(output[from], output.pitch).columns(0, output.width);
+      const auto result = Block(made, by_vectors ? 1 : width).columns(0, output.width);
+      if (update == Update::add) {
+        for_each_value(0, count, [](auto& into, const auto& value) { into += value; }, to, result);
+      } else {
+        for_each_value(0, count, [](auto& into, const auto& value) { into = value; }, to, result);
+      }
+      made += by_vectors ? rows : output.width;
     }
   }
 }

@@ -118,20 +118,49 @@ void for_each_chunk(std::size_t width, const Chunk& chunk) {
   if (first < width) chunk(Lanes<1>(), first);
 }
 
-/// Calls `formula(lanes, i, j)` for rows [begin, end) and for columns j, j + 1, ... in one register.
-template <class Formula>
-void for_each_value(std::size_t width, std::size_t begin, std::size_t end, const Formula& formula) {
-  run_vectorised(end - begin, [&] {
-    // A copy, which the stores cannot reach.
-    const auto own = formula;
-    const auto wide = width / 4 * 4;
-    for (auto i = begin; i < end && wide > 0; ++i) {
-      for (std::size_t j = 0; j < wide; j += 4) own(Lanes<4>(), i, j);
+/// One value for each row, which all its columns share.
+struct ByRow {
+  const double* data;
+};
+
+inline bool is_packed(ByRow /*operand*/, std::size_t width) { return width == 1; }
+inline bool is_packed(Block<double> operand, std::size_t width) { return operand.pitch == width; }
+
+/// An operand's values in row i, from column j.
+template <class L>
+struct Loaded {
+  Loaded(ByRow operand, std::size_t i, std::size_t /*j*/) : value(operand.data[i] - typename L::Value{}) {}
+  Loaded(Block<double> operand, std::size_t i, std::size_t j) : value(L::at(operand[i] + j)) {}
+  typename L::Value value;
+};
+
+/// Calls `formula` on the values of rows [begin, end) of blocks of one width, several at a time. It may
+/// change only the first.
+template <class Formula, class... Operands>
+void for_each_value(std::size_t begin, std::size_t end, Formula formula, Block<double> first,
+                    Operands... others) {
+  const auto step = [formula]<class L>(L /*lanes*/, double* into, const auto&... values) {
+    typename L::Value value = L::at(into);
+    formula(value, values...);
+    L::at(into) = value;
+  };
+  using Wide = Lanes<4>;
+  // Taken by value, where the stores cannot reach them.
+  const auto loop = [](auto own, std::size_t from, std::size_t to, Block<double> out, auto... in) {
+    if ((is_packed(out, out.width) && ... && is_packed(in, out.width))) {
+      auto k = from * out.width;
+      for (; k + 4 <= to * out.width; k += 4)
+        own(Wide(), out.data + k, Wide::Value(Wide::at(in.data + k))...);
+      for (; k < to * out.width; ++k) own(Lanes<1>(), out.data + k, in.data[k]...);
+      return;
     }
-    for (auto j = wide; j < width; ++j) {
-      for (auto i = begin; i < end; ++i) own(Lanes<1>(), i, j);
+    for (auto i = from; i < to; ++i) {
+      std::size_t j = 0;
+      for (; j + 4 <= out.width; j += 4) own(Wide(), out[i] + j, Loaded<Wide>(in, i, j).value...);
+      for (; j < out.width; ++j) own(Lanes<1>(), out[i] + j, Loaded<Lanes<1>>(in, i, j).value...);
     }
-  });
+  };
+  run_vectorised(end - begin, [&] { loop(step, begin, end, first, others...); });
 }
 
 /// y(i) = the sum of weight * x(column) over the calls `add(weight, column)` that `row(i, add)` makes.

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include <cstdint>
 #include "agents/detail/huge_pages.hpp"
 
 namespace agents::detail {
@@ -22,17 +23,22 @@ struct BufferAllocator {
   BufferAllocator(const BufferAllocator<U>& /*other*/) {}
 
   T* allocate(std::size_t count) {
-    constexpr std::size_t huge_page = std::size_t{1} << 21;
     const auto bytes = count * sizeof(T);
-    const auto alignment = bytes >= huge_page / 2 ? huge_page : bytes >= 4096 ? 64 : 16;
-    const auto rounded = (bytes + alignment - 1) / alignment * alignment;
-    auto* memory =
-        static_cast<T*>(alignment == 16 ? std::malloc(bytes) : std::aligned_alloc(alignment, rounded));
+    const bool huge = is_huge(count);
+    const auto alignment = huge ? huge_page : bytes >= 4096 ? 64 : 16;
+    const auto rounded = (bytes + (huge ? colours * colour_step : 0) + alignment - 1) / alignment * alignment;
+    auto* memory = static_cast<std::byte*>(alignment == 16 ? std::malloc(bytes)
+                                                           : std::aligned_alloc(alignment, rounded));
     if (memory == nullptr) throw std::bad_alloc();
-    if (alignment == huge_page) advise_huge_pages({reinterpret_cast<std::byte*>(memory), rounded});
-    return memory;
+    if (!huge) return reinterpret_cast<T*>(memory);
+    advise_huge_pages({memory, rounded});
+    return reinterpret_cast<T*>(memory +
+                                reinterpret_cast<std::uintptr_t>(memory) / huge_page % colours * colour_step);
   }
-  void deallocate(T* memory, std::size_t /*count*/) { std::free(memory); }
+  void deallocate(T* values, std::size_t count) {
+    const auto offset = is_huge(count) ? reinterpret_cast<std::uintptr_t>(values) % huge_page : 0;
+    std::free(reinterpret_cast<std::byte*>(values) - offset);
+  }
 
   template <class U>
   void construct(U* place) {
@@ -43,6 +49,14 @@ struct BufferAllocator {
     std::construct_at(place, std::forward<V>(value));
   }
   friend bool operator==(const BufferAllocator&, const BufferAllocator&) = default;
+
+ private:
+  static constexpr std::size_t huge_page = std::size_t{1} << 21;
+  /// Arrays start at different places in their huge pages, or a loop over many would fill one cache set.
+  static constexpr std::size_t colours = 31;
+  static constexpr std::size_t colour_step = 4096 + 320;
+
+  static bool is_huge(std::size_t count) { return count * sizeof(T) >= huge_page / 2; }
 };
 
 template <class T>

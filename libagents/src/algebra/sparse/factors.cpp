@@ -3,6 +3,7 @@
 #include <Eigen/SparseCholesky>
 #include <Eigen/SparseLU>
 
+#include "algebra/sparse/thinning.hpp"
 #include "support/hash.hpp"
 
 namespace agents::detail {
@@ -55,68 +56,90 @@ bool is_affordable(const Columns<T>& upper, Budget budget, double factors) {
   return true;
 }
 
+/// A symmetric pattern's upper triangle in an order that fills little.
+template <Number T>
+struct Ordered {
+  explicit Ordered(const Columns<T>& symmetric) : upper(symmetric.rows(), symmetric.cols()) {
+    if (symmetric.rows() == 0) return;
+    order = minimum_degree(symmetric);
+    upper.template selfadjointView<Eigen::Upper>() =
+        symmetric.template selfadjointView<Eigen::Upper>().twistedBy(Permutation(order.inverse()));
+  }
+
+  Permutation order;
+  Columns<T> upper;
+};
+
 /// L D L*, with no pivoting.
 template <Number T>
 class Cholesky final : public Factors<T> {
  public:
-  Cholesky(const Columns<T>& upper, Permutation order) : order_(std::move(order)) {
-    factors_.compute(upper);
+  Cholesky(Compressed<T> a, Budget budget) : size_(a.size()), thinning_(a) {
+    // Transposing also sorts.
+    const Ordered<T> core(transposed_view(a).transpose());
+    is_affordable_ = detail::is_affordable(core.upper, budget, 1);
+    if (!is_affordable_ || a.size() == 0) return;
+    for (const auto place : core.order.indices()) order_.push_back(thinning_.core()[place]);
+    factors_.compute(core.upper);
     if (factors_.info() == Eigen::Success) over_pivots_ = factors_.vectorD().real().cwiseInverse();
   }
 
-  [[nodiscard]] bool exists() const { return over_pivots_.size() > 0 && over_pivots_.allFinite(); }
-  [[nodiscard]] bool is_definite() const { return exists() && over_pivots_.minCoeff() > 0; }
+  [[nodiscard]] bool is_priced_out() const { return !is_affordable_; }
+  [[nodiscard]] bool exists() const {
+    return over_pivots_.size() == std::ssize(thinning_.core()) && over_pivots_.allFinite();
+  }
+  [[nodiscard]] bool is_definite() const {
+    return exists() && thinning_.least_pivot() > 0 && (over_pivots_.array() > 0).all();
+  }
 
   void solve(Block<T> b, Block<T> x) override {
-    const std::size_t size = over_pivots_.size();
-    work_.resize(size * b.width);
-    const Block<T> y(work_.data(), b.width);
-    const auto* const order = order_.indices().data();
-    const auto& lower = factors_.matrixL().nestedExpression();
-    const auto *const starts = lower.outerIndexPtr(), *const rows = lower.innerIndexPtr();
-    const auto* const values = lower.valuePtr();
-    const auto* const over_pivots = over_pivots_.data();
-
-    const auto substitute = [=]<class L>(L /*lanes*/, auto from, auto middle, auto into) {
-      std::array<typename L::Value, L::count> own{};
-      const auto each = [](const auto& step) { unrolled<L::count>(step); };
-      for (std::size_t i = 0; i < size; ++i)
-        each([&](auto r) { L::at(middle[i], r) = L::at(from[order[i]], r); });
-      for (std::size_t i = 0; i < size; ++i) {
-        each([&](auto r) { own[r] = L::at(middle[i], r); });
-        for (auto k = starts[i], end = starts[i + 1]; k < end; ++k) {
-          const auto value = values[k];
-          auto* const row = middle[rows[k]];
-          each([&](auto r) { L::at(row, r) -= value * own[r]; });
-        }
-      }
-      for (auto i = size; i-- > 0;) {
-        each([&](auto r) { own[r] = over_pivots[i] * L::at(middle[i], r); });
-        for (auto k = starts[i + 1]; k-- > starts[i];)
-          each([&](auto r) { own[r] -= conjugate(values[k]) * L::at(middle[rows[k]], r); });
-        each([&](auto r) { L::at(into[order[i]], r) = L::at(middle[i], r) = own[r]; });
-      }
-    };
-    if constexpr (std::same_as<T, double>) {
-      run_vectorised(size, [&] {
-        for_each_chunk(b.width, [&](auto lanes, std::size_t j) {
-          substitute(lanes, b.columns(j, 1), y.columns(j, 1), x.columns(j, 1));
-        });
-      });
-    } else {
-      for (std::size_t j = 0; j < b.width; ++j)
-        substitute(OneComplex(), b.columns(j, 1), Block(y.data), x.columns(j, 1));
-    }
+    if (b.data != x.data)
+      for_each_value(0, size_, [](auto& to, const auto& from) { to = from; }, x.reals(), b.reals());
+    thinning_.forward(x);
+    if (!order_.empty()) solve_core(x);
+    thinning_.backward(x);
   }
 
  private:
-  struct OneComplex {
-    using Value = Complex;
-    static constexpr std::size_t count = 1;
-    static Complex& at(Complex* value, std::size_t /*r*/) { return *value; }
-  };
+  void solve_core(Block<T> x) {
+    const auto size = order_.size();
+    work_.resize(size * x.width);
+    const auto& lower = factors_.matrixL().nestedExpression();
+    const auto substitute = [x, size, y = Block<T>(work_.data(), x.width), order = order_.data(),
+                             starts = lower.outerIndexPtr(), rows = lower.innerIndexPtr(),
+                             values = lower.valuePtr(),
+                             over_pivots = over_pivots_.data()]<class L>(L /*lanes*/, std::size_t j) {
+      const auto [outer, inner] = std::pair(x.columns(j, 1), y.columns(j, 1));
+      std::array<typename L::Value, L::count> own{};
+      const auto each = [](const auto& step) { unrolled<L::count>(step); };
+      for (std::size_t i = 0; i < size; ++i)
+        each([&, from = outer[order[i]], to = inner[i]](auto r) { L::at(to, r) = L::at(from, r); });
+      for (std::size_t i = 0; i < size; ++i) {
+        each([&, row = inner[i]](auto r) { own[r] = L::at(row, r); });
+        for (auto k = starts[i], end = starts[i + 1]; k < end; ++k)
+          each([&, value = values[k], row = inner[rows[k]]](auto r) { L::at(row, r) -= value * own[r]; });
+      }
+      for (auto i = size; i-- > 0;) {
+        // Two chains of sums.
+        std::array<typename L::Value, L::count> other{};
+        each([&, row = inner[i]](auto r) { own[r] = over_pivots[i] * L::at(row, r); });
+        for (auto k = starts[i + 1], first = starts[i]; k-- > first; std::swap(own, other))
+          each([&, value = conjugate(values[k]), row = inner[rows[k]]](auto r) {
+            own[r] -= value * L::at(row, r);
+          });
+        each([&, to = outer[order[i]], row = inner[i]](auto r) {
+          L::at(to, r) = L::at(row, r) = own[r] + other[r];
+        });
+      }
+    };
+    for_each_stretch<T>(x.width, size, substitute);
+  }
 
-  Permutation order_;
+  std::size_t size_;
+  Thinning<T> thinning_;
+  bool is_affordable_ = false;
+  /// The core's vertex at each place.
+  std::vector<Index> order_;
   Eigen::SimplicialLDLT<Columns<T>, Eigen::Upper, Eigen::NaturalOrdering<int>> factors_;
   Eigen::VectorXd over_pivots_;
   Buffer<T> work_;
@@ -159,30 +182,24 @@ bool is_stable(const Compressed<T>& a, Factors<T>& factors) {
 }  // namespace
 
 template <Number T>
-std::unique_ptr<Factors<T>> factorise(const Compressed<T>& a, Structure structure, Budget budget) {
-  // Transposing also sorts.
-  const Columns<T> whole = transposed_view(a).transpose();
-  const Columns<T> symmetrised =
-      structure == Structure::general ? Columns<T>(whole + Columns<T>(whole.adjoint())) : Columns<T>();
-  const auto& symmetric = structure == Structure::general ? symmetrised : whole;
-  auto order = minimum_degree(symmetric);
-  Columns<T> upper(whole.rows(), whole.cols());
-  upper.template selfadjointView<Eigen::Upper>() =
-      symmetric.template selfadjointView<Eigen::Upper>().twistedBy(Permutation(order.inverse()));
-
-  if (structure != Structure::general) {
-    if (!is_affordable(upper, budget, 1)) return nullptr;
-    auto factors = std::make_unique<Cholesky<T>>(upper, std::move(order));
-    if (structure == Structure::definite) return factors->is_definite() ? std::move(factors) : nullptr;
+std::unique_ptr<Factors<T>> factorise(Compressed<T> a, Structure structure, Budget budget) {
+  if (structure == Structure::definite) {
+    auto factors = std::make_unique<Cholesky<T>>(std::move(a), budget);
+    return factors->is_definite() ? std::move(factors) : nullptr;
+  }
+  if (structure == Structure::hermitian) {
+    auto factors = std::make_unique<Cholesky<T>>(a, budget);
+    if (factors->is_priced_out()) return nullptr;
     if (factors->exists() && is_stable(a, *factors)) return factors;
   }
+  const Columns<T> whole = transposed_view(a).transpose();
   // Pivoting needs an order for the columns alone, which fills several times as much in each of two factors.
-  if (!is_affordable(upper, budget, 8)) return nullptr;
+  if (!is_affordable(Ordered<T>(whole + Columns<T>(whole.adjoint())).upper, budget, 8)) return nullptr;
   auto factors = std::make_unique<LowerUpper<T>>(whole);
   return factors->exists() ? std::move(factors) : nullptr;
 }
 
-template std::unique_ptr<Factors<double>> factorise(const Compressed<double>&, Structure, Budget);
-template std::unique_ptr<Factors<Complex>> factorise(const Compressed<Complex>&, Structure, Budget);
+template std::unique_ptr<Factors<double>> factorise(Compressed<double>, Structure, Budget);
+template std::unique_ptr<Factors<Complex>> factorise(Compressed<Complex>, Structure, Budget);
 
 }  // namespace agents::detail

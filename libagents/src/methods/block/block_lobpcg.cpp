@@ -51,7 +51,7 @@ class BlockIteration {
         co_return Ending::declined;
 
       const bool slow = step % review_interval == 0 && best > 0.03 * std::exchange(reviewed, best);
-      if (slow && widenings < 3 && best > 1e-14 && is_cut_through_a_cluster()) {
+      if (slow && wanted_ > 1 && widenings < 3 && best > 1e-14 && is_cut_through_a_cluster()) {
         ++widenings;
         widen();
         usable = co_await restart();
@@ -173,11 +173,11 @@ class BlockIteration {
     if (search_.m != nullptr && search_.m->diagonal() == nullptr) {
       co_await search_.m->apply(r, w, overlaps);
     } else {
-      const auto scale = [&, m = search_.m ? search_.m->diagonal() : nullptr, from = r.reals(),
-                          to = w.reals()](std::size_t begin, std::size_t end) {
-        for_each_value(from.width, begin, end, [=](auto lanes, auto i, auto j) {
-          lanes.at(to[i] + j) = (m ? m[i] / (1 + m[i] * edge) : 1) * lanes.at(from[i] + j);
-        });
+      const auto scale = [&](std::size_t begin, std::size_t end) {
+        if (search_.m == nullptr) return scale_rows(nullptr, r.reals(), w.reals(), begin, end);
+        for_each_value(
+            begin, end, [edge](auto& to, const auto& from, const auto& m) { to = m / (1 + m * edge) * from; },
+            w.reals(), r.reals(), ByRow{search_.m->diagonal()});
       };
       site_.sweep(scale, overlaps);
     }

@@ -1,6 +1,7 @@
 // Wu and Simon's thick restarts, on blocks, with Ericsson and Ruhe's spectral transformation.
 #include "methods/lanczos.hpp"
 #include <numeric>
+#include "methods/block/krylov_basis.hpp"
 #include "methods/block/search.hpp"
 #include "methods/block/transforms.hpp"
 
@@ -8,10 +9,11 @@ namespace agents::detail {
 
 namespace {
 
+/// A product with four vectors costs little more than with one, and finds four copies of an eigenvalue.
+Eigen::Index panel_width(std::size_t wanted) { return wanted == 1 ? 1 : 4; }
+
 template <Number T, std::derived_from<LinearMap<T>> Transform>
 class ThickRestart {
-  static constexpr Eigen::Index panel = KrylovBasis<T>::panel_width;
-
  public:
   ThickRestart(const BlockSearch<T>& search, Transform& op, Index most_degree = 1)
       : search_(search),
@@ -19,13 +21,14 @@ class ThickRestart {
         op_(op),
         most_degree_(most_degree),
         wanted_(search.problem.x.width),
-        most_(whole_registers(2 * wanted_ + 32)),
+        panel_(panel_width(wanted_)),
+        most_(wanted_ == 1 ? 20 : whole_registers(2 * wanted_ + 32)),
         kept_(whole_registers(wanted_ + (most_ - wanted_) / 4)),
-        basis_(site_, search.locked) {}
+        basis_(site_, search.locked, panel_) {}
 
   Task<Ending> iterate() {
     const auto& problem = search_.problem;
-    site_.weigh_sweeps(panel);
+    site_.weigh_sweeps(panel_);
     const auto vertices = co_await site_.sum([](auto /*i*/) { return std::array{1.0}; });
     mix_start(Tall<T>(1, problem.x), Dense<T>::Identity(wanted_, wanted_));
     co_await basis_.begin();
@@ -38,8 +41,9 @@ class ThickRestart {
       const bool is_last = site_.iterations() + 1 >= problem.goal.limit;
       // The small eigenproblem is solved as often as it stays a small share of the work.
       unchecked += vertices[0] * (1 + op_.degree() / 4.0);
-      const bool due = size == most_ || unchecked >= 8 * square(static_cast<double>(size)) || is_last ||
-                       site_.snapshot_is_next();
+      const bool due = size == most_ ||
+                       unchecked * static_cast<double>(panel_) >= 32 * square(static_cast<double>(size)) ||
+                       is_last || site_.snapshot_is_next();
       const bool checked = due && size >= static_cast<Eigen::Index>(whole_registers(wanted_ + 2));
       if (checked) check();
       if (checked && site_.snapshot_is_next()) ritz_vectors(problem.x);
@@ -66,8 +70,8 @@ class ThickRestart {
   /// How many pairs are surely the first. After as many copies of an eigenvalue as a panel has columns, there
   /// may be more that the basis cannot hold.
   [[nodiscard]] Eigen::Index certain() const {
-    for (auto last = panel - 1; last + 1 < wanted_; ++last) {
-      const auto [low, high] = std::pair(estimate(last + 1 - panel), estimate(last));
+    for (auto last = panel_ - 1; last + 1 < wanted_; ++last) {
+      const auto [low, high] = std::pair(estimate(last + 1 - panel_), estimate(last));
       const auto goal =
           search_.problem.goal.threshold(std::real(search_.problem.a.shift) + search_.sign * high.eigenvalue);
       if (high.eigenvalue - low.eigenvalue <= 1e3 * goal + high.residual) return last + 1;
@@ -79,9 +83,9 @@ class ThickRestart {
   void ritz_vectors(Block<T> x) {
     Dense<T> weights = pairs_.vectors.leftCols(x.width);
     if constexpr (std::same_as<Transform, Inverse<T>>) {
-      weights.conservativeResize(basis_.size() + panel, Eigen::NoChange);
+      weights.conservativeResize(basis_.size() + panel_, Eigen::NoChange);
       for (Eigen::Index j = 0; j < x.width; ++j)
-        weights.col(j).tail(panel) = remainders_.col(j) / pairs_.values[j];
+        weights.col(j).tail(panel_) = remainders_.col(j) / pairs_.values[j];
     }
     site_.sweep(Combination<T>(basis_.panels(0, weights.rows()), weights, {x}), {});
   }
@@ -93,12 +97,12 @@ class ThickRestart {
 
   /// Fills the first panel with random mixtures of the columns of V Y.
   void mix_start(const Tall<T>& v, const Dense<T>& y) {
-    const auto mixed = std::min(panel, y.cols());
-    const Dense<T> mixture = Dense<T>::NullaryExpr(y.cols(), mixed, [](Eigen::Index i, Eigen::Index j) {
-      return T((i % panel == j ? 1 : 0) + uniform(j, i) - 0.5);
+    const auto mixed = std::min(panel_, y.cols());
+    const Dense<T> mixture = Dense<T>::NullaryExpr(y.cols(), mixed, [this](Eigen::Index i, Eigen::Index j) {
+      return T((i % panel_ == j ? 1 : 0) + uniform(j, i) - 0.5);
     });
     site_.sweep(Combination<T>(v, y * mixture, {basis_.panel(0).columns(0, mixed)}), {});
-    fill_at_random(site_, basis_.panel(0).columns(mixed, panel - mixed), search_.locked.width);
+    fill_at_random(site_, basis_.panel(0).columns(mixed, panel_ - mixed), search_.locked.width);
   }
 
   /// Finds the Ritz pairs, best first, and how far the wanted ones are from the goal.
@@ -111,7 +115,7 @@ class ThickRestart {
       std::ranges::stable_sort(order, std::greater(),
                                [&](Eigen::Index j) { return op_.rank(ascending.values[j]); });
     pairs_ = {ascending.values(order), ascending.vectors(Eigen::all, order)};
-    remainders_ = basis_.projection().bottomRows(panel) * pairs_.vectors;
+    remainders_ = basis_.projection().bottomRows(panel_) * pairs_.vectors;
     shortfall_ = 0;
     residual_ = 0;
     for (Eigen::Index j = 0; j < wanted_; ++j) {
@@ -128,9 +132,10 @@ class ThickRestart {
       const auto value = [&](Eigen::Index j) { return estimate(j).eigenvalue; };
       const auto far = estimate(most_ - 1);
       // A new polynomial needs a new basis, which does not pay near the end.
-      if (shortfall_ > 1e4 && op_.sharpen(value(0), value(wanted_ - 1), value(kept_ - 1),
-                                          far.eigenvalue + far.residual, most_degree_)) {
-        mix_start(basis_.panels(0, most_), pairs_.vectors.leftCols(std::max(wanted_, panel)));
+      if (shortfall_ > (op_.degree() > 1 ? 1e6 : 1e4) &&
+          op_.sharpen(value(0), value(wanted_ - 1), value(kept_ - 1), far.eigenvalue + far.residual,
+                      most_degree_)) {
+        mix_start(basis_.panels(0, most_), pairs_.vectors.leftCols(std::max(wanted_, panel_)));
         co_await basis_.begin();
         pairs_ = {};
         co_return;
@@ -145,6 +150,7 @@ class ThickRestart {
   Transform& op_;
   Index most_degree_;
   Eigen::Index wanted_;
+  Eigen::Index panel_;
   /// The basis grows to the one size, and restarts at the other.
   Eigen::Index most_;
   Eigen::Index kept_;
@@ -165,7 +171,7 @@ Task<Finding> lanczos(const BlockSearch<T>& search, Transform& op, Index most_de
   const auto& problem = search.problem;
   problem.site.enter(Phase::iterations);
   if (problem.goal.limit == 0) co_return Finding{Ending::exhausted};
-  OwnedBlock<T> best(problem.site, whole_registers(problem.x.width + 2));
+  OwnedBlock<T> best(problem.site, problem.x.width == 1 ? 1 : whole_registers(problem.x.width + 2));
   {
     ThickRestart<T, Transform> iteration(search, op, most_degree);
     const auto ending = co_await iteration.iterate();
@@ -188,7 +194,7 @@ template <Number T>
 Task<Finding> solve(const Lanczos& method, const LocalProblem<T>& problem) {
   problem.a.shift = method.bound / problem.a.form.unit;
   auto locked = load_locked(problem);
-  Chebyshev<T> op(problem.site, problem.a, method.sign);
+  Chebyshev<T> op(problem.site, problem.a, method.sign, panel_width(problem.x.width));
   const BlockSearch<T> search{problem, locked.all(), method.sign, nullptr, method.patience};
   co_return co_await lanczos(search, op, method.most_degree, Check::by_lobpcg);
 }

@@ -80,7 +80,9 @@ class Combination {
   Combination(const Tall<T>& inputs, const Dense<T>& weights, const Tall<T>& outputs,
               Update update = Update::replace)
       : weights_(weights.size() * parts<T> * parts<T>), update_(update) {
-    for (const auto block : inputs) inputs_.push_back(block.reals());
+    for (const auto block : inputs) {
+      if (block.width > 0) inputs_.push_back(block.reals());
+    }
     for (const auto block : outputs) outputs_.push_back(block.reals());
     const auto pitch = parts<T> * weights.cols();
     for (Eigen::Index i = 0; i < weights.rows(); ++i) {

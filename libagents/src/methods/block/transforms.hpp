@@ -1,6 +1,6 @@
 #pragma once
 
-#include "methods/block/krylov_basis.hpp"
+#include "methods/block/tall.hpp"
 #include "preconditioners/preconditioner.hpp"
 
 // Maps whose largest eigenvalues stand for the wanted ones of A.
@@ -17,11 +17,8 @@ struct Estimate {
 template <Number T>
 class Chebyshev final : public LinearMap<T> {
  public:
-  Chebyshev(Site& site, LinearMap<T>& a, double sign)
-      : a_(a),
-        sign_(sign),
-        spare_{OwnedBlock<T>(site, KrylovBasis<T>::panel_width),
-               OwnedBlock<T>(site, KrylovBasis<T>::panel_width)} {}
+  Chebyshev(Site& site, LinearMap<T>& a, double sign, std::size_t width)
+      : a_(a), sign_(sign), spare_{OwnedBlock<T>(site, width), OwnedBlock<T>(site, width)} {}
 
   [[nodiscard]] Index degree() const { return degree_; }
   [[nodiscard]] static double rank(double ritz_value) { return ritz_value; }
@@ -35,12 +32,11 @@ class Chebyshev final : public LinearMap<T> {
       const auto gain = (k == 1 ? 1 : 2) / radius_;
       const auto finish = [&, before = older.reals(), now = x.reals(), out = next.reals()](
                               std::size_t begin, std::size_t end, double* sums) {
-        for_each_value(out.width, begin, end,
-                       [=, own = gain * centre_, others = gain * sign_, back = k == 1 ? 0.0 : 1.0](
-                           auto lanes, auto i, auto j) {
-                         lanes.at(out[i] + j) = own * lanes.at(now[i] + j) - others * lanes.at(out[i] + j) -
-                                                back * lanes.at(before[i] + j);
-                       });
+        const auto step = [own = gain * centre_, others = gain * sign_, back = k == 1 ? 0.0 : 1.0](
+                              auto& product, const auto& last, const auto& older_one) {
+          product = own * last - others * product - back * older_one;
+        };
+        for_each_value(begin, end, step, out, now, before);
         if (k == degree_) then.run(begin, end, sums);
       };
       co_await a_.apply(Side::forward, x, next, Pass{finish, k == degree_ ? then.width : 0});
@@ -55,15 +51,16 @@ class Chebyshev final : public LinearMap<T> {
     return {eigenvalue, 1.5 * radius_ * residual / std::max(value - 1, 1e-9)};
   }
 
-  /// Takes a new polynomial if it can be of at least twice the degree. The arguments are Ritz values of B, so
-  /// each lies above its eigenvalue: the first, the last that is wanted, a later one, and the far end.
+  /// Takes a new polynomial if it has twice the degree, or a far closer cut. The arguments are Ritz values of
+  /// B, so each lies above its eigenvalue: the first, the last that is wanted, a later one, and the far end.
   bool sharpen(double first, double edge, double later, double far, Index most_degree) {
     if (degree_ > 1) far = centre_ + radius_;
-    for (auto degree = (most_degree - 1) | 1; degree > 2 * degree_; degree -= 2) {
+    for (auto degree = (most_degree - 1) | 1; degree > 1 && degree >= degree_; degree -= 2) {
       // The wanted values must stand clear of 1, but not so far apart that the first drowns the last.
-      const auto cut = std::max(later, edge + 0.25 * (far - edge) / (degree * degree));
+      const auto cut = std::max(later, edge + 0.5 * (far - edge) / (degree * degree));
       const auto radius = (far - cut) / 2;
       if (!(radius > 1e-6 && degree * std::acosh(1 + (cut - first) / radius) <= 6)) continue;
+      if (degree <= 2 * degree_ && centre_ - radius_ - edge < 5 * (cut - edge)) return false;
       std::tie(degree_, centre_, radius_) = std::tuple(degree, cut + radius, radius);
       return true;
     }
