@@ -36,7 +36,7 @@ struct GraphData {
 struct Provenance {
   /// Bounds on the eigenvalues.
   std::optional<Interval> spectrum{};
-  /// Positive sizes for the entries of an eigenvector at a bound. Empty if unknown.
+  /// Likely sizes, all positive, for the entries of an eigenvector at a bound. It may be empty.
   Vector extreme_sizes{};
 };
 

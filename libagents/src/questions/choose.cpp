@@ -64,12 +64,9 @@ struct SpectrumEdge {
         !facts.complex && (sign > 0 ? facts.off_diagonal.low >= 0 : facts.off_diagonal.high <= 0);
     return !repels && std::abs(typical_diagonal() - facts.typical_coupling) <= 0.15 * typical_diagonal();
   }
-  /// Whether dividing by the diagonal pays.
-  [[nodiscard]] bool is_uneven() const {
-    return std::max(sign * (facts.diagonal.low - bound), sign * (facts.diagonal.high - bound)) >
-               3 * typical_diagonal() ||
-           std::min(sign * (facts.diagonal.low - bound), sign * (facts.diagonal.high - bound)) <
-               typical_diagonal() / 5;
+  /// The largest entry of its diagonal, over a typical one.
+  [[nodiscard]] double unevenness() const {
+    return std::max(sign * (facts.diagonal.low - bound), sign * (facts.diagonal.high - bound)) / typical_diagonal();
   }
 };
 
@@ -184,7 +181,8 @@ std::vector<Step> choose(const Facts& facts, Extreme wanted, const Options& opti
     return one ? Step(each) : BlockLobpcg{each};
   };
   const auto plain = [&](Patience patience) {
-    if (jacobi && edge.is_uneven() && (one || edge.is_tight())) return lobpcg(q, patience);
+    // A step of the block method costs far more than one of Lanczos, so its diagonal must gain more.
+    if (jacobi && edge.unevenness() > (one ? 3 : 300)) return lobpcg(q, patience);
     // A step's products should cost a few times its work on the basis.
     const auto degree =
         std::clamp(8 * (static_cast<double>(wanted.count) + 12) / (degree_of(facts) + 4), 3.0, 31.0);

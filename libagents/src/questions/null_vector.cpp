@@ -97,8 +97,10 @@ Vector NullVectorSolver::solve_symmetrised(const Vector& start, double tightenin
   // Each entry is the geometric mean of itself and its mirror, so it is symmetric to the last bit.
   const auto mirrors = adjoint(entries);
   for (std::size_t k = 0; k < values.size(); ++k) values[k] *= std::abs(mirrors.values.real()[k]);
-  NullVectorSolver solver(runner_, Access::matrix(share(std::move(entries)), Names(), Symmetry::exact),
-                          lambda_);
+  // The sizes suit a chain whose columns sum to 1.
+  Provenance hint{.extreme_sizes = roots};
+  for (auto& size : hint.extreme_sizes.real()) size = 1 / size;
+  NullVectorSolver solver(runner_, Access::matrix(share(std::move(entries)), Names(), Symmetry::exact, nullptr, std::nullopt, std::move(hint)), lambda_);
   auto outcome = solver.solve(start, tightening * std::max(0.01, std::ranges::min(roots)));
   if (!is_usable(outcome.x()) || (outcome.ending != Ending::reached && outcome.ending != Ending::stalled &&
                                   !is_cut_short(outcome.ending)))

@@ -50,7 +50,7 @@ class BlockIteration {
                            theta_[wanted_ - 1] * problem.a.form.unit))
         co_return Ending::declined;
 
-      const bool slow = step % review_interval == 0 && best > 0.03 * std::exchange(reviewed, best);
+      const bool slow = step % review_interval == 0 && best > 0.2 * std::exchange(reviewed, best);
       if (slow && wanted_ > 1 && widenings < 3 && best > 1e-14 && is_cut_through_a_cluster()) {
         ++widenings;
         widen();
