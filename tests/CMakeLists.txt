@@ -5,9 +5,9 @@ find_package(TBB REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
 # Each folder's tests carry its name as a tag, and run as one CTest test.
-set(folders model methods engines solve plugins files cli cluster)
+set(folders model methods engines solve trust plugins files cli cluster)
 list(TRANSFORM folders APPEND /*.cpp OUTPUT_VARIABLE patterns)
-file(GLOB sources CONFIGURE_DEPENDS ${patterns} support/*.cpp fuzz/readers.cpp)
+file(GLOB sources CONFIGURE_DEPENDS ${patterns} support/*.cpp support/precise/*.cpp fuzz/readers.cpp)
 add_executable(agents_tests ${sources})
 agents_configure(agents_tests)
 agents_unite(agents_tests)
@@ -15,10 +15,11 @@ add_dependencies(agents_tests eigenagents)
 # The library does the work, so optimising the tests would cost more time than it saves. The dense solvers are
 # the exception.
 target_compile_options(agents_tests PRIVATE -O0 -fopenmp-simd)
-set_source_files_properties(support/dense_solvers.cpp PROPERTIES COMPILE_OPTIONS "-O1;-fno-sanitize=all")
+set(solvers support/dense_solvers.cpp support/precise/solver.cpp)
+set_source_files_properties(${solvers} PROPERTIES COMPILE_OPTIONS "-O1;-fno-sanitize=all;-Wno-maybe-uninitialized")
 if(CMAKE_CXX_FLAGS MATCHES "sanitize=.*address")
   # Eigen allocates differently under AddressSanitizer, and all files must agree.
-  set_source_files_properties(support/dense_solvers.cpp PROPERTIES COMPILE_DEFINITIONS EIGEN_MALLOC_ALREADY_ALIGNED=0)
+  set_source_files_properties(${solvers} PROPERTIES COMPILE_DEFINITIONS EIGEN_MALLOC_ALREADY_ALIGNED=0)
 endif()
 set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=all)
 target_include_directories(agents_tests PRIVATE . ../libagents/src ../plugins/files/src)

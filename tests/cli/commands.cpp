@@ -77,8 +77,8 @@ TEST_CASE("Bad usage and bad input exit with 2 and name the cause", "[cli]") {
 }
 
 TEST_CASE("Each command's help has an example that works", "[cli]") {
-  for (const auto* const command :
-       {"solve", "centrality", "pagerank", "stationary", "fiedler", "embed", "partition", "info"}) {
+  for (const auto* const command : {"solve", "centrality", "pagerank", "stationary", "fiedler", "embed",
+                                    "partition", "hits", "katz", "info"}) {
     const auto help = eigenagents({command, "--help"}).out;
     const auto ran = in_shell(help.substr(help.find("Example:") + 8));
     CHECK(ran.status == 0);
@@ -224,4 +224,34 @@ TEST_CASE("embed and partition answer in every form", "[cli]") {
   CHECK_THAT(contents_of(folder / "p.svg"), Contains("#0072b2") && Contains("#e69f00"));
   CHECK_THAT(eigenagents({"partition", "-"}, triangles).out, Contains("d, e, f"));
   CHECK(eigenagents({"partition", "-", "--parts", "7"}, triangles).status == 2);
+}
+
+TEST_CASE("The further eigenproblems run on threads, and state their errors", "[cli]") {
+  const std::string arcs = "1 2\n1 3\n2 3\n4 3\n";
+  const auto hubs = eigenagents({"hits", "-", "--directed", "--json"}, arcs).json();
+  CHECK(hubs["vectors"][1][2].get<double>() == about(std::sqrt(0.5)));
+  CHECK_THAT(eigenagents({"hits", "-", "--directed"}, arcs).out,
+             Contains("as an authority") && Contains("vector up to"));
+  CHECK(eigenagents({"katz", "-", "--directed", "--attenuation", "0.5", "--json"}, arcs)
+            .json()["vectors"][0][2]
+            .get<double>() == about(0.800132, 1e-6));
+  CHECK_THAT(eigenagents({"katz", "-", "--attenuation", "0.5"}, arcs).err, Contains("spectral radius"));
+
+  const auto turn =
+      eigenagents({"solve", "-", "--directed", "--eigenvalue", "leftmost", "--count", "2", "--json"},
+                  "a b\nb c\nc a\n")
+          .json();
+  CHECK(turn["engine"] == "threads");
+  CHECK(turn["eigenvalues"][1][1].get<double>() == about(-std::sqrt(0.75)));
+  CHECK(turn["eigenvalue_errors"][1].get<double>() < 1e-12);
+  CHECK(turn["vector_errors"].size() == 2);
+
+  const Scratch folder;
+  const auto mass = folder.write("mass.txt", "c c 1\na a 1\nb b 2\n");
+  const auto heavy =
+      eigenagents({"solve", "-", "--matrix", "laplacian", "--mass", mass, "--nearest", "1.9", "--json"},
+                  "a b\nb c\n")
+          .json();
+  CHECK(heavy["eigenvalues"][0].get<double>() == about(2));
+  CHECK(eigenagents({"solve", "-", "--mass", mass, "--eigenvalue", "smallest"}, arcs).status == 2);
 }

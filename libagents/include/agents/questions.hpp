@@ -15,6 +15,15 @@ namespace agents {
 /// the all-ones start; on an acyclic graph it is equal on the sinks and 0 elsewhere.
 [[nodiscard]] Result centrality(const Engine& engine, const Graph& graph, const Options& options = {});
 
+/// Kleinberg's hubs and then his authorities, each summing to 1. The eigenvalue is that of A A'. Where they
+/// are not unique, they are the limit from the all-ones start.
+[[nodiscard]] Result hits(const Engine& engine, const Graph& graph, const Options& options = {});
+
+/// Katz centrality over in-arcs: x = attenuation A' x + 1, at unit 2-norm. Refuses an attenuation that is
+/// negative, or not below 1 / the spectral radius.
+[[nodiscard]] Result katz(const Engine& engine, const Graph& graph, double attenuation,
+                          const Options& options = {});
+
 /// The random surfer of PageRank.
 struct Surfer {
   /// The chance of following an arc: at least 0, and below 1.

@@ -39,6 +39,7 @@ enum class Method : std::uint8_t {
   lanczos,
   shift_invert,  ///< an iteration on sparse factors
   multilevel,    ///< LOBPCG with the multilevel preconditioner
+  arnoldi,
 };
 
 /// Counted as it happened. Snapshots and the final check are not counted.
@@ -75,6 +76,11 @@ struct Result {
   double seconds = 0;
   /// From a `partition` that converged: each vertex's part. Otherwise empty.
   std::vector<Index> parts{};
+  /// For each pair, how far it may be from the truth; empty where nothing can be said. A vector's error is
+  /// its distance, at unit length, from the true eigenvectors whose eigenvalues lie within the eigenvalue's
+  /// error.
+  std::vector<std::optional<double>> eigenvalue_errors{};
+  std::vector<std::optional<double>> vector_errors{};
 
   /// Whether the status is `converged` or `completed`.
   explicit operator bool() const { return status == Status::converged || status == Status::completed; }

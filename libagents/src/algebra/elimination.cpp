@@ -85,8 +85,9 @@ class CensoredChain {
 
 }  // namespace
 
-std::optional<std::vector<double>> eliminate_states(const Sparse& rates, const Interrupt& interrupt) {
-  const auto most_work = 2'000'000'000 + 100 * rates.count();
+std::optional<std::vector<double>> eliminate_states(const Sparse& rates, std::size_t work,
+                                                    const Interrupt& interrupt) {
+  const auto most_work = work + 100 * rates.count();
   const auto most_links = 20'000'000 + 4 * rates.count();
   CensoredChain chain(rates);
   using Choice = std::pair<std::size_t, Index>;

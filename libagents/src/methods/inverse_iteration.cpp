@@ -145,10 +145,10 @@ class InverseIteration {
   std::optional<T> factorised_at_;
 };
 
-enum class Doubt : std::uint8_t { press_on, give_up };
+enum class IfUnclear : std::uint8_t { press_on, give_up };
 
 template <Number T>
-Task<Finding> refine(InverseIteration<T>& iteration, T guess, int steps_at_guess, Doubt doubt) {
+Task<Finding> refine(InverseIteration<T>& iteration, T guess, int steps_at_guess, IfUnclear doubt) {
   constexpr int most_steps = 80;
   constexpr double standing_out = 0.01;
   for (int step = 0;; ++step) {
@@ -156,7 +156,7 @@ Task<Finding> refine(InverseIteration<T>& iteration, T guess, int steps_at_guess
     if (ending || step == most_steps) co_return Finding{ending.value_or(Ending::stalled), iteration.theta};
     const bool clear = iteration.residual <= standing_out * std::abs(iteration.theta - guess);
     if (clear && step > 0) steps_at_guess = -1;
-    if (step == steps_at_guess && doubt == Doubt::give_up)
+    if (step == steps_at_guess && doubt == IfUnclear::give_up)
       co_return Finding{Ending::stalled, iteration.theta};
     const bool at_guess = step < steps_at_guess;
     co_await iteration.step(at_guess ? guess : iteration.theta,
@@ -212,7 +212,7 @@ Task<Finding> solve(const Nearest& method, const LocalProblem<T>& problem) {
   }
   site.enter(Phase::iterations);
   // Eigenvalues too close to the shift for A* A to tell apart are quickly told apart by steps at the shift.
-  const auto doubt = !method.hermitian && std::same_as<T, double> ? Doubt::give_up : Doubt::press_on;
+  const auto doubt = !method.hermitian && std::same_as<T, double> ? IfUnclear::give_up : IfUnclear::press_on;
   co_return co_await refine(iteration, guess, method.hermitian ? 8 : 20, doubt);
 }
 

@@ -35,8 +35,8 @@ Task<Finding> solve(const Richardson& method, const LocalProblem<T>& problem) {
     if (!ending && site.iterations() >= problem.goal.limit) ending = Ending::exhausted;
     if (ending || step == most_steps)
       co_return Finding{ending.value_or(Ending::declined), rule.best_quotient() + problem.a.shift};
-    co_await m.apply(x, x, shrink);
     co_await site.tick(problem.x.reals(), rule.relative_residual());
+    co_await m.apply(x, x, shrink);
   }
 }
 

@@ -1,5 +1,6 @@
 #include "methods/step.hpp"
 
+#include "methods/gap_witness.hpp"
 #include "site/filter_map.hpp"
 #include "support/bytes.hpp"
 
@@ -19,16 +20,27 @@ struct TraitsTable {
   Traits operator()(const Lobpcg& m) const {
     if (const auto* const q = std::get_if<Diagonal>(&m.m)) return {4, Method::lobpcg, false, *q};
     return std::holds_alternative<Multilevel>(m.m) ? Traits{10, Method::multilevel}
-                                                   : Traits{11, Method::shift_invert};
+                                                   : Traits{11, Method::lobpcg};
+  }
+  Traits operator()(const Arnoldi& m) const {
+    return {.number = std::uint8_t(32 + static_cast<int>(m.inversion)),
+            .method = m.inversion == Arnoldi::Inversion::factors ? Method::shift_invert : Method::arnoldi,
+            .adjoint = m.inversion == Arnoldi::Inversion::cgls,
+            .sees_gap = true};
   }
   Traits operator()(const BlockLobpcg& m) const {
     auto traits = (*this)(m.each);
     traits.number += 16;
+    traits.sees_gap = true;
     return traits;
   }
   Traits operator()(const LowestIsNull& /*m*/) const { return {12, Method::multilevel}; }
-  Traits operator()(const Lanczos& /*m*/) const { return {13, Method::lanczos}; }
-  Traits operator()(const ShiftInvert& /*m*/) const { return {14, Method::shift_invert}; }
+  Traits operator()(const Lanczos& /*m*/) const {
+    return {.number = 13, .method = Method::lanczos, .sees_gap = true};
+  }
+  Traits operator()(const ShiftInvert& /*m*/) const {
+    return {.number = 14, .method = Method::shift_invert, .sees_gap = true};
+  }
   Traits operator()(const Richardson& /*m*/) const { return {15, Method::shift_invert}; }
   Traits operator()(const Nearest& m) const {
     return {std::uint8_t(m.hermitian ? 5 : 6), Method::inverse_iteration, true};
@@ -64,20 +76,29 @@ Task<Finding> solve(const Noda& /*method*/, const LocalProblem<Complex>& /*probl
 template <Number T>
 Task<Finding> run_recipe(Site& site, const Recipe& recipe, const FilterSchedules& schedules) {
   const auto a = recipe.form.filter ? make_filter_map<T>(site, recipe.form, schedules)
-                                    : std::make_unique<MatrixMap<T>>(site, recipe.form);
+                 : recipe.form.products
+                     ? std::unique_ptr<ShiftedMap<T>>(std::make_unique<UserMap<T>>(site, recipe.form))
+                     : std::make_unique<MatrixMap<T>>(site, recipe.form);
   a->shift = narrow<T>(recipe.shift);
   Workspace<T> iterate(site, 1, recipe.width);
   const LocalProblem<T> problem{site, *a, {iterate[0], recipe.width}, recipe.goal, recipe.locked};
   site.load(input::start, problem.x);
+  GapWitness<T> witness(problem);
+  if (!traits_of(recipe.step).sees_gap && !recipe.goal.fixed && !site.has_input(input::right_side))
+    site.listen(witness);
   auto method = std::visit([&](const auto& parameters) { return solve(parameters, problem); }, recipe.step);
-  const auto finding = co_await method;
+  auto finding = co_await method;
+  method = {};
+  site.listen({});
+  if (finding.gap == 0 && (finding.ending == Ending::reached || finding.ending == Ending::stalled))
+    finding.gap = co_await witness.gap();
   site.answer(problem.x.reals());
   co_return finding;
 }
 
 void transfer(auto& stream, auto& r) {
   stream(r.step, r.goal, r.shift, r.field, r.width, r.locked, r.form.unit, r.form.channels, r.form.network,
-         r.form.filter);
+         r.form.filter, r.form.mass);
 }
 
 }  // namespace

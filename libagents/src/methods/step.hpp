@@ -1,6 +1,7 @@
 #pragma once
 
 #include "agents/result.hpp"
+#include "methods/arnoldi.hpp"
 #include "methods/bicgstab.hpp"
 #include "methods/block_lobpcg.hpp"
 #include "methods/cgls.hpp"
@@ -29,7 +30,7 @@ struct Precondition {
 /// A method, with its own parameters.
 using Step =
     std::variant<Pgda, Spgda, ConjugateGradients, Cgls, Minres, Bicgstab, Lobpcg, Nearest, Noda, Multiply,
-                 Precondition, LowestIsNull, BlockLobpcg, Lanczos, ShiftInvert, Richardson>;
+                 Precondition, LowestIsNull, BlockLobpcg, Lanczos, ShiftInvert, Richardson, Arnoldi>;
 
 /// What others need to know about a step.
 struct Traits {
@@ -41,6 +42,8 @@ struct Traits {
   bool adjoint = false;
   Diagonal q{};
   Acceleration acceleration = Acceleration::krylov;
+  /// Whether it has Ritz values beyond the wanted ones.
+  bool sees_gap = false;
 };
 
 Traits traits_of(const Step& step);

@@ -74,6 +74,18 @@ Vector scaled(const Vector& x, Complex factor) {
   return y;
 }
 
+Vector conjugated(Vector x) {
+  for (auto& part : x.imag()) part = -part;
+  return x;
+}
+
+double distance(const Vector& a, const Vector& b) {
+  auto difference = scaled(a, 1 / norm(a));
+  const auto overlap = dot(b, difference);
+  add_multiple(difference, -(overlap == 0.0 ? 1 : overlap / std::abs(overlap)) / norm(b), b);
+  return norm(difference);
+}
+
 Vector random_vector(std::size_t size, std::uint64_t seed, double low) {
   std::vector<double> values(size);
   for (std::size_t i = 0; i < size; ++i) values[i] = low + uniform(seed, i);

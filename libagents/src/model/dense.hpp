@@ -20,6 +20,9 @@ inline bool is_usable(const Vector& x) { return norm(x) > 0 && is_finite(x); }
 /// y += factor x. y becomes complex if it must.
 void add_multiple(Vector& y, Complex factor, const Vector& x);
 Vector scaled(const Vector& x, Complex factor);
+Vector conjugated(Vector x);
+/// Between the two at unit length and in the same phase.
+double distance(const Vector& a, const Vector& b);
 /// x(i) is uniform on [low, low + 1), and depends only on the seed and i.
 Vector random_vector(std::size_t size, std::uint64_t seed, double low = 0);
 /// A finite, nonzero x at unit length, with its first entry within 1e-6 of the largest real and positive.

@@ -92,6 +92,19 @@ struct RowSurvey {
   }
 };
 
+/// Where H differs from its adjoint by more than rounding beside the lesser of two rows. A few huge rows must
+/// not excuse the others.
+std::optional<std::pair<Index, Index>> skew_within_rows(const Sparse& h) {
+  const auto sizes = row_sums(magnitudes(h));
+  std::optional<std::pair<Index, Index>> place;
+  h.for_each([&](Index i, Index j, Index k) {
+    const auto mirror = h.find(j, i);
+    const auto difference = h.values[k] - (mirror ? std::conj(h.values[*mirror]) : 0);
+    if (std::abs(difference) > structure_tolerance * std::min(sizes[i], sizes[j])) place = {i, j};
+  });
+  return place;
+}
+
 double largest_column_sum(const Sparse& h) {
   std::vector<double> sums(h.size());
   for (std::size_t k = 0; k < h.count(); ++k) sums[h.columns[k]] += h.magnitude(k);
@@ -109,27 +122,36 @@ Facts study(const Sparse& h, const Team& team) {
     const std::scoped_lock lock(mutex);
     rows.join(part);
   });
-  const auto skew = rows.imbalance == 0 && !h.values.is_complex()
-                        ? Skew{}
-                        : measure_skew(h, structure_tolerance * rows.largest_sum);
+  auto skew = rows.imbalance == 0 && !h.values.is_complex()
+                  ? Skew{}
+                  : measure_skew(h, structure_tolerance * rows.largest_sum);
   const auto columns = skew.size == 0 ? rows.largest_sum : largest_column_sum(h);
   const auto scale = std::min(rows.largest_sum, columns);
   if (std::max(rows.largest_sum, columns) > 1e300 || (scale > 0 && scale < 1e-300)) {
     refuse("the matrix's absolute row and column sums must lie between 1e-300 and 1e300; rescale it");
   }
+  bool hermitian = skew.size <= structure_tolerance * scale;
+  if (hermitian && skew.size > 0) {
+    const auto place = skew_within_rows(h);
+    hermitian = !place;
+    skew.place = place.value_or(skew.place);
+  }
   const auto stride = h.size() / 256 | 1;
   const auto samples = std::ceil(static_cast<double>(h.size()) / stride);
   double typical_diagonal = 0;
   double typical_coupling = 0;
+  std::vector<double> row_sizes;
   for (Index i = 0; i < h.size(); i += stride) {
     RowSurvey row;
     row.see(h, i);
+    if (row.largest_sum > 0) row_sizes.push_back(row.largest_sum);
     typical_diagonal += row.diagonal.low / samples;
     typical_coupling += row.coupling.low / samples;
   }
+  std::ranges::sort(row_sizes);
   return {.scale = scale > 0 ? scale : 1,
           .complex = h.values.is_complex(),
-          .hermitian = skew.size <= structure_tolerance * scale,
+          .hermitian = hermitian,
           .self_adjoint = skew.size == 0,
           .asymmetry = skew.place,
           .centre = (rows.diagonal.low + rows.diagonal.high) / 2,
@@ -140,7 +162,19 @@ Facts study(const Sparse& h, const Team& team) {
           .size = static_cast<double>(h.size()),
           .entries = static_cast<double>(h.count()),
           .typical_diagonal = typical_diagonal,
-          .typical_coupling = typical_coupling};
+          .typical_coupling = typical_coupling,
+          .usual_scale = row_sizes.empty() ? scale : row_sizes[row_sizes.size() / 2]};
+}
+
+std::optional<Sparse> symmetric_but_for_rounding(const Sparse& a) {
+  auto mean = adjoint(a);
+  if (mean.starts != a.starts || mean.columns != a.columns) return std::nullopt;
+  for (std::size_t k = 0; k < a.count(); ++k) {
+    const auto [least, most] = std::minmax({a.values.real()[k], mean.values.real()[k]});
+    if (most - least > structure_tolerance * std::abs(most)) return std::nullopt;
+    mean.values.real()[k] = std::midpoint(least, most);
+  }
+  return mean;
 }
 
 std::optional<std::vector<double>> symmetrising_weights(const Sparse& h) {

@@ -41,7 +41,7 @@ struct Facts {
   Interval spectrum{};
   /// The least absolute sum of a row's off-diagonal entries.
   double weakest_coupling = 0;
-  /// Whether H is a filter that is not expanded.
+  /// Whether H has no entries at hand: a filter that is not expanded, or the user's own product.
   bool filter = false;
   /// The matrix's width or the filter's degree.
   Index reach = 0;
@@ -51,11 +51,18 @@ struct Facts {
   double entries = 0;
   double typical_diagonal = 0;
   double typical_coupling = 0;
+  /// The median absolute row sum in that sample, which a few huge rows do not move.
+  double usual_scale = 0;
+  /// Whether the user has given a preconditioner.
+  bool preconditioned = false;
 };
 
 enum class Symmetry : std::uint8_t { unknown, exact };
 
 Facts study(const Sparse& h, const Team& team);
+
+/// The mean of a matrix and its transpose, if they differ by rounding alone in every entry.
+std::optional<Sparse> symmetric_but_for_rounding(const Sparse& a);
 
 /// Positive weights w for which diag(w) H is Hermitian, if there are any of a usable range. The largest is 1.
 std::optional<std::vector<double>> symmetrising_weights(const Sparse& h);

@@ -114,8 +114,11 @@ Graph::Graph(std::size_t vertices, const std::vector<Edge>& edges, Direction dir
 Graph::Graph(const Matrix& adjacency) {
   if (adjacency.is_complex()) refuse("a complex matrix cannot be read as a graph's weights");
   const auto& matrix = Access::data(adjacency);
-  const auto& arcs = matrix.shared_entries();
-  const auto way = matrix.facts().self_adjoint ? Direction::undirected : Direction::directed;
+  auto mean = matrix.facts().hermitian && !matrix.facts().self_adjoint
+                  ? symmetric_but_for_rounding(matrix.entries())
+                  : std::nullopt;
+  const auto way = matrix.facts().self_adjoint || mean ? Direction::undirected : Direction::directed;
+  const auto arcs = mean ? share(*std::move(mean)) : matrix.shared_entries();
   data_ = std::make_shared<const GraphData>(GraphData{arcs, arcs, way, matrix.names()});
 }
 

@@ -32,14 +32,27 @@ const Sparse& Problem::network() const {
 
 Vector Problem::times(const Vector& x) const {
   if (filter_) return Access::data(*filter_).times(x, *team_);
+  if (products_) return products_->multiply(x);
   auto y = product(Access::data(shifts_.front()).entries(), x, *team_);
   for (std::size_t i = 0; i < diagonal_.size(); ++i)
     y.real()[i] = factor_ * y.real()[i] + diagonal_[i] * x.real()[i];
   return y;
 }
 
+Problem Problem::with_mass(Matrix mass) const {
+  auto pencil = *this;
+  pencil.facts_.complex = facts_.complex || mass.is_complex();
+  pencil.mass_ = std::move(mass);
+  return pencil;
+}
+
+Vector Problem::mass_times(const Vector& x) const {
+  return mass_ ? product(Access::data(*mass_).entries(), x, *team_) : x;
+}
+
 std::string Problem::describe_asymmetry() const {
   const auto [i, j] = facts_.asymmetry;
+  if (products_) return "the product differs from its adjoint";
   if (filter_) return text("the filter differs from its adjoint in the row of vertex ", names()[i]);
   if (i == j) return text("entry (", names()[i], ", ", names()[i], ") is not real");
   return text("entry (", names()[i], ", ", names()[j], ") is not the conjugate of entry (", names()[j], ", ",

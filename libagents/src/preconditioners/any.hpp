@@ -4,11 +4,33 @@
 
 #include "preconditioners/diagonal.hpp"
 #include "preconditioners/multilevel.hpp"
+#include "site/user_map.hpp"
 
 namespace agents::detail {
 
+/// The one that comes with the user's own product.
+struct Supplied {};
+
+template <Number T>
+class SuppliedPreconditioner final : public SitePreconditioner<T> {
+ public:
+  explicit SuppliedPreconditioner(Site& site) : site_(site) {}
+
+  Task<bool> set_up(ShiftedMap<T>& a) override {
+    form_ = &a.form;
+    co_return form_->products != nullptr;
+  }
+  Task<> apply(Block<T> r, Block<T> z, Pass then) override {
+    return apply_product(site_, form_->products->preconditioner, 1, T{}, r, z, then);
+  }
+
+ private:
+  Site& site_;
+  const Form* form_ = nullptr;
+};
+
 /// The parameters of a preconditioner, for a method that can take any.
-using AnyPreconditioner = std::variant<Diagonal, Multilevel, Factorisation>;
+using AnyPreconditioner = std::variant<Diagonal, Multilevel, Factorisation, Supplied>;
 
 template <Number T>
 std::unique_ptr<SitePreconditioner<T>> make_preconditioner(Site& site, const AnyPreconditioner& any,
@@ -17,6 +39,7 @@ std::unique_ptr<SitePreconditioner<T>> make_preconditioner(Site& site, const Any
     return std::make_unique<DiagonalPreconditioner<T>>(site, *q, equations);
   if (const auto* const levels = std::get_if<Multilevel>(&any))
     return std::make_unique<MultilevelPreconditioner<T>>(site, *levels);
+  if (std::holds_alternative<Supplied>(any)) return std::make_unique<SuppliedPreconditioner<T>>(site);
   return std::make_unique<FactorisationPreconditioner<T>>(site, std::get<Factorisation>(any));
 }
 

@@ -66,7 +66,8 @@ struct SpectrumEdge {
   }
   /// The largest entry of its diagonal, over a typical one.
   [[nodiscard]] double unevenness() const {
-    return std::max(sign * (facts.diagonal.low - bound), sign * (facts.diagonal.high - bound)) / typical_diagonal();
+    return std::max(sign * (facts.diagonal.low - bound), sign * (facts.diagonal.high - bound)) /
+           typical_diagonal();
   }
 };
 
@@ -154,7 +155,8 @@ std::vector<Step> choose(const Facts& facts, KnownEigenvalue wanted, const Optio
   if (self_adjoint && (at_bottom || at_top))
     steps.push_back(spgda(krylov && !facts.filter ? Rule::jacobi : Rule::paper));
   if (krylov && self_adjoint) steps.emplace_back(Minres{q(Rule::paper)});
-  if (krylov && !self_adjoint && chain_like && free) steps.emplace_back(Bicgstab{q(Rule::jacobi)});
+  if (krylov && !self_adjoint && chain_like && free && !wanted.several)
+    steps.emplace_back(Bicgstab{q(Rule::jacobi)});
   steps.push_back(pgda(krylov ? Rule::balanced : Rule::tight));
   // Dividing a nearly empty row by its own size magnifies an error in lambda that the tolerance forgives.
   if (free && facts.weakest_coupling < 1e-4 * facts.scale)
@@ -172,7 +174,11 @@ std::vector<Step> choose(const Facts& facts, Extreme wanted, const Options& opti
   const Diagonal q{jacobi ? Rule::jacobi : Rule::identity, floor_of(facts, options)};
   const auto proven = sign > 0 ? facts.spectrum.low : facts.spectrum.high;
   const bool one = wanted.count == 1;
-  if (!means.blocks || wanted.from_start_alone || (facts.filter && one)) return {Lobpcg{q, sign, proven}};
+  if (facts.preconditioned) return {one ? Step(Lobpcg{Supplied{}, sign}) : BlockLobpcg{{Supplied{}, sign}}};
+  // A small matrix that is slow to converge is quickly settled by factors.
+  const Patience local{means.factors && !means.blocks && !facts.filter ? 20'000.0 : 0};
+  if (!means.blocks || wanted.from_start_alone || (facts.filter && one))
+    return {Lobpcg{q, sign, proven, local}};
   if (facts.filter) return {Lanczos{sign, proven, 3}};
 
   const auto edge = edge_of(facts, wanted.end);
@@ -217,12 +223,31 @@ std::vector<Step> choose(const Facts& facts, Extreme wanted, const Options& opti
 }
 
 std::vector<Step> choose(const Facts& facts, NearestPair wanted, const Options& options, const Means& means) {
-  const auto budget = facts.filter ? Budget{} : dear(facts, means);
+  const auto budget = facts.filter || !means.blocks ? Budget{} : dear(facts, means);
   if (budget.work == 0 || !facts.hermitian)
     return {Nearest{facts.hermitian, floor_of(facts, options), budget}};
   // The guess may be the eigenvalue itself.
   return {ShiftInvert{{budget, Structure::hermitian, 1, 1e-13 * facts.scale}, wanted.guess.real()},
           Nearest{true, floor_of(facts, options)}};
+}
+
+std::vector<Step> choose(const Facts& facts, FirstPairs wanted, const Options& /*options*/,
+                         const Means& means) {
+  using enum Arnoldi::Inversion;
+  if (wanted.structure == std::nullopt) return {Arnoldi{wanted.order}};
+  std::vector<Step> steps;
+  // Any order for a small matrix is cheap.
+  auto budget = facts.filter ? Budget{} : dear(facts, means);
+  if (budget.work > 0) budget.work += 1e8;
+  // The shift may be an eigenvalue itself.
+  const auto offset = wanted.reciprocal ? 1e-13 * facts.usual_scale : 0;
+  if (budget.work > 0)
+    steps.emplace_back(
+        Arnoldi{wanted.order, factors, {budget, *wanted.structure, 1, offset}, wanted.reciprocal});
+  if (wanted.structure != Structure::definite || !wanted.reciprocal)
+    steps.emplace_back(
+        Arnoldi{wanted.order, wanted.structure == Structure::general ? cgls : minres, {}, wanted.reciprocal});
+  return steps;
 }
 
 std::vector<Step> choose(const Facts& facts, PerronRoot /*wanted*/, const Options& /*options*/,

@@ -30,6 +30,8 @@ struct KnownEigenvalue {
 
 enum class End : std::int8_t { smallest = 1, largest = -1 };
 
+inline Order order_of(End end) { return {end == End::smallest ? Order::By::leftmost : Order::By::rightmost}; }
+
 /// The eigenpairs at one end of a Hermitian H's spectrum.
 struct Extreme {
   End end;
@@ -44,6 +46,15 @@ struct Extreme {
 struct NearestPair {
   Complex guess{};
 };
+/// The first pairs of any H, or of H^-1 times the problem's second matrix.
+struct FirstPairs {
+  Order order;
+  /// H's, if it is to be inverted.
+  std::optional<Structure> structure{};
+  /// Whether H is a shifted matrix, and not a mass. One that need only prove definite gets no step but
+  /// factors.
+  bool reciprocal = false;
+};
 struct PerronRoot {};
 /// The solution of H x = b, for a nonsingular M-matrix H.
 struct LinearSystem {
@@ -54,6 +65,8 @@ std::vector<Step> choose(const Facts& facts, KnownEigenvalue wanted, const Optio
                          const Means& means = {});
 std::vector<Step> choose(const Facts& facts, Extreme wanted, const Options& options, const Means& means = {});
 std::vector<Step> choose(const Facts& facts, NearestPair wanted, const Options& options,
+                         const Means& means = {});
+std::vector<Step> choose(const Facts& facts, FirstPairs wanted, const Options& options,
                          const Means& means = {});
 std::vector<Step> choose(const Facts& facts, PerronRoot wanted, const Options& options,
                          const Means& means = {});

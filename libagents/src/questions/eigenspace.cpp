@@ -1,4 +1,5 @@
 // From projections on a known eigenvalue's eigenspace to a result: one vector, or a basis.
+#include "algebra/balance.hpp"
 #include "questions/null_vector.hpp"
 
 namespace agents::detail {
@@ -38,15 +39,24 @@ void advise(Runner& runner, Ending ending, Complex lambda, Complex quotient) {
   }
 }
 
+/// Such a matrix nearly annihilates vectors at values far from any eigenvalue. A large one is not searched
+/// for that.
+bool is_far_from_balanced(const Problem& problem) {
+  if (problem.facts().hermitian || problem.facts().filter || problem.size() <= 256 ||
+      problem.facts().entries > 1e5)
+    return false;
+  const auto [least, most] = std::ranges::minmax(balancing_logs(problem.entries()));
+  return most - least > 16;
+}
+
 /// Adds one more vector to the basis. Gives `vanished` if there is none.
 ///
 /// A projection is oblique, so its result may lie mostly in the span found so far. What is left of it is
 /// projected again: an eigenvector survives that whole, and noise does not survive at all.
-Ending extend(Runner& runner, Verifier& verifier, NullVectorSolver& solver, Complex lambda,
-              double tightening) {
+Ending extend(Runner& runner, Verifier& verifier, std::vector<Vector>& basis, NullVectorSolver& solver,
+              Complex lambda, double tightening) {
   constexpr int most_passes = 8;
   constexpr double survives = 1e-3;
-  const auto& basis = verifier.vectors();
   auto x = start_of(runner.options(), solver.problem().size(), basis.size());
   runner.renew_limit();
   orthogonalise(x, basis);
@@ -58,7 +68,8 @@ Ending extend(Runner& runner, Verifier& verifier, NullVectorSolver& solver, Comp
     orthogonalise(x, basis);
     if (norm(x) <= (pass == 0 ? 1e-14 : survives)) return Ending::vanished;
     if (Residual(solver.problem(), x, lambda).size <= 0.99 * runner.options().tolerance) {
-      verifier.add(solver.problem(), x, lambda);
+      verifier.add(solver.problem(), x, lambda, verifier.pairs.front().gap);
+      basis.push_back(verifier.pairs.back().vector);
       return Ending::reached;
     }
   }
@@ -67,13 +78,13 @@ Ending extend(Runner& runner, Verifier& verifier, NullVectorSolver& solver, Comp
 
 }  // namespace
 
-Result solve_known(Runner& runner, const Operator& h, Complex lambda, const Vector& first) {
+Result solve_known(Runner& runner, const Problem& problem, Complex lambda, const Vector& first) {
   const auto& options = runner.options();
   if (options.count > 1 && options.iterations)
     refuse("a count above 1 needs a tolerance, not a fixed number of iterations");
-  NullVectorSolver solver(runner, h, lambda);
+  NullVectorSolver solver(runner, problem, lambda);
   Verifier verifier(options);
-  const auto& problem = solver.problem();
+
   const auto wanted = std::min(options.count.value_or(1), problem.size());
   // Orthogonalising adds the earlier vectors' errors to a later one's.
   const auto tightening = wanted > 1 ? 0.25 : 1.0;
@@ -81,21 +92,25 @@ Result solve_known(Runner& runner, const Operator& h, Complex lambda, const Vect
   auto outcome = solver.solve(first, tightening);
   auto ending = reconsider(runner, problem, outcome, first, lambda);
   if (ending != Ending::vanished && ending != Ending::grew && ending != Ending::indefinite) {
-    verifier.add(problem, outcome.x(), lambda);
+    verifier.add(problem, outcome.x(), lambda, outcome.gap);
   }
   advise(runner, ending, lambda, outcome.value);
   if (ending == Ending::stalled && verifier.within_tolerance()) ending = Ending::reached;
 
-  const auto& basis = verifier.vectors();
   const bool begun = ending == Ending::reached;
-  while (ending == Ending::reached && basis.size() < wanted)
-    ending = extend(runner, verifier, solver, lambda, tightening);
+  std::vector<Vector> basis;
+  if (begun && wanted > 1) basis.push_back(verifier.pairs.front().vector);
+  while (ending == Ending::reached && verifier.pairs.size() < wanted)
+    ending = extend(runner, verifier, basis, solver, lambda, tightening);
   if (begun && ending == Ending::vanished) ending = Ending::reached;
-  if (ending == Ending::reached && basis.size() < options.count.value_or(1)) {
-    runner.note(text("The eigenspace has dimension ", basis.size(), "."));
-  } else if (begun && ending != Ending::reached) {
-    runner.note(text("The search ended after ", basis.size(), " of the vectors; there may be more."));
-  }
+  if (begun && ending != Ending::reached)
+    runner.note(
+        text("The search ended after ", verifier.pairs.size(), " of the vectors; there may be more."));
+  const auto doubt = is_far_from_balanced(problem) ? Doubt::given : Doubt::none;
+  ending = resolve(runner, verifier, problem,
+                   {Claim::Kind::eigenspace, {Order::By::nearness, lambda}, wanted}, ending, doubt);
+  if (ending == Ending::reached && verifier.pairs.size() < options.count.value_or(1))
+    runner.note(text("The eigenspace has dimension ", verifier.pairs.size(), "."));
   return verifier.conclude(runner.close(), ending);
 }
 

@@ -65,21 +65,28 @@ Ending SpectralEmbedding::find(Verifier& verifier, std::size_t count, First firs
   for (Index component = 0; is_laplacian() && component + 1 < components_.count && wanted.count > 0;
        ++component, --wanted.count) {
     verifier.add(problem, separating_vector(component), 0.0);
-    wanted.before.push_back(verifier.vectors().back());
+    wanted.before.push_back(verifier.pairs.back().vector);
+  }
+  for (auto& pair : verifier.pairs) {
+    if (wanted.exact)
+      pair.errors = {1e-15 * problem.facts().scale, 1e-15 * std::sqrt(static_cast<double>(problem.size()))};
   }
   if (wanted.count == 0) return Ending::reached;
 
-  // A Laplacian's other eigenvalues are positive, but may be so far below the scale that the tolerance says
-  // nothing about them.
-  if (is_laplacian()) wanted.resolution = 1e-4;
-  const auto nulls = verifier.vectors().size();
-  const auto ending = find_extremes(runner_, placement_, verifier, std::move(wanted));
-  if (is_laplacian() && !is_cut_short(ending) && nulls < verifier.vectors().size() &&
-      verifier.eigenvalues()[nulls].real() < 1e-12 * problem.facts().scale) {
+  // Only the pairs that are iterated on can be in doubt.
+  Claim claim{Claim::Kind::first, order_of(wanted.end), wanted.count, wanted.before};
+  Verifier rest(runner_.options());
+  auto ending = find_extremes(runner_, placement_, rest, std::move(wanted));
+  ending = resolve(runner_, rest, problem, std::move(claim), ending);
+  if (is_laplacian() && !is_cut_short(ending) && !rest.pairs.empty() &&
+      rest.pairs.front().value.real() < 1e-12 * problem.facts().scale) {
     runner_.note(
         "The eigenvalue is near rounding level beside the largest degree, so it and its vector may be "
         "inaccurate.");
   }
+  rest.pairs.insert(rest.pairs.begin(), std::move_iterator(verifier.pairs.begin()),
+                    std::move_iterator(verifier.pairs.end()));
+  verifier.adopt(std::move(rest));
   return ending;
 }
 

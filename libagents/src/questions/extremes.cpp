@@ -1,4 +1,3 @@
-#include "questions/null_vector.hpp"
 #include "questions/searches.hpp"
 
 namespace agents::detail {
@@ -11,10 +10,9 @@ void settle_real_problem(const Problem& problem, Outcome& outcome, Complex guess
   auto x = canonical(outcome.x());
   const Vector real_part = std::vector<double>(x.real().begin(), x.real().end());
   if (Residual(problem, real_part, outcome.value.real()).size <= 0.99 * tolerance) {
-    outcome = {Ending::reached, outcome.value.real(), 0, {real_part}};
+    outcome = {Ending::reached, outcome.value.real(), 0, {real_part}, outcome.gap};
   } else if ((outcome.value.imag() < 0) != (guess.imag() < 0)) {
-    for (auto& part : x.imag()) part = -part;
-    outcome = {Ending::reached, std::conj(outcome.value), 0, {x}};
+    outcome = {Ending::reached, std::conj(outcome.value), 0, {conjugated(x)}, outcome.gap};
   }
 }
 
@@ -31,7 +29,9 @@ Ending find_extremes(Runner& runner, Placement& placement, Verifier& verifier, E
   constexpr std::size_t widest = 40;
   const auto& problem = placement.problem();
   auto& locked = wanted.before;
-  const auto known = verifier.vectors().size();
+  // An eigenvalue may be so far below the scale that the tolerance says nothing about it.
+  const auto resolution = std::max(1e-4, 1e4 * runner.options().tolerance);
+  const auto known = verifier.pairs.size();
   // A vector's residual has a part along each locked vector, as large as that one's own residual.
   const bool at_once = wanted.count <= widest && means_of(runner, placement, locked.size()).blocks;
   const auto shares = (at_once ? 1 : wanted.count) + (wanted.exact ? 0 : 3);
@@ -51,41 +51,30 @@ Ending find_extremes(Runner& runner, Placement& placement, Verifier& verifier, E
         .end = wanted.end, .count = width, .deflated = wanted.exact && found == 0 && !locked.empty()};
     auto outcome =
         find(runner, placement, batch,
-             {.start = starts, .tolerance = tolerance, .locked = locked, .resolution = wanted.resolution});
+             {.start = starts, .tolerance = tolerance, .locked = locked, .resolution = resolution});
     starts = {};
     for (auto& x : outcome.block) {
       if (width == 1 || outcome.ending != Ending::reached) orthogonalise(x, locked);
     }
-    verifier.add(problem, std::move(outcome.block), outcome.ending, runner.team());
+    verifier.add(problem, std::move(outcome.block), outcome.ending, runner.team(), outcome.gap);
     if (outcome.ending != Ending::reached && outcome.ending != Ending::stalled) return outcome.ending;
     if (!verifier.within_tolerance() && outcome.ending == Ending::stalled) return outcome.ending;
     found += width;
-    if (verifier.vectors().size() < known + found) return Ending::stalled;
-    if (found < wanted.count)
-      locked.insert(locked.end(), verifier.vectors().end() - static_cast<std::ptrdiff_t>(width),
-                    verifier.vectors().end());
+    if (verifier.pairs.size() < known + found) return Ending::declined;
+    for (auto j = known + found - width; found < wanted.count && j < known + found; ++j)
+      locked.push_back(verifier.pairs[j].vector);
   }
   // Copies of one eigenvalue may come out of order by rounding.
-  verifier.sort(static_cast<double>(wanted.end));
+  verifier.sort(order_of(wanted.end));
   return Ending::reached;
 }
 
-Result solve_extremes(Runner& runner, const Problem& problem, End end) {
-  const auto asked = runner.options().count.value_or(1);
-  const auto wanted = std::min(asked, problem.size());
-  if (wanted < asked) runner.note(text("There are only ", wanted, " eigenpairs."));
-  Placement placement(problem);
-  Verifier verifier(runner.options());
-  const auto ending = find_extremes(runner, placement, verifier, {end, wanted});
-  return verifier.conclude(runner.close(), ending);
-}
-
-Result solve_near(Runner& runner, const Operator& h, Complex guess) {
-  const Problem problem(h, runner.team());
+Ending find_near(Runner& runner, Verifier& verifier, const Problem& problem, Complex guess) {
   const auto& facts = problem.facts();
   const bool several = runner.options().count > 1;
   const auto start = generic_start(runner.options(), problem.size());
   Inputs inputs{block_of(start), aim(facts, runner.options(), several ? 0.01 : 1)};
+  inputs.resolution = 1e-4;
   // Beyond the spectrum's bounds, distance only slows the search.
   const auto furthest = 2 * facts.scale;
   inputs.shift = facts.hermitian ? std::clamp(guess.real(), facts.spectrum.low, facts.spectrum.high)
@@ -107,10 +96,8 @@ Result solve_near(Runner& runner, const Operator& h, Complex guess) {
     outcome = find(runner, placement, NearestPair{}, inputs);
   }
   if (!facts.complex) settle_real_problem(problem, outcome, guess, runner.options().tolerance);
-  if (several && outcome.ending == Ending::reached) return solve_known(runner, h, outcome.value, outcome.x());
-  Verifier verifier(runner.options());
-  verifier.add(problem, outcome.x(), {});
-  return verifier.conclude(runner.close(), outcome.ending);
+  verifier.add(problem, outcome.x(), {}, outcome.gap);
+  return outcome.ending;
 }
 
 }  // namespace agents::detail

@@ -1,3 +1,5 @@
+#include "algebra/balance.hpp"
+#include "model/topology.hpp"
 #include "questions/searches.hpp"
 
 namespace agents::detail {
@@ -9,7 +11,8 @@ namespace {
 /// it (Collatz and Wielandt), and they meet as X nears the Perron vector, its smallest entries included.
 class Rescaled {
  public:
-  explicit Rescaled(Sparse h) : matrix(std::move(h)), logs_(matrix.size()) {}
+  Rescaled(Sparse h, std::vector<double> logs)
+      : matrix(rescaled(std::move(h), logs)), logs_(std::move(logs)) {}
 
   /// Takes in an approximate Perron vector of the present matrix, whose entries below `trusted` times the
   /// largest are noise.
@@ -18,16 +21,11 @@ class Rescaled {
     const auto least = trusted * std::ranges::max(factors);
     for (auto& factor : factors) factor = std::max(factor, least);
     matrix.for_each([&](Index i, Index j, Index k) { matrix.values.real()[k] *= factors[j] / factors[i]; });
-    for (std::size_t i = 0; i < logs_.size(); ++i) logs_[i] += std::log(factors[i]);
+    for (std::size_t i = 0; i < logs_.size(); ++i) logs_[i] += std::log2(factors[i]);
   }
 
-  /// X 1
-  [[nodiscard]] Vector vector() const {
-    std::vector<double> x(logs_.size());
-    std::ranges::transform(logs_, x.begin(),
-                           [top = std::ranges::max(logs_)](double log) { return std::exp(log - top); });
-    return unit_magnitudes(std::move(x));
-  }
+  /// The direction of X x.
+  [[nodiscard]] Vector times(const Vector& x) const { return unit_magnitudes(unbalanced(x, logs_)); }
 
   Sparse matrix;
 
@@ -47,21 +45,25 @@ Outcome irreducible_perron(Runner& runner, Sparse h) {
   constexpr double rough = 1e-7;
   const auto fine = 0.01 * runner.options().tolerance;
   const Vector ones = std::vector(h.size(), 1.0);
-  Rescaled balanced(std::move(h));
+  // Sweeps on a large expander would cost more than they save.
+  auto logs = h.size() <= 2000 || explore(h).depth >= 12 ? balancing_logs(h) : std::vector<double>(h.size());
+  Rescaled balanced(std::move(h), std::move(logs));
   Outcome pair{.ending = Ending::reached};
   for (int pass = 0, fine_passes = 0;; ++pass) {
     const auto sums = row_sums(balanced.matrix);
     const auto [low, high] = std::ranges::minmax(sums);
-    pair.block = {balanced.vector()};
+    pair.block = {balanced.times(ones)};
     double root = 0;
     for (std::size_t i = 0; i < sums.size(); ++i) root += sums[i] * std::norm(pair.x()[i]);
     pair.value = root;
-    if (high - low <= 10 * fine * high || is_cut_short(pair.ending) || fine_passes == 3) return pair;
-    if (pass == most_passes) {
-      runner.note(
-          text("The matrix is far from normal, and all that is certain of its Perron root is that it lies "
-               "between ",
-               low, " and ", high, "."));
+    if (high - low <= 10 * fine * high || is_cut_short(pair.ending) ||
+        (fine_passes >= 3 && high - low <= std::max(1e4 * fine, 1e-12) * high))
+      return pair;
+    if (pass == most_passes || fine_passes == 20) {
+      runner.note(text(
+          "The matrix is far from normal, and the iteration shows only that its Perron root lies between ",
+          low, " and ", high, "."));
+      pair.ending = Ending::declined;
       return pair;
     }
 
@@ -76,7 +78,9 @@ Outcome irreducible_perron(Runner& runner, Sparse h) {
                                     {block_of(ones), aim(problem.facts(), runner.options(), tightening)});
     if (is_cut_short(outcome.ending)) pair.ending = outcome.ending;
     if (is_usable(outcome.x())) outcome.x() = unit_magnitudes(std::move(outcome.x()));
-    if (symmetric) return {pair.ending, outcome.value, 0, std::move(outcome.block)};
+    if (symmetric && outcome.ending != Ending::declined)
+      return {pair.ending, outcome.value, 0, {balanced.times(outcome.x())}, outcome.gap};
+    if (outcome.gap > 0) pair.gap = outcome.gap;
     if (is_usable(outcome.x())) balanced.absorb(std::move(outcome.x()), 100 * rough);
     fine_passes += is_close ? 1 : 0;
   }

@@ -7,7 +7,8 @@ bool is_one_hop(Algorithm algorithm) {
   return algorithm == Algorithm::pgda_1h || algorithm == Algorithm::spgda_1h;
 }
 
-/// H in the form that the algorithm takes.
+}  // namespace
+
 Operator shaped_for(const Operator& h, Algorithm algorithm) {
   if (algorithm == Algorithm::automatic) return h;
   if (!is_one_hop(algorithm)) return as_matrix(h);
@@ -21,12 +22,10 @@ Operator shaped_for(const Operator& h, Algorithm algorithm) {
   }
 }
 
-}  // namespace
-
-NullVectorSolver::NullVectorSolver(Runner& runner, const Operator& h, Complex lambda)
+NullVectorSolver::NullVectorSolver(Runner& runner, Problem h, Complex lambda)
     : runner_(runner),
       lambda_(lambda),
-      placement_({shaped_for(h, runner.options().algorithm), runner.team()}, lambda),
+      placement_(std::move(h), lambda),
       own_diagonal_(runner.options().own_preconditioner) {
   check_named();
   if (!own_diagonal_.empty()) check_own_diagonal();
@@ -100,11 +99,16 @@ Vector NullVectorSolver::solve_symmetrised(const Vector& start, double tightenin
   // The sizes suit a chain whose columns sum to 1.
   Provenance hint{.extreme_sizes = roots};
   for (auto& size : hint.extreme_sizes.real()) size = 1 / size;
-  NullVectorSolver solver(runner_, Access::matrix(share(std::move(entries)), Names(), Symmetry::exact, nullptr, std::nullopt, std::move(hint)), lambda_);
+  NullVectorSolver solver(runner_,
+                          {Access::matrix(share(std::move(entries)), Names(), Symmetry::exact, nullptr,
+                                          std::nullopt, std::move(hint)),
+                           runner_.team()},
+                          lambda_);
   auto outcome = solver.solve(start, tightening * std::max(0.01, std::ranges::min(roots)));
   if (!is_usable(outcome.x()) || (outcome.ending != Ending::reached && outcome.ending != Ending::stalled &&
                                   !is_cut_short(outcome.ending)))
     return start;
+  symmetrised_gap_ = outcome.gap * std::ranges::min(roots);
   for (std::size_t i = 0; i < roots.size(); ++i) outcome.x().real()[i] /= roots[i];
   return std::move(outcome.x());
 }
@@ -133,6 +137,8 @@ Outcome NullVectorSolver::solve(const Vector& given, double tightening, std::spa
     inputs.locked = std::holds_alternative<LowestIsNull>(steps_[trying]) ? found : found.first(0);
     auto outcome = runner_.run(placement_, steps_[trying], inputs);
     if (by_symmetry && outcome.iterations == 0) runner_.account.method = method;
+    if (by_symmetry && outcome.gap == 0) outcome.gap = symmetrised_gap_;
+    sharpen(runner_, placement_, steps_[trying], inputs, outcome);
     if (trying + 1 == steps_.size()) return outcome;
     if (!settles(outcome, traits_of(steps_[trying]).method)) {
       current_ = ++trying;

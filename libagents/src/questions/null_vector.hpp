@@ -4,11 +4,14 @@
 
 namespace agents::detail {
 
+/// H in the form that the algorithm takes.
+Operator shaped_for(const Operator& h, Algorithm algorithm);
+
 /// Projects starts on the eigenspace of a known eigenvalue, falling back on a safer step when a guess fails.
 class NullVectorSolver {
  public:
   /// Refuses a named method that does not apply to H.
-  NullVectorSolver(Runner& runner, const Operator& h, Complex lambda);
+  NullVectorSolver(Runner& runner, Problem h, Complex lambda);
 
   [[nodiscard]] const Problem& problem() const { return placement_.problem(); }
   /// Later calls begin with the step that served this one.
@@ -28,9 +31,10 @@ class NullVectorSolver {
   Vector own_diagonal_;
   std::vector<Step> steps_;
   std::size_t current_ = 0;
+  double symmetrised_gap_ = 0;
 };
 
 /// Finds up to `count` orthonormal eigenvectors, and concludes. `first` is a start for the first of them.
-Result solve_known(Runner& runner, const Operator& h, Complex lambda, const Vector& first);
+Result solve_known(Runner& runner, const Problem& problem, Complex lambda, const Vector& first);
 
 }  // namespace agents::detail

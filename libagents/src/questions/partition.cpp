@@ -23,25 +23,26 @@ double normalized_cut(const Sparse& weights, const std::vector<Index>& part, Ind
 }
 
 /// Each vertex's coordinates over its divisor, or at unit length if there are no divisors.
-Points points_of(const std::vector<Vector>& vectors, std::span<const double> divisors) {
-  Points points{vectors.size(), {}};
-  for (std::size_t i = 0; i < vectors.front().size(); ++i) {
+Points points_of(const std::vector<Pair>& pairs, std::span<const double> divisors) {
+  Points points{pairs.size(), {}};
+  for (std::size_t i = 0; i < pairs.front().vector.size(); ++i) {
     double squares = 0;
-    for (const auto& x : vectors) squares += x.real()[i] * x.real()[i];
+    for (const auto& pair : pairs) squares += std::norm(pair.vector[i]);
     const auto divisor = divisors.empty() ? std::sqrt(squares) : divisors[i];
-    for (const auto& x : vectors) points.values.push_back(divisor > 1e-100 ? x.real()[i] / divisor : 0);
+    for (const auto& pair : pairs)
+      points.values.push_back(divisor > 1e-100 ? pair.vector.real()[i] / divisor : 0);
   }
   return points;
 }
 
 /// The clustering with the least normalized cut, of several.
 std::vector<Index> cluster(const Runner& runner, const SpectralEmbedding& embedding,
-                           const std::vector<Vector>& vectors) {
+                           const std::vector<Pair>& pairs) {
   const auto& options = runner.options();
-  const auto parts = static_cast<Index>(vectors.size());
+  const auto parts = static_cast<Index>(pairs.size());
   const auto divisors =
       is_usable(embedding.trivial_vector()) ? canonical(embedding.trivial_vector()) : Vector();
-  const std::array points{points_of(vectors, divisors.real()), points_of(vectors, {})};
+  const std::array points{points_of(pairs, divisors.real()), points_of(pairs, {})};
   const auto work = points[0].values.size() * parts;
   std::vector<std::pair<double, std::vector<Index>>> tries(work < 1'000'000 ? 40 : 16);
   runner.team().run(tries.size(), 100 * work, [&](std::size_t begin, std::size_t end) {
@@ -102,7 +103,7 @@ Result partition(const Engine& engine, const Graph& graph, std::size_t parts, Ma
   if (ending == Ending::reached && verifier.within_tolerance()) {
     const auto count = static_cast<Index>(parts);
     auto part = components.count >= parts ? group_components(components, count)
-                                          : cluster(runner, embedding, verifier.vectors());
+                                          : cluster(runner, embedding, verifier.pairs);
     // A clustering that was cut short would not follow from the seed.
     if (components.count < parts && Interrupt{options.stop, options.deadline}.requested()) {
       ending = Ending::interrupted;

@@ -22,7 +22,7 @@ PerronPair symmetric_pair(Runner& runner, const Problem& problem, const Sparse& 
   Placement placement(problem);
   auto outcome = find(runner, placement, Extreme{End::largest, components.count > 1},
                       {block_of(ones(h.size())), tolerance});
-  PerronPair pair{outcome.ending, outcome.value.real(), unit_magnitudes(outcome.x()), 1};
+  PerronPair pair{outcome.ending, outcome.value.real(), unit_magnitudes(outcome.x()), 1, outcome.gap};
   if (components.count == 1 || is_cut_short(outcome.ending)) return pair;
 
   // What is left on the other components is noise. On those that lead, the limit is v (v . 1).
@@ -68,6 +68,15 @@ class ReduciblePerron {
     return pair_;
   }
 
+  Outcome resolvent_of_ones(double z) {
+    pair_ = {.root = z, .x = zeros(h_.size(), Field::real)};
+    level_.assign(classes_.count, 0);
+    std::vector<Index> all(classes_.count);
+    std::iota(all.begin(), all.end(), Index{0});
+    solve_followers(all, 0);
+    return {pair_.ending, z, 0, {pair_.x}};
+  }
+
  private:
   struct ClassPair {
     Index number;
@@ -80,11 +89,13 @@ class ReduciblePerron {
     runner_.renew_limit();
     auto pair = irreducible_perron(runner_, std::move(block));
     note_ending(pair.ending);
+    if (pair.value.real() > pair_.root) pair_.gap = pair.gap;
     return {pair.value.real(), std::move(pair.x())};
   }
 
   void note_ending(Ending ending) {
-    if (is_cut_short(ending)) pair_.ending = ending;
+    if (is_cut_short(ending) || (ending == Ending::declined && pair_.ending == Ending::reached))
+      pair_.ending = ending;
   }
 
   /// Solves the classes in descending order of a bound on their roots, until no other can reach the best.
@@ -139,7 +150,7 @@ class ReduciblePerron {
   /// (root - H) x = b on vertices of no leading class. A vertex on no cycle follows from those before it,
   /// exactly; that matters, as values may grow geometrically along a chain of them.
   void solve_followers(std::span<const Index> classes, Index level) {
-    const auto constant = level == 0 ? 1.0 : 0.0;
+    auto constant = level == 0 ? 1.0 : 0.0;
     for (const auto c : classes) {
       const auto& vertices = members_[c];
       const auto b = inflow(vertices, level, constant);
@@ -148,18 +159,21 @@ class ReduciblePerron {
         place(vertices, b, 1 / (pair_.root - (loop ? h_.values.real()[*loop] : 0)));
       } else if (const auto size = norm(b); size > 0 && !is_cut_short(pair_.ending)) {
         auto block = Access::matrix(share(submatrix(h_, vertices)), Names());
+        const auto symmetry = Access::data(block).facts().self_adjoint ? Symmetry::exact : Symmetry::unknown;
         const auto scale = pair_.root + Access::data(block).facts().scale;
         Placement m({std::move(block), -1, std::vector(vertices.size(), pair_.root), scale, runner_.team()});
         const auto unit_b = scaled(b, pair_.root / size);
         runner_.renew_limit();
         const auto tolerance = part_tightening * runner_.options().tolerance * pair_.root;
-        auto outcome = find(runner_, m, LinearSystem{Symmetry::unknown},
-                            {block_of(scaled(b, 1 / size)), tolerance, 0, &unit_b});
+        auto outcome =
+            find(runner_, m, LinearSystem{symmetry}, {block_of(scaled(b, 1 / size)), tolerance, 0, &unit_b});
         note_ending(outcome.ending);
         place(vertices, outcome.x(), size / pair_.root);
       }
       const auto large = [&](Index i) { return pair_.x.real()[i] > 1e100; };
-      if (std::ranges::any_of(vertices, large)) pair_.x = scaled(pair_.x, 1e-100);
+      if (std::ranges::none_of(vertices, large)) continue;
+      pair_.x = scaled(pair_.x, 1e-100);
+      constant *= 1e-100;
     }
   }
 
@@ -232,6 +246,29 @@ PerronPair perron_pair(Runner& runner, const Matrix& h) {
   const auto& entries = Access::data(h).entries();
   if (problem.facts().self_adjoint && entries.count() > 0) return symmetric_pair(runner, problem, entries);
   return ReduciblePerron(runner, entries).solve();
+}
+
+Outcome resolvent_of_ones(Runner& runner, const Sparse& h, double z) {
+  return ReduciblePerron(runner, h).resolvent_of_ones(z);
+}
+
+Ending resolve_perron(Runner& runner, Verifier& verifier, const Problem& problem, const PerronPair& pair) {
+  if (pair.root == 0 && pair.ending == Ending::reached) {
+    verifier.add(problem, pair.x, 0.0);
+    verifier.pairs.front().errors = {0, 1e-15};
+    return pair.ending;
+  }
+  // Far from normal, the Rayleigh quotient is worse than the root that the row sums bracket.
+  verifier.add(problem, pair.x, problem.facts().hermitian ? std::nullopt : std::optional<Complex>(pair.root),
+               pair.gap);
+  if (!verifier.within_tolerance()) {
+    verifier.pairs.clear();
+    verifier.add(problem, pair.x, std::nullopt, pair.gap);
+  }
+  if (pair.ending == Ending::reached && !problem.facts().hermitian && !verifier.pairs.empty())
+    verifier.pairs.front().errors.eigenvalue = std::abs(verifier.pairs.front().value - pair.root) +
+                                               std::max(100 * runner.options().tolerance, 1e-12) * pair.root;
+  return resolve(runner, verifier, problem, {Claim::Kind::perron}, pair.ending);
 }
 
 }  // namespace agents::detail

@@ -72,13 +72,32 @@ Means means_of(const Runner& runner, Placement& placement, std::size_t locked) {
   // A block method's basis needs room to be independent, and a problem without it is quick anyway.
   constexpr std::size_t room = 256;
   const auto engine = runner.account.engine;
-  if (engine == EngineKind::actors || runner.options().algorithm != Algorithm::automatic ||
-      placement.problem().size() <= locked + room)
-    return {};
-  return {.blocks = true,
+  if (engine == EngineKind::actors || runner.options().algorithm != Algorithm::automatic) return {};
+  const bool blocks = placement.problem().size() > locked + room;
+  return {.blocks = blocks,
           .factors = engine != EngineKind::cluster,
           .bytes = static_cast<double>(usable_memory()) / 4,
-          .depth = static_cast<double>(placement.exploration().depth)};
+          .depth = blocks ? static_cast<double>(placement.exploration().depth) : 0};
+}
+
+void sharpen(Runner& runner, Placement& placement, const Step& step, Inputs inputs, Outcome& outcome) {
+  const auto& options = runner.options();
+  const auto& problem = placement.problem();
+  const auto enough = std::max(doubtful_error, 1e4 * options.tolerance) * outcome.gap / gap_margin;
+  if (options.algorithm != Algorithm::automatic || outcome.ending != Ending::reached || outcome.gap == 0 ||
+      inputs.tolerance <= enough || std::holds_alternative<Arnoldi>(step) ||
+      Residual(problem, outcome.block.back(), {}).size * problem.facts().scale <= enough)
+    return;
+  inputs.start = outcome.block;
+  inputs.tolerance = std::max(enough / 100, 1e-15 * problem.facts().scale);
+  auto further = runner.run(placement, step, inputs);
+  // A given eigenvalue may be too rough for a smaller residual.
+  if (further.ending == Ending::interrupted || further.ending == Ending::lost)
+    outcome.ending = further.ending;
+  if (further.ending != Ending::reached && further.ending != Ending::stalled) return;
+  outcome.gap = further.gap > 0 ? std::min(outcome.gap, further.gap) : outcome.gap;
+  if (Residual(problem, further.block.back(), {}).size < Residual(problem, outcome.block.back(), {}).size)
+    outcome.block = std::move(further.block);
 }
 
 Outcome run_steps(Runner& runner, Placement& placement, const std::vector<Step>& steps, Inputs inputs) {
@@ -86,9 +105,11 @@ Outcome run_steps(Runner& runner, Placement& placement, const std::vector<Step>&
     return inputs.right_side == nullptr && is_usable(x) &&
            Residual(placement.problem(), x, {}).size <= std::min(1e-13, runner.options().tolerance);
   };
+  if (steps.empty()) return {Ending::declined, {}, 0, {inputs.start.begin(), inputs.start.end()}};
   std::vector<Vector> handed_on;
   for (std::size_t k = 0;; ++k) {
     auto outcome = runner.run(placement, steps[k], inputs);
+    sharpen(runner, placement, steps[k], inputs, outcome);
     if (outcome.ending == Ending::reached || is_cut_short(outcome.ending) || k + 1 == steps.size())
       return outcome;
     if (outcome.ending == Ending::stalled && std::ranges::all_of(outcome.block, is_at_rounding))

@@ -40,6 +40,19 @@ Outcome find(Runner& runner, Placement& placement, Wanted wanted, const Inputs& 
                    inputs);
 }
 
+/// After a run that reached its goal: goes on with the same step while the gap calls for a smaller residual.
+void sharpen(Runner& runner, Placement& placement, const Step& step, Inputs inputs, Outcome& outcome);
+
+enum class Doubt : std::uint8_t { none, given };
+
+/// Gives the verifier's pairs their errors, and checks the claim. Under `auto`, mends an answer that is in
+/// doubt.
+Ending resolve(Runner& runner, Verifier& verifier, const Problem& problem, Claim claim, Ending ending,
+               Doubt doubt = Doubt::none);
+
+/// The entries' sizes, at unit length.
+Vector unit_magnitudes(Vector x);
+
 /// The user's start for the first vector, and seeded random ones otherwise.
 Vector start_of(const Options& options, std::size_t size, std::size_t vector = 0);
 /// A start that cannot miss the wanted eigenvector: the user's own may be another one, or orthogonal to it.

@@ -1,4 +1,4 @@
-// Centrality and PageRank.
+// Centrality, HITS, Katz and PageRank.
 #include "agents/questions.hpp"
 #include "questions/searches.hpp"
 
@@ -86,12 +86,89 @@ Result centrality(const Engine& engine, const Graph& graph, const Options& optio
                      " components share the largest eigenvalue. This is the limit from the all-ones start."));
   }
   Verifier verifier(options);
-  verifier.add({h, runner.team()}, pair.x, acyclic ? std::optional<Complex>(0) : std::nullopt);
+  const auto ending = resolve_perron(runner, verifier, {h, runner.team()}, pair);
   if (const auto zeros = std::ranges::count(pair.x.real(), 0.0); zeros > 0 && !acyclic) {
     runner.note(text("Centrality is 0 at ", zeros, " of the ", graph.size(),
                      " vertices: no path leads there from the leading component."));
   }
-  return verifier.conclude(runner.close(), pair.ending);
+  return verifier.conclude(runner.close(), ending);
+}
+
+Result hits(const Engine& engine, const Graph& graph, const Options& options) {
+  const auto& data = Access::data(graph);
+  data.require_non_negative("HITS");
+  if (!options.initial.empty()) refuse("HITS is the limit from the all-ones start, so it takes no other");
+  if (options.count) refuse("hits gives hubs and authorities, so it takes no count");
+  auto runner = begin_runs(engine, options, graph, "hits", Answers::several);
+  // Each vertex stands twice, as a hub and as an authority, and an arc joins the one to the other.
+  const auto n = static_cast<Index>(graph.size());
+  check_size(2 * graph.size(), Names());
+  const auto roles = Access::matrix(share(assemble(2 * graph.size(), Field::real, Zeros::drop,
+                                                   [&](auto emit) {
+                                                     data.weights->for_each([&](Index i, Index j, Index k) {
+                                                       emit(i, n + j, data.weights->values[k]);
+                                                       emit(n + j, i, data.weights->values[k]);
+                                                     });
+                                                   })),
+                                    Names(), Symmetry::exact);
+  const auto pair = perron_pair(runner, roles);
+  if (data.weights->count() == 0) runner.note("There are no arcs, so all vertices are alike.");
+  if (pair.leading_classes > 1)
+    runner.note(text("The answer is not unique: ", pair.leading_classes,
+                     " components share the largest eigenvalue. This is the limit from the all-ones start."));
+  Verifier verifier(options);
+  const auto ending = resolve_perron(runner, verifier, {roles, runner.team()}, pair);
+  for (const auto& both : std::exchange(verifier.pairs, {})) {
+    const auto value = both.value.real();
+    if (value > 1e150 || (value > 0 && value < 1e-150))
+      refuse("the squares of the weights leave the range of numbers; rescale them");
+    auto errors = both.errors;
+    if (errors.eigenvalue) *errors.eigenvalue *= 2 * value + *errors.eigenvalue;
+    if (errors.vector) *errors.vector = std::min(3 * *errors.vector, 2.0);
+    for (const auto half : {both.vector.real().first(n), both.vector.real().last(n)}) {
+      if (std::ranges::max(half) > 0)
+        verifier.pairs.push_back(
+            {value * value, as_distribution({half.begin(), half.end()}), both.residual, 0, errors});
+    }
+  }
+  return verifier.conclude(runner.close(), ending);
+}
+
+Result katz(const Engine& engine, const Graph& graph, double attenuation, const Options& options) {
+  Access::data(graph).require_non_negative("Katz centrality");
+  if (!(attenuation >= 0 && std::isfinite(attenuation)))
+    refuse("the attenuation must be finite, and at least 0");
+  if (!options.initial.empty()) refuse("Katz centrality takes no start");
+  auto runner = begin_runs(engine, options, graph, "katz", Answers::one,
+                           [&](Fingerprint& print) { print.add(attenuation); });
+  const Problem problem(in_arcs(Access::data(graph)), runner.team());
+  Verifier verifier(options);
+  if (attenuation * problem.facts().scale > 0.999) {
+    const auto radius = perron_pair(runner, problem.shifts().front());
+    if (radius.ending != Ending::reached) return verifier.conclude(runner.close(), radius.ending);
+    if (attenuation * radius.root >= 1 - 1e-12)
+      refuse("the attenuation ", attenuation, " must be below 1 / the spectral radius, which is ",
+             1 / radius.root);
+  }
+  auto outcome = attenuation * problem.facts().scale < 1e-17
+                     ? Outcome{Ending::reached, {}, 0, {std::vector(graph.size(), 1.0)}}
+                     : resolvent_of_ones(runner, problem.entries(), 1 / attenuation);
+  if (!is_usable(outcome.x())) return verifier.conclude(runner.close(), outcome.ending);
+  auto x = canonical(outcome.x());
+  // x - attenuation A' x should be constant. Its inverse is not negative, so the spread bounds each entry's
+  // error.
+  auto rest = x;
+  add_multiple(rest, -attenuation, problem.times(x));
+  const auto [least, most] = std::ranges::minmax(rest.real());
+  const auto mean =
+      std::accumulate(rest.real().begin(), rest.real().end(), 0.0) / static_cast<double>(x.size());
+  for (auto& value : rest.real()) value -= mean;
+  const auto error =
+      least > 0 ? std::optional(std::min((most - least + 4e-16 * std::ranges::max(x.real())) / least, 2.0))
+                : std::nullopt;
+  verifier.pairs.push_back(
+      {1.0, std::move(x), norm(rest) / (1 + attenuation * problem.facts().scale), 0, {0, error}});
+  return verifier.conclude(runner.close(), outcome.ending);
 }
 
 Result pagerank(const Engine& engine, const Graph& graph, const Surfer& surfer, const Options& options) {
@@ -127,7 +204,9 @@ Result pagerank(const Engine& engine, const Graph& graph, const Surfer& surfer, 
     tolerance *= 0.25 * options.tolerance / residual;
   }
   Verifier verifier(options);
-  verifier.add(std::move(x), 1.0, residual);
+  // The surfer's matrix shrinks an error's 1-norm by the damping.
+  const auto error = std::sqrt(static_cast<double>(x.size())) * (2 * residual + 1e-15) / (1 - surfer.damping);
+  verifier.pairs.push_back({1.0, std::move(x), residual, 0, {0, std::min(error, 2.0)}});
   return verifier.conclude(runner.close(), ending);
 }
 

@@ -16,17 +16,22 @@ struct ExtremePairs {
   std::vector<Vector> before{};
   /// Whether those are exact.
   bool exact = true;
-  /// As in `Goal`.
-  double resolution = 0;
 };
 
 /// Adds the pairs to the verifier, in order, with every copy of a repeated eigenvalue.
 Ending find_extremes(Runner& runner, Placement& placement, Verifier& verifier, ExtremePairs wanted);
 
-Result solve_extremes(Runner& runner, const Problem& problem, End end);
+/// Adds to the verifier the first `count` pairs in an order, of any H and any mass.
+Ending find_first(Runner& runner, Verifier& verifier, const Problem& problem, Order order, std::size_t count);
 
-/// The eigenpair near a guess.
-Result solve_near(Runner& runner, const Operator& h, Complex guess);
+/// Adds to the verifier the eigenpair near a guess.
+Ending find_near(Runner& runner, Verifier& verifier, const Problem& problem, Complex guess);
+
+/// Refuses a mass that does not fit H, or is not Hermitian positive definite.
+void check_mass(const Runner& runner, const Problem& problem, const Matrix& mass);
+
+/// H - shift M
+Matrix shifted_by_mass(const Problem& pencil, Complex shift);
 
 struct PerronPair {
   Ending ending = Ending::reached;
@@ -36,6 +41,8 @@ struct PerronPair {
   Vector x{};
   /// How many strong components attain the root and feed no other that does. With several, x is not unique.
   std::size_t leading_classes = 0;
+  /// As in `Pair`.
+  double gap = 0;
 };
 
 /// The Perron pair of a real, non-negative H: the limit of (H + I)^k 1, whatever H's strong components are.
@@ -45,7 +52,10 @@ PerronPair perron_pair(Runner& runner, const Matrix& h);
 /// The Perron pair of an irreducible non-negative matrix, with the vector at unit length.
 Outcome irreducible_perron(Runner& runner, Sparse h);
 
-/// The entries' sizes, at unit length.
-Vector unit_magnitudes(Vector x);
+/// (z I - H)^-1 1 up to a positive factor, for a z above the Perron root.
+Outcome resolvent_of_ones(Runner& runner, const Sparse& h, double z);
+
+/// Adds a Perron pair to the verifier, and resolves it.
+Ending resolve_perron(Runner& runner, Verifier& verifier, const Problem& problem, const PerronPair& pair);
 
 }  // namespace agents::detail

@@ -99,6 +99,11 @@ std::vector<std::vector<Index>> closed_classes(const Sparse& rates) {
   return members;
 }
 
+struct Estimate {
+  std::vector<double> weights{};
+  std::optional<double> error{};
+};
+
 /// One closed class, solved for the flow through each state. That is stationary for the chain of jumps,
 /// in which a state's own speed plays no part.
 class ClosedClass {
@@ -106,26 +111,32 @@ class ClosedClass {
   explicit ClosedClass(Sparse rates)
       : rates_(std::move(rates)), leaving_(row_sums(rates_)), jumps_(off_diagonal(rates_, leaving_)) {}
 
-  /// Gives weights for the states, and sets `ending` if the run was cut short.
-  std::vector<double> solve(Runner& runner, std::vector<double> start, Ending& ending) const {
-    if (rates_.size() == 1) return {1.0};
+  /// Gives weights for the states with their error, and sets `ending` if the run was cut short.
+  Estimate solve(Runner& runner, const std::vector<double>& start, Ending& ending) const {
+    constexpr std::size_t small = 2000;
+    if (rates_.size() == 1) return {{1.0}, 0};
     // Across a rare jump, a residual far below the tolerance can hide a wrong balance.
     const bool rare_jumps = has_rare_jumps();
-    std::vector<double> weights;
-    if (!rare_jumps) {
-      weights = iterate(runner, start, ending);
-      if (is_cut_short(ending) || is_trustworthy(weights, runner.options().tolerance)) return weights;
-    }
-    if (auto exact = eliminate_states(rates_, {runner.options().stop, runner.options().deadline})) {
+    Estimate iterated;
+    if (!rare_jumps) iterated = iterate(runner, start, ending);
+    const bool trusted = !rare_jumps && is_trustworthy(iterated.weights, runner.options().tolerance) &&
+                         !(iterated.error > doubtful_error);
+    if (is_cut_short(ending) || (trusted && rates_.size() > small)) return iterated;
+    if (auto exact = eliminate_states(rates_, trusted ? 3'000'000 : 2'000'000'000,
+                                      {runner.options().stop, runner.options().deadline})) {
+      const auto rounding = 1e-15 * rates_.size();
+      const auto error = trusted ? distance(iterated.weights, *exact) : 1;
+      if (error <= 1e4 * runner.options().tolerance) return {iterated.weights, 1.01 * error + rounding};
       runner.account.method = Method::elimination;
       runner.account.acceleration = Acceleration::none;
-      return *std::move(exact);
+      return {*std::move(exact), rounding};
     }
+    if (trusted) return iterated;
     runner.note(
         "The rates differ by many orders of size, and the chain is too large to eliminate state by state. "
         "Small probabilities, and the balance across rare transitions, may be wrong despite the small "
         "residual.");
-    return rare_jumps ? iterate(runner, std::move(start), ending) : weights;
+    return {rare_jumps ? iterate(runner, start, ending).weights : iterated.weights};
   }
 
  private:
@@ -148,23 +159,27 @@ class ClosedClass {
     for (std::size_t i = 0; i < flows.size(); ++i) flows[i] = weights[i] * leaving_[i];
     jumps_.for_each([&](Index i, Index j, Index k) { arriving[j] += flows[i] * jumps_.values.real()[k]; });
     const auto allowed = std::min(1e4 * tolerance, 0.1);
+    const auto barrier = 1e-6 * std::ranges::max(flows);
     for (std::size_t i = 0; i < flows.size(); ++i) {
-      if (!(flows[i] > 0 && std::abs(arriving[i] - flows[i]) <= allowed * flows[i])) return false;
+      if (!(flows[i] > barrier && std::abs(arriving[i] - flows[i]) <= allowed * flows[i])) return false;
     }
     return true;
   }
 
-  std::vector<double> iterate(Runner& runner, std::vector<double> start, Ending& ending) const {
-    NullVectorSolver solver(runner, Access::matrix(share(adjoint(jumps_)), Names()), 1.0);
+  Estimate iterate(Runner& runner, std::vector<double> start, Ending& ending) const {
+    NullVectorSolver solver(runner, {Access::matrix(share(adjoint(jumps_)), Names()), runner.team()}, 1.0);
     runner.renew_limit();
     auto outcome = solver.solve(start, 0.01);
     if (is_cut_short(outcome.ending)) ending = outcome.ending;
-    if (!is_usable(outcome.x())) return start;
+    if (!is_usable(outcome.x())) return {start};
     const auto flows = canonical(outcome.x());
     const auto slowest = std::ranges::min(leaving_);
     for (std::size_t i = 0; i < start.size(); ++i)
       start[i] = std::abs(flows.real()[i]) * (slowest / leaving_[i]);
-    return start;
+    if (outcome.gap == 0) return {start};
+    const auto residual =
+        (Residual(solver.problem(), flows, 1.0).size + 1e-15) * solver.problem().facts().scale;
+    return {start, std::min(gap_margin * residual / outcome.gap / norm(start), 2.0)};
   }
 
   Sparse rates_;
@@ -209,12 +224,12 @@ Result stationary(const Engine& engine, const Graph& chain, const Options& optio
     std::vector<double> local(states.size());
     std::ranges::transform(states, local.begin(), [&](Index i) { return std::abs(start[i]); });
     if (std::ranges::max(local) == 0) std::ranges::fill(local, 1.0);
-    local = ClosedClass(submatrix(read.rates, states)).solve(runner, std::move(local), ending);
+    const auto solved = ClosedClass(submatrix(read.rates, states)).solve(runner, local, ending);
     std::vector<double> weights(chain.size());
-    for (std::size_t k = 0; k < states.size(); ++k) weights[states[k]] = local[k];
+    for (std::size_t k = 0; k < states.size(); ++k) weights[states[k]] = solved.weights[k];
     auto distribution = as_distribution(std::move(weights));
     const auto residual = Residual(balance, distribution, read.eigenvalue).size;
-    verifier.add(std::move(distribution), read.eigenvalue, residual);
+    verifier.pairs.push_back({read.eigenvalue, std::move(distribution), residual, 0, {0, solved.error}});
     if (ending != Ending::reached) break;
   }
   return verifier.conclude(runner.close(), ending);

@@ -37,6 +37,12 @@ const Form& Placement::prepare(const Step& step, Cut cut, const Team& team) {
     if (adjoints) source.entries = &data.adjoint();
     form_.channels.push_back({forward, source.entries == &data.entries() ? forward : add(source)});
   }
+  if (const auto& mass = problem_.mass()) {
+    const auto& data = Access::data(*mass);
+    form_.mass =
+        add({&data.entries(), 1 / power_of_two_below(data.facts().scale), static_cast<Index>(data.width())});
+  }
+  form_.products = problem_.products();
   if (network) form_.network = add({&problem_.network()});
   if (filter) form_.terms = Access::data(*filter).terms;
   for (auto& term : form_.terms) term.coefficient /= unit();

@@ -81,6 +81,7 @@ void Runner::attempt(Placement& placement, Recipe recipe, const Inputs& inputs, 
   if (!gatherer.finished()) return;
   state.ending = gatherer.finding().ending;
   state.value = gatherer.finding().value * unit;
+  state.gap = gatherer.finding().gap * unit;
 }
 
 Outcome Runner::run(Placement& placement, const Step& step, const Inputs& inputs) {

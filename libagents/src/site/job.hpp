@@ -18,6 +18,8 @@ struct Finding {
   Ending ending = Ending::completed;
   /// H's eigenvalue, or with a given one the most useful Rayleigh quotient.
   Complex value{};
+  /// About how far the other eigenvalues are, or 0 if the run did not show it.
+  double gap = 0;
 };
 
 /// One site's own counts.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "agents/filter.hpp"
+#include "agents/solve.hpp"
 #include "site/site.hpp"
 
 namespace agents::detail {
@@ -24,6 +24,10 @@ struct Form {
   Index network = 0;
   bool filter = false;
   std::vector<Term> terms{};
+  /// The channel of a second matrix, in units of its own, or 0.
+  Index mass = 0;
+  /// In place of the channels. They cannot travel.
+  std::shared_ptr<const MatrixFree> products{};
 };
 
 /// Something to multiply by, as one site sees it.

@@ -248,7 +248,8 @@ Site::Wait Site::tick(Block<double> iterate, std::optional<double> residual) {
   const bool snapshot = snapshot_is_next();
   const auto iteration = ++counts_.iterations;
   if (number_ == 0 && (iteration % progress_interval == 0 || iteration < 3 * progress_interval))
-    job_.collector.progress({iteration, residual});
+    job_.collector.progress({iteration, is_inner_ ? std::nullopt : residual});
+  if (listener_ && residual) listener_(*residual);
   if (!snapshot) return {};
   deposit(Deposit::snapshot, iterate);
   // An empty sum holds this site until all have handed in theirs. Without it, a component that is quick

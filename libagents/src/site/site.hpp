@@ -140,8 +140,13 @@ class Site {
   /// Counts an iteration that has just produced `iterate`, and hands in a snapshot if one is due.
   Wait tick(Block<double> iterate, std::optional<double> residual);
   [[nodiscard]] bool snapshot_is_next() const {
-    return job_.snapshot_interval != 0 && (counts_.iterations + 1) % job_.snapshot_interval == 0;
+    return !is_inner_ && job_.snapshot_interval != 0 &&
+           (counts_.iterations + 1) % job_.snapshot_interval == 0;
   }
+  /// The iterations of an inner solve count, but their iterates are of no use to the caller.
+  void set_inner(bool inner) { is_inner_ = inner; }
+  /// Has each later tick tell a listener its residual.
+  void listen(FunctionRef<void(double)> listener) { listener_ = listener; }
   void answer(Block<double> block) { deposit(Deposit::answer, block); }
 
  private:
@@ -173,6 +178,8 @@ class Site {
   Awaiting awaiting_ = Awaiting::ghosts;
   Combine combine_ = Combine::sum;
   Phase phase_ = Phase::setup;
+  bool is_inner_ = false;
+  FunctionRef<void(double)> listener_;
   Block<double> vectors_;
   std::span<const Link> links_;
   std::vector<std::vector<double>>* letters_ = nullptr;

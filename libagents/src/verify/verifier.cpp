@@ -1,5 +1,6 @@
 #include "verify/verifier.hpp"
 
+#include <ranges>
 #include "model/dense.hpp"
 
 namespace agents::detail {
@@ -10,10 +11,14 @@ constexpr double usual_looseness = 1000;
 Residual::Residual(const Problem& problem, const Vector& x, std::optional<Complex> lambda) {
   auto r = problem.times(x);
   const auto length = norm(x);
-  eigenvalue = lambda ? *lambda : dot(x, r) / length / length;
+  const auto weighed = problem.mass() ? problem.mass_times(x) : Vector();
+  const auto& mx = problem.mass() ? weighed : x;
+  eigenvalue = lambda           ? *lambda
+               : problem.mass() ? dot(x, r) / dot(x, mx).real()
+                                : dot(x, r) / length / length;
   if (!lambda && problem.facts().hermitian) eigenvalue.imag(0);
-  add_multiple(r, -eigenvalue, x);
-  size = std::min(norm(r) / problem.facts().scale / length, std::numeric_limits<double>::max());
+  add_multiple(r, -eigenvalue, mx);
+  size = std::min(norm(r) / problem.scale_at(eigenvalue) / length, std::numeric_limits<double>::max());
 }
 
 double aim(const Facts& facts, const Options& options, double tightening) {
@@ -37,61 +42,74 @@ Status status_of(Ending ending, const std::stop_token& stop) {
   }
 }
 
-void Verifier::add(const Problem& problem, const Vector& iterate, std::optional<Complex> eigenvalue) {
+void Verifier::add(const Problem& problem, const Vector& iterate, std::optional<Complex> eigenvalue,
+                   double gap) {
   if (!is_usable(iterate)) return;
   looseness_ = problem.facts().looseness;
   auto x = canonical(iterate);
   const Residual residual(problem, x, eigenvalue);
-  add(std::move(x), residual.eigenvalue, residual.size);
+  pairs.push_back({residual.eigenvalue, std::move(x), residual.size, gap});
 }
 
-void Verifier::add(const Problem& problem, std::vector<Vector> block, Ending ending, const Team& team) {
+void Verifier::add(const Problem& problem, std::vector<Vector> block, Ending ending, const Team& team,
+                   double gap) {
   looseness_ = problem.facts().looseness;
-  std::vector<std::optional<Residual>> residuals(block.size());
-  team.run(block.size(), 16 * block.size() * problem.size(), [&](std::size_t begin, std::size_t end) {
-    for (auto j = begin; j < end; ++j) {
-      if (!is_usable(block[j])) continue;
-      block[j] = canonical(std::move(block[j]));
-      residuals[j].emplace(problem, block[j], std::nullopt);
-    }
-  });
-  for (std::size_t j = 0; j < block.size(); ++j) {
-    const auto& residual = residuals[j];
-    is_whole_ = is_whole_ && residual;
-    if (!residual) break;
-    add(std::move(block[j]), residual->eigenvalue, residual->size);
-    if (ending != Ending::reached && residual->size > options_.tolerance) break;
+  std::vector<Verifier> each(block.size(), Verifier(options_));
+  // The user's own product is called by one thread at a time.
+  team.run(block.size(), problem.products() ? 0 : 16 * block.size() * problem.size(),
+           [&](std::size_t begin, std::size_t end) {
+             for (auto j = begin; j < end; ++j)
+               each[j].add(problem, std::exchange(block[j], {}), std::nullopt, gap);
+           });
+  for (auto& one : each) {
+    is_whole_ = is_whole_ && !one.pairs.empty();
+    if (one.pairs.empty()) break;
+    pairs.push_back(std::move(one.pairs.front()));
+    if (ending != Ending::reached && pairs.back().residual > options_.tolerance) break;
   }
 }
 
-void Verifier::add(Vector vector, Complex eigenvalue, double residual) {
-  vectors_.push_back(std::move(vector));
-  eigenvalues_.push_back(eigenvalue);
-  residual_ = std::max(residual_.value_or(0), residual);
+bool Verifier::within_tolerance() const {
+  return is_whole_ && !pairs.empty() &&
+         std::ranges::all_of(pairs, [&](const Pair& pair) { return pair.residual <= options_.tolerance; });
 }
 
-void Verifier::sort(double sign) {
-  for (std::size_t k = 1; k < vectors_.size(); ++k) {
-    for (auto j = k; j > 0 && sign * (eigenvalues_[j] - eigenvalues_[j - 1]).real() < 0; --j) {
-      std::swap(eigenvalues_[j], eigenvalues_[j - 1]);
-      std::swap(vectors_[j], vectors_[j - 1]);
-    }
-  }
+void Verifier::adopt(Verifier other) {
+  pairs = std::move(other.pairs);
+  verdict = other.verdict;
+  is_whole_ = other.is_whole_;
 }
+
+void Verifier::sort(Order order) { std::ranges::stable_sort(pairs, order, &Pair::value); }
 
 Result Verifier::conclude(Result account, Ending ending) {
   const auto note = [&](const auto&... parts) { account.notes.push_back(text(parts...)); };
   bool good = within_tolerance();
-  if (looseness_ > usual_looseness && residual_) {
+  std::optional<double> residual;
+  for (const auto& pair : pairs) residual = std::max(residual.value_or(0), pair.residual);
+  if (looseness_ > usual_looseness && residual) {
     note("The filter's terms cancel: its majorant is about 1e", std::lround(std::log10(looseness_)),
          " times its own size, and the residual understates the error by as much.");
-    good = good && *residual_ * looseness_ <= std::max(1e-5, options_.tolerance * usual_looseness);
+    good = good && *residual * looseness_ <= std::max(1e-5, options_.tolerance * usual_looseness);
   }
-  if (ending == Ending::reached || ending == Ending::stalled || ending == Ending::declined)
+  if (ending == Ending::reached || ending == Ending::stalled)
     ending = good ? Ending::reached : Ending::stalled;
+  if (ending == Ending::reached && verdict != Verdict::sound) {
+    const auto worst = std::ranges::max(
+        pairs | std::views::transform([](const Pair& pair) { return pair.errors.vector.value_or(0); }));
+    const bool is_false = verdict != Verdict::unresolved;
+    note(is_false ? "The residual is small, but a check shows that these may not be the eigenpairs that were "
+                    "asked for."
+                  : "The residual is small, but the answer is not resolved from its neighbours, and may be "
+                    "wrong: see its errors.");
+    // A named algorithm answers to its residual alone.
+    if (options_.algorithm == Algorithm::automatic && (is_false || worst > 0.5)) ending = Ending::declined;
+  } else if (ending == Ending::declined) {
+    note("No method could settle the answer.");
+  }
   account.status = status_of(ending, options_.stop);
 
-  const auto short_by = residual_ ? text(" The residual is ", *residual_, ".") : "";
+  const auto short_by = residual ? text(" The residual is ", *residual, ".") : "";
   if (ending == Ending::stalled)
     note("Progress stopped short of the tolerance of ", options_.tolerance, ".", short_by);
   if (ending == Ending::exhausted)
@@ -99,9 +117,16 @@ Result Verifier::conclude(Result account, Ending ending) {
   if (ending == Ending::interrupted)
     note(account.status == Status::cancelled ? "The run was cancelled." : "The time limit was reached.");
   if (ending == Ending::lost) note("No worker is left. The vector is the last consistent iterate.");
-  account.vectors = std::move(vectors_);
-  account.eigenvalues = std::move(eigenvalues_);
-  account.residual = residual_;
+  for (auto& pair : pairs) {
+    account.vectors.push_back(std::move(pair.vector));
+    account.eigenvalues.push_back(pair.value);
+    const auto finite = [](std::optional<double> error) {
+      return error && std::isfinite(*error) ? error : std::nullopt;
+    };
+    account.eigenvalue_errors.push_back(finite(pair.errors.eigenvalue));
+    account.vector_errors.push_back(finite(pair.errors.vector));
+  }
+  account.residual = residual;
   return account;
 }
 

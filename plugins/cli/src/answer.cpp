@@ -65,7 +65,12 @@ EngineKind engine_kind(const Request& request) {
   if (has_workers) return EngineKind::cluster;
   if (request.security.tls || request.security.insecure)
     throw InvalidInput("--cert, --key, --ca and --insecure apply only with --workers");
-  const bool studies_actors = request.command == Command::solve || request.command == Command::demo;
+  using enum Eigenvalue::Kind;
+  const auto kind = request.eigenvalue.kind;
+  const bool is_local =
+      request.mass.empty() && (kind == exact || kind == near || kind == largest || kind == smallest);
+  const bool studies_actors =
+      (request.command == Command::solve && is_local) || request.command == Command::demo;
   return request.engine.value_or(studies_actors ? EngineKind::actors : EngineKind::threads);
 }
 
@@ -92,8 +97,8 @@ void check_outputs(const Request& request) {
           fmt::format("cannot write {}: there is no folder {}", path.string(), folder.string()));
     if (fs::is_directory(path, error))
       throw InvalidInput(fmt::format("cannot write {}: it is a folder", path.string()));
-    for (const auto& input :
-         {request.file, request.graph, request.filter, request.teleport, request.options.checkpoint}) {
+    for (const auto& input : {request.file, request.graph, request.filter, request.teleport, request.mass,
+                              request.options.checkpoint}) {
       if (fs::equivalent(path, input, error) || path == input)
         throw InvalidInput(fmt::format("cannot write {}: this run reads it", path.string()));
     }
@@ -143,7 +148,7 @@ Exit answer(const Request& request) {
   if (request.json) {
     fmt::print("{}", format_result(ResultFormat::json, result, dataset, read_seconds));
   } else {
-    print_summary(result, dataset, read_seconds);
+    print_summary(result, dataset, read_seconds, request.command);
   }
   if (!request.output.empty() &&
       may_write(request.output, result, result_format_of(request.output) != ResultFormat::json)) {

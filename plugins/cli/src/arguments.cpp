@@ -35,8 +35,13 @@ double to_real(const std::string& value) {
 Eigenvalue to_eigenvalue(const std::string& value) {
   if (value == "largest") return largest;
   if (value == "smallest") return smallest;
+  if (value == "largest-magnitude") return largest_magnitude;
+  if (value == "rightmost") return rightmost;
+  if (value == "leftmost") return leftmost;
   if (!parse_complex(value))
-    reject(value, "largest, smallest, or a finite number such as 1, -2.5e-3 or 0.3+0.2i");
+    reject(value,
+           "largest, smallest, largest-magnitude, rightmost, leftmost, or a finite number such as 1, -2.5e-3 "
+           "or 0.3+0.2i");
   return to_number(value);
 }
 
@@ -142,10 +147,18 @@ void add_count(Section& add, Request& r) {
 
 void add_problem(CLI::App& app, Request& r) {
   Section add(app, "Problem");
-  add.value("--eigenvalue", "VALUE", "1, -2.5e-3, 0.3+0.2i, largest or smallest",
-            [&r](const auto& v) { r.eigenvalue = to_eigenvalue(v); })
-      ->excludes(add.value("--near", "VALUE", "A rough eigenvalue to refine",
-                           [&r](const auto& v) { r.eigenvalue = near(to_number(v)); }));
+  auto* const eigenvalue =
+      add.value("--eigenvalue", "VALUE",
+                "1, -2.5e-3, 0.3+0.2i, largest, smallest, largest-magnitude, rightmost or leftmost",
+                [&r](const auto& v) { r.eigenvalue = to_eigenvalue(v); });
+  auto* const rough = add.value("--near", "VALUE", "A rough eigenvalue to refine",
+                                [&r](const auto& v) { r.eigenvalue = near(to_number(v)); })
+                          ->excludes(eigenvalue);
+  add.value("--nearest", "VALUE", "The pairs nearest to this value, as many as --count",
+            [&r](const auto& v) { r.eigenvalue = nearest(to_number(v)); })
+      ->excludes(eigenvalue)
+      ->excludes(rough);
+  add.path("--mass", "Solve H x = lambda M x, with this Hermitian positive definite M", r.mass);
   add_count(add, r);
   add_matrix_kind(add, r, "stored");
   auto* const graph =
@@ -206,7 +219,7 @@ void add_running(CLI::App& app, Request& r, const std::string& usual_engine) {
     r.timeout = to_real(v);
     if (r.timeout <= 0) reject(v, "a positive time");
   });
-  if (app.get_name() != "centrality")
+  if (app.get_name() != "centrality" && app.get_name() != "hits" && app.get_name() != "katz")
     add.path("--initial", "The start: a Matrix Market array, or a file that -o wrote", r.initial);
   add.value("--seed", "N", "Of the random start (default: 1)",
             [&r](const auto& v) { r.options.seed = to_count(v); });
@@ -235,12 +248,18 @@ void add_commands(CLI::App& app, Request& r) {
   };
   const std::string kite = R"(printf 'a b\nb c\nc a\nc d\n' | eigenagents )";
   const auto question = [&](Command which, const std::string& name, const std::string& help) -> CLI::App& {
-    auto& sub = command(which, name, help, kite + name + " -");
+    auto& sub =
+        command(which, name, help, kite + name + (which == Command::katz ? " - --attenuation 0.1" : " -"));
     Section add(sub, "Problem");
     if (which == Command::pagerank) {
       add.value("--damping", "D", "The chance of following an arc (default: 0.85)",
                 [&r](const auto& v) { r.damping = to_real(v); });
       add.path("--teleport", "Where jumps land, in lines of vertex,weight", r.teleport);
+    }
+    if (which == Command::katz) {
+      add.value("--attenuation", "A", "The weight of each further step; below 1 / the spectral radius",
+                [&r](const auto& v) { r.attenuation = to_real(v); })
+          ->required();
     }
     if (which == Command::stationary) add_count(add, r);
     if (which == Command::fiedler) add_matrix_kind(add, r, "laplacian");
@@ -261,9 +280,12 @@ void add_commands(CLI::App& app, Request& r) {
                         kite + "solve - --matrix normalized-laplacian --eigenvalue 0");
   add_problem(solve, r);
   add_method(solve, r);
-  add_running(solve, r, "actors");
+  add_running(solve, r,
+              "actors, or threads with --nearest, --mass, largest-magnitude, rightmost or leftmost");
   question(Command::centrality, "centrality", "Rank vertices by eigenvector centrality");
   question(Command::pagerank, "pagerank", "Rank vertices by PageRank");
+  question(Command::hits, "hits", "Rank vertices as hubs and as authorities");
+  question(Command::katz, "katz", "Rank vertices by Katz centrality");
   question(Command::stationary, "stationary", "Find a Markov chain's stationary distributions");
   question(Command::fiedler, "fiedler", "Find the Fiedler vector, which splits a graph in two");
   question(Command::embed, "embed", "Give each vertex coordinates, from the eigenvectors after the first");
@@ -311,8 +333,9 @@ std::variant<Request, Exit> parse_arguments(int count, const char* const* argume
     return Exit::bad_input;
   }
   if (const auto& solve = *app.get_subcommand("solve");
-      solve && solve.count("--eigenvalue") + solve.count("--near") == 0) {
-    throw InvalidInput("solve needs --eigenvalue VALUE, --eigenvalue largest or smallest, or --near VALUE");
+      solve && solve.count("--eigenvalue") + solve.count("--near") + solve.count("--nearest") == 0) {
+    throw InvalidInput(
+        "solve needs --eigenvalue VALUE, --eigenvalue largest or smallest, --near VALUE or --nearest VALUE");
   }
   request.reading.expect_chain = request.command == Command::stationary;
   return request;

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <random>
 
+#include <unordered_map>
 #include "agents/questions.hpp"
 
 namespace agents::cli {
@@ -64,6 +65,21 @@ Operator operator_of(const Request& request, const Dataset& dataset) {
   return *filter;
 }
 
+/// Its vertices are matched by name if both files have the same names, and otherwise by position.
+Matrix mass_of(const Request& request, const Dataset& dataset) {
+  const auto mass = read_dataset(request.mass).matrix();
+  std::unordered_map<std::string, Index> vertices;
+  for (Index i = 0; i < dataset.size() && mass.size() == dataset.size(); ++i)
+    vertices.emplace(dataset.names()[i], i);
+  std::vector<Index> places;
+  for (Index i = 0; i < mass.size() && vertices.contains(mass.names()[i]); ++i)
+    places.push_back(vertices[mass.names()[i]]);
+  if (places.size() < mass.size()) return mass;
+  auto entries = mass.entries();
+  for (auto& entry : entries) entry = {places[entry.row], places[entry.column], entry.value};
+  return {mass.size(), entries, dataset.names()};
+}
+
 /// The second smallest eigenpair of a file that holds a Laplacian itself.
 Result second_smallest(const Engine& engine, const Matrix& matrix, Options options) {
   if (matrix.size() < 2) throw InvalidInput("a Fiedler vector needs at least two vertices");
@@ -78,11 +94,19 @@ Result second_smallest(const Engine& engine, const Matrix& matrix, Options optio
   if (!result.vectors.empty()) {
     result.vectors.erase(result.vectors.begin());
     result.eigenvalues.erase(result.eigenvalues.begin());
+    result.eigenvalue_errors.erase(result.eigenvalue_errors.begin());
+    result.vector_errors.erase(result.vector_errors.begin());
   }
   return result;
 }
 
 Question question_of(const Request& request, const Dataset& dataset) {
+  if (!request.mass.empty()) {
+    return [&request, h = operator_of(request, dataset), mass = mass_of(request, dataset)](
+               const Engine& engine, const Options& options) {
+      return eigenvector(engine, h, mass, request.eigenvalue, options);
+    };
+  }
   if (request.command == Command::solve)
     return detail::question_of(operator_of(request, dataset), request.eigenvalue);
   if (request.command == Command::demo) return detail::question_of(dataset.graph().hyperlink(), 1.0);
@@ -103,6 +127,8 @@ Question question_of(const Request& request, const Dataset& dataset) {
     switch (request.command) {
       case Command::centrality: return centrality(engine, graph, options);
       case Command::pagerank: return pagerank(engine, graph, surfer, options);
+      case Command::hits: return hits(engine, graph, options);
+      case Command::katz: return katz(engine, graph, request.attenuation, options);
       case Command::stationary: return stationary(engine, graph, options);
       case Command::embed:
         return embed(engine, graph, request.pieces,

@@ -17,6 +17,8 @@ enum class Command : std::uint8_t {
   fiedler,
   embed,
   partition,
+  hits,
+  katz,
   info,
   worker,
   demo
@@ -41,6 +43,8 @@ struct Request {
   Eigenvalue eigenvalue = 0.0;
   /// The dimensions of an embedding, or the parts of a partition.
   std::size_t pieces = 2;
+  std::filesystem::path mass;
+  double attenuation = 0;
   double damping = 0.85;
   std::filesystem::path teleport;
 

@@ -19,7 +19,7 @@ std::string grouped(std::uint64_t count) {
   return count < 1000 ? std::to_string(count) : fmt::format("{},{:03}", grouped(count / 1000), count % 1000);
 }
 
-void print_top(const Vector& x, const Names& names, bool several) {
+void print_top(const Vector& x, const Names& names, std::string_view title) {
   std::vector<std::size_t> order(x.size());
   std::iota(order.begin(), order.end(), 0);
   const auto shown = std::min<std::size_t>(x.size(), 10);
@@ -29,7 +29,7 @@ void print_top(const Vector& x, const Names& names, bool several) {
   order.resize(shown);
   std::size_t width = 10;
   for (const auto i : order) width = std::clamp<std::size_t>(printable(names[i]).size(), width, 40);
-  fmt::print("\n{:<{}}  {}{}\n", "vertex", width, several ? "first vector" : "value",
+  fmt::print("\n{:<{}}  {}{}\n", "vertex", width, title,
              shown < x.size() ? fmt::format(" (the {} largest of {})", shown, grouped(x.size())) : "");
   for (const auto i : order) fmt::print("{:<{}}  {}\n", printable(names[i]), width, number(x[i], 9));
 }
@@ -52,7 +52,7 @@ void print_parts(const std::vector<Index>& parts, const Names& names) {
 
 }  // namespace
 
-void print_summary(const Result& result, const Dataset& dataset, double read_seconds) {
+void print_summary(const Result& result, const Dataset& dataset, double read_seconds, Command command) {
   const auto& traffic = result.traffic;
   line("status", to_string(result.status));
   std::string values;
@@ -61,6 +61,14 @@ void print_summary(const Result& result, const Dataset& dataset, double read_sec
   if (result.eigenvalues.size() > 8) values += fmt::format(", ... ({} in all)", result.eigenvalues.size());
   if (!values.empty()) line(result.eigenvalues.size() > 1 ? "eigenvalues" : "eigenvalue", values);
   if (result.residual) line("residual", fmt::format("{:.2e}", *result.residual));
+  const auto worst = [](const std::vector<std::optional<double>>& errors) {
+    return std::count(errors.begin(), errors.end(), std::nullopt) > 0
+               ? "unknown"
+               : fmt::format("up to {:.1e}", std::ranges::max(errors).value_or(0));
+  };
+  if (!result.vector_errors.empty())
+    line("error", fmt::format("eigenvalue {}, vector {}", worst(result.eigenvalue_errors),
+                              worst(result.vector_errors)));
   line("method", fmt::format("{}, acceleration {}, {} iterations", to_string(result.method),
                              to_string(result.acceleration), grouped(result.iterations)));
   line("engine",
@@ -72,8 +80,12 @@ void print_summary(const Result& result, const Dataset& dataset, double read_sec
   line("time", fmt::format("{:.3f} s to read, {:.3f} s to solve", read_seconds, result.seconds));
   for (const auto& note : result.notes) line("note", printable(note));
   if (!result.parts.empty()) return print_parts(result.parts, dataset.names());
-  if (result && !result.vectors.empty())
-    print_top(result.vector(), dataset.names(), result.vectors.size() > 1);
+  if (!result || result.vectors.empty()) return;
+  print_top(result.vector(), dataset.names(),
+            command == Command::hits    ? "as a hub"
+            : result.vectors.size() > 1 ? "first vector"
+                                        : "value");
+  if (command == Command::hits) print_top(result.vectors.back(), dataset.names(), "as an authority");
 }
 
 }  // namespace agents::cli

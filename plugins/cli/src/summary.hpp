@@ -1,10 +1,10 @@
 #pragma once
 
-#include "agents/files.hpp"
+#include "request.hpp"
 
 namespace agents::cli {
 
 /// A few lines on how the run went, and the vertices with the largest values.
-void print_summary(const Result& result, const Dataset& dataset, double read_seconds);
+void print_summary(const Result& result, const Dataset& dataset, double read_seconds, Command command);
 
 }  // namespace agents::cli

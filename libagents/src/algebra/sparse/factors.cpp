@@ -3,15 +3,12 @@
 #include <Eigen/SparseCholesky>
 #include <Eigen/SparseLU>
 
+#include "algebra/sparse/ordering.hpp"
 #include "algebra/sparse/thinning.hpp"
 #include "support/hash.hpp"
 
 namespace agents::detail {
 namespace {
-
-template <Number T>
-using Columns = Eigen::SparseMatrix<T>;
-using Permutation = Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int>;
 
 /// The transpose of A, as Eigen stores it, but with each column's entries in no order.
 template <Number T>
@@ -21,55 +18,6 @@ auto transposed_view(const Compressed<T>& a) {
                                       reinterpret_cast<const int*>(a.columns.data()), a.values.data());
 }
 
-/// Amestoy, Davis and Duff's approximate minimum degree, for a symmetric pattern: the vertex at each place.
-template <Number T>
-Permutation minimum_degree(const Columns<T>& symmetric) {
-  Eigen::SparseMatrix<float> pattern = symmetric.unaryExpr([](T /*value*/) { return 1.0F; });
-  Permutation order;
-  Eigen::internal::minimum_degree_ordering(pattern, order);
-  return order;
-}
-
-/// Counts the entries of the Cholesky factor along the elimination tree, and stops once they are too many.
-/// `factors` is how many times that the real thing costs.
-template <Number T>
-bool is_affordable(const Columns<T>& upper, Budget budget, double factors) {
-  const auto most_entries = std::min(budget.bytes / factors / (sizeof(T) + sizeof(int)), 2e9 / factors);
-  std::vector<int> parent(upper.cols(), -1);
-  std::vector<int> visited(upper.cols());
-  std::vector<int> below(upper.cols());
-  std::int64_t entries = 0;
-  std::int64_t work = 0;
-  for (int k = 0; k < upper.cols(); ++k) {
-    visited[k] = k;
-    for (typename Columns<T>::InnerIterator entry(upper, k); entry; ++entry) {
-      for (auto i = entry.index(); visited[i] != k; i = parent[i]) {
-        if (parent[i] < 0) parent[i] = k;
-        visited[i] = k;
-        work += ++below[i];
-        ++entries;
-      }
-    }
-    if (static_cast<double>(work) * factors > budget.work || static_cast<double>(entries) > most_entries)
-      return false;
-  }
-  return true;
-}
-
-/// A symmetric pattern's upper triangle in an order that fills little.
-template <Number T>
-struct Ordered {
-  explicit Ordered(const Columns<T>& symmetric) : upper(symmetric.rows(), symmetric.cols()) {
-    if (symmetric.rows() == 0) return;
-    order = minimum_degree(symmetric);
-    upper.template selfadjointView<Eigen::Upper>() =
-        symmetric.template selfadjointView<Eigen::Upper>().twistedBy(Permutation(order.inverse()));
-  }
-
-  Permutation order;
-  Columns<T> upper;
-};
-
 /// L D L*, with no pivoting.
 template <Number T>
 class Cholesky final : public Factors<T> {
@@ -77,7 +25,7 @@ class Cholesky final : public Factors<T> {
   Cholesky(Compressed<T> a, Budget budget) : size_(a.size()), thinning_(a) {
     // Transposing also sorts.
     const Ordered<T> core(transposed_view(a).transpose());
-    is_affordable_ = detail::is_affordable(core.upper, budget, 1);
+    is_affordable_ = core.price(budget).has_value();
     if (!is_affordable_ || a.size() == 0) return;
     for (const auto place : core.order.indices()) order_.push_back(thinning_.core()[place]);
     factors_.compute(core.upper);
@@ -194,7 +142,7 @@ std::unique_ptr<Factors<T>> factorise(Compressed<T> a, Structure structure, Budg
   }
   const Columns<T> whole = transposed_view(a).transpose();
   // Pivoting needs an order for the columns alone, which fills several times as much in each of two factors.
-  if (!is_affordable(Ordered<T>(whole + Columns<T>(whole.adjoint())).upper, budget, 8)) return nullptr;
+  if (!Ordered<T>(whole + Columns<T>(whole.adjoint())).price(budget, 8)) return nullptr;
   auto factors = std::make_unique<LowerUpper<T>>(whole);
   return factors->exists() ? std::move(factors) : nullptr;
 }

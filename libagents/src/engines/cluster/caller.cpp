@@ -90,7 +90,7 @@ class ClusterRun {
       }
       case Message::finish: {
         std::pair<Finding, Counts> report;
-        in(report.first.ending, report.first.value, report.second);
+        in(report.first.ending, report.first.value, report.second, report.first.gap);
         if (!is_known(report.first.ending)) refuse("it names no ending");
         reports_[site] = report;
         break;

@@ -21,7 +21,8 @@ class BlockIteration {
   Task<Finding> run() {
     const auto ending = co_await iterate();
     hand_in();
-    co_return Finding{ending, search_.problem.a.shift + (theta_.size() > 0 ? search_.sign * theta_[0] : 0)};
+    co_return Finding{ending, search_.problem.a.shift + (theta_.size() > 0 ? search_.sign * theta_[0] : 0),
+                      gap()};
   }
 
  private:
@@ -80,6 +81,14 @@ class BlockIteration {
   [[nodiscard]] bool is_cut_through_a_cluster() {
     return theta_[width() - 1] - theta_[wanted_ - 1] <
            0.1 * (theta_[wanted_ - 1] - theta_[0]) + 0.02 * std::abs(theta_[wanted_ - 1]);
+  }
+  /// To the first spare column that is no copy of the last wanted one.
+  [[nodiscard]] double gap() const {
+    for (auto j = wanted_; j < theta_.size(); ++j) {
+      if (const auto distance = theta_[j] - theta_[wanted_ - 1]; distance > 10 * goal(wanted_ - 1))
+        return distance;
+    }
+    return 0;
   }
   void hand_in() { copy_block(site_, x_.all().columns(0, wanted_), search_.problem.x); }
 

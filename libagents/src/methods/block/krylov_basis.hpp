@@ -2,6 +2,7 @@
 
 #include <deque>
 #include "methods/block/tall.hpp"
+#include "model/facts.hpp"
 
 namespace agents::detail {
 
@@ -36,11 +37,11 @@ class KrylovBasis {
     co_await orthonormalise(near, 0);
   }
 
-  /// Adds a panel. A Hermitian Op couples it to few others, which are taken out first.
-  Task<> extend(LinearMap<T>& op) {
+  /// Adds a panel. A Hermitian Op couples it to few others, which spares one pass over the rest.
+  Task<> extend(LinearMap<T>& op, Symmetry symmetry) {
     const auto last = size();
     const auto next = last + width_;
-    auto coupled = panels(coupled_from_, next);
+    auto coupled = panels(symmetry == Symmetry::exact ? coupled_from_ : 0, next);
     coupled.insert(coupled.begin(), locked_);
     const Overlaps<T> near{coupled, {panel(next)}};
     co_await op.apply(Side::forward, panel(last), panel(next), near);

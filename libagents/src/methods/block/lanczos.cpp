@@ -35,7 +35,7 @@ class ThickRestart {
     Pace pace(search_.patience);
     auto best = std::numeric_limits<double>::infinity();
     for (double products = 0, unchecked = 0, best_at = 0;;) {
-      co_await basis_.extend(op_);
+      co_await basis_.extend(op_, Symmetry::exact);
       products += op_.degree();
       const auto size = basis_.size();
       const bool is_last = site_.iterations() + 1 >= problem.goal.limit;
@@ -66,6 +66,16 @@ class ThickRestart {
   /// Whether there are Ritz pairs, for the basis as it stands.
   [[nodiscard]] bool has_pairs() const { return pairs_.vectors.rows() == basis_.size() && basis_.size() > 0; }
   [[nodiscard]] double first_eigenvalue() const { return estimate(0).eigenvalue; }
+
+  [[nodiscard]] double gap() const {
+    const auto last = estimate(wanted_ - 1).eigenvalue;
+    auto least = std::numeric_limits<double>::infinity();
+    for (auto j = wanted_; j < std::min(wanted_ + 8, pairs_.values.size()); ++j) {
+      const auto distance = std::abs(estimate(j).eigenvalue - last);
+      if (distance > 10 * search_.problem.goal.threshold(last)) least = std::min(least, distance);
+    }
+    return std::isfinite(least) ? least : 0;
+  }
 
   /// How many pairs are surely the first. After as many copies of an eigenvalue as a panel has columns, there
   /// may be more that the basis cannot hold.
@@ -172,20 +182,25 @@ Task<Finding> lanczos(const BlockSearch<T>& search, Transform& op, Index most_de
   problem.site.enter(Phase::iterations);
   if (problem.goal.limit == 0) co_return Finding{Ending::exhausted};
   OwnedBlock<T> best(problem.site, problem.x.width == 1 ? 1 : whole_registers(problem.x.width + 2));
+  double gap = 0;
   {
     ThickRestart<T, Transform> iteration(search, op, most_degree);
     const auto ending = co_await iteration.iterate();
     if (!iteration.has_pairs()) co_return Finding{ending};
+    gap = iteration.gap();
     const bool is_final =
         (ending != Ending::reached && ending != Ending::stalled) || check == Check::by_caller;
     iteration.ritz_vectors(is_final ? problem.x : best.all());
-    if (is_final) co_return Finding{ending, problem.a.shift + search.sign * iteration.first_eigenvalue()};
+    if (is_final)
+      co_return Finding{ending, problem.a.shift + search.sign * iteration.first_eigenvalue(), gap};
     if (const auto certain = iteration.certain(); certain < problem.x.width)
       fill_at_random(problem.site, best.all().columns(certain, best.all().width - certain),
                      problem.locked + 1);
   }
   auto polishing = block_lobpcg(search, std::move(best));
-  co_return co_await polishing;
+  auto finding = co_await polishing;
+  if (finding.gap == 0) finding.gap = gap;
+  co_return finding;
 }
 
 }  // namespace

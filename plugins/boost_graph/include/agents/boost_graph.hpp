@@ -237,6 +237,23 @@ Result fiedler(const Engine& engine, const G& g, Out out, Weights weights = {},
                              [&](const Graph& graph) { return fiedler(engine, graph, kind, options); });
 }
 
+template <BoostGraph G, PropertyMap Out, WeightMap Weights = UnitWeights>
+Result katz(const Engine& engine, const G& g, double attenuation, Out out, Weights weights = {},
+            const Options& options = {}) {
+  return detail::answer_into(g, out, weights,
+                             [&](const Graph& graph) { return katz(engine, graph, attenuation, options); });
+}
+
+template <BoostGraph G, PropertyMap Hubs, PropertyMap Authorities, WeightMap Weights = UnitWeights>
+Result hits(const Engine& engine, const G& g, Hubs hubs, Authorities authorities, Weights weights = {},
+            const Options& options = {}) {
+  const auto graph = from_boost_graph(g, weights);
+  Result result = hits(engine, static_cast<const Graph&>(graph), options);
+  if (result) graph.write(result.vectors[0], hubs);
+  if (result) graph.write(result.vectors[1], authorities);
+  return result;
+}
+
 /// `out` takes each vertex's coordinates: a `std::vector`, or anything else with `dimensions` places by
 /// index.
 template <BoostGraph G, PropertyMap Out, WeightMap Weights = UnitWeights>

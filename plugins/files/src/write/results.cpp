@@ -38,6 +38,14 @@ std::string as_json(const Result& result, const Dataset& dataset, double read_se
   put_json_list(out, result.eigenvalues.size(), [&](auto k) {
     put_json_number(out, result.eigenvalues[k], result.eigenvalues[k].imag() != 0);
   });
+  const auto put_errors = [&](std::string_view key, const std::vector<std::optional<double>>& errors) {
+    put(out, ",\n  \"{}\": ", key);
+    put_json_list(out, result.eigenvalues.size(), [&](auto k) {
+      k < errors.size() && errors[k] ? put(out, "{}", *errors[k]) : put(out, "null");
+    });
+  };
+  put_errors("eigenvalue_errors", result.eigenvalue_errors);
+  put_errors("vector_errors", result.vector_errors);
   put(out, ",\n  \"residual\": {},\n", result.residual ? fmt::format("{}", *result.residual) : "null");
   put(out, "  \"algorithm\": \"{}\",\n  \"acceleration\": \"{}\",\n  \"engine\": \"{}\",\n",
       to_string(result.method), to_string(result.acceleration), to_string(result.engine));

@@ -1,0 +1,145 @@
+#include "algebra/refinement.hpp"
+#include <Eigen/LU>
+#include <Eigen/SparseLU>
+#include <agents/detail/memory.hpp>
+#include "algebra/balance.hpp"
+#include "algebra/schur.hpp"
+#include "algebra/sparse/ordering.hpp"
+#include "model/topology.hpp"
+#include "support/hash.hpp"
+
+namespace agents::detail {
+
+namespace {
+
+using Long = std::complex<long double>;
+using LongVector = Eigen::VectorX<Long>;
+
+class LongRefinement final : public Refinement {
+ public:
+  LongRefinement(const Sparse& h, const Sparse& mass, const Sparse& pattern)
+      : classes_(strong_components(pattern)),
+        is_real_(!h.values.is_complex() && !mass.values.is_complex()),
+        sizes_(h.size()) {
+    const auto logs = balancing_logs(pattern);
+    const auto [least, most] = std::ranges::minmax(logs);
+    for (Index i = 0; i < h.size(); ++i)
+      sizes_[i] = std::exp2(std::round(std::clamp<long double>(logs[i] - (least + most) / 2, -7000, 7000)));
+    h_ = balanced(h);
+    mass_ = balanced(mass);
+    disturbed_ = h_;
+    for (Eigen::Index k = 0; k < h_.nonZeros(); ++k)
+      disturbed_.valuePtr()[k] *= 1 + 4e-17L * (uniform(7, k) - 0.5);
+    factors_.analyzePattern(h_ - mass_);
+  }
+
+  [[nodiscard]] double scale() const override {
+    return h_.nonZeros() == 0
+               ? 1
+               : static_cast<double>(h_.coeffs().abs().maxCoeff() / mass_.coeffs().abs().maxCoeff());
+  }
+
+  RefinedPair refine(Complex value, const Vector& x) override {
+    const auto seed = ++draws_;
+    LongVector y = LongVector::NullaryExpr(sizes_.size(), [&](Eigen::Index i) {
+      return x.empty() ? Long(uniform(seed, i) - 0.5) : Long(x[i]) / sizes_[i];
+    });
+    y /= y.cwiseAbs().maxCoeff();
+    Long lambda = value;
+    iterate(h_, lambda, y, 1);
+    RefinedPair pair{Complex(lambda), original(y), {}, {}};
+    iterate(disturbed_, lambda, y, -1);
+    pair.other_value = Complex(lambda);
+    pair.other_vector = original(y);
+    return pair;
+  }
+
+  [[nodiscard]] std::vector<Complex> spectrum(std::size_t most) const override {
+    std::vector<Complex> values;
+    for (const auto& members : classes_.members()) {
+      if (members.size() > most) return {};
+      const auto size = std::ssize(members);
+      const auto block = [&](const Columns<Long>& a, double unit) -> Dense<Complex> {
+        return Dense<Complex>::NullaryExpr(size, size, [&](Eigen::Index i, Eigen::Index j) {
+          return Complex(a.coeff(members[i], members[j])) / unit;
+        });
+      };
+      const auto unit = std::ldexp(1.0, std::ilogb(scale()));
+      const Dense<Complex> a = block(mass_, 1).partialPivLu().solve(block(h_, unit));
+      const auto form = is_real_ ? SchurForm(Dense<double>(a.real())) : SchurForm(a);
+      if (!form.exists()) return {};
+      for (Eigen::Index j = 0; j < size; ++j) values.push_back(form.eigenvalue(j) * unit);
+    }
+    return values;
+  }
+
+ private:
+  [[nodiscard]] Columns<Long> balanced(const Sparse& a) const {
+    std::vector<Eigen::Triplet<Long>> entries;
+    a.for_each([&](Index i, Index j, Index k) {
+      entries.emplace_back(i, j, Long(a.values[k]) * (sizes_[j] / sizes_[i]));
+    });
+    Columns<Long> result(a.size(), a.size());
+    result.setFromTriplets(entries.begin(), entries.end());
+    return result;
+  }
+
+  [[nodiscard]] Vector original(const LongVector& y) const {
+    const LongVector x = y.cwiseProduct(sizes_.cast<Long>());
+    const Eigen::VectorXcd narrowed = (x / x.cwiseAbs().maxCoeff()).cast<Complex>();
+    return std::vector(narrowed.begin(), narrowed.end());
+  }
+
+  /// Steps at one shift, which moves to the eigenvalue until it is there. It stays a little to one side, so
+  /// that the copies of an eigenvalue grow alike.
+  void iterate(const Columns<Long>& h, Long& lambda, LongVector& y, int side) {
+    const auto weight = [&](const Columns<Long>& a) { return y.cwiseAbs().dot(a.cwiseAbs() * y.cwiseAbs()); };
+    const long double least =
+        h.nonZeros() == 0 ? 1 : h.coeffs().abs().minCoeff() / mass_.coeffs().abs().maxCoeff();
+    for (int move = 0; move < 40; ++move) {
+      const auto offset =
+          1e-13L * std::max({weight(h) / weight(mass_), std::abs(lambda), least}) * (1 + move / 7.0L);
+      const auto shift = lambda + offset * side;
+      factors_.factorize(h - shift * mass_);
+      if (factors_.info() != Eigen::Success) continue;
+      const auto before = lambda;
+      for (int step = 0; step < (move == 0 ? 30 : 4); ++step) {
+        LongVector z = factors_.solve(mass_ * y);
+        const auto peak = z.cwiseAbs().maxCoeff();
+        if (!std::isfinite(peak) || peak == 0) return;
+        z /= peak;
+        const auto along = z.dot(y) / z.squaredNorm();
+        lambda = shift + along / peak;
+        const auto change = (y - along * z).cwiseAbs().eval();
+        y = z;
+        // Small entries may be large once the balancing is undone.
+        if (change.norm() <= 1e-17L && change.dot(sizes_) <= 1e-17L * y.cwiseAbs().dot(sizes_)) break;
+      }
+      if (std::abs(lambda - before) <= 10 * offset) return;
+    }
+  }
+
+  Classes classes_;
+  bool is_real_;
+  Eigen::VectorX<long double> sizes_;
+  Columns<Long> h_;
+  Columns<Long> mass_;
+  Columns<Long> disturbed_;
+  Eigen::SparseLU<Columns<Long>> factors_;
+  std::uint64_t draws_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Refinement> Refinement::make(const Sparse& h, const Sparse& mass, double most_work) {
+  const auto pattern = mass.count() == mass.size() ? h : sum(magnitudes(h), magnitudes(mass));
+  const auto links = sum(undirected_union(std::array{&pattern}), identity(h.size(), 1));
+  const Eigen::Map<const Columns<double>> view(links.size(), links.size(), std::ssize(links.columns),
+                                               reinterpret_cast<const int*>(links.starts.data()),
+                                               reinterpret_cast<const int*>(links.columns.data()),
+                                               links.values.real().data());
+  if (!Ordered<double>(view).price({most_work, static_cast<double>(usable_memory()) / 16}, 8)) return nullptr;
+  return std::make_unique<LongRefinement>(h, mass, pattern);
+}
+
+}  // namespace agents::detail

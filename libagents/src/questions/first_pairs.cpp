@@ -1,0 +1,235 @@
+// The first pairs in an order: of any matrix, with or without a mass.
+#include "algebra/balance.hpp"
+#include "model/topology.hpp"
+#include "questions/searches.hpp"
+
+namespace agents::detail {
+
+namespace {
+
+struct Candidates {
+  Ending ending;
+  std::vector<Vector> vectors{};
+  double gap = 0;
+};
+
+/// One run of Arnoldi's method. `problem` is what it multiplies by, or inverts.
+Candidates run_arnoldi(Runner& runner, const Problem& problem, FirstPairs wanted, Complex shift,
+                       std::size_t count, double tightening) {
+  const bool complex = problem.facts().complex || shift.imag() != 0 || runner.options().initial.is_complex();
+  std::vector<Vector> starts(complex ? count : 2 * count, zeros(problem.size(), Field::real));
+  starts.front() = generic_start(runner.options(), problem.size());
+  Placement placement(problem, shift);
+  runner.renew_limit();
+  auto outcome =
+      find(runner, placement, wanted, {starts, aim_at_extreme(problem, runner.options(), tightening), shift});
+  Candidates found{outcome.ending, {}, outcome.gap};
+  for (std::size_t j = 0; j < count; ++j) {
+    found.vectors.push_back(std::move(outcome.block[complex ? j : 2 * j]));
+    if (!complex && norm(outcome.block[2 * j + 1]) > 0)
+      add_multiple(found.vectors.back(), {0, 1}, outcome.block[2 * j + 1]);
+  }
+  if (const auto& second = problem.mass()) {
+    const auto its_unit = power_of_two_below(Access::data(*second).facts().scale);
+    found.gap *= wanted.reciprocal ? 1 / its_unit : its_unit / placement.unit() / placement.unit();
+  }
+  return found;
+}
+
+/// Chooses the operator whose first pairs are the problem's.
+Candidates transform_and_run(Runner& runner, const Problem& problem, Order order, std::size_t count,
+                             double tightening) {
+  const auto& facts = problem.facts();
+  const bool is_nearness = order.by == Order::By::nearness;
+  const auto structure =
+      facts.hermitian && order.target.imag() == 0 ? Structure::hermitian : Structure::general;
+  const FirstPairs inverted{{Order::By::magnitude}, structure, true};
+  if (const auto& mass = problem.mass()) {
+    const auto around = [&](Complex shift) {
+      return Problem(shifted_by_mass(problem, shift), runner.team()).with_mass(*mass);
+    };
+    if (is_nearness) return run_arnoldi(runner, around(order.target), inverted, 0, count, tightening);
+    if (facts.hermitian && order.by == Order::By::leftmost) {
+      // A stiffness matrix's lowest modes crowd at 0, and its factors prove that none lies below.
+      const auto below = -1e-8 * facts.usual_scale / Access::data(*mass).facts().usual_scale;
+      auto found = run_arnoldi(runner, around(below), {inverted.order, Structure::definite, true}, 0, count,
+                               tightening);
+      if (found.ending != Ending::declined) return found;
+    }
+    return run_arnoldi(runner, Problem(*mass, runner.team()).with_mass(problem.shifts().front()),
+                       {order, Structure::definite}, 0, count, tightening);
+  }
+  if (!is_nearness) return run_arnoldi(runner, problem, {order}, 0, count, tightening);
+  const bool has_factors = !facts.filter && (runner.account.engine == EngineKind::threads ||
+                                             runner.account.engine == EngineKind::blocks);
+  const bool is_small = static_cast<double>(problem.size()) <= Arnoldi::whole_space;
+  // From far beyond the spectrum, an inverse has nothing to gain.
+  if ((is_small && !has_factors) || std::abs(order.target) > 4 * facts.scale) {
+    const auto shift = std::abs(order.target) > 1e6 * facts.scale
+                           ? order.target / std::abs(order.target) * (1e6 * facts.scale)
+                           : order.target;
+    const auto unit = Placement(problem).unit();
+    return run_arnoldi(runner, problem, {{Order::By::nearness, shift / unit}},
+                       {0, shift.imag() != 0 ? 1e-300 * unit : 0}, count, tightening);
+  }
+  return run_arnoldi(runner, problem, inverted, order.target, count, tightening);
+}
+
+/// Makes a Hermitian problem's vectors orthogonal under M, and real if it is.
+void orthogonalise_under_mass(const Problem& problem, std::vector<Vector>& vectors) {
+  std::vector<Vector> weighed;
+  for (std::size_t j = 0; j < vectors.size() && is_usable(vectors[j]); ++j) {
+    const auto cleaned = [&](Vector x) {
+      for (std::size_t k = 0; k < 2 * j; ++k)
+        add_multiple(x, -dot(weighed[k % j], x) / dot(weighed[k % j], vectors[k % j]), vectors[k % j]);
+      return x;
+    };
+    auto& x = vectors[j];
+    if (x.is_complex() && !problem.facts().complex) {
+      const std::array both{cleaned(std::vector(x.real().begin(), x.real().end())),
+                            cleaned(std::vector(x.imag().begin(), x.imag().end()))};
+      x = std::ranges::max(both, {}, [](const Vector& part) { return norm(part); });
+    } else {
+      x = cleaned(x);
+    }
+    weighed.push_back(problem.mass_times(x));
+  }
+}
+
+/// A real matrix's complex pairs are exact conjugates, and the one above the axis comes first.
+void pair_conjugates(std::vector<Pair>& pairs, double scale) {
+  for (std::size_t j = 0; j < pairs.size(); ++j) {
+    auto& pair = pairs[j];
+    if (pair.value.imag() == 0) continue;
+    if (pair.value.imag() < 0)
+      pair = {std::conj(pair.value), conjugated(pair.vector), pair.residual, pair.gap};
+    const auto partner =
+        std::find_if(pairs.begin() + static_cast<std::ptrdiff_t>(j) + 1, pairs.end(), [&](const Pair& other) {
+          return other.value.imag() != 0 &&
+                 std::abs(Complex(other.value.real(), std::abs(other.value.imag())) - pair.value) <=
+                     1e-6 * scale &&
+                 std::min(distance(other.vector, conjugated(pair.vector)),
+                          distance(other.vector, pair.vector)) < 1e-4;
+        });
+    if (partner == pairs.end()) continue;
+    std::swap(*partner, pairs[++j]);
+    pairs[j] = {std::conj(pair.value), conjugated(pair.vector), pair.residual, pair.gap};
+  }
+}
+
+/// The logarithms that balance H, or none where that would change little.
+std::vector<double> useful_balance(const Problem& problem) {
+  if (problem.facts().hermitian || problem.facts().filter || problem.mass()) return {};
+  const auto sizes = magnitudes(problem.entries());
+  // An expander has no long paths along which entries of one size could add up to a drift.
+  const auto [least, most] = sizes.count() > 0 ? std::ranges::minmax(sizes.values.real())
+                                               : std::ranges::min_max_result<double>{1, 1};
+  if (problem.size() > 2000 && most < 1e3 * least && explore(sizes).depth < 12) return {};
+  auto logs = balancing_logs(problem.entries());
+  if (std::ranges::max(logs) - std::ranges::min(logs) < 8) logs.clear();
+  return logs;
+}
+
+Ending by_arnoldi(Runner& runner, Verifier& verifier, const Problem& problem, Order order,
+                  std::size_t count) {
+  const auto logs = useful_balance(problem);
+  const auto balanced =
+      logs.empty()
+          ? problem
+          : Problem(Access::matrix(share(rescaled(problem.entries(), logs)), Names()), runner.team());
+  const auto& facts = problem.facts();
+  auto moved = order;
+  for (int attempt = 0;; ++attempt) {
+    const auto spare = std::min<std::size_t>(moved.target == order.target ? 0 : 2, problem.size() - count);
+    auto found =
+        transform_and_run(runner, balanced, moved, count + spare, attempt == 0 && logs.empty() ? 1 : 1e-3);
+    if (facts.hermitian) orthogonalise_under_mass(problem, found.vectors);
+    // The balanced matrix gives the better eigenvalues.
+    Verifier inner(runner.options());
+    inner.add(balanced, std::move(found.vectors), Ending::reached, runner.team(), found.gap);
+    if (!facts.complex && order.target.imag() == 0) pair_conjugates(inner.pairs, balanced.facts().scale);
+    inner.sort(order);
+    inner.pairs.resize(std::min(inner.pairs.size(), count));
+    if (!logs.empty()) {
+      for (const auto& pair : std::exchange(inner.pairs, {}))
+        inner.add(problem, unbalanced(pair.vector, logs), pair.value);
+    }
+    verifier.adopt(std::move(inner));
+    if (verifier.within_tolerance() || found.ending != Ending::reached || attempt == 1 ||
+        verifier.pairs.empty()) {
+      return resolve(
+          runner, verifier, problem, {Claim::Kind::first, order, count}, found.ending,
+          logs.empty() || std::ranges::max(logs) - std::ranges::min(logs) < 16 ? Doubt::none : Doubt::given);
+    }
+    // An eigenvalue at the very shift drowns the others.
+    if (order.by == Order::By::nearness)
+      moved.target += 1e-3 * std::abs(verifier.pairs.back().value - order.target);
+  }
+}
+
+/// A diagonal M makes a standard problem, M^-1/2 H M^-1/2.
+Ending by_scaling(Runner& runner, Verifier& verifier, const Problem& problem, Order order,
+                  std::size_t count) {
+  auto scales = problem.mass_entries().values;
+  for (auto& entry : scales.real()) entry = 1 / std::sqrt(entry);
+  const auto s = scales.real();
+  auto entries = problem.entries();
+  entries.for_each([&](Index i, Index j, Index k) {
+    for (const auto part : {entries.values.real(), entries.values.imag()}) {
+      if (!part.empty()) part[k] *= s[i] * s[j];
+    }
+  });
+  check_finite(entries, "entry", problem.names());
+  Provenance hint{.extreme_sizes = std::vector<double>(s.size())};
+  std::ranges::transform(s, hint.extreme_sizes.real().begin(),
+                         [least = std::ranges::min(s)](double scale) { return least / scale; });
+  const Problem standard(Access::matrix(share(std::move(entries)), problem.names(), Symmetry::unknown,
+                                        nullptr, std::nullopt, std::move(hint)),
+                         runner.team());
+  Verifier inner(runner.options());
+  const auto ending = find_first(runner, inner, standard, order, count);
+  const auto stretch = std::ranges::max(s) / std::ranges::min(s);
+  for (auto& pair : inner.pairs) {
+    for (const auto part : {pair.vector.real(), pair.vector.imag()})
+      std::ranges::transform(part, s, part.begin(), std::multiplies());
+    verifier.add(problem, pair.vector, pair.value);
+    // Scaling has rounded the entries.
+    if (pair.errors.eigenvalue)
+      verifier.pairs.back().errors.eigenvalue =
+          *pair.errors.eigenvalue + 1e-15 * standard.facts().usual_scale;
+    if (pair.errors.vector)
+      verifier.pairs.back().errors.vector = std::min(2 * stretch * *pair.errors.vector, 2.0);
+  }
+  return resolve(runner, verifier, problem, {Claim::Kind::first, order, count}, ending,
+                 inner.verdict == Verdict::sound ? Doubt::none : Doubt::given);
+}
+
+Ending by_ends(Runner& runner, Verifier& verifier, const Problem& problem, Order order, std::size_t count) {
+  Placement placement(problem);
+  auto ending = find_extremes(runner, placement, verifier,
+                              {order.by == Order::By::leftmost ? End::smallest : End::largest, count});
+  const auto other_end = std::min(count, problem.size() - count);
+  if (order.by == Order::By::magnitude && ending == Ending::reached && other_end > 0 &&
+      verifier.pairs.back().value.real() < -problem.facts().spectrum.low) {
+    ExtremePairs lowest{End::smallest, other_end, {}, false};
+    for (const auto& pair : verifier.pairs) lowest.before.push_back(pair.vector);
+    ending = find_extremes(runner, placement, verifier, std::move(lowest));
+  }
+  if (ending == Ending::reached) verifier.sort(order);
+  verifier.pairs.resize(std::min(verifier.pairs.size(), count));
+  return resolve(runner, verifier, problem, {Claim::Kind::first, order, count}, ending);
+}
+
+}  // namespace
+
+Ending find_first(Runner& runner, Verifier& verifier, const Problem& problem, Order order,
+                  std::size_t count) {
+  // A Hermitian H's eigenvalues are real.
+  if (problem.facts().hermitian) order.target.imag(0);
+  if (problem.mass() && problem.mass()->entry_count() == problem.size())
+    return by_scaling(runner, verifier, problem, order, count);
+  const bool at_ends = problem.facts().hermitian && !problem.mass() && order.by != Order::By::nearness;
+  return (at_ends ? by_ends : by_arnoldi)(runner, verifier, problem, order, count);
+}
+
+}  // namespace agents::detail

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include "model/order.hpp"
+#include "model/problem.hpp"
+
+namespace agents::detail {
+
+/// How far a pair may be from the truth.
+struct Errors {
+  std::optional<double> eigenvalue{};
+  /// At unit length, from the span of the true eigenvectors whose eigenvalues lie within the other error.
+  std::optional<double> vector{};
+};
+
+struct Pair {
+  Complex value;
+  Vector vector;
+  /// As a share of the scale.
+  double residual = 0;
+  /// How far the method found the other eigenvalues to be. 0 if it did not see them.
+  double gap = 0;
+  Errors errors{};
+};
+
+enum class Verdict : std::uint8_t {
+  sound,
+  unresolved,     ///< a pair is not told apart from its neighbours
+  refuted,        ///< the claim is false
+  no_eigenvalue,  ///< the given eigenvalue is none
+};
+
+/// What a question says of its pairs, beyond that they are eigenpairs.
+struct Claim {
+  enum class Kind : std::uint8_t {
+    first,       ///< they are the first `count` in the order
+    eigenspace,  ///< they span the eigenspace of the order's target, or `count` dimensions of it
+    perron,      ///< the vector is not negative
+  };
+
+  Kind kind = Kind::first;
+  Order order{};
+  std::size_t count = 1;
+  /// Eigenvectors that come before them, and are left out.
+  std::vector<Vector> before{};
+  /// How far a given eigenvalue may be from a true one.
+  double slack = 0;
+};
+
+}  // namespace agents::detail

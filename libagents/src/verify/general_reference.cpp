@@ -1,0 +1,127 @@
+// Without symmetry, a pair is compared with a refined one, and that with the pair of a disturbed matrix.
+#include "algebra/refinement.hpp"
+#include "model/dense.hpp"
+#include "verify/reference.hpp"
+
+namespace agents::detail {
+
+namespace {
+
+class Refiner final : public Reference {
+ public:
+  Refiner(const Problem& problem, std::unique_ptr<Refinement> refinement, Interrupt interrupt)
+      : is_real_(!problem.facts().complex),
+        refinement_(std::move(refinement)),
+        interrupt_(std::move(interrupt)) {}
+
+  Verdict examine(std::vector<Pair>& pairs, const Claim& claim, double enough) override {
+    auto verdict = Verdict::sound;
+    std::vector<Known> known;
+    for (auto& pair : pairs) {
+      if (interrupt_.requested()) return Verdict::unresolved;
+      const auto better = refinement_->refine(pair.value, pair.vector);
+      if (!is_usable(better.vector) || !is_usable(better.other_vector)) return Verdict::unresolved;
+      const auto doubt = known.emplace_back(better.value, doubt_of(better)).doubt;
+      const auto off = std::abs(pair.value - better.value);
+      pair.errors = {1.5 * off + doubt,
+                     std::min(1.5 * distance(pair.vector, better.vector) +
+                                  30 * distance(better.vector, better.other_vector) + 1e-15,
+                              2.0)};
+      const bool is_given = claim.kind == Claim::Kind::eigenspace;
+      if (!(pair.errors.vector <= enough) || (!is_given && off > enough * std::abs(better.value) + doubt))
+        verdict = Verdict::unresolved;
+      if (is_given && off > 100 * doubt + claim.slack) return Verdict::no_eigenvalue;
+      if (claim.kind == Claim::Kind::perron && has_both_signs(canonical(better.vector)))
+        return Verdict::refuted;
+    }
+    return claim.kind != Claim::Kind::first || comes_first(known, claim) ? verdict : Verdict::refuted;
+  }
+
+  std::vector<Pair> solve(const std::vector<Pair>& rough, const Claim& claim) override {
+    auto starts = rough;
+    if (auto spectrum =
+            claim.kind == Claim::Kind::first ? refinement_->spectrum(600) : std::vector<Complex>();
+        !spectrum.empty()) {
+      std::ranges::sort(spectrum, claim.order);
+      starts.clear();
+      for (std::size_t k = 0; k < claim.count; ++k) starts.push_back({spectrum[k], {}});
+    }
+    std::vector<Pair> pairs;
+    for (const auto& start : starts) {
+      if (interrupt_.requested()) return {};
+      const bool mirrors = is_real_ && !pairs.empty() && start.value.imag() != 0 &&
+                           pairs.back().value.imag() != 0 &&
+                           start.value == std::conj(starts[pairs.size() - 1].value);
+      pairs.push_back(mirrors ? Pair{std::conj(pairs.back().value), conjugated(pairs.back().vector)}
+                              : refined(start));
+      if (!is_usable(pairs.back().vector)) return {};
+    }
+    // Rounding hides from a dense solver the eigenvalues that are tiny beside the largest.
+    if (claim.kind == Claim::Kind::first && claim.order.by == Order::By::nearness && claim.count == 1) {
+      auto direct = refined({claim.order.target, {}});
+      if (is_usable(direct.vector) &&
+          (pairs.empty() || claim.order.rank(direct.value) > 0.999 * claim.order.rank(pairs.front().value)))
+        pairs = {std::move(direct)};
+    }
+    return pairs;
+  }
+
+ private:
+  struct Known {
+    Known(Complex best, double within) : value(best), doubt(within) {}
+    Complex value;
+    double doubt;
+  };
+
+  static bool has_both_signs(const Vector& x) { return std::ranges::min(x.real()) < -1e-6; }
+  static double doubt_of(const RefinedPair& pair) {
+    return 30 * std::abs(pair.value - pair.other_value) + 1e-15 * std::abs(pair.value);
+  }
+
+  Pair refined(const Pair& start) {
+    const auto better = refinement_->refine(start.value, start.vector);
+    if (!is_usable(better.vector)) return {};
+    const auto x = canonical(better.vector);
+    const Vector real_part = std::vector(x.real().begin(), x.real().end());
+    if (is_real_ && std::abs(better.value.imag()) <= doubt_of(better) && distance(x, real_part) < 1e-13)
+      return {better.value.real(), real_part};
+    return {better.value, x};
+  }
+
+  /// Each must be one of a dense solver's eigenvalues, and as early as the one in its place.
+  [[nodiscard]] bool comes_first(std::vector<Known> known, const Claim& claim) const {
+    auto spectrum = refinement_->spectrum(200);
+    if (spectrum.empty()) return true;
+    std::ranges::sort(spectrum, claim.order);
+    std::ranges::sort(known, claim.order, &Known::value);
+    auto unused = spectrum;
+    for (std::size_t k = 0; k < known.size(); ++k) {
+      const auto [value, doubt] = known[k];
+      const auto slack = 1e-12 * refinement_->scale() + 300 * doubt;
+      const auto match = std::ranges::min_element(
+          unused, {}, [own = value](Complex other) { return std::abs(other - own); });
+      if (std::abs(*match - value) > slack + 1e-6 * std::abs(value) ||
+          claim.order.rank(*match) < claim.order.rank(spectrum[k]) - slack)
+        return false;
+      unused.erase(match);
+    }
+    return known.size() == claim.count;
+  }
+
+  bool is_real_;
+  std::unique_ptr<Refinement> refinement_;
+  Interrupt interrupt_;
+};
+
+}  // namespace
+
+std::unique_ptr<Reference> general_reference(const Problem& problem, std::span<const Pair> pairs,
+                                             double most_work, Interrupt interrupt) {
+  const auto each = most_work / static_cast<double>(3 * pairs.size() + 1);
+  if (100 * static_cast<double>(problem.entries().count()) > each) return nullptr;
+  auto refinement = Refinement::make(problem.entries(), problem.mass_entries(), each);
+  return refinement ? std::make_unique<Refiner>(problem, std::move(refinement), std::move(interrupt))
+                    : nullptr;
+}
+
+}  // namespace agents::detail

@@ -1,0 +1,189 @@
+// Unsymmetric matrices, masses and matrix-free operators, against a dense solver and closed forms.
+#include "support/common.hpp"
+
+namespace {
+
+Matrix random_matrix(Index size, std::uint64_t seed, bool complex) {
+  Random random(seed);
+  std::vector<Entry> entries;
+  for (Index k = 0; k < 6 * size; ++k)
+    entries.push_back({k % size, random.below(size), {random.centred(), complex ? random.centred() : 0}});
+  return {size, entries};
+}
+
+MatrixFree products_of(const Matrix& matrix) {
+  const auto times = [entries = matrix.entries(), complex = matrix.is_complex()](bool adjoint) {
+    return [=](const Vector& x) {
+      std::vector<Complex> y(x.size());
+      for (const auto& [row, column, value] : entries)
+        adjoint ? y[column] += std::conj(value) * x[row] : y[row] += value * x[column];
+      const Vector whole = y;
+      return complex ? whole : std::vector(whole.real().begin(), whole.real().end());
+    };
+  };
+  return {.size = matrix.size(),
+          .multiply = times(false),
+          .adjoint = times(true),
+          .complex = matrix.is_complex()};
+}
+
+void check_first(const Result& result, std::vector<Complex> spectrum, Eigenvalue asked, std::size_t count) {
+  const auto rank = [&](Complex value) {
+    using enum Eigenvalue::Kind;
+    return asked.kind == leftmost            ? -value.real()
+           : asked.kind == rightmost         ? value.real()
+           : asked.kind == largest_magnitude ? std::abs(value)
+                                             : -std::abs(value - asked.value);
+  };
+  CAPTURE(asked.kind, result.method, notes_of(result.notes));
+  REQUIRE(result.status == Status::converged);
+  REQUIRE(result.eigenvalues.size() == count);
+  // The method must have found them, and not the check that follows it.
+  CHECK(result.notes.empty());
+  std::ranges::sort(spectrum, std::greater(), rank);
+  for (std::size_t k = 0; k < count; ++k)
+    CHECK(rank(result.eigenvalues[k]) == about(rank(spectrum[k]), 1e-7));
+}
+
+const std::array<Eigenvalue, 5> orders{largest_magnitude, rightmost, leftmost, nearest(0.7),
+                                       nearest({0.3, 0.5})};
+
+}  // namespace
+
+TEST_CASE("The first pairs of any matrix", "[trust]") {
+  const std::uint64_t seed = GENERATE(range(0, 12));
+  CAPTURE(seed);
+  const auto size = std::array<Index, 4>{9, 70, 130, 270}.at(seed % 4);
+  const auto h = seed % 3 == 2 ? connected_graph(size, size, seed).adjacency()
+                               : random_matrix(size, seed, seed % 3 == 1);
+  const auto spectrum = eigenvalues(dense(h));
+  const auto count = 1 + seed % 7;
+  for (const auto asked : orders) {
+    const auto result = eigenvector(Threads(2), h, asked, {.count = count});
+    check_first(result, spectrum, asked, count);
+    for (std::size_t k = 0; k + 1 < count && !h.is_complex() && asked.value.imag() == 0; ++k) {
+      if (result.eigenvalues[k].imag() > 0)
+        CHECK(result.eigenvalues[k + 1] == std::conj(result.eigenvalues[k]));
+    }
+    if (asked.kind != Eigenvalue::Kind::nearest || size < 100)
+      check_first(eigenvector(Threads(2), products_of(h), asked, {.count = count}), spectrum, asked, count);
+    if (size == 9)
+      on_every_engine([&](const Engine& engine) {
+        check_first(eigenvector(engine, h, asked, {.count = count}), spectrum, asked, count);
+      });
+  }
+}
+
+TEST_CASE("Every copy of an unsymmetric matrix's eigenvalue is found", "[trust]") {
+  const auto piece = random_matrix(70, 3, false);
+  std::vector<Entry> entries;
+  std::vector<Complex> spectrum;
+  for (Index first = 0; first < 350; first += 70) {
+    for (const auto& [row, column, value] : piece.entries())
+      entries.push_back({first + row, first + column, value});
+    for (const auto value : eigenvalues(dense(piece))) spectrum.push_back(value);
+  }
+  check_first(eigenvector(Threads(), Matrix(350, entries), rightmost, {.count = 12}), spectrum, rightmost,
+              12);
+
+  // The value is an eigenvalue, and its neighbours come in twos.
+  const auto ring = cycle_graph(3000).laplacian();
+  spectrum.clear();
+  for (int k = 0; k < 3000; ++k) spectrum.emplace_back(2 - 2 * std::cos(2 * std::numbers::pi * k / 3000));
+  for (const auto target : {0.0, 1.0}) {
+    const auto result = eigenvector(Threads(), ring, nearest(target), {.count = 7});
+    check_first(result, spectrum, nearest(target), 7);
+    CHECK(orthonormality_error(result.vectors) < 1e-9);
+  }
+}
+
+TEST_CASE("A mass matrix", "[trust]") {
+  // Linear elements on a line.
+  const Index size = GENERATE(12, 100, 2500);
+  std::vector<Entry> stiffness;
+  std::vector<Entry> mass;
+  std::vector<Complex> spectrum;
+  for (Index i = 0; i < size; ++i) {
+    for (Index j = i > 0 ? i - 1 : 0; j < std::min(i + 2, size); ++j) {
+      stiffness.push_back({i, j, i == j ? 2 : -1});
+      mass.push_back({i, j, i == j ? 4 : 1});
+    }
+    const auto cosine = std::cos(std::numbers::pi * (i + 1) / (size + 1));
+    spectrum.emplace_back((1 - cosine) / (2 + cosine));
+  }
+  const Matrix h(size, stiffness);
+  const Matrix m(size, mass);
+  const auto check = [&](const Engine& engine) {
+    for (const auto asked : {leftmost, rightmost, nearest(0.71)}) {
+      if (size < 1000 || asked.kind != rightmost.kind)
+        check_first(eigenvector(engine, h, m, asked, {.count = 3}), spectrum, asked, 3);
+    }
+    CHECK(eigenvector(engine, h, m, spectrum[2]).status == Status::converged);
+    CHECK(std::abs(eigenvector(engine, h, m, near(1.01 * spectrum[2])).eigenvalue() - spectrum[2]) < 1e-9);
+  };
+  size == 12 ? on_every_engine(check) : check(Threads());
+}
+
+TEST_CASE("Degrees as a mass give the normalized Laplacian's eigenvalues", "[trust]") {
+  const auto graph = connected_graph(GENERATE(20, 300), 60, 2);
+  const Column roots = root_degrees(graph);
+  std::vector<Entry> degrees;
+  for (Index i = 0; i < graph.size(); ++i) degrees.push_back({i, i, roots[i] * roots[i]});
+  const auto spectrum = hermitian_eigenvalues(dense(graph.normalized_laplacian()));
+  const auto result =
+      eigenvector(Threads(), graph.laplacian(), Matrix(graph.size(), degrees), smallest, {.count = 4});
+  check_first(result, {spectrum.begin(), spectrum.end()}, leftmost, 4);
+  CHECK(angle(column(result.vector()), Column::Ones(roots.size())) < 1e-7);
+}
+
+TEST_CASE("A bad mass is refused with its cause", "[trust]") {
+  const auto h = path_graph(2).laplacian();
+  const auto with = [&](const Matrix& mass) { return eigenvector(Threads(), h, mass, smallest); };
+  CHECK_REFUSES("has 3 rows", with(path_graph(3).laplacian()));
+  CHECK_REFUSES("must be Hermitian", with(Matrix(2, {{0, 0, 1}, {1, 1, 1}, {0, 1, 0.5}})));
+  CHECK_REFUSES("diagonal is 0 at vertex 1", with(Matrix(2, {{0, 0, 1}})));
+  CHECK_REFUSES("not positive definite", with(Matrix(2, {{0, 0, 1}, {1, 1, 1}, {0, 1, 2}, {1, 0, 2}})));
+  CHECK_REFUSES("not positive definite", with(h));
+}
+
+TEST_CASE("A matrix-free operator", "[trust]") {
+  const auto h = path_graph(400).laplacian();
+  const auto second = 2 - 2 * std::cos(std::numbers::pi / 400);
+  auto free = products_of(h);
+  free.adjoint = {};
+  const auto plain = eigenvector(Threads(), free, smallest, {.count = 2});
+  CHECK(plain.eigenvalues.at(1).real() == about(second, 1e-12));
+  CHECK(angle(column(eigenvector(Threads(), free, 0.0).vector()), Column::Ones(400)) < 1e-5);
+
+  // The exact inverse of H + 1e-4 I, by Thomas's algorithm.
+  free.preconditioner = [](const Vector& r) {
+    std::vector x(r.real().begin(), r.real().end());
+    std::vector<double> pivots(400, 2.0001);
+    pivots.front() = pivots.back() = 1.0001;
+    for (std::size_t i = 1; i < 400; ++i) {
+      pivots[i] -= 1 / pivots[i - 1];
+      x[i] += x[i - 1] / pivots[i - 1];
+    }
+    for (std::size_t i = 400; i-- > 0;) x[i] = (x[i] + (i < 399 ? x[i + 1] : 0)) / pivots[i];
+    return x;
+  };
+  const auto helped = eigenvector(Threads(), free, smallest, {.count = 2});
+  CHECK(helped.eigenvalues.at(1).real() == about(second, 1e-12));
+  CHECK(helped.iterations < 30);
+
+  CHECK_REFUSES("`threads` only", eigenvector(BlockActors(), free, smallest));
+  auto broken = free;
+  broken.multiply = [&, calls = 0](const Vector& x) mutable {
+    return ++calls > 25 ? throw std::range_error("mine") : free.multiply(x);
+  };
+  CHECK_THROWS_AS(eigenvector(Threads(), broken, largest), std::range_error);
+  broken.multiply = [](const Vector& /*x*/) { return Vector{1, 2}; };
+  CHECK_REFUSES("has 2 values", eigenvector(Threads(), broken, largest));
+  broken.multiply = [](const Vector& x) { return std::vector(x.size(), 1.0); };
+  CHECK_REFUSES("not linear", eigenvector(Threads(), broken, largest));
+  broken = products_of(random_matrix(9, 1, false));
+  broken.adjoint = broken.multiply;
+  CHECK_REFUSES("not that of the operator's adjoint", eigenvector(Threads(), broken, rightmost));
+  broken.adjoint = {};
+  CHECK_REFUSES("needs the adjoint", eigenvector(Threads(), broken, near(1)));
+}
