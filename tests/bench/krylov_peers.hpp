@@ -41,6 +41,8 @@ struct Settings {
   double relative_tolerance;
   bool by_magnitude = false;
   int count = 1;
+  /// Where to leave the eigenvalues.
+  std::vector<Complex>* values = nullptr;
 };
 
 template <class T>
@@ -75,6 +77,8 @@ Columns<double> by_spectra(Map<double>& map, Settings settings) {
                     : symmetric           ? Spectra::SortRule::LargestAlge
                                           : Spectra::SortRule::LargestReal;
   if (solver.compute(rule, 1'000'000, settings.relative_tolerance) < settings.count) return {};
+  const Eigen::VectorXcd values = solver.eigenvalues().template cast<Complex>();
+  if (settings.values != nullptr) settings.values->assign(values.begin(), values.end());
   return solver.eigenvectors().real();
 }
 
@@ -130,6 +134,10 @@ Columns<T> by_arpack(Map<T>& map, Settings settings) {
              k, tol, raw(residual), m, raw(basis), n, flags.data(), at.data(), raw(work), raw(small), room,
              &info);
   }
+  for (int j = 0; settings.values != nullptr && info == 0 && j < k; ++j)
+    settings.values->push_back(Complex(values[j]) + (std::same_as<T, double> && Kind == Structure::general
+                                                         ? Complex(0, 1) * values[m + j]
+                                                         : 0));
   return info == 0 ? Columns<T>(x.head(Eigen::Index{n} * k).reshaped(n, k)) : Columns<T>();
 }
 

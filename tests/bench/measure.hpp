@@ -120,6 +120,7 @@ inline std::vector<NamedGraph> real_graphs(std::initializer_list<std::string> fi
 std::vector<NamedGraph> spectral_graphs();
 
 void spectral();
+void general_problems();
 void many_largest();
 void spectral_growth();
 void null_vectors();

@@ -83,9 +83,7 @@ LanczosTimes time_lanczos(const Matrix& symmetric, Wanted wanted, double allowed
   // Both test the residual against the eigenvalue's size, so they get a matrix whose wanted eigenvalue is
   // near the scale. That leaves the Krylov space as it is.
   const Rows<double> turned = wanted == Wanted::largest ? h : Rows<double>(-shifted(h, scale));
-  const Map<double> map{h.rows(), [&](auto x, auto y) {
-                          y.noalias() = turned * x;
-                        }};
+  const Map<double> map{h.rows(), [&](auto x, auto y) { y.noalias() = turned * x; }};
   auto relative = 0.98 * tolerance;
   if (wanted == Wanted::largest)
     relative *= scale / eigenvector(Threads(), symmetric, largest).eigenvalue().real();
@@ -137,6 +135,45 @@ LanczosTimes time_shift_invert(const Matrix& h, Complex eigenvalue, unsigned all
               rows, eigenvalue.real(),
               symmetric ? by_arpack<double, Structure::symmetric> : by_arpack<double, Structure::general>,
               allowed)};
+}
+
+LanczosTimes time_first_pairs(const Matrix& matrix, const std::optional<Matrix>& mass, Eigenvalue which,
+                              const Result& ours) {
+  using Sparse = Eigen::SparseMatrix<double>;
+  const auto h = rows_of<double>(matrix);
+  const Sparse m =
+      mass ? Sparse(rows_of<double>(*mass)) : shifted<double>(Rows<double>(h.rows(), h.rows()), -1);
+  const bool inverts = which.kind == Eigenvalue::Kind::nearest || mass;
+  const auto count = static_cast<int>(ours.eigenvalues.size());
+  const auto run = [&](Solve<double> solve, int basis) {
+    const Stopwatch watch;
+    std::optional<Eigen::SimplicialLDLT<Sparse>> symmetric;
+    std::optional<Eigen::SparseLU<Sparse>> general;
+    if (inverts && matrix.is_hermitian()) symmetric.emplace(Sparse(h) - which.value.real() * m);
+    if (inverts && !matrix.is_hermitian()) general.emplace(Sparse(h) - which.value.real() * m);
+    Map<double> map{h.rows(), [&](auto x, auto y) {
+                      if (!inverts) y.noalias() = h * x;
+                      if (symmetric) y = symmetric->solve(m * x);
+                      if (general) y = general->solve(m * x);
+                    }};
+    const auto last = ours.eigenvalues.back();
+    std::vector<Complex> values;
+    solve(map, {basis, inverts ? tolerance : tolerance * scale_of(h) / std::abs(last),
+                inverts || which.kind == Eigenvalue::Kind::largest_magnitude, count, &values});
+    const auto seconds = watch.seconds();
+    const auto matches = [&](Complex value) {
+      if (inverts) value = which.value + 1.0 / value;
+      return std::min(std::abs(value - last), std::abs(std::conj(value) - last)) <= 1e-6 * std::abs(last);
+    };
+    return std::ranges::any_of(values, matches) ? seconds : never;
+  };
+  const auto best = [&](Solve<double> solve) {
+    return std::min(within(20, [&] { return run(solve, 2 * count + 10); }),
+                    within(20, [&] { return run(solve, 2 * count + 30); }));
+  };
+  if (matrix.is_hermitian() && !mass)
+    return {best(by_spectra<Spectra::SymEigsSolver>), best(by_arpack<double, Structure::symmetric>)};
+  return {best(by_spectra<Spectra::GenEigsSolver>), best(by_arpack<double, Structure::general>)};
 }
 
 double time_load_market(const std::string& path) {

@@ -2,7 +2,7 @@
 
 #include <Eigen/SparseCore>
 
-#include "agents/matrix.hpp"
+#include "agents/solve.hpp"
 
 // Other libraries. Each function gives the seconds to a recomputed residual within the tolerance, or `never`.
 // Converting the matrix to a peer's own format is not counted.
@@ -47,6 +47,11 @@ LanczosTimes time_shift_invert(const Matrix& h, Complex eigenvalue, unsigned all
 
 /// Plain Arnoldi for the eigenvalue of largest real part of a real matrix.
 LanczosTimes time_arnoldi(const Matrix& h);
+
+/// The pairs that we found, by Arnoldi or Lanczos: at the right or the outside of the spectrum, or in
+/// shift-invert mode near a value, with a mass if there is one. A peer must find the same last eigenvalue.
+LanczosTimes time_first_pairs(const Matrix& h, const std::optional<Matrix>& mass, Eigenvalue which,
+                              const Result& ours);
 
 double time_load_market(const std::string& path);
 

@@ -8,19 +8,18 @@
 
 namespace {
 
-/// From x to the span of some vectors.
-double distance_from_span(Column x, const std::vector<Vector>& vectors) {
+/// The part of x outside the span of some vectors.
+Column outside_span(Column x, const std::vector<Column>& vectors) {
   std::vector<Column> basis;
-  x.normalize();
   for (const auto& vector : vectors) {
-    Column q = column(vector).normalized();
+    Column q = vector.normalized();
     for (std::size_t k = 0; k < 2 * basis.size(); ++k)
       q -= basis[k % basis.size()].dot(q) * basis[k % basis.size()];
-    if (q.norm() < 1e-13) continue;
+    if (q.norm() < 1e-12) continue;
     basis.push_back(q.normalized());
     x -= basis.back().dot(x) * basis.back();
   }
-  return x.norm();
+  return x;
 }
 
 struct Trial {
@@ -53,17 +52,30 @@ struct Trial {
            notes_of(result.notes).find("may be wrong") == std::string::npos;
   }
 
+  /// Inverse iteration sees only the longest Jordan chain, so an exact eigenvalue's null space comes from the
+  /// rows.
+  [[nodiscard]] Column projection(Complex truth, const Vector& x) const {
+    if (drawn.family != "acyclic") return column(precise_projection(drawn.h, truth, x));
+    const Dense a = dense(drawn.h) - truth * Dense::Identity(std::ssize(spectrum), std::ssize(spectrum));
+    std::vector<Column> rows;
+    for (const auto& row : a.rowwise()) rows.emplace_back(row.adjoint());
+    return outside_span(column(x), rows);
+  }
+
   /// What is wrong with pair k, if anything.
   [[nodiscard]] std::string fault(std::size_t k) const {
     const auto value = result.eigenvalues[k];
     const auto bound = result.eigenvalue_errors[k].value_or(HUGE_VAL) + 4e-16 * std::abs(value) + 1e-40;
-    std::vector<Vector> span;
+    std::vector<Column> span;
     for (const auto truth : spectrum) {
-      if (std::abs(truth - value) <= bound)
-        span.push_back(precise_projection(drawn.h, truth, result.vectors[k]));
+      if (std::abs(truth - value) > bound) continue;
+      // Eigenvalues that round to one number need a start each.
+      std::vector<double> start(spectrum.size());
+      for (Random random(span.size()); auto& entry : start) entry = random.centred();
+      span.push_back(projection(truth, span.empty() ? result.vectors[k] : start));
     }
     if (span.empty()) return "no eigenvalue is within the bound";
-    const auto error = distance_from_span(column(result.vectors[k]), span);
+    const auto error = outside_span(column(result.vectors[k]), span).norm();
     if (error > result.vector_errors[k].value_or(2) + 1e-14)
       return "the vector's error exceeds its bound: " + Catch::Detail::stringify(std::log10(error));
     if (!is_answered()) return {};
@@ -100,11 +112,6 @@ TEST_CASE("Hard families are answered rightly, or not at all", "[trust]") {
     wrong += faults.empty() ? 0 : 1;
     unanswered[trial.drawn.family] += trial.is_answered() ? 0 : 1;
     all_unanswered += trial.is_answered() ? 0 : 1;
-    if (!trial.is_answered() && std::getenv("DBG"))
-      printf("U %lu %s kind %d %s %g %g | %s\n", seed, trial.drawn.family.data(), int(trial.asked.kind),
-             to_string(result.status).data(), result.residual.value_or(-1),
-             result.vector_errors.empty() ? -1 : result.vector_errors.back().value_or(-1),
-             result.notes.empty() ? "" : result.notes.back().substr(0, 60).c_str());
   }
   for (const auto& [family, count] : unanswered) UNSCOPED_INFO(family << ": " << count << " unanswered");
   if (given != nullptr) WARN(wrong << " wrong and " << all_unanswered << " unanswered, of " << trials);

@@ -23,7 +23,7 @@ class HardFamilies {
     switch (family % 8) {
       case 0: return {"graded", graded()};
       case 1: return {"penalised", penalised()};
-      case 2: return {"clustered", clustered()};
+      case 2: return {"clustered", random_.chance(0.7) ? clustered() : repeated()};
       case 3: return {"nearly uncoupled", uncoupled()};
       case 4: return {"far from normal", drifting()};
       case 5: return {"badly scaled", badly_scaled()};
@@ -68,6 +68,16 @@ class HardFamilies {
         entries.insert(entries.end(), {{first, 1, tiny}, {1, first, tiny}});
     }
     return {(std::size_t{size_} + 2) / 3 * 3, entries};
+  }
+
+  /// A walk on separate components, some of them alike.
+  Matrix repeated() {
+    std::vector<Edge> edges;
+    for (Index first = 0; first < size_; first += 3) {
+      for (const auto& [from, to, weight] : connected_graph(3, 1, random_.below(2)).edges())
+        edges.push_back({first + from, first + to, weight});
+    }
+    return Graph((std::size_t{size_} + 2) / 3 * 3, edges).hyperlink();
   }
 
   Matrix uncoupled() {

@@ -11,6 +11,8 @@ struct RefinedPair {
   /// The same from a matrix whose entries differ in their last extended digits, which shows what to trust.
   Complex other_value;
   Vector other_vector;
+  /// Eigenvalues closer than this were taken as one.
+  double offset = 0;
 };
 
 /// Eigenpairs of any pencil H - lambda M, by inverse iteration on its balanced form, in extended precision.

@@ -1,6 +1,7 @@
 #include "methods/lobpcg.hpp"
 
 #include "algebra/ritz.hpp"
+#include "support/hash.hpp"
 
 namespace agents::detail {
 namespace {
@@ -145,6 +146,28 @@ Task<Finding> iterate(const ExtremeSearch<T>& problem, Precondition gain) {
   }
 }
 
+/// The Rayleigh quotient after two steps of inverse iteration, away from the null vector x. 0 if that finds
+/// another.
+template <Number T>
+Task<double> probe_gap(const LocalProblem<T>& problem, SitePreconditioner<T>& m) {
+  Site& site = problem.site;
+  site.enter(Phase::check);
+  Workspace<T> work(site, 2);
+  T *const x = problem.x.data, *z = work[0], *other = work[1];
+  site.update([=, first = site.position(0)](auto i) { z[i] = uniform(3, first + i) - 0.5; });
+  for (int step = 0; step < 3; ++step) {
+    if (step > 0) co_await m.apply(z, other, {});
+    if (step > 0) std::swap(z, other);
+    const auto s =
+        co_await site.sum([=](auto i) { return std::array{inner(x[i], z[i]), cross(x[i], z[i])}; });
+    site.update([=, along = narrow<T>({s[0], s[1]})](auto i) { z[i] -= along * x[i]; });
+  }
+  const Kernel measure([=](auto i) { return std::array{inner(z[i], other[i]), square(z[i])}; });
+  co_await problem.a.apply(Side::forward, z, other, measure);
+  const auto s = co_await site.sum<2>();
+  co_return std::abs(s[0]) > problem.goal.tolerance* s[1] ? std::abs(s[0]) / s[1] : 0;
+}
+
 }  // namespace
 
 template <Number T>
@@ -189,7 +212,9 @@ Task<Finding> solve(const LowestIsNull& method, const LocalProblem<T>& problem) 
   const auto lowest = method.m.sign * found.value.real();
   if (found.ending == Ending::reached && std::abs(lowest) > 0.7 * tolerance)
     found.ending = lowest > 2 * tolerance ? Ending::vanished : Ending::declined;
-  co_return Finding{found.ending, found.value + a.shift};
+  // So few steps leave no trace of the gap.
+  if (found.ending == Ending::reached && site.iterations() <= 4) found.gap = co_await probe_gap(problem, m);
+  co_return Finding{found.ending, found.value + a.shift, found.gap};
 }
 
 template Task<Finding> solve(const LowestIsNull&, const LocalProblem<double>&);

@@ -41,7 +41,9 @@ struct TraitsTable {
   Traits operator()(const ShiftInvert& /*m*/) const {
     return {.number = 14, .method = Method::shift_invert, .sees_gap = true};
   }
-  Traits operator()(const Richardson& /*m*/) const { return {15, Method::shift_invert}; }
+  Traits operator()(const Richardson& /*m*/) const {
+    return {.number = 15, .method = Method::shift_invert, .sees_gap = true};
+  }
   Traits operator()(const Nearest& m) const {
     return {std::uint8_t(m.hermitian ? 5 : 6), Method::inverse_iteration, true};
   }

@@ -42,7 +42,7 @@ struct Traits {
   bool adjoint = false;
   Diagonal q{};
   Acceleration acceleration = Acceleration::krylov;
-  /// Whether it has Ritz values beyond the wanted ones.
+  /// Whether it estimates the gap itself.
   bool sees_gap = false;
 };
 

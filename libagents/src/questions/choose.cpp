@@ -176,7 +176,7 @@ std::vector<Step> choose(const Facts& facts, Extreme wanted, const Options& opti
   const bool one = wanted.count == 1;
   if (facts.preconditioned) return {one ? Step(Lobpcg{Supplied{}, sign}) : BlockLobpcg{{Supplied{}, sign}}};
   // A small matrix that is slow to converge is quickly settled by factors.
-  const Patience local{means.factors && !means.blocks && !facts.filter ? 20'000.0 : 0};
+  const Patience local{!facts.filter && facts.size <= 256 ? 10'000.0 : 0};
   if (!means.blocks || wanted.from_start_alone || (facts.filter && one))
     return {Lobpcg{q, sign, proven, local}};
   if (facts.filter) return {Lanczos{sign, proven, 3}};

@@ -96,24 +96,19 @@ void orthogonalise_under_mass(const Problem& problem, std::vector<Vector>& vecto
   }
 }
 
-/// A real matrix's complex pairs are exact conjugates, and the one above the axis comes first.
+/// Gives a real matrix's complex pairs exact conjugates, in place of those that were computed.
 void pair_conjugates(std::vector<Pair>& pairs, double scale) {
-  for (std::size_t j = 0; j < pairs.size(); ++j) {
-    auto& pair = pairs[j];
-    if (pair.value.imag() == 0) continue;
-    if (pair.value.imag() < 0)
-      pair = {std::conj(pair.value), conjugated(pair.vector), pair.residual, pair.gap};
-    const auto partner =
-        std::find_if(pairs.begin() + static_cast<std::ptrdiff_t>(j) + 1, pairs.end(), [&](const Pair& other) {
-          return other.value.imag() != 0 &&
-                 std::abs(Complex(other.value.real(), std::abs(other.value.imag())) - pair.value) <=
-                     1e-6 * scale &&
-                 std::min(distance(other.vector, conjugated(pair.vector)),
-                          distance(other.vector, pair.vector)) < 1e-4;
-        });
-    if (partner == pairs.end()) continue;
-    std::swap(*partner, pairs[++j]);
-    pairs[j] = {std::conj(pair.value), conjugated(pair.vector), pair.residual, pair.gap};
+  const auto mirrored = [](const Pair& pair) {
+    return Pair{std::conj(pair.value), conjugated(pair.vector), pair.residual, pair.gap};
+  };
+  const auto computed = std::exchange(pairs, {});
+  for (const auto& pair : computed) {
+    const auto is_partner = [&](const Pair& other) {
+      return other.value.imag() > 0 && std::abs(other.value - std::conj(pair.value)) <= 1e-7 * scale;
+    };
+    if (pair.value.imag() < 0 && std::ranges::any_of(computed, is_partner)) continue;
+    pairs.push_back(pair);
+    if (pair.value.imag() != 0) pairs.push_back(mirrored(pair));
   }
 }
 

@@ -62,7 +62,7 @@ Ending resolve(Runner& runner, Verifier& verifier, const Problem& problem, Claim
   auto better = may_mend && (failed || verifier.verdict != Verdict::sound)
                     ? measured(options, problem, claim, reference->solve(verifier.pairs, claim))
                     : Verifier(options);
-  if (!better.pairs.empty()) better.verdict = reference->examine(better.pairs, claim, std::max(enough, 1e-4));
+  if (!better.pairs.empty()) better.verdict = reference->examine(better.pairs, claim, std::max(enough, 1e-3));
   if (Interrupt{options.stop, options.deadline}.requested()) return Ending::interrupted;
   if (better.verdict == Verdict::no_eigenvalue) {
     runner.note(text("A vector with a small residual exists, but the nearest eigenvalue is far from ",

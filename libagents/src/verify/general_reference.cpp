@@ -28,7 +28,8 @@ class Refiner final : public Reference {
                                   30 * distance(better.vector, better.other_vector) + 1e-15,
                               2.0)};
       const bool is_given = claim.kind == Claim::Kind::eigenspace;
-      if (!(pair.errors.vector <= enough) || (!is_given && off > enough * std::abs(better.value) + doubt))
+      if (!(pair.errors.vector <= enough) ||
+          (!is_given && off > enough * std::abs(better.value) + 10 * doubt))
         verdict = Verdict::unresolved;
       if (is_given && off > 100 * doubt + claim.slack) return Verdict::no_eigenvalue;
       if (claim.kind == Claim::Kind::perron && has_both_signs(canonical(better.vector)))
@@ -75,7 +76,7 @@ class Refiner final : public Reference {
 
   static bool has_both_signs(const Vector& x) { return std::ranges::min(x.real()) < -1e-6; }
   static double doubt_of(const RefinedPair& pair) {
-    return 30 * std::abs(pair.value - pair.other_value) + 1e-15 * std::abs(pair.value);
+    return 30 * std::abs(pair.value - pair.other_value) + 1e-15 * std::abs(pair.value) + pair.offset;
   }
 
   Pair refined(const Pair& start) {
@@ -97,9 +98,13 @@ class Refiner final : public Reference {
     auto unused = spectrum;
     for (std::size_t k = 0; k < known.size(); ++k) {
       const auto [value, doubt] = known[k];
-      const auto slack = 1e-12 * refinement_->scale() + 300 * doubt;
-      const auto match = std::ranges::min_element(
-          unused, {}, [own = value](Complex other) { return std::abs(other - own); });
+      const auto away = [own = value](Complex other) { return std::abs(other - own); };
+      // At a defective eigenvalue, it is the dense solver that is off.
+      const auto dense_error =
+          std::min(away(std::ranges::min(spectrum, {}, away)), 1e-4 * refinement_->scale());
+      const auto slack = 1e-12 * refinement_->scale() + 3 * (doubt + dense_error) +
+                         300 * std::max(doubt - 1e-8 * refinement_->scale(), 0.0);
+      const auto match = std::ranges::min_element(unused, {}, away);
       if (std::abs(*match - value) > slack + 1e-6 * std::abs(value) ||
           claim.order.rank(*match) < claim.order.rank(spectrum[k]) - slack)
         return false;

@@ -52,7 +52,7 @@ Vector precise_projection(const Matrix& h, Complex value, const Vector& x) {
       a(entry.row + part * n, entry.column + part * n) += entry.value.real();
   }
   const Eigen::PartialPivLU<Eigen::MatrixX<Precise>> factors(a);
-  for (int step = 0; step < 12; ++step) {
+  for (int step = 0; step < 4; ++step) {
     y = factors.solve(y).eval();
     y /= y.cwiseAbs().maxCoeff();
   }

@@ -28,9 +28,22 @@ class LongRefinement final : public Refinement {
     h_ = balanced(h);
     mass_ = balanced(mass);
     disturbed_ = h_;
-    for (Eigen::Index k = 0; k < h_.nonZeros(); ++k)
-      disturbed_.valuePtr()[k] *= 1 + 4e-17L * (uniform(7, k) - 0.5);
-    factors_.analyzePattern(h_ - mass_);
+    std::vector<Index> members(classes_.count);
+    for (const auto c : classes_.of) ++members[c];
+    for (Index j = 0, k = 0; j < h.size(); ++j) {
+      // A vertex on no cycle has its diagonal entry for an eigenvalue, with no rounding.
+      for (Columns<Long>::InnerIterator entry(disturbed_, j); entry; ++entry, ++k) {
+        if (entry.row() != j || members[classes_.of[j]] > 1)
+          entry.valueRef() *= 1 + 4e-17L * (uniform(7, k) - 0.5);
+      }
+    }
+    // In block triangular form, no pivot crosses two strong components, and rounding cannot couple them.
+    Permutation places;
+    Eigen::COLAMDOrdering<int>()(Columns<Long>(h_ - mass_), places);
+    order_ = places.inverse();
+    std::stable_sort(order_.indices().begin(), order_.indices().end(),
+                     [&](int i, int j) { return classes_.of[i] > classes_.of[j]; });
+    factors_.analyzePattern(ordered(h_ - mass_));
   }
 
   [[nodiscard]] double scale() const override {
@@ -40,17 +53,23 @@ class LongRefinement final : public Refinement {
   }
 
   RefinedPair refine(Complex value, const Vector& x) override {
-    const auto seed = ++draws_;
-    LongVector y = LongVector::NullaryExpr(sizes_.size(), [&](Eigen::Index i) {
-      return x.empty() ? Long(uniform(seed, i) - 0.5) : Long(x[i]) / sizes_[i];
-    });
-    y /= y.cwiseAbs().maxCoeff();
+    const LongVector start =
+        x.empty()
+            ? drawn()
+            : LongVector::NullaryExpr(sizes_.size(), [&](Eigen::Index i) { return Long(x[i]) / sizes_[i]; })
+                  .normalized()
+                  .eval();
+    auto y = start;
     Long lambda = value;
-    iterate(h_, lambda, y, 1);
+    auto share = 1e-13L;
+    iterate(h_, lambda, y, share);
+    // So close to a repeated eigenvalue, rounding turns the vector within its eigenspace.
+    if (has_another_vector(y)) iterate(h_, lambda, y = start, share = 1e-8L);
     RefinedPair pair{Complex(lambda), original(y), {}, {}};
-    iterate(disturbed_, lambda, y, -1);
+    iterate(disturbed_, lambda, y, -share);
     pair.other_value = Complex(lambda);
     pair.other_vector = original(y);
+    pair.offset = static_cast<double>(offset_);
     return pair;
   }
 
@@ -84,6 +103,27 @@ class LongRefinement final : public Refinement {
     return result;
   }
 
+  [[nodiscard]] Columns<Long> ordered(const Columns<Long>& a) const {
+    return Columns<Long>(order_.transpose() * a) * order_;
+  }
+
+  LongVector drawn() {
+    return LongVector::NullaryExpr(
+        sizes_.size(), [seed = ++draws_](Eigen::Index i) { return Long(uniform(seed, i) - 0.5); });
+  }
+
+  LongVector step_from(const LongVector& y) {
+    return order_ * LongVector(factors_.solve(LongVector(order_.transpose() * (mass_ * y))));
+  }
+
+  /// Whether steps with the present factors lead a random start elsewhere than to y.
+  bool has_another_vector(const LongVector& y) {
+    if (factors_.info() != Eigen::Success) return false;
+    auto z = drawn();
+    for (int step = 0; step < 6; ++step) z = step_from(z).stableNormalized();
+    return (z - y.dot(z) / y.squaredNorm() * y).norm() > 1e-3L;
+  }
+
   [[nodiscard]] Vector original(const LongVector& y) const {
     const LongVector x = y.cwiseProduct(sizes_.cast<Long>());
     const Eigen::VectorXcd narrowed = (x / x.cwiseAbs().maxCoeff()).cast<Complex>();
@@ -92,19 +132,19 @@ class LongRefinement final : public Refinement {
 
   /// Steps at one shift, which moves to the eigenvalue until it is there. It stays a little to one side, so
   /// that the copies of an eigenvalue grow alike.
-  void iterate(const Columns<Long>& h, Long& lambda, LongVector& y, int side) {
+  void iterate(const Columns<Long>& h, Long& lambda, LongVector& y, long double share) {
     const auto weight = [&](const Columns<Long>& a) { return y.cwiseAbs().dot(a.cwiseAbs() * y.cwiseAbs()); };
     const long double least =
         h.nonZeros() == 0 ? 1 : h.coeffs().abs().minCoeff() / mass_.coeffs().abs().maxCoeff();
     for (int move = 0; move < 40; ++move) {
-      const auto offset =
-          1e-13L * std::max({weight(h) / weight(mass_), std::abs(lambda), least}) * (1 + move / 7.0L);
-      const auto shift = lambda + offset * side;
-      factors_.factorize(h - shift * mass_);
+      offset_ = std::abs(share) * std::max({weight(h) / weight(mass_), std::abs(lambda), least}) *
+                (1 + move / 7.0L);
+      const auto shift = lambda + std::copysign(offset_, share);
+      factors_.factorize(ordered(h - shift * mass_));
       if (factors_.info() != Eigen::Success) continue;
       const auto before = lambda;
       for (int step = 0; step < (move == 0 ? 30 : 4); ++step) {
-        LongVector z = factors_.solve(mass_ * y);
+        auto z = step_from(y);
         const auto peak = z.cwiseAbs().maxCoeff();
         if (!std::isfinite(peak) || peak == 0) return;
         z /= peak;
@@ -113,9 +153,10 @@ class LongRefinement final : public Refinement {
         const auto change = (y - along * z).cwiseAbs().eval();
         y = z;
         // Small entries may be large once the balancing is undone.
-        if (change.norm() <= 1e-17L && change.dot(sizes_) <= 1e-17L * y.cwiseAbs().dot(sizes_)) break;
+        const auto still = std::abs(share) > 1e-10L ? 1e-8L : 1e-17L;
+        if (change.norm() <= still && change.dot(sizes_) <= still * y.cwiseAbs().dot(sizes_)) break;
       }
-      if (std::abs(lambda - before) <= 10 * offset) return;
+      if (std::abs(lambda - before) <= 10 * offset_) return;
     }
   }
 
@@ -125,8 +166,11 @@ class LongRefinement final : public Refinement {
   Columns<Long> h_;
   Columns<Long> mass_;
   Columns<Long> disturbed_;
-  Eigen::SparseLU<Columns<Long>> factors_;
+  /// The vertex at each place.
+  Permutation order_;
+  Eigen::SparseLU<Columns<Long>, Eigen::NaturalOrdering<int>> factors_;
   std::uint64_t draws_ = 0;
+  long double offset_ = 0;
 };
 
 }  // namespace

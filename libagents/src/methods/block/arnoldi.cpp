@@ -32,7 +32,10 @@ class Quotient final : public LinearMap<T> {
 
   Task<> apply(Side /*side*/, Block<T> x, Block<T> y, Pass then) override {
     Site& site = problem_.site;
-    if (problem_.a.form.mass != 0) co_await second_.apply(Side::forward, std::exchange(x, y), y, {});
+    if (problem_.a.form.mass != 0) {
+      co_await second_.apply(Side::forward, x, y, {});
+      x = y;
+    }
     if (inversion_ == Arnoldi::Inversion::factors) {
       co_await m_->apply(x, y, then);
       co_return;
