@@ -14,9 +14,10 @@
 namespace agents {
 
 enum class Status : std::uint8_t {
-  converged,          ///< the residual, recomputed from the returned vectors, is within the tolerance
-  completed,          ///< exactly `Options::iterations` iterations ran
-  not_converged,      ///< the iteration limit or the deadline came first, or progress stopped
+  converged,  ///< the residual, recomputed from the returned vectors, is within the tolerance, and no check
+              ///< failed
+  completed,  ///< exactly `Options::iterations` iterations ran
+  not_converged,      ///< the iteration limit or the deadline came first, progress stopped, or a check failed
   not_an_eigenvalue,  ///< the iterate shrank to nothing with the residual still too large
   diverged,           ///< the iterate grew
   cancelled,

@@ -12,12 +12,13 @@ struct Goal {
   /// Whether to run exactly `limit` iterations.
   bool fixed = false;
 
-  /// If positive, an eigenpair's residual must also be below this share of its eigenvalue.
+  /// If positive, an eigenpair's residual must also be below this share of its eigenvalue, and of its gap.
   double resolution = 0;
 
-  [[nodiscard]] double threshold(double eigenvalue) const {
-    return resolution > 0 ? std::min(tolerance, std::max(resolution * std::abs(eigenvalue), 1e-15))
-                          : tolerance;
+  /// A gap of 0 is unknown.
+  [[nodiscard]] double threshold(double eigenvalue, double gap = 0) const {
+    const auto size = gap > 0 ? std::min(std::abs(eigenvalue), gap) : std::abs(eigenvalue);
+    return resolution > 0 ? std::min(tolerance, std::max(resolution * size, 1e-15)) : tolerance;
   }
   static auto fields(auto& self) { return std::tie(self.tolerance, self.limit, self.fixed, self.resolution); }
 };

@@ -179,7 +179,7 @@ std::vector<Step> choose(const Facts& facts, Extreme wanted, const Options& opti
   const Patience local{!facts.filter && facts.size <= 256 ? 10'000.0 : 0};
   if (!means.blocks || wanted.from_start_alone || (facts.filter && one))
     return {Lobpcg{q, sign, proven, local}};
-  if (facts.filter) return {Lanczos{sign, proven, 3}};
+  if (facts.filter) return {Lanczos{sign, proven, 11}};
 
   const auto edge = edge_of(facts, wanted.end);
   const auto lobpcg = [&](AnyPreconditioner m, Patience patience) {
@@ -211,8 +211,7 @@ std::vector<Step> choose(const Facts& facts, Extreme wanted, const Options& opti
     steps.push_back(direct(cheap(facts, means)));
   // Coarse levels and factors help only with eigenvalues that crowd at the bound.
   const bool crowded = is_deep(means) && (one || facts.size > 20'000 || means.depth >= 100);
-  if (!edge.is_tight() || !crowded)
-    steps.push_back(plain({one ? 600.0 : 800.0, 0.02 * edge.typical_diagonal()}));
+  if (!edge.is_tight() || !crowded) steps.push_back(plain({1500, 0.02 * edge.typical_diagonal()}));
   if (const auto budget = dear(facts, means); budget.work > 0) {
     steps.push_back(lobpcg(multilevel(sign, means), {150}));
     steps.push_back(direct(budget));

@@ -44,16 +44,62 @@ void combine_rows(std::span<const Block<double>> inputs, std::size_t row, const 
 template <class L>
 constexpr std::size_t height = L::count == 3 ? 3 : 4;
 
-/// One output from inputs that are all single vectors, with the registers along the rows.
-void combine_vectors(std::span<const Block<double>> inputs, const double* weights, std::size_t stride,
-                     double* out, std::size_t begin, std::size_t end) {
-  for_each_chunk(end - begin, [&]<class L>(L /*lanes*/, std::size_t first) {
-    std::array<typename L::Value, L::count> total{};
-    for (std::size_t k = 0; k < inputs.size(); ++k)
-      unrolled<L::count>(
-          [&](auto r) { total[r] += weights[k * stride] * L::at(inputs[k].data + begin + first, r); });
-    unrolled<L::count>([&](auto r) { L::at(out + first, r) = total[r]; });
-  });
+using Four = Lanes<4>;
+
+/// A block of one or two columns with no gaps is read as one long array, four values at a time.
+bool is_narrow(Block<double> block, std::size_t width) {
+  return width <= 2 && block.width == width && block.pitch == width;
+}
+
+/// Exchanges the two columns of a register's two rows.
+void exchange_columns(Four::Value& value) { value = Four::Value{value[1], value[0], value[3], value[2]}; }
+
+/// Does rows in whole stretches of 16 values, and gives the first row that is left.
+template <std::size_t Width>
+std::size_t narrow_inner_products(const double* a, const double* b, std::size_t begin, std::size_t end,
+                                  double* out) {
+  std::array<Four::Value, 4> straight{};
+  std::array<Four::Value, 4> crossed{};
+  auto k = begin * Width;
+  for (; k + 16 <= end * Width; k += 16) {
+    unrolled<4>([&](auto r) {
+      Four::Value right = Four::at(b + k, r);
+      straight[r] += Four::at(a + k, r) * right;
+      exchange_columns(right);
+      if constexpr (Width == 2) crossed[r] += Four::at(a + k, r) * right;
+    });
+  }
+  const Four::Value same = (straight[0] + straight[1]) + (straight[2] + straight[3]);
+  const Four::Value other = (crossed[0] + crossed[1]) + (crossed[2] + crossed[3]);
+  if constexpr (Width == 1) *out = (same[0] + same[1]) + (same[2] + same[3]);
+  if constexpr (Width == 2)
+    std::ranges::copy(
+        std::array{same[0] + same[2], other[0] + other[2], other[1] + other[3], same[1] + same[3]}, out);
+  return k / Width;
+}
+
+/// One narrow output from narrow inputs, for `rows` rows that make whole stretches of 16 values.
+template <std::size_t Width>
+void combine_narrow(std::span<const Block<double>> inputs, const double* weights, std::size_t pitch,
+                    double* out, std::size_t begin, std::size_t rows) {
+  for (std::size_t k = 0; k < rows * Width; k += 16) {
+    std::array<Four::Value, 4> straight{};
+    std::array<Four::Value, 4> crossed{};
+    for (const auto* w = weights; const auto input : inputs) {
+      const auto last = (Width - 1) * (pitch + 1);
+      const Four::Value same{w[0], w[last], w[0], w[last]};
+      const Four::Value other{w[Width - 1], w[last + 1 - Width], w[Width - 1], w[last + 1 - Width]};
+      unrolled<4>([&, values = input[begin] + k](auto r) {
+        straight[r] += same * Four::at(values, r);
+        if constexpr (Width == 2) crossed[r] += other * Four::at(values, r);
+      });
+      w += Width * pitch;
+    }
+    unrolled<4>([&](auto r) {
+      exchange_columns(crossed[r]);
+      Four::at(out + k, r) = straight[r] + crossed[r];
+    });
+  }
 }
 
 }  // namespace
@@ -62,14 +108,8 @@ void inner_products(Block<double> a, Block<double> b, std::size_t begin, std::si
   if (a.width == 0 || b.width == 0) return;
   std::fill_n(out, std::size_t{a.width} * b.width, 0.0);
   run_vectorised(end - begin, [&] {
-    if (a.pitch == 1 && b.pitch == 1) {
-      std::array<Lanes<4>::Value, 4> parts{};
-      for (; begin + 16 <= end; begin += 16)
-        unrolled<4>(
-            [&](auto r) { parts[r] += Lanes<4>::at(a.data + begin, r) * Lanes<4>::at(b.data + begin, r); });
-      const auto total = (parts[0] + parts[1]) + (parts[2] + parts[3]);
-      *out = (total[0] + total[1]) + (total[2] + total[3]);
-    }
+    if (is_narrow(a, 1) && is_narrow(b, 1)) begin = narrow_inner_products<1>(a.data, b.data, begin, end, out);
+    if (is_narrow(a, 2) && is_narrow(b, 2)) begin = narrow_inner_products<2>(a.data, b.data, begin, end, out);
     for (auto from = begin; from < end; from += strip_rows) {
       const auto to = std::min(end, from + strip_rows);
       for_each_chunk(b.width, [&]<class L>(L /*lanes*/, std::size_t first) {
@@ -113,15 +153,19 @@ void combine(std::span<const Block<double>> inputs, const double* weights,
              std::span<const Block<double>> outputs, Update update, std::size_t begin, std::size_t end) {
   std::size_t width = 0;
   for (const auto output : outputs) width += output.width;
-  const auto is_vector = [](Block<double> block) { return block.pitch == 1; };
-  const bool by_vectors = std::ranges::all_of(inputs, is_vector) && std::ranges::all_of(outputs, is_vector);
-  const std::size_t rows = by_vectors ? 192 : 48;
+  const std::size_t each = outputs.front().width;
+  const auto fits = [&](Block<double> block) { return is_narrow(block, each); };
+  const bool narrow = std::ranges::all_of(inputs, fits) && std::ranges::all_of(outputs, fits);
+  const std::size_t rows = narrow ? 256 : 48;
   Buffer<double> strip(rows * width);
-  for (auto from = begin; from < end; from += rows) {
-    const auto count = std::min(rows, end - from);
+  for (std::size_t from = begin, count = 0; from < end; from += count) {
+    const bool by_vectors = narrow && end - from >= 16;
+    count = std::min(rows, by_vectors ? (end - from) / 16 * 16 : end - from);
     run_vectorised(count, [&, out = strip.data()] {
-      for (std::size_t j = 0; by_vectors && j < width; ++j)
-        combine_vectors(inputs, weights + j, width, out + j * rows, from, from + count);
+      for (std::size_t j = 0; by_vectors && j < width; j += each) {
+        if (each == 1) combine_narrow<1>(inputs, weights + j, width, out + j * rows, from, count);
+        if (each == 2) combine_narrow<2>(inputs, weights + j, width, out + j * rows, from, count);
+      }
       for_each_chunk(by_vectors ? 0 : width, [&]<class L>(L /*lanes*/, std::size_t first) {
         std::size_t k = 0;
         for (; k + height<L> <= count; k += height<L>)
@@ -133,13 +177,13 @@ void combine(std::span<const Block<double>> inputs, const double* weights,
     auto* made = strip.data();
     for (const auto output : outputs) {
       const auto to = Block(output[from], output.pitch).columns(0, output.width);
-      const auto result = Block(made, by_vectors ? 1 : width).columns(0, output.width);
+      const auto result = Block(made, by_vectors ? each : width).columns(0, output.width);
       if (update == Update::add) {
         for_each_value(0, count, [](auto& into, const auto& value) { into += value; }, to, result);
       } else {
         for_each_value(0, count, [](auto& into, const auto& value) { into = value; }, to, result);
       }
-      made += by_vectors ? rows : output.width;
+      made += by_vectors ? rows * each : output.width;
     }
   }
 }

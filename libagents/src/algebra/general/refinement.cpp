@@ -137,11 +137,14 @@ class LongRefinement final : public Refinement {
     const long double least =
         h.nonZeros() == 0 ? 1 : h.coeffs().abs().minCoeff() / mass_.coeffs().abs().maxCoeff();
     for (int move = 0; move < 40; ++move) {
-      offset_ = std::abs(share) * std::max({weight(h) / weight(mass_), std::abs(lambda), least}) *
-                (1 + move / 7.0L);
+      offset_ = std::abs(share) * std::max({weight(h) / weight(mass_), std::abs(lambda), least});
       const auto shift = lambda + std::copysign(offset_, share);
       factors_.factorize(ordered(h - shift * mass_));
-      if (factors_.info() != Eigen::Success) continue;
+      if (factors_.info() != Eigen::Success) {
+        // To this precision, the shift is an eigenvalue too.
+        share *= 4;
+        continue;
+      }
       const auto before = lambda;
       for (int step = 0; step < (move == 0 ? 30 : 4); ++step) {
         auto z = step_from(y);

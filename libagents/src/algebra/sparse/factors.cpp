@@ -106,13 +106,17 @@ class LowerUpper final : public Factors<T> {
       const auto column = [&](Block<T> block) {
         return Eigen::VectorX<T>::Map(block.data + j, factors_.rows(), Eigen::InnerStride<>(block.pitch));
       };
-      const Eigen::VectorX<T> right = column(b);
-      column(x) = Eigen::VectorX<T>(factors_.solve(right));
+      // Eigen's own `solve` permutes in place, which is slow.
+      work_ = factors_.rowsPermutation() * column(b);
+      factors_.matrixL().solveInPlace(work_);
+      factors_.matrixU().solveInPlace(work_);
+      column(x) = factors_.colsPermutation().inverse() * work_;
     }
   }
 
  private:
   Eigen::SparseLU<Columns<T>> factors_;
+  Eigen::VectorX<T> work_;
 };
 
 /// Without pivoting, an indefinite matrix may meet a tiny pivot. A trial solve shows the damage.

@@ -76,8 +76,9 @@ class KrylovSchur {
               Eigen::Index dimension)
       : method_(method),
         problem_(problem),
+        dimension_(dimension),
         wanted_(problem.x.width * parts<T> / 2),
-        most_(whole_registers(2 * wanted_ + 14 + 6 * panel)),
+        most_(whole_registers(2 * wanted_ + 10 + 5 * panel)),
         is_whole_(dimension <= std::max<Eigen::Index>(Arnoldi::whole_space, most_ + 4 * panel)),
         panel_(is_whole_ ? 1 : panel),
         basis_(problem.site, Block<T>(nullptr, 0), panel_) {
@@ -95,12 +96,12 @@ class KrylovSchur {
     co_await basis_.begin();
     auto best = std::numeric_limits<double>::infinity();
     for (std::uint64_t restarts = 0, best_at = 0; site.iterations() < problem_.goal.limit;) {
-      co_await basis_.extend(op, Symmetry::unknown);
+      co_await basis_.extend(op);
       const auto size = basis_.size();
       const bool is_last = site.iterations() + 1 >= problem_.goal.limit;
       // An inverse's steps are dear, and few are needed.
       const bool early = method_.inversion != Arnoldi::Inversion::none && !is_whole_ &&
-                         size >= 2 * wanted_ + 4 && size % 4 == 0;
+                         size >= 2 * wanted_ + 4 && size % 4 == 0 && dimension_ > 10 * size * size;
       const bool checked = size == most_ || early || (size > wanted_ && (is_last || site.snapshot_is_next()));
       if (checked && !check()) co_return Ending::declined;
       const bool reached = checked && (is_whole_ ? size == most_ : shortfall_ <= 1);
@@ -206,6 +207,7 @@ class KrylovSchur {
 
   const Arnoldi& method_;
   const LocalProblem<T>& problem_;
+  Eigen::Index dimension_;
   Eigen::Index wanted_;
   Eigen::Index most_;
   bool is_whole_;

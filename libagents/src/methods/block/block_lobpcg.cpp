@@ -68,7 +68,8 @@ class BlockIteration {
 
   [[nodiscard]] Eigen::Index width() { return x_.all().width; }
   [[nodiscard]] double goal(Eigen::Index column) const {
-    return search_.problem.goal.threshold(std::real(search_.problem.a.shift) + search_.sign * theta_[column]);
+    return search_.problem.goal.threshold(std::real(search_.problem.a.shift) + search_.sign * theta_[column],
+                                          column + 1 == wanted_ ? gap() : 0);
   }
   [[nodiscard]] Eigen::Index first_open() const {
     Eigen::Index column = 0;
@@ -85,7 +86,8 @@ class BlockIteration {
   /// To the first spare column that is no copy of the last wanted one.
   [[nodiscard]] double gap() const {
     for (auto j = wanted_; j < theta_.size(); ++j) {
-      if (const auto distance = theta_[j] - theta_[wanted_ - 1]; distance > 10 * goal(wanted_ - 1))
+      if (const auto distance = theta_[j] - theta_[wanted_ - 1];
+          distance > 10 * search_.problem.goal.threshold(theta_[wanted_ - 1]))
         return distance;
     }
     return 0;

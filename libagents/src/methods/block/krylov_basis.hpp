@@ -2,7 +2,6 @@
 
 #include <deque>
 #include "methods/block/tall.hpp"
-#include "model/facts.hpp"
 
 namespace agents::detail {
 
@@ -37,11 +36,11 @@ class KrylovBasis {
     co_await orthonormalise(near, 0);
   }
 
-  /// Adds a panel. A Hermitian Op couples it to few others, which spares one pass over the rest.
-  Task<> extend(LinearMap<T>& op, Symmetry symmetry) {
+  /// Adds a panel. The few that a Hermitian Op would couple it to are taken out first.
+  Task<> extend(LinearMap<T>& op) {
     const auto last = size();
     const auto next = last + width_;
-    auto coupled = panels(symmetry == Symmetry::exact ? coupled_from_ : 0, next);
+    auto coupled = panels(coupled_from_, next);
     coupled.insert(coupled.begin(), locked_);
     const Overlaps<T> near{coupled, {panel(next)}};
     co_await op.apply(Side::forward, panel(last), panel(next), near);
@@ -101,9 +100,11 @@ class KrylovBasis {
       weights.topRows(column) += along.bottomRows(column) * weights.bottomRows(width_);
       weights.bottomRows(width_) = undo * weights.bottomRows(width_);
 
-      const bool is_clean = !(rest.values[0] < 0.02);
+      // Daniel, Gragg, Kaufman and Stewart's test: a pass that removes more than it leaves is repeated.
+      const auto removed = (along * turn).norm();
+      const bool is_clean = !(rest.values[0] < 0.02 || removed > 1);
       // Overlaps at rounding level are not worth a pass over the whole basis.
-      const bool negligible = is_clean && (along * turn).norm() < 1e-14;
+      const bool negligible = is_clean && removed < 1e-14;
       sums.topRows(locked + column) = -along * turn;
       sums.bottomRows(width_) = turn;
       site_.sweep(negligible ? Combination<T>({w}, turn, {w}) : Combination<T>(everything, sums, {w}), {});

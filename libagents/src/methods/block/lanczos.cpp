@@ -35,7 +35,7 @@ class ThickRestart {
     Pace pace(search_.patience);
     auto best = std::numeric_limits<double>::infinity();
     for (double products = 0, unchecked = 0, best_at = 0;;) {
-      co_await basis_.extend(op_, Symmetry::exact);
+      co_await basis_.extend(op_);
       products += op_.degree();
       const auto size = basis_.size();
       const bool is_last = site_.iterations() + 1 >= problem.goal.limit;
@@ -130,8 +130,8 @@ class ThickRestart {
     residual_ = 0;
     for (Eigen::Index j = 0; j < wanted_; ++j) {
       const auto [eigenvalue, residual] = estimate(j);
-      const auto goal =
-          search_.problem.goal.threshold(std::real(search_.problem.a.shift) + search_.sign * eigenvalue);
+      const auto goal = search_.problem.goal.threshold(
+          std::real(search_.problem.a.shift) + search_.sign * eigenvalue, j + 1 == wanted_ ? gap() : 0);
       if (!(residual <= 0.9 * goal * shortfall_)) shortfall_ = residual / (0.9 * goal);
       residual_ = std::max(*residual_, residual);
     }
