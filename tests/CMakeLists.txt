@@ -5,7 +5,7 @@ find_package(TBB REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
 # Each folder's tests carry its name as a tag, and run as one CTest test.
-set(folders model methods engines solve trust plugins files cli cluster)
+set(folders model methods engines network solve trust plugins files cli cluster)
 list(TRANSFORM folders APPEND /*.cpp OUTPUT_VARIABLE patterns)
 file(GLOB sources CONFIGURE_DEPENDS ${patterns} support/*.cpp support/precise/*.cpp fuzz/readers.cpp)
 add_executable(agents_tests ${sources})

@@ -129,6 +129,7 @@ void questions();
 void pageranks();
 void scaling();
 void actors();
+void network();
 void embedding();
 void reading();
 void cluster();

@@ -85,7 +85,7 @@ TEST_CASE("The order of delivery changes no bit", "[engines]") {
   const Diagonal q{Diagonal::Rule::paper, 1e-3, 2};
   const Recipe recipe{
       GENERATE_COPY(as<Step>(), Pgda{q}, Spgda{q}, Cgls{q}, ConjugateGradients{q}, Minres{q}, Lobpcg{q}),
-      {.limit = 25}};
+      {.limit = GENERATE(25U, 130U)}};
   const auto first = Shuffler().run(filter, recipe, {ramp(40)}, 1);
   CHECK(angle(column(first.front()), column(ramp(40))) > 0.01);
   for (std::uint64_t seed = 2; seed < 5; ++seed)
@@ -121,8 +121,8 @@ TEST_CASE("Mailboxes stay bounded on a one-way pattern", "[engines]") {
   Shuffler engine;
   engine.run(is_filter ? Operator(Filter({h}, {{{300}, 1}})) : h, {step, {.limit = 300, .fixed = true}},
              {ramp(30)}, 1);
-  // Two neighbours on two channels, and up to 16 children in the final sum.
-  CHECK(engine.most_waiting <= 20);
+  // Two neighbours on two channels.
+  CHECK(engine.most_waiting <= 4);
 }
 
 TEST_CASE("Traffic is what the paper promises", "[engines]") {

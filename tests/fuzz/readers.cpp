@@ -32,6 +32,7 @@ void read_in_every_way(std::string_view bytes) {
                         {.source = "2", .target = "b", .weight = "3", .decimal = DecimalMark::comma});
   });
   accepted([&] { files::parse_vector({text, "input"}, Names::counting_from(1), 2, MissingVertices::zero); });
+  accepted([&] { files::parse_events({text, "input"}, Names::counting_from(1), 3); });
   accepted([&] { files::parse_filter_spec({text, "input"}); });
   (void)parse_complex(bytes.substr(0, 40));
 }

@@ -1,8 +1,10 @@
 #pragma once
 
 // The whole core library.
+#include "agents/agent.hpp"
 #include "agents/async.hpp"
 #include "agents/cluster.hpp"
+#include "agents/events.hpp"
 #include "agents/plugin.hpp"
 #include "agents/questions.hpp"
 #include "agents/solve.hpp"

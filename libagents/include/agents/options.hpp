@@ -47,6 +47,25 @@ struct Iterate {
   const Vector& vector;
 };
 
+/// One message on the simulated network, whose clock counts rounds: a sound link takes one.
+struct Transmission {
+  enum class Kind : std::uint8_t {
+    setup,
+    iteration,
+    sum,    ///< of a global sum or its tree's election, unless it rode on an iteration's message
+    check,  ///< of the error estimate, after the last iteration
+    resend,
+    acknowledgement,
+  };
+
+  Kind kind = Kind::iteration;
+  Index from = 0;
+  Index to = 0;
+  std::uint64_t round = 0;
+  /// Empty if it is lost.
+  std::optional<std::uint64_t> arrival{};
+};
+
 struct Options {
   Algorithm algorithm = Algorithm::automatic;
   Acceleration acceleration = Acceleration::automatic;
@@ -79,6 +98,14 @@ struct Options {
   /// A file that keeps the run's state. The same call resumes from it.
   std::filesystem::path checkpoint{};
   std::chrono::milliseconds checkpoint_interval{2000};
+
+  /// On vertex actors only, these three put the run on a simulated network. Each message is lost with this
+  /// chance, of at most 0.99, or is late by up to so many rounds. Both are drawn from `seed`, and change no
+  /// bit of the answer.
+  double loss = 0;
+  std::uint32_t delay = 0;
+  /// Hears every message, in the order of the rounds.
+  std::function<void(const Transmission&)> trace{};
 };
 
 }  // namespace agents

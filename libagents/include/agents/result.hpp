@@ -21,7 +21,7 @@ enum class Status : std::uint8_t {
   not_an_eigenvalue,  ///< the iterate shrank to nothing with the residual still too large
   diverged,           ///< the iterate grew
   cancelled,
-  failed,  ///< every worker of a cluster was lost
+  failed,  ///< every worker of a cluster was lost, or an Agent could not go on
 };
 
 /// What ran last.
@@ -55,6 +55,10 @@ struct Traffic {
   std::uint64_t bytes = 0;   ///< of the values in `messages`
   /// On `VertexActors`, each vertex's share of `messages`. Otherwise empty.
   std::vector<std::uint64_t> sent{};
+  /// Messages of any kind between actors that the communication graph does not link.
+  std::uint64_t off_graph_messages = 0;
+  /// Messages sent again, under `Options::loss`.
+  std::uint64_t retransmissions = 0;
 };
 
 struct Result {

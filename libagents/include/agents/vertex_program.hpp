@@ -1,10 +1,12 @@
 #pragma once
 
+#include <algorithm>
 #include <chrono>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <limits>
 #include <optional>
 #include <ranges>
 #include <span>
@@ -27,11 +29,39 @@ struct Heard {
   Message message{};
 };
 
-template <class P>
-using MessageOf = std::remove_cvref_t<decltype(std::declval<const P&>().send())>;
+/// The other end of a link, and the weights of the arcs that there are.
+struct Neighbour {
+  Index vertex = 0;
+  std::optional<double> to{};
+  std::optional<double> from{};
+};
 
-/// One vertex's state. In each round it sends one message to all its neighbours, then receives theirs,
-/// in the order of their numbers.
+/// One vertex's terms, or the totals over all. A term that is left as it is counts for nothing.
+struct Aggregate {
+  double sum = 0;
+  double minimum = std::numeric_limits<double>::infinity();
+  double maximum = -std::numeric_limits<double>::infinity();
+};
+
+namespace detail {
+
+template <class P>
+concept Broadcasting = requires(const P& program) { program.send(); };
+
+template <Broadcasting P>
+auto said_by(const P& program) -> decltype(program.send());
+template <class P>
+  requires(!Broadcasting<P>)
+auto said_by(const P& program) -> typename decltype(program.send(Neighbour()))::value_type;
+
+}  // namespace detail
+
+template <class P>
+using MessageOf = std::remove_cvref_t<decltype(detail::said_by(std::declval<const P&>()))>;
+
+/// One vertex's state. In each round it sends, and then receives what its neighbours sent, in the order of
+/// their numbers. It has `Message send() const`, for all its neighbours alike, or else
+/// `std::optional<Message> send(const Neighbour&) const`.
 template <class P>
 concept VertexProgram =
     std::is_trivially_copyable_v<MessageOf<P>> && std::default_initializable<MessageOf<P>> &&
@@ -40,13 +70,27 @@ concept VertexProgram =
 /// A vertex program that also joins in a global sum: it contributes a term, then learns the total.
 template <class P>
 concept SummingProgram = VertexProgram<P> && requires(P& program, double total) {
-  { std::as_const(program).contribute() } -> std::convertible_to<double>;
+  { program.contribute() } -> std::convertible_to<double>;
   program.learn(total);
+};
+
+/// The same with a sum, a minimum and a maximum.
+template <class P>
+concept AggregatingProgram = VertexProgram<P> && requires(P& program, const Aggregate& totals) {
+  { program.contribute() } -> std::same_as<Aggregate>;
+  program.learn(totals);
+};
+
+/// While it votes to halt, a vertex sends nothing, and `receive` is called only with a message for it. The
+/// run ends, as `converged`, once all vote so after a round.
+template <class P>
+concept HaltingProgram = VertexProgram<P> && requires(P& program) {
+  { program.votes_to_halt() } -> std::convertible_to<bool>;
 };
 
 struct ProgramOptions {
   std::uint64_t rounds = 1;
-  /// The rounds between a SummingProgram's sums.
+  /// The rounds between two sums, or two counts of the votes.
   std::uint64_t sum_every = 1;
   /// End, as `converged`, once a sum is at most this.
   std::optional<double> stop_below{};
@@ -65,50 +109,82 @@ namespace detail {
 /// All the vertices' programs, with messages as words of 8 bytes.
 class Programs {
  public:
-  Programs(std::size_t vertices, std::size_t message_words, bool has_sum)
-      : size(vertices), words(message_words), sums(has_sum) {}
-  virtual ~Programs() = default;
-  virtual void send(Index vertex, std::span<double> message) = 0;
-  virtual void receive(Index vertex, std::span<const Index> from, std::span<const double> weights,
-                       std::span<const double> messages) = 0;
-  virtual double contribute(Index vertex) = 0;
-  virtual void learn(Index vertex, double total) = 0;
+  struct Shape {
+    std::size_t size;
+    /// Of a message. If it may be left out, the last word tells whether it is there.
+    std::size_t words;
+    bool sums;
+    bool halts;
+  };
 
-  const std::size_t size;
-  const std::size_t words;
-  const bool sums;
+  explicit Programs(Shape given) : shape(given) {}
+  virtual ~Programs() = default;
+  /// There is a message for each neighbour.
+  virtual void send(Index vertex, std::span<const Neighbour> neighbours, std::span<double> messages) = 0;
+  virtual void receive(Index vertex, std::span<const Neighbour> neighbours,
+                       std::span<const double> messages) = 0;
+  virtual bool is_halted(Index vertex) = 0;
+  virtual Aggregate contribute(Index vertex) = 0;
+  virtual void learn(Index vertex, const Aggregate& totals) = 0;
+
+  const Shape shape;
 };
 
 template <VertexProgram P>
 class ProgramsOf final : public Programs {
  public:
   explicit ProgramsOf(std::span<P> states)
-      : Programs(states.size(), (sizeof(Message) + 7) / 8, SummingProgram<P>), states_(states) {}
+      : Programs({states.size(), words, SummingProgram<P> || AggregatingProgram<P>, HaltingProgram<P>}),
+        states_(states) {}
 
-  void send(Index vertex, std::span<double> message) override {
-    const Message said = std::as_const(states_[vertex]).send();
-    std::memcpy(message.data(), &said, sizeof said);
-  }
-  void receive(Index vertex, std::span<const Index> from, std::span<const double> weights,
-               std::span<const double> messages) override {
-    std::vector<Heard<Message>> heard(from.size());
-    for (std::size_t k = 0; k < from.size(); ++k) {
-      heard[k].from = from[k];
-      heard[k].weight = weights[k];
-      std::memcpy(reinterpret_cast<std::byte*>(&heard[k].message), &messages[k * words], sizeof(Message));
+  void send(Index vertex, std::span<const Neighbour> neighbours, std::span<double> messages) override {
+    const auto& program = states_[vertex];
+    const auto put = [&](std::size_t k, const Message& said) {
+      if constexpr (may_be_silent) messages[k * words + words - 1] = 1;
+      std::memcpy(&messages[k * words], &said, sizeof said);
+    };
+    std::ranges::fill(messages, 0);
+    if (is_halted(vertex)) return;
+    if constexpr (Broadcasting<P>) {
+      const Message said = program.send();
+      for (std::size_t k = 0; k < neighbours.size(); ++k) put(k, said);
+    } else {
+      for (std::size_t k = 0; k < neighbours.size(); ++k) {
+        if (const auto said = program.send(neighbours[k])) put(k, *said);
+      }
     }
-    states_[vertex].receive(std::span<const Heard<Message>>(heard));
   }
-  double contribute([[maybe_unused]] Index vertex) override {
-    if constexpr (SummingProgram<P>) return std::as_const(states_[vertex]).contribute();
-    return 0;
+  void receive(Index vertex, std::span<const Neighbour> neighbours,
+               std::span<const double> messages) override {
+    std::vector<Heard<Message>> heard;
+    heard.reserve(neighbours.size());
+    for (std::size_t k = 0; k < neighbours.size(); ++k) {
+      if (may_be_silent && messages[k * words + words - 1] == 0) continue;
+      auto& one = heard.emplace_back();
+      one.from = neighbours[k].vertex;
+      one.weight = neighbours[k].to.value_or(0);
+      std::memcpy(reinterpret_cast<std::byte*>(&one.message), &messages[k * words], sizeof(Message));
+    }
+    if (!heard.empty() || !is_halted(vertex)) states_[vertex].receive(std::span<const Heard<Message>>(heard));
   }
-  void learn([[maybe_unused]] Index vertex, [[maybe_unused]] double total) override {
-    if constexpr (SummingProgram<P>) states_[vertex].learn(total);
+  bool is_halted([[maybe_unused]] Index vertex) override {
+    if constexpr (HaltingProgram<P>) return states_[vertex].votes_to_halt();
+    return false;
+  }
+  Aggregate contribute([[maybe_unused]] Index vertex) override {
+    if constexpr (SummingProgram<P>) return {static_cast<double>(states_[vertex].contribute())};
+    if constexpr (AggregatingProgram<P>) return states_[vertex].contribute();
+    return {};
+  }
+  void learn([[maybe_unused]] Index vertex, [[maybe_unused]] const Aggregate& totals) override {
+    if constexpr (SummingProgram<P>) states_[vertex].learn(totals.sum);
+    if constexpr (AggregatingProgram<P>) states_[vertex].learn(totals);
   }
 
  private:
   using Message = MessageOf<P>;
+  static constexpr bool may_be_silent = !Broadcasting<P> || HaltingProgram<P>;
+  static constexpr std::size_t words = (sizeof(Message) + 7) / 8 + (may_be_silent ? 1 : 0);
   std::span<P> states_;
 };
 

@@ -50,6 +50,9 @@ class AcceleratedIterate {
 };
 
 /// Ends a descent after a fixed number of steps, with no global sum; or else by a test at every tenth.
+///
+/// Single vertices do not wait for a test. Each keeps its value and goes on, while the sums ride on its
+/// messages. All learn the verdict in the same round, and answer with the values that were tested.
 template <Number T>
 class DescentStopping {
  public:
@@ -65,47 +68,83 @@ class DescentStopping {
     return !ending_ && !(goal_.fixed && site_.iterations() >= goal_.limit);
   }
 
-  [[nodiscard]] bool test_is_due() const {
-    return !goal_.fixed && (site_.iterations() % 10 == 0 || site_.iterations() == goal_.limit);
-  }
+  [[nodiscard]] bool test_is_due() const { return !goal_.fixed && (begins_test() || site_.sum_is_due()); }
 
   /// Looks at x, given A x.
   Task<> test(const T* ax) {
-    const auto sums = co_await site_.sum(
-        [ax, x = x_.values(), m = m_](auto i) { return Norms::terms(x[i], -ax[i], square(x[i]) / m[i]); });
-    ending_ = rule_.test(Norms(sums));
-    if (!ending_ && sums[Norms::width] > growth_allowed * least_norm_) ending_ = Ending::grew;
-    if (!ending_ && site_.iterations() == goal_.limit) ending_ = Ending::exhausted;
-    // Plain steps shrink the Q-norm every time; accelerated ones only keep it below the start's.
-    if (x_.plain || site_.iterations() == 0) least_norm_ = std::min(least_norm_, sums[Norms::width]);
+    const auto now = site_.iterations();
+    const auto terms = [ax, x = x_.values(), m = m_](auto i) {
+      return Norms::terms(x[i], -ax[i], square(x[i]) / m[i]);
+    };
+    if (!site_.sums_can_ride()) {
+      site_.update(terms);
+      co_await site_.reduce();
+      co_return judge(now);
+    }
+    if (now == goal_.limit || (begins_test() && riding_.size() < most_riding)) {
+      site_.update(terms);
+      site_.post_sum();
+      riding_.push_back({now, *x_.values()});
+    }
+    if (now == goal_.limit || now >= riding_.front().iteration + longest_ride) co_await site_.await_sums();
+    for (; !ending_ && site_.sum_is_due(); riding_.erase(riding_.begin())) {
+      site_.take_sum();
+      judge(riding_.front().iteration);
+      tested_ = riding_.front().value;
+      if (ending_) site_.rewind(riding_.front().iteration);
+    }
+    if (!ending_) co_return;
+    *x_.values() = tested_;
+    site_.forget_sums();
   }
 
   /// Takes the step that was prepared, unless the test has ended the descent.
   Site::Wait end_step() {
     if (ending_) return {};
     x_.advance();
-    return site_.tick(Block(x_.values()).reals(), rule_.relative_residual());
+    return site_.tick(Block(x_.values()).reals(), rule_.relative_residual(),
+                      site_.sums_can_ride() ? Block(&tested_).reals().data : nullptr);
   }
 
   /// Hands x to the problem.
-  Task<Finding> finish(const LocalProblem<T>& problem) {
+  Finding finish(const LocalProblem<T>& problem) {
     const auto* const x = x_.values();
+    Finding finding{ending_.value_or(Ending::completed), rule_.best_quotient() + problem.a.shift};
     if (!ending_) {
-      // With no global sum so far, compares the last iterate's size with the start's.
-      site_.enter(Phase::check);
       site_.load(input::start, Block(x_.spare()));
-      const auto sizes = co_await site_.sum([x, start = x_.spare(), m = m_](auto i) {
-        return std::array{square(x[i]) / m[i], square(start[i]) / m[i]};
+      finding.growth = site_.share([x, start = x_.spare(), m = m_](auto i) {
+        return std::array{(square(x[i]) - growth_allowed * square(start[i])) / m[i]};
       });
-      ending_ = sizes[0] <= (growth_allowed * sizes[1]) ? Ending::completed : Ending::grew;
     }
     site_.update([x, answer = problem.x.data](auto i) { answer[i] = x[i]; });
-    co_return Finding{*ending_, rule_.best_quotient() + problem.a.shift};
+    return finding;
   }
 
  private:
   /// The Q-norm cannot grow under the theorems. This allows for rounding.
   static constexpr double growth_allowed = 1 + 1e-6;
+  static constexpr std::size_t most_riding = 8;
+  /// On a graph so long that a verdict takes more steps than this, waiting for it is cheaper.
+  static constexpr std::uint64_t longest_ride = 400;
+
+  struct Tested {
+    std::uint64_t iteration;
+    T value;
+  };
+
+  [[nodiscard]] bool begins_test() const {
+    return site_.iterations() % 10 == 0 || site_.iterations() == goal_.limit;
+  }
+
+  void judge(std::uint64_t iteration) {
+    std::array<double, Norms::width + 1> sums{};
+    std::copy_n(site_.totals().begin(), sums.size(), sums.begin());
+    ending_ = rule_.test(Norms(sums));
+    if (!ending_ && sums.back() > growth_allowed * least_norm_) ending_ = Ending::grew;
+    if (!ending_ && iteration == goal_.limit) ending_ = Ending::exhausted;
+    // Plain steps shrink the Q-norm every time; accelerated ones only keep it below the start's.
+    if (x_.plain || iteration == 0) least_norm_ = std::min(least_norm_, sums.back());
+  }
 
   // Copies: a vertex actor would miss the cache for each reference that it followed.
   Site& site_;
@@ -115,6 +154,8 @@ class DescentStopping {
   StoppingRule rule_;
   double least_norm_ = std::numeric_limits<double>::infinity();
   std::optional<Ending> ending_;
+  std::vector<Tested> riding_;
+  T tested_{};
 };
 
 }  // namespace agents::detail

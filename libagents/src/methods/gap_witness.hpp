@@ -11,12 +11,13 @@ class GapWitness {
  public:
   explicit GapWitness(const LocalProblem<T>& problem) : problem_(problem) {}
 
-  void operator()(double residual) const {
+  void operator()(double residual, const double* measured) const {
     // The residual may be the last iterate's, so near the goal this one may be the answer.
     if (!(residual > 1e3 * problem_.goal.tolerance && residual < kept_residual_ / 100)) return;
     if (!kept_) kept_.emplace(problem_.site, 1);
     kept_residual_ = residual;
-    problem_.site.update([kept = (*kept_)[0], x = problem_.x.data](auto i) { kept[i] = x[i]; });
+    const auto* const x = measured != nullptr ? reinterpret_cast<const T*>(measured) : problem_.x.data;
+    problem_.site.update([kept = (*kept_)[0], x](auto i) { kept[i] = x[i]; });
   }
 
   Task<double> gap() {

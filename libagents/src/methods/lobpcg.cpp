@@ -29,7 +29,7 @@ class Locked {
     };
     if (first.run || count_ > 0) site_.sweep(Pass{overlaps, 4 * count_});
     if (count_ == 0) co_return;
-    co_await site_.reduce(Combine::sum);
+    co_await site_.reduce();
     const auto totals = site_.totals();
     const auto subtract = [&](std::size_t begin, std::size_t end) {
       for (std::size_t k = 0; k < count_; ++k) {

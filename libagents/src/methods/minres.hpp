@@ -28,8 +28,9 @@ struct Rotations {
 /// Paige and Saunders' MINRES, for a Hermitian A that need not be definite.
 struct Minres {
   Diagonal q{};
+  Patience patience{};
 
-  static auto fields(auto& self) { return std::tie(self.q); }
+  static auto fields(auto& self) { return std::tie(self.q, self.patience); }
 
   template <Number T, Weights W>
   static Task<bool> cycle(const System<T>& system, T* r, Cycle& cycle, W weight) {

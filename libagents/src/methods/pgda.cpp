@@ -22,7 +22,7 @@ Task<Finding> solve(const Pgda& method, const LocalProblem<T>& problem) {
     if (stopping.test_is_due()) co_await stopping.test(y);
     co_await stopping.end_step();
   }
-  co_return co_await stopping.finish(problem);
+  co_return stopping.finish(problem);
 }
 
 template Task<Finding> solve(const Pgda&, const LocalProblem<double>&);

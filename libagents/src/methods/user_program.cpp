@@ -3,60 +3,58 @@
 #include "site/site.hpp"
 
 namespace agents::detail {
-namespace {
 
-void hear_neighbours(Site& site, Programs& programs, const Sparse& network, const double* said) {
-  const auto rows = site.rows(0);
+Task<Finding> UserProgram::operator()(Site& site) const {
+  const auto words = programs.shape.words;
+  const bool halts = programs.shape.halts;
+  const auto starts = std::span(places.starts).subspan(site.position(0), site.size() + 1);
+  const auto neighbours_of = [&](std::size_t i) {
+    return std::span(neighbours).subspan(starts[i], starts[i + 1] - starts[i]);
+  };
+  std::vector<double> said(2 * std::size_t{starts.back() - starts.front()} * words);
+  const auto speak = [&](std::size_t begin, std::size_t end) {
+    for (auto i = begin; i < end; ++i) {
+      programs.send(
+          site.vertex(i), neighbours_of(i),
+          std::span(said).subspan((starts[i] - starts.front()) * words, neighbours_of(i).size() * words));
+    }
+  };
   const auto listen = [&](std::size_t begin, std::size_t end) {
     std::vector<double> messages;
     for (auto i = begin; i < end; ++i) {
       messages.clear();
-      rows.for_each_entry(i, begin, end, [&](Index k) {
-        const auto* const message = said + rows.channel.columns[k] * programs.words;
-        messages.insert(messages.end(), message, message + programs.words);
-      });
-      const auto vertex = site.vertex(i);
-      const auto from = network.row(vertex);
-      programs.receive(vertex, from, network.values.real().subspan(network.starts[vertex], from.size()),
-                       messages);
+      for (auto arc = starts[i]; arc < starts[i + 1]; ++arc)
+        std::copy_n(&said[places.opposites[arc] * words], words, std::back_inserter(messages));
+      programs.receive(site.vertex(i), neighbours_of(i), messages);
     }
   };
-  site.sweep(listen, {});
-}
-
-Task<Finding> run_rounds(Site& site, Programs& programs, const Sparse& network,
-                         const ProgramOptions& options) {
-  std::vector<double> said(site.extent() * programs.words);
-  const auto speak = [&](std::size_t begin, std::size_t end) {
-    for (auto i = begin; i < end; ++i)
-      programs.send(site.vertex(i), {&said[i * programs.words], programs.words});
-  };
-  const auto contribute = [&](std::size_t begin, std::size_t end, double* sum) {
-    *sum = 0;
-    for (auto i = begin; i < end; ++i) *sum += programs.contribute(site.vertex(i));
+  // The sum and the vertices that are awake; then the maximum, and that of the negated terms.
+  const auto contribute = [&](std::size_t begin, std::size_t end, double* totals) {
+    for (auto i = begin; i < end; ++i) {
+      const auto own = programs.contribute(site.vertex(i));
+      const std::array terms{own.sum, programs.is_halted(site.vertex(i)) ? 0.0 : 1.0, own.maximum,
+                             -own.minimum};
+      i == begin ? void(std::ranges::copy(terms, totals)) : fold({totals, terms.size()}, terms, 2);
+    }
   };
   const auto learn = [&](std::size_t begin, std::size_t end) {
-    for (auto i = begin; i < end; ++i) programs.learn(site.vertex(i), site.totals()[0]);
+    const auto totals = site.totals();
+    for (auto i = begin; i < end; ++i) programs.learn(site.vertex(i), {totals[0], -totals[3], totals[2]});
   };
 
   site.enter(Phase::iterations);
   for (std::uint64_t round = 1; round <= options.rounds; ++round) {
     site.sweep(speak, {});
-    co_await site.exchange(0, Block(said.data(), programs.words));
-    hear_neighbours(site, programs, network, said.data());
-    if (!programs.sums || round % options.sum_every != 0) continue;
-    site.sweep(Pass{contribute, 1});
-    const auto total = co_await site.sum<1>();
+    co_await site.exchange(0, Block(said.data(), words));
+    site.sweep(listen, {});
+    if (!(programs.shape.sums || halts) || round % options.sum_every != 0) continue;
+    site.sweep(Pass{contribute, 4});
+    co_await site.reduce(2);
     site.sweep(learn, {});
-    if (options.stop_below && total[0] <= *options.stop_below) co_return Finding{Ending::reached};
+    if (site.totals()[1] == 0 || (options.stop_below && site.totals()[0] <= *options.stop_below))
+      co_return Finding{Ending::reached};
   }
-  co_return Finding{options.stop_below ? Ending::exhausted : Ending::completed};
-}
-
-}  // namespace
-
-Program make_user_program(Programs& programs, const Sparse& network, const ProgramOptions& options) {
-  return [&](Site& site) { return run_rounds(site, programs, network, options); };
+  co_return Finding{options.stop_below || halts ? Ending::exhausted : Ending::completed};
 }
 
 }  // namespace agents::detail

@@ -1,12 +1,20 @@
 #pragma once
 
 #include "agents/vertex_program.hpp"
+#include "site/arcs.hpp"
 #include "site/job.hpp"
 
 namespace agents::detail {
 
-/// Drives the users' vertex programs over channel 0, which must be laid out from `network`: the undirected
-/// graph with no loops, holding the weights that listeners hear. All three must outlive the run.
-Program make_user_program(Programs& programs, const Sparse& network, const ProgramOptions& options);
+/// The users' vertex programs, on a layout whose first channel carries arcs.
+struct UserProgram {
+  Programs& programs;
+  const ProgramOptions& options;
+  ArcPlaces places;
+  /// For each arc, in the order of the places.
+  std::vector<Neighbour> neighbours{};
+
+  Task<Finding> operator()(Site& site) const;
+};
 
 }  // namespace agents::detail

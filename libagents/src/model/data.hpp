@@ -121,6 +121,11 @@ struct Access {
   }
 };
 
+/// Refuses terms that do not fit so many shifts. Gives them in the order of `FilterData::terms`.
+std::vector<Term> checked_terms(const std::vector<Term>& terms, std::size_t shifts);
+/// The sum of the shifts' highest powers.
+std::size_t degree_of(const std::vector<Term>& terms);
+
 /// Refuses no vertices, too many, and names that do not fit.
 void check_size(std::size_t size, const Names& names);
 /// Refuses NaN and infinity. `kind` is what an entry is called.

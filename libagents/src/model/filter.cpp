@@ -125,7 +125,9 @@ void check_shifts(const std::vector<Matrix>& shifts) {
   }
 }
 
-void check_terms(const std::vector<Term>& terms, std::size_t shifts) {
+}  // namespace
+
+std::vector<Term> detail::checked_terms(const std::vector<Term>& terms, std::size_t shifts) {
   if (terms.size() > Filter::max_terms)
     refuse("the filter has ", terms.size(), " terms; the limit is ", Filter::max_terms);
   for (std::size_t t = 0; t < terms.size(); ++t) {
@@ -139,9 +141,15 @@ void check_terms(const std::vector<Term>& terms, std::size_t shifts) {
     if (!std::isfinite(std::abs(coefficient)))
       refuse("the coefficient of term ", t + 1, " is NaN or infinite");
   }
+  return collected(terms);
 }
 
-}  // namespace
+std::size_t detail::degree_of(const std::vector<Term>& terms) {
+  std::size_t total = 0;
+  for (std::size_t k = 0; !terms.empty() && k < terms.front().powers.size(); ++k)
+    total += std::ranges::max(terms, {}, [k](const Term& term) { return term.powers[k]; }).powers[k];
+  return total;
+}
 
 Vector FilterData::times(const Vector& x, const Team& team) const {
   return evaluate(terms, parts(shifts, &MatrixData::entries), x, team);
@@ -188,10 +196,9 @@ const Facts& FilterData::facts() const {
 
 Filter::Filter(std::vector<Matrix> shifts, const std::vector<Term>& terms) {
   check_shifts(shifts);
-  check_terms(terms, shifts.size());
   auto data = std::make_shared<FilterData>();
+  data->terms = checked_terms(terms, shifts.size());
   data->shifts = std::move(shifts);
-  data->terms = collected(terms);
   data_ = std::move(data);
 }
 
@@ -206,15 +213,7 @@ Filter Filter::polynomial(Matrix shift, const std::vector<Complex>& coefficients
 std::size_t Filter::size() const { return data_->shifts.front().size(); }
 const Names& Filter::names() const { return data_->shifts.front().names(); }
 
-std::size_t Filter::degree() const {
-  std::size_t total = 0;
-  for (std::size_t k = 0; k < data_->shifts.size(); ++k) {
-    std::uint32_t highest = 0;
-    for (const auto& term : data_->terms) highest = std::max(highest, term.powers[k]);
-    total += highest;
-  }
-  return total;
-}
+std::size_t Filter::degree() const { return degree_of(data_->terms); }
 
 Matrix Filter::expand() const {
   return data_->known_expansion.get([&] {

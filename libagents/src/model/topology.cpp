@@ -117,6 +117,16 @@ Classes strong_components(const Sparse& pattern) {
   return classes;
 }
 
+std::vector<Index> ball(const Sparse& pattern, std::vector<Index> centres, Index hops) {
+  for (Index hop = 0;; ++hop) {
+    std::ranges::sort(centres);
+    centres.erase(std::unique(centres.begin(), centres.end()), centres.end());
+    if (hop == hops) return centres;
+    for (auto k = centres.size(); k-- > 0;)
+      std::ranges::copy(pattern.row(centres[k]), std::back_inserter(centres));
+  }
+}
+
 Exploration explore(const Sparse& pattern) {
   Exploration found;
   auto& order = found.order;

@@ -25,6 +25,9 @@ Classes weak_components(const Sparse& pattern);
 /// Numbered so that every arc between two of them leads to the lower number.
 Classes strong_components(const Sparse& pattern);
 
+/// The vertices within so many hops of any of `centres`, ascending.
+std::vector<Index> ball(const Sparse& pattern, std::vector<Index> centres, Index hops);
+
 /// What a breadth-first search of the whole pattern finds. It gives up, with nothing, once its frontier is a
 /// large share of the graph: an expander has no local order, and no small separator.
 struct Exploration {

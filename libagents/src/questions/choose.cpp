@@ -90,7 +90,7 @@ std::vector<Step> shortcuts(const Facts& facts, KnownEigenvalue wanted, const St
   const bool hermitian = facts.hermitian && wanted.value.imag() == 0;
   const auto direct = [&](Budget budget) {
     // Beside a Jordan block, inverse iteration is no projection, and cannot count an eigenspace.
-    if (budget.work == 0 || (wanted.several && !hermitian)) return;
+    if (!means.factors || budget.work == 0 || (wanted.several && !hermitian)) return;
     const auto offset = std::clamp(4 * options.tolerance, 1e-14, 1e-8) * facts.scale;
     steps.emplace_back(
         Richardson{{budget, hermitian ? Structure::hermitian : Structure::general, sign, offset}});
@@ -101,6 +101,11 @@ std::vector<Step> shortcuts(const Facts& facts, KnownEigenvalue wanted, const St
   if (descent && has_rival && !(has_levels && is_deep(means)))
     steps.emplace_back(ConjugateGradients{descent->q, sign, brief});
   if (chain && has_rival) steps.emplace_back(Bicgstab{chain->q, brief});
+  // Inside the spectrum there are no levels, and dear factors cost as much as thousands of steps.
+  if (const auto* const interior = std::get_if<Minres>(&local); interior && has_rival) {
+    direct(cheap(facts, means));
+    steps.emplace_back(Minres{interior->q, {10'000}});
+  }
   if (has_levels)
     steps.emplace_back(LowestIsNull{multilevel(sign, means), {dear(facts, means).work > 0 ? 200.0 : 2000.0}});
   direct(dear(facts, means));

@@ -1,13 +1,21 @@
 #include "questions/null_vector.hpp"
 
 namespace agents::detail {
-namespace {
 
 bool is_one_hop(Algorithm algorithm) {
   return algorithm == Algorithm::pgda_1h || algorithm == Algorithm::spgda_1h;
 }
 
-}  // namespace
+void check_named(Algorithm algorithm, const Facts& facts, Complex lambda,
+                 FunctionRef<std::string()> asymmetry) {
+  if (!is_symmetric(algorithm)) return;
+  const auto* const instead = is_one_hop(algorithm) ? "; pgda-1h serves" : "; pgda serves";
+  if (!facts.hermitian)
+    refuse(to_string(algorithm), " needs a Hermitian matrix, and this one is not Hermitian: ", asymmetry(),
+           instead);
+  if (std::abs(lambda.imag()) > structure_tolerance * facts.scale)
+    refuse(to_string(algorithm), " needs a real eigenvalue, or H - lambda I is not Hermitian", instead);
+}
 
 Operator shaped_for(const Operator& h, Algorithm algorithm) {
   if (algorithm == Algorithm::automatic) return h;
@@ -22,32 +30,31 @@ Operator shaped_for(const Operator& h, Algorithm algorithm) {
   }
 }
 
+std::vector<double> build_diagonal(Runner& runner, const Problem& problem, const Precondition& rule,
+                                   Complex shift) {
+  std::vector<double> q(problem.size(), 1.0);
+  const Vector ones = q;
+  Placement placement(problem, shift);
+  auto m = runner.run(placement, rule, {.start = block_of(ones), .shift = shift});
+  if (m.ending != Ending::completed) return {};
+  std::ranges::transform(m.x().real(), q.begin(), [&](double value) {
+    return placement.unit() / (rule.equations == Equations::plain ? value : std::sqrt(value));
+  });
+  return q;
+}
+
 NullVectorSolver::NullVectorSolver(Runner& runner, Problem h, Complex lambda)
     : runner_(runner),
       lambda_(lambda),
       placement_(std::move(h), lambda),
       own_diagonal_(runner.options().own_preconditioner) {
-  check_named();
+  check_named(runner.options().algorithm, problem().facts(), lambda,
+              [&] { return problem().describe_asymmetry(); });
   if (!own_diagonal_.empty()) check_own_diagonal();
   if (could_use_weights(problem().facts(), lambda, runner.options()))
     metric_ = Access::data(problem().shifts().front()).symmetrising_weights().value_or(std::vector<double>());
   const KnownEigenvalue wanted{lambda, !metric_.empty(), runner.options().count > 1};
   steps_ = choose(problem().facts(), wanted, runner.options(), means_of(runner, placement_));
-}
-
-void NullVectorSolver::check_named() const {
-  const auto& options = runner_.options();
-  const bool symmetric = is_symmetric(options.algorithm);
-  const auto* const instead = is_one_hop(options.algorithm) ? "; pgda-1h serves" : "; pgda serves";
-  if (symmetric && !problem().facts().hermitian) {
-    refuse(to_string(options.algorithm),
-           " needs a Hermitian matrix, and this one is not Hermitian: ", problem().describe_asymmetry(),
-           instead);
-  }
-  if (symmetric && std::abs(lambda_.imag()) > structure_tolerance * problem().facts().scale) {
-    refuse(to_string(options.algorithm), " needs a real eigenvalue, or H - lambda I is not Hermitian",
-           instead);
-  }
 }
 
 void NullVectorSolver::check_own_diagonal() const {
@@ -62,12 +69,11 @@ void NullVectorSolver::check_own_diagonal() const {
   const bool plain = is_symmetric(options.algorithm);
   const Precondition paper{{Diagonal::Rule::paper, 0, plain ? 0 : problem().facts().reach},
                            plain ? Equations::plain : Equations::normal};
-  const Vector ones = std::vector(problem().size(), 1.0);
-  Placement placement(problem(), lambda_);
-  auto m =
-      Runner(Threads(1), {}, ones.size()).run(placement, paper, {.start = block_of(ones), .shift = lambda_});
-  for (std::size_t i = 0; i < ones.size(); ++i) {
-    const auto least = placement.unit() / (plain ? m.x().real()[i] : std::sqrt(m.x().real()[i]));
+  const Options none;
+  Runner here(Threads(1), none, problem().size());
+  const auto q = build_diagonal(here, problem(), paper, lambda_);
+  for (std::size_t i = 0; i < q.size(); ++i) {
+    const auto least = q[i];
     if (own_diagonal_.real()[i] < least * (1 - structure_tolerance)) {
       refuse("the preconditioner is ", own_diagonal_.real()[i], " at vertex ", problem().names()[i],
              ", but must be positive and at least the paper's ", least);

@@ -4,8 +4,17 @@
 
 namespace agents::detail {
 
+bool is_one_hop(Algorithm algorithm);
+/// Refuses a named algorithm that does not apply.
+void check_named(Algorithm algorithm, const Facts& facts, Complex lambda,
+                 FunctionRef<std::string()> asymmetry);
+
 /// H in the form that the algorithm takes.
 Operator shaped_for(const Operator& h, Algorithm algorithm);
+
+/// Q in H's own units, as the sites build it. Empty if they are interrupted.
+std::vector<double> build_diagonal(Runner& runner, const Problem& problem, const Precondition& rule,
+                                   Complex shift);
 
 /// Projects starts on the eigenspace of a known eigenvalue, falling back on a safer step when a guess fails.
 class NullVectorSolver {
@@ -18,7 +27,6 @@ class NullVectorSolver {
   Outcome solve(const Vector& given, double tightening = 1, std::span<const Vector> found = {});
 
  private:
-  void check_named() const;
   /// A null vector by way of W^1/2 H W^-1/2, or the start if there is none.
   Vector solve_symmetrised(const Vector& start, double tightening);
   void check_own_diagonal() const;

@@ -1,12 +1,15 @@
 #include "questions/question.hpp"
-#include <agents/detail/memory.hpp>
+
+#include "agents/detail/memory.hpp"
 
 namespace agents::detail {
 namespace {
 
 bool is_positive(double value) { return value > 0 && std::isfinite(value); }
 
-void check(const Options& options, std::size_t size, const Names& names) {
+}  // namespace
+
+void check_options(const Options& options, std::size_t size, const Names& names) {
   if (!is_positive(options.tolerance)) refuse("the tolerance must be positive and finite");
   if (options.floor && !is_positive(*options.floor)) refuse("the floor must be positive and finite");
   if (options.count == 0) refuse("the count must be at least 1");
@@ -16,9 +19,7 @@ void check(const Options& options, std::size_t size, const Names& names) {
   if (norm(options.initial) == 0) refuse("the start is the zero vector");
 }
 
-std::uint64_t fingerprint(const Options& options, const Describe& describe) {
-  Fingerprint print;
-  describe(print);
+void add_to(Fingerprint& print, const Options& options) {
   print.add(options.algorithm).add(options.acceleration).add(options.preconditioner);
   print.add(std::span(options.own_preconditioner)).add(options.floor.value_or(0));
   print.add(options.iterations.has_value())
@@ -27,10 +28,7 @@ std::uint64_t fingerprint(const Options& options, const Describe& describe) {
   print.add(options.initial.real()).add(options.initial.imag()).add(options.seed);
   // Later vectors depend on how well the earlier ones were found.
   if (options.count > 1) print.add(options.tolerance);
-  return print.value();
 }
-
-}  // namespace
 
 void add_to(Fingerprint& print, const Sparse& matrix) {
   print.add(std::span(matrix.starts))
@@ -54,8 +52,12 @@ void require_automatic(const Options& options, std::string_view question) {
 
 Runner begin_runs(const Engine& engine, const Options& options, std::size_t size, const Names& names,
                   const Describe& describe) {
-  check(options, size, names);
-  return {engine, options, size, options.checkpoint.empty() ? 0 : fingerprint(options, describe)};
+  check_options(options, size, names);
+  if (options.checkpoint.empty()) return {engine, options, size};
+  Fingerprint print;
+  describe(print);
+  add_to(print, options);
+  return {engine, options, size, print.value()};
 }
 
 Runner begin_runs(const Engine& engine, const Options& options, const Graph& graph, std::string_view name,

@@ -12,6 +12,10 @@ namespace agents::detail {
 /// Adds a question and its data to a checkpoint's fingerprint.
 using Describe = std::function<void(Fingerprint&)>;
 void add_to(Fingerprint& print, const Sparse& matrix);
+/// Those that decide the path of a solve.
+void add_to(Fingerprint& print, const Options& options);
+
+void check_options(const Options& options, std::size_t size, const Names& names);
 
 /// Refuses bad options.
 Runner begin_runs(const Engine& engine, const Options& options, std::size_t size, const Names& names,

@@ -171,25 +171,40 @@ Result katz(const Engine& engine, const Graph& graph, double attenuation, const 
   return verifier.conclude(runner.close(), outcome.ending);
 }
 
-Result pagerank(const Engine& engine, const Graph& graph, const Surfer& surfer, const Options& options) {
-  const auto& data = Access::data(graph);
-  data.require_non_negative("PageRank");
+Vector detail::checked_teleport(const Graph& graph, const Surfer& surfer, const Options& options) {
+  Access::data(graph).require_non_negative("PageRank");
   if (!(surfer.damping >= 0 && surfer.damping < 1)) {
     refuse(
         "the damping must be at least 0 and below 1; for a walk with no jumps, ask for the stationary "
         "distribution");
   }
-  const auto teleport = teleport_of(surfer, graph);
   if (options.initial.is_complex()) refuse("the start of PageRank must be real");
+  return teleport_of(surfer, graph);
+}
+
+Result pagerank(const Engine& engine, const Graph& graph, const Surfer& surfer, const Options& options) {
+  const auto teleport = checked_teleport(graph, surfer, options);
   auto runner = begin_runs(engine, options, graph, "pagerank", Answers::one,
                            [&](Fingerprint& print) { print.add(surfer.damping).add(teleport.real()); });
-  PageRankSystem system(runner, data, surfer.damping);
+  return solve_pagerank(runner, graph, surfer.damping, teleport);
+}
+
+Result detail::solve_pagerank(Runner& runner, const Graph& graph, double damping, const Vector& teleport) {
+  const auto& data = Access::data(graph);
+  const auto& options = runner.options();
+  PageRankSystem system(runner, data, damping);
 
   auto x = teleport;
   if (!options.initial.empty()) x = scaled(options.initial, norm(teleport) / norm(options.initial));
-  auto y = system.unknowns_of(scaled(x, 1 / (1 - surfer.damping)));
+  auto y = system.unknowns_of(scaled(x, 1 / (1 - damping)));
+  if (!options.initial.empty()) {
+    // If the start is the answer, this is the scale at which it solves the equations.
+    const auto flow = system.placement().problem().times(y);
+    const auto total = std::accumulate(flow.real().begin(), flow.real().end(), 0.0);
+    if (total > 1e-3) y = scaled(y, 1 / total);
+  }
   // The ranks are at least the teleport vector, and add up to at most 1 / (1 - damping) times as much.
-  auto tolerance = 0.5 * options.tolerance * norm(teleport) * std::max(1.0, 0.1 / (1 - surfer.damping));
+  auto tolerance = 0.5 * options.tolerance * norm(teleport) * std::max(1.0, 0.1 / (1 - damping));
   auto ending = Ending::stalled;
   double residual = 0;
   for (int attempt = 0; attempt < 4; ++attempt) {
@@ -205,7 +220,7 @@ Result pagerank(const Engine& engine, const Graph& graph, const Surfer& surfer, 
   }
   Verifier verifier(options);
   // The surfer's matrix shrinks an error's 1-norm by the damping.
-  const auto error = std::sqrt(static_cast<double>(x.size())) * (2 * residual + 1e-15) / (1 - surfer.damping);
+  const auto error = std::sqrt(static_cast<double>(x.size())) * (2 * residual + 1e-15) / (1 - damping);
   verifier.pairs.push_back({1.0, std::move(x), residual, 0, {0, std::min(error, 2.0)}});
   return verifier.conclude(runner.close(), ending);
 }

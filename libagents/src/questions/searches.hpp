@@ -1,5 +1,6 @@
 #pragma once
 
+#include "agents/questions.hpp"
 #include "questions/question.hpp"
 
 // The searches for an unknown eigenvalue, of which the questions are made.
@@ -32,6 +33,10 @@ void check_mass(const Runner& runner, const Problem& problem, const Matrix& mass
 
 /// H - shift M
 Matrix shifted_by_mass(const Problem& pencil, Complex shift);
+
+/// Refuses what PageRank cannot take, and gives the distribution of the jumps.
+Vector checked_teleport(const Graph& graph, const Surfer& surfer, const Options& options);
+Result solve_pagerank(Runner& runner, const Graph& graph, double damping, const Vector& teleport);
 
 struct PerronPair {
   Ending ending = Ending::reached;

@@ -6,6 +6,7 @@ namespace {
 void join(Counts& total, const Counts& site) {
   total.messages += site.messages;
   total.bytes += site.bytes;
+  total.off_graph_messages += site.off_graph_messages;
   total.setup_messages += site.setup_messages;
   for (const auto shared : {&Counts::iterations, &Counts::rounds, &Counts::reductions, &Counts::setup_rounds,
                             &Counts::max_hops}) {
@@ -14,6 +15,15 @@ void join(Counts& total, const Counts& site) {
 }
 
 }  // namespace
+
+void add_traffic(Traffic& total, const Traffic& more) {
+  for (const auto count : {&Traffic::rounds, &Traffic::messages, &Traffic::reductions, &Traffic::setup_rounds,
+                           &Traffic::setup_messages, &Traffic::bytes, &Traffic::off_graph_messages}) {
+    total.*count += more.*count;
+  }
+  total.actors = std::max(total.actors, more.actors);
+  total.max_hops = std::max(total.max_hops, more.max_hops);
+}
 
 Gatherer::Gatherer(const Layout& layout, Field field, std::size_t width, double magnify, Listeners listeners)
     : layout_(layout),
@@ -24,6 +34,7 @@ Gatherer::Gatherer(const Layout& layout, Field field, std::size_t width, double 
       sent_(layout.grain == Grain::vertices ? layout.size() : 0) {}
 
 void Gatherer::progress(const Progress& progress) {
+  const std::scoped_lock lock(listening_);
   if (listeners_.progress) listeners_.progress(progress);
 }
 
@@ -35,39 +46,46 @@ void Gatherer::deposit(Index site, Deposit kind, const Counts& counts, std::span
     throw EngineFailure(text("site ", site, " handed in the wrong number of values"));
 
   std::unique_lock lock(mutex_);
-  while (filling_.size() < width_) filling_.push_back(zeros(layout_.size(), field_));
+  const auto entry = fillings_.try_emplace({kind, counts.iterations}).first;
+  auto& [block, counting, deposited] = entry->second;
+  if (deposited == 0) block = std::exchange(spare_, {});
+  while (block.size() < width_) block.push_back(zeros(layout_.size(), field_));
   for (std::size_t column = 0; column < width_ * parts; ++column) {
-    const auto into = column % parts == 0 ? filling_[column / parts].real() : filling_[column / parts].imag();
+    const auto into = column % parts == 0 ? block[column / parts].real() : block[column / parts].imag();
     for (std::size_t i = 0; i < size; ++i)
       into[layout_.order[first + i]] = magnify_ * values[i * width_ * parts + column];
   }
-  join(counting_, counts);
-  if (++deposited_ < layout_.sites()) return;
-  deposited_ = 0;
-  std::swap(whole_, filling_);
-  total_ = std::exchange(counting_, {});
+  join(counting, counts);
+  if (++deposited < layout_.sites()) return;
+  spare_ = std::exchange(whole_, std::move(block));
+  total_ = counting;
+  fillings_.erase(entry);
   lock.unlock();
-  // The other sites wait for this one, so nothing else touches the block meanwhile.
+  // The next block waits for this site's part, so nothing else touches this one meanwhile.
+  const std::scoped_lock turn(listening_);
   if (kind == Deposit::snapshot && listeners_.snapshot) listeners_.snapshot(total_.iterations, whole_);
 }
 
 void Gatherer::finish(Index site, const Finding& finding, const Counts& counts) {
   const std::scoped_lock lock(mutex_);
+  const auto growth = finding_.growth + finding.growth;
   finding_ = finding;
+  finding_.growth = growth;
   join(finishing_, counts);
   if (!sent_.empty()) sent_[layout_.order[site]] = counts.messages;
   if (++finished_ == layout_.sites()) total_ = finishing_;
 }
 
 void Gatherer::add_traffic_to(Traffic& traffic, EngineKind engine) const {
-  traffic.rounds += total_.rounds;
-  traffic.messages += total_.messages;
-  traffic.bytes += total_.bytes;
-  traffic.reductions += total_.reductions;
-  traffic.setup_rounds += total_.setup_rounds;
-  traffic.setup_messages += total_.setup_messages;
-  traffic.max_hops = std::max(traffic.max_hops, total_.max_hops);
-  if (engine != EngineKind::threads) traffic.actors = std::max<std::size_t>(traffic.actors, layout_.sites());
+  add_traffic(traffic, {.rounds = total_.rounds,
+                        .messages = total_.messages,
+                        .reductions = total_.reductions,
+                        .setup_rounds = total_.setup_rounds,
+                        .setup_messages = total_.setup_messages,
+                        .actors = engine == EngineKind::threads ? 0 : layout_.sites(),
+                        .max_hops = total_.max_hops,
+                        .bytes = total_.bytes,
+                        .off_graph_messages = total_.off_graph_messages});
   if (finished() && traffic.sent.size() == sent_.size()) {
     for (std::size_t i = 0; i < sent_.size(); ++i) traffic.sent[i] += sent_[i];
   }

@@ -1,12 +1,16 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <mutex>
 
 #include "agents/result.hpp"
 #include "site/job.hpp"
 
 namespace agents::detail {
+
+/// Adds a later run's counts, but for each vertex's own and the resends.
+void add_traffic(Traffic& total, const Traffic& more);
 
 /// Puts the sites' deposits together into whole vectors, and adds up their counts.
 class Gatherer final : public Collector {
@@ -41,10 +45,17 @@ class Gatherer final : public Collector {
   double magnify_;
   Listeners listeners_;
 
+  /// A snapshot or answer that some sites have yet to hand in.
+  struct Filling {
+    std::vector<Vector> block;
+    Counts counts;
+    Index sites = 0;
+  };
+
   std::mutex mutex_;
-  std::vector<Vector> filling_;
-  Counts counting_;
-  Index deposited_ = 0;
+  std::mutex listening_;
+  std::map<std::pair<Deposit, std::uint64_t>, Filling> fillings_;
+  std::vector<Vector> spare_;
   std::vector<Vector> whole_;
   Counts total_;
   Counts finishing_;

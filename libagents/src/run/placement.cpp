@@ -3,7 +3,7 @@
 namespace agents::detail {
 
 Placement::Placement(Problem problem, Complex shift)
-    : problem_(std::move(problem)), form_{2 * power_of_two_below(problem_.facts().scale + std::abs(shift))} {}
+    : problem_(std::move(problem)), form_{unit_for(problem_.facts().scale, shift)} {}
 
 const Sparse& Placement::guide() const {
   return problem_.shifts().size() > 1 ? problem_.network()
@@ -47,7 +47,8 @@ const Form& Placement::prepare(const Step& step, Cut cut, const Team& team) {
   if (filter) form_.terms = Access::data(*filter).terms;
   for (auto& term : form_.terms) term.coefficient /= unit();
   layout_ = {};
-  layout_ = lay_out(sources, guide(), cut, team, explored_ ? &*explored_ : nullptr);
+  const auto links = [&]() -> const Sparse& { return problem_.network(); };
+  layout_ = lay_out(sources, guide(), links, cut, team, explored_ ? &*explored_ : nullptr);
   return form_;
 }
 

@@ -35,4 +35,8 @@ class Placement {
 /// The greatest power of two that is at most the positive `size`.
 inline double power_of_two_below(double size) { return std::ldexp(1.0, std::ilogb(size)); }
 
+inline double unit_for(double scale, Complex shift) {
+  return 2 * power_of_two_below(scale + std::abs(shift));
+}
+
 }  // namespace agents::detail

@@ -11,6 +11,10 @@ namespace agents::detail {
 Runner::Runner(const Engine& engine, const Options& options, std::size_t size, std::uint64_t fingerprint)
     : backend_(Access::backend(engine)), options_(options) {
   account.engine = backend_->kind();
+  if (!(options.loss >= 0 && options.loss <= 0.99)) refuse("the loss must be a chance from 0 to 0.99");
+  if (options.delay > 1'000'000) refuse("the delay must be at most 1000000 rounds");
+  if (is_simulated(options) && account.engine != EngineKind::actors)
+    refuse("loss, delay and a trace are those of links between vertices, so they need the `actors` engine");
   if (account.engine == EngineKind::actors) account.traffic.sent.resize(size);
   if (!options.checkpoint.empty())
     checkpoint_.emplace(options.checkpoint, fingerprint, options.checkpoint_interval);
@@ -20,7 +24,8 @@ void Runner::attempt(Placement& placement, Recipe recipe, const Inputs& inputs, 
   const Interrupt interrupt{options_.stop, options_.deadline};
   const auto cut = backend_->cut(excluded_);
   state.ending = cut.blocks == 0 ? Ending::lost : Ending::interrupted;
-  if (cut.blocks == 0 || interrupt.requested()) return;
+  if (cut.blocks == 0 || interrupt.requested() || (last_round != 0 && account.traffic.rounds >= last_round))
+    return;
 
   const auto unit = placement.unit();
   const auto done = state.iterations;
@@ -62,9 +67,14 @@ void Runner::attempt(Placement& placement, Recipe recipe, const Inputs& inputs, 
   const bool watched = interrupt.possible() || options_.observer || checkpoint_;
   // Unwatched, a cluster needs its snapshots only to recover from a loss.
   const auto interval = watched ? options_.snapshot_interval : remote ? 4 * options_.snapshot_interval : 0;
-  const Job job{
-      placement.layout(), make_program(recipe), remote ? encode(recipe) : "", vectors, interval, gatherer,
-      interrupt};
+  const Job job{placement.layout(),
+                make_program(recipe),
+                remote ? encode(recipe) : "",
+                vectors,
+                interval,
+                gatherer,
+                interrupt,
+                last_round == 0 ? 0 : last_round - account.traffic.rounds};
 
   const auto take_stock = [&] {
     gatherer.add_traffic_to(account.traffic, account.engine);
@@ -72,19 +82,20 @@ void Runner::attempt(Placement& placement, Recipe recipe, const Inputs& inputs, 
     if (auto latest = gatherer.take_block(); !latest.empty()) state.block = std::move(latest);
   };
   try {
-    backend_->run(job, excluded_);
+    is_simulated(options_) ? simulate(job, options_, network) : backend_->run(job, excluded_);
   } catch (const WorkersLost&) {
     take_stock();
     throw;
   }
   take_stock();
   if (!gatherer.finished()) return;
-  state.ending = gatherer.finding().ending;
+  state.ending = gatherer.finding().ending_given_growth();
   state.value = gatherer.finding().value * unit;
   state.gap = gatherer.finding().gap * unit;
 }
 
-Outcome Runner::run(Placement& placement, const Step& step, const Inputs& inputs) {
+Outcome Runner::run(Placement& placement, Step step, Inputs inputs) {
+  if (adapt) adapt(placement, step, inputs);
   const auto& problem = placement.problem();
   const auto any_complex = [](auto block) { return std::ranges::any_of(block, &Vector::is_complex); };
   const bool complex = problem.facts().complex || inputs.shift.imag() != 0 || any_complex(inputs.start) ||
@@ -138,6 +149,12 @@ Outcome Runner::run(Placement& placement, const Step& step, const Inputs& inputs
 
 Result Runner::close() {
   if (checkpoint_) checkpoint_->save();
+  account.traffic.retransmissions = network.resent;
+  if (has_faults(options_) && network.transmissions > 0) {
+    note(text("The links lost ", network.lost, " of ", network.transmissions,
+              " messages, acknowledgements included, and the run lasted ", network.clock,
+              " rounds by their clock."));
+  }
   account.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began_).count();
   return std::move(account);
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engines/backend.hpp"
+#include "engines/links/simulation.hpp"
 #include "run/checkpoint.hpp"
 #include "run/placement.hpp"
 
@@ -34,7 +35,7 @@ class Runner {
   [[nodiscard]] const Team& team() const { return backend_->team(); }
 
   /// The step gets the iterations that are left since `renew_limit`.
-  Outcome run(Placement& placement, const Step& step, const Inputs& inputs);
+  Outcome run(Placement& placement, Step step, Inputs inputs);
   void renew_limit() { spent_before_ = account.iterations; }
   void note(std::string sentence) { account.notes.push_back(std::move(sentence)); }
   /// Saves the checkpoint, and hands over the account.
@@ -42,6 +43,11 @@ class Runner {
 
   /// What ran, for how long, and the notes. It has no vectors and no status.
   Result account;
+  NetworkLog network;
+  /// Unless it is 0, runs are interrupted once the account has so many rounds.
+  std::uint64_t last_round = 0;
+  /// May change each step and its inputs before it runs.
+  std::function<void(Placement&, Step&, Inputs&)> adapt;
 
  private:
   /// Throws WorkersLost, after leaving the latest iterate in `state`.

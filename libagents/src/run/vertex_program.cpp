@@ -11,23 +11,29 @@ ProgramResult run_programs(const Engine& engine, const Graph& graph, Programs& p
   auto& backend = *Access::backend(engine);
   if (backend.kind() == EngineKind::cluster)
     refuse("a cluster cannot run a vertex program: its workers do not have the code");
-  if (programs.size != graph.size())
-    refuse("there are ", programs.size, " programs for ", graph.size(), " vertices");
+  if (programs.shape.size != graph.size())
+    refuse("there are ", programs.shape.size, " programs for ", graph.size(), " vertices");
   if (options.sum_every == 0) refuse("sum_every must be at least 1");
-  if (options.stop_below && !programs.sums) refuse("stop_below needs a program that contributes to a sum");
+  if (options.stop_below && !programs.shape.sums)
+    refuse("stop_below needs a program that contributes to a sum");
 
   const auto& arcs = *Access::data(graph).arcs;
-  const auto network = assemble(arcs.size(), Field::real, Zeros::keep, [&](auto emit) {
-    arcs.for_each([&](Index i, Index j, Index k) {
-      if (i == j) return;
-      emit(i, j, arcs.values[k]);
-      emit(j, i, 0.0);
-    });
-  });
-  const auto layout = lay_out(std::array{Source{&network}}, network, backend.cut({}), backend.team());
+  const auto network = undirected_union(std::array{&arcs});
+  auto layout = lay_out(
+      std::array{Source{&network}}, network, [&]() -> const Sparse& { return network; }, backend.cut({}),
+      backend.team());
+  UserProgram program{programs, options, carry_arcs(layout, network)};
+  const auto weight = [&](Index from, Index to) {
+    const auto place = arcs.find(from, to);
+    return place ? std::optional(arcs.values.real()[*place]) : std::nullopt;
+  };
+  program.neighbours.reserve(network.count());
+  for (const auto vertex : layout.order) {
+    for (const auto other : network.row(vertex))
+      program.neighbours.push_back({other, weight(vertex, other), weight(other, vertex)});
+  }
   Gatherer gatherer(layout, Field::real);
-  const auto program = make_user_program(programs, network, options);
-  backend.run({layout, program, {}, {}, 0, gatherer, {options.stop, options.deadline}}, {});
+  backend.run({layout, std::cref(program), {}, {}, 0, gatherer, {options.stop, options.deadline}}, {});
 
   ProgramResult result{
       status_of(gatherer.finished() ? gatherer.finding().ending : Ending::interrupted, options.stop)};

@@ -13,13 +13,21 @@ namespace agents::detail {
 
 class Site;
 
-/// What a program found. It is the same on every site.
+/// What a program found. But for `growth`, it is the same on every site.
 struct Finding {
   Ending ending = Ending::completed;
   /// H's eigenvalue, or with a given one the most useful Rayleigh quotient.
   Complex value{};
   /// About how far the other eigenvalues are, or 0 if the run did not show it.
   double gap = 0;
+  /// After steps with no global sum: the site's share of how far the iterate has grown beyond what the
+  /// theorems allow.
+  double growth = 0;
+
+  /// Once all the shares are added up.
+  [[nodiscard]] Ending ending_given_growth() const {
+    return ending == Ending::completed && !(growth <= 0) ? Ending::grew : ending;
+  }
 };
 
 /// One site's own counts.
@@ -32,12 +40,12 @@ struct Counts {
   std::uint64_t setup_rounds = 0;
   std::uint64_t setup_messages = 0;
   std::uint64_t max_hops = 0;
+  std::uint64_t off_graph_messages = 0;
 };
 
 enum class Deposit : std::uint8_t { snapshot, answer };
 
-/// The caller's end of a run. Sites call it from any thread. They all hand in one snapshot before any
-/// hands in the next.
+/// The caller's end of a run. Sites call it from any thread, and one may be some snapshots ahead of another.
 class Collector {
  public:
   virtual ~Collector() = default;
@@ -76,6 +84,8 @@ struct Job {
   std::uint64_t snapshot_interval;
   Collector& collector;
   Interrupt interrupt;
+  /// Unless it is 0, every site hands in its iterate and stops at the first chance after so many rounds.
+  std::uint64_t last_round = 0;
 };
 
 }  // namespace agents::detail

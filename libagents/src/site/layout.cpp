@@ -73,10 +73,38 @@ void cut_into_blocks(Layout& layout, const Sparse& pattern, Cut cut, const Team&
   }
 }
 
+/// Finds the links on which single vertices may elect their tree. The first channel's serve if they are
+/// links of the graph and connect it, as they mostly do.
+void prepare_election(Layout& layout, const Source& first, FunctionRef<const Sparse&()> network,
+                      std::span<const Index> positions, const Team& team) {
+  auto components = first.hops <= 1 ? weak_components(*first.entries) : Classes{};
+  if (components.count != 1) {
+    components = weak_components(network());
+    layout.tree_channel = static_cast<Index>(layout.channels.size());
+    add_channel(layout, {&network()}, positions, team);
+  }
+  if (components.count == 1) {
+    const auto& tree = layout.channels[layout.tree_channel];
+    for (auto& channel : layout.channels) {
+      channel.spans = !channel.links.empty() && channel.link_starts == tree.link_starts &&
+                      std::ranges::equal(channel.links, tree.links, {}, &Link::peer, &Link::peer);
+    }
+    return;
+  }
+  layout.roots.resize(components.count);
+  for (Index vertex = 0; vertex < positions.size(); ++vertex)
+    layout.roots[components.of[vertex]] = positions[vertex];
+  for (Index vertex = 0; vertex < positions.size(); ++vertex) {
+    auto& root = layout.roots[components.of[vertex]];
+    root = std::ranges::min(root, positions[vertex], {}, rank_of);
+  }
+  std::ranges::sort(layout.roots);
+}
+
 }  // namespace
 
-Layout lay_out(std::span<const Source> sources, const Sparse& guide, Cut cut, const Team& team,
-               const Exploration* explored) {
+Layout lay_out(std::span<const Source> sources, const Sparse& guide, FunctionRef<const Sparse&()> network,
+               Cut cut, const Team& team, const Exploration* explored) {
   Layout layout;
   layout.grain = cut.grain;
   layout.order = locality_order(guide, explored);
@@ -93,6 +121,7 @@ Layout lay_out(std::span<const Source> sources, const Sparse& guide, Cut cut, co
   Buffer<Index> positions(guide.size());
   for (Index position = 0; position < guide.size(); ++position) positions[layout.order[position]] = position;
   for (const auto& source : sources) add_channel(layout, source, positions, team);
+  if (cut.grain == Grain::vertices) prepare_election(layout, sources.front(), network, positions, team);
   return layout;
 }
 

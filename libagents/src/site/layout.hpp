@@ -54,7 +54,21 @@ struct Channel {
   std::vector<Index> sends;
   /// The most hops that a link spans.
   Index hops = 0;
+  /// Whether these are the very links of the tree's election, and they connect all vertices.
+  bool spans = false;
+
+  [[nodiscard]] std::span<const Link> links_of(Index site) const {
+    return {links.data() + link_starts[site], links.data() + link_starts[site + 1]};
+  }
 };
+
+/// Orders the vertices in an election. No two are alike, and neighbours' have nothing to do with each other,
+/// so a vertex changes its mind about the root only some log n times.
+constexpr Index rank_of(Index site) {
+  site = (site ^ (site >> 16U)) * 0x7feb352dU + 1;
+  site = (site ^ (site >> 15U)) * 0x846ca68bU;
+  return site ^ (site >> 16U);
+}
 
 enum class Grain : std::uint8_t { vertices, blocks };
 
@@ -73,7 +87,14 @@ struct Layout {
   /// By site, the most ghosts in any channel.
   std::vector<Index> ghosts;
   std::vector<Channel> channels;
+  /// For single vertices: the channel over whose links they elect a tree.
+  Index tree_channel = 0;
+  /// If those links leave several components: the sites that they will elect, ascending.
+  std::vector<Index> roots;
 
+  [[nodiscard]] std::span<const Link> tree_links(Index site) const {
+    return channels[tree_channel].links_of(site - first_site);
+  }
   [[nodiscard]] Index size() const { return tile_starts.back(); }
   [[nodiscard]] Index sites() const { return static_cast<Index>(site_tiles.size() - 1); }
   [[nodiscard]] Index site_start(Index site) const { return tile_starts[site_tiles[site]]; }
@@ -101,8 +122,8 @@ struct Source {
 };
 
 /// Cuts the sources along `guide`, a pattern that tells which vertices belong together. `explored` spares
-/// it a search of the guide.
-Layout lay_out(std::span<const Source> sources, const Sparse& guide, Cut cut, const Team& team,
-               const Exploration* explored = nullptr);
+/// it a search of the guide. `network` gives the communication graph, if single vertices need it.
+Layout lay_out(std::span<const Source> sources, const Sparse& guide, FunctionRef<const Sparse&()> network,
+               Cut cut, const Team& team, const Exploration* explored = nullptr);
 
 }  // namespace agents::detail

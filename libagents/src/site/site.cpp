@@ -48,12 +48,21 @@ void Site::prefetch() const {
 }
 
 void Site::finish_if_done() {
-  if (done()) job_.collector.finish(number_, program_.await_resume(), counts_);
+  if (!done()) return;
+  job_.collector.finish(number_, program_.done() ? program_.await_resume() : Finding{Ending::interrupted},
+                        counts_);
+}
+
+Transmission::Kind Site::business() const {
+  using enum Transmission::Kind;
+  if (phase_ == Phase::check) return check;
+  return awaiting_ == Awaiting::tree ? sum : phase_ == Phase::setup ? setup : iteration;
 }
 
 void Site::deliver(Packet&& packet) {
   if (missing_ == 0 || packet.round != round_) {
-    early_.push_back(std::move(packet));
+    // The offers of a beaten root may come after the election.
+    if (!tree_ || static_cast<std::int32_t>(packet.round - round_) > 0) early_.push_back(std::move(packet));
     return;
   }
   accept(packet);
@@ -63,7 +72,7 @@ void Site::deliver(Packet&& packet) {
 void Site::sweep(FunctionRef<void(std::size_t, std::size_t)> first, Pass second) {
   const auto& layout = job_.layout;
   const auto first_tile = layout.site_tiles[local_];
-  const std::size_t tiles = layout.site_tiles[local_ + 1] - first_tile;
+  const auto tiles = this->tiles();
   sum_width_ = static_cast<Index>(second.width);
   if (first) last_kernel_ = second.run.address();
   if (sums_.size() < tiles * sum_width_) sums_.resize(tiles * sum_width_);
@@ -92,9 +101,9 @@ void Site::sweep(FunctionRef<void(std::size_t, std::size_t)> first, Pass second)
 Site::Wait Site::exchange(Index channel, Block<double> vectors) {
   const auto& plan = job_.layout.channels.at(channel);
   if (phase_ != Phase::check) counts_.max_hops = std::max<std::uint64_t>(counts_.max_hops, plan.hops);
-  const auto* const links = plan.links.data();
-  return exchange({links + plan.link_starts[local_], links + plan.link_starts[local_ + 1]}, plan.sends,
-                  vectors);
+  has_spanned_ = has_spanned_ || (plan.spans && phase_ == Phase::iterations);
+  carries_letters_ = plan.spans && posted_ > 0;
+  return exchange(plan.links_of(local_), plan.sends, vectors);
 }
 
 Site::Wait Site::exchange(std::span<const Link> links, std::span<const Index> all_sends,
@@ -102,10 +111,17 @@ Site::Wait Site::exchange(std::span<const Link> links, std::span<const Index> al
   links_ = links;
   vectors_ = vectors;
   ++round_;
+  awaiting_ = Awaiting::ghosts;
+  const auto letters = carries_letters_ ? tree_->take_letters_by_slot() : std::vector<Packet>();
+  auto letter = letters.begin();
   const std::size_t each = vectors.width;
   std::size_t sent = 0;
-  for (const auto& link : links_) {
-    Packet packet(round_, link.slot_at_peer, link.sends * each);
+  for (Index slot = 0; slot < links.size(); ++slot) {
+    const auto& link = links[slot];
+    auto size = link.sends * each;
+    for (auto more = letter; more != letters.end() && more->slot == slot; ++more)
+      size += more->values().size();
+    Packet packet(round_, link.slot_at_peer, size);
     auto* out = packet.values().data();
     const auto sends = all_sends.subspan(link.first_send, link.sends);
     if (each == 1) {
@@ -113,10 +129,12 @@ Site::Wait Site::exchange(std::span<const Link> links, std::span<const Index> al
     } else {
       for (const auto i : sends) out = std::copy_n(vectors[i], each, out);
     }
-    sent += link.sends;
+    for (; letter != letters.end() && letter->slot == slot; ++letter)
+      out = std::ranges::copy(letter->values(), out).out;
+    sent += size;
     port_.send(link.peer, std::move(packet));
   }
-  count_round(links_.size(), sent * each);
+  count_round(links_.size(), sent);
   begin(Awaiting::ghosts, links_.size());
   return {this};
 }
@@ -128,7 +146,7 @@ Site::Wait Site::swap_letters(std::vector<std::vector<double>>& letters) {
   for (Index peer = 0; peer < sites(); ++peer) {
     if (peer == number_) continue;
     sent += letters[peer].size();
-    port_.send(peer, Packet(round_, number_, std::exchange(letters[peer], {})));
+    send_to_block(peer, Packet(round_, number_, std::exchange(letters[peer], {})));
   }
   count_round(sites() - 1, sent);
   begin(Awaiting::letters, sites() - 1);
@@ -155,21 +173,25 @@ void Site::begin(Awaiting what, std::size_t packets) {
 }
 
 void Site::accept(Packet& packet) {
+  if (awaiting_ == Awaiting::tree) {
+    tree_->read(packet.slot, packet.values());
+    return send_letters_alone();
+  }
   if (missing_ == 0) reject(packet);
   --missing_;
   if (awaiting_ == Awaiting::ghosts) {
     unpack(packet);
+    if (missing_ == 0 && carries_letters_) read_letters_that_rode();
   } else if (awaiting_ == Awaiting::letters) {
     if (packet.slot >= letters_->size()) reject(packet);
     (*letters_)[packet.slot].assign(packet.values().begin(), packet.values().end());
-  } else if (awaiting_ == Awaiting::children) {
-    if (packet.slot >= from_children_.size()) reject(packet);
-    from_children_[packet.slot] = std::move(packet);
-    if (missing_ == 0) gather_children();
+  } else if (awaiting_ == Awaiting::blocks) {
+    if (packet.slot >= gathered_.size()) reject(packet);
+    gathered_[packet.slot] = std::move(packet);
+    if (missing_ == 0) gather_blocks();
   } else {
     if (packet.slot != Packet::from_parent || packet.values().size() != sum_width_) reject(packet);
     std::ranges::copy(packet.values(), sums_.begin());
-    scatter_totals();
   }
 }
 
@@ -178,7 +200,10 @@ void Site::unpack(const Packet& packet) {
   const auto& link = links_[packet.slot];
   const auto values = packet.values();
   const std::size_t each = vectors_.width;
-  if (values.size() != link.ghosts * each) reject(packet);
+  if (values.size() != link.ghosts * each) {
+    if (!carries_letters_ || values.size() < link.ghosts * each) reject(packet);
+    gathered_.emplace_back(0, packet.slot, values.subspan(link.ghosts * each));
+  }
   if (each == 1) {
     for (Index g = 0; g < link.ghosts; ++g) *vectors_[link.first_ghost + g] = values[g];
   } else {
@@ -187,75 +212,29 @@ void Site::unpack(const Packet& packet) {
   }
 }
 
-// A global sum goes up a tree of sites and comes back down. Blocks all report to block 0, tile by tile,
-// which then adds exactly as a single site would.
-std::size_t Site::fan_out() const {
-  return job_.layout.grain == Grain::vertices ? 16 : job_.layout.total_sites;
-}
-
-std::size_t Site::children() const {
-  const auto first_child = number_ * fan_out() + 1;
-  const std::size_t sites = job_.layout.total_sites;
-  return first_child < sites ? std::min(fan_out(), sites - first_child) : 0;
-}
-
-Site::Wait Site::reduce(Combine how) {
-  ++round_;
-  combine_ = how;
-  if (phase_ == Phase::iterations && sum_width_ > 0) ++counts_.reductions;
-  from_children_.resize(children());
-  begin(Awaiting::children, from_children_.size());
-  if (from_children_.empty()) gather_children();
-  return {this};
-}
-
-void Site::gather_children() {
-  const std::size_t width = sum_width_;
-  const std::size_t tiles = job_.layout.site_tiles[local_ + 1] - job_.layout.site_tiles[local_];
-  auto rows = std::span<const double>(sums_).first(tiles * width);
-  const auto fold = [&](std::span<const double> more) {
-    for (std::size_t row = 0; width > 0 && row + width <= more.size(); row += width) {
-      for (std::size_t k = 0; k < width; ++k) {
-        sums_[k] = combine_ == Combine::sum ? sums_[k] + more[row + k] : std::max(sums_[k], more[row + k]);
-      }
-    }
-  };
-  if (number_ == 0 || !from_children_.empty()) {
-    fold(rows.subspan(width));
-    for (auto& packet : from_children_) fold(std::exchange(packet, {}).values());
-    rows = rows.first(width);
-  }
-  if (number_ == 0) return scatter_totals();
-  awaiting_ = Awaiting::parent;
-  missing_ = 1;
-  const auto rank = number_ - 1;
-  port_.send(static_cast<Index>(rank / fan_out()),
-             Packet(round_, static_cast<Index>(rank % fan_out()), rows));
-}
-
-void Site::scatter_totals() {
-  for (std::size_t child = 0; child < from_children_.size(); ++child) {
-    port_.send(static_cast<Index>(number_ * fan_out() + 1 + child),
-               Packet(round_, Packet::from_parent, totals().first(sum_width_)));
-  }
-}
-
 void Site::deposit(Deposit kind, Block<double> block) {
   job_.collector.deposit(number_, kind, counts_, {block.data, std::size_t{size_} * block.width});
 }
 
-Site::Wait Site::tick(Block<double> iterate, std::optional<double> residual) {
-  const bool snapshot = snapshot_is_next();
+Site::Wait Site::tick(Block<double> iterate, std::optional<double> residual, const double* measured) {
   const auto iteration = ++counts_.iterations;
   if (number_ == 0 && (iteration % progress_interval == 0 || iteration < 3 * progress_interval))
     job_.collector.progress({iteration, is_inner_ ? std::nullopt : residual});
-  if (listener_ && residual) listener_(*residual);
-  if (!snapshot) return {};
+  if (listener_ && residual) listener_(*residual, measured);
+  if (is_inner_) return {};
+  if (job_.last_round != 0 && counts_.rounds >= job_.last_round) {
+    deposit(Deposit::answer, iterate);
+    awaiting_ = Awaiting::nothing_more;
+    missing_ = 1;
+    return {this};
+  }
+  if (!is_snapshot(iteration)) return {};
   deposit(Deposit::snapshot, iterate);
+  if (has_spanned_) return {};
   // An empty sum holds this site until all have handed in theirs. Without it, a component that is quick
   // could leave any number of half-filled snapshots with the caller.
   sum_width_ = 0;
-  return reduce(Combine::sum);
+  return reduce();
 }
 
 }  // namespace agents::detail

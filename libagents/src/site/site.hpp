@@ -5,6 +5,7 @@
 #include <coroutine>
 #include <vector>
 
+#include "site/graph_tree.hpp"
 #include "site/job.hpp"
 #include "site/packet.hpp"
 #include "site/product.hpp"
@@ -20,7 +21,6 @@ class Port {
   virtual bool proceed() = 0;
 };
 
-enum class Combine : std::uint8_t { sum, maximum };
 /// Which of the counts a round goes to. The final check goes to none.
 enum class Phase : std::uint8_t { setup, iterations, check };
 
@@ -54,7 +54,7 @@ class Site {
   void start();
   void deliver(Packet&& packet);
   void resume();
-  [[nodiscard]] bool done() const { return program_.done(); }
+  [[nodiscard]] bool done() const { return awaiting_ == Awaiting::nothing_more || program_.done(); }
   /// Asks the processor for the memory that the next round will touch.
   void prefetch() const;
   /// Adds an object to that memory. The latest few are remembered.
@@ -64,6 +64,8 @@ class Site {
   }
   /// The packets kept for rounds that have not begun here.
   [[nodiscard]] std::size_t early_packets() const { return early_.size(); }
+  /// What the packets that it sends now are for.
+  [[nodiscard]] Transmission::Kind business() const;
 
   // Local work.
   [[nodiscard]] Index number() const { return number_; }
@@ -113,11 +115,12 @@ class Site {
   Wait swap_letters(std::vector<std::vector<double>>& letters);
 
   // The only operations that are not local. They combine what the last sweep left.
-  Wait reduce(Combine how);
+  /// Adds the first so many terms over all vertices, and takes the maximum of each of the others.
+  Wait reduce(Index added = max_size);
   [[nodiscard]] std::span<const double> totals() const { return sums_; }
   template <std::size_t N>
   Totals<N> sum() {
-    return {reduce(Combine::sum)};
+    return {reduce()};
   }
   template <Formula F>
   Totals<Kernel<F>::width> sum(F formula) {
@@ -131,37 +134,65 @@ class Site {
       for (auto i = begin + 1; i < end; ++i) *partial = std::max(*partial, formula(i));
     };
     sweep(Pass{largest, 1});
-    return {reduce(Combine::maximum)};
+    return {reduce(0)};
   }
+  /// The sum over this site's vertices alone.
+  template <Formula F>
+  double share(F formula) {
+    update(formula);
+    return std::accumulate(sums_.begin(), sums_.begin() + static_cast<std::ptrdiff_t>(tiles()), 0.0);
+  }
+
+  // Sums that do not hold the method up: their letters ride on its own messages.
+  /// Whether this site is a vertex whose exchanges have been reaching all its neighbours. All sites agree.
+  [[nodiscard]] bool sums_can_ride() const { return has_spanned_; }
+  /// Sends off what the last sweep left.
+  void post_sum(Index added = max_size);
+  /// All sites find the oldest sum due in the same round.
+  [[nodiscard]] bool sum_is_due() const { return posted_ > 0 && tree_->is_due(); }
+  /// Moves the oldest sum to `totals`.
+  void take_sum();
+  /// Makes all due, by letters that travel by themselves.
+  Wait await_sums();
+  void forget_sums();
 
   // Reports to the caller.
   void enter(Phase phase) { phase_ = phase; }
   [[nodiscard]] std::uint64_t iterations() const { return counts_.iterations; }
-  /// Counts an iteration that has just produced `iterate`, and hands in a snapshot if one is due.
-  Wait tick(Block<double> iterate, std::optional<double> residual);
+  /// Counts an iteration that has just produced `iterate`, and hands in a snapshot if one is due. If the
+  /// residual is that of a much earlier iterate, `measured` is that one.
+  Wait tick(Block<double> iterate, std::optional<double> residual, const double* measured = nullptr);
+  /// Says that the answer is an earlier iterate.
+  void rewind(std::uint64_t iteration) { counts_.iterations = iteration; }
   [[nodiscard]] bool snapshot_is_next() const {
-    return !is_inner_ && job_.snapshot_interval != 0 &&
-           (counts_.iterations + 1) % job_.snapshot_interval == 0;
+    return !is_inner_ && (job_.last_round != 0 || is_snapshot(counts_.iterations + 1));
   }
   /// The iterations of an inner solve count, but their iterates are of no use to the caller.
   void set_inner(bool inner) { is_inner_ = inner; }
   /// Has each later tick tell a listener its residual.
-  void listen(FunctionRef<void(double)> listener) { listener_ = listener; }
+  using Listener = FunctionRef<void(double residual, const double* measured)>;
+  void listen(Listener listener) { listener_ = listener; }
   void answer(Block<double> block) { deposit(Deposit::answer, block); }
 
  private:
-  enum class Awaiting : std::uint8_t { ghosts, letters, children, parent };
+  enum class Awaiting : std::uint8_t { ghosts, letters, blocks, totals, tree, nothing_more };
 
   void begin(Awaiting what, std::size_t packets);
   void count_round(std::size_t messages, std::size_t values);
   void accept(Packet& packet);
   void unpack(const Packet& packet);
-  void gather_children();
-  void scatter_totals();
+  void gather_blocks();
+  void send_to_block(Index block, Packet&& packet);
+  void read_letters_that_rode();
+  void send_letters_alone();
   void deposit(Deposit kind, Block<double> block);
   void finish_if_done();
-  [[nodiscard]] std::size_t fan_out() const;
-  [[nodiscard]] std::size_t children() const;
+  [[nodiscard]] bool is_snapshot(std::uint64_t iteration) const {
+    return job_.snapshot_interval != 0 && iteration % job_.snapshot_interval == 0;
+  }
+  [[nodiscard]] std::size_t tiles() const {
+    return job_.layout.site_tiles[local_ + 1] - job_.layout.site_tiles[local_];
+  }
 
   const Job& job_;
   Port& port_;
@@ -175,16 +206,25 @@ class Site {
   Index round_ = 0;
   Index missing_ = 0;
   Index sum_width_ = 0;
+  Index added_ = 0;
+  /// The sums that were posted, and are not yet taken.
+  std::uint8_t posted_ = 0;
   Awaiting awaiting_ = Awaiting::ghosts;
-  Combine combine_ = Combine::sum;
   Phase phase_ = Phase::setup;
   bool is_inner_ = false;
-  FunctionRef<void(double)> listener_;
+  bool has_spanned_ = false;
+  /// Whether the present exchange carries the tree's letters.
+  bool carries_letters_ = false;
+  /// Whether the program waits for the very sum that it has just posted.
+  bool is_reducing_ = false;
+  Listener listener_;
   Block<double> vectors_;
   std::span<const Link> links_;
   std::vector<std::vector<double>>* letters_ = nullptr;
   std::vector<Packet> early_;
-  std::vector<Packet> from_children_;
+  /// The other blocks' partial sums, or the letters that rode in this round.
+  std::vector<Packet> gathered_;
+  std::unique_ptr<GraphTree> tree_;
   /// A row of partial sums for each tile; after a reduction, the totals.
   std::vector<double> sums_;
   Counts counts_;

@@ -42,6 +42,20 @@ Status status_of(Ending ending, const std::stop_token& stop) {
   }
 }
 
+static bool is_small(double residual, double looseness, const Options& options) {
+  return residual <= options.tolerance &&
+         (looseness <= usual_looseness ||
+          residual * looseness <= std::max(1e-5, options.tolerance * usual_looseness));
+}
+
+Ending confirm(Ending ending, double residual, double shrinkage, double looseness, const Options& options) {
+  if (!std::isfinite(shrinkage)) return Ending::grew;
+  if (ending == Ending::completed && shrinkage <= 1e-12 && !(residual <= options.tolerance))
+    return Ending::vanished;
+  if (ending != Ending::reached && ending != Ending::stalled) return ending;
+  return is_small(residual, looseness, options) ? Ending::reached : Ending::stalled;
+}
+
 void Verifier::add(const Problem& problem, const Vector& iterate, std::optional<Complex> eigenvalue,
                    double gap) {
   if (!is_usable(iterate)) return;
@@ -90,7 +104,7 @@ Result Verifier::conclude(Result account, Ending ending) {
   if (looseness_ > usual_looseness && residual) {
     note("The filter's terms cancel: its majorant is about 1e", std::lround(std::log10(looseness_)),
          " times its own size, and the residual understates the error by as much.");
-    good = good && *residual * looseness_ <= std::max(1e-5, options_.tolerance * usual_looseness);
+    good = good && is_small(*residual, looseness_, options_);
   }
   if (ending == Ending::reached || ending == Ending::stalled)
     ending = good ? Ending::reached : Ending::stalled;

@@ -21,6 +21,10 @@ double aim(const Facts& facts, const Options& options, double tightening = 1);
 /// What an ending means, where there is no vector to doubt it by.
 Status status_of(Ending ending, const std::stop_token& stop);
 
+/// A method's ending at a known eigenvalue, in the light of its vector's recomputed residual, and of that
+/// vector's length over the start's. It is all the check that vertices with no caller get.
+Ending confirm(Ending ending, double residual, double shrinkage, double looseness, const Options& options);
+
 /// A vector's error from which on it is in doubt.
 inline constexpr double doubtful_error = 1e-2;
 /// The gap that a method sees is never too small, so an estimate allows for one so many times smaller.

@@ -4,6 +4,7 @@
 #include "problem.hpp"
 #include "signals.hpp"
 #include "summary.hpp"
+#include "trace.hpp"
 
 namespace agents::cli {
 namespace {
@@ -20,8 +21,8 @@ void tell(std::string_view sentence) { fmt::print(stderr, "eigenagents: {}\n", p
 /// Shows a long run's progress on a terminal, and keeps the curve for a plot.
 class Ticker {
  public:
-  Ticker(EngineKind engine, bool keeps_history)
-      : hint_due_(engine == EngineKind::actors), keeps_history_(keeps_history) {}
+  Ticker(bool suggests_threads, bool keeps_history)
+      : hint_due_(suggests_threads), keeps_history_(keeps_history) {}
   Ticker(const Ticker&) = delete;
   Ticker& operator=(const Ticker&) = delete;
   ~Ticker() { clear(); }
@@ -56,6 +57,11 @@ class Ticker {
   Clock::time_point next_ = start_ + 500ms;
 };
 
+bool studies_network(const Request& request) {
+  return request.options.loss != 0 || request.options.delay != 0 || !request.events.empty() ||
+         !request.trace.empty();
+}
+
 EngineKind engine_kind(const Request& request) {
   const bool has_workers = !request.workers.empty();
   if (request.engine && has_workers != (request.engine == EngineKind::cluster)) {
@@ -69,8 +75,8 @@ EngineKind engine_kind(const Request& request) {
   const auto kind = request.eigenvalue.kind;
   const bool is_local =
       request.mass.empty() && (kind == exact || kind == near || kind == largest || kind == smallest);
-  const bool studies_actors =
-      (request.command == Command::solve && is_local) || request.command == Command::demo;
+  const bool studies_actors = (request.command == Command::solve && is_local) ||
+                              request.command == Command::demo || studies_network(request);
   return request.engine.value_or(studies_actors ? EngineKind::actors : EngineKind::threads);
 }
 
@@ -89,7 +95,7 @@ void check_outputs(const Request& request) {
   namespace fs = std::filesystem;
   if (!request.output.empty()) (void)result_format_of(request.output);
   std::error_code error;
-  for (const auto& path : {request.output, request.plot}) {
+  for (const auto& path : {request.output, request.plot, request.trace}) {
     if (path.empty()) continue;
     const auto folder = path.has_parent_path() ? path.parent_path() : ".";
     if (!fs::is_directory(folder, error))
@@ -98,7 +104,7 @@ void check_outputs(const Request& request) {
     if (fs::is_directory(path, error))
       throw InvalidInput(fmt::format("cannot write {}: it is a folder", path.string()));
     for (const auto& input : {request.file, request.graph, request.filter, request.teleport, request.mass,
-                              request.options.checkpoint}) {
+                              request.events, request.options.checkpoint}) {
       if (fs::equivalent(path, input, error) || path == input)
         throw InvalidInput(fmt::format("cannot write {}: this run reads it", path.string()));
     }
@@ -129,7 +135,7 @@ Exit answer(const Request& request) {
   const auto read_seconds = seconds_since(began);
 
   const StopOnSignal signals;
-  Ticker ticker(kind, !request.plot.empty());
+  Ticker ticker(kind == EngineKind::actors && !studies_network(request), !request.plot.empty());
   auto options = request.options;
   options.initial = std::move(problem.initial);
   options.stop = signals.token();
@@ -140,10 +146,12 @@ Exit answer(const Request& request) {
   // Snapshots are all that ties sites together in a fixed run, so where only Ctrl-C needs them they are rare.
   if (!request.timeout && options.checkpoint.empty())
     options.snapshot_interval = options.iterations && kind != EngineKind::cluster ? 1024 : 128;
-  auto result = problem.question(make_engine(kind, request), options);
+  Trace trace;
+  if (!request.trace.empty()) options.trace = [&](const Transmission& message) { trace.add(message); };
+  auto [result, dataset] = problem.answer(make_engine(kind, request), options);
   ticker.clear();
+  if (trace.is_cut()) result.notes.push_back(Trace::note_on_cut());
 
-  const auto& dataset = problem.dataset;
   result.notes.insert(result.notes.begin(), dataset.notes.begin(), dataset.notes.end());
   if (request.json) {
     fmt::print("{}", format_result(ResultFormat::json, result, dataset, read_seconds));
@@ -155,6 +163,7 @@ Exit answer(const Request& request) {
     write_result(request.output, result, dataset, read_seconds);
   }
   if (may_write(request.plot, result, false)) write_plot(request.plot, result, dataset, ticker.history);
+  if (!request.trace.empty()) trace.write(request.trace, problem.actors);
   return result ? Exit::answered : Exit::unanswered;
 }
 

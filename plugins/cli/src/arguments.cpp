@@ -221,7 +221,7 @@ void add_running(CLI::App& app, Request& r, const std::string& usual_engine) {
   });
   if (app.get_name() != "centrality" && app.get_name() != "hits" && app.get_name() != "katz")
     add.path("--initial", "The start: a Matrix Market array, or a file that -o wrote", r.initial);
-  add.value("--seed", "N", "Of the random start (default: 1)",
+  add.value("--seed", "N", "Of the random start and the faults (default: 1)",
             [&r](const auto& v) { r.options.seed = to_count(v); });
   add.path("--checkpoint", "Save the state here, and resume from it if it exists", r.options.checkpoint);
 
@@ -231,6 +231,17 @@ void add_running(CLI::App& app, Request& r, const std::string& usual_engine) {
     for (const auto& item : to_list(v)) r.workers.push_back(Endpoint::parse(item));
   });
   add_threads_and_security(app, r);
+
+  Section network(app, "A network of actors that fails");
+  network.value("--loss", "P", "Lose each message with this chance",
+                [&r](const auto& v) { r.options.loss = to_real(v); });
+  network.value("--delay", "R", "Hold each message back by up to so many rounds", [&r](const auto& v) {
+    r.options.delay = static_cast<std::uint32_t>(std::min<std::uint64_t>(to_count(v), max_size));
+  });
+  if (app.get_name() == "solve" || app.get_name() == "pagerank" || app.get_name() == "demo")
+    network.path("--events", "Change the graph during the run: a CSV of round,event,source,target,weight",
+                 r.events);
+  network.path("--trace", "Write the rounds and messages as JSON, for Perfetto", r.trace);
 
   Section output(app, "Output");
   output.flag("--json", "Print one JSON object instead of the summary", [&r] { r.json = true; });

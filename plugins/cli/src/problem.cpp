@@ -100,6 +100,16 @@ Result second_smallest(const Engine& engine, const Matrix& matrix, Options optio
   return result;
 }
 
+Surfer surfer_of(const Request& request, const Dataset& dataset) {
+  Surfer surfer{request.damping};
+  if (request.teleport.empty()) return surfer;
+  const auto weights = read_vector(request.teleport, dataset.names(), dataset.size(), MissingVertices::zero);
+  if (weights.is_complex())
+    throw InvalidInput(fmt::format("{}: teleport weights must be real", request.teleport.string()));
+  surfer.teleport.assign(weights.real().begin(), weights.real().end());
+  return surfer;
+}
+
 Question question_of(const Request& request, const Dataset& dataset) {
   if (!request.mass.empty()) {
     return [&request, h = operator_of(request, dataset), mass = mass_of(request, dataset)](
@@ -115,15 +125,8 @@ Question question_of(const Request& request, const Dataset& dataset) {
       return second_smallest(engine, matrix, options);
     };
   }
-  Surfer surfer{request.damping};
-  if (!request.teleport.empty()) {
-    const auto weights =
-        read_vector(request.teleport, dataset.names(), dataset.size(), MissingVertices::zero);
-    if (weights.is_complex())
-      throw InvalidInput(fmt::format("{}: teleport weights must be real", request.teleport.string()));
-    surfer.teleport.assign(weights.real().begin(), weights.real().end());
-  }
-  return [&request, graph = dataset.graph(), surfer](const Engine& engine, const Options& options) {
+  return [&request, graph = dataset.graph(), surfer = surfer_of(request, dataset)](const Engine& engine,
+                                                                                   const Options& options) {
     switch (request.command) {
       case Command::centrality: return centrality(engine, graph, options);
       case Command::pagerank: return pagerank(engine, graph, surfer, options);
@@ -141,14 +144,57 @@ Question question_of(const Request& request, const Dataset& dataset) {
   };
 }
 
+void check_events_apply(const Request& request) {
+  if (request.command != Command::solve) return;
+  if (request.eigenvalue.kind != Eigenvalue::Kind::exact)
+    throw InvalidInput("--events needs a known eigenvalue, such as --eigenvalue 0 for a Laplacian");
+  if (!kind_of(request))
+    throw InvalidInput("--events needs a named --matrix, which tells how the vertices rebuild their rows");
+  if (!request.mass.empty() || !request.graph.empty() || !request.polynomial.empty())
+    throw InvalidInput("--events cannot be combined with --mass, --graph or --polynomial");
+}
+
+Answer follow_events(const Request& request, Dataset dataset, const std::vector<Event>& events,
+                     const Surfer& surfer, const Engine& engine, const Options& options) {
+  auto [result, graph, vertices] =
+      request.command == Command::pagerank
+          ? track_pagerank(engine, dataset.graph(), events, surfer, options)
+          : track_eigenvector(engine, dataset.graph(), kind_of(request).value_or(MatrixKind::hyperlink),
+                              request.command == Command::demo ? 1.0 : request.eigenvalue.value, events,
+                              options);
+  dataset.content = std::move(graph);
+  // A new vertex has no place, and then the plot finds its own for all.
+  const auto places = std::exchange(dataset.coordinates, {});
+  if (vertices.back() < places.size()) {
+    for (const auto vertex : vertices) dataset.coordinates.push_back(places[vertex]);
+  }
+  return {std::move(result), std::move(dataset)};
+}
+
 }  // namespace
 
 Problem read_problem(const Request& request) {
-  Problem problem{request.command == Command::demo ? sensor_network()
-                                                   : read_dataset(request.file, request.reading)};
-  problem.question = question_of(request, problem.dataset);
+  if (!request.events.empty()) check_events_apply(request);
+  auto dataset =
+      request.command == Command::demo ? sensor_network() : read_dataset(request.file, request.reading);
+  Problem problem;
+  for (std::size_t i = 0; i < dataset.size() && !request.trace.empty(); ++i)
+    problem.actors.push_back(dataset.names()[i]);
+  if (request.events.empty()) {
+    problem.answer = [dataset, question = question_of(request, dataset)](const Engine& engine,
+                                                                         const Options& options) {
+      return Answer{question(engine, options), dataset};
+    };
+  } else {
+    const auto events = read_events(request.events, dataset.names(), dataset.size());
+    for (const auto& event : events) {
+      if (event.source == problem.actors.size()) problem.actors.push_back(event.name);
+    }
+    problem.answer =
+        std::bind_front(follow_events, std::cref(request), dataset, events, surfer_of(request, dataset));
+  }
   if (!request.initial.empty())
-    problem.initial = read_vector(request.initial, problem.dataset.names(), problem.dataset.size());
+    problem.initial = read_vector(request.initial, dataset.names(), dataset.size());
   return problem;
 }
 

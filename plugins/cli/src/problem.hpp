@@ -5,11 +5,18 @@
 
 namespace agents::cli {
 
+struct Answer {
+  Result result;
+  /// What its vectors lie on. Events may have changed it.
+  Dataset dataset;
+};
+
 /// All that the request's files hold.
 struct Problem {
-  Dataset dataset;
-  Question question{};
+  std::function<Answer(const Engine&, const Options&)> answer{};
   Vector initial{};
+  /// For a trace: the name of each vertex that takes part at any time.
+  std::vector<std::string> actors{};
 };
 
 Problem read_problem(const Request& request);

@@ -47,6 +47,7 @@ struct Request {
   double attenuation = 0;
   double damping = 0.85;
   std::filesystem::path teleport;
+  std::filesystem::path events;
 
   Options options;
   std::filesystem::path initial;
@@ -61,6 +62,7 @@ struct Request {
   bool json = false;
   std::filesystem::path output;
   std::filesystem::path plot;
+  std::filesystem::path trace;
 };
 
 /// Gives an exit status instead after printing help, the version or a usage error.

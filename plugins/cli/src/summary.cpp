@@ -77,6 +77,9 @@ void print_summary(const Result& result, const Dataset& dataset, double read_sec
            : fmt::format("{}: {} {}, {} messages in {} rounds, {} global sums", to_string(result.engine),
                          grouped(traffic.actors), result.engine == EngineKind::cluster ? "workers" : "actors",
                          grouped(traffic.messages), grouped(traffic.rounds), grouped(traffic.reductions)));
+  if (result.engine == EngineKind::actors)
+    line("links", fmt::format("{} messages off the graph, {} sent again", grouped(traffic.off_graph_messages),
+                              grouped(traffic.retransmissions)));
   line("time", fmt::format("{:.3f} s to read, {:.3f} s to solve", read_seconds, result.seconds));
   for (const auto& note : result.notes) line("note", printable(note));
   if (!result.parts.empty()) return print_parts(result.parts, dataset.names());

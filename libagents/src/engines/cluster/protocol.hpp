@@ -9,7 +9,8 @@
 #include "support/bytes.hpp"
 
 // The messages of one run. The caller opens a connection to each worker for the run, and closing it ends
-// the run there. Changing any of this needs a new protocol_version.
+// the run there. Changing any of this needs a new protocol_version, or for what follows an accepted recipe a
+// new recipe_version.
 namespace agents::detail {
 
 enum class Message : std::uint8_t {
@@ -21,7 +22,7 @@ enum class Message : std::uint8_t {
   ready,
   progress,   ///< iteration, residual or a negative number
   deposit,    ///< kind, counts, values
-  finish,     ///< ending, value, counts
+  finish,     ///< ending, value, counts, gap, growth
   peer_lost,  ///< site, reason
   refusal,    ///< reason
   // Between workers.

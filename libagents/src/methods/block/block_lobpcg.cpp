@@ -154,7 +154,7 @@ class BlockIteration {
     };
     co_await search_.problem.a.apply(Side::forward, x, r,
                                      Pass{measure, values.size() + with_locked.width() + grams.width()});
-    co_await site_.reduce(Combine::sum);
+    co_await site_.reduce();
 
     const auto* const totals = site_.totals().data();
     const Dense<T> along = with_locked.from(totals + values.size());

@@ -67,7 +67,7 @@ struct Overlaps {
 
   /// After a sweep that ran this pass.
   Task<Dense<T>> total(Site& site) const {
-    co_await site.reduce(Combine::sum);
+    co_await site.reduce();
     co_return from(site.totals().data());
   }
   operator Pass() const { return {*this, width()}; }

@@ -9,6 +9,7 @@
 #include <variant>
 #include <vector>
 
+#include "agents/events.hpp"
 #include "agents/filter.hpp"
 #include "agents/graph.hpp"
 #include "agents/result.hpp"
@@ -92,6 +93,10 @@ enum class MissingVertices : std::uint8_t { refuse, zero };
 /// matched by name; in Matrix Market, by position.
 [[nodiscard]] Vector read_vector(const std::filesystem::path& path, const Names& names, std::size_t size,
                                  MissingVertices missing = MissingVertices::refuse);
+
+/// A table with the header `round,event,source,target,weight`, for a graph with these names.
+[[nodiscard]] std::vector<Event> read_events(const std::filesystem::path& path, const Names& names,
+                                             std::size_t size);
 
 enum class ResultFormat : std::uint8_t { csv, json, matrix_market, graphml };
 

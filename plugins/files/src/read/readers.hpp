@@ -35,6 +35,9 @@ std::vector<NamedValue> vector_in_json(const Source& source);
 /// As `read_vector`.
 Vector parse_vector(const Source& source, const Names& names, std::size_t size, MissingVertices missing);
 
+/// As `read_events`.
+std::vector<Event> parse_events(const Source& source, const Names& names, std::size_t size);
+
 struct FilterSpec {
   std::vector<std::string> shifts;
   std::vector<Term> terms;

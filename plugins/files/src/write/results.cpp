@@ -55,6 +55,8 @@ std::string as_json(const Result& result, const Dataset& dataset, double read_se
       result.iterations, traffic.rounds, traffic.messages, traffic.bytes, traffic.reductions);
   put(out, "  \"setup_rounds\": {},\n  \"setup_messages\": {},\n  \"actors\": {},\n  \"max_hops\": {},\n",
       traffic.setup_rounds, traffic.setup_messages, traffic.actors, traffic.max_hops);
+  put(out, "  \"off_graph_messages\": {},\n  \"retransmissions\": {},\n", traffic.off_graph_messages,
+      traffic.retransmissions);
   put(out, "  \"seconds\": {{\"read\": {:.6f}, \"solve\": {:.6f}}},\n  \"vertices\": ", read_seconds,
       result.seconds);
   put_json_list(out, dataset.size(), [&](auto i) { out += json_string(dataset.names()[i]); });
