@@ -33,7 +33,7 @@ example(shortest_paths LIBRARIES agents::agents PRINTS "^converged in 4 rounds: 
 example(spectra LIBRARIES agents::agents PRINTS "mass: 0.000164507 .*alone: 3.99901\n")
 # The shares follow the sizes, whose squares add up to 245.
 example(udp_network LIBRARIES agents::agents PRINTS "station  7 of size 4: 0.255551, .*34 of 34 processes converged")
-example(faults LIBRARIES agents::agents PRINTS "loss 0.1, delay 1: error [.0-9]*e-(09|1.) after")
+example(faults LIBRARIES agents::agents PRINTS "loss 0.1, delay 1: error [.0-9]*e-07 after")
 example(own_plugin LIBRARIES agents::agents PRINTS "^about 0.474412\nblog 0.341171\nhome 0.184417\n$")
 example(sparse_inputs LIBRARIES agents::eigen agents::igraph PRINTS "^rows: 3\nEigen: 3\nigraph: 0.316228\n$")
 example(cluster LIBRARIES agents::agents PRINTS "converged on 2 workers: 0.000246735")

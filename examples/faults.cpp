@@ -52,8 +52,8 @@ std::vector<Point> curve(double loss, std::uint32_t delay) {
                                                  agents::MatrixKind::normalized_laplacian, 0.0,
                                                  {{200, agents::Event::Kind::remove_vertex, dying}}, options);
   std::cout.precision(3);
-  std::cout << "loss " << loss << ", delay " << delay << ": error " << points.back().error << " after " << now
-            << " rounds and " << tracked.result.traffic.retransmissions << " resends\n";
+  std::cout << "loss " << loss << ", delay " << delay << ": error " << points.back().error << " after "
+            << std::lround(now) << " rounds and " << tracked.result.traffic.retransmissions << " resends\n";
   return points;
 }
 
@@ -69,7 +69,7 @@ int main() {
                         Run{"10% lost, up to 1 round late", "#d55e00", curve(0.1, 1)}};
   const auto last = 1000 * std::ceil(runs.back().points.back().round / 1000);
   const auto x = [&](double round) { return 70 + 660 * round / last; };
-  const auto y = [](double error) { return 45 - 30 * std::log10(error); };
+  const auto y = [](double error) { return 45 - 300 / 7.0 * std::log10(error); };
 
   std::ofstream out("faults.svg");
   out.precision(5);
@@ -81,7 +81,7 @@ int main() {
   out << "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 760 400' width='760' height='400' "
          "font-family='sans-serif' font-size='13'>\n<rect width='760' height='400' fill='white'/>\n";
   text(400, 24, "middle", "SPGDA's error on an 8 x 8 grid, one of whose vertices dies after 200 iterations");
-  for (int power = 0; power <= 10; power += 2) {
+  for (int power = 0; power <= 7; ++power) {
     out << "<path stroke='#e2e2e2' d='M70 " << y(std::pow(10, -power)) << "h660'/>\n";
     text(62, y(std::pow(10, -power)) + 4, "end", power == 0 ? "1" : "1e-" + std::to_string(power));
   }

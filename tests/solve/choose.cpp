@@ -108,7 +108,8 @@ TEST_CASE("The steps where blocks and factors are allowed", "[solve]") {
         "shift-invert multilevel shift-invert spgda minres pgda");
   CHECK(methods(choose(mesh, detail::KnownEigenvalue{0}, {}, means(0))) ==
         "spgda multilevel spgda minres pgda");
-  CHECK(methods(choose(mesh, detail::KnownEigenvalue{3}, {}, means(150))) == "shift-invert minres pgda");
+  CHECK(methods(choose(mesh, detail::KnownEigenvalue{3}, {}, means(150))) ==
+        "shift-invert minres shift-invert minres pgda");
   CHECK(methods(choose(mesh, detail::KnownEigenvalue{0}, {.algorithm = Algorithm::spgda}, means(150))) ==
         "spgda");
   CHECK(methods(choose(mesh, detail::NearestPair{3}, {}, means(150))) == "shift-invert inverse-iteration");

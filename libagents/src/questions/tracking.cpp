@@ -114,6 +114,8 @@ class Tracker {
     }
     for (Index i = 0; i < start.size(); ++i) start[i] = value_of(i).value_or(start[i]);
     Vector x(start);
+    if (std::ranges::all_of(x.imag(), [](double part) { return part == 0; }))
+      x = std::vector(x.real().begin(), x.real().end());
     return is_usable(x) ? x : Vector();
   }
 
