@@ -146,6 +146,23 @@ TEST_CASE("A bad mass is refused with its cause", "[trust]") {
   CHECK_REFUSES("not positive definite", with(h));
 }
 
+TEST_CASE("A matrix-free operator shows every copy of an eigenvalue", "[trust]") {
+  const auto sides = GENERATE(std::vector<Index>{19, 23}, std::vector<Index>{21, 21},
+                              std::vector<Index>{8, 8, 8}, std::vector<Index>{4, 4, 4, 4, 4});
+  std::vector<double> spectrum{0};
+  for (const auto side : sides) {
+    for (const auto below : std::exchange(spectrum, {})) {
+      for (Index k = 0; k < side; ++k)
+        spectrum.push_back(below + 2 - 2 * std::cos(std::numbers::pi * k / side));
+    }
+  }
+  std::ranges::sort(spectrum, std::greater());
+  const auto result =
+      eigenvector(Threads(2), products_of(grid_graph(sides).laplacian()), largest, {.count = 8});
+  REQUIRE(result.status == Status::converged);
+  for (std::size_t k = 0; k < 8; ++k) CHECK(result.eigenvalues.at(k).real() == about(spectrum[k]));
+}
+
 TEST_CASE("A matrix-free operator", "[trust]") {
   const auto h = path_graph(400).laplacian();
   const auto second = 2 - 2 * std::cos(std::numbers::pi / 400);

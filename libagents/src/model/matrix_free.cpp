@@ -10,7 +10,7 @@ MatrixFree::Product guarded(const MatrixFree& h, const MatrixFree::Product& prod
   if (!product) return {};
   const auto checked = [&product, what, size = h.size, complex = h.complex](const Vector& x) {
     auto y = product(x);
-    if (y.size() != size || is_finite(x)) check_vector(y, what, size, Names());
+    if (y.size() != size || (!is_finite(y) && is_finite(x))) check_vector(y, what, size, Names());
     if (y.is_complex() && !complex) refuse(what, " is complex, but the operator is not marked as complex");
     return y;
   };

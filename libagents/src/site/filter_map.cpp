@@ -110,7 +110,7 @@ class FilterMap final : public ShiftedMap<T> {
   Task<> apply_majorant(Side side, double* x, double* y) override {
     Workspace<double> work(site_, 3, schedule(side).most_vectors);
     co_await evaluate<double, Weighing::magnitudes>(site_, schedule(side), this->shift_on(side), work, x, y,
-                                                   {});
+                                                    {});
   }
 
   [[nodiscard]] double diagonal(std::size_t /*i*/) const override { return 0; }

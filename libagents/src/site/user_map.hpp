@@ -12,12 +12,18 @@ Task<> apply_product(Site& site, const MatrixFree::Product& product, double fact
   co_await site.exchange(0, x.reals());
   auto given = zeros(site.size(), std::same_as<T, Complex> ? Field::complex : Field::real);
   for (std::size_t j = 0; j < x.width; ++j) {
-    site.update([&](auto i) {
-      given.real()[site.vertex(i)] = std::real(x[i][j]);
-      if constexpr (std::same_as<T, Complex>) given.imag()[site.vertex(i)] = x[i][j].imag();
+    site.update([&site, x, j, real = given.real().data(), imag = given.imag().data()](auto i) {
+      real[site.vertex(i)] = std::real(x[i][j]);
+      if constexpr (std::same_as<T, Complex>) imag[site.vertex(i)] = x[i][j].imag();
     });
     const auto result = product(given);
-    site.update([&](auto i) { y[i][j] = factor * narrow<T>(result[site.vertex(i)]) - shift * x[i][j]; });
+    site.update([=, &site, &result, real = result.real().data()](auto i) {
+      if constexpr (std::same_as<T, Complex>) {
+        y[i][j] = factor * result[site.vertex(i)] - shift * x[i][j];
+      } else {
+        y[i][j] = factor * real[site.vertex(i)] - shift * x[i][j];
+      }
+    });
   }
   site.sweep(then);
 }

@@ -67,7 +67,7 @@ Operator operator_of(const Request& request, const Dataset& dataset) {
 
 /// Its vertices are matched by name if both files have the same names, and otherwise by position.
 Matrix mass_of(const Request& request, const Dataset& dataset) {
-  const auto mass = read_dataset(request.mass).matrix();
+  auto mass = read_dataset(request.mass).matrix();
   std::unordered_map<std::string, Index> vertices;
   for (Index i = 0; i < dataset.size() && mass.size() == dataset.size(); ++i)
     vertices.emplace(dataset.names()[i], i);

@@ -9,19 +9,21 @@ namespace agents::detail {
 
 namespace {
 
-/// A product with four vectors costs little more than with one, and finds four copies of an eigenvalue.
-Eigen::Index panel_width(std::size_t wanted) { return wanted == 1 ? 1 : 4; }
+/// A stored matrix's product with four vectors costs little more than with one, and finds four copies of an
+/// eigenvalue.
+constexpr Eigen::Index full_panel = 4;
+Eigen::Index panel_width(std::size_t wanted) { return wanted == 1 ? 1 : full_panel; }
 
 template <Number T, std::derived_from<LinearMap<T>> Transform>
 class ThickRestart {
  public:
-  ThickRestart(const BlockSearch<T>& search, Transform& op, Index most_degree = 1)
+  ThickRestart(const BlockSearch<T>& search, Transform& op, Eigen::Index panel, Index most_degree)
       : search_(search),
         site_(search.problem.site),
         op_(op),
         most_degree_(most_degree),
         wanted_(search.problem.x.width),
-        panel_(panel_width(wanted_)),
+        panel_(panel),
         most_(wanted_ == 1 ? 20 : whole_registers(2 * wanted_ + 32)),
         kept_(whole_registers(wanted_ + (most_ - wanted_) / 4)),
         basis_(site_, search.locked, panel_) {}
@@ -177,19 +179,22 @@ enum class Check : std::uint8_t { by_lobpcg, by_caller };
 
 /// The recurrence only estimates its residuals. LOBPCG measures them, and finds what is left to find.
 template <Number T, std::derived_from<LinearMap<T>> Transform>
-Task<Finding> lanczos(const BlockSearch<T>& search, Transform& op, Index most_degree, Check check) {
+Task<Finding> lanczos(const BlockSearch<T>& search, Transform& op, Eigen::Index panel, Index most_degree,
+                      Check check) {
   const auto& problem = search.problem;
   problem.site.enter(Phase::iterations);
   if (problem.goal.limit == 0) co_return Finding{Ending::exhausted};
   OwnedBlock<T> best(problem.site, problem.x.width == 1 ? 1 : whole_registers(problem.x.width + 2));
   double gap = 0;
   {
-    ThickRestart<T, Transform> iteration(search, op, most_degree);
+    ThickRestart<T, Transform> iteration(search, op, panel, most_degree);
     const auto ending = co_await iteration.iterate();
     if (!iteration.has_pairs()) co_return Finding{ending};
+    const bool has_settled = ending == Ending::reached || ending == Ending::stalled;
+    if (has_settled && panel < panel_width(problem.x.width) && iteration.certain() < problem.x.width)
+      co_return Finding{Ending::declined};
     gap = iteration.gap();
-    const bool is_final =
-        (ending != Ending::reached && ending != Ending::stalled) || check == Check::by_caller;
+    const bool is_final = !has_settled || check == Check::by_caller;
     iteration.ritz_vectors(is_final ? problem.x : best.all());
     if (is_final)
       co_return Finding{ending, problem.a.shift + search.sign * iteration.first_eigenvalue(), gap};
@@ -209,9 +214,14 @@ template <Number T>
 Task<Finding> solve(const Lanczos& method, const LocalProblem<T>& problem) {
   problem.a.shift = method.bound / problem.a.form.unit;
   auto locked = load_locked(problem);
-  Chebyshev<T> op(problem.site, problem.a, method.sign, panel_width(problem.x.width));
   const BlockSearch<T> search{problem, locked.all(), method.sign, nullptr, method.patience};
-  co_return co_await lanczos(search, op, method.most_degree, Check::by_lobpcg);
+  const auto widest = panel_width(problem.x.width);
+  // The user's own product takes each vector alone, so two are tried first.
+  for (auto panel = problem.a.form.products ? std::min<Eigen::Index>(2, widest) : widest;; panel = widest) {
+    Chebyshev<T> op(problem.site, problem.a, method.sign, panel);
+    const auto finding = co_await lanczos(search, op, panel, method.most_degree, Check::by_lobpcg);
+    if (finding.ending != Ending::declined || panel == widest) co_return finding;
+  }
 }
 
 template <Number T>
@@ -224,7 +234,8 @@ Task<Finding> solve(const ShiftInvert& method, const LocalProblem<T>& problem) {
   Inverse<T> op(m, method.factors.offset / problem.a.form.unit);
   const BlockSearch<T> search{problem, locked.all(), method.factors.sign, &m};
   co_return co_await lanczos(
-      search, op, 1, method.factors.structure == Structure::definite ? Check::by_lobpcg : Check::by_caller);
+      search, op, panel_width(problem.x.width), 1,
+      method.factors.structure == Structure::definite ? Check::by_lobpcg : Check::by_caller);
 }
 
 template Task<Finding> solve(const Lanczos&, const LocalProblem<double>&);
