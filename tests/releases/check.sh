@@ -11,7 +11,7 @@ cmake --install "$build" --prefix "$work/prefix" >/dev/null
 releases=(ae97759) # 1.0.0
 for commit in "${releases[@]}"; do
   mkdir "$work/$commit"
-  git -C "$here/../.." archive "$commit" tests examples | tar -x -C "$work/$commit"
+  git -C "$here/../.." archive "$commit" tests examples docs README.md | tar -x -C "$work/$commit"
   # A later release may pick a better method.
   sed -i '/CHECK(influence.method == /d' "$work/$commit/tests/solve/known.cpp"
   cmake -S "$here" -B "$work/$commit/out" -G Ninja --log-level=WARNING -DCMAKE_PREFIX_PATH="$work/prefix" \

@@ -27,7 +27,7 @@ MatrixFree products_of(const Matrix& matrix) {
           .complex = matrix.is_complex()};
 }
 
-void check_first(const Result& result, std::vector<Complex> spectrum, Eigenvalue asked, std::size_t count) {
+void check_order(const Result& result, std::vector<Complex> spectrum, Eigenvalue asked, std::size_t count) {
   const auto rank = [&](Complex value) {
     using enum Eigenvalue::Kind;
     return asked.kind == leftmost            ? -value.real()
@@ -38,11 +38,15 @@ void check_first(const Result& result, std::vector<Complex> spectrum, Eigenvalue
   CAPTURE(asked.kind, result.method, notes_of(result.notes));
   REQUIRE(result.status == Status::converged);
   REQUIRE(result.eigenvalues.size() == count);
-  // The method must have found them, and not the check that follows it.
-  CHECK(result.notes.empty());
   std::ranges::sort(spectrum, std::greater(), rank);
   for (std::size_t k = 0; k < count; ++k)
     CHECK(rank(result.eigenvalues[k]) == about(rank(spectrum[k]), 1e-7));
+}
+
+void check_first(const Result& result, std::vector<Complex> spectrum, Eigenvalue asked, std::size_t count) {
+  check_order(result, std::move(spectrum), asked, count);
+  // The method must have found them, and not the check that follows it.
+  CHECK(notes_of(result.notes) == std::string());
 }
 
 const std::array<Eigenvalue, 5> orders{largest_magnitude, rightmost, leftmost, nearest(0.7),
@@ -203,4 +207,53 @@ TEST_CASE("A matrix-free operator", "[trust]") {
   CHECK_REFUSES("not that of the operator's adjoint", eigenvector(Threads(), broken, rightmost));
   broken.adjoint = {};
   CHECK_REFUSES("needs the adjoint", eigenvector(Threads(), broken, near(1)));
+}
+
+TEST_CASE("Eigenvalues along a curve are found in order, or not called converged", "[trust]") {
+  const auto check = [](const Matrix& h, std::vector<Complex> spectrum, Eigenvalue asked, std::size_t count) {
+    const auto result = eigenvector(Threads(1), h, asked, {.count = count});
+    if (h.size() > 1000 && result.status == Status::not_converged) return;
+    check_order(result, std::move(spectrum), asked, count);
+  };
+  const auto ring = [](Index size) { return cycle_graph(size, Direction::directed).adjacency(); };
+  for (const Index size : {650, 1010}) {
+    std::vector<Complex> roots;
+    for (Index k = 0; k < size; ++k) roots.push_back(std::polar(1.0, 2 * std::numbers::pi * k / size));
+    if (!sanitized) check(ring(size), roots, leftmost, 1);
+  }
+  // Restarts damp some of the wanted eigenvalues, and later ones converge in their place.
+  auto entries = ring(210).entries();
+  entries.insert(entries.end(), {{48, 188, 1}, {78, 195, 1}, {108, 64, 1}});
+  const Matrix chords(210, entries);
+  const auto spectrum = eigenvalues(dense(chords));
+  check(chords, spectrum, leftmost, 6);
+  if (!sanitized) check(chords, spectrum, nearest(0), 1);
+}
+
+TEST_CASE("A repeated eigenvalue beside a tiny one, among heavy rows", "[trust]") {
+  const auto laplacian = [](std::size_t size, const std::vector<Edge>& arcs) {
+    return Graph(size, arcs, Direction::directed).laplacian();
+  };
+  // Each vertex with no way out gives a null vector.
+  const auto check = [](const Matrix& h, Eigenvalue asked, std::size_t count, std::size_t expected) {
+    const auto result = eigenvector(Threads(1), h, asked, {.count = count});
+    CAPTURE(h.size(), notes_of(result.notes));
+    REQUIRE(result.status == Status::converged);
+    CHECK(result.eigenvalues.size() == expected);
+    for (const auto value : result.eigenvalues) CHECK(std::abs(value) < 1e-11);
+  };
+  check(laplacian(9, {{1, 0, 400}, {4, 8, 1e5}, {8, 4, 1e5}, {8, 5, 1e-4}}), near(0), 2, 2);
+  check(laplacian(8, {{0, 7, 1e5}, {3, 0, 1e-6}, {5, 0, 1e-4}}), 0.0, 3, 3);
+  check(
+      laplacian(
+          15, {{3, 2, 6e4}, {8, 9, 0.1}, {9, 8, 0.3}, {9, 10, 10}, {10, 3, 1e-3}, {10, 9, 10}, {13, 14, 1}}),
+      0.0, 1, 1);
+
+  // Here the next eigenvalue is 5e-15 of the largest.
+  const auto tight = eigenvector(
+      Threads(1),
+      laplacian(
+          9, {{0, 4, 10}, {0, 5, 1e4}, {2, 1, 1e6}, {3, 1, 0.2}, {3, 4, 300}, {4, 0, 300}, {5, 3, 7.8e-6}}),
+      leftmost);
+  CHECK((tight.status == Status::not_converged || std::abs(tight.eigenvalue()) < 1e-11));
 }

@@ -15,6 +15,12 @@ struct RefinedPair {
   double offset = 0;
 };
 
+struct RoughEigenvalue {
+  Complex value;
+  /// What rounding does to it, if it is well conditioned.
+  double error;
+};
+
 /// Eigenpairs of any pencil H - lambda M, by inverse iteration on its balanced form, in extended precision.
 class Refinement {
  public:
@@ -26,7 +32,7 @@ class Refinement {
   /// empty.
   virtual RefinedPair refine(Complex value, const Vector& x) = 0;
   /// All eigenvalues, in the working precision. Empty if a strong component has more than `most` vertices.
-  [[nodiscard]] virtual std::vector<Complex> spectrum(std::size_t most) const = 0;
+  [[nodiscard]] virtual std::vector<RoughEigenvalue> spectrum(std::size_t most) const = 0;
   /// Of the balanced pencil.
   [[nodiscard]] virtual double scale() const = 0;
 };

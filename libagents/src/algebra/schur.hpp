@@ -8,11 +8,15 @@ namespace agents::detail {
 /// A small matrix as U T U*, with T upper triangular. A real matrix's eigenvalues are exact conjugates.
 class SchurForm {
  public:
+  /// Without U, there are only the eigenvalues.
+  enum class Parts : std::uint8_t { both, triangle };
   template <Number T>
-  explicit SchurForm(const Dense<T>& a);
+  explicit SchurForm(const Dense<T>& a, Parts parts = Parts::both);
 
   [[nodiscard]] bool exists() const { return t_.size() > 0; }
   [[nodiscard]] Complex eigenvalue(Eigen::Index j) const { return t_(j, j); }
+  [[nodiscard]] const Dense<Complex>& triangle() const { return t_; }
+  [[nodiscard]] const Dense<Complex>& unitary() const { return u_; }
   /// Brings the first `count` eigenvalues in this order to the front.
   void sort(Order order, Eigen::Index count);
   /// Brings one eigenvalue forward.

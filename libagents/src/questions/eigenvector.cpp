@@ -72,7 +72,8 @@ Result solve_near(Runner& runner, const Problem& problem, Complex guess) {
                           ? find_first(runner, verifier, problem, order, 1)
                           : resolve(runner, verifier, problem, {Claim::Kind::first, order},
                                     find_near(runner, verifier, problem, guess));
-  if (runner.options().count > 1 && !is_cut_short(ending) && verifier.within_tolerance())
+  if (runner.options().count > 1 && !is_cut_short(ending) && verifier.within_tolerance() &&
+      verifier.verdict != Verdict::refuted)
     return solve_eigenspace(runner, problem, verifier.pairs.front().value, verifier.pairs.front().vector);
   return verifier.conclude(runner.close(), ending);
 }

@@ -11,6 +11,8 @@ struct Candidates {
   Ending ending;
   std::vector<Vector> vectors{};
   double gap = 0;
+  /// 0 where they include those of an inner solver.
+  std::uint64_t steps = 0;
 };
 
 /// One run of Arnoldi's method. `problem` is what it multiplies by, or inverts.
@@ -23,7 +25,8 @@ Candidates run_arnoldi(Runner& runner, const Problem& problem, FirstPairs wanted
   runner.renew_limit();
   auto outcome =
       find(runner, placement, wanted, {starts, aim_at_extreme(problem, runner.options(), tightening), shift});
-  Candidates found{outcome.ending, {}, outcome.gap};
+  const bool is_nested = wanted.structure && runner.account.method != Method::shift_invert;
+  Candidates found{outcome.ending, {}, outcome.gap, is_nested ? 0 : outcome.iterations};
   for (std::size_t j = 0; j < count; ++j) {
     found.vectors.push_back(std::move(outcome.block[complex ? j : 2 * j]));
     if (!complex && norm(outcome.block[2 * j + 1]) > 0)
@@ -125,6 +128,13 @@ std::vector<double> useful_balance(const Problem& problem) {
   return logs;
 }
 
+Doubt doubt_after(const Candidates& found, const Problem& problem, std::span<const double> logs) {
+  if (found.gap == 0) return Doubt::order;
+  // A polynomial of such a degree can single out one eigenvalue, between the points that were tested.
+  if (!problem.facts().hermitian && found.steps > 4 * problem.size()) return Doubt::slow;
+  return !logs.empty() && std::ranges::max(logs) - std::ranges::min(logs) >= 16 ? Doubt::given : Doubt::none;
+}
+
 Ending by_arnoldi(Runner& runner, Verifier& verifier, const Problem& problem, Order order,
                   std::size_t count) {
   const auto logs = useful_balance(problem);
@@ -152,9 +162,8 @@ Ending by_arnoldi(Runner& runner, Verifier& verifier, const Problem& problem, Or
     verifier.adopt(std::move(inner));
     if (verifier.within_tolerance() || found.ending != Ending::reached || attempt == 1 ||
         verifier.pairs.empty()) {
-      return resolve(
-          runner, verifier, problem, {Claim::Kind::first, order, count}, found.ending,
-          logs.empty() || std::ranges::max(logs) - std::ranges::min(logs) < 16 ? Doubt::none : Doubt::given);
+      return resolve(runner, verifier, problem, {Claim::Kind::first, order, count}, found.ending,
+                     verifier.within_tolerance() ? doubt_after(found, problem, logs) : Doubt::order);
     }
     // An eigenvalue at the very shift drowns the others.
     if (order.by == Order::By::nearness)
@@ -196,7 +205,9 @@ Ending by_scaling(Runner& runner, Verifier& verifier, const Problem& problem, Or
       verifier.pairs.back().errors.vector = std::min(2 * stretch * *pair.errors.vector, 2.0);
   }
   return resolve(runner, verifier, problem, {Claim::Kind::first, order, count}, ending,
-                 inner.verdict == Verdict::sound ? Doubt::none : Doubt::given);
+                 inner.verdict == Verdict::refuted ? Doubt::order
+                 : inner.verdict == Verdict::sound ? Doubt::none
+                                                   : Doubt::given);
 }
 
 Ending by_ends(Runner& runner, Verifier& verifier, const Problem& problem, Order order, std::size_t count) {

@@ -114,7 +114,9 @@ Outcome run_steps(Runner& runner, Placement& placement, const std::vector<Step>&
     sharpen(runner, placement, steps[k], inputs, outcome);
     if (outcome.ending == Ending::reached || is_cut_short(outcome.ending) || k + 1 == steps.size())
       return outcome;
-    if (outcome.ending == Ending::stalled && std::ranges::all_of(outcome.block, is_at_rounding))
+    // What follows Arnoldi's method is the same iteration on a slower operator.
+    if (outcome.ending == Ending::stalled &&
+        (std::holds_alternative<Arnoldi>(steps[k]) || std::ranges::all_of(outcome.block, is_at_rounding)))
       return outcome;
     if (outcome.ending != Ending::declined || outcome.iterations == 0 ||
         !std::ranges::all_of(outcome.block, is_usable))

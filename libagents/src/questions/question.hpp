@@ -47,8 +47,6 @@ Outcome find(Runner& runner, Placement& placement, Wanted wanted, const Inputs& 
 /// After a run that reached its goal: goes on with the same step while the gap calls for a smaller residual.
 void sharpen(Runner& runner, Placement& placement, const Step& step, Inputs inputs, Outcome& outcome);
 
-enum class Doubt : std::uint8_t { none, given };
-
 /// Gives the verifier's pairs their errors, and checks the claim. Under `auto`, mends an answer that is in
 /// doubt.
 Ending resolve(Runner& runner, Verifier& verifier, const Problem& problem, Claim claim, Ending ending,

@@ -27,8 +27,16 @@ struct Pair {
 enum class Verdict : std::uint8_t {
   sound,
   unresolved,     ///< a pair is not told apart from its neighbours
-  refuted,        ///< the claim is false
+  refuted,        ///< the claim is false, or nothing speaks for it
   no_eigenvalue,  ///< the given eigenvalue is none
+};
+
+/// What a search itself holds against its answer.
+enum class Doubt : std::uint8_t {
+  none,
+  given,
+  slow,   ///< it was so slow that a dense solver is worth its cost
+  order,  ///< it may have missed an earlier eigenvalue, so the claim stands only if it is checked
 };
 
 /// What a question says of its pairs, beyond that they are eigenpairs.
@@ -46,6 +54,7 @@ struct Claim {
   std::vector<Vector> before{};
   /// How far a given eigenvalue may be from a true one.
   double slack = 0;
+  Doubt doubt = Doubt::none;
 };
 
 }  // namespace agents::detail

@@ -25,7 +25,7 @@ class Refiner final : public Reference {
       const auto off = std::abs(pair.value - better.value);
       pair.errors = {1.5 * off + doubt,
                      std::min(1.5 * distance(pair.vector, better.vector) +
-                                  30 * distance(better.vector, better.other_vector) + 1e-15,
+                                  30 * distance(better.vector, better.other_vector) + 1e-12,
                               2.0)};
       const bool is_given = claim.kind == Claim::Kind::eigenspace;
       if (!(pair.errors.vector <= enough) ||
@@ -40,12 +40,9 @@ class Refiner final : public Reference {
 
   std::vector<Pair> solve(const std::vector<Pair>& rough, const Claim& claim) override {
     auto starts = rough;
-    if (auto spectrum =
-            claim.kind == Claim::Kind::first ? refinement_->spectrum(600) : std::vector<Complex>();
-        !spectrum.empty()) {
-      std::ranges::sort(spectrum, claim.order);
+    if (claim.kind == Claim::Kind::first && has_spectrum(claim, 600)) {
       starts.clear();
-      for (std::size_t k = 0; k < claim.count; ++k) starts.push_back({spectrum[k], {}});
+      for (std::size_t k = 0; k < claim.count; ++k) starts.push_back({spectrum_[k].value, {}});
     }
     std::vector<Pair> pairs;
     for (const auto& start : starts) {
@@ -89,24 +86,30 @@ class Refiner final : public Reference {
     return {better.value, x};
   }
 
+  /// Has a dense solver find all eigenvalues, in order, if no strong component is too large for it.
+  bool has_spectrum(const Claim& claim, std::size_t most) {
+    if (spectrum_.empty())
+      spectrum_ =
+          refinement_->spectrum(claim.doubt == Doubt::slow || claim.doubt == Doubt::order ? 1000 : most);
+    std::ranges::sort(spectrum_, claim.order, &RoughEigenvalue::value);
+    return !spectrum_.empty();
+  }
+
   /// Each must be one of a dense solver's eigenvalues, and as early as the one in its place.
-  [[nodiscard]] bool comes_first(std::vector<Known> known, const Claim& claim) const {
-    auto spectrum = refinement_->spectrum(200);
-    if (spectrum.empty()) return true;
-    std::ranges::sort(spectrum, claim.order);
+  [[nodiscard]] bool comes_first(std::vector<Known> known, const Claim& claim) {
+    if (!has_spectrum(claim, 200)) return claim.doubt != Doubt::order;
     std::ranges::sort(known, claim.order, &Known::value);
-    auto unused = spectrum;
+    auto unused = spectrum_;
     for (std::size_t k = 0; k < known.size(); ++k) {
       const auto [value, doubt] = known[k];
-      const auto away = [own = value](Complex other) { return std::abs(other - own); };
+      const auto away = [own = value](const RoughEigenvalue& other) { return std::abs(other.value - own); };
       // At a defective eigenvalue, it is the dense solver that is off.
       const auto dense_error =
-          std::min(away(std::ranges::min(spectrum, {}, away)), 1e-4 * refinement_->scale());
-      const auto slack = 1e-12 * refinement_->scale() + 3 * (doubt + dense_error) +
-                         300 * std::max(doubt - 1e-8 * refinement_->scale(), 0.0);
+          std::min(away(std::ranges::min(spectrum_, {}, away)), 1e-4 * refinement_->scale());
+      const auto slack = 3 * (doubt + dense_error) + 300 * std::max(doubt - 1e-8 * refinement_->scale(), 0.0);
       const auto match = std::ranges::min_element(unused, {}, away);
-      if (std::abs(*match - value) > slack + 1e-6 * std::abs(value) ||
-          claim.order.rank(*match) < claim.order.rank(spectrum[k]) - slack)
+      if (away(*match) > slack + match->error + 1e-6 * std::abs(value) ||
+          claim.order.rank(value) < claim.order.rank(spectrum_[k].value) - spectrum_[k].error - slack)
         return false;
       unused.erase(match);
     }
@@ -115,6 +118,7 @@ class Refiner final : public Reference {
 
   bool is_real_;
   std::unique_ptr<Refinement> refinement_;
+  std::vector<RoughEigenvalue> spectrum_;
   Interrupt interrupt_;
 };
 

@@ -112,8 +112,7 @@ Result Verifier::conclude(Result account, Ending ending) {
     const auto worst = std::ranges::max(
         pairs | std::views::transform([](const Pair& pair) { return pair.errors.vector.value_or(0); }));
     const bool is_false = verdict != Verdict::unresolved;
-    note(is_false ? "The residual is small, but a check shows that these may not be the eigenpairs that were "
-                    "asked for."
+    note(is_false ? "The residual is small, but these may not be the eigenpairs that were asked for."
                   : "The residual is small, but the answer is not resolved from its neighbours, and may be "
                     "wrong: see its errors.");
     // A named algorithm answers to its residual alone.

@@ -64,7 +64,7 @@ class LongRefinement final : public Refinement {
     auto share = 1e-13L;
     iterate(h_, lambda, y, share);
     // So close to a repeated eigenvalue, rounding turns the vector within its eigenspace.
-    if (has_another_vector(y)) iterate(h_, lambda, y = start, share = 1e-8L);
+    if (has_another_vector(y)) step_back(start, lambda, y, share);
     RefinedPair pair{Complex(lambda), original(y), {}, {}};
     iterate(disturbed_, lambda, y, -share);
     pair.other_value = Complex(lambda);
@@ -73,21 +73,26 @@ class LongRefinement final : public Refinement {
     return pair;
   }
 
-  [[nodiscard]] std::vector<Complex> spectrum(std::size_t most) const override {
-    std::vector<Complex> values;
-    for (const auto& members : classes_.members()) {
-      if (members.size() > most) return {};
+  [[nodiscard]] std::vector<RoughEigenvalue> spectrum(std::size_t most) const override {
+    const auto components = classes_.members();
+    if (std::ranges::any_of(components, [&](const auto& members) { return members.size() > most; }))
+      return {};
+    const auto unit = std::ldexp(1.0, std::ilogb(scale()));
+    std::vector<RoughEigenvalue> values;
+    for (const auto& members : components) {
       const auto size = std::ssize(members);
-      const auto block = [&](const Columns<Long>& a, double unit) -> Dense<Complex> {
+      const auto block = [&](const Columns<Long>& a, double over) -> Dense<Complex> {
         return Dense<Complex>::NullaryExpr(size, size, [&](Eigen::Index i, Eigen::Index j) {
-          return Complex(a.coeff(members[i], members[j])) / unit;
+          return Complex(a.coeff(members[i], members[j])) / over;
         });
       };
-      const auto unit = std::ldexp(1.0, std::ilogb(scale()));
-      const Dense<Complex> a = block(mass_, 1).partialPivLu().solve(block(h_, unit));
-      const auto form = is_real_ ? SchurForm(Dense<double>(a.real())) : SchurForm(a);
+      auto a = block(h_, unit);
+      if (const auto m = block(mass_, 1); !m.isIdentity(0)) a = m.partialPivLu().solve(a).eval();
+      constexpr auto parts = SchurForm::Parts::triangle;
+      const auto form = is_real_ ? SchurForm(Dense<double>(a.real()), parts) : SchurForm(a, parts);
       if (!form.exists()) return {};
-      for (Eigen::Index j = 0; j < size; ++j) values.push_back(form.eigenvalue(j) * unit);
+      const auto error = (size > 1 ? 1e-12 : 1e-15) * a.cwiseAbs().maxCoeff() * unit;
+      for (Eigen::Index j = 0; j < size; ++j) values.push_back({form.eigenvalue(j) * unit, error});
     }
     return values;
   }
@@ -114,6 +119,19 @@ class LongRefinement final : public Refinement {
 
   LongVector step_from(const LongVector& y) {
     return order_ * LongVector(factors_.solve(LongVector(order_.transpose() * (mass_ * y))));
+  }
+
+  /// Iterates again from as far away as it can without drifting to another eigenvalue.
+  void step_back(const LongVector& start, Long& lambda, LongVector& y, long double& share) {
+    const auto resolution = offset_;
+    for (auto wider : {1e-8L, 1e-10L, 1e-12L}) {
+      auto moved = lambda;
+      auto z = start;
+      iterate(h_, moved, z, wider);
+      if (std::abs(moved - lambda) > resolution) continue;
+      std::tie(lambda, y, share) = std::tie(moved, z, wider);
+      return;
+    }
   }
 
   /// Whether steps with the present factors lead a random start elsewhere than to y.

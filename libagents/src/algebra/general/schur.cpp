@@ -4,14 +4,14 @@
 namespace agents::detail {
 
 template <Number T>
-SchurForm::SchurForm(const Dense<T>& a) {
+SchurForm::SchurForm(const Dense<T>& a, Parts parts) : u_(0, a.cols()) {
   if (!a.allFinite()) return;
   const std::conditional_t<std::same_as<T, double>, Eigen::RealSchur<Dense<double>>,
                            Eigen::ComplexSchur<Dense<Complex>>>
-      form(a);
+      form(a, parts == Parts::both);
   if (form.info() != Eigen::Success) return;
   t_ = form.matrixT();
-  u_ = form.matrixU();
+  if (parts == Parts::both) u_ = form.matrixU();
   for (Eigen::Index k = 0; k + 1 < t_.rows(); ++k) {
     if (t_(k + 1, k) == 0.0) continue;
     const auto mean = (t_(k, k) + t_(k + 1, k + 1)) / 2.0;
@@ -93,8 +93,8 @@ Dense<T> SchurForm::invariant_basis(Eigen::Index count) const {
   }
 }
 
-template SchurForm::SchurForm(const Dense<double>&);
-template SchurForm::SchurForm(const Dense<Complex>&);
+template SchurForm::SchurForm(const Dense<double>&, Parts);
+template SchurForm::SchurForm(const Dense<Complex>&, Parts);
 template Dense<double> SchurForm::invariant_basis(Eigen::Index) const;
 template Dense<Complex> SchurForm::invariant_basis(Eigen::Index) const;
 

@@ -1,5 +1,5 @@
 #include "methods/arnoldi.hpp"
-#include "algebra/schur.hpp"
+#include "algebra/restart_record.hpp"
 #include "methods/block/krylov_basis.hpp"
 #include "methods/cgls.hpp"
 #include "methods/minres.hpp"
@@ -95,7 +95,9 @@ class KrylovSchur {
     fill_at_random(site, basis_.panel(0).columns(1, panel_ - 1), site.iterations());
     co_await basis_.begin();
     auto best = std::numeric_limits<double>::infinity();
-    for (std::uint64_t restarts = 0, best_at = 0; site.iterations() < problem_.goal.limit;) {
+    const auto widest = std::min(3 * most_, dimension_ - 4 * panel_);
+    auto most_restarts = std::numeric_limits<std::uint64_t>::max();
+    for (std::uint64_t best_at = 0; site.iterations() < problem_.goal.limit;) {
       co_await basis_.extend(op);
       const auto size = basis_.size();
       const bool is_last = site.iterations() + 1 >= problem_.goal.limit;
@@ -104,15 +106,24 @@ class KrylovSchur {
                          size >= 2 * wanted_ + 4 && size % 4 == 0 && dimension_ > 10 * size * size;
       const bool checked = size == most_ || early || (size > wanted_ && (is_last || site.snapshot_is_next()));
       if (checked && !check()) co_return Ending::declined;
-      const bool reached = checked && (is_whole_ ? size == most_ : shortfall_ <= 1);
-      const bool stuck = size == most_ && restarts > 3 * best_at + (best < 1e3 ? 30 : 1000);
+      const bool settled = checked && (is_whole_ ? size == most_ : shortfall_ <= 1);
+      // Once pairs have converged, the search for missed ones gets a few more restarts.
+      if (settled)
+        most_restarts = std::min(most_restarts, restarts_ + std::clamp<std::uint64_t>(restarts_, 8, 40));
+      const bool stuck =
+          size == most_ && restarts_ > std::min(most_restarts, 3 * best_at + (best < 1e3 ? 30 : 1000));
+      if (settled || stuck) co_await look_for_missed();
+      const bool reached = settled && is_complete_;
       if (checked && (reached || stuck || is_last || site.snapshot_is_next())) hand_in();
       co_await site.tick(problem_.x.reals(), residual_);
       if (reached || stuck) co_return reached ? Ending::reached : Ending::stalled;
       if (size < most_) continue;
-      if (shortfall_ < best / 2) std::tie(best, best_at) = std::pair(shortfall_, restarts);
-      ++restarts;
+      if (shortfall_ < best / 2) std::tie(best, best_at) = std::pair(shortfall_, restarts_);
+      ++restarts_;
       basis_.compress(form_->template invariant_basis<T>(kept()));
+      cycle_start_ = basis_.size();
+      // Restarts may have damped an eigenvalue, which a longer basis brings out.
+      if (settled && most_ + 8 * panel_ <= widest) most_ += 8 * panel_;
     }
     co_return Ending::exhausted;
   }
@@ -127,7 +138,9 @@ class KrylovSchur {
     return false;
   }
 
+  /// 0 if an earlier eigenvalue may have been missed.
   [[nodiscard]] double gap() {
+    if (!is_complete_) return 0;
     auto count = wanted_;
     form_->sort(method_.order, basis_.size());
     while (count < basis_.size() && are_copies(count, wanted_ - 1)) ++count;
@@ -148,11 +161,27 @@ class KrylovSchur {
     return std::abs(form_->eigenvalue(j) - form_->eigenvalue(k)) <= 100 * goal(j);
   }
 
+  /// Site 0 keeps the record, and tells the others.
+  Task<> look_for_missed() {
+    is_complete_ = true;
+    if (is_whole_) co_return;
+    const auto last = form_->eigenvalue(wanted_ - 1);
+    const auto margin = std::clamp(1e4 * problem_.goal.tolerance, 1e-6, 1e-3) * std::max(std::abs(last), 1.0);
+    const bool is_open = problem_.site.number() == 0 &&
+                         !record_.rules_out(*form_, method_.order, method_.order.rank(last) + margin,
+                                            1e-3 / std::sqrt(static_cast<double>(dimension_)));
+    const auto any = co_await problem_.site.maximum([=](auto /*i*/) { return is_open ? 1.0 : 0.0; });
+    is_complete_ = any[0] == 0;
+  }
+
   bool check() {
     const auto size = basis_.size();
     form_.emplace(Dense<T>(basis_.projection().topRows(size)));
     if (!form_->exists()) return false;
     form_->sort(method_.order, wanted_);
+    if (!is_whole_ && problem_.site.number() == 0)
+      record_.update(restarts_, *form_, basis_.projection().bottomRows(panel_).template cast<Complex>(),
+                     cycle_start_);
     vectors_.resize(size, wanted_);
     shortfall_ = 0;
     residual_ = 0;
@@ -214,6 +243,11 @@ class KrylovSchur {
   Eigen::Index panel_;
   KrylovBasis<T> basis_;
   std::optional<SchurForm> form_;
+  std::uint64_t restarts_ = 0;
+  /// The column of the panel that this cycle began with.
+  Eigen::Index cycle_start_ = 0;
+  RestartRecord record_;
+  bool is_complete_ = false;
   Dense<Complex> vectors_;
   /// The largest ratio of a wanted pair's residual to its goal.
   double shortfall_ = 0;
@@ -238,8 +272,9 @@ Task<Finding> solve(const Arnoldi& method, const LocalProblem<T>& problem) {
   for (Eigen::Index panel = problem.x.width * parts<T> == 2 ? 1 : 2;; panel *= 2) {
     KrylovSchur<T> iteration(method, problem, panel, static_cast<Eigen::Index>(vertices[0]));
     const auto ending = co_await iteration.iterate(op);
-    if (ending != Ending::reached) co_return Finding{ending};
-    if (!iteration.may_lack_copies()) co_return Finding{ending, {}, iteration.gap()};
+    if (ending != Ending::reached && ending != Ending::stalled) co_return Finding{ending};
+    if (ending == Ending::stalled || !iteration.may_lack_copies())
+      co_return Finding{ending, {}, iteration.gap()};
   }
 }
 
