@@ -257,3 +257,18 @@ TEST_CASE("A repeated eigenvalue beside a tiny one, among heavy rows", "[trust]"
       leftmost);
   CHECK((tight.status == Status::not_converged || std::abs(tight.eigenvalue()) < 1e-11));
 }
+
+TEST_CASE("The copies of a real eigenvalue are counted once each", "[trust]") {
+  const std::uint64_t seed = GENERATE(range(0, sanitized ? 1 : 6));
+  // Paths with arcs missing have many closed classes, and each gives a null vector.
+  Random random(seed);
+  constexpr Index size = 264;
+  std::vector<Edge> arcs;
+  for (Index i = 0; i + 1 < size; ++i) {
+    if (random.chance(0.7)) arcs.push_back({i, i + 1, 0.5 + random.uniform()});
+    if (random.chance(0.7)) arcs.push_back({i + 1, i, 0.5 + random.uniform()});
+  }
+  const auto h = Graph(size, arcs, Direction::directed).laplacian();
+  check_order(eigenvector(Threads(1), h, nearest(1.37), {.count = size}), eigenvalues(dense(h)),
+              nearest(1.37), size);
+}

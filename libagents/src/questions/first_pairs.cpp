@@ -104,14 +104,24 @@ void pair_conjugates(std::vector<Pair>& pairs, double scale) {
   const auto mirrored = [](const Pair& pair) {
     return Pair{std::conj(pair.value), conjugated(pair.vector), pair.residual, pair.gap};
   };
-  const auto computed = std::exchange(pairs, {});
-  for (const auto& pair : computed) {
-    const auto is_partner = [&](const Pair& other) {
-      return other.value.imag() > 0 && std::abs(other.value - std::conj(pair.value)) <= 1e-7 * scale;
+  for (auto left = std::exchange(pairs, {}); !left.empty();) {
+    const auto own = std::move(left.front());
+    left.erase(left.begin());
+    const auto mirror = mirrored(own);
+    const bool is_below = own.value.imag() < 0;
+    const auto apart = [&](const Pair& other) {
+      return std::abs(other.value - mirror.value) <= 1e-7 * scale ? distance(mirror.vector, other.vector)
+                                                                  : HUGE_VAL;
     };
-    if (pair.value.imag() < 0 && std::ranges::any_of(computed, is_partner)) continue;
-    pairs.push_back(pair);
-    if (pair.value.imag() != 0) pairs.push_back(mirrored(pair));
+    const auto partner = own.value.imag() == 0 ? left.end() : std::ranges::min_element(left, {}, apart);
+    // Rounding gives the copies of a real eigenvalue imaginary parts of any sign, so only vectors tell.
+    const bool is_complex = std::abs(own.value.imag()) > 1e-7 * scale;
+    if (partner != left.end() && apart(*partner) < (is_complex ? HUGE_VAL : 1e-6)) {
+      left.erase(partner);
+      pairs.insert(pairs.end(), {own, mirror});
+    } else {
+      pairs.push_back(is_complex && is_below ? mirror : own);
+    }
   }
 }
 
