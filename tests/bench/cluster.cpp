@@ -20,14 +20,15 @@ double round_latency(Acceleration acceleration) {
 
 void cluster() {
   const auto h = grid_graph({1000, 1000}).laplacian();
-  const auto here = eigenvector(Threads(2), h, 0.0);
-  heading("A 1000 x 1000 grid's null vector across processes",
+  const Options options{.algorithm = Algorithm::spgda, .acceleration = Acceleration::krylov};
+  const auto here = eigenvector(Threads(2), h, 0.0, options);
+  heading("A 1000 x 1000 grid's null vector across processes, by `spgda` with `krylov`",
           "Engine | Iterations | Seconds | Largest worker's peak MB | Bytes a round");
   fmt::print("| `threads`, 2 | {} | {:.1f} | | |\n", here.iterations, here.seconds);
   double ratio = 0;
   for (const std::size_t count : {1, 2, 4}) {
     const WorkerPool pool(count);
-    const auto result = eigenvector(Cluster(pool.endpoints), h, 0.0);
+    const auto result = eigenvector(Cluster(pool.endpoints), h, 0.0, options);
     require(result.status == Status::converged, "the cluster did not converge");
     std::size_t peak = 0;
     for (const auto& worker : pool.workers) peak = std::max(peak, status_field("VmHWM", worker.id()));
@@ -37,6 +38,9 @@ void cluster() {
   }
   fmt::print("\n");
   target("2 workers over 2 threads", ratio, Bound::at_most, 2);
+  const WorkerPool pool(2);
+  fmt::print("- Seconds by `auto`: {:.1f} on 2 threads, {:.1f} on 2 workers\n",
+             eigenvector(Threads(2), h, 0.0).seconds, eigenvector(Cluster(pool.endpoints), h, 0.0).seconds);
   fmt::print(
       "- Microseconds an iteration with almost no arithmetic: {:.0f} with `local`, {:.0f} with `krylov`\n",
       1e6 * round_latency(Acceleration::local), 1e6 * round_latency(Acceleration::krylov));

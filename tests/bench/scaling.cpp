@@ -71,9 +71,10 @@ Figures solve_cube(Index side) {
   const auto h = cube_laplacian(side);
   std::vector<double> steps;
   Stopwatch watch;
-  const auto result = eigenvector(Threads(2), h, 0.0, {.progress = [&](const Progress&) {
-                                    steps.push_back(std::exchange(watch, {}).seconds() / 10);
-                                  }});
+  const auto note_time = [&](const Progress&) { steps.push_back(std::exchange(watch, {}).seconds() / 10); };
+  const auto result = eigenvector(
+      Threads(2), h, 0.0,
+      {.algorithm = Algorithm::spgda, .acceleration = Acceleration::krylov, .progress = note_time});
   require(result.status == Status::converged, "the cube did not converge");
   const auto vertices = static_cast<double>(h.size());
   const auto entries = static_cast<double>(h.entry_count());
@@ -90,7 +91,7 @@ Figures solve_cube(Index side) {
 }  // namespace
 
 void scaling() {
-  heading("A weighted cube on 2 threads",
+  heading("A weighted cube on 2 threads, by `spgda` with `krylov`",
           "Vertices | Iterations | Seconds | ms an iteration | GB/s | Peak MB | Bytes an entry");
   const auto small = solve_cube(100);
   const auto large = solve_cube(216);
@@ -102,6 +103,12 @@ void scaling() {
          Bound::at_most, 40);
   target("Growth of the time an iteration", large.per_iteration / small.per_iteration, Bound::at_most, 12);
   target("Growth of memory", large.peak / small.peak, Bound::at_most, 12);
+
+  const PeakMemory memory;
+  const auto chosen = eigenvector(Threads(2), cube_laplacian(216), 0.0);
+  require(chosen.status == Status::converged, "the cube did not converge");
+  fmt::print("- The larger by `auto`, which picks `{}`: {:.1f} s and {:.0f} MB\n", to_string(chosen.method),
+             chosen.seconds, memory.bytes() / 1e6);
 }
 
 }  // namespace agents::bench

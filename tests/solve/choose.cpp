@@ -112,5 +112,10 @@ TEST_CASE("The steps where blocks and factors are allowed", "[solve]") {
         "shift-invert minres shift-invert minres pgda");
   CHECK(methods(choose(mesh, detail::KnownEigenvalue{0}, {.algorithm = Algorithm::spgda}, means(150))) ==
         "spgda");
+  CHECK(methods(choose(mesh, detail::KnownEigenvalue{0.5}, {}, means(150))) ==
+        "multilevel shift-invert minres shift-invert spgda minres pgda");
+  const auto vast = with_degree(1e7, 6);
+  CHECK(methods(choose(vast, ten, {}, means(600))) == "lanczos");
+  CHECK(methods(choose(vast, detail::KnownEigenvalue{0}, {}, means(600))).starts_with("spgda"));
   CHECK(methods(choose(mesh, detail::NearestPair{3}, {}, means(150))) == "shift-invert inverse-iteration");
 }

@@ -49,6 +49,9 @@ Budget dear(const Facts& facts, const Means& means) {
   return {std::min(3e4 * facts.entries, 5e10), means.bytes};
 }
 
+/// Building the levels takes about 50 bytes for each entry, and may use half of the memory.
+bool levels_fit(const Facts& facts, const Means& means) { return 50 * facts.entries <= 2 * means.bytes; }
+
 Multilevel multilevel(double sign, const Means& means) { return {sign, 1e-10, {1e9, means.bytes}}; }
 
 /// sign (H - bound I), which is semidefinite if the bound holds.
@@ -95,19 +98,23 @@ std::vector<Step> shortcuts(const Facts& facts, KnownEigenvalue wanted, const St
     steps.emplace_back(
         Richardson{{budget, hermitian ? Structure::hermitian : Structure::general, sign, offset}});
   };
-  const bool has_levels = descent && hermitian;
+  const bool has_levels = descent && hermitian && levels_fit(facts, means);
   if (is_tree_like(facts, means) && (descent || chain)) direct(cheap(facts, means));
   const bool has_rival = has_levels || (dear(facts, means).work > 0 && !wanted.several);
   if (descent && has_rival && !(has_levels && is_deep(means)))
     steps.emplace_back(ConjugateGradients{descent->q, sign, brief});
   if (chain && has_rival) steps.emplace_back(Bicgstab{chain->q, brief});
-  // Inside the spectrum there are no levels, and dear factors cost as much as thousands of steps.
-  if (const auto* const interior = std::get_if<Minres>(&local); interior && has_rival) {
-    direct(cheap(facts, means));
-    steps.emplace_back(Minres{interior->q, {10'000}});
-  }
   if (has_levels)
     steps.emplace_back(LowestIsNull{multilevel(sign, means), {dear(facts, means).work > 0 ? 200.0 : 2000.0}});
+  // Inside the spectrum there are no levels, and dear factors cost as much as thousands of steps. A value
+  // beyond the diagonal may be inside too.
+  const auto edge = edge_of(facts, sign > 0 ? End::smallest : End::largest);
+  const bool may_be_inside = has_levels && sign * (wanted.value.real() - edge.bound) > 1e-6 * facts.scale;
+  if (dear(facts, means).work > 0 &&
+      (may_be_inside || (has_rival && std::holds_alternative<Minres>(local)))) {
+    direct(cheap(facts, means));
+    steps.emplace_back(Minres{diagonal_of(facts, options, Rule::paper), {30'000}});
+  }
   direct(dear(facts, means));
   return steps;
 }
@@ -214,6 +221,10 @@ std::vector<Step> choose(const Facts& facts, Extreme wanted, const Options& opti
       means.factors && means.depth >= 60 && facts.size <= std::min(4 * means.depth * means.depth, 80'000.0);
   if (edge.is_tight() && (is_tree_like(facts, means) || (is_flat && !one)))
     steps.push_back(direct(cheap(facts, means)));
+  if (!levels_fit(facts, means)) {
+    steps.push_back(plain({}));
+    return steps;
+  }
   // Coarse levels and factors help only with eigenvalues that crowd at the bound.
   const bool crowded = is_deep(means) && (one || facts.size > 20'000 || means.depth >= 100);
   if (!edge.is_tight() || !crowded) steps.push_back(plain({1500, 0.02 * edge.typical_diagonal()}));

@@ -37,7 +37,9 @@ class Runner {
   /// The step gets the iterations that are left since `renew_limit`.
   Outcome run(Placement& placement, Step step, Inputs inputs);
   void renew_limit() { spent_before_ = account.iterations; }
-  void note(std::string sentence) { account.notes.push_back(std::move(sentence)); }
+  void note(std::string sentence) {
+    if (std::ranges::count(account.notes, sentence) == 0) account.notes.push_back(std::move(sentence));
+  }
   /// Saves the checkpoint, and hands over the account.
   Result close();
 
