@@ -71,7 +71,7 @@ TEST_CASE("A worker gets only its block, and a damaged one cannot make it stray"
   int refused = 0;
   for (std::size_t at = 0; at < bytes.size(); ++at) {
     auto damaged = bytes;
-    damaged[at] ^= at % 3 == 0 ? 0x40 : 0x01;
+    damaged[at] = static_cast<char>(damaged[at] ^ (at % 3 == 0 ? 0x40 : 0x01));
     try {
       const auto given = detail::decode_assignment(damaged);
       std::vector<const Vector*> inputs;

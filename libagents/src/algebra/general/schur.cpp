@@ -4,7 +4,7 @@
 namespace agents::detail {
 
 template <Number T>
-SchurForm::SchurForm(const Dense<T>& a, Parts parts) : u_(0, a.cols()) {
+SchurForm::SchurForm(const Dense<T>& a, Parts parts) {
   if (!a.allFinite()) return;
   const std::conditional_t<std::same_as<T, double>, Eigen::RealSchur<Dense<double>>,
                            Eigen::ComplexSchur<Dense<Complex>>>
@@ -30,7 +30,7 @@ void SchurForm::lead_with(Eigen::Index k, Complex value, Complex other) {
   turn.makeGivens(vector.first, vector.second);
   t_.rightCols(t_.cols() - k).applyOnTheLeft(k, k + 1, turn.adjoint());
   t_.topRows(k + 2).applyOnTheRight(k, k + 1, turn);
-  u_.applyOnTheRight(k, k + 1, turn);
+  if (u_.size() > 0) u_.applyOnTheRight(k, k + 1, turn);
   t_(k, k) = value;
   t_(k + 1, k) = 0;
   t_(k + 1, k + 1) = other;
