@@ -210,6 +210,8 @@ TEST_CASE("A matrix-free operator", "[trust]") {
 }
 
 TEST_CASE("Eigenvalues along a curve are found in order, or not called converged", "[trust]") {
+  // Under the sanitizers, its thousands of restarts take minutes.
+  if (sanitized) return;
   const auto check = [](const Matrix& h, std::vector<Complex> spectrum, Eigenvalue asked, std::size_t count) {
     const auto result = eigenvector(Threads(1), h, asked, {.count = count});
     if (h.size() > 1000 && result.status == Status::not_converged) return;
@@ -219,7 +221,7 @@ TEST_CASE("Eigenvalues along a curve are found in order, or not called converged
   for (const Index size : {650, 1010}) {
     std::vector<Complex> roots;
     for (Index k = 0; k < size; ++k) roots.push_back(std::polar(1.0, 2 * std::numbers::pi * k / size));
-    if (!sanitized) check(ring(size), roots, leftmost, 1);
+    check(ring(size), roots, leftmost, 1);
   }
   // Restarts damp some of the wanted eigenvalues, and later ones converge in their place.
   auto entries = ring(210).entries();
@@ -227,7 +229,7 @@ TEST_CASE("Eigenvalues along a curve are found in order, or not called converged
   const Matrix chords(210, entries);
   const auto spectrum = eigenvalues(dense(chords));
   check(chords, spectrum, leftmost, 6);
-  if (!sanitized) check(chords, spectrum, nearest(0), 1);
+  check(chords, spectrum, nearest(0), 1);
 }
 
 TEST_CASE("A repeated eigenvalue beside a tiny one, among heavy rows", "[trust]") {
