@@ -13,10 +13,6 @@ namespace {
 
 using Coupling = LocalEntries::Coupling;
 
-void check_value(Complex value, const auto&... what) {
-  if (!(std::abs(value) <= 1e300)) refuse(what..., " is NaN, infinite or above 1e300");
-}
-
 /// Gives all shifts the same neighbours, ascending.
 std::vector<LocalEntries> aligned(Index name, std::vector<LocalEntries> shifts) {
   if (shifts.empty() || shifts.size() > Filter::max_shifts)

@@ -108,7 +108,11 @@ Result solve_known(Runner& runner, const Problem& problem, Complex lambda, const
         text("The search ended after ", verifier.pairs.size(), " of the vectors; there may be more."));
   const auto doubt = is_far_from_balanced(problem) ? Doubt::given : Doubt::none;
   ending = resolve(runner, verifier, problem,
-                   {Claim::Kind::eigenspace, {Order::By::nearness, lambda}, wanted}, ending, doubt);
+                   {.kind = Claim::Kind::eigenspace,
+                    .order = {Order::By::nearness, lambda},
+                    .count = wanted,
+                    .doubt = doubt},
+                   ending);
   if (ending == Ending::reached && verifier.pairs.size() < options.count.value_or(1))
     runner.note(text("The eigenspace has dimension ", verifier.pairs.size(), "."));
   return verifier.conclude(runner.close(), ending);

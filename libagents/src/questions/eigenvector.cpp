@@ -100,7 +100,7 @@ Result solve_for(Runner& runner, const Problem& problem, Eigenvalue eigenvalue) 
 }
 
 void check_request(Eigenvalue eigenvalue, const Options& options) {
-  if (!(std::abs(eigenvalue.value) <= 1e300)) refuse("the eigenvalue is NaN, infinite or above 1e300");
+  check_value(eigenvalue.value, "the eigenvalue");
   if (eigenvalue.kind != Eigenvalue::Kind::exact) require_automatic(options, "the search for an eigenvalue");
 }
 

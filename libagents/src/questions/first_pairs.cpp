@@ -105,15 +105,19 @@ void pair_conjugates(std::vector<Pair>& pairs, double scale) {
     return Pair{std::conj(pair.value), conjugated(pair.vector), pair.residual, pair.gap};
   };
   for (auto left = std::exchange(pairs, {}); !left.empty();) {
-    const auto own = std::move(left.front());
+    auto own = std::move(left.front());
     left.erase(left.begin());
+    if (own.value.imag() == 0) {
+      pairs.push_back(std::move(own));
+      continue;
+    }
     const auto mirror = mirrored(own);
     const bool is_below = own.value.imag() < 0;
     const auto apart = [&](const Pair& other) {
       return std::abs(other.value - mirror.value) <= 1e-7 * scale ? distance(mirror.vector, other.vector)
                                                                   : HUGE_VAL;
     };
-    const auto partner = own.value.imag() == 0 ? left.end() : std::ranges::min_element(left, {}, apart);
+    const auto partner = std::ranges::min_element(left, {}, apart);
     // Rounding gives the copies of a real eigenvalue imaginary parts of any sign, so only vectors tell.
     const bool is_complex = std::abs(own.value.imag()) > 1e-7 * scale;
     if (partner != left.end() && apart(*partner) < (is_complex ? HUGE_VAL : 1e-6)) {
@@ -172,8 +176,9 @@ Ending by_arnoldi(Runner& runner, Verifier& verifier, const Problem& problem, Or
     verifier.adopt(std::move(inner));
     if (verifier.within_tolerance() || found.ending != Ending::reached || attempt == 1 ||
         verifier.pairs.empty()) {
-      return resolve(runner, verifier, problem, {Claim::Kind::first, order, count}, found.ending,
-                     verifier.within_tolerance() ? doubt_after(found, problem, logs) : Doubt::order);
+      const auto doubt = verifier.within_tolerance() ? doubt_after(found, problem, logs) : Doubt::order;
+      return resolve(runner, verifier, problem, {.order = order, .count = count, .doubt = doubt},
+                     found.ending);
     }
     // An eigenvalue at the very shift drowns the others.
     if (order.by == Order::By::nearness)
@@ -214,10 +219,10 @@ Ending by_scaling(Runner& runner, Verifier& verifier, const Problem& problem, Or
     if (pair.errors.vector)
       verifier.pairs.back().errors.vector = std::min(2 * stretch * *pair.errors.vector, 2.0);
   }
-  return resolve(runner, verifier, problem, {Claim::Kind::first, order, count}, ending,
-                 inner.verdict == Verdict::refuted ? Doubt::order
-                 : inner.verdict == Verdict::sound ? Doubt::none
-                                                   : Doubt::given);
+  const auto doubt = inner.verdict == Verdict::refuted ? Doubt::order
+                     : inner.verdict == Verdict::sound ? Doubt::none
+                                                       : Doubt::given;
+  return resolve(runner, verifier, problem, {.order = order, .count = count, .doubt = doubt}, ending);
 }
 
 Ending by_ends(Runner& runner, Verifier& verifier, const Problem& problem, Order order, std::size_t count) {

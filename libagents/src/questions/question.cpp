@@ -50,6 +50,11 @@ void require_automatic(const Options& options, std::string_view question) {
   refuse_if(options.iterations.has_value(), "a fixed number of iterations");
 }
 
+void check_question(const Options& options, std::string_view name, Answers answers) {
+  require_automatic(options, name);
+  if (answers == Answers::one && options.count > 1) refuse(name, " gives one vector, so it takes no count");
+}
+
 Runner begin_runs(const Engine& engine, const Options& options, std::size_t size, const Names& names,
                   const Describe& describe) {
   check_options(options, size, names);
@@ -62,8 +67,7 @@ Runner begin_runs(const Engine& engine, const Options& options, std::size_t size
 
 Runner begin_runs(const Engine& engine, const Options& options, const Graph& graph, std::string_view name,
                   Answers answers, const Describe& details) {
-  require_automatic(options, name);
-  if (answers == Answers::one && options.count > 1) refuse(name, " gives one vector, so it takes no count");
+  check_question(options, name, answers);
   return begin_runs(engine, options, graph.size(), graph.names(), [&](Fingerprint& print) {
     add_to(print.add(std::span(name)), *Access::data(graph).weights);
     if (details) details(print);

@@ -16,6 +16,9 @@ void add_to(Fingerprint& print, const Sparse& matrix);
 void add_to(Fingerprint& print, const Options& options);
 
 void check_options(const Options& options, std::size_t size, const Names& names);
+void check_value(Complex value, const auto&... what) {
+  if (!(std::abs(value) <= 1e300)) refuse(what..., " is NaN, infinite or above 1e300");
+}
 
 /// Refuses bad options.
 Runner begin_runs(const Engine& engine, const Options& options, std::size_t size, const Names& names,
@@ -26,6 +29,9 @@ enum class Answers : std::uint8_t { one, several };
 /// The same for a question about a graph, which chooses its own method. `details` adds its own parameters.
 Runner begin_runs(const Engine& engine, const Options& options, const Graph& graph, std::string_view name,
                   Answers answers, const Describe& details = {});
+
+/// Refuses the options that a question about a graph does not take.
+void check_question(const Options& options, std::string_view name, Answers answers);
 
 /// Refuses the options that name one of the paper's methods, which need the eigenvalue exactly.
 void require_automatic(const Options& options, std::string_view question);
@@ -49,8 +55,7 @@ void sharpen(Runner& runner, Placement& placement, const Step& step, Inputs inpu
 
 /// Gives the verifier's pairs their errors, and checks the claim. Under `auto`, mends an answer that is in
 /// doubt.
-Ending resolve(Runner& runner, Verifier& verifier, const Problem& problem, Claim claim, Ending ending,
-               Doubt doubt = Doubt::none);
+Ending resolve(Runner& runner, Verifier& verifier, const Problem& problem, Claim claim, Ending ending);
 
 /// The entries' sizes, at unit length.
 Vector unit_magnitudes(Vector x);

@@ -40,20 +40,18 @@ Verifier measured(const Options& options, const Problem& problem, const Claim& c
 
 }  // namespace
 
-Ending resolve(Runner& runner, Verifier& verifier, const Problem& problem, Claim claim, Ending ending,
-               Doubt doubt) {
+Ending resolve(Runner& runner, Verifier& verifier, const Problem& problem, Claim claim, Ending ending) {
   const auto& options = runner.options();
-  const bool in_doubt = verifier.estimate_errors(problem, claim) || doubt != Doubt::none;
-  claim.doubt = doubt;
+  const bool in_doubt = verifier.estimate_errors(problem, claim) || claim.doubt != Doubt::none;
   if (is_cut_short(ending) || (verifier.pairs.empty() && claim.kind != Claim::Kind::first)) return ending;
   const bool may_mend = options.algorithm == Algorithm::automatic && !options.iterations;
   const bool failed = (ending != Ending::reached && ending != Ending::stalled) ||
                       !verifier.within_tolerance() ||
                       (claim.kind == Claim::Kind::first && verifier.pairs.size() < claim.count);
   const auto reference = reference_for(runner, problem, verifier.pairs, may_mend && (in_doubt || failed));
-  verifier.verdict = doubt == Doubt::order  ? Verdict::refuted
-                     : in_doubt && may_mend ? Verdict::unresolved
-                                            : Verdict::sound;
+  verifier.verdict = claim.doubt == Doubt::order ? Verdict::refuted
+                     : in_doubt && may_mend      ? Verdict::unresolved
+                                                 : Verdict::sound;
   if (!reference) return ending;
 
   // Vertex actors keep their own answer unless it is poor.

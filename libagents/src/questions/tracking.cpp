@@ -181,7 +181,7 @@ class Tracker {
 
 Tracked track_eigenvector(const Engine& engine, const Graph& graph, MatrixKind kind, Complex eigenvalue,
                           const std::vector<Event>& events, const Options& options) {
-  if (!(std::abs(eigenvalue) <= 1e300)) refuse("the eigenvalue is NaN, infinite or above 1e300");
+  check_value(eigenvalue, "the eigenvalue");
   const bool is_signed = kind == MatrixKind::adjacency || kind == MatrixKind::laplacian;
   const auto checked = checked_events(graph, events, is_signed ? Signs::any : Signs::non_negative);
   Tracker tracker(engine, graph, options);
@@ -196,8 +196,7 @@ Tracked track_eigenvector(const Engine& engine, const Graph& graph, MatrixKind k
 
 Tracked track_pagerank(const Engine& engine, const Graph& graph, const std::vector<Event>& events,
                        const Surfer& surfer, const Options& options) {
-  require_automatic(options, "pagerank");
-  if (options.count > 1) refuse("pagerank gives one vector, so it takes no count");
+  check_question(options, "pagerank", Answers::one);
   checked_teleport(graph, surfer, options);
   const auto checked = checked_events(graph, events, Signs::non_negative);
   return Tracker(engine, graph, options).run(checked, [&](Runner& runner, const Tracked& now) {
