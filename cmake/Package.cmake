@@ -17,7 +17,10 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_SECTION math)
   # What the program runs on and the core links to. A plugin's own needs are only suggested.
   set(CPACK_DEBIAN_PACKAGE_DEPENDS "libcaf-dev, libtbb-dev, libmetis-dev, libssl-dev, libfmt9, zlib1g, libexpat1")
+  if(TARGET agents::mpi)
+    string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", openmpi-bin")
+  endif()
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS
-    "libboost-graph-dev, libeigen3-dev, libigraph-dev, libfmt-dev, zlib1g-dev, libexpat1-dev")
+    "libboost-graph-dev, libeigen3-dev, libigraph-dev, libopenmpi-dev, libfmt-dev, zlib1g-dev, libexpat1-dev")
   include(CPack)
 endif()

@@ -1,4 +1,4 @@
-set(known boost_graph eigen igraph caf files cli)
+set(known boost_graph eigen igraph caf mpi files cli)
 if(AGENTS_PLUGINS STREQUAL "auto")
   set(chosen ${known})
   # A plugin's find_package calls take ${necessity}, and it returns if one fails.

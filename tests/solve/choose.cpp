@@ -59,7 +59,7 @@ TEST_CASE("The steps for a known eigenvalue", "[solve]") {
       {laplacian_facts, {0}, {.algorithm = Algorithm::pgda}, "pgda/paper/none"},
       {laplacian_facts, {3}, {.algorithm = Algorithm::spgda}, "spgda/paper/none"},
       {filter, {0}, {.algorithm = Algorithm::spgda_1h, .acceleration = Acceleration::krylov}, "spgda/paper"},
-      {chain_facts, {1}, {.algorithm = Algorithm::pgda, .own_preconditioner = {1}}, "pgda/own/none"},
+      {chain_facts, {.value = 1, .own_diagonal = true}, {.algorithm = Algorithm::pgda}, "pgda/own/none"},
   };
   for (const auto& [facts, wanted, options, expected] : table)
     CHECK(spelled(choose(facts, wanted, options)) == expected);

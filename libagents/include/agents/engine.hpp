@@ -12,7 +12,7 @@
 
 namespace agents {
 
-enum class EngineKind : std::uint8_t { actors, blocks, threads, cluster };
+enum class EngineKind : std::uint8_t { actors, blocks, threads, cluster, mpi };
 
 /// A `tbb::task_arena`, described without TBB's headers.
 template <class A>

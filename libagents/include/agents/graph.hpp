@@ -59,6 +59,8 @@ class Graph {
 
  private:
   friend detail::Access;
+  Graph(const detail::Access& /*key*/, std::shared_ptr<const detail::GraphData> data)
+      : data_(std::move(data)) {}
   std::shared_ptr<const detail::GraphData> data_;
 };
 

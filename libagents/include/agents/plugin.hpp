@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <cstddef>
 #include <functional>
@@ -37,18 +38,19 @@ struct Triplet {
 
 namespace detail {
 
-/// Numbers vertices in the order given, with no table where they are already 0, 1, 2, ...
+/// Numbers vertices in the order given, with no table where they ascend.
 template <class Vertex>
 class Numbering {
  public:
   template <GraphAdaptor A>
   explicit Numbering(const A& adaptor) {
-    bool counted = std::integral<Vertex>;
+    bool ascending = true;
     adaptor.for_each_vertex([&](const Vertex& vertex) {
-      if constexpr (std::integral<Vertex>) counted = counted && std::cmp_equal(vertex, vertices_.size());
+      if constexpr (std::integral<Vertex>) counted_ = counted_ && std::cmp_equal(vertex, vertices_.size());
+      ascending = ascending && (vertices_.empty() || std::less<Vertex>()(vertices_.back(), vertex));
       vertices_.push_back(vertex);
     });
-    for (std::size_t i = 0; !counted && i < vertices_.size(); ++i) {
+    for (std::size_t i = 0; !ascending && i < vertices_.size(); ++i) {
       if (!table_.emplace(vertices_[i], to_index(i)).second) {
         throw InvalidInput("the graph lists the vertex at position " + std::to_string(i) + " twice");
       }
@@ -58,20 +60,25 @@ class Numbering {
   [[nodiscard]] const std::vector<Vertex>& vertices() const { return vertices_; }
 
   [[nodiscard]] Index index(const Vertex& vertex) const {
-    if (const auto found = table_.find(vertex); found != table_.end()) return found->second;
     if constexpr (std::integral<Vertex>) {
-      if (table_.empty() && std::cmp_greater_equal(vertex, 0) && std::cmp_less(vertex, vertices_.size())) {
+      if (counted_ && std::cmp_greater_equal(vertex, 0) && std::cmp_less(vertex, vertices_.size()))
         return static_cast<Index>(vertex);
-      }
-      throw InvalidInput("vertex " + std::to_string(vertex) + " is not in the graph");
     }
+    if (table_.empty()) {
+      const auto [first, last] =
+          std::equal_range(vertices_.begin(), vertices_.end(), vertex, std::less<Vertex>());
+      if (first != last) return static_cast<Index>(first - vertices_.begin());
+    }
+    if (const auto found = table_.find(vertex); found != table_.end()) return found->second;
+    if constexpr (std::integral<Vertex>)
+      throw InvalidInput("vertex " + std::to_string(vertex) + " is not in the graph");
     throw InvalidInput("an edge or entry names a vertex that is not in the graph");
   }
 
   /// Integer handles name their vertices in messages; others go by position.
   [[nodiscard]] Names names() const {
     if constexpr (std::integral<Vertex>) {
-      if (!table_.empty()) {
+      if (!counted_) {
         std::vector<std::string> texts;
         texts.reserve(vertices_.size());
         for (const auto vertex : vertices_) texts.push_back(std::to_string(vertex));
@@ -83,6 +90,8 @@ class Numbering {
 
  private:
   std::vector<Vertex> vertices_;
+  /// Whether they are 0, 1, 2, ...
+  bool counted_ = true;
   std::map<Vertex, Index> table_;
 };
 
@@ -96,6 +105,10 @@ class AdaptedGraph : public Graph {
   template <GraphAdaptor A>
     requires std::same_as<typename A::Vertex, Vertex>
   explicit AdaptedGraph(const A& adaptor) : AdaptedGraph(adaptor, detail::Numbering<Vertex>(adaptor)) {}
+
+  /// For a rank's part.
+  AdaptedGraph(Graph part, detail::Numbering<Vertex> numbering)
+      : Graph(std::move(part)), numbering_(std::move(numbering)) {}
 
   /// The framework's vertices, in the order of a Vector's values.
   [[nodiscard]] const std::vector<Vertex>& vertices() const { return numbering_.vertices(); }

@@ -98,6 +98,11 @@ class Balancer {
 }  // namespace
 
 std::vector<double> balancing_logs(const Sparse& h) {
+  if (h.border) {
+    if (!is_tiny(h)) return std::vector<double>(h.size());
+    const auto first = on_first_rank(h.space());
+    return reshare(h.ranks(), balancing_logs(gathered(h)), first.shares(), h.space().shares());
+  }
   Balancer balancer(h);
   balancer.follow_tree();
   const auto most_sweeps = std::clamp<std::size_t>(2'000'000 / (h.count() + 1), 4, 200);
@@ -106,7 +111,8 @@ std::vector<double> balancing_logs(const Sparse& h) {
   return std::move(balancer.logs);
 }
 
-Sparse rescaled(Sparse h, std::span<const double> logs) {
+Sparse rescaled(Sparse h, std::span<const double> own_logs) {
+  const auto logs = h.extended(own_logs);
   h.for_each([&](Index i, Index j, Index k) {
     for (const auto part : {h.values.real(), h.values.imag()}) {
       if (!part.empty()) part[k] = times_power_of_two(part[k], logs[j] - logs[i]);
@@ -116,9 +122,10 @@ Sparse rescaled(Sparse h, std::span<const double> logs) {
   return h;
 }
 
-Vector unbalanced(Vector x, std::span<const double> logs) {
+Vector unbalanced(const Space& space, Vector x, std::span<const double> logs) {
   auto top = -std::numeric_limits<double>::infinity();
   for (std::size_t i = 0; i < x.size(); ++i) top = std::max(top, logs[i] + std::logb(std::abs(x[i])));
+  top = space.ranks().max(top);
   for (const auto part : {x.real(), x.imag()}) {
     for (std::size_t i = 0; i < part.size() && std::isfinite(top); ++i)
       part[i] = times_power_of_two(part[i], logs[i] - top);

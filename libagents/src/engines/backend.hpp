@@ -18,7 +18,7 @@ class WorkersLost : public EngineFailure {
   LostWorkers workers;
 };
 
-/// What an Engine is inside. All of it is safe to call from several threads at once.
+/// What an Engine is inside. But for ranks, all of it is safe to call from several threads at once.
 class Backend {
  public:
   virtual ~Backend() = default;
@@ -27,6 +27,8 @@ class Backend {
   [[nodiscard]] virtual Cut cut(const LostWorkers& excluded) const = 0;
   /// For the caller's own loops.
   [[nodiscard]] virtual const Team& team() const = 0;
+  /// The processes that make each call together.
+  [[nodiscard]] virtual const Ranks& ranks() const { return Ranks::alone(); }
   /// Returns when every site has finished, or soon after the job is interrupted. No site outlives it.
   /// Throws what a site threw.
   virtual void run(const Job& job, const LostWorkers& excluded) = 0;

@@ -32,6 +32,37 @@ struct GraphData {
   void require_non_negative(std::string_view purpose) const;
 };
 
+/// Refuses weights that are not finite. `arcs` has both arcs of an undirected edge.
+GraphData graph_data(Sparse arcs, Direction direction, Names names);
+
+/// From `list(emit)`, which calls `emit(source, target, weight)` for each edge.
+template <class List>
+Sparse assemble_arcs(const Space& space, Direction direction, List list) {
+  return assemble(space, Field::real, Zeros::keep, [&](auto emit) {
+    list([&](std::uint64_t source, std::uint64_t target, double weight) {
+      emit(source, target, weight);
+      if (direction == Direction::undirected && source != target) emit(target, source, weight);
+    });
+  });
+}
+
+/// Also refuses an edge whose end is no vertex.
+template <class AnyEdge>
+GraphData graph_data(const Space& space, std::span<const AnyEdge> edges, Direction direction, Names names) {
+  for (const auto& [source, target, weight] : edges) {
+    if (source >= space.total() || target >= space.total())
+      refuse("edge (", source, ", ", target, ") lies outside a graph of ", space.total(),
+             " vertices, counting from 0");
+  }
+  auto arcs = assemble_arcs(space, direction, [&](auto emit) {
+    for (const auto& [source, target, weight] : edges) emit(source, target, weight);
+  });
+  return graph_data(std::move(arcs), direction, std::move(names));
+}
+
+/// Each arc as an undirected edge.
+Graph as_undirected(const Graph& graph);
+
 /// What a matrix's definition tells, and its entries do not.
 struct Provenance {
   /// Bounds on the eigenvalues.
@@ -102,6 +133,10 @@ struct Access {
     return Matrix(std::make_shared<const MatrixData>(std::forward<Args>(args)...));
   }
 
+  static Graph graph(GraphData data) {
+    return {Access(), std::make_shared<const GraphData>(std::move(data))};
+  }
+
   static void truncate(Vector& vector, std::size_t size) {
     vector.real_.resize(size);
     if (vector.is_complex()) vector.imag_.resize(size);
@@ -121,6 +156,8 @@ struct Access {
   }
 };
 
+inline Space space_of(const Graph& graph) { return Access::data(graph).arcs->space(); }
+
 /// Refuses terms that do not fit so many shifts. Gives them in the order of `FilterData::terms`.
 std::vector<Term> checked_terms(const std::vector<Term>& terms, std::size_t shifts);
 /// The sum of the shifts' highest powers.
@@ -128,7 +165,24 @@ std::size_t degree_of(const std::vector<Term>& terms);
 
 /// Refuses no vertices, too many, and names that do not fit.
 void check_size(std::size_t size, const Names& names);
+void check_size(const Space& space, const Names& names);
+/// Refuses a rank's part of a graph or matrix.
+void require_whole(const Space& space, std::string_view purpose);
 /// Refuses NaN and infinity. `kind` is what an entry is called.
 void check_finite(const Sparse& matrix, std::string_view kind, const Names& names);
+/// Refuses an entry that lies outside the matrix.
+void check_place(std::uint64_t row, std::uint64_t column, std::uint64_t size);
+
+template <class AnyEntry>
+Sparse assemble_entries(const Space& space, std::span<const AnyEntry> entries) {
+  auto field = Field::real;
+  for (const auto& entry : entries) {
+    check_place(entry.row, entry.column, space.total());
+    if (entry.value.imag() != 0) field = Field::complex;
+  }
+  return assemble(space, field, Zeros::drop, [&](auto emit) {
+    for (const auto& entry : entries) emit(entry.row, entry.column, entry.value);
+  });
+}
 
 }  // namespace agents::detail

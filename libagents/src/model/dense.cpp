@@ -2,7 +2,6 @@
 
 #include <Eigen/Core>
 
-#include "support/hash.hpp"
 #include "support/text.hpp"
 
 namespace agents {
@@ -77,49 +76,6 @@ Vector scaled(const Vector& x, Complex factor) {
 Vector conjugated(Vector x) {
   for (auto& part : x.imag()) part = -part;
   return x;
-}
-
-double distance(const Vector& a, const Vector& b) {
-  auto difference = scaled(a, 1 / norm(a));
-  const auto overlap = dot(b, difference);
-  add_multiple(difference, -(overlap == 0.0 ? 1 : overlap / std::abs(overlap)) / norm(b), b);
-  return norm(difference);
-}
-
-Vector random_vector(std::size_t size, std::uint64_t seed, double low) {
-  std::vector<double> values(size);
-  for (std::size_t i = 0; i < size; ++i) values[i] = low + uniform(seed, i);
-  return values;
-}
-
-Vector canonical(Vector x) {
-  const auto length = norm(x);
-  for (const auto part : {x.real(), x.imag()}) view(part) /= length;
-  double largest = 0;
-  for (std::size_t i = 0; i < x.size(); ++i) largest = std::max(largest, std::norm(x[i]));
-  const auto enough = largest * (1 - 1e-6) * (1 - 1e-6);
-  std::size_t first = 0;
-  while (first + 1 < x.size() && std::norm(x[first]) < enough) ++first;
-  auto turned = scaled(x, std::conj(x[first]) / std::abs(x[first]));
-  if (turned.is_complex()) turned.imag()[first] = 0;
-  return turned;
-}
-
-void orthogonalise(Vector& x, std::span<const Vector> basis) {
-  // The second pass removes what rounding left of the first.
-  for (int pass = 0; pass < 2; ++pass) {
-    for (const auto& known : basis) add_multiple(x, -dot(known, x), known);
-  }
-}
-
-void check_vector(const Vector& x, std::string_view what, std::size_t size, const Names& names) {
-  if (x.size() != size) refuse(what, " has ", x.size(), " values, but there are ", size, " vertices");
-  if (is_finite(x)) return;
-  for (std::size_t i = 0; i < size; ++i) {
-    if (!std::isfinite(x[i].real()) || !std::isfinite(x[i].imag())) {
-      refuse(what, " is NaN or infinite at vertex ", names[i]);
-    }
-  }
 }
 
 }  // namespace detail

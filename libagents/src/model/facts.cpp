@@ -4,6 +4,7 @@
 #include <bit>
 #include <mutex>
 
+#include "model/dense.hpp"
 #include "support/hash.hpp"
 
 namespace agents::detail {
@@ -12,19 +13,41 @@ namespace {
 /// The largest |H(i,j) - conj H(j,i)|, and where.
 struct Skew {
   double size = 0;
-  std::pair<Index, Index> place{};
+  std::pair<std::uint64_t, std::uint64_t> place{};
 
-  void see(Index i, Index j, Complex difference) {
+  /// Becomes the largest on any rank.
+  void join(const Ranks& ranks) {
+    const auto most = ranks.max(size);
+    const auto found = ranks.first_of(
+        size == most ? Letter{static_cast<double>(place.first), static_cast<double>(place.second)}
+                     : Letter());
+    LetterReader in(found);
+    *this = {most, {in.whole(), in.whole()}};
+  }
+  void see(std::uint64_t i, std::uint64_t j, Complex difference) {
     if (difference == 0.0 || std::abs(difference) <= size) return;
     size = std::abs(difference);
     place = {i, j};
   }
 };
 
+/// H - H*
+Sparse skew_part(const Sparse& h) {
+  auto mirror = adjoint(h);
+  mirror.values = scaled(mirror.values, -1);
+  return sum(h, mirror);
+}
+
 /// Meets each entry's mirror by walking a cursor down every row, with no transpose. Gives up as soon as
 /// the skew passes `limit`.
 Skew measure_skew(const Sparse& h, double limit) {
   Skew skew;
+  if (h.border) {
+    const auto part = skew_part(h);
+    part.for_each_global([&](std::uint64_t i, std::uint64_t j, Index k) { skew.see(i, j, part.values[k]); });
+    skew.join(h.ranks());
+    return skew;
+  }
   std::vector<Index> cursor(h.starts.begin(), h.starts.end() - 1);
   for (Index i = 0; i < h.size() && skew.size <= limit; ++i) {
     for (auto k = cursor[i], end = h.starts[i + 1]; k < end; ++k) {
@@ -60,17 +83,17 @@ struct RowSurvey {
     double radius = 0;
     auto off = off_diagonal;
     auto balance = imbalance;
+    const auto row = h.global(i);
     for (auto k = h.starts[i], end = h.starts[i + 1]; k < end; ++k) {
       if (h.columns[k] == i) {
         centre = h.values[k];
       } else {
         radius += h.magnitude(k);
         off.cover(real[k], real[k]);
-        const std::uint64_t j = h.columns[k];
-        const auto hash =
-            mix(std::bit_cast<std::uint64_t>(real[k]) +
-                (std::min<std::uint64_t>(i, j) << 32 | std::max<std::uint64_t>(i, j)) * 0xd6e8feb86659fd93);
-        balance += j < i ? -hash : hash;
+        const auto j = h.global(h.columns[k]);
+        const auto hash = mix(std::bit_cast<std::uint64_t>(real[k]) +
+                              (std::rotl(std::min(row, j), 32) + std::max(row, j)) * 0xd6e8feb86659fd93);
+        balance += j < row ? -hash : hash;
       }
     }
     off_diagonal = off;
@@ -90,25 +113,33 @@ struct RowSurvey {
     largest_sum = std::max(largest_sum, other.largest_sum);
     imbalance += other.imbalance;
   }
+  void join_ranks(const Space& space) {
+    for (auto* const interval : {&diagonal, &off_diagonal, &spectrum, &coupling})
+      *interval = space.joined(*interval);
+    largest_sum = space.ranks().max(largest_sum);
+    imbalance = space.ranks().count(imbalance);
+  }
 };
 
 /// Where H differs from its adjoint by more than rounding beside the lesser of two rows. A few huge rows must
 /// not excuse the others.
-std::optional<std::pair<Index, Index>> skew_within_rows(const Sparse& h) {
-  const auto sizes = row_sums(magnitudes(h));
-  std::optional<std::pair<Index, Index>> place;
-  h.for_each([&](Index i, Index j, Index k) {
-    const auto mirror = h.find(j, i);
-    const auto difference = h.values[k] - (mirror ? std::conj(h.values[*mirror]) : 0);
-    if (std::abs(difference) > structure_tolerance * std::min(sizes[i], sizes[j])) place = {i, j};
+Skew skew_within_rows(const Sparse& h) {
+  const auto part = skew_part(h);
+  const auto sizes = part.extended(row_sums(magnitudes(h)));
+  Skew skew;
+  part.for_each([&](Index i, Index j, Index k) {
+    if (part.magnitude(k) > structure_tolerance * std::min(sizes[i], sizes[j]))
+      skew.see(part.global(i), part.global(j), part.values[k]);
   });
-  return place;
+  skew.join(h.ranks());
+  return skew;
 }
 
 double largest_column_sum(const Sparse& h) {
-  std::vector<double> sums(h.size());
+  std::vector<double> sums(h.extent());
   for (std::size_t k = 0; k < h.count(); ++k) sums[h.columns[k]] += h.magnitude(k);
-  return std::ranges::max(sums);
+  if (h.border) h.border->collect(sums, std::plus());
+  return h.space().range(std::span(sums).first(h.size())).high;
 }
 
 }  // namespace
@@ -122,9 +153,11 @@ Facts study(const Sparse& h, const Team& team) {
     const std::scoped_lock lock(mutex);
     rows.join(part);
   });
-  auto skew = rows.imbalance == 0 && !h.values.is_complex()
-                  ? Skew{}
-                  : measure_skew(h, structure_tolerance * rows.largest_sum);
+  const auto space = h.space();
+  rows.join_ranks(space);
+  const bool complex = space.is_complex(h.values);
+  auto skew =
+      rows.imbalance == 0 && !complex ? Skew{} : measure_skew(h, structure_tolerance * rows.largest_sum);
   const auto columns = skew.size == 0 ? rows.largest_sum : largest_column_sum(h);
   const auto scale = std::min(rows.largest_sum, columns);
   if (std::max(rows.largest_sum, columns) > 1e300 || (scale > 0 && scale < 1e-300)) {
@@ -132,25 +165,30 @@ Facts study(const Sparse& h, const Team& team) {
   }
   bool hermitian = skew.size <= structure_tolerance * scale;
   if (hermitian && skew.size > 0) {
-    const auto place = skew_within_rows(h);
-    hermitian = !place;
-    skew.place = place.value_or(skew.place);
+    const auto within = skew_within_rows(h);
+    hermitian = within.size == 0;
+    if (!hermitian) skew.place = within.place;
   }
-  const auto stride = h.size() / 256 | 1;
-  const auto samples = std::ceil(static_cast<double>(h.size()) / stride);
+  const auto stride = space.total() / 256 | 1;
+  Letter sample;
+  for (auto i = (stride - space.first() % stride) % stride; i < h.size(); i += stride) {
+    RowSurvey row;
+    row.see(h, static_cast<Index>(i));
+    sample.insert(sample.end(), {row.largest_sum, row.diagonal.low, row.coupling.low});
+  }
+  sample = space.ranks().concatenate(std::move(sample));
+  const auto samples = static_cast<double>(sample.size()) / 3;
   double typical_diagonal = 0;
   double typical_coupling = 0;
   std::vector<double> row_sizes;
-  for (Index i = 0; i < h.size(); i += stride) {
-    RowSurvey row;
-    row.see(h, i);
-    if (row.largest_sum > 0) row_sizes.push_back(row.largest_sum);
-    typical_diagonal += row.diagonal.low / samples;
-    typical_coupling += row.coupling.low / samples;
+  for (LetterReader in(sample); !in.done();) {
+    if (const auto size = in.real(); size > 0) row_sizes.push_back(size);
+    typical_diagonal += in.real() / samples;
+    typical_coupling += in.real() / samples;
   }
   std::ranges::sort(row_sizes);
   return {.scale = scale > 0 ? scale : 1,
-          .complex = h.values.is_complex(),
+          .complex = complex,
           .hermitian = hermitian,
           .self_adjoint = skew.size == 0,
           .asymmetry = skew.place,
@@ -159,8 +197,8 @@ Facts study(const Sparse& h, const Team& team) {
           .off_diagonal = rows.off_diagonal,
           .spectrum = rows.spectrum,
           .weakest_coupling = rows.coupling.low,
-          .size = static_cast<double>(h.size()),
-          .entries = static_cast<double>(h.count()),
+          .size = static_cast<double>(space.total()),
+          .entries = space.ranks().sum(static_cast<double>(h.count())),
           .typical_diagonal = typical_diagonal,
           .typical_coupling = typical_coupling,
           .usual_scale = row_sizes.empty() ? scale : row_sizes[row_sizes.size() / 2]};
@@ -168,12 +206,14 @@ Facts study(const Sparse& h, const Team& team) {
 
 std::optional<Sparse> symmetric_but_for_rounding(const Sparse& a) {
   auto mean = adjoint(a);
-  if (mean.starts != a.starts || mean.columns != a.columns) return std::nullopt;
-  for (std::size_t k = 0; k < a.count(); ++k) {
+  bool differs = mean.starts != a.starts;
+  for (std::size_t k = 0; k < a.count() && !differs; ++k) {
     const auto [least, most] = std::minmax({a.values.real()[k], mean.values.real()[k]});
-    if (most - least > structure_tolerance * std::abs(most)) return std::nullopt;
+    differs = mean.global(mean.columns[k]) != a.global(a.columns[k]) ||
+              most - least > structure_tolerance * std::abs(most);
     mean.values.real()[k] = std::midpoint(least, most);
   }
+  if (a.ranks().any(differs)) return std::nullopt;
   return mean;
 }
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <limits>
 #include <optional>
 #include <vector>
 
@@ -10,16 +9,6 @@ namespace agents::detail {
 
 /// Symmetry and commutation are judged to this share of the scale.
 inline constexpr double structure_tolerance = 1e-12;
-
-struct Interval {
-  double low = std::numeric_limits<double>::infinity();
-  double high = -std::numeric_limits<double>::infinity();
-
-  void cover(double from, double to) {
-    low = std::min(low, from);
-    high = std::max(high, to);
-  }
-};
 
 /// What the choice of a method needs to know about H.
 struct Facts {
@@ -32,7 +21,7 @@ struct Facts {
   /// H is its own adjoint to the last bit, so one copy serves as both.
   bool self_adjoint = false;
   /// If H is not Hermitian: where it is furthest from it.
-  std::pair<Index, Index> asymmetry{};
+  std::pair<std::uint64_t, std::uint64_t> asymmetry{};
   /// A Rayleigh quotient or a mean of some. Beside an extreme eigenvalue, it tells which end that is.
   double centre = 0;
   /// The real parts of the diagonal, of the other entries, and of the eigenvalues (Gershgorin's bounds).
@@ -65,6 +54,7 @@ Facts study(const Sparse& h, const Team& team);
 std::optional<Sparse> symmetric_but_for_rounding(const Sparse& a);
 
 /// Positive weights w for which diag(w) H is Hermitian, if there are any of a usable range. The largest is 1.
+/// It needs the whole matrix.
 std::optional<std::vector<double>> symmetrising_weights(const Sparse& h);
 
 }  // namespace agents::detail

@@ -76,27 +76,35 @@ double largest_majorant_sum(const FilterData& filter, Sums sums) {
   if (sums == Sums::columns) std::ranges::reverse(shifts);
   std::vector<const Sparse*> pointers(shifts.size());
   std::ranges::transform(shifts, pointers.begin(), [](const Sparse& shift) { return &shift; });
-  const auto totals =
-      evaluate(collected(terms), pointers, std::vector<double>(shifts.front().size(), 1.0), Team::alone());
-  if (!is_finite(totals) || std::ranges::max(totals.real()) > 1e300) {
+  const auto space = shifts.front().space();
+  const auto totals = evaluate(collected(terms), pointers, space.constant(1), Team::alone());
+  const auto largest = space.range(totals.real()).high;
+  if (!space.is_finite(totals) || largest > 1e300)
     refuse("the filter's values overflow; lower its degree or rescale its shifts");
-  }
-  return std::ranges::max(totals.real());
+  return largest;
 }
 
-std::size_t largest_entry(const Vector& x) {
-  std::size_t best = 0;
-  for (std::size_t i = 1; i < x.size(); ++i) best = std::abs(x[i]) > std::abs(x[best]) ? i : best;
-  return best;
+/// Its size, and its vertex.
+std::pair<double, std::uint64_t> largest_entry(const Space& space, const Vector& x) {
+  std::vector<double> sizes(x.size());
+  for (std::size_t i = 0; i < x.size(); ++i) sizes[i] = std::abs(x[i]);
+  const auto most = space.range(sizes).high;
+  const auto found = std::ranges::find(sizes, most);
+  const auto vertex = found == sizes.end() ? space.total() - 1 : space.first() + (found - sizes.begin());
+  return {most, static_cast<std::uint64_t>(space.ranks().min(static_cast<double>(vertex)))};
+}
+
+Space space_of_shifts(const std::vector<Matrix>& shifts) {
+  return Access::data(shifts.front()).entries().space();
 }
 
 void check_shifts(const std::vector<Matrix>& shifts) {
-  if (shifts.empty() || shifts.size() > Filter::max_shifts) {
-    refuse("a filter needs 1 to ", Filter::max_shifts, " shifts, not ", shifts.size());
-  }
+  const auto space = space_of_shifts(shifts);
   const auto& names = shifts.front().names();
   const auto size = shifts.front().size();
   for (std::size_t k = 0; k < shifts.size(); ++k) {
+    if (&Access::data(shifts[k]).entries().ranks() != &space.ranks())
+      refuse("shifts 1 and ", k + 1, " are not held by the same ranks");
     if (shifts[k].size() != size)
       refuse("shift ", k + 1, " has ", shifts[k].size(), " rows, but shift 1 has ", size);
     if (shifts[k].width() <= 1) continue;
@@ -107,7 +115,7 @@ void check_shifts(const std::vector<Matrix>& shifts) {
     }
   }
   if (shifts.size() == 1) return;
-  const auto x = random_vector(size, probe_seed, -0.5);
+  const auto x = space.random(probe_seed, -0.5);
   const auto unit_product = [&](std::size_t k, const Vector& v) {
     const auto& shift = Access::data(shifts[k]);
     return scaled(product(shift.entries(), v), 1 / shift.facts().scale);
@@ -116,10 +124,9 @@ void check_shifts(const std::vector<Matrix>& shifts) {
     for (std::size_t m = 0; m < k; ++m) {
       auto commutator = unit_product(k, unit_product(m, x));
       add_multiple(commutator, -1.0, unit_product(m, unit_product(k, x)));
-      const auto worst = largest_entry(commutator);
-      if (std::abs(commutator[worst]) > structure_tolerance) {
+      if (const auto [gap, worst] = largest_entry(space, commutator); gap > structure_tolerance) {
         refuse("shifts ", m + 1, " and ", k + 1,
-               " do not commute: their two products differ in the row of vertex ", names[worst]);
+               " do not commute: their two products differ in the row of vertex ", space.name(worst, names));
       }
     }
   }
@@ -156,11 +163,13 @@ Vector FilterData::times(const Vector& x, const Team& team) const {
 }
 
 const SharedSparse& FilterData::network() const {
-  return known_network.get([&] { return share(undirected_union(parts(shifts, &MatrixData::links))); });
+  return known_network.get(space_of_shifts(shifts).ranks(),
+                           [&] { return share(undirected_union(parts(shifts, &MatrixData::links))); });
 }
 
 const Facts& FilterData::facts() const {
-  return known_facts.get([&] {
+  const auto space = space_of_shifts(shifts);
+  return known_facts.get(space.ranks(), [&] {
     const auto bound =
         std::min(largest_majorant_sum(*this, Sums::rows), largest_majorant_sum(*this, Sums::columns));
     if (bound > 0 && bound < 1e-300) refuse("the filter's values underflow; rescale its coefficients");
@@ -168,24 +177,24 @@ const Facts& FilterData::facts() const {
     // H* has the conjugate coefficients and the adjoint shifts; as they commute, their order is free.
     auto conjugates = terms;
     for (auto& term : conjugates) term.coefficient = std::conj(term.coefficient);
-    const auto x = random_vector(shifts.front().size(), probe_seed, -0.5);
+    const auto x = space.random(probe_seed, -0.5);
     const auto hx = times(x);
     auto skew = evaluate(conjugates, parts(shifts, &MatrixData::adjoint), x, Team::alone());
     add_multiple(skew, -1.0, hx);
-    const auto worst = static_cast<Index>(largest_entry(skew));
-    const auto centre = dot(x, hx).real() / dot(x, x).real();
-    auto probe = scaled(hx, 1 / norm(x));
-    auto size = norm(probe);
-    for (int step = 0; step < 3 && norm(probe) > 1e-300; ++step) {
-      probe = times(scaled(probe, 1 / norm(probe)));
-      size = std::max(size, norm(probe));
+    const auto [gap, worst] = largest_entry(space, skew);
+    const auto centre = space.dot(x, hx).real() / space.dot(x, x).real();
+    auto probe = scaled(hx, 1 / space.norm(x));
+    auto size = space.norm(probe);
+    for (int step = 0; step < 3 && space.norm(probe) > 1e-300; ++step) {
+      probe = times(scaled(probe, 1 / space.norm(probe)));
+      size = std::max(size, space.norm(probe));
     }
     return Facts{
         .scale = scale,
         .looseness = size > 0 ? std::max(1.0, scale / size) : 1,
-        .complex = std::ranges::any_of(shifts, &Matrix::is_complex) ||
+        .complex = space.ranks().any(std::ranges::any_of(shifts, &Matrix::is_complex)) ||
                    std::ranges::any_of(terms, [](const Term& t) { return t.coefficient.imag() != 0; }),
-        .hermitian = std::abs(skew[worst]) <= structure_tolerance * scale,
+        .hermitian = gap <= structure_tolerance * scale,
         .asymmetry = {worst, worst},
         .centre = centre,
         .diagonal = {centre, centre},
@@ -195,9 +204,14 @@ const Facts& FilterData::facts() const {
 }
 
 Filter::Filter(std::vector<Matrix> shifts, const std::vector<Term>& terms) {
-  check_shifts(shifts);
+  if (shifts.empty()) refuse("a filter needs 1 to ", max_shifts, " shifts, not 0");
   auto data = std::make_shared<FilterData>();
-  data->terms = checked_terms(terms, shifts.size());
+  space_of_shifts(shifts).ranks().together([&] {
+    if (shifts.size() > max_shifts)
+      refuse("a filter needs 1 to ", max_shifts, " shifts, not ", shifts.size());
+    check_shifts(shifts);
+    data->terms = checked_terms(terms, shifts.size());
+  });
   data->shifts = std::move(shifts);
   data_ = std::move(data);
 }
@@ -216,15 +230,17 @@ const Names& Filter::names() const { return data_->shifts.front().names(); }
 std::size_t Filter::degree() const { return degree_of(data_->terms); }
 
 Matrix Filter::expand() const {
-  return data_->known_expansion.get([&] {
+  const auto space = space_of_shifts(data_->shifts);
+  const auto expansion = [&] {
     auto entries = horner(
-        std::span(data_->terms), 0, [&](Complex c) { return identity(static_cast<Index>(size()), c); },
+        std::span(data_->terms), 0, [&](Complex c) { return identity(space, c); },
         [&](std::size_t k, const Sparse& m) { return product(Access::data(data_->shifts[k]).entries(), m); },
         [](Sparse& m, const Sparse& other) { m = sum(m, other); });
     check_finite(entries, "the expanded filter's entry", names());
     const auto width = geodesic_width(entries, *data_->network(), {}, names());
     return Access::matrix(share(std::move(entries)), names(), Symmetry::unknown, data_->network(), width);
-  });
+  };
+  return space.ranks().together([&] { return data_->known_expansion.get(space.ranks(), expansion); });
 }
 
 }  // namespace agents

@@ -10,12 +10,6 @@ namespace agents {
 namespace detail {
 namespace {
 
-void check_place(std::size_t row, std::size_t column, std::size_t size) {
-  if (row >= size || column >= size) {
-    refuse("entry (", row, ", ", column, ") lies outside a matrix of size ", size, ", counting from 0");
-  }
-}
-
 std::shared_ptr<const MatrixData> adopt(Sparse entries, Names names) {
   check_finite(entries, "entry", names);
   return std::make_shared<const MatrixData>(share(std::move(entries)), std::move(names));
@@ -23,43 +17,56 @@ std::shared_ptr<const MatrixData> adopt(Sparse entries, Names names) {
 
 }  // namespace
 
+void check_place(std::uint64_t row, std::uint64_t column, std::uint64_t size) {
+  if (row >= size || column >= size)
+    refuse("entry (", row, ", ", column, ") lies outside a matrix of size ", size, ", counting from 0");
+}
+
 void check_size(std::size_t size, const Names& names) {
-  if (size == 0) refuse("there are no vertices");
   if (size > max_size) refuse("there are ", size, " vertices; the limit is ", max_size);
-  if (!names.fits(size)) refuse("the number of names differs from the ", size, " vertices");
+  check_size(Space(size), names);
+}
+
+void check_size(const Space& space, const Names& names) {
+  if (space.total() == 0) refuse("there are no vertices");
+  if (!names.fits(space.size())) refuse("the number of names differs from the ", space.size(), " vertices");
+}
+
+void require_whole(const Space& space, std::string_view purpose) {
+  if (space.is_part()) refuse(purpose, " needs the whole graph in one process, so it does not run on `mpi`");
 }
 
 void check_finite(const Sparse& matrix, std::string_view kind, const Names& names) {
-  if (is_finite(matrix.values)) return;
-  matrix.for_each([&](Index i, Index j, Index k) {
-    if (std::isfinite(matrix.values[k].real()) && std::isfinite(matrix.values[k].imag())) return;
-    refuse(kind, " (", names[i], ", ", names[j], ") is NaN or infinite");
+  if (matrix.space().is_finite(matrix.values)) return;
+  const auto bad = first_entry(matrix, names, [&](Index /*i*/, Index /*j*/, Index k) {
+    return !std::isfinite(matrix.values[k].real()) || !std::isfinite(matrix.values[k].imag());
   });
+  if (bad) refuse(kind, " (", bad->row, ", ", bad->column, ") is NaN or infinite");
 }
 
 std::size_t MatrixData::width() const {
   if (width_) return *width_;
-  for (Index i = 0; i < entries_->size(); ++i) {
-    if (std::ranges::any_of(entries_->row(i), [i](Index j) { return j != i; })) return 1;
-  }
-  return 0;
+  bool links = false;
+  for (Index i = 0; i < entries_->size() && !links; ++i)
+    links = std::ranges::any_of(entries_->row(i), [i](Index j) { return j != i; });
+  return entries_->ranks().any(links) ? 1 : 0;
 }
 
 const Facts& MatrixData::facts(const Team& team) const {
-  return facts_.get([&] { return study(*entries_, team); });
+  return facts_.get(entries_->ranks(), [&] { return study(*entries_, team); });
 }
 
 const Sparse& MatrixData::adjoint() const {
   if (symmetry_ == Symmetry::exact || facts().self_adjoint) return *entries_;
-  return adjoint_.get([&] { return detail::adjoint(*entries_); });
+  return adjoint_.get(entries_->ranks(), [&] { return detail::adjoint(*entries_); });
 }
 
 const Sparse& MatrixData::network() const {
-  return network_.get([&] { return undirected_union(std::array{links_.get()}); });
+  return network_.get(entries_->ranks(), [&] { return undirected_union(std::array{links_.get()}); });
 }
 
 const std::optional<std::vector<double>>& MatrixData::symmetrising_weights() const {
-  return weights_.get([&] { return detail::symmetrising_weights(*entries_); });
+  return weights_.get(entries_->ranks(), [&] { return detail::symmetrising_weights(*entries_); });
 }
 
 }  // namespace detail
@@ -68,15 +75,7 @@ using namespace detail;
 
 Matrix::Matrix(std::size_t size, const std::vector<Entry>& entries, Names names) {
   check_size(size, names);
-  auto field = Field::real;
-  for (const auto& entry : entries) {
-    check_place(entry.row, entry.column, size);
-    if (entry.value.imag() != 0) field = Field::complex;
-  }
-  const auto list = [&](auto emit) {
-    for (const auto& entry : entries) emit(entry.row, entry.column, entry.value);
-  };
-  data_ = adopt(assemble(size, field, Zeros::drop, list), std::move(names));
+  data_ = adopt(assemble_entries(Space(size), std::span(entries)), std::move(names));
 }
 
 Matrix Matrix::from_coordinates(std::size_t size, std::span<const Index> rows, std::span<const Index> columns,
@@ -113,6 +112,8 @@ Matrix Matrix::from_rows(std::vector<Index> starts, std::vector<Index> columns, 
 }
 
 Matrix Matrix::on(const Graph& graph, std::optional<std::size_t> range) const {
+  for (const auto& space : {data_->entries().space(), Access::data(graph).arcs->space()})
+    require_whole(space, "placing a matrix on another graph");
   if (graph.size() != size()) {
     refuse("the matrix has ", size(), " rows, but its communication graph has ", graph.size(), " vertices");
   }
@@ -124,15 +125,24 @@ Matrix Matrix::on(const Graph& graph, std::optional<std::size_t> range) const {
 std::size_t Matrix::size() const { return data_->entries().size(); }
 std::size_t Matrix::entry_count() const { return data_->entries().count(); }
 bool Matrix::is_complex() const { return data_->entries().values.is_complex(); }
-bool Matrix::is_hermitian() const { return data_->facts().hermitian; }
-std::size_t Matrix::width() const { return data_->width(); }
+bool Matrix::is_hermitian() const {
+  return data_->entries().ranks().together([&] { return data_->facts().hermitian; });
+}
+std::size_t Matrix::width() const {
+  return data_->entries().ranks().together([&] { return data_->width(); });
+}
 const Names& Matrix::names() const { return data_->names(); }
 
 std::vector<Entry> Matrix::entries() const {
   const auto& stored = data_->entries();
   std::vector<Entry> list;
   list.reserve(stored.count());
-  stored.for_each([&](Index i, Index j, Index k) { list.push_back({i, j, stored.values[k]}); });
+  for (Index i = 0; i < stored.size(); ++i) {
+    stored.along_row(i, [&](Index k) {
+      list.push_back(
+          {to_index(stored.global(i)), to_index(stored.global(stored.columns[k])), stored.values[k]});
+    });
+  }
   return list;
 }
 

@@ -10,7 +10,7 @@ MatrixFree::Product guarded(const MatrixFree& h, const MatrixFree::Product& prod
   if (!product) return {};
   const auto checked = [&product, what, size = h.size, complex = h.complex](const Vector& x) {
     auto y = product(x);
-    if (y.size() != size || (!is_finite(y) && is_finite(x))) check_vector(y, what, size, Names());
+    if (y.size() != size || (!is_finite(y) && is_finite(x))) Space(size).check(y, what, Names());
     if (y.is_complex() && !complex) refuse(what, " is complex, but the operator is not marked as complex");
     return y;
   };
@@ -68,6 +68,7 @@ Problem::Problem(const MatrixFree& h, const Team& team) : team_(&team), shifts_{
             .spectrum = {-2 * scale, 2 * scale},
             .filter = true,
             .preconditioned = h.preconditioner != nullptr};
+  space_ = Space(h.size);
   products_ = std::make_shared<const MatrixFree>(std::move(own));
 }
 

@@ -2,7 +2,7 @@
 
 namespace agents::detail {
 
-Problem::Problem(Operator h, const Team& team) : team_(&team) {
+Problem::Problem(Operator h, const Team& team) : team_(&team), space_(space_of(h)) {
   if (auto* const matrix = std::get_if<Matrix>(&h)) {
     facts_ = Access::data(*matrix).facts(team);
     facts_.reach = static_cast<Index>(matrix->width());
@@ -22,6 +22,7 @@ Problem::Problem(Operator h, const Team& team) : team_(&team) {
 Problem::Problem(Matrix matrix, double factor, std::vector<double> diagonal, double scale, const Team& team)
     : team_(&team),
       shifts_{std::move(matrix)},
+      space_(entries().space()),
       factor_(factor),
       diagonal_(std::move(diagonal)),
       facts_{.scale = scale} {}
@@ -41,7 +42,8 @@ Vector Problem::times(const Vector& x) const {
 
 Problem Problem::with_mass(Matrix mass) const {
   auto pencil = *this;
-  pencil.facts_.complex = facts_.complex || mass.is_complex();
+  pencil.facts_.complex = facts_.complex || Access::data(mass).facts().complex;
+  pencil.mass_scale_ = Access::data(mass).facts().scale;
   pencil.mass_ = std::move(mass);
   return pencil;
 }
@@ -51,12 +53,20 @@ Vector Problem::mass_times(const Vector& x) const {
 }
 
 std::string Problem::describe_asymmetry() const {
-  const auto [i, j] = facts_.asymmetry;
   if (products_) return "the product differs from its adjoint";
-  if (filter_) return text("the filter differs from its adjoint in the row of vertex ", names()[i]);
-  if (i == j) return text("entry (", names()[i], ", ", names()[i], ") is not real");
-  return text("entry (", names()[i], ", ", names()[j], ") is not the conjugate of entry (", names()[j], ", ",
-              names()[i], ")");
+  const auto row = space_.name(facts_.asymmetry.first, names());
+  const auto column = space_.name(facts_.asymmetry.second, names());
+  if (filter_) return text("the filter differs from its adjoint in the row of vertex ", row);
+  if (facts_.asymmetry.first == facts_.asymmetry.second)
+    return text("entry (", row, ", ", row, ") is not real");
+  return text("entry (", row, ", ", column, ") is not the conjugate of entry (", column, ", ", row, ")");
+}
+
+Space space_of(const Operator& h) {
+  const auto* const filter = std::get_if<Filter>(&h);
+  return Access::data(filter != nullptr ? Access::data(*filter).shifts.front() : std::get<Matrix>(h))
+      .entries()
+      .space();
 }
 
 Matrix as_matrix(const Operator& h) {

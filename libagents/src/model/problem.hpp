@@ -20,7 +20,9 @@ class Problem {
   /// The same H, beside a second matrix M.
   [[nodiscard]] Problem with_mass(Matrix mass) const;
 
-  [[nodiscard]] std::size_t size() const { return shifts_.front().size(); }
+  [[nodiscard]] const Space& space() const { return space_; }
+  /// On all ranks together.
+  [[nodiscard]] std::size_t size() const { return space_.total(); }
   [[nodiscard]] const Names& names() const { return shifts_.front().names(); }
   [[nodiscard]] const Facts& facts() const { return facts_; }
   [[nodiscard]] const std::optional<Filter>& filter() const { return filter_; }
@@ -33,7 +35,7 @@ class Problem {
   [[nodiscard]] const std::optional<Matrix>& mass() const { return mass_; }
   /// The identity's, if there is no mass.
   [[nodiscard]] Sparse mass_entries() const {
-    return mass_ ? Access::data(*mass_).entries() : identity(static_cast<Index>(size()), 1);
+    return mass_ ? Access::data(*mass_).entries() : identity(space(), 1);
   }
   [[nodiscard]] double factor() const { return factor_; }
   [[nodiscard]] std::span<const double> added_diagonal() const { return diagonal_; }
@@ -42,9 +44,7 @@ class Problem {
   /// From the model's own data, sharing no code with the engines' kernels.
   [[nodiscard]] Vector times(const Vector& x) const;
   /// What a residual at this eigenvalue is measured against.
-  [[nodiscard]] double scale_at(Complex value) const {
-    return facts_.scale + (mass_ ? std::abs(value) * Access::data(*mass_).facts().scale : 0);
-  }
+  [[nodiscard]] double scale_at(Complex value) const { return facts_.scale + std::abs(value) * mass_scale_; }
   [[nodiscard]] Vector mass_times(const Vector& x) const;
   /// A sentence's worth on where H differs from its adjoint.
   [[nodiscard]] std::string describe_asymmetry() const;
@@ -55,10 +55,14 @@ class Problem {
   std::vector<Matrix> shifts_;
   std::shared_ptr<const MatrixFree> products_;
   std::optional<Matrix> mass_;
+  double mass_scale_ = 0;
+  Space space_;
   double factor_ = 1;
   std::vector<double> diagonal_;
   Facts facts_;
 };
+
+Space space_of(const Operator& h);
 
 /// H as one matrix.
 Matrix as_matrix(const Operator& h);

@@ -52,7 +52,7 @@ std::string_view to_string(Preconditioner preconditioner) {
   return spelling(preconditioner, "auto", "paper", "schur", "tight");
 }
 std::string_view to_string(EngineKind kind) {
-  return spelling(kind, "actors", "blocks", "threads", "cluster");
+  return spelling(kind, "actors", "blocks", "threads", "cluster", "mpi");
 }
 
 std::string_view to_string(MatrixKind kind) {

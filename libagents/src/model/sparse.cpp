@@ -103,6 +103,20 @@ std::optional<Index> Sparse::find(Index i, Index j) const {
   return starts[i] + static_cast<Index>(found - entries.begin());
 }
 
+void Sparse::extend(std::vector<double>& by_vertex) const {
+  if (!border) return;
+  by_vertex.resize(extent());
+  border->fill(by_vertex);
+}
+
+std::vector<double> Sparse::extended(std::span<const double> by_vertex) const {
+  std::vector<double> all;
+  all.reserve(extent());
+  all.assign(by_vertex.begin(), by_vertex.end());
+  extend(all);
+  return all;
+}
+
 void Scatter::flush() {
   const auto entries = std::span(batch_).first(std::exchange(count_, 0));
   const auto real = matrix_.values.real();
@@ -138,32 +152,49 @@ void tidy(Sparse& matrix, Zeros policy) {
   }
 }
 
-Sparse identity(Index size, Complex factor) {
-  return assemble(size, factor.imag() == 0 ? Field::real : Field::complex, Zeros::drop, [&](auto emit) {
-    for (Index i = 0; i < size; ++i) emit(i, i, factor);
+std::optional<NamedEntry> first_entry(const Sparse& a, const Names& names,
+                                      FunctionRef<bool(Index, Index, Index)> holds) {
+  Letter own;
+  a.for_each([&](Index i, Index j, Index k) {
+    if (!own.empty() || !holds(i, j, k)) return;
+    own.push_back(static_cast<double>(a.global(i)));
+    write_entry(own, a.global(j), a.values[k], true);
+  });
+  const auto found = a.ranks().first_of(std::move(own));
+  if (found.empty()) return std::nullopt;
+  LetterReader in(found);
+  return NamedEntry{a.space().name(in.whole(), names), a.space().name(in.whole(), names), in.value(true)};
+}
+
+Sparse identity(const Space& space, Complex factor) {
+  return assemble(space, factor.imag() == 0 ? Field::real : Field::complex, Zeros::drop, [&](auto emit) {
+    for (auto i = space.first(); i < space.first() + space.size(); ++i) emit(i, i, factor);
   });
 }
 
 Sparse adjoint(const Sparse& a) {
-  return assemble(a.size(), field_of(a.values), Zeros::keep, [&](auto emit) {
-    a.for_each([&](Index i, Index j, Index k) { emit(j, i, std::conj(a.values[k])); });
+  return assemble(a.space(), field_of(a.values), Zeros::keep, [&](auto emit) {
+    a.for_each_global([&](std::uint64_t i, std::uint64_t j, Index k) { emit(j, i, std::conj(a.values[k])); });
   });
 }
 
 Sparse sum(const Sparse& a, const Sparse& b) {
-  return assemble(a.size(), wider(a.values, b.values), Zeros::drop, [&](auto emit) {
+  return assemble(a.space(), wider(a.values, b.values), Zeros::drop, [&](auto emit) {
     for (const auto* part : {&a, &b})
-      part->for_each([&](Index i, Index j, Index k) { emit(i, j, part->values[k]); });
+      part->for_each_global([&](std::uint64_t i, std::uint64_t j, Index k) { emit(i, j, part->values[k]); });
   });
 }
 
-Sparse product(const Sparse& a, const Sparse& b) {
+Sparse product(const Sparse& a, const Sparse& right) {
+  LocalNumbers numbers(0, a.size());
+  const auto fetched = a.border ? rows_for_columns(a, right, numbers) : Sparse();
+  const auto& b = a.border ? fetched : right;
   const bool complex = wider(a.values, b.values) == Field::complex;
   Sparse result;
   std::vector<double> real;
   std::vector<double> imag;
-  std::vector<Complex> row(a.size());
-  std::vector<bool> present(a.size());
+  std::vector<Complex> row(numbers.extent());
+  std::vector<bool> present(numbers.extent());
   for (Index i = 0; i < a.size(); ++i) {
     for (auto k = a.starts[i]; k < a.starts[i + 1]; ++k) {
       for (auto m = b.starts[a.columns[k]]; m < b.starts[a.columns[k] + 1]; ++m) {
@@ -184,6 +215,8 @@ Sparse product(const Sparse& a, const Sparse& b) {
     result.starts.push_back(static_cast<Index>(result.count()));
   }
   result.values = {std::move(real), std::move(imag)};
+  numbers.keep_ghosts(result.columns);
+  if (a.border) result.border = std::make_shared<const Border>(a.space(), std::move(numbers));
   tidy(result, Zeros::drop);
   return result;
 }
@@ -191,31 +224,35 @@ Sparse product(const Sparse& a, const Sparse& b) {
 Sparse magnitudes(const Sparse& a) {
   std::vector<double> sizes(a.count());
   for (std::size_t k = 0; k < sizes.size(); ++k) sizes[k] = a.magnitude(k);
-  return {a.starts, a.columns, std::move(sizes)};
+  return {a.starts, a.columns, std::move(sizes), a.border};
 }
 
 Sparse submatrix(const Sparse& a, std::span<const Index> vertices) {
+  const auto space = a.space().with_size(vertices.size());
   // A table pays for a large part; a search keeps many small parts linear in total.
-  std::vector<Index> table(vertices.size() > a.size() / 16 ? a.size() : 0, a.size());
-  for (Index i = 0; !table.empty() && i < vertices.size(); ++i) table[vertices[i]] = i;
-  const auto place = [&](Index j) {
-    if (!table.empty()) return table[j];
+  const bool has_table = a.border || vertices.size() > a.size() / 16;
+  std::vector<double> table(has_table ? a.size() : 0, -1);
+  for (Index i = 0; has_table && i < vertices.size(); ++i)
+    table[vertices[i]] = static_cast<double>(space.first() + i);
+  a.extend(table);
+  const auto place = [&](Index j) -> std::int64_t {
+    if (has_table) return static_cast<std::int64_t>(table[j]);
     const auto found = std::ranges::lower_bound(vertices, j);
-    return found != vertices.end() && *found == j ? static_cast<Index>(found - vertices.begin()) : a.size();
+    return found != vertices.end() && *found == j ? found - vertices.begin() : -1;
   };
-  return assemble(vertices.size(), field_of(a.values), Zeros::drop, [&](auto emit) {
+  return assemble(space, field_of(a.values), Zeros::drop, [&](auto emit) {
     for (Index i = 0; i < vertices.size(); ++i) {
       for (auto k = a.starts[vertices[i]]; k < a.starts[vertices[i] + 1]; ++k) {
-        if (const auto j = place(a.columns[k]); j < a.size()) emit(i, j, a.values[k]);
+        if (const auto j = place(a.columns[k]); j >= 0) emit(space.first() + i, j, a.values[k]);
       }
     }
   });
 }
 
 Sparse undirected_union(std::span<const Sparse* const> patterns) {
-  auto links = assemble(patterns.front()->size(), Field::real, Zeros::keep, [&](auto emit) {
+  auto links = assemble(patterns.front()->space(), Field::real, Zeros::keep, [&](auto emit) {
     for (const auto* pattern : patterns) {
-      pattern->for_each([&](Index i, Index j, Index /*k*/) {
+      pattern->for_each_global([&](std::uint64_t i, std::uint64_t j, Index /*k*/) {
         if (i == j) return;
         emit(i, j, 1.0);
         emit(j, i, 1.0);
@@ -226,7 +263,14 @@ Sparse undirected_union(std::span<const Sparse* const> patterns) {
   return links;
 }
 
-Vector product(const Sparse& a, const Vector& x, const Team& team) {
+Vector product(const Sparse& a, const Vector& own, const Team& team) {
+  Vector with_ghosts;
+  if (a.border) {
+    std::vector<double> imag(own.imag().begin(), own.imag().end());
+    if (a.space().is_complex(own)) a.extend(imag);
+    with_ghosts = {a.extended(own.real()), std::move(imag)};
+  }
+  const auto& x = a.border ? with_ghosts : own;
   auto y = zeros(a.size(), wider(a.values, x));
   team.run(a.size(), a.count(), [&](std::size_t begin, std::size_t end) {
     const auto real_a = a.values.real();
@@ -251,14 +295,18 @@ std::vector<double> row_sums(const Sparse& a) {
   std::vector<double> sums(a.size());
   const auto real = a.values.real();
   for (Index i = 0; i < a.size(); ++i) {
-    sums[i] = std::accumulate(real.data() + a.starts[i], real.data() + a.starts[i + 1], 0.0);
+    double total = 0;
+    a.along_row(i, [&](Index k) { total += real[k]; });
+    sums[i] = total;
   }
   return sums;
 }
 
 std::vector<double> column_sums(const Sparse& a) {
-  std::vector<double> sums(a.size());
+  std::vector<double> sums(a.extent());
   for (std::size_t k = 0; k < a.count(); ++k) sums[a.columns[k]] += a.values.real()[k];
+  if (a.border) a.border->collect(sums, std::plus());
+  sums.resize(a.size());
   return sums;
 }
 

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "agents/matrix.hpp"
+#include "model/border.hpp"
 #include "support/buffer.hpp"
 #include "support/team.hpp"
 #include "support/text.hpp"
@@ -16,10 +17,23 @@
 namespace agents::detail {
 
 /// A square matrix in compressed rows. Columns ascend within a row, with no repeats.
+///
+/// With a border, it is one rank's rows, whose columns are its own vertices and then its ghosts. All ranks
+/// must then call the functions here together, but for those that look at single rows.
 struct Sparse {
   std::vector<Index> starts{0};
   std::vector<Index> columns{};
   Vector values{};
+  std::shared_ptr<const Border> border{};
+
+  [[nodiscard]] Space space() const { return border ? border->space : Space(size()); }
+  [[nodiscard]] const Ranks& ranks() const { return border ? border->space.ranks() : Ranks::alone(); }
+  /// The number of columns.
+  [[nodiscard]] std::size_t extent() const { return border ? border->extent() : size(); }
+  [[nodiscard]] std::uint64_t global(Index local) const { return border ? border->global(local) : local; }
+  /// From one value for each row to one for each column.
+  void extend(std::vector<double>& by_vertex) const;
+  [[nodiscard]] std::vector<double> extended(std::span<const double> by_vertex) const;
 
   [[nodiscard]] Index size() const { return static_cast<Index>(starts.size() - 1); }
   [[nodiscard]] std::size_t count() const { return columns.size(); }
@@ -38,6 +52,23 @@ struct Sparse {
     for (Index i = 0, n = size(); i < n; ++i) {
       for (Index k = starts[i], end = starts[i + 1]; k < end; ++k) visit(i, columns[k], k);
     }
+  }
+  /// The same with global numbers.
+  template <std::invocable<std::uint64_t, std::uint64_t, Index> Visit>
+  void for_each_global(Visit visit) const {
+    if (!border) return for_each(visit);
+    for_each([&](Index i, Index j, Index k) { visit(border->first + i, border->global(j), k); });
+  }
+  /// Calls `visit(k)` along a row of the whole matrix, so that a sum has the same bits on any number of
+  /// ranks.
+  template <std::invocable<Index> Visit>
+  void along_row(Index i, Visit visit) const {
+    auto ghosts = starts[i + 1];
+    while (border && ghosts > starts[i] && columns[ghosts - 1] >= size()) --ghosts;
+    auto later = ghosts;
+    for (; later < starts[i + 1] && global(columns[later]) < border->first; ++later) visit(later);
+    for (auto k = starts[i]; k < ghosts; ++k) visit(k);
+    for (; later < starts[i + 1]; ++later) visit(later);
   }
 };
 
@@ -97,7 +128,44 @@ Sparse assemble(std::size_t size, Field field, Zeros policy, List list) {
   return matrix;
 }
 
-Sparse identity(Index size, Complex factor);
+using EmitEntry = FunctionRef<void(std::uint64_t row, std::uint64_t column, Complex value)>;
+Sparse assemble_part(const Space& space, Field field, Zeros policy, FunctionRef<void(EmitEntry)> list);
+
+/// The same with global numbers. A rank may emit entries of any row, and repeats add in the order of the
+/// ranks.
+template <class List>
+Sparse assemble(const Space& space, Field field, Zeros policy, List list) {
+  if (space.is_part()) return assemble_part(space, field, policy, list);
+  return assemble(space.size(), field, policy, [&](auto emit) {
+    list([&](std::uint64_t row, std::uint64_t column, Complex value) {
+      emit(static_cast<Index>(row), static_cast<Index>(column), value);
+    });
+  });
+}
+
+/// Rows for each of a's columns: b's own, and those that other ranks hold. `numbers` tells their columns.
+Sparse rows_for_columns(const Sparse& a, const Sparse& b, LocalNumbers& numbers);
+
+/// The same entries, held by other ranks.
+Sparse reshare(const Sparse& a, const Space& to);
+/// Whether one rank may take in the whole matrix, for a check that needs it. It is then a few megabytes.
+bool is_tiny(const Sparse& a);
+/// The same vertices, all on rank 0.
+Space on_first_rank(const Space& space);
+/// The whole matrix on rank 0, and no rows elsewhere.
+Sparse gathered(const Sparse& a);
+
+struct NamedEntry {
+  std::string row;
+  std::string column;
+  Complex value;
+};
+
+/// The first entry for which `holds(row, column, k)`.
+std::optional<NamedEntry> first_entry(const Sparse& a, const Names& names,
+                                      FunctionRef<bool(Index, Index, Index)> holds);
+
+Sparse identity(const Space& space, Complex factor);
 Sparse adjoint(const Sparse& a);
 Sparse sum(const Sparse& a, const Sparse& b);
 Sparse product(const Sparse& a, const Sparse& b);

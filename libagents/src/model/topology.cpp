@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <limits>
 
+#include "model/topology_parts.hpp"
+
 namespace agents::detail {
 namespace {
 
@@ -42,21 +44,30 @@ class Search {
 
 }  // namespace
 
-std::vector<std::vector<Index>> Classes::members() const {
+std::vector<std::vector<Index>> Classes::members(std::size_t bound) const {
   std::vector<std::vector<Index>> lists(count);
-  for (Index vertex = 0; vertex < of.size(); ++vertex) lists[of[vertex]].push_back(vertex);
+  for (Index vertex = 0; vertex < std::min(of.size(), bound); ++vertex) lists[of[vertex]].push_back(vertex);
   return lists;
 }
 
 Classes weak_components(const Sparse& pattern) {
+  return pattern.border ? weak_components_of_parts(pattern) : local_weak_components(pattern);
+}
+
+Condensation strong_components(const Sparse& pattern) {
+  return pattern.border ? strong_components_of_parts(pattern)
+                        : Condensation{local_strong_components(pattern)};
+}
+
+Classes local_weak_components(const Sparse& pattern) {
   // Union-find in which a parent never has a higher number than its child.
-  std::vector<Index> parent(pattern.size());
+  std::vector<Index> parent(pattern.extent());
   std::iota(parent.begin(), parent.end(), Index{0});
   const auto root = [&](Index vertex) {
     while (parent[vertex] != vertex) vertex = parent[vertex] = parent[parent[vertex]];
     return vertex;
   };
-  Classes classes{.count = pattern.size()};
+  Classes classes{.count = static_cast<Index>(parent.size())};
   for (Index i = 0; i < pattern.size() && classes.count > 1; ++i) {
     auto mine = root(i);
     for (const auto j : pattern.row(i)) {
@@ -69,12 +80,12 @@ Classes weak_components(const Sparse& pattern) {
     }
   }
   Index next = 0;
-  for (Index i = 0; i < pattern.size(); ++i) parent[i] = parent[i] == i ? next++ : parent[parent[i]];
+  for (Index i = 0; i < parent.size(); ++i) parent[i] = parent[i] == i ? next++ : parent[parent[i]];
   classes.of = std::move(parent);
   return classes;
 }
 
-Classes strong_components(const Sparse& pattern) {
+Classes local_strong_components(const Sparse& pattern) {
   // Tarjan's algorithm, with its recursion on the heap.
   struct Frame {
     Index vertex;
@@ -97,6 +108,7 @@ Classes strong_components(const Sparse& pattern) {
       auto& frame = path.back();
       if (frame.next_entry < pattern.starts[frame.vertex + 1]) {
         const auto target = pattern.columns[frame.next_entry++];
+        if (target >= pattern.size()) continue;
         if (arrival[target] == unseen) {
           enter(target);
         } else if (classes.of[target] == unseen) {
@@ -128,6 +140,7 @@ std::vector<Index> ball(const Sparse& pattern, std::vector<Index> centres, Index
 }
 
 Exploration explore(const Sparse& pattern) {
+  if (pattern.border) return explore_parts(pattern);
   Exploration found;
   auto& order = found.order;
   std::vector<std::uint8_t> seen(pattern.size());
@@ -162,6 +175,7 @@ Exploration explore(const Sparse& pattern) {
 
 std::size_t geodesic_width(const Sparse& matrix, const Sparse& network, std::optional<std::size_t> range,
                            const Names& names) {
+  if (matrix.border) return geodesic_width_of_parts(matrix, network, range, names);
   Search search(network);
   Index width = 0;
   for (Index i = 0; i < matrix.size(); ++i) {

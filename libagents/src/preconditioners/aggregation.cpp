@@ -37,7 +37,7 @@ class Aggregator {
       if (total <= 0.1 * std::real(a_.rows.values[a_.rows.starts[i]]) || strongest_[i] == 0)
         strongest_[i] = apart;
     });
-    co_await a_.halo.fill(site_, strongest_.data());
+    co_await site_.exchange(a_.halo, strongest_.data());
     for_each_row([&](Index i) {
       auto end = a_.rows.starts[i];
       for_each_link(i, [&](Index j, T value) {
@@ -64,19 +64,17 @@ class Aggregator {
       return most;
     };
     for (std::size_t undecided = 1, round = 0; undecided > 0 && round < 50; ++round) {
-      co_await a_.halo.fill(site_, keys.data());
+      co_await site_.exchange(a_.halo, keys.data());
       for_each_row([&](Index i) {
         if (is_open(nearby[i])) nearby[i] = highest(keys, i);
       });
-      co_await a_.halo.fill(site_, nearby.data());
+      co_await site_.exchange(a_.halo, nearby.data());
       for_each_row([&](Index i) {
         if (!is_open(keys[i])) return;
         const auto most = highest(nearby, i);
         keys[i] = most == keys[i] ? root : most == root ? 0 : keys[i];
       });
-      const auto open =
-          co_await share_out(site_, std::count_if(keys.begin(), keys.begin() + a_.halo.own, is_open));
-      undecided = open.total();
+      undecided = co_await count_all(site_, std::count_if(keys.begin(), keys.begin() + a_.halo.own, is_open));
     }
     co_return keys;
   }
@@ -85,43 +83,49 @@ class Aggregator {
   Task<Aggregates<T>> grow(const std::vector<double>& keys) {
     Aggregates<T> groups;
     groups.shares = co_await share_out(site_, std::count(keys.begin(), keys.begin() + a_.halo.own, root));
-    groups.of.assign(a_.halo.extent(), groups.none);
+    // By global numbers.
+    std::vector<double> of(a_.halo.extent(), unplaced);
     groups.phases.assign(a_.halo.extent(), T{1});
     auto next = groups.shares.starts[site_.number()];
     for (Index i = 0; i < a_.halo.own; ++i) {
-      if (keys[i] == root) groups.of[i] = static_cast<double>(next++);
+      if (keys[i] == root) of[i] = static_cast<double>(next++);
     }
-    for (std::size_t ring = 0, unplaced = 1;; ++ring) {
-      co_await a_.halo.fill(site_, groups.of.data());
-      if (a_.has_phases) co_await a_.halo.fill(site_, Block(groups.phases.data()).reals());
-      if (unplaced == 0) co_return groups;
-      const auto before = groups.of;
+    for (std::size_t ring = 0, left = 1;; ++ring) {
+      co_await site_.exchange(a_.halo, of.data());
+      if (a_.has_phases) co_await site_.exchange(a_.halo, Block(groups.phases.data()).reals());
+      if (left == 0) break;
+      const auto before = of;
       // Later rings take ever weaker links, for a vertex whose strongest leads nowhere.
       const auto share = ring < 8 ? 0.25 : 0.0;
       for_each_row([&](Index i) {
-        if (before[i] != groups.none || strongest_[i] == apart) return;
+        if (before[i] != unplaced || strongest_[i] == apart) return;
         auto best = share * strongest_[i];
         const auto join = [&](Index j, T value) {
           best = pull(value, a_.has_phases);
-          groups.of[i] = before[j];
+          of[i] = before[j];
           groups.phases[i] = carried(value, groups.phases[j], a_.has_phases);
         };
         for_each_link(i, [&](Index j, T value) {
           const bool reaches = ring > 0 || pull(value, a_.has_phases) >= 0.25 * strongest_[j];
-          if (before[j] != groups.none && reaches && pull(value, a_.has_phases) > best) join(j, value);
+          if (before[j] != unplaced && reaches && pull(value, a_.has_phases) > best) join(j, value);
         });
       });
       std::size_t waiting = 0;
-      for (Index i = 0; i < a_.halo.own; ++i)
-        waiting += groups.of[i] == groups.none && strongest_[i] != apart ? 1 : 0;
-      const auto left = co_await share_out(site_, waiting);
-      unplaced = ring < 10 ? left.total() : 0;
+      for (Index i = 0; i < a_.halo.own; ++i) waiting += of[i] == unplaced && strongest_[i] != apart ? 1 : 0;
+      left = co_await count_all(site_, ring < 10 ? waiting : 0);
     }
+    groups.numbers = {groups.shares, site_.number()};
+    groups.of.resize(of.size());
+    std::ranges::transform(of, groups.of.begin(), [&](double group) {
+      return group == unplaced ? groups.none : groups.numbers.local(LetterReader({&group, 1}).whole());
+    });
+    co_return groups;
   }
 
  private:
   static constexpr double apart = std::numeric_limits<double>::infinity();
   static constexpr double root = 100;
+  static constexpr double unplaced = -1;
   static bool is_open(double key) { return key > 0 && key < root; }
 
   template <std::invocable<Index> Visit>
@@ -162,13 +166,13 @@ Compressed<T> prolongator(const LevelMatrix<T>& a, const Aggregates<T>& aggregat
   const auto size_of = [&](T value) { return pull(-value, a.has_phases); };
   return build_rows<T>(a.halo.own, most * a.halo.own, team,
                        [&](std::size_t begin, std::size_t end, Compressed<T>& p) {
-                         std::vector<T> sums(aggregates.shares.total());
+                         std::vector<T> sums(aggregates.numbers.extent());
                          std::vector<Index> touched;
                          for (auto i = begin; i < end; p.end_row(), ++i) {
                            if (aggregates.of[i] == aggregates.none) continue;
                            const auto first = a.rows.starts[i];
                            const auto step = damping / std::real(a.rows.values[first]);
-                           const auto own = static_cast<Index>(aggregates.of[i]);
+                           const auto own = aggregates.of[i];
                            sums[own] = (1 - damping) * aggregates.phases[i];
                            touched.assign(1, own);
                            auto total = 1 - damping;
@@ -176,7 +180,7 @@ Compressed<T> prolongator(const LevelMatrix<T>& a, const Aggregates<T>& aggregat
                              const auto j = a.rows.columns[k];
                              total += step * magnitude(a.rows.values[k]);
                              if (aggregates.of[j] == aggregates.none) continue;
-                             touched.push_back(static_cast<Index>(aggregates.of[j]));
+                             touched.push_back(aggregates.of[j]);
                              sums[touched.back()] -= step * a.rows.values[k] * aggregates.phases[j];
                            }
                            // Hubs would make the next level dense. What is kept is rescaled, so the null

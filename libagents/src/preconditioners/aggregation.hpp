@@ -4,12 +4,10 @@
 
 namespace agents::detail {
 
-/// A level's matrix. Columns are local, and each row has its diagonal first. It is scaled so that a vector
+/// A level's matrix. Each row has its diagonal first. It is scaled so that a vector
 /// whose entries have size 1 is nearly null.
 template <Number T>
-struct LevelMatrix {
-  Compressed<T> rows{};
-  Halo halo{};
+struct LevelMatrix : LocalRows<T> {
   /// Whether that vector needs signs or phases. Otherwise it is all ones.
   bool has_phases = false;
 };
@@ -17,11 +15,12 @@ struct LevelMatrix {
 /// Groups of strongly linked vertices: the next level's vertices.
 template <Number T>
 struct Aggregates {
-  static constexpr double none = -1;
+  static constexpr Index none = ~Index{0};
 
   Shares shares{};
-  /// For each vertex and ghost, its aggregate's global number, or `none` if the smoother alone serves it.
-  std::vector<double> of{};
+  LocalNumbers numbers{};
+  /// For each vertex and ghost, its aggregate, or `none` if the smoother alone serves it.
+  std::vector<Index> of{};
   /// Its entry in that aggregate's nearly null vector.
   std::vector<T> phases{};
 };
@@ -29,8 +28,8 @@ struct Aggregates {
 template <Number T>
 Task<Aggregates<T>> aggregate(Site& site, const LevelMatrix<T>& a);
 
-/// Interpolates from the aggregates, with global columns: one Jacobi step from their own vectors, of which
-/// the `most` largest entries of each row are kept, at most 3.
+/// Interpolates from the aggregates: one Jacobi step from their own vectors, of which the `most` largest
+/// entries of each row are kept, at most 3.
 template <Number T>
 Compressed<T> prolongator(const LevelMatrix<T>& a, const Aggregates<T>& aggregates, std::size_t most,
                           const Team& team);

@@ -1,53 +1,65 @@
 #include "preconditioners/factorisation.hpp"
 
-#include <numeric>
-
 #include "site/dense_kernels.hpp"
 
 namespace agents::detail {
 
 template <Number T>
-Task<bool> GatheredFactors<T>::factorise(Compressed<T> rows, Structure structure, Budget budget) {
+Task<bool> GatheredFactors<T>::factorise(LocalRows<T> matrix, Structure structure, Budget budget) {
   factors_.reset();
   const bool is_first = site_.number() == 0;
-  auto shares = co_await share_out(site_, rows.size());
-  std::vector<Index> wanted(is_first ? shares.total() : 0);
-  std::iota(wanted.begin(), wanted.end(), Index{0});
-  to_first_ = co_await localise(site_, shares, wanted);
-  wanted.resize(to_first_.own);
-  std::iota(wanted.begin(), wanted.end(), to_first_.first);
+  auto shares = co_await share_out(site_, matrix.rows.size());
+  if (shares.total() > max_size) co_return false;
+  // All the things in a stretch, for a halo that has none yet.
+  const auto mention = [](Halo& halo, std::uint64_t first, std::size_t count) {
+    std::vector<Index> mentions(count);
+    for (auto& local : mentions) local = halo.local(first++);
+    return mentions;
+  };
+  to_first_ = Halo{{shares, site_.number()}};
+  auto wanted = mention(to_first_, 0, is_first ? shares.total() : 0);
+  co_await link_up(site_, shares, to_first_, wanted);
   std::fill(shares.starts.begin() + 1, shares.starts.end() - 1, shares.total());
-  from_first_ = co_await localise(site_, shares, wanted);
+  from_first_ = Halo{{shares, site_.number()}};
+  wanted = mention(from_first_, to_first_.first, to_first_.own);
+  co_await link_up(site_, shares, from_first_, wanted);
 
-  co_await append_ghost_rows(site_, to_first_, rows);
-  if (is_first) factors_ = detail::factorise(std::move(rows), structure, budget);
-  const auto made = co_await share_out(site_, factors_ ? 1 : 0);
-  co_return made.total() > 0;
+  co_await append_ghost_rows(site_, to_first_, matrix);
+  if (is_first) {
+    for (auto& column : matrix.rows.columns) {
+      if (matrix.halo.global(column) >= shares.total()) throw EngineFailure("a column has no row");
+      column = static_cast<Index>(matrix.halo.global(column));
+    }
+    factors_ = detail::factorise(std::move(matrix.rows), structure, budget);
+  }
+  const auto made = co_await count_all(site_, factors_ ? 1 : 0);
+  co_return made > 0;
 }
 
 template <Number T>
 Task<> GatheredFactors<T>::solve(Block<T> b, Block<T> x) {
   if (site_.sites() == 1) {
     // Alone, the round carries nothing, but lets the engine pause or stop the site.
-    co_await to_first_.fill(site_, b.reals());
+    co_await site_.exchange(to_first_, b.reals());
     factors_->solve(b, x);
     co_return;
   }
   whole_.resize(to_first_.extent() * b.width);
   const Block whole(whole_.data(), b.width);
   scale_rows(nullptr, b.reals(), whole.reals(), 0, to_first_.own);
-  co_await to_first_.fill(site_, whole.reals());
+  co_await site_.exchange(to_first_, whole.reals());
   if (factors_) factors_->solve(whole, whole);
-  co_await from_first_.fill(site_, whole.reals());
+  co_await site_.exchange(from_first_, whole.reals());
   scale_rows(nullptr, whole.reals(), x.reals(), 0, to_first_.own);
 }
 
 template <Number T>
 Task<bool> FactorisationPreconditioner<T>::set_up(ShiftedMap<T>& a) {
-  auto rows = co_await copy_rows(site_, a);
+  auto matrix = co_await copy_rows(site_, a);
+  auto& rows = matrix.rows;
   for (auto& value : rows.values) value *= parameters_.sign;
   for (Index i = 0; i < rows.size(); ++i) rows.values[rows.starts[i]] += parameters_.offset / a.form.unit;
-  auto factorising = factors_.factorise(std::move(rows), parameters_.structure, parameters_.budget);
+  auto factorising = factors_.factorise(std::move(matrix), parameters_.structure, parameters_.budget);
   co_return co_await factorising;
 }
 

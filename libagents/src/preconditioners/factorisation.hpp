@@ -23,8 +23,7 @@ class GatheredFactors {
  public:
   explicit GatheredFactors(Site& site) : site_(site) {}
 
-  /// From rows with global columns.
-  Task<bool> factorise(Compressed<T> rows, Structure structure, Budget budget);
+  Task<bool> factorise(LocalRows<T> matrix, Structure structure, Budget budget);
   Task<> solve(Block<T> b, Block<T> x);
 
  private:

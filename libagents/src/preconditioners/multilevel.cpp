@@ -35,9 +35,9 @@ Task<bool> MultilevelPreconditioner<T>::set_up(ShiftedMap<T>& a) {
   map_ = &a;
   auto& finest = levels_.emplace_back();
   auto& rows = finest.a.rows;
-  rows = co_await copy_rows(site_, a);
+  static_cast<LocalRows<T>&>(finest.a) = co_await copy_rows(site_, a);
   const auto shares = co_await share_out(site_, rows.size());
-  finest.a.halo = co_await localise(site_, shares, rows.columns);
+  co_await link_up(site_, shares, finest.a.halo, rows.columns);
   finest.extent = site_.extent();
 
   // The levels are built from sign B A B, where B holds the null vector's sizes.
@@ -63,7 +63,7 @@ Task<bool> MultilevelPreconditioner<T>::set_up(ShiftedMap<T>& a) {
 
   // The finest level's operators take the scaling in, so that its vectors are the caller's.
   sizes.resize(std::max<std::size_t>(finest.down.halo.extent(), rows.size()));
-  co_await finest.down.halo.fill(site_, sizes.data());
+  co_await site_.exchange(finest.down.halo, sizes.data());
   for_each_index(site_.team(), rows.size(), 4 * rows.size(), [&](std::size_t i) {
     finest.step[i] *= sizes[i] * sizes[i];
     if (levels_.size() == 1) return;
@@ -84,13 +84,13 @@ Task<bool> MultilevelPreconditioner<T>::build_levels() {
     auto& level = levels_.back();
     auto& rows = level.a.rows;
     const auto vertices = co_await share_out(site_, rows.size());
-    const auto entries = co_await share_out(site_, rows.count());
+    const auto entries = co_await count_all(site_, rows.count());
     if (levels_.size() > 1) {
       auto& finer = levels_[levels_.size() - 2];
-      const auto finer_entries = co_await share_out(site_, finer.a.rows.count());
-      if (entries.total() <= few_entries || vertices.total() <= 64 || levels_.size() == 25) break;
-      finer.twice = 3 * entries.total() <= finer_entries.total();
-      level.a.halo = co_await localise(site_, vertices, rows.columns);
+      const auto finer_entries = co_await count_all(site_, finer.a.rows.count());
+      if (entries <= few_entries || vertices.total() <= 64 || levels_.size() == 25) break;
+      finer.twice = 3 * entries <= finer_entries;
+      co_await link_up(site_, vertices, level.a.halo, rows.columns);
       level.extent = std::max(level.extent, level.a.halo.extent());
     }
     level.step.resize(rows.size());
@@ -101,14 +101,14 @@ Task<bool> MultilevelPreconditioner<T>::build_levels() {
       level.step[i] = smoother_weight / q;
       if (!(std::real(rows.values[rows.starts[i]]) > 0 && std::isfinite(level.step[i]))) ++faults;
     });
-    const auto indefinite = co_await share_out(site_, faults);
-    if (indefinite.total() > 0) co_return false;
+    const auto indefinite = co_await count_all(site_, faults);
+    if (indefinite > 0) co_return false;
     const auto aggregates = co_await aggregate(site_, level.a);
     if (aggregates.shares.total() == 0) co_return true;
-    co_await coarsen(aggregates, entries.total());
+    co_await coarsen(aggregates, entries);
   }
   auto factorising =
-      coarsest_.factorise(std::move(levels_.back().a.rows), Structure::definite, parameters_.budget);
+      coarsest_.factorise(std::move(levels_.back().a), Structure::definite, parameters_.budget);
   has_factors_ = co_await factorising;
   co_return has_factors_;
 }
@@ -119,35 +119,36 @@ Task<> MultilevelPreconditioner<T>::coarsen(const Aggregates<T>& aggregates, std
   const auto& team = site_.team();
   const auto& coarse_shares = aggregates.shares;
   auto& p = fine.up.rows;
-  Compressed<T> ap;
+  LocalRows<T> ap;
   for (std::size_t most = 3;; most = 1) {
-    p = prolongator(fine.a, aggregates, most, team);
-    co_await append_ghost_rows(site_, fine.a.halo, p);
-    ap = product(fine.a.rows, p, coarse_shares.total(), team);
+    fine.up = {prolongator(fine.a, aggregates, most, team), {aggregates.numbers}};
+    co_await append_ghost_rows(site_, fine.a.halo, fine.up);
+    ap = {product(fine.a.rows, p, fine.up.halo.extent(), team), fine.up.halo};
     // Where neighbours share few neighbours, smoothing would fill the next level.
-    const auto fill = co_await share_out(site_, ap.count());
-    if (most == 1 || 2 * fill.total() <= 3 * entries) break;
+    const auto fill = co_await count_all(site_, ap.rows.count());
+    if (most == 1 || 2 * fill <= 3 * entries) break;
   }
   p.starts.resize(fine.a.halo.own + 1);
   p.columns.resize(p.starts.back());
   p.values.resize(p.starts.back());
 
   const auto fine_shares = co_await share_out(site_, p.size());
-  fine.down.rows = co_await adjoint(site_, p, fine.a.halo, coarse_shares);
-  fine.down.halo = co_await localise(site_, fine_shares, fine.down.rows.columns);
-  fine.up.halo = co_await localise(site_, coarse_shares, p.columns);
+  fine.down = co_await adjoint(site_, fine.up, fine.a.halo, coarse_shares);
+  co_await link_up(site_, fine_shares, fine.down.halo, fine.down.rows.columns);
+  co_await link_up(site_, coarse_shares, fine.up.halo, p.columns);
   fine.extent = std::max(fine.extent, fine.down.halo.extent());
   co_await append_ghost_rows(site_, fine.down.halo, ap);
 
   auto& coarse = levels_.emplace_back();
   auto& rows = coarse.a.rows;
-  rows = product(fine.down.rows, ap, coarse_shares.total(), team);
+  rows = product(fine.down.rows, ap.rows, ap.halo.extent(), team);
+  coarse.a.halo = std::move(ap.halo);
   coarse.a.has_phases = fine.a.has_phases;
   coarse.extent = fine.up.halo.extent();
   for_each_index(team, rows.size(), rows.count(), [&](std::size_t i) {
     const auto first = rows.starts[i];
     auto k = first;
-    while (k < rows.starts[i + 1] && rows.columns[k] != fine.up.halo.first + i) ++k;
+    while (k < rows.starts[i + 1] && rows.columns[k] != i) ++k;
     if (k == rows.starts[i + 1]) throw EngineFailure("an aggregate has no diagonal entry");
     std::swap(rows.columns[first], rows.columns[k]);
     std::swap(rows.values[first], rows.values[k]);
@@ -175,7 +176,7 @@ Task<> MultilevelPreconditioner<T>::multiply(std::size_t level, Block<T> x, Bloc
     co_await map_->apply(Side::forward, x, y, Pass{both, then.width});
   } else {
     const auto& a = levels_[level].a;
-    co_await a.halo.fill(site_, x.reals());
+    co_await site_.exchange(a.halo, x.reals());
     for_each_strip(a.rows, x.width, [&](std::size_t begin, std::size_t end) {
       a.rows.multiply(x, y, begin, end);
       finish(begin, end);
@@ -228,13 +229,13 @@ Task<> MultilevelPreconditioner<T>::cycle(std::size_t level, Block<T> r, Block<T
     co_await multiply(level, z, t, residual, {});
     auto& next = levels_[level + 1];
     const auto coarse_r = next.block(1, r.width);
-    co_await here.down.halo.fill(site_, t.reals());
+    co_await site_.exchange(here.down.halo, t.reals());
     for_each_strip(here.down.rows, r.width, [&](std::size_t begin, std::size_t end) {
       here.down.rows.multiply(t, coarse_r, begin, end);
     });
     co_await descend(level + 1, r.width);
     const auto coarse_z = next.block(2, r.width);
-    co_await here.up.halo.fill(site_, coarse_z.reals());
+    co_await site_.exchange(here.up.halo, coarse_z.reals());
     for_each_strip(here.up.rows, r.width, [&](std::size_t begin, std::size_t end) {
       here.up.rows.multiply(coarse_z, t, begin, end);
       add_onto(z.reals(), t.reals(), begin, end);

@@ -30,17 +30,13 @@ class MultilevelPreconditioner final : public SitePreconditioner<T> {
   Task<> apply(Block<T> r, Block<T> z, Pass then) override;
 
  private:
-  struct Transfer {
-    Compressed<T> rows{};
-    Halo halo{};
-  };
   struct Level {
     /// The finest level has no rows here: it multiplies by the map.
     LevelMatrix<T> a{};
     /// The smoother: a multiple of 1 / Q.
     Buffer<double> step{};
-    Transfer down{};
-    Transfer up{};
+    LocalRows<T> down{};
+    LocalRows<T> up{};
     /// The most values, ghosts included, that any of these reads.
     std::size_t extent = 0;
     /// Whether the next level is visited twice.
@@ -55,7 +51,7 @@ class MultilevelPreconditioner final : public SitePreconditioner<T> {
   };
   using Strip = FunctionRef<void(std::size_t begin, std::size_t end)>;
 
-  /// Adds the next level, with global columns.
+  /// Adds the next level, whose halo has no links yet.
   Task<> coarsen(const Aggregates<T>& aggregates, std::size_t entries);
   Task<bool> build_levels();
   void for_each_strip(const Compressed<T>& rows, std::size_t width, Strip work) const;

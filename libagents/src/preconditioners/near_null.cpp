@@ -30,7 +30,7 @@ Task<std::vector<double>> near_null_sizes(Site& site, const LevelMatrix<T>& a) {
             guess == 1 ? 1 : std::sqrt(std::max<double>(a.rows.starts[i + 1] - a.rows.starts[i] - 1, 1));
       });
     }
-    co_await a.halo.fill(site, sizes);
+    co_await site.exchange(a.halo, sizes);
     const auto worst = co_await site.maximum([&](auto i) { return balance(a.rows, sizes, i); });
     if (worst[0] <= 1 + 1e-6) co_return result;
   }
@@ -40,13 +40,13 @@ Task<std::vector<double>> near_null_sizes(Site& site, const LevelMatrix<T>& a) {
   std::vector<double> changes(a.halo.own);
   site.update([=](auto i) { sizes[i] = 1; });
   for (int k = 0; k < steps; ++k) {
-    co_await a.halo.fill(site, sizes);
+    co_await site.exchange(a.halo, sizes);
     site.update([&, momentum = (2.0 * k - 1) / (2 * k + 3), length = (4.0 * k + 2) / (2 * k + 3)](auto i) {
       changes[i] = momentum * changes[i] + length * sizes[i] * (balance(a.rows, sizes, i) - 1);
     });
     site.update([&](auto i) { sizes[i] = std::clamp(sizes[i] + changes[i], 0.25 * sizes[i], 1e50); });
   }
-  co_await a.halo.fill(site, sizes);
+  co_await site.exchange(a.halo, sizes);
   co_return result;
 }
 

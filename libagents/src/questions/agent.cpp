@@ -48,7 +48,7 @@ Options method_options(const AgentOptions& given, bool is_filter) {
                   .tolerance = given.tolerance,
                   .max_iterations = given.max_iterations,
                   .seed = given.seed};
-  check_options(options, 1, Names());
+  check_options(options, Space(1), Names());
   if (given.resend_after.count() <= 0 || given.patience <= given.resend_after ||
       given.patience > std::chrono::days(365))
     refuse("resend_after must be positive, and the patience longer than that but at most a year");
@@ -78,8 +78,8 @@ Neighbourhood neighbourhood_of(const LoneVertex::Given& given, const AgentOption
       }
     }
   }
-  Fingerprint terms;
-  add_to(terms, given.options);
+  Identity terms(Identity::Depth::data);
+  terms.add(given.options);
   terms.add(options.tolerance).add(options.max_iterations).add(given.shifts.size());
   terms.add(given.eigenvalue.real() + 0.0).add(given.eigenvalue.imag() + 0.0);
   for (const auto& [powers, coefficient] : given.terms.value_or(std::vector<Term>()))

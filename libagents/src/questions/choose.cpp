@@ -21,8 +21,6 @@ Acceleration acceleration_of(const Options& options) {
 
 /// The preconditioner that the options name, or else `otherwise`.
 Diagonal diagonal_of(const Facts& facts, const Options& options, Rule otherwise) {
-  // The user's Q is taken as it is.
-  if (!options.own_preconditioner.empty()) return {Rule::own, options.floor.value_or(0)};
   switch (options.preconditioner) {
     case Preconditioner::paper: return {Rule::paper, floor_of(facts, options)};
     case Preconditioner::schur: return {Rule::schur, floor_of(facts, options)};
@@ -138,7 +136,11 @@ std::vector<Step> choose(const Facts& facts, KnownEigenvalue wanted, const Optio
   const auto lambda = wanted.value;
   const auto acceleration = acceleration_of(options);
   const bool krylov = acceleration == Acceleration::krylov;
-  const auto q = [&](Rule rule) { return diagonal_of(facts, options, rule); };
+  const auto q = [&](Rule rule) {
+    // The user's Q is taken as it is.
+    return wanted.own_diagonal ? Diagonal{Rule::own, options.floor.value_or(0)}
+                               : diagonal_of(facts, options, rule);
+  };
   const auto spgda = [&](Rule rule) {
     const double sign = lambda.real() <= facts.centre ? 1 : -1;
     return krylov ? Step(ConjugateGradients{q(rule), sign}) : Spgda{q(rule), acceleration, sign};

@@ -26,6 +26,8 @@ struct KnownEigenvalue {
   bool symmetrisable = false;
   /// Whether a basis of the eigenspace is wanted.
   bool several = false;
+  /// Whether the user has given Q. A rank with no vertices cannot tell from its options.
+  bool own_diagonal = false;
 };
 
 enum class End : std::int8_t { smallest = 1, largest = -1 };

@@ -8,9 +8,12 @@ namespace {
 /// With fixed iterations the sites never look at the iterate, so the caller does.
 Ending reconsider(const Runner& runner, const Problem& problem, Outcome& outcome, const Vector& start,
                   Complex lambda) {
-  if (outcome.ending != Ending::completed || norm(outcome.x()) > 1e-12 * norm(start)) return outcome.ending;
-  const bool exact = norm(outcome.x()) > 0 &&
-                     Residual(problem, canonical(outcome.x()), lambda).size <= runner.options().tolerance;
+  if (outcome.ending != Ending::completed) return outcome.ending;
+  const auto& space = problem.space();
+  const auto length = space.norm(outcome.x());
+  if (length > 1e-12 * space.norm(start)) return outcome.ending;
+  const bool exact = length > 0 && Residual(problem, space.canonical(outcome.x()), lambda).size <=
+                                       runner.options().tolerance;
   return exact ? Ending::completed : Ending::vanished;
 }
 
@@ -18,10 +21,11 @@ void advise(Runner& runner, Ending ending, Complex lambda, Complex quotient) {
   const auto& options = runner.options();
   const auto method = runner.account.method;
   if (ending == Ending::vanished) {
-    runner.note(text("The iterate shrank to nothing, so ", lambda,
-                     " is not an eigenvalue to within the tolerance",
-                     options.initial.empty() ? "" : ", or the start has no part along its eigenvectors",
-                     ". To refine a rough value, use --near (agents::near in the library)."));
+    runner.note(text(
+        "The iterate shrank to nothing, so ", lambda, " is not an eigenvalue to within the tolerance",
+        !runner.ranks().any(!options.initial.empty()) ? ""
+                                                      : ", or the start has no part along its eigenvectors",
+        ". To refine a rough value, use --near (agents::near in the library)."));
   } else if (ending == Ending::grew || ending == Ending::indefinite) {
     const bool symmetric = method == Method::spgda || method == Method::spgda_1h;
     runner.note(symmetric
@@ -45,8 +49,7 @@ bool is_far_from_balanced(const Problem& problem) {
   if (problem.facts().hermitian || problem.facts().filter || problem.size() <= 256 ||
       problem.facts().entries > 1e5)
     return false;
-  const auto [least, most] = std::ranges::minmax(balancing_logs(problem.entries()));
-  return most - least > 16;
+  return problem.space().range(balancing_logs(problem.entries())).width() > 16;
 }
 
 /// Adds one more vector to the basis. Gives `vanished` if there is none.
@@ -57,16 +60,17 @@ Ending extend(Runner& runner, Verifier& verifier, std::vector<Vector>& basis, Nu
               Complex lambda, double tightening) {
   constexpr int most_passes = 8;
   constexpr double survives = 1e-3;
-  auto x = start_of(runner.options(), solver.problem().size(), basis.size());
+  const auto& space = solver.problem().space();
+  auto x = start_of(runner.options(), space, basis.size());
   runner.renew_limit();
-  orthogonalise(x, basis);
+  space.orthogonalise(x, basis);
   for (int pass = 0; pass < most_passes; ++pass) {
-    auto outcome = solver.solve(scaled(x, 1 / norm(x)), tightening, basis);
+    auto outcome = solver.solve(scaled(x, 1 / space.norm(x)), tightening, basis);
     if (outcome.ending != Ending::reached && outcome.ending != Ending::stalled) return outcome.ending;
     // Beside a Jordan block a method may reach its goal by growing, which hides what it left behind.
-    x = scaled(outcome.x(), 1 / std::max(1.0, norm(outcome.x())));
-    orthogonalise(x, basis);
-    if (norm(x) <= (pass == 0 ? 1e-14 : survives)) return Ending::vanished;
+    x = scaled(outcome.x(), 1 / std::max(1.0, space.norm(outcome.x())));
+    space.orthogonalise(x, basis);
+    if (space.norm(x) <= (pass == 0 ? 1e-14 : survives)) return Ending::vanished;
     if (Residual(solver.problem(), x, lambda).size <= 0.99 * runner.options().tolerance) {
       verifier.add(solver.problem(), x, lambda, verifier.pairs.front().gap);
       basis.push_back(verifier.pairs.back().vector);

@@ -8,15 +8,16 @@ using namespace detail;
 
 namespace {
 
-void describe(Fingerprint& print, const Operator& h, Eigenvalue eigenvalue) {
-  print.add(eigenvalue.kind).add(eigenvalue.value.real()).add(eigenvalue.value.imag());
-  if (const auto* const matrix = std::get_if<Matrix>(&h))
-    return add_to(print, Access::data(*matrix).entries());
-  const auto& filter = Access::data(std::get<Filter>(h));
-  for (const auto& shift : filter.shifts) add_to(print, Access::data(shift).entries());
-  for (const auto& [powers, coefficient] : filter.terms) {
-    print.add(std::span(powers)).add(coefficient.real()).add(coefficient.imag());
+void describe(Identity& identity, const Operator& h, Eigenvalue eigenvalue) {
+  identity.add(eigenvalue.kind).add(eigenvalue.value.real()).add(eigenvalue.value.imag());
+  if (const auto* const matrix = std::get_if<Matrix>(&h)) {
+    identity.add(Access::data(*matrix).entries());
+    return;
   }
+  const auto& filter = Access::data(std::get<Filter>(h));
+  for (const auto& shift : filter.shifts) identity.add(Access::data(shift).entries());
+  for (const auto& [powers, coefficient] : filter.terms)
+    identity.add(std::span(powers)).add(coefficient.real()).add(coefficient.imag());
 }
 
 Result solve_perron(Runner& runner, const Problem& problem, End end) {
@@ -82,7 +83,7 @@ Result solve_for(Runner& runner, const Problem& problem, Eigenvalue eigenvalue) 
   using enum Eigenvalue::Kind;
   const auto kind = eigenvalue.kind;
   if (kind == exact)
-    return solve_eigenspace(runner, problem, eigenvalue.value, start_of(runner.options(), problem.size()));
+    return solve_eigenspace(runner, problem, eigenvalue.value, start_of(runner.options(), problem.space()));
   if (kind == near) return solve_near(runner, problem, eigenvalue.value);
   if ((kind == largest || kind == smallest) && !problem.facts().hermitian)
     return solve_perron(runner, problem, kind == largest ? End::largest : End::smallest);
@@ -107,28 +108,32 @@ void check_request(Eigenvalue eigenvalue, const Options& options) {
 Runner begin_on(const Engine& engine, const Operator& h, Eigenvalue eigenvalue, const Options& options,
                 const Describe& details = {}) {
   check_request(eigenvalue, options);
-  const auto size = std::visit([](const auto& given) { return given.size(); }, h);
   const auto names = std::visit([](const auto& given) { return given.names(); }, h);
-  return begin_runs(engine, options, size, names, [&](Fingerprint& print) {
-    describe(print, h, eigenvalue);
-    if (details) details(print);
+  return begin_runs(engine, options, space_of(h), names, [&](Identity& identity) {
+    describe(identity, h, eigenvalue);
+    if (details) details(identity);
   });
 }
 
 }  // namespace
 
 Result eigenvector(const Engine& engine, const Operator& h, Eigenvalue eigenvalue, const Options& options) {
-  auto runner = begin_on(engine, h, eigenvalue, options);
-  return solve_for(runner, {shaped_for(h, options.algorithm), runner.team()}, eigenvalue);
+  return ask(engine, space_of(h), [&] {
+    auto runner = begin_on(engine, h, eigenvalue, options);
+    return solve_for(runner, {shaped_for(h, options.algorithm), runner.team()}, eigenvalue);
+  });
 }
 
 Result eigenvector(const Engine& engine, const Operator& h, const Matrix& mass, Eigenvalue eigenvalue,
                    const Options& options) {
-  auto runner = begin_on(engine, h, eigenvalue, options,
-                         [&](Fingerprint& print) { add_to(print, Access::data(mass).entries()); });
-  const Problem problem(as_matrix(h), runner.team());
-  check_mass(runner, problem, mass);
-  return solve_for(runner, problem.with_mass(mass), eigenvalue);
+  return ask(engine, space_of(h), [&] {
+    check_home(space_of(h).ranks(), space_of(mass));
+    auto runner = begin_on(engine, h, eigenvalue, options,
+                           [&](Identity& identity) { identity.add(Access::data(mass).entries()); });
+    const Problem problem(as_matrix(h), runner.team());
+    check_mass(runner, problem, mass);
+    return solve_for(runner, problem.with_mass(mass), eigenvalue);
+  });
 }
 
 Result eigenvector(const Engine& engine, const MatrixFree& h, Eigenvalue eigenvalue, const Options& options) {
@@ -141,24 +146,26 @@ Result eigenvector(const Engine& engine, const MatrixFree& h, Eigenvalue eigenva
   if (!problem.products()->adjoint &&
       (eigenvalue.kind == exact || eigenvalue.kind == near || eigenvalue.kind == nearest))
     refuse("the operator is not Hermitian, so an eigenvalue at or near a number needs the adjoint's product");
-  auto runner = begin_runs(engine, options, h.size, Names(), [&](Fingerprint& print) {
-    describe(print, problem.shifts().front(), eigenvalue);
-    const auto probe = problem.times(random_vector(h.size, 1));
-    print.add(probe.real()).add(probe.imag());
+  auto runner = begin_runs(engine, options, problem.space(), Names(), [&](Identity& identity) {
+    describe(identity, problem.shifts().front(), eigenvalue);
+    identity.add_by_vertex(problem.times(problem.space().random(1)));
   });
   return solve_for(runner, problem, eigenvalue);
 }
 
 Filtered apply_filter(const Engine& engine, const Filter& filter, const Vector& signal) {
-  check_vector(signal, "the signal", filter.size(), filter.names());
-  const Options options;
-  Runner runner(engine, options, filter.size());
-  Placement placement({filter, runner.team()});
-  auto outcome = runner.run(placement, Multiply{}, {block_of(signal)});
-  if (outcome.ending != Ending::completed) throw EngineFailure(runner.account.notes.back());
-  auto filtered = scaled(outcome.x(), placement.unit());
-  if (!is_finite(filtered)) refuse("the filtered signal overflows");
-  return {std::move(filtered), std::move(runner.account.traffic)};
+  const auto space = space_of(filter);
+  return ask(engine, space, [&]() -> Filtered {
+    space.check(signal, "the signal", filter.names());
+    const Options options;
+    Runner runner(engine, options, space);
+    Placement placement({filter, runner.team()});
+    auto outcome = runner.run(placement, Multiply{}, {block_of(signal)});
+    if (outcome.ending != Ending::completed) throw EngineFailure(runner.account.notes.back());
+    auto filtered = scaled(outcome.x(), placement.unit());
+    if (!space.is_finite(filtered)) refuse("the filtered signal overflows");
+    return {std::move(filtered), std::move(runner.account.traffic)};
+  });
 }
 
 }  // namespace agents

@@ -13,9 +13,7 @@ void SpectralEmbedding::check(const Graph& graph, MatrixKind kind, std::string_v
 
 SpectralEmbedding::SpectralEmbedding(Runner& runner, const Graph& graph, MatrixKind kind)
     : runner_(runner),
-      graph_(graph.direction() == Direction::directed
-                 ? Graph(graph.size(), graph.edges(), Direction::undirected, graph.names())
-                 : graph),
+      graph_(as_undirected(graph)),
       kind_(kind),
       placement_({graph_.matrix(kind), runner.team()}),
       components_(placement_.exploration().roots == 1 ? Classes{1, std::vector<Index>(graph.size())}
@@ -42,6 +40,7 @@ Vector SpectralEmbedding::separating_vector(Index component) const {
     if (components_.of[i] < component) x[i] = 0;
     mass[components_.of[i] == component ? 0 : 1] += x[i] * x[i];
   }
+  runner_.ranks().combine(mass);
   for (std::size_t i = 0; i < x.size(); ++i)
     x[i] /= components_.of[i] == component ? mass[0] : x[i] == 0 ? 1 : -mass[1];
   return vector;
@@ -50,15 +49,16 @@ Vector SpectralEmbedding::separating_vector(Index component) const {
 Ending SpectralEmbedding::find(Verifier& verifier, std::size_t count, First first) {
   const auto& problem = placement_.problem();
   ExtremePairs wanted{is_laplacian() ? End::smallest : End::largest, count};
-  wanted.exact = is_laplacian() || (kind_ != MatrixKind::adjacency && weights().count() > 0);
+  wanted.exact =
+      is_laplacian() || (kind_ != MatrixKind::adjacency && runner_.ranks().any(weights().count() > 0));
   if (wanted.exact) {
-    wanted.before = {canonical(trivial_vector())};
+    wanted.before = {problem.space().canonical(trivial_vector())};
   } else {
-    const auto start = start_of(runner_.options(), problem.size(), count + 1);
+    const auto start = start_of(runner_.options(), problem.space(), count + 1);
     const auto tolerance = aim_at_extreme(problem, runner_.options(), 0.5);
     auto top = detail::find(runner_, placement_, Extreme{End::largest}, {block_of(start), tolerance});
     if (is_cut_short(top.ending)) return top.ending;
-    wanted.before = {canonical(top.x())};
+    wanted.before = {problem.space().canonical(top.x())};
   }
   if (first == First::kept)
     verifier.add(problem, wanted.before.front(), is_laplacian() ? std::optional<Complex>(0) : std::nullopt);
@@ -95,46 +95,51 @@ Ending SpectralEmbedding::find(Verifier& verifier, std::size_t count, First firs
 using namespace detail;
 
 Result fiedler(const Engine& engine, const Graph& graph, MatrixKind kind, const Options& options) {
-  SpectralEmbedding::check(graph, kind, "a Fiedler vector");
-  if (graph.size() < 2) refuse("a Fiedler vector needs at least two vertices");
-  auto runner = begin_runs(engine, options, graph, "fiedler", Answers::one,
-                           [&](Fingerprint& print) { print.add(kind); });
-  SpectralEmbedding embedding(runner, graph, kind);
-  if (const auto components = embedding.components().count; components > 1) {
-    runner.note(text("The graph is disconnected, with ", components, " components.",
-                     embedding.is_laplacian()
-                         ? " The eigenvalue is 0, and the vector separates the first component from the rest."
-                         : "",
-                     embedding.is_laplacian() && components > 2 ? " It is not unique." : ""));
-  }
-  Verifier verifier(options);
-  const auto ending = embedding.find(verifier, 1, SpectralEmbedding::First::dropped);
-  return verifier.conclude(runner.close(), ending);
+  return ask(engine, space_of(graph), [&] {
+    SpectralEmbedding::check(graph, kind, "a Fiedler vector");
+    if (space_of(graph).total() < 2) refuse("a Fiedler vector needs at least two vertices");
+    auto runner = begin_runs(engine, options, graph, "fiedler", Answers::one,
+                             [&](Identity& identity) { identity.add(kind); });
+    SpectralEmbedding embedding(runner, graph, kind);
+    if (const auto components = embedding.components().count; components > 1) {
+      runner.note(
+          text("The graph is disconnected, with ", components, " components.",
+               embedding.is_laplacian()
+                   ? " The eigenvalue is 0, and the vector separates the first component from the rest."
+                   : "",
+               embedding.is_laplacian() && components > 2 ? " It is not unique." : ""));
+    }
+    Verifier verifier(options);
+    const auto ending = embedding.find(verifier, 1, SpectralEmbedding::First::dropped);
+    return verifier.conclude(runner.close(), ending);
+  });
 }
 
 Result embed(const Engine& engine, const Graph& graph, std::size_t dimensions, MatrixKind kind,
              const Options& options) {
-  SpectralEmbedding::check(graph, kind, "an embedding");
-  if (dimensions == 0) refuse("an embedding needs at least 1 dimension");
-  if (dimensions >= graph.size())
-    refuse("a graph of ", graph.size(), " vertices has only ", graph.size() - 1,
-           " eigenpairs after the first, so it has no embedding in ", dimensions, " dimensions");
-  if (options.count) refuse("embed takes a number of dimensions, not a count");
-  auto runner = begin_runs(engine, options, graph, "embed", Answers::several, [&](Fingerprint& print) {
-    print.add(kind).add(dimensions).add(options.tolerance);
+  return ask(engine, space_of(graph), [&] {
+    SpectralEmbedding::check(graph, kind, "an embedding");
+    if (dimensions == 0) refuse("an embedding needs at least 1 dimension");
+    if (const auto size = space_of(graph).total(); dimensions >= size)
+      refuse("a graph of ", size, " vertices has only ", size - 1,
+             " eigenpairs after the first, so it has no embedding in ", dimensions, " dimensions");
+    if (options.count) refuse("embed takes a number of dimensions, not a count");
+    auto runner = begin_runs(engine, options, graph, "embed", Answers::several, [&](Identity& identity) {
+      identity.add(kind).add(dimensions).add(options.tolerance);
+    });
+    SpectralEmbedding embedding(runner, graph, kind);
+    if (const std::size_t components = embedding.components().count; components > 1) {
+      runner.note(
+          text("The graph is disconnected, with ", components, " components.",
+               embedding.is_laplacian()
+                   ? text(" The eigenvalue is 0 in ", std::min(components - 1, dimensions),
+                          " of the dimensions, each of which separates one component from the later ones.")
+                   : ""));
+    }
+    Verifier verifier(options);
+    const auto ending = embedding.find(verifier, dimensions, SpectralEmbedding::First::dropped);
+    return verifier.conclude(runner.close(), ending);
   });
-  SpectralEmbedding embedding(runner, graph, kind);
-  if (const std::size_t components = embedding.components().count; components > 1) {
-    runner.note(
-        text("The graph is disconnected, with ", components, " components.",
-             embedding.is_laplacian()
-                 ? text(" The eigenvalue is 0 in ", std::min(components - 1, dimensions),
-                        " of the dimensions, each of which separates one component from the later ones.")
-                 : ""));
-  }
-  Verifier verifier(options);
-  const auto ending = embedding.find(verifier, dimensions, SpectralEmbedding::First::dropped);
-  return verifier.conclude(runner.close(), ending);
 }
 
 }  // namespace agents

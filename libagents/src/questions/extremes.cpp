@@ -6,8 +6,8 @@ namespace {
 /// A real matrix's eigenpairs are real or come in conjugate pairs. This prefers a real one, and of a pair
 /// the one nearer the guess, or else the one above the real axis.
 void settle_real_problem(const Problem& problem, Outcome& outcome, Complex guess, double tolerance) {
-  if (!outcome.x().is_complex() || outcome.ending != Ending::reached) return;
-  auto x = canonical(outcome.x());
+  if (!problem.space().is_complex(outcome.x()) || outcome.ending != Ending::reached) return;
+  auto x = problem.space().canonical(outcome.x());
   const Vector real_part = std::vector<double>(x.real().begin(), x.real().end());
   if (Residual(problem, real_part, outcome.value.real()).size <= 0.99 * tolerance) {
     outcome = {Ending::reached, outcome.value.real(), 0, {real_part}, outcome.gap};
@@ -28,6 +28,7 @@ Ending find_extremes(Runner& runner, Placement& placement, Verifier& verifier, E
   // The dense work on a block grows with the square of its width.
   constexpr std::size_t widest = 40;
   const auto& problem = placement.problem();
+  const auto& space = problem.space();
   auto& locked = wanted.before;
   // An eigenvalue may be so far below the scale that the tolerance says nothing about it.
   const auto resolution = std::max(1e-4, 1e4 * runner.options().tolerance);
@@ -42,9 +43,10 @@ Ending find_extremes(Runner& runner, Placement& placement, Verifier& verifier, E
     const auto batches = (left + widest - 1) / widest;
     const auto width = means_of(runner, placement, locked.size()).blocks ? (left + batches - 1) / batches : 1;
     std::vector<Vector> starts(width);
-    runner.team().run(width, 4 * width * problem.size(), [&](std::size_t begin, std::size_t end) {
-      for (auto j = begin; j < end; ++j)
-        starts[j] = generic_start(runner.options(), problem.size(), found + j);
+    // Only the user's own start makes ranks talk, which they do on this thread.
+    starts.front() = generic_start(runner.options(), space, found);
+    runner.team().run(width - 1, 4 * width * space.size(), [&](std::size_t begin, std::size_t end) {
+      for (auto j = begin + 1; j <= end; ++j) starts[j] = generic_start(runner.options(), space, found + j);
     });
     runner.renew_limit();
     const Extreme batch{
@@ -54,7 +56,7 @@ Ending find_extremes(Runner& runner, Placement& placement, Verifier& verifier, E
              {.start = starts, .tolerance = tolerance, .locked = locked, .resolution = resolution});
     starts = {};
     for (auto& x : outcome.block) {
-      if (width == 1 || outcome.ending != Ending::reached) orthogonalise(x, locked);
+      if (width == 1 || outcome.ending != Ending::reached) space.orthogonalise(x, locked);
     }
     verifier.add(problem, std::move(outcome.block), outcome.ending, runner.team(), outcome.gap);
     if (outcome.ending != Ending::reached && outcome.ending != Ending::stalled) return outcome.ending;
@@ -72,7 +74,7 @@ Ending find_extremes(Runner& runner, Placement& placement, Verifier& verifier, E
 Ending find_near(Runner& runner, Verifier& verifier, const Problem& problem, Complex guess) {
   const auto& facts = problem.facts();
   const bool several = runner.options().count > 1;
-  const auto start = generic_start(runner.options(), problem.size());
+  const auto start = generic_start(runner.options(), problem.space());
   Inputs inputs{block_of(start), aim(facts, runner.options(), several ? 0.01 : 1)};
   inputs.resolution = 1e-4;
   // Beyond the spectrum's bounds, distance only slows the search.
@@ -89,8 +91,8 @@ Ending find_near(Runner& runner, Verifier& verifier, const Problem& problem, Com
     outcome = run_steps(runner, placement, choose(facts, NearestPair{}, runner.options()),
                         {rough, inputs.tolerance, inputs.shift});
   }
-  if (!facts.hermitian && outcome.ending == Ending::stalled && !outcome.x().is_complex()) {
-    add_multiple(outcome.x(), Complex(0, 1), canonical(problem.times(outcome.x())));
+  if (!facts.hermitian && outcome.ending == Ending::stalled && !problem.space().is_complex(outcome.x())) {
+    add_multiple(outcome.x(), Complex(0, 1), problem.space().canonical(problem.times(outcome.x())));
     inputs.shift += Complex(0, std::abs(outcome.value - inputs.shift) / 8 + 1e-6 * facts.scale);
     inputs.start = outcome.block;
     outcome = find(runner, placement, NearestPair{}, inputs);

@@ -18,9 +18,11 @@ struct Candidates {
 /// One run of Arnoldi's method. `problem` is what it multiplies by, or inverts.
 Candidates run_arnoldi(Runner& runner, const Problem& problem, FirstPairs wanted, Complex shift,
                        std::size_t count, double tightening) {
-  const bool complex = problem.facts().complex || shift.imag() != 0 || runner.options().initial.is_complex();
-  std::vector<Vector> starts(complex ? count : 2 * count, zeros(problem.size(), Field::real));
-  starts.front() = generic_start(runner.options(), problem.size());
+  const auto& space = problem.space();
+  const bool complex =
+      problem.facts().complex || shift.imag() != 0 || space.is_complex(runner.options().initial);
+  std::vector<Vector> starts(complex ? count : 2 * count, space.constant(0));
+  starts.front() = generic_start(runner.options(), space);
   Placement placement(problem, shift);
   runner.renew_limit();
   auto outcome =
@@ -29,7 +31,7 @@ Candidates run_arnoldi(Runner& runner, const Problem& problem, FirstPairs wanted
   Candidates found{outcome.ending, {}, outcome.gap, is_nested ? 0 : outcome.iterations};
   for (std::size_t j = 0; j < count; ++j) {
     found.vectors.push_back(std::move(outcome.block[complex ? j : 2 * j]));
-    if (!complex && norm(outcome.block[2 * j + 1]) > 0)
+    if (!complex && space.norm(outcome.block[2 * j + 1]) > 0)
       add_multiple(found.vectors.back(), {0, 1}, outcome.block[2 * j + 1]);
   }
   if (const auto& second = problem.mass()) {
@@ -80,18 +82,22 @@ Candidates transform_and_run(Runner& runner, const Problem& problem, Order order
 
 /// Makes a Hermitian problem's vectors orthogonal under M, and real if it is.
 void orthogonalise_under_mass(const Problem& problem, std::vector<Vector>& vectors) {
+  const auto& space = problem.space();
   std::vector<Vector> weighed;
-  for (std::size_t j = 0; j < vectors.size() && is_usable(vectors[j]); ++j) {
+  for (std::size_t j = 0; j < vectors.size() && space.is_usable(vectors[j]); ++j) {
     const auto cleaned = [&](Vector x) {
-      for (std::size_t k = 0; k < 2 * j; ++k)
-        add_multiple(x, -dot(weighed[k % j], x) / dot(weighed[k % j], vectors[k % j]), vectors[k % j]);
+      for (std::size_t k = 0; k < 2 * j; ++k) {
+        const auto along = space.dot(weighed[k % j], x);
+        add_multiple(x, -along / space.dot(weighed[k % j], vectors[k % j]), vectors[k % j]);
+      }
       return x;
     };
     auto& x = vectors[j];
-    if (x.is_complex() && !problem.facts().complex) {
+    if (space.is_complex(x) && !problem.facts().complex) {
       const std::array both{cleaned(std::vector(x.real().begin(), x.real().end())),
-                            cleaned(std::vector(x.imag().begin(), x.imag().end()))};
-      x = std::ranges::max(both, {}, [](const Vector& part) { return norm(part); });
+                            cleaned(x.is_complex() ? Vector(std::vector(x.imag().begin(), x.imag().end()))
+                                                   : space.constant(0))};
+      x = std::ranges::max(both, {}, [&](const Vector& part) { return space.norm(part); });
     } else {
       x = cleaned(x);
     }
@@ -100,7 +106,7 @@ void orthogonalise_under_mass(const Problem& problem, std::vector<Vector>& vecto
 }
 
 /// Gives a real matrix's complex pairs exact conjugates, in place of those that were computed.
-void pair_conjugates(std::vector<Pair>& pairs, double scale) {
+void pair_conjugates(const Space& space, std::vector<Pair>& pairs, double scale) {
   const auto mirrored = [](const Pair& pair) {
     return Pair{std::conj(pair.value), conjugated(pair.vector), pair.residual, pair.gap};
   };
@@ -114,8 +120,9 @@ void pair_conjugates(std::vector<Pair>& pairs, double scale) {
     const auto mirror = mirrored(own);
     const bool is_below = own.value.imag() < 0;
     const auto apart = [&](const Pair& other) {
-      return std::abs(other.value - mirror.value) <= 1e-7 * scale ? distance(mirror.vector, other.vector)
-                                                                  : HUGE_VAL;
+      return std::abs(other.value - mirror.value) <= 1e-7 * scale
+                 ? space.distance(mirror.vector, other.vector)
+                 : HUGE_VAL;
     };
     const auto partner = std::ranges::min_element(left, {}, apart);
     // Rounding gives the copies of a real eigenvalue imaginary parts of any sign, so only vectors tell.
@@ -130,48 +137,48 @@ void pair_conjugates(std::vector<Pair>& pairs, double scale) {
 }
 
 /// The logarithms that balance H, or none where that would change little.
-std::vector<double> useful_balance(const Problem& problem) {
+std::optional<std::vector<double>> useful_balance(const Problem& problem) {
   if (problem.facts().hermitian || problem.facts().filter || problem.mass()) return {};
   const auto sizes = magnitudes(problem.entries());
   // An expander has no long paths along which entries of one size could add up to a drift.
-  const auto [least, most] = sizes.count() > 0 ? std::ranges::minmax(sizes.values.real())
-                                               : std::ranges::min_max_result<double>{1, 1};
+  const auto [least, most] = problem.space().range(sizes.values.real());
   if (problem.size() > 2000 && most < 1e3 * least && explore(sizes).depth < 12) return {};
+  if (!is_tiny(sizes)) require_whole(problem.space(), "balancing this matrix, which is not Hermitian,");
   auto logs = balancing_logs(problem.entries());
-  if (std::ranges::max(logs) - std::ranges::min(logs) < 8) logs.clear();
-  return logs;
+  return problem.space().range(logs).width() < 8 ? std::nullopt : std::optional(std::move(logs));
 }
 
-Doubt doubt_after(const Candidates& found, const Problem& problem, std::span<const double> logs) {
+Doubt doubt_after(const Candidates& found, const Problem& problem,
+                  const std::optional<std::vector<double>>& logs) {
   if (found.gap == 0) return Doubt::order;
   // A polynomial of such a degree can single out one eigenvalue, between the points that were tested.
   if (!problem.facts().hermitian && found.steps > 4 * problem.size()) return Doubt::slow;
-  return !logs.empty() && std::ranges::max(logs) - std::ranges::min(logs) >= 16 ? Doubt::given : Doubt::none;
+  return logs && problem.space().range(*logs).width() >= 16 ? Doubt::given : Doubt::none;
 }
 
 Ending by_arnoldi(Runner& runner, Verifier& verifier, const Problem& problem, Order order,
                   std::size_t count) {
   const auto logs = useful_balance(problem);
   const auto balanced =
-      logs.empty()
-          ? problem
-          : Problem(Access::matrix(share(rescaled(problem.entries(), logs)), Names()), runner.team());
+      logs ? Problem(Access::matrix(share(rescaled(problem.entries(), *logs)), Names()), runner.team())
+           : problem;
+  const auto& space = problem.space();
   const auto& facts = problem.facts();
   auto moved = order;
   for (int attempt = 0;; ++attempt) {
     const auto spare = std::min<std::size_t>(moved.target == order.target ? 0 : 2, problem.size() - count);
-    auto found =
-        transform_and_run(runner, balanced, moved, count + spare, attempt == 0 && logs.empty() ? 1 : 1e-3);
+    auto found = transform_and_run(runner, balanced, moved, count + spare, attempt == 0 && !logs ? 1 : 1e-3);
     if (facts.hermitian) orthogonalise_under_mass(problem, found.vectors);
     // The balanced matrix gives the better eigenvalues.
     Verifier inner(runner.options());
     inner.add(balanced, std::move(found.vectors), Ending::reached, runner.team(), found.gap);
-    if (!facts.complex && order.target.imag() == 0) pair_conjugates(inner.pairs, balanced.facts().scale);
+    if (!facts.complex && order.target.imag() == 0)
+      pair_conjugates(space, inner.pairs, balanced.facts().scale);
     inner.sort(order);
     inner.pairs.resize(std::min(inner.pairs.size(), count));
-    if (!logs.empty()) {
+    if (logs) {
       for (const auto& pair : std::exchange(inner.pairs, {}))
-        inner.add(problem, unbalanced(pair.vector, logs), pair.value);
+        inner.add(problem, unbalanced(space, pair.vector, *logs), pair.value);
     }
     verifier.adopt(std::move(inner));
     if (verifier.within_tolerance() || found.ending != Ending::reached || attempt == 1 ||
@@ -192,22 +199,24 @@ Ending by_scaling(Runner& runner, Verifier& verifier, const Problem& problem, Or
   auto scales = problem.mass_entries().values;
   for (auto& entry : scales.real()) entry = 1 / std::sqrt(entry);
   const auto s = scales.real();
+  const auto [least, most] = problem.space().range(s);
   auto entries = problem.entries();
+  const auto by_column = entries.extended(s);
   entries.for_each([&](Index i, Index j, Index k) {
     for (const auto part : {entries.values.real(), entries.values.imag()}) {
-      if (!part.empty()) part[k] *= s[i] * s[j];
+      if (!part.empty()) part[k] *= s[i] * by_column[j];
     }
   });
   check_finite(entries, "entry", problem.names());
   Provenance hint{.extreme_sizes = std::vector<double>(s.size())};
   std::ranges::transform(s, hint.extreme_sizes.real().begin(),
-                         [least = std::ranges::min(s)](double scale) { return least / scale; });
+                         [unit = least](double scale) { return unit / scale; });
   const Problem standard(Access::matrix(share(std::move(entries)), problem.names(), Symmetry::unknown,
                                         nullptr, std::nullopt, std::move(hint)),
                          runner.team());
   Verifier inner(runner.options());
   const auto ending = find_first(runner, inner, standard, order, count);
-  const auto stretch = std::ranges::max(s) / std::ranges::min(s);
+  const auto stretch = most / least;
   for (auto& pair : inner.pairs) {
     for (const auto part : {pair.vector.real(), pair.vector.imag()})
       std::ranges::transform(part, s, part.begin(), std::multiplies());
@@ -247,7 +256,7 @@ Ending find_first(Runner& runner, Verifier& verifier, const Problem& problem, Or
                   std::size_t count) {
   // A Hermitian H's eigenvalues are real.
   if (problem.facts().hermitian) order.target.imag(0);
-  if (problem.mass() && problem.mass()->entry_count() == problem.size())
+  if (problem.mass() && runner.ranks().count(problem.mass()->entry_count()) == problem.size())
     return by_scaling(runner, verifier, problem, order, count);
   const bool at_ends = problem.facts().hermitian && !problem.mass() && order.by != Order::By::nearness;
   return (at_ends ? by_ends : by_arnoldi)(runner, verifier, problem, order, count);

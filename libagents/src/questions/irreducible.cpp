@@ -16,16 +16,18 @@ class Rescaled {
 
   /// Takes in an approximate Perron vector of the present matrix, whose entries below `trusted` times the
   /// largest are noise.
-  void absorb(Vector x, double trusted) {
-    const auto factors = x.real();
-    const auto least = trusted * std::ranges::max(factors);
+  void absorb(const Vector& x, double trusted) {
+    auto factors = matrix.extended(x.real());
+    const auto least = trusted * matrix.space().range(x.real()).high;
     for (auto& factor : factors) factor = std::max(factor, least);
     matrix.for_each([&](Index i, Index j, Index k) { matrix.values.real()[k] *= factors[j] / factors[i]; });
     for (std::size_t i = 0; i < logs_.size(); ++i) logs_[i] += std::log2(factors[i]);
   }
 
   /// The direction of X x.
-  [[nodiscard]] Vector times(const Vector& x) const { return unit_magnitudes(unbalanced(x, logs_)); }
+  [[nodiscard]] Vector times(const Vector& x) const {
+    return unit_magnitudes(matrix.space(), unbalanced(matrix.space(), x, logs_));
+  }
 
   Sparse matrix;
 
@@ -35,27 +37,24 @@ class Rescaled {
 
 }  // namespace
 
-Vector unit_magnitudes(Vector x) {
-  for (auto& value : x.real()) value = std::abs(value);
-  return scaled(x, 1 / norm(x));
-}
-
 Outcome irreducible_perron(Runner& runner, Sparse h) {
   constexpr int most_passes = 2000;
   constexpr double rough = 1e-7;
   const auto fine = 0.01 * runner.options().tolerance;
-  const Vector ones = std::vector(h.size(), 1.0);
+  const auto space = h.space();
+  const auto ones = space.constant(1);
   // Sweeps on a large expander would cost more than they save.
-  auto logs = h.size() <= 2000 || explore(h).depth >= 12 ? balancing_logs(h) : std::vector<double>(h.size());
+  auto logs =
+      space.total() <= 2000 || explore(h).depth >= 12 ? balancing_logs(h) : std::vector<double>(h.size());
   Rescaled balanced(std::move(h), std::move(logs));
   Outcome pair{.ending = Ending::reached};
   for (int pass = 0, fine_passes = 0;; ++pass) {
     const auto sums = row_sums(balanced.matrix);
-    const auto [low, high] = std::ranges::minmax(sums);
+    const auto [low, high] = space.range(sums);
     pair.block = {balanced.times(ones)};
     double root = 0;
     for (std::size_t i = 0; i < sums.size(); ++i) root += sums[i] * std::norm(pair.x()[i]);
-    pair.value = root;
+    pair.value = space.ranks().sum(root);
     if (high - low <= 10 * fine * high || is_cut_short(pair.ending) ||
         (fine_passes >= 3 && high - low <= std::max(1e4 * fine, 1e-12) * high))
       return pair;
@@ -77,11 +76,11 @@ Outcome irreducible_perron(Runner& runner, Sparse h) {
                              : find(runner, placement, PerronRoot{},
                                     {block_of(ones), aim(problem.facts(), runner.options(), tightening)});
     if (is_cut_short(outcome.ending)) pair.ending = outcome.ending;
-    if (is_usable(outcome.x())) outcome.x() = unit_magnitudes(std::move(outcome.x()));
+    if (space.is_usable(outcome.x())) outcome.x() = unit_magnitudes(space, std::move(outcome.x()));
     if (symmetric && outcome.ending != Ending::declined)
       return {pair.ending, outcome.value, 0, {balanced.times(outcome.x())}, outcome.gap};
     if (outcome.gap > 0) pair.gap = outcome.gap;
-    if (is_usable(outcome.x())) balanced.absorb(std::move(outcome.x()), 100 * rough);
+    if (space.is_usable(outcome.x())) balanced.absorb(outcome.x(), 100 * rough);
     fine_passes += is_close ? 1 : 0;
   }
 }

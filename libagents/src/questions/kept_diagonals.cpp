@@ -48,7 +48,7 @@ bool KeptDiagonals::rebuild(const Engine& engine, Runner& runner, const Problem&
                         .loss = given.loss,
                         .delay = given.delay,
                         .trace = renumbered_trace(given, near)};
-  Runner builder(engine, options, near.size());
+  Runner builder(engine, options, Space(near.size()));
   builder.network = runner.network;
   const auto q = build_diagonal(builder, {shaped_for(part, given.algorithm), runner.team()}, rule, shift);
   runner.network = builder.network;

@@ -3,12 +3,12 @@
 namespace agents::detail {
 
 void check_mass(const Runner& runner, const Problem& problem, const Matrix& mass) {
-  if (mass.size() != problem.size())
-    refuse("the mass matrix has ", mass.size(), " rows, but the matrix has ", problem.size());
+  if (const auto rows = problem.space().size(); mass.size() != rows)
+    refuse("the mass matrix has ", mass.size(), " rows, but the matrix has ", rows);
   const Problem m(mass, runner.team());
   if (!m.facts().hermitian) refuse("the mass matrix must be Hermitian, but ", m.describe_asymmetry());
-  std::vector<double> roots(m.size());
-  for (Index i = 0; i < m.size(); ++i) {
+  std::vector<double> roots(mass.size());
+  for (Index i = 0; i < mass.size(); ++i) {
     const auto place = m.entries().find(i, i);
     const auto diagonal = place ? m.entries().values.real()[*place] : 0;
     if (!(diagonal > 0))
@@ -16,13 +16,20 @@ void check_mass(const Runner& runner, const Problem& problem, const Matrix& mass
              problem.names()[i]);
     roots[i] = std::sqrt(diagonal);
   }
-  if (m.facts().spectrum.low > 1e-12 * m.facts().scale || mass.entry_count() == mass.size()) return;
+  if (m.facts().spectrum.low > 1e-12 * m.facts().scale ||
+      runner.ranks().count(mass.entry_count()) == m.size())
+    return;
 
   // With a unit diagonal, a mass matrix is well conditioned, and the search is short.
-  auto unit = mass.entries();
-  for (auto& [row, column, value] : unit) value /= roots[row] * roots[column];
+  auto unit = m.entries();
+  unit.extend(roots);
+  unit.for_each([&](Index i, Index j, Index k) {
+    for (const auto part : {unit.values.real(), unit.values.imag()}) {
+      if (!part.empty()) part[k] /= roots[i] * roots[j];
+    }
+  });
   const auto lowest =
-      eigenvector(Threads(1), Matrix(m.size(), unit), smallest,
+      eigenvector(runner.side_engine(), Access::matrix(share(std::move(unit)), Names()), smallest,
                   {.tolerance = 1e-6, .stop = runner.options().stop, .deadline = runner.options().deadline});
   if (lowest.vectors.empty()) return;
   const auto value = lowest.eigenvalue().real();

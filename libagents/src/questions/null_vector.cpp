@@ -32,7 +32,7 @@ Operator shaped_for(const Operator& h, Algorithm algorithm) {
 
 std::vector<double> build_diagonal(Runner& runner, const Problem& problem, const Precondition& rule,
                                    Complex shift) {
-  std::vector<double> q(problem.size(), 1.0);
+  std::vector<double> q(problem.space().size(), 1.0);
   const Vector ones = q;
   Placement placement(problem, shift);
   auto m = runner.run(placement, rule, {.start = block_of(ones), .shift = shift});
@@ -47,13 +47,14 @@ NullVectorSolver::NullVectorSolver(Runner& runner, Problem h, Complex lambda)
     : runner_(runner),
       lambda_(lambda),
       placement_(std::move(h), lambda),
-      own_diagonal_(runner.options().own_preconditioner) {
+      own_diagonal_(runner.options().own_preconditioner),
+      has_own_diagonal_(problem().space().is_given(own_diagonal_)) {
   check_named(runner.options().algorithm, problem().facts(), lambda,
               [&] { return problem().describe_asymmetry(); });
-  if (!own_diagonal_.empty()) check_own_diagonal();
-  if (could_use_weights(problem().facts(), lambda, runner.options()))
+  if (has_own_diagonal_) check_own_diagonal();
+  if (!problem().space().is_part() && could_use_weights(problem().facts(), lambda, runner.options()))
     metric_ = Access::data(problem().shifts().front()).symmetrising_weights().value_or(std::vector<double>());
-  const KnownEigenvalue wanted{lambda, !metric_.empty(), runner.options().count > 1};
+  const KnownEigenvalue wanted{lambda, !metric_.empty(), runner.options().count > 1, has_own_diagonal_};
   steps_ = choose(problem().facts(), wanted, runner.options(), means_of(runner, placement_));
 }
 
@@ -63,14 +64,14 @@ void NullVectorSolver::check_own_diagonal() const {
     refuse("a preconditioner of your own needs a named algorithm");
   if (options.preconditioner != Preconditioner::automatic)
     refuse("give a named preconditioner or your own, not both");
-  check_vector(own_diagonal_, "the preconditioner", problem().size(), problem().names());
+  problem().space().check(own_diagonal_, "the preconditioner", problem().names());
 
   // The paper's Q, by the same exchanges, but here and now: no actor may start on bad input.
   const bool plain = is_symmetric(options.algorithm);
   const Precondition paper{{Diagonal::Rule::paper, 0, plain ? 0 : problem().facts().reach},
                            plain ? Equations::plain : Equations::normal};
   const Options none;
-  Runner here(Threads(1), none, problem().size());
+  Runner here(runner_.side_engine(), none, problem().space());
   const auto q = build_diagonal(here, problem(), paper, lambda_);
   for (std::size_t i = 0; i < q.size(); ++i) {
     const auto least = q[i];
@@ -87,8 +88,9 @@ bool NullVectorSolver::settles(Outcome& outcome, Method method) const {
   if (outcome.ending != Ending::completed)
     return outcome.ending == Ending::vanished && method != Method::bicgstab;
   // Growth may be too slow to show, but a quotient beyond lambda proves that lambda is not extreme.
-  if (method != Method::spgda || !is_usable(outcome.x()) || !metric_.empty()) return true;
-  const auto beyond = (lambda_ - Residual(problem(), canonical(outcome.x()), {}).eigenvalue).real();
+  if (method != Method::spgda || !problem().space().is_usable(outcome.x()) || !metric_.empty()) return true;
+  const auto beyond =
+      (lambda_ - Residual(problem(), problem().space().canonical(outcome.x()), {}).eigenvalue).real();
   const auto& facts = problem().facts();
   return (lambda_.real() <= facts.centre ? beyond : -beyond) <= runner_.options().tolerance * facts.scale;
 }
@@ -111,8 +113,9 @@ Vector NullVectorSolver::solve_symmetrised(const Vector& start, double tightenin
                            runner_.team()},
                           lambda_);
   auto outcome = solver.solve(start, tightening * std::max(0.01, std::ranges::min(roots)));
-  if (!is_usable(outcome.x()) || (outcome.ending != Ending::reached && outcome.ending != Ending::stalled &&
-                                  !is_cut_short(outcome.ending)))
+  if (!problem().space().is_usable(outcome.x()) ||
+      (outcome.ending != Ending::reached && outcome.ending != Ending::stalled &&
+       !is_cut_short(outcome.ending)))
     return start;
   symmetrised_gap_ = outcome.gap * std::ranges::min(roots);
   for (std::size_t i = 0; i < roots.size(); ++i) outcome.x().real()[i] /= roots[i];
@@ -133,7 +136,7 @@ Outcome NullVectorSolver::solve(const Vector& given, double tightening, std::spa
                 .tolerance = aim(problem().facts(), runner_.options(), tightening),
                 .shift = lambda_,
                 .metric = metric_.empty() ? nullptr : &metric_,
-                .own_diagonal = own_diagonal_.empty() ? nullptr : &own_diagonal_};
+                .own_diagonal = has_own_diagonal_ ? &own_diagonal_ : nullptr};
   const auto is_schur = [](const Step& step) { return traits_of(step).q.rule == Diagonal::Rule::schur; };
   const auto before = runner_.account.iterations;
   for (auto trying = current_;;) {

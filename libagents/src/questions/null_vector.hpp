@@ -37,6 +37,7 @@ class NullVectorSolver {
   Placement placement_;
   Vector metric_;
   Vector own_diagonal_;
+  bool has_own_diagonal_;
   std::vector<Step> steps_;
   std::size_t current_ = 0;
   double symmetrised_gap_ = 0;

@@ -83,12 +83,13 @@ std::vector<Index> in_order_of_first_vertices(std::vector<Index> part, Index par
 
 Result partition(const Engine& engine, const Graph& graph, std::size_t parts, MatrixKind kind,
                  const Options& options) {
+  require_whole(engine, graph, "`partition`");
   SpectralEmbedding::check(graph, kind, "a partition");
   if (parts == 0) refuse("a partition needs at least 1 part");
   if (parts > graph.size()) refuse("a graph of ", graph.size(), " vertices cannot have ", parts, " parts");
   if (options.count) refuse("partition takes a number of parts, not a count");
   auto runner = begin_runs(engine, options, graph, "partition", Answers::several,
-                           [&](Fingerprint& print) { print.add(kind).add(parts).add(options.tolerance); });
+                           [&](Identity& identity) { identity.add(kind).add(parts).add(options.tolerance); });
   SpectralEmbedding embedding(runner, graph, kind);
   const auto& components = embedding.components();
   if (components.count > 1) {

@@ -9,32 +9,21 @@ bool is_positive(double value) { return value > 0 && std::isfinite(value); }
 
 }  // namespace
 
-void check_options(const Options& options, std::size_t size, const Names& names) {
+void check_home(const Ranks& ranks, const Space& space) {
+  if (&space.ranks() == &ranks) return;
+  if (space.is_part())
+    refuse("this is one rank's part of a graph or matrix, so it runs only on the `Mpi` engine that made it");
+  refuse("`mpi` takes each rank's own part of a graph or matrix, as made by `Mpi::graph` or `Mpi::matrix`");
+}
+
+void check_options(const Options& options, const Space& space, const Names& names) {
   if (!is_positive(options.tolerance)) refuse("the tolerance must be positive and finite");
   if (options.floor && !is_positive(*options.floor)) refuse("the floor must be positive and finite");
   if (options.count == 0) refuse("the count must be at least 1");
   if (options.snapshot_interval == 0) refuse("the snapshot interval must be at least 1");
-  if (options.initial.empty()) return;
-  check_vector(options.initial, "the start", size, names);
-  if (norm(options.initial) == 0) refuse("the start is the zero vector");
-}
-
-void add_to(Fingerprint& print, const Options& options) {
-  print.add(options.algorithm).add(options.acceleration).add(options.preconditioner);
-  print.add(std::span(options.own_preconditioner)).add(options.floor.value_or(0));
-  print.add(options.iterations.has_value())
-      .add(options.iterations.value_or(0))
-      .add(options.count.value_or(0));
-  print.add(options.initial.real()).add(options.initial.imag()).add(options.seed);
-  // Later vectors depend on how well the earlier ones were found.
-  if (options.count > 1) print.add(options.tolerance);
-}
-
-void add_to(Fingerprint& print, const Sparse& matrix) {
-  print.add(std::span(matrix.starts))
-      .add(std::span(matrix.columns))
-      .add(matrix.values.real())
-      .add(matrix.values.imag());
+  if (!space.is_given(options.initial)) return;
+  space.check(options.initial, "the start", names);
+  if (space.norm(options.initial) == 0) refuse("the start is the zero vector");
 }
 
 void require_automatic(const Options& options, std::string_view question) {
@@ -55,22 +44,31 @@ void check_question(const Options& options, std::string_view name, Answers answe
   if (answers == Answers::one && options.count > 1) refuse(name, " gives one vector, so it takes no count");
 }
 
-Runner begin_runs(const Engine& engine, const Options& options, std::size_t size, const Names& names,
+Runner begin_runs(const Engine& engine, const Options& options, const Space& space, const Names& names,
                   const Describe& describe) {
-  check_options(options, size, names);
-  if (options.checkpoint.empty()) return {engine, options, size};
-  Fingerprint print;
-  describe(print);
-  add_to(print, options);
-  return {engine, options, size, print.value()};
+  const auto identify = [&](Identity::Depth depth) {
+    Identity identity(depth, space.ranks());
+    describe(identity);
+    return identity.add(options);
+  };
+  if (space.is_part()) {
+    auto call = identify(Identity::Depth::parameters);
+    call.add(options.tolerance)
+        .add(options.max_iterations)
+        .add(options.snapshot_interval)
+        .add(options.checkpoint.empty());
+    if (!space.ranks().agree_on(call.value())) refuse("the ranks differ in their question or their options");
+  }
+  check_options(options, space, names);
+  return {engine, options, space, options.checkpoint.empty() ? 0 : identify(Identity::Depth::data).value()};
 }
 
 Runner begin_runs(const Engine& engine, const Options& options, const Graph& graph, std::string_view name,
                   Answers answers, const Describe& details) {
   check_question(options, name, answers);
-  return begin_runs(engine, options, graph.size(), graph.names(), [&](Fingerprint& print) {
-    add_to(print.add(std::span(name)), *Access::data(graph).weights);
-    if (details) details(print);
+  return begin_runs(engine, options, space_of(graph), graph.names(), [&](Identity& identity) {
+    identity.add(std::span(name)).add(*Access::data(graph).weights);
+    if (details) details(identity);
   });
 }
 
@@ -80,9 +78,10 @@ Means means_of(const Runner& runner, Placement& placement, std::size_t locked) {
   const auto engine = runner.account.engine;
   if (engine == EngineKind::actors || runner.options().algorithm != Algorithm::automatic) return {};
   const bool blocks = placement.problem().size() > locked + room;
+  const auto& ranks = runner.ranks();
   return {.blocks = blocks,
-          .factors = engine != EngineKind::cluster,
-          .bytes = static_cast<double>(usable_memory()) / 4,
+          .factors = engine == EngineKind::threads || engine == EngineKind::blocks,
+          .bytes = ranks.min(static_cast<double>(usable_memory()) / ranks.on_host()) * ranks.size() / 4,
           .depth = blocks ? static_cast<double>(placement.exploration().depth) : 0};
 }
 
@@ -102,11 +101,13 @@ void sharpen(Runner& runner, Placement& placement, const Step& step, Inputs inpu
     outcome.ending = further.ending;
   if (further.ending != Ending::reached && further.ending != Ending::stalled) return;
   outcome.gap = further.gap > 0 ? std::min(outcome.gap, further.gap) : outcome.gap;
-  if (Residual(problem, further.block.back(), {}).size < Residual(problem, outcome.block.back(), {}).size)
-    outcome.block = std::move(further.block);
+  const auto before = Residual(problem, outcome.block.back(), {}).size;
+  if (Residual(problem, further.block.back(), {}).size < before) outcome.block = std::move(further.block);
 }
 
 Outcome run_steps(Runner& runner, Placement& placement, const std::vector<Step>& steps, Inputs inputs) {
+  const auto& space = placement.problem().space();
+  const auto is_usable = [&](const Vector& x) { return space.is_usable(x); };
   const auto is_at_rounding = [&](const Vector& x) {
     return inputs.right_side == nullptr && is_usable(x) &&
            Residual(placement.problem(), x, {}).size <= std::min(1e-13, runner.options().tolerance);
@@ -128,29 +129,35 @@ Outcome run_steps(Runner& runner, Placement& placement, const std::vector<Step>&
     handed_on = std::move(outcome.block);
     // A Krylov space may lack some copies of an eigenvalue.
     for (std::size_t j = 0; handed_on.size() > 1 && j < handed_on.size(); ++j) {
-      const auto noise = random_vector(handed_on[j].size(), mix(k) + j, -0.5);
-      add_multiple(handed_on[j], 1e-4 * norm(handed_on[j]) / norm(noise), noise);
+      const auto noise = space.random(mix(k) + j, -0.5);
+      const auto length = space.norm(handed_on[j]);
+      add_multiple(handed_on[j], 1e-4 * length / space.norm(noise), noise);
     }
     inputs.start = handed_on;
   }
 }
 
-Vector start_of(const Options& options, std::size_t size, std::size_t vector) {
-  if (vector > 0) return random_vector(size, mix(options.seed) + vector, -0.5);
-  return options.initial.empty() ? random_vector(size, options.seed) : options.initial;
+Vector start_of(const Options& options, const Space& space, std::size_t vector) {
+  if (vector > 0) return space.random(mix(options.seed) + vector, -0.5);
+  return space.is_given(options.initial) ? options.initial : space.random(options.seed);
 }
 
-Vector generic_start(const Options& options, std::size_t size, std::size_t vector) {
-  if (vector > 0 || options.initial.empty()) return start_of(options, size, vector);
-  auto x = canonical(options.initial);
-  const auto noise = random_vector(size, options.seed, -0.5);
-  const auto visible = 1e3 * options.tolerance * std::sqrt(static_cast<double>(size));
-  add_multiple(x, std::clamp(visible, 1e-4, 1.0) / norm(noise), noise);
+Vector generic_start(const Options& options, const Space& space, std::size_t vector) {
+  if (vector > 0 || !space.is_given(options.initial)) return start_of(options, space, vector);
+  auto x = space.canonical(options.initial);
+  const auto noise = space.random(options.seed, -0.5);
+  const auto visible = 1e3 * options.tolerance * std::sqrt(static_cast<double>(space.total()));
+  add_multiple(x, std::clamp(visible, 1e-4, 1.0) / space.norm(noise), noise);
   return x;
 }
 
-Vector as_distribution(std::vector<double> weights) {
-  const auto total = static_cast<double>(std::accumulate(weights.begin(), weights.end(), 0.0L));
+Vector unit_magnitudes(const Space& space, Vector x) {
+  for (auto& value : x.real()) value = std::abs(value);
+  return scaled(x, 1 / space.norm(x));
+}
+
+Vector as_distribution(const Space& space, std::vector<double> weights) {
+  const auto total = space.sum(weights);
   for (auto& weight : weights) weight /= total;
   return weights;
 }

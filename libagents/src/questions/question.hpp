@@ -2,26 +2,42 @@
 
 #include "model/dense.hpp"
 #include "questions/choose.hpp"
+#include "questions/identity.hpp"
 #include "run/runner.hpp"
-#include "support/hash.hpp"
 #include "verify/verifier.hpp"
 
 // What the questions share.
 namespace agents::detail {
 
-/// Adds a question and its data to a checkpoint's fingerprint.
-using Describe = std::function<void(Fingerprint&)>;
-void add_to(Fingerprint& print, const Sparse& matrix);
-/// Those that decide the path of a solve.
-void add_to(Fingerprint& print, const Options& options);
+/// Refuses a whole problem on ranks, and a part on any engine but its own.
+void check_home(const Ranks& ranks, const Space& space);
 
-void check_options(const Options& options, std::size_t size, const Names& names);
+/// Refuses a question that ranks cannot answer.
+inline void require_whole(const Engine& engine, const Graph& graph, std::string_view purpose) {
+  require_whole(space_of(graph), purpose);
+  check_home(Access::backend(engine)->ranks(), space_of(graph));
+}
+
+/// Answers a question about these vertices. If it fails on one rank, it fails on all.
+template <std::invocable Answer>
+auto ask(const Engine& engine, const Space& space, Answer answer) {
+  const auto& ranks = Access::backend(engine)->ranks();
+  return ranks.together([&] {
+    check_home(ranks, space);
+    return answer();
+  });
+}
+
+/// Adds a question and its data.
+using Describe = std::function<void(Identity&)>;
+
+void check_options(const Options& options, const Space& space, const Names& names);
 void check_value(Complex value, const auto&... what) {
   if (!(std::abs(value) <= 1e300)) refuse(what..., " is NaN, infinite or above 1e300");
 }
 
 /// Refuses bad options.
-Runner begin_runs(const Engine& engine, const Options& options, std::size_t size, const Names& names,
+Runner begin_runs(const Engine& engine, const Options& options, const Space& space, const Names& names,
                   const Describe& describe);
 
 enum class Answers : std::uint8_t { one, several };
@@ -58,14 +74,14 @@ void sharpen(Runner& runner, Placement& placement, const Step& step, Inputs inpu
 Ending resolve(Runner& runner, Verifier& verifier, const Problem& problem, Claim claim, Ending ending);
 
 /// The entries' sizes, at unit length.
-Vector unit_magnitudes(Vector x);
+Vector unit_magnitudes(const Space& space, Vector x);
 
 /// The user's start for the first vector, and seeded random ones otherwise.
-Vector start_of(const Options& options, std::size_t size, std::size_t vector = 0);
+Vector start_of(const Options& options, const Space& space, std::size_t vector = 0);
 /// A start that cannot miss the wanted eigenvector: the user's own may be another one, or orthogonal to it.
-Vector generic_start(const Options& options, std::size_t size, std::size_t vector = 0);
+Vector generic_start(const Options& options, const Space& space, std::size_t vector = 0);
 
 /// Non-negative weights, not all 0, divided by their sum.
-Vector as_distribution(std::vector<double> weights);
+Vector as_distribution(const Space& space, std::vector<double> weights);
 
 }  // namespace agents::detail

@@ -14,23 +14,23 @@ std::unique_ptr<Reference> reference_for(const Runner& runner, const Problem& pr
                     : problem.size() <= 2000 && problem.facts().hermitian ? 2e6
                                                                           : 0;
   if (problem.facts().filter || work == 0) return nullptr;
-  const Interrupt interrupt{runner.options().stop, runner.options().deadline};
-  return (problem.facts().hermitian ? hermitian_reference : general_reference)(problem, pairs, work,
-                                                                               interrupt);
+  return make_reference(problem, pairs, work, {runner.options().stop, runner.options().deadline});
 }
 
 /// The reference's own pairs, in the form that the claim calls for.
 Verifier measured(const Options& options, const Problem& problem, const Claim& claim,
                   std::vector<Pair> pairs) {
+  const auto& space = problem.space();
   Verifier verifier(options);
   std::vector<Vector> basis;
   for (auto& pair : pairs) {
-    auto x = canonical(std::move(pair.vector));
-    if (claim.kind == Claim::Kind::perron) x = unit_magnitudes(std::vector(x.real().begin(), x.real().end()));
+    auto x = space.canonical(std::move(pair.vector));
+    if (claim.kind == Claim::Kind::perron)
+      x = unit_magnitudes(space, std::vector(x.real().begin(), x.real().end()));
     if (claim.kind == Claim::Kind::eigenspace) {
-      orthogonalise(x, basis);
-      if (norm(x) < 1e-4) continue;
-      basis.push_back(canonical(x));
+      space.orthogonalise(x, basis);
+      if (space.norm(x) < 1e-4) continue;
+      basis.push_back(space.canonical(x));
     }
     verifier.add(problem, x, claim.kind == Claim::Kind::eigenspace ? claim.order.target : pair.value);
   }
@@ -64,7 +64,7 @@ Ending resolve(Runner& runner, Verifier& verifier, const Problem& problem, Claim
                     ? measured(options, problem, claim, reference->solve(verifier.pairs, claim))
                     : Verifier(options);
   if (!better.pairs.empty()) better.verdict = reference->examine(better.pairs, claim, std::max(enough, 1e-3));
-  if (Interrupt{options.stop, options.deadline}.requested()) return Ending::interrupted;
+  if (runner.is_interrupted()) return Ending::interrupted;
   if (better.verdict == Verdict::no_eigenvalue) {
     runner.note(text("A vector with a small residual exists, but the nearest eigenvalue is far from ",
                      claim.order.target, "."));

@@ -54,6 +54,17 @@ struct PerronPair {
 /// Without a cycle, x is instead 1 on H's zero columns.
 PerronPair perron_pair(Runner& runner, const Matrix& h);
 
+/// Parts are solved more finely than the whole, which gathers their errors.
+inline constexpr double part_tightening = 0.05;
+
+/// Roots this close count as equal: no residual within the tolerance tells them apart.
+inline double tie_margin(const Runner& runner, double root) {
+  return std::min(runner.options().tolerance, 1e-6) * root;
+}
+
+/// `perron_pair` by way of the strong components.
+PerronPair reducible_perron(Runner& runner, const Sparse& h);
+
 /// The Perron pair of an irreducible non-negative matrix, with the vector at unit length.
 Outcome irreducible_perron(Runner& runner, Sparse h);
 

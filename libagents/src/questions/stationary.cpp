@@ -200,6 +200,7 @@ Matrix balance_matrix(const Chain& chain) {
 }  // namespace
 
 Result stationary(const Engine& engine, const Graph& chain, const Options& options) {
+  require_whole(engine, chain, "`stationary`");
   auto runner = begin_runs(engine, options, chain, "stationary", Answers::several);
   const auto read = read_chain(runner, Access::data(chain));
   const Problem balance(balance_matrix(read), runner.team());
@@ -217,7 +218,7 @@ Result stationary(const Engine& engine, const Graph& chain, const Options& optio
   }
   classes.resize(wanted);
 
-  const auto start = start_of(options, chain.size());
+  const auto start = start_of(options, space_of(chain));
   Verifier verifier(options);
   auto ending = Ending::reached;
   for (const auto& states : classes) {
@@ -227,7 +228,7 @@ Result stationary(const Engine& engine, const Graph& chain, const Options& optio
     const auto solved = ClosedClass(submatrix(read.rates, states)).solve(runner, local, ending);
     std::vector<double> weights(chain.size());
     for (std::size_t k = 0; k < states.size(); ++k) weights[states[k]] = solved.weights[k];
-    auto distribution = as_distribution(std::move(weights));
+    auto distribution = as_distribution(space_of(chain), std::move(weights));
     const auto residual = Residual(balance, distribution, read.eigenvalue).size;
     verifier.pairs.push_back({read.eigenvalue, std::move(distribution), residual, 0, {0, solved.error}});
     if (ending != Ending::reached) break;

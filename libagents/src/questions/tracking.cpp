@@ -45,7 +45,7 @@ class Tracker {
       refuse("events happen to vertices, so they need the `actors` engine");
     if (!options.checkpoint.empty()) refuse("a run with events takes no checkpoint");
     if (!options.own_preconditioner.empty()) refuse("a preconditioner of your own cannot follow the events");
-    check_options(options, graph.size(), graph.names());
+    check_options(options, space_of(graph), graph.names());
     for (std::size_t i = 0; i < options.initial.size(); ++i) values_.emplace_back(options.initial[i]);
   }
 
@@ -136,7 +136,7 @@ class Tracker {
         options_.observer({total_.iterations + x.iteration, x.vector});
       };
     }
-    Runner runner(engine_, options, now_.graph.size());
+    Runner runner(engine_, options, space_of(now_.graph));
     runner.network = network_;
     runner.last_round = rounds;
     const auto& result = now_.result = solve(runner, now_);
@@ -181,6 +181,7 @@ class Tracker {
 
 Tracked track_eigenvector(const Engine& engine, const Graph& graph, MatrixKind kind, Complex eigenvalue,
                           const std::vector<Event>& events, const Options& options) {
+  require_whole(engine, graph, "a run with events");
   check_value(eigenvalue, "the eigenvalue");
   const bool is_signed = kind == MatrixKind::adjacency || kind == MatrixKind::laplacian;
   const auto checked = checked_events(graph, events, is_signed ? Signs::any : Signs::non_negative);
@@ -190,12 +191,13 @@ Tracked track_eigenvector(const Engine& engine, const Graph& graph, MatrixKind k
       tracker.diagonals.supply(engine, runner, placement.problem(), step, inputs);
     };
     return solve_known(runner, {shaped_for(now.graph.matrix(kind), options.algorithm), runner.team()},
-                       eigenvalue, start_of(runner.options(), now.graph.size()));
+                       eigenvalue, start_of(runner.options(), space_of(now.graph)));
   });
 }
 
 Tracked track_pagerank(const Engine& engine, const Graph& graph, const std::vector<Event>& events,
                        const Surfer& surfer, const Options& options) {
+  require_whole(engine, graph, "a run with events");
   check_question(options, "pagerank", Answers::one);
   checked_teleport(graph, surfer, options);
   const auto checked = checked_events(graph, events, Signs::non_negative);

@@ -39,8 +39,8 @@ void Gatherer::progress(const Progress& progress) {
 }
 
 void Gatherer::deposit(Index site, Deposit kind, const Counts& counts, std::span<const double> values) {
-  const auto first = layout_.site_start(site);
-  const std::size_t size = layout_.site_start(site + 1) - first;
+  const auto first = layout_.site_start(site - layout_.first_site);
+  const std::size_t size = layout_.site_start(site - layout_.first_site + 1) - first;
   const std::size_t parts = field_ == Field::complex ? 2 : 1;
   if (values.size() != size * width_ * parts)
     throw EngineFailure(text("site ", site, " handed in the wrong number of values"));
@@ -76,13 +76,22 @@ void Gatherer::finish(Index site, const Finding& finding, const Counts& counts) 
   if (++finished_ == layout_.sites()) total_ = finishing_;
 }
 
+void Gatherer::pool(const Ranks& ranks) {
+  finding_.growth = ranks.sum(finding_.growth);
+  for (const auto own :
+       {&Counts::messages, &Counts::bytes, &Counts::off_graph_messages, &Counts::setup_messages})
+    total_.*own = ranks.count(total_.*own);
+  for (const auto most : {&Counts::rounds, &Counts::setup_rounds, &Counts::max_hops})
+    total_.*most = static_cast<std::uint64_t>(ranks.max(static_cast<double>(total_.*most)));
+}
+
 void Gatherer::add_traffic_to(Traffic& traffic, EngineKind engine) const {
   add_traffic(traffic, {.rounds = total_.rounds,
                         .messages = total_.messages,
                         .reductions = total_.reductions,
                         .setup_rounds = total_.setup_rounds,
                         .setup_messages = total_.setup_messages,
-                        .actors = engine == EngineKind::threads ? 0 : layout_.sites(),
+                        .actors = engine == EngineKind::threads ? 0 : layout_.total_sites,
                         .max_hops = total_.max_hops,
                         .bytes = total_.bytes,
                         .off_graph_messages = total_.off_graph_messages});

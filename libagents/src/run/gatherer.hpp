@@ -30,6 +30,8 @@ class Gatherer final : public Collector {
   void finish(Index site, const Finding& finding, const Counts& counts) override;
 
   // After the run.
+  /// Takes in what the other ranks have counted.
+  void pool(const Ranks& ranks);
   [[nodiscard]] bool finished() const { return finished_ == layout_.sites(); }
   [[nodiscard]] const Finding& finding() const { return finding_; }
   /// The answer, or else the latest whole snapshot, or else nothing.

@@ -41,7 +41,7 @@ LoneVertex::LoneVertex(Given given, Neighbourhood neighbourhood)
       given_(std::move(given)),
       job_{layout_, [this](Site& /*site*/) { return live(); }, {}, {}, 0, *this, {}} {
   layout_.grain = Grain::vertices;
-  layout_.first_site = layout_.first_position = given_.name;
+  layout_.first_position = layout_.first_site = given_.name;
   layout_.tile_starts = layout_.site_tiles = {0, 1};
   layout_.ghosts = {static_cast<Index>(given_.shifts.front().couplings.size())};
   form_.filter = given_.terms.has_value();
@@ -198,7 +198,7 @@ Task<> LoneVertex::conclude(Finding finding) {
   finding.growth = sums[3];
   const auto ending = confirm(finding.ending_given_growth(), residual, length / std::sqrt(sums[2]),
                               facts_.looseness, given_.options);
-  outcome_.status = status_of(ending, {});
+  outcome_.status = status_of(ending, false);
   if (ending == Ending::vanished || ending == Ending::grew || ending == Ending::indefinite) co_return;
 
   const auto rank = is_largest ? -static_cast<double>(given_.name) : -std::numeric_limits<double>::infinity();

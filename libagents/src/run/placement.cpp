@@ -1,5 +1,7 @@
 #include "run/placement.hpp"
 
+#include <map>
+
 namespace agents::detail {
 
 Placement::Placement(Problem problem, Complex shift)
@@ -14,11 +16,32 @@ const Exploration& Placement::exploration() {
   return explored_ ? *explored_ : explored_.emplace(explore(guide()));
 }
 
+void Placement::lay_out_relocated(std::vector<Source> sources, const Relocation& relocation, Cut cut,
+                                  const Team& team) {
+  std::map<const Sparse*, Sparse> copies;
+  const auto moved = [&](const Sparse& matrix) -> const Sparse& {
+    const auto known = copies.find(&matrix);
+    return known != copies.end() ? known->second : copies[&matrix] = relocation.moved(matrix);
+  };
+  const auto diagonal = problem_.added_diagonal();
+  const auto added = problem_.space().is_given(diagonal)
+                         ? relocation.moved(std::vector(diagonal.begin(), diagonal.end()))
+                         : Vector();
+  for (auto& source : sources) {
+    source.entries = &moved(*source.entries);
+    if (source.diagonal_factor != 0) source.added_diagonal = added.real();
+  }
+  const auto links = [&]() -> const Sparse& { return moved(problem_.network()); };
+  layout_ = lay_out(sources, moved(guide()), links, cut, team);
+}
+
 const Form& Placement::prepare(const Step& step, Cut cut, const Team& team) {
   const auto traits = traits_of(step);
   const bool adjoints = has_adjoints_ || traits.adjoint || traits.q.rule == Diagonal::Rule::schur;
   const bool network = has_network_ || traits.q.reach > 0;
   if (cut_ == cut && adjoints == has_adjoints_ && network == has_network_) return form_;
+  if (!cut_ && cut.grain == Grain::ranks)
+    relocation_ = Relocation::plan(guide(), [this]() -> const Exploration& { return exploration(); });
   std::tie(cut_, has_adjoints_, has_network_) = std::tie(cut, adjoints, network);
 
   const auto& filter = problem_.filter();
@@ -47,6 +70,10 @@ const Form& Placement::prepare(const Step& step, Cut cut, const Team& team) {
   if (filter) form_.terms = Access::data(*filter).terms;
   for (auto& term : form_.terms) term.coefficient /= unit();
   layout_ = {};
+  if (relocation_) {
+    lay_out_relocated(std::move(sources), *relocation_, cut, team);
+    return form_;
+  }
   const auto links = [&]() -> const Sparse& { return problem_.network(); };
   layout_ = lay_out(sources, guide(), links, cut, team, explored_ ? &*explored_ : nullptr);
   return form_;

@@ -2,6 +2,7 @@
 
 #include "methods/step.hpp"
 #include "model/problem.hpp"
+#include "site/relocation.hpp"
 
 namespace agents::detail {
 
@@ -19,12 +20,17 @@ class Placement {
   /// Lays out what the step needs.
   const Form& prepare(const Step& step, Cut cut, const Team& team);
   [[nodiscard]] const Layout& layout() const { return layout_; }
+  /// On ranks, the layout may share the vertices otherwise than the problem does. Null if it does not.
+  [[nodiscard]] const Relocation* relocation() const { return relocation_ ? &*relocation_ : nullptr; }
 
  private:
   [[nodiscard]] const Sparse& guide() const;
+  void lay_out_relocated(std::vector<Source> sources, const Relocation& relocation, Cut cut,
+                         const Team& team);
 
   Problem problem_;
   std::optional<Exploration> explored_;
+  std::optional<Relocation> relocation_;
   std::optional<Cut> cut_;
   bool has_adjoints_ = false;
   bool has_network_ = false;

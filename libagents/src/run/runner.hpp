@@ -29,10 +29,19 @@ inline std::span<const Vector> block_of(const Vector& x) { return {&x, 1}; }
 class Runner {
  public:
   /// The fingerprint tells which checkpoints belong to these runs.
-  Runner(const Engine& engine, const Options& options, std::size_t size, std::uint64_t fingerprint = 0);
+  Runner(const Engine& engine, const Options& options, const Space& space, std::uint64_t fingerprint = 0);
 
   [[nodiscard]] const Options& options() const { return options_; }
   [[nodiscard]] const Team& team() const { return backend_->team(); }
+  [[nodiscard]] const Ranks& ranks() const { return backend_->ranks(); }
+  /// For a small solve on the side, which should start no actors and no workers.
+  [[nodiscard]] Engine side_engine() const {
+    return ranks().is_job() ? Access::engine(backend_) : Threads(1);
+  }
+  /// On any rank.
+  [[nodiscard]] bool is_interrupted() const {
+    return ranks().any(Interrupt{options_.stop, options_.deadline}.requested());
+  }
 
   /// The step gets the iterations that are left since `renew_limit`.
   Outcome run(Placement& placement, Step step, Inputs inputs);
@@ -43,7 +52,7 @@ class Runner {
   /// Saves the checkpoint, and hands over the account.
   Result close();
 
-  /// What ran, for how long, and the notes. It has no vectors and no status.
+  /// What ran, for how long, and the notes. It has no vectors, and its status tells only of a cancellation.
   Result account;
   NetworkLog network;
   /// Unless it is 0, runs are interrupted once the account has so many rounds.
@@ -52,6 +61,7 @@ class Runner {
   std::function<void(Placement&, Step&, Inputs&)> adapt;
 
  private:
+  [[nodiscard]] std::uint64_t snapshot_interval(const Step& step) const;
   /// Throws WorkersLost, after leaving the latest iterate in `state`.
   void attempt(Placement& placement, Recipe recipe, const Inputs& inputs, Outcome& state);
 

@@ -11,6 +11,8 @@ ProgramResult run_programs(const Engine& engine, const Graph& graph, Programs& p
   auto& backend = *Access::backend(engine);
   if (backend.kind() == EngineKind::cluster)
     refuse("a cluster cannot run a vertex program: its workers do not have the code");
+  if (backend.kind() == EngineKind::mpi) refuse("a vertex program does not run on `mpi`");
+  require_whole(space_of(graph), "a vertex program");
   if (programs.shape.size != graph.size())
     refuse("there are ", programs.shape.size, " programs for ", graph.size(), " vertices");
   if (options.sum_every == 0) refuse("sum_every must be at least 1");
@@ -35,8 +37,8 @@ ProgramResult run_programs(const Engine& engine, const Graph& graph, Programs& p
   Gatherer gatherer(layout, Field::real);
   backend.run({layout, std::cref(program), {}, {}, 0, gatherer, {options.stop, options.deadline}}, {});
 
-  ProgramResult result{
-      status_of(gatherer.finished() ? gatherer.finding().ending : Ending::interrupted, options.stop)};
+  ProgramResult result{status_of(gatherer.finished() ? gatherer.finding().ending : Ending::interrupted,
+                                 options.stop.stop_requested())};
   if (backend.kind() == EngineKind::actors) result.traffic.sent.resize(graph.size());
   gatherer.add_traffic_to(result.traffic, backend.kind());
   return result;

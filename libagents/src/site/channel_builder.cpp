@@ -212,13 +212,30 @@ void connect_sites(Layout& layout, Channel& channel) {
   }
 }
 
+void connect_ranks(Layout& layout, Channel& channel, const Border& border, std::span<const Index> positions) {
+  channel.links = border.links;
+  channel.link_starts = {0, static_cast<Index>(border.links.size())};
+  for (const auto vertex : border.sends) channel.sends.push_back(positions[vertex]);
+  layout.ghosts[0] = std::max(layout.ghosts[0], static_cast<Index>(border.ghosts.size()));
+  for (Index tile = 0; tile + 1 < layout.tile_starts.size(); ++tile) {
+    const auto column = [&](Index t) {
+      return channel.columns.data() + channel.starts[layout.tile_starts[t]];
+    };
+    const bool reads_ghost =
+        std::any_of(column(tile), column(tile + 1), [&](Index j) { return j >= border.own; });
+    (reads_ghost ? channel.outer_tiles : channel.inner_tiles).push_back(tile);
+  }
+}
+
 }  // namespace
 
 void add_channel(Layout& layout, const Source& source, std::span<const Index> positions, const Team& team) {
   Channel channel;
   RowCopier(layout, source, positions, channel).run(team);
   channel.hops = channel.columns.empty() ? 0 : source.hops;
-  if (layout.sites() == 1) {
+  if (const auto& border = source.entries->border) {
+    connect_ranks(layout, channel, *border, positions);
+  } else if (layout.sites() == 1) {
     channel.link_starts = {0, 0};
   } else {
     connect_sites(layout, channel);

@@ -7,47 +7,30 @@
 // depends on where the stretches end, so neither do the bits.
 namespace agents::detail {
 
-/// Which stretch of some things each site owns.
-struct Shares {
-  /// By site, and then the total.
-  std::vector<std::size_t> starts{};
-
-  [[nodiscard]] std::size_t total() const { return starts.back(); }
-  [[nodiscard]] Index owner(std::size_t thing) const {
-    return static_cast<Index>(std::ranges::upper_bound(starts, thing) - starts.begin() - 1);
-  }
+/// A site's rows, and what their columns stand for.
+template <Number T>
+struct LocalRows {
+  Compressed<T> rows{};
+  Halo halo{};
 };
 
 Task<Shares> share_out(Site& site, std::size_t own);
+/// The sum of one number from each site.
+Task<std::uint64_t> count_all(Site& site, std::size_t own);
 
-/// The links that bring a site the values that its rows mention. Its own come first, and then its ghosts.
-struct Halo {
-  /// The global number of the site's first own value, and how many it has.
-  Index first = 0;
-  Index own = 0;
-  /// The ghosts' global numbers, ascending.
-  std::vector<Index> ghosts{};
-  std::vector<Link> links{};
-  std::vector<Index> sends{};
+/// Keeps the ghosts that the columns mention, and links the halo to their owners.
+Task<> link_up(Site& site, const Shares& shares, Halo& halo, std::span<Index> columns);
 
-  [[nodiscard]] std::size_t extent() const { return own + ghosts.size(); }
-  [[nodiscard]] Index global(Index local) const { return local < own ? first + local : ghosts[local - own]; }
-  Site::Wait fill(Site& site, Block<double> block) const { return site.exchange(links, sends, block); }
-};
-
-/// Renumbers global columns as local ones.
-Task<Halo> localise(Site& site, const Shares& shares, std::span<Index> columns);
-
-/// The site's rows of A, each with its diagonal first, and with global columns. A must be a matrix.
+/// The site's rows of A, each with its diagonal first. A must be a matrix. The halo has no links yet.
 template <Number T>
-Task<Compressed<T>> copy_rows(Site& site, const ShiftedMap<T>& a);
+Task<LocalRows<T>> copy_rows(Site& site, const ShiftedMap<T>& a);
 
-/// Appends the rows that other sites hold of the halo's ghosts. Columns are global.
+/// Appends the rows that other sites hold of the halo's ghosts.
 template <Number T>
-Task<> append_ghost_rows(Site& site, const Halo& halo, Compressed<T>& matrix);
+Task<> append_ghost_rows(Site& site, const Halo& halo, LocalRows<T>& matrix);
 
-/// The adjoint of a matrix with global columns, of which this site holds the first `rows.own` rows.
+/// The adjoint of a matrix, of which this site holds the first `rows.own` rows. The halo has no links yet.
 template <Number T>
-Task<Compressed<T>> adjoint(Site& site, const Compressed<T>& matrix, const Halo& rows, const Shares& columns);
+Task<LocalRows<T>> adjoint(Site& site, const LocalRows<T>& matrix, const Halo& rows, const Shares& columns);
 
 }  // namespace agents::detail

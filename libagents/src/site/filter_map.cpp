@@ -71,15 +71,17 @@ Task<> evaluate(Site& site, const HornerSchedule& schedule, Complex shift, Works
   for (const auto& stage : schedule.stages) {
     const auto width = stage.vectors * x.width;
     for (const auto& step : stage.steps) {
+      const auto advance = [&](std::size_t begin, std::size_t end) {
+        horner_step<T, Kind>(site.rows(stage.channel), step, inputs, {before, width}, {after, width}, x.width,
+                             begin, end);
+      };
+      Site::Wait ghosts;
       if (step.running > 0)
-        co_await site.exchange(stage.channel,
-                               Block(before, width).columns(0, step.running * x.width).reals());
-      const auto rows = site.rows(stage.channel);
-      site.sweep(
-          [&](auto begin, auto end) {
-            horner_step<T, Kind>(rows, step, inputs, {before, width}, {after, width}, x.width, begin, end);
-          },
-          {});
+        ghosts =
+            site.exchange(stage.channel, Block(before, width).columns(0, step.running * x.width).reals());
+      site.sweep(stage.channel, Site::Half::before_ghosts, advance, {});
+      co_await ghosts;
+      site.sweep(stage.channel, Site::Half::with_ghosts, advance, {});
       std::swap(before, after);
     }
     inputs = {before, width};

@@ -49,7 +49,7 @@ enum class Deposit : std::uint8_t { snapshot, answer };
 class Collector {
  public:
   virtual ~Collector() = default;
-  /// From site 0 only.
+  /// From site 0 only, or from each rank.
   virtual void progress(const Progress& progress) = 0;
   /// A site's rows of a block in the order of positions, with complex values as pairs.
   virtual void deposit(Index site, Deposit kind, const Counts& counts, std::span<const double> values) = 0;

@@ -116,9 +116,21 @@ Layout lay_out(std::span<const Source> sources, const Sparse& guide, FunctionRef
     cut_into_blocks(layout, guide, cut, team);
   }
   layout.total_sites = layout.sites();
+  if (cut.grain == Grain::ranks) {
+    // A rank with no vertices has one empty tile.
+    if (guide.size() == 0) layout.tile_starts = {0, 0};
+    layout.site_tiles = {0, static_cast<Index>(layout.tile_starts.size() - 1)};
+    layout.total_sites = guide.ranks().size();
+    layout.first_site = guide.ranks().rank();
+    layout.first_position = guide.space().first();
+  }
   layout.ghosts.resize(layout.sites());
 
-  Buffer<Index> positions(guide.size());
+  // Ghosts keep their numbers.
+  std::size_t extent = 0;
+  for (const auto& source : sources) extent = std::max(extent, source.entries->extent());
+  Buffer<Index> positions(extent);
+  std::iota(positions.begin() + guide.size(), positions.end(), guide.size());
   for (Index position = 0; position < guide.size(); ++position) positions[layout.order[position]] = position;
   for (const auto& source : sources) add_channel(layout, source, positions, team);
   if (cut.grain == Grain::vertices) prepare_election(layout, sources.front(), network, positions, team);

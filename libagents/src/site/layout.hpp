@@ -17,18 +17,6 @@ inline constexpr Index group_rows = 8;
 /// What a row costs beside its entries, in entries.
 inline constexpr std::size_t row_work = 6;
 
-/// What one site sends to and receives from one peer in a round. A link exists at both ends or at neither,
-/// even if one direction carries no values, so that no site can run more than a round ahead of a peer.
-struct Link {
-  Index peer;
-  /// This link's number among the peer's links.
-  Index slot_at_peer;
-  Index first_send;
-  Index sends;
-  Index first_ghost;
-  Index ghosts;
-};
-
 /// One matrix, cut by sites. Each site reads only its own stretch of every array.
 ///
 /// A site numbers its own vertices from 0, and after them its ghosts: the other sites' vertices that its
@@ -56,6 +44,9 @@ struct Channel {
   Index hops = 0;
   /// Whether these are the very links of the tree's election, and they connect all vertices.
   bool spans = false;
+  /// On a rank: the tiles that read no ghost, and the others.
+  std::vector<Index> inner_tiles;
+  std::vector<Index> outer_tiles;
 
   [[nodiscard]] std::span<const Link> links_of(Index site) const {
     return {links.data() + link_starts[site], links.data() + link_starts[site + 1]};
@@ -70,14 +61,15 @@ constexpr Index rank_of(Index site) {
   return site ^ (site >> 16U);
 }
 
-enum class Grain : std::uint8_t { vertices, blocks };
+/// With `ranks`, each process lays out only the rows that it holds, as its one site.
+enum class Grain : std::uint8_t { vertices, blocks, ranks };
 
 struct Layout {
   Grain grain = Grain::blocks;
-  /// In the whole run. This layout holds them all, or in a worker only `first_site`.
+  /// In the whole run. This layout holds them all, or in a worker or a rank only `first_site`.
   Index total_sites = 1;
   Index first_site = 0;
-  Index first_position = 0;
+  std::uint64_t first_position = 0;
   /// The vertex at each position. Empty in a worker, where data comes in the order of positions.
   Buffer<Index> order;
   /// A tile is the unit of work and of summation. Tiles do not depend on the number of threads or blocks,
@@ -118,7 +110,7 @@ struct Source {
   double factor = 1;
   Index hops = 1;
   std::span<const double> added_diagonal{};
-  double diagonal_factor = 1;
+  double diagonal_factor = 0;
 };
 
 /// Cuts the sources along `guide`, a pattern that tells which vertices belong together. `explored` spares

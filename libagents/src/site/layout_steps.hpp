@@ -5,8 +5,11 @@
 // The steps of `lay_out`.
 namespace agents::detail {
 
+/// Whether a sample of the rows reaches far across the numbering, so that a product would miss the cache.
+bool is_scattered(const Sparse& pattern);
+
 /// The vertices in an order that keeps neighbours close: the given one if that is good enough, or if no
-/// order can help; otherwise breadth first.
+/// order can help; otherwise breadth first. A rank's have been through `Relocation`.
 Buffer<Index> locality_order(const Sparse& pattern, const Exploration* explored);
 
 /// If cutting `order` into equal ranges would sever many edges, regroups it by METIS's parts and gives

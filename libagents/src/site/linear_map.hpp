@@ -66,8 +66,8 @@ class MatrixMap final : public ShiftedMap<T> {
   }
 
   Task<> apply(Side side, Block<T> x, Block<T> y, Pass then) override {
-    co_await site_.exchange(channels_.on(side), x.reals());
-    multiply_then(side, x, y, then);
+    co_await begin_product(side, x, y, then);
+    multiply_then(Site::Half::with_ghosts, side, x, y, then);
   }
 
   Task<> apply_majorant(Side side, double* x, double* y) override {
@@ -83,10 +83,16 @@ class MatrixMap final : public ShiftedMap<T> {
 
  private:
   // Not part of the coroutine, whose frame every vertex actor holds while it waits.
-  void multiply_then(Side side, const Block<T>& x, const Block<T>& y, Pass then) {
+  Site::Wait begin_product(Side side, const Block<T>& x, const Block<T>& y, Pass then) {
+    const auto ghosts = site_.exchange(channels_.on(side), x.reals());
+    multiply_then(Site::Half::before_ghosts, side, x, y, then);
+    return ghosts;
+  }
+  void multiply_then(Site::Half half, Side side, const Block<T>& x, const Block<T>& y, Pass then) {
     const auto rows = site_.rows(channels_.on(side));
     const auto by = this->shift_on(side);
-    site_.sweep([&](auto begin, auto end) { multiply(rows, by, x, y, begin, end); }, then);
+    site_.sweep(
+        channels_.on(side), half, [&](auto begin, auto end) { multiply(rows, by, x, y, begin, end); }, then);
   }
 
   Site& site_;

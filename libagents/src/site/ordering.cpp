@@ -9,20 +9,6 @@
 namespace agents::detail {
 namespace {
 
-/// Whether a sample of the rows reaches far across the numbering.
-bool is_scattered(const Sparse& pattern) {
-  const auto far = pattern.size() / 16;
-  std::size_t seen = 0;
-  std::size_t distant = 0;
-  for (Index i = 0; i < pattern.size(); i += (pattern.size() / 512) | 1) {
-    for (const auto j : pattern.row(i)) {
-      ++seen;
-      distant += std::max(i, j) - std::min(i, j) > far ? 1 : 0;
-    }
-  }
-  return distant * 32 > seen;
-}
-
 std::size_t severed_by_ranges(const Sparse& pattern, Index parts, const Buffer<Index>& order) {
   std::vector<Index> part(order.size());
   for (std::size_t p = 0; p < order.size(); ++p)
@@ -54,12 +40,26 @@ std::vector<idx_t> metis_parts(const Sparse& pattern, Index parts) {
 
 }  // namespace
 
-Buffer<Index> locality_order(const Sparse& pattern, const Exploration* explored) {
+bool is_scattered(const Sparse& pattern) {
   // A vector of this many values stays in the cache in any order.
   constexpr Index cached = 8192;
+  const auto total = pattern.space().total();
+  if (total <= cached) return false;
+  std::size_t seen = 0;
+  std::size_t distant = 0;
+  for (Index i = 0; i < pattern.size(); i += (pattern.size() / 512) | 1) {
+    const auto row = pattern.global(i);
+    for (const auto j : pattern.row(i)) {
+      ++seen;
+      distant += std::max(row, pattern.global(j)) - std::min(row, pattern.global(j)) > total / 16 ? 1 : 0;
+    }
+  }
+  return pattern.ranks().count(distant) * 32 > pattern.ranks().count(seen);
+}
+
+Buffer<Index> locality_order(const Sparse& pattern, const Exploration* explored) {
   Buffer<Index> order;
-  if (pattern.size() > cached && is_scattered(pattern))
-    order = explored ? explored->order : explore(pattern).order;
+  if (!pattern.border && is_scattered(pattern)) order = explored ? explored->order : explore(pattern).order;
   if (!order.empty()) return order;
   order.resize(pattern.size());
   std::iota(order.begin(), order.end(), Index{0});

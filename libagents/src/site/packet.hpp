@@ -7,6 +7,7 @@
 #include <span>
 
 #include "agents/types.hpp"
+#include "support/fold.hpp"
 
 namespace agents::detail {
 
@@ -45,11 +46,5 @@ class Packet {
   std::array<double, 2> few_{};
   std::unique_ptr<Many> many_;
 };
-
-/// Takes more terms into a global sum. The first `added` are added, and the others give their maximum.
-inline void fold(std::span<double> total, std::span<const double> more, std::size_t added) {
-  for (std::size_t k = 0; k < total.size(); ++k)
-    total[k] = k < added ? total[k] + more[k] : std::max(total[k], more[k]);
-}
 
 }  // namespace agents::detail

@@ -98,6 +98,25 @@ void Site::sweep(FunctionRef<void(std::size_t, std::size_t)> first, Pass second)
   });
 }
 
+void Site::sweep(Index channel, Half half, FunctionRef<void(std::size_t, std::size_t)> first, Pass second) {
+  const auto& plan = job_.layout.channels[channel];
+  if (job_.layout.grain != Grain::ranks || plan.inner_tiles.empty() || plan.outer_tiles.empty()) {
+    if (half == Half::with_ghosts) sweep(first, second);
+    return;
+  }
+  sum_width_ = static_cast<Index>(second.width);
+  if (sums_.size() < tiles() * sum_width_) sums_.resize(tiles() * sum_width_);
+  const auto& chosen = half == Half::before_ghosts ? plan.inner_tiles : plan.outer_tiles;
+  const auto& starts = job_.layout.tile_starts;
+  const auto work = (plan.columns.size() + size_ * row_work) / tiles() * chosen.size();
+  team_.run(chosen.size(), work * heft_, [&](std::size_t from, std::size_t to) {
+    for (const auto tile : std::span(chosen).subspan(from, to - from)) {
+      first(starts[tile], starts[tile + 1]);
+      if (second.run) second.run(starts[tile], starts[tile + 1], sums_.data() + tile * second.width);
+    }
+  });
+}
+
 Site::Wait Site::exchange(Index channel, Block<double> vectors) {
   const auto& plan = job_.layout.channels.at(channel);
   if (phase_ != Phase::check) counts_.max_hops = std::max<std::uint64_t>(counts_.max_hops, plan.hops);
@@ -132,6 +151,7 @@ Site::Wait Site::exchange(std::span<const Link> links, std::span<const Index> al
     for (; letter != letters.end() && letter->slot == slot; ++letter)
       out = std::ranges::copy(letter->values(), out).out;
     sent += size;
+    if (job_.layout.grain == Grain::ranks) port_.expect(link.peer, link.ghosts * each);
     port_.send(link.peer, std::move(packet));
   }
   count_round(links_.size(), sent);
@@ -139,7 +159,7 @@ Site::Wait Site::exchange(std::span<const Link> links, std::span<const Index> al
   return {this};
 }
 
-Site::Wait Site::swap_letters(std::vector<std::vector<double>>& letters) {
+Site::Wait Site::swap_letters(Letters& letters) {
   letters_ = &letters;
   ++round_;
   std::size_t sent = 0;
@@ -218,7 +238,8 @@ void Site::deposit(Deposit kind, Block<double> block) {
 
 Site::Wait Site::tick(Block<double> iterate, std::optional<double> residual, const double* measured) {
   const auto iteration = ++counts_.iterations;
-  if (number_ == 0 && (iteration % progress_interval == 0 || iteration < 3 * progress_interval))
+  const bool reports = number_ == 0 || job_.layout.grain == Grain::ranks;
+  if (reports && (iteration % progress_interval == 0 || iteration < 3 * progress_interval))
     job_.collector.progress({iteration, is_inner_ ? std::nullopt : residual});
   if (listener_ && residual) listener_(*residual, measured);
   if (is_inner_) return {};

@@ -19,6 +19,12 @@ class Port {
   virtual void send(Index site, Packet&& packet) = 0;
   /// Asked once a round. On false the site pauses, until the engine resumes or drops it.
   virtual bool proceed() = 0;
+
+  // Only for `Grain::ranks`.
+  /// Says that a packet of this size will come from the site.
+  virtual void expect(Index /*site*/, std::size_t /*size*/) {}
+  /// Folds in every other site's values, and waits for that.
+  virtual void combine(std::span<double> /*values*/, std::size_t /*added*/) {}
 };
 
 /// Which of the counts a round goes to. The final check goes to none.
@@ -102,6 +108,11 @@ class Site {
   /// Runs `first` and then `second` on each tile, while the tile is in the cache. Keeps the second's sums.
   void sweep(FunctionRef<void(std::size_t begin, std::size_t end)> first, Pass second);
   void sweep(Pass pass) { sweep({}, pass); }
+  /// One sweep in two halves, around the wait for a channel's exchange. A rank's first half has the tiles
+  /// that read no ghost, and any other site's has none.
+  enum class Half : std::uint8_t { before_ghosts, with_ghosts };
+  void sweep(Index channel, Half half, FunctionRef<void(std::size_t begin, std::size_t end)> first,
+             Pass second);
   template <Formula F>
   void update(F formula) {
     sweep(Kernel(formula));
@@ -110,9 +121,9 @@ class Site {
   // One round with the neighbours: fills the ghosts of the block.
   Wait exchange(Index channel, Block<double> vectors);
   /// The same over links that the program has made itself.
-  Wait exchange(std::span<const Link> links, std::span<const Index> sends, Block<double> vectors);
+  Wait exchange(const Halo& halo, Block<double> vectors) { return exchange(halo.links, halo.sends, vectors); }
   /// One round with every other site: sends letters[k] to site k, and replaces it with what that one sent.
-  Wait swap_letters(std::vector<std::vector<double>>& letters);
+  Wait swap_letters(Letters& letters);
 
   // The only operations that are not local. They combine what the last sweep left.
   /// Adds the first so many terms over all vertices, and takes the maximum of each of the others.
@@ -130,12 +141,14 @@ class Site {
   template <Formula F>
   Totals<1> maximum(F formula) {
     const auto largest = [&](std::size_t begin, std::size_t end, double* partial) {
-      *partial = formula(begin);
+      *partial = begin < end ? formula(begin) : -HUGE_VAL;
       for (auto i = begin + 1; i < end; ++i) *partial = std::max(*partial, formula(i));
     };
     sweep(Pass{largest, 1});
     return {reduce(0)};
   }
+  /// Adds one number from each site.
+  Wait add_up(double own);
   /// The sum over this site's vertices alone.
   template <Formula F>
   double share(F formula) {
@@ -177,6 +190,8 @@ class Site {
  private:
   enum class Awaiting : std::uint8_t { ghosts, letters, blocks, totals, tree, nothing_more };
 
+  Wait exchange(std::span<const Link> links, std::span<const Index> sends, Block<double> vectors);
+  void fold_tiles();
   void begin(Awaiting what, std::size_t packets);
   void count_round(std::size_t messages, std::size_t values);
   void accept(Packet& packet);
@@ -220,7 +235,7 @@ class Site {
   Listener listener_;
   Block<double> vectors_;
   std::span<const Link> links_;
-  std::vector<std::vector<double>>* letters_ = nullptr;
+  Letters* letters_ = nullptr;
   std::vector<Packet> early_;
   /// The other blocks' partial sums, or the letters that rode in this round.
   std::vector<Packet> gathered_;

@@ -1,5 +1,5 @@
 // A site's global sums. Single vertices take them on their elected tree. Blocks all report to block 0, tile
-// by tile, which then adds exactly as a single site would.
+// by tile, which then adds exactly as a single site would. Ranks add their own tiles first.
 #include "site/site.hpp"
 
 namespace agents::detail {
@@ -13,7 +13,10 @@ Site::Wait Site::reduce(Index added) {
   ++round_;
   added_ = added;
   if (phase_ == Phase::iterations && sum_width_ > 0) ++counts_.reductions;
-  if (number_ == 0) {
+  if (job_.layout.grain == Grain::ranks) {
+    fold_tiles();
+    port_.combine(std::span(sums_).first(sum_width_), added);
+  } else if (number_ == 0) {
     gathered_.resize(sites() - 1);
     begin(Awaiting::blocks, gathered_.size());
     if (gathered_.empty()) gather_blocks();
@@ -24,14 +27,27 @@ Site::Wait Site::reduce(Index added) {
   return {this};
 }
 
+Site::Wait Site::add_up(double own) {
+  sum_width_ = 1;
+  sums_.assign(tiles(), 0);
+  sums_.front() = own;
+  return reduce();
+}
+
+static void fold_rows(std::span<double> total, std::span<const double> rows, std::size_t added) {
+  for (; !total.empty() && total.size() <= rows.size(); rows = rows.subspan(total.size()))
+    fold(total, rows, added);
+}
+
+void Site::fold_tiles() {
+  fold_rows(std::span(sums_).first(sum_width_), totals().subspan(sum_width_, (tiles() - 1) * sum_width_),
+            added_);
+}
+
 void Site::gather_blocks() {
-  const std::size_t width = sum_width_;
-  const auto total = std::span(sums_).first(width);
-  const auto take_rows = [&](std::span<const double> rows) {
-    for (; width > 0 && width <= rows.size(); rows = rows.subspan(width)) fold(total, rows, added_);
-  };
-  take_rows(totals().subspan(width, (tiles() - 1) * width));
-  for (auto& packet : gathered_) take_rows(std::exchange(packet, {}).values());
+  const auto total = std::span(sums_).first(sum_width_);
+  fold_tiles();
+  for (auto& packet : gathered_) fold_rows(total, std::exchange(packet, {}).values(), added_);
   for (Index block = 1; block < sites(); ++block)
     send_to_block(block, Packet(round_, Packet::from_parent, total));
 }

@@ -24,6 +24,10 @@ constexpr double uniform(std::uint64_t seed, std::uint64_t index) {
 /// Tells data apart, against accidents and not against an adversary. Checkpoints store it, so it is fixed.
 class Fingerprint {
  public:
+  Fingerprint() = default;
+  /// Goes on from another's value.
+  explicit Fingerprint(std::uint64_t state) : state_(state) {}
+
   template <class T>
     requires std::is_arithmetic_v<T> || std::is_enum_v<T>
   Fingerprint& add(T value) {

@@ -4,6 +4,8 @@
 #include <mutex>
 #include <optional>
 
+#include "agents/detail/ranks.hpp"
+
 namespace agents::detail {
 
 /// A value computed on first use. No lock is held while computing, so a computation that runs parallel
@@ -11,11 +13,14 @@ namespace agents::detail {
 template <class T>
 class Lazy {
  public:
+  /// If one of the ranks lacks it, as it may after a failure, all compute it.
   template <std::invocable F>
-  const T& get(F compute) const {
-    if (const std::scoped_lock lock(mutex_); value_) return *value_;
+  const T& get(const Ranks& ranks, F compute) const {
+    std::unique_lock lock(mutex_);
+    if (!ranks.any(!value_)) return *value_;
+    lock.unlock();
     T computed = compute();
-    const std::scoped_lock lock(mutex_);
+    lock.lock();
     if (!value_) value_.emplace(std::move(computed));
     return *value_;
   }

@@ -19,9 +19,9 @@ double absolute_residual(const Problem& problem, const Pair& pair) {
 /// small residual. Its Rayleigh quotient gives it away.
 bool may_hide_a_mode(const Problem& problem, const Pair& pair) {
   const auto scale = problem.facts().scale;
-  if (problem.facts().filter || std::ranges::none_of(problem.entries().values.real(), [&](double entry) {
-        return std::abs(entry) < 1e-6 * scale;
-      }))
+  const auto is_weak = [&](double entry) { return std::abs(entry) < 1e-6 * scale; };
+  if (problem.facts().filter ||
+      !problem.space().ranks().any(std::ranges::any_of(problem.entries().values.real(), is_weak)))
     return false;
   return std::abs(Residual(problem, pair.vector, {}).eigenvalue - pair.value) > 1e-15 * scale;
 }

@@ -17,7 +17,12 @@ class Reference {
   virtual std::vector<Pair> solve(const std::vector<Pair>& rough, const Claim& claim) = 0;
 };
 
-/// Each gives null if examining the pairs would take more than `most_work` multiplications.
+/// Gives null if examining the pairs would take more than `most_work` multiplications, or on ranks, unless
+/// the problem is tiny.
+std::unique_ptr<Reference> make_reference(const Problem& problem, std::span<const Pair> pairs,
+                                          double most_work, Interrupt interrupt);
+
+// The two kinds, for a problem that is whole.
 std::unique_ptr<Reference> hermitian_reference(const Problem& problem, std::span<const Pair> pairs,
                                                double most_work, Interrupt interrupt);
 std::unique_ptr<Reference> general_reference(const Problem& problem, std::span<const Pair> pairs,

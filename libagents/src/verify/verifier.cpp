@@ -9,16 +9,17 @@ namespace agents::detail {
 constexpr double usual_looseness = 1000;
 
 Residual::Residual(const Problem& problem, const Vector& x, std::optional<Complex> lambda) {
+  const auto& space = problem.space();
   auto r = problem.times(x);
-  const auto length = norm(x);
+  const auto length = space.norm(x);
   const auto weighed = problem.mass() ? problem.mass_times(x) : Vector();
   const auto& mx = problem.mass() ? weighed : x;
-  eigenvalue = lambda           ? *lambda
-               : problem.mass() ? dot(x, r) / dot(x, mx).real()
-                                : dot(x, r) / length / length;
+  eigenvalue = lambda ? *lambda : space.dot(x, r);
+  if (!lambda)
+    eigenvalue = problem.mass() ? eigenvalue / space.dot(x, mx).real() : eigenvalue / length / length;
   if (!lambda && problem.facts().hermitian) eigenvalue.imag(0);
   add_multiple(r, -eigenvalue, mx);
-  size = std::min(norm(r) / problem.scale_at(eigenvalue) / length, std::numeric_limits<double>::max());
+  size = std::min(space.norm(r) / problem.scale_at(eigenvalue) / length, std::numeric_limits<double>::max());
 }
 
 double aim(const Facts& facts, const Options& options, double tightening) {
@@ -29,14 +30,14 @@ double aim(const Facts& facts, const Options& options, double tightening) {
   return margin * tightening * options.tolerance * facts.scale;
 }
 
-Status status_of(Ending ending, const std::stop_token& stop) {
+Status status_of(Ending ending, bool cancelled) {
   switch (ending) {
     case Ending::reached: return Status::converged;
     case Ending::completed: return Status::completed;
     case Ending::vanished: return Status::not_an_eigenvalue;
     case Ending::grew:
     case Ending::indefinite: return Status::diverged;
-    case Ending::interrupted: return stop.stop_requested() ? Status::cancelled : Status::not_converged;
+    case Ending::interrupted: return cancelled ? Status::cancelled : Status::not_converged;
     case Ending::lost: return Status::failed;
     default: return Status::not_converged;
   }
@@ -58,9 +59,9 @@ Ending confirm(Ending ending, double residual, double shrinkage, double loosenes
 
 void Verifier::add(const Problem& problem, const Vector& iterate, std::optional<Complex> eigenvalue,
                    double gap) {
-  if (!is_usable(iterate)) return;
+  if (!problem.space().is_usable(iterate)) return;
   looseness_ = problem.facts().looseness;
-  auto x = canonical(iterate);
+  auto x = problem.space().canonical(iterate);
   const Residual residual(problem, x, eigenvalue);
   pairs.push_back({residual.eigenvalue, std::move(x), residual.size, gap});
 }
@@ -69,8 +70,9 @@ void Verifier::add(const Problem& problem, std::vector<Vector> block, Ending end
                    double gap) {
   looseness_ = problem.facts().looseness;
   std::vector<Verifier> each(block.size(), Verifier(options_));
-  // The user's own product is called by one thread at a time.
-  team.run(block.size(), problem.products() ? 0 : 16 * block.size() * problem.size(),
+  // The user's own product is called by one thread at a time, and ranks talk on one thread.
+  team.run(block.size(),
+           problem.products() || problem.space().is_part() ? 0 : 16 * block.size() * problem.size(),
            [&](std::size_t begin, std::size_t end) {
              for (auto j = begin; j < end; ++j)
                each[j].add(problem, std::exchange(block[j], {}), std::nullopt, gap);
@@ -120,7 +122,7 @@ Result Verifier::conclude(Result account, Ending ending) {
   } else if (ending == Ending::declined) {
     note("No method could settle the answer.");
   }
-  account.status = status_of(ending, options_.stop);
+  account.status = status_of(ending, account.status == Status::cancelled);
 
   const auto short_by = residual ? text(" The residual is ", *residual, ".") : "";
   if (ending == Ending::stalled)

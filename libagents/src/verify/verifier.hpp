@@ -19,7 +19,7 @@ struct Residual {
 double aim(const Facts& facts, const Options& options, double tightening = 1);
 
 /// What an ending means, where there is no vector to doubt it by.
-Status status_of(Ending ending, const std::stop_token& stop);
+Status status_of(Ending ending, bool cancelled);
 
 /// A method's ending at a known eigenvalue, in the light of its vector's recomputed residual, and of that
 /// vector's length over the start's. It is all the check that vertices with no caller get.

@@ -1,8 +1,9 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include "agents/detail/dataset_parts.hpp"
+#include "launch.hpp"
 #include "problem.hpp"
-#include "signals.hpp"
 #include "summary.hpp"
 #include "trace.hpp"
 
@@ -111,13 +112,29 @@ void check_outputs(const Request& request) {
   }
 }
 
+void check_fits_ranks(const Request& request) {
+  const auto refuse_if = [](bool asked, std::string_view what) {
+    if (asked)
+      throw InvalidInput(
+          fmt::format("{} needs the whole graph in one process, so it does not run on `mpi`", what));
+  };
+  refuse_if(request.command == Command::stationary, "`stationary`");
+  refuse_if(request.command == Command::partition, "`partition`");
+  refuse_if(!request.events.empty(), "--events");
+  refuse_if(!request.plot.empty(), "--plot");
+  refuse_if(!request.output.empty() && result_format_of(request.output) == ResultFormat::graphml,
+            "writing GraphML");
+}
+
 /// A run with no answer never replaces a file.
-bool may_write(const std::filesystem::path& path, const Result& result, bool needs_vector) {
+bool may_write(const detail::Ranks& ranks, const std::filesystem::path& path, const Result& result,
+               bool needs_vector) {
   if (path.empty()) return false;
   if (result) return true;
   std::error_code error;
-  const bool exists = std::filesystem::exists(path, error);
+  const bool exists = ranks.any(ranks.is_first() && std::filesystem::exists(path, error));
   const bool writes = !exists && !(needs_vector && result.vectors.empty());
+  if (!ranks.is_first()) return writes;
   tell(fmt::format("the status is {}, so {} {}", to_string(result.status), path.string(),
                    exists   ? "is left unchanged"
                    : writes ? "holds an unfinished run"
@@ -125,21 +142,22 @@ bool may_write(const std::filesystem::path& path, const Result& result, bool nee
   return writes;
 }
 
-}  // namespace
-
-Exit answer(const Request& request) {
+/// `job` is null unless the engine is `mpi`, which is there before the reading, and so is its `stop`.
+Exit read_and_answer(const Request& request, const Engine* job, const std::stop_token& stop) {
+  const auto& ranks = job != nullptr ? detail::ranks_of(*job) : detail::Ranks::alone();
   const auto kind = engine_kind(request);
-  check_outputs(request);
+  if (job != nullptr) check_fits_ranks(request);
+  if (ranks.is_first()) check_outputs(request);
   const auto began = Clock::now();
-  auto problem = read_problem(request);
+  auto problem = read_problem(request, job);
   const auto read_seconds = seconds_since(began);
 
-  const StopOnSignal signals;
+  std::optional<StopOnSignal> signals;
   Ticker ticker(kind == EngineKind::actors && !studies_network(request), !request.plot.empty());
   auto options = request.options;
   options.initial = std::move(problem.initial);
-  options.stop = signals.token();
-  options.progress = [&](const Progress& now) { ticker.hear(now); };
+  options.stop = job != nullptr ? stop : signals.emplace().token();
+  if (ranks.is_first()) options.progress = [&](const Progress& now) { ticker.hear(now); };
   if (request.timeout)
     options.deadline =
         Clock::now() + std::chrono::duration_cast<Clock::duration>(std::min(*request.timeout, 1e9) * 1s);
@@ -148,23 +166,35 @@ Exit answer(const Request& request) {
     options.snapshot_interval = options.iterations && kind != EngineKind::cluster ? 1024 : 128;
   Trace trace;
   if (!request.trace.empty()) options.trace = [&](const Transmission& message) { trace.add(message); };
-  auto [result, dataset] = problem.answer(make_engine(kind, request), options);
+  auto [result, dataset] =
+      job != nullptr ? problem.answer(*job, options) : problem.answer(make_engine(kind, request), options);
   ticker.clear();
   if (trace.is_cut()) result.notes.push_back(Trace::note_on_cut());
 
   result.notes.insert(result.notes.begin(), dataset.notes.begin(), dataset.notes.end());
   if (request.json) {
-    fmt::print("{}", format_result(ResultFormat::json, result, dataset, read_seconds));
+    files::stream_result(ResultFormat::json, result, dataset, read_seconds,
+                         [](std::string_view piece) { fmt::print("{}", piece); });
   } else {
     print_summary(result, dataset, read_seconds, request.command);
   }
   if (!request.output.empty() &&
-      may_write(request.output, result, result_format_of(request.output) != ResultFormat::json)) {
+      may_write(ranks, request.output, result, result_format_of(request.output) != ResultFormat::json)) {
     write_result(request.output, result, dataset, read_seconds);
   }
-  if (may_write(request.plot, result, false)) write_plot(request.plot, result, dataset, ticker.history);
+  if (may_write(ranks, request.plot, result, false))
+    write_plot(request.plot, result, dataset, ticker.history);
   if (!request.trace.empty()) trace.write(request.trace, problem.actors);
   return result ? Exit::answered : Exit::unanswered;
+}
+
+}  // namespace
+
+Exit answer(const Request& request, const Launch* launch) {
+  if (launch == nullptr) return read_and_answer(request, nullptr, {});
+  const auto engine = Launch::engine(request.threads);
+  return detail::ranks_of(engine).together(
+      [&] { return read_and_answer(request, &engine, launch->token()); });
 }
 
 }  // namespace agents::cli

@@ -226,7 +226,7 @@ void add_running(CLI::App& app, Request& r, const std::string& usual_engine) {
   add.path("--checkpoint", "Save the state here, and resume from it if it exists", r.options.checkpoint);
 
   Section engine(app, "Engine");
-  engine.choice("--engine", "Where to run (default: " + usual_engine + ")", EngineKind::cluster, r.engine);
+  engine.choice("--engine", "Where to run (default: " + usual_engine + ")", EngineKind::mpi, r.engine);
   engine.value("--workers", "H:P,...", "Run on these workers", [&r](const auto& v) {
     for (const auto& item : to_list(v)) r.workers.push_back(Endpoint::parse(item));
   });

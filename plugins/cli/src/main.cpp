@@ -2,7 +2,9 @@
 
 #include <csignal>
 #include <cstdio>
+#include <ranges>
 
+#include "launch.hpp"
 #include "request.hpp"
 
 namespace {
@@ -10,22 +12,33 @@ namespace {
 using namespace agents;
 using namespace agents::cli;
 
-Exit run(int count, const char* const* arguments) {
+/// Known before the arguments are parsed, so that only one rank complains of them.
+bool asks_for_mpi(std::span<const char* const> arguments) {
+  const auto words =
+      arguments | std::views::transform([](const char* word) { return std::string_view(word); });
+  constexpr std::array<std::string_view, 2> option{"--engine", "mpi"};
+  return !std::ranges::search(words, option).empty() || std::ranges::count(words, "--engine=mpi") > 0;
+}
+
+Exit run(int count, const char* const* arguments, const Launch* launch) {
   const auto parsed = parse_arguments(count, arguments);
   if (const auto* const status = std::get_if<Exit>(&parsed)) return *status;
   const auto& request = std::get<Request>(parsed);
   if (request.command == Command::worker) return serve(request);
-  return request.command == Command::info ? describe(request) : answer(request);
-}
-
-Exit complain(std::string_view cause, Exit status) {
-  std::fputs(fmt::format("eigenagents: {}\n", printable(cause)).c_str(), stderr);
-  return status;
+  return request.command == Command::info ? describe(request) : answer(request, launch);
 }
 
 Exit run_and_report(int count, const char* const* arguments) {
+  std::optional<Launch> launch;
+  const auto complain = [&](std::string_view cause, Exit status) {
+    if (!launch || launch->is_first())
+      std::fputs(fmt::format("eigenagents: {}\n", printable(cause)).c_str(), stderr);
+    return status;
+  };
   try {
-    const auto status = run(count, arguments);
+    if (asks_for_mpi({arguments, static_cast<std::size_t>(count)}) && !launch.emplace().is_first())
+      std::ignore = std::freopen("/dev/null", "w", stdout);
+    const auto status = run(count, arguments, launch ? &*launch : nullptr);
     return std::fflush(stdout) == 0 && std::ferror(stdout) == 0
                ? status
                : complain("cannot write to standard output", Exit::bad_input);

@@ -7,6 +7,7 @@
 #include <random>
 
 #include <unordered_map>
+#include "agents/detail/dataset_parts.hpp"
 #include "agents/questions.hpp"
 
 namespace agents::cli {
@@ -82,7 +83,8 @@ Matrix mass_of(const Request& request, const Dataset& dataset) {
 
 /// The second smallest eigenpair of a file that holds a Laplacian itself.
 Result second_smallest(const Engine& engine, const Matrix& matrix, Options options) {
-  if (matrix.size() < 2) throw InvalidInput("a Fiedler vector needs at least two vertices");
+  if (detail::stretch_of(matrix).total < 2)
+    throw InvalidInput("a Fiedler vector needs at least two vertices");
   const auto is_link = [](const Entry& entry) { return entry.row != entry.column && entry.value.real() > 0; };
   if (!matrix.is_hermitian() || std::ranges::any_of(matrix.entries(), is_link)) {
     throw InvalidInput(
@@ -100,33 +102,52 @@ Result second_smallest(const Engine& engine, const Matrix& matrix, Options optio
   return result;
 }
 
-Surfer surfer_of(const Request& request, const Dataset& dataset) {
+/// Rank 0 reads it, if there are ranks.
+Vector vector_of(const std::filesystem::path& path, Dataset& dataset, const Engine* job,
+                 MissingVertices missing) {
+  if (job == nullptr) return read_vector(path, dataset.names(), dataset.size(), missing);
+  const auto [ranks, first, total] = files::stretch_of(dataset);
+  const auto names = detail::gathered_names(ranks, dataset.names(), dataset.size());
+  dataset.notes.push_back(fmt::format("Rank 0 read all of {} and dealt it out.", path.string()));
+  return detail::dealt(*job, ranks.is_first() ? read_vector(path, names, total, missing) : Vector(),
+                       dataset.size());
+}
+
+Surfer surfer_of(const Request& request, Dataset& dataset, const Engine* job) {
   Surfer surfer{request.damping};
   if (request.teleport.empty()) return surfer;
-  const auto weights = read_vector(request.teleport, dataset.names(), dataset.size(), MissingVertices::zero);
+  const auto weights = vector_of(request.teleport, dataset, job, MissingVertices::zero);
   if (weights.is_complex())
     throw InvalidInput(fmt::format("{}: teleport weights must be real", request.teleport.string()));
   surfer.teleport.assign(weights.real().begin(), weights.real().end());
   return surfer;
 }
 
-Question question_of(const Request& request, const Dataset& dataset) {
-  if (!request.mass.empty()) {
-    return [&request, h = operator_of(request, dataset), mass = mass_of(request, dataset)](
-               const Engine& engine, const Options& options) {
-      return eigenvector(engine, h, mass, request.eigenvalue, options);
-    };
-  }
-  if (request.command == Command::solve)
-    return detail::question_of(operator_of(request, dataset), request.eigenvalue);
+/// H, and then the mass if there is one.
+std::vector<Operator> operators_of(const Request& request, const Dataset& dataset) {
+  std::vector<Operator> operators{operator_of(request, dataset)};
+  if (!request.mass.empty()) operators.emplace_back(mass_of(request, dataset));
+  return operators;
+}
+
+Question solve_with(const Request& request, std::vector<Operator> operators) {
+  return [&request, given = std::move(operators)](const Engine& engine, const Options& options) {
+    return given.size() > 1
+               ? eigenvector(engine, given[0], std::get<Matrix>(given[1]), request.eigenvalue, options)
+               : eigenvector(engine, given[0], request.eigenvalue, options);
+  };
+}
+
+Question question_of(const Request& request, Dataset& dataset, const Engine* job) {
+  if (request.command == Command::solve) return solve_with(request, operators_of(request, dataset));
   if (request.command == Command::demo) return detail::question_of(dataset.graph().hyperlink(), 1.0);
   if (request.command == Command::fiedler && request.matrix && !kind_of(request)) {
     return [matrix = dataset.matrix()](const Engine& engine, const Options& options) {
       return second_smallest(engine, matrix, options);
     };
   }
-  return [&request, graph = dataset.graph(), surfer = surfer_of(request, dataset)](const Engine& engine,
-                                                                                   const Options& options) {
+  return [&request, graph = dataset.graph(), surfer = surfer_of(request, dataset, job)](
+             const Engine& engine, const Options& options) {
     switch (request.command) {
       case Command::centrality: return centrality(engine, graph, options);
       case Command::pagerank: return pagerank(engine, graph, surfer, options);
@@ -142,6 +163,38 @@ Question question_of(const Request& request, const Dataset& dataset) {
       default: return fiedler(engine, graph, kind_of(request).value_or(MatrixKind::laplacian), options);
     }
   };
+}
+
+/// Several files are matched by their vertices' names, which takes one process.
+std::pair<Dataset, Question> match_on_first_rank(const Request& request, const Engine& job) {
+  const auto whole = detail::ranks_of(job).is_first()
+                         ? std::optional(read_dataset(request.file, request.reading))
+                         : std::nullopt;
+  const auto operators = whole ? operators_of(request, *whole) : std::vector<Operator>();
+  auto dataset = files::dealt(job, whole);
+  dataset.notes.emplace_back("Rank 0 read the whole files, to match their vertices, and dealt them out.");
+  std::vector<Operator> parts;
+  while (parts.size() < (request.mass.empty() ? 1U : 2U))
+    parts.push_back(detail::dealt(job, whole ? &operators[parts.size()] : nullptr));
+  return {std::move(dataset), solve_with(request, std::move(parts))};
+}
+
+Dataset dataset_of(const Request& request, const Engine* job) {
+  const bool is_demo = request.command == Command::demo;
+  if (job == nullptr) return is_demo ? sensor_network() : read_dataset(request.file, request.reading);
+  if (!is_demo) return read_dataset(*job, request.file, request.reading);
+  return files::dealt(*job,
+                      detail::ranks_of(*job).is_first() ? std::optional(sensor_network()) : std::nullopt);
+}
+
+/// With events, there is no question yet.
+std::pair<Dataset, Question> read_question(const Request& request, const Engine* job) {
+  if (job != nullptr &&
+      (!request.graph.empty() || !request.filter.empty() || !request.mass.empty() || request.range))
+    return match_on_first_rank(request, *job);
+  auto dataset = dataset_of(request, job);
+  auto question = request.events.empty() ? question_of(request, dataset, job) : Question();
+  return {std::move(dataset), std::move(question)};
 }
 
 void check_events_apply(const Request& request) {
@@ -173,17 +226,17 @@ Answer follow_events(const Request& request, Dataset dataset, const std::vector<
 
 }  // namespace
 
-Problem read_problem(const Request& request) {
+Problem read_problem(const Request& request, const Engine* job) {
   if (!request.events.empty()) check_events_apply(request);
-  auto dataset =
-      request.command == Command::demo ? sensor_network() : read_dataset(request.file, request.reading);
+  auto [dataset, question] = read_question(request, job);
   Problem problem;
+  if (!request.initial.empty())
+    problem.initial = vector_of(request.initial, dataset, job, MissingVertices::refuse);
   for (std::size_t i = 0; i < dataset.size() && !request.trace.empty(); ++i)
     problem.actors.push_back(dataset.names()[i]);
   if (request.events.empty()) {
-    problem.answer = [dataset, question = question_of(request, dataset)](const Engine& engine,
-                                                                         const Options& options) {
-      return Answer{question(engine, options), dataset};
+    problem.answer = [about = dataset, ask = question](const Engine& engine, const Options& options) {
+      return Answer{ask(engine, options), about};
     };
   } else {
     const auto events = read_events(request.events, dataset.names(), dataset.size());
@@ -191,10 +244,8 @@ Problem read_problem(const Request& request) {
       if (event.source == problem.actors.size()) problem.actors.push_back(event.name);
     }
     problem.answer =
-        std::bind_front(follow_events, std::cref(request), dataset, events, surfer_of(request, dataset));
+        std::bind_front(follow_events, std::cref(request), dataset, events, surfer_of(request, dataset, job));
   }
-  if (!request.initial.empty())
-    problem.initial = read_vector(request.initial, dataset.names(), dataset.size());
   return problem;
 }
 

@@ -19,6 +19,7 @@ struct Problem {
   std::vector<std::string> actors{};
 };
 
-Problem read_problem(const Request& request);
+/// With the `mpi` engine as `job`, it is this rank's part.
+Problem read_problem(const Request& request, const Engine* job);
 
 }  // namespace agents::cli

@@ -68,7 +68,10 @@ struct Request {
 /// Gives an exit status instead after printing help, the version or a usage error.
 std::variant<Request, Exit> parse_arguments(int count, const char* const* arguments);
 
-Exit answer(const Request& request);
+class Launch;
+
+/// `launch` is null unless the engine is `mpi`.
+Exit answer(const Request& request, const Launch* launch);
 Exit describe(const Request& request);
 Exit serve(const Request& request);
 

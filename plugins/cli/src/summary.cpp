@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "agents/detail/dataset_parts.hpp"
+
 namespace agents::cli {
 namespace {
 
@@ -19,18 +21,36 @@ std::string grouped(std::uint64_t count) {
   return count < 1000 ? std::to_string(count) : fmt::format("{},{:03}", grouped(count / 1000), count % 1000);
 }
 
-void print_top(const Vector& x, const Names& names, std::string_view title) {
+/// The ten largest. Values that agree to single precision go in the vertices' order, so that rounding does
+/// not shuffle ties.
+std::vector<std::size_t> top_of(const Vector& x) {
   std::vector<std::size_t> order(x.size());
   std::iota(order.begin(), order.end(), 0);
   const auto shown = std::min<std::size_t>(x.size(), 10);
-  // Values that agree to single precision go in the vertices' order, so that rounding does not shuffle ties.
   std::ranges::partial_sort(order, order.begin() + static_cast<std::ptrdiff_t>(shown), {},
                             [&](auto i) { return std::pair(-static_cast<float>(std::abs(x[i])), i); });
   order.resize(shown);
+  return order;
+}
+
+void print_top(const Vector& own, const Dataset& dataset, std::string_view title) {
+  const auto [ranks, first, total] = files::stretch_of(dataset);
+  std::vector<std::string> own_names;
+  std::array<detail::Letter, 2> parts;
+  for (const auto i : top_of(own)) {
+    own_names.push_back(dataset.names()[i]);
+    parts[0].push_back(own[i].real());
+    parts[1].push_back(own[i].imag());
+  }
+  const auto names = detail::gathered_names(ranks, Names(own_names), own_names.size());
+  const Vector x{ranks.concatenate(parts[0]), ranks.concatenate(parts[1])};
+  if (!ranks.is_first()) return;
+  const auto order = top_of(x);
   std::size_t width = 10;
   for (const auto i : order) width = std::clamp<std::size_t>(printable(names[i]).size(), width, 40);
-  fmt::print("\n{:<{}}  {}{}\n", "vertex", width, title,
-             shown < x.size() ? fmt::format(" (the {} largest of {})", shown, grouped(x.size())) : "");
+  fmt::print(
+      "\n{:<{}}  {}{}\n", "vertex", width, title,
+      order.size() < total ? fmt::format(" (the {} largest of {})", order.size(), grouped(total)) : "");
   for (const auto i : order) fmt::print("{:<{}}  {}\n", printable(names[i]), width, number(x[i], 9));
 }
 
@@ -71,12 +91,14 @@ void print_summary(const Result& result, const Dataset& dataset, double read_sec
                               worst(result.vector_errors)));
   line("method", fmt::format("{}, acceleration {}, {} iterations", to_string(result.method),
                              to_string(result.acceleration), grouped(result.iterations)));
-  line("engine",
-       traffic.actors == 0
-           ? std::string(to_string(result.engine))
-           : fmt::format("{}: {} {}, {} messages in {} rounds, {} global sums", to_string(result.engine),
-                         grouped(traffic.actors), result.engine == EngineKind::cluster ? "workers" : "actors",
-                         grouped(traffic.messages), grouped(traffic.rounds), grouped(traffic.reductions)));
+  line("engine", traffic.actors == 0 ? std::string(to_string(result.engine))
+                                     : fmt::format("{}: {} {}, {} messages in {} rounds, {} global sums",
+                                                   to_string(result.engine), grouped(traffic.actors),
+                                                   result.engine == EngineKind::cluster ? "workers"
+                                                   : result.engine == EngineKind::mpi   ? "ranks"
+                                                                                        : "actors",
+                                                   grouped(traffic.messages), grouped(traffic.rounds),
+                                                   grouped(traffic.reductions)));
   if (result.engine == EngineKind::actors)
     line("links", fmt::format("{} messages off the graph, {} sent again", grouped(traffic.off_graph_messages),
                               grouped(traffic.retransmissions)));
@@ -84,11 +106,11 @@ void print_summary(const Result& result, const Dataset& dataset, double read_sec
   for (const auto& note : result.notes) line("note", printable(note));
   if (!result.parts.empty()) return print_parts(result.parts, dataset.names());
   if (!result || result.vectors.empty()) return;
-  print_top(result.vector(), dataset.names(),
+  print_top(result.vector(), dataset,
             command == Command::hits    ? "as a hub"
             : result.vectors.size() > 1 ? "first vector"
                                         : "value");
-  if (command == Command::hits) print_top(result.vectors.back(), dataset.names(), "as an authority");
+  if (command == Command::hits) print_top(result.vectors.back(), dataset, "as an authority");
 }
 
 }  // namespace agents::cli

@@ -198,7 +198,7 @@ class LongRefinement final : public Refinement {
 
 std::unique_ptr<Refinement> Refinement::make(const Sparse& h, const Sparse& mass, double most_work) {
   const auto pattern = mass.count() == mass.size() ? h : sum(magnitudes(h), magnitudes(mass));
-  const auto links = sum(undirected_union(std::array{&pattern}), identity(h.size(), 1));
+  const auto links = sum(undirected_union(std::array{&pattern}), identity(h.space(), 1));
   const Eigen::Map<const Columns<double>> view(links.size(), links.size(), std::ssize(links.columns),
                                                reinterpret_cast<const int*>(links.starts.data()),
                                                reinterpret_cast<const int*>(links.columns.data()),

@@ -113,7 +113,8 @@ Assignment decode_assignment(std::string_view bytes) {
   layout.total_sites = static_cast<Index>(a.workers.size());
   require(layout.first_site < layout.total_sites, "it is for no site");
 
-  in(layout.first_position, layout.ghosts.emplace_back(), layout.tile_starts);
+  layout.first_position = in.read<Index>();
+  in(layout.ghosts.emplace_back(), layout.tile_starts);
   const auto& tiles = layout.tile_starts;
   require(tiles.size() > 1 && tiles.front() == 0 &&
               std::ranges::adjacent_find(tiles, std::greater_equal<>{}) == tiles.end(),

@@ -170,8 +170,8 @@ class KrylovSchur {
     const bool is_open = problem_.site.number() == 0 &&
                          !record_.rules_out(*form_, method_.order, method_.order.rank(last) + margin,
                                             1e-3 / std::sqrt(static_cast<double>(dimension_)));
-    const auto any = co_await problem_.site.maximum([=](auto /*i*/) { return is_open ? 1.0 : 0.0; });
-    is_complete_ = any[0] == 0;
+    co_await problem_.site.add_up(is_open ? 1 : 0);
+    is_complete_ = problem_.site.totals()[0] == 0;
   }
 
   bool check() {

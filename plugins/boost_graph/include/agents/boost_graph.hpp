@@ -9,6 +9,7 @@
 #include <set>
 #include <vector>
 
+#include "agents/detail/parallel_bgl.hpp"
 #include "agents/plugin.hpp"
 #include "agents/questions.hpp"
 #include "agents/solve.hpp"
@@ -169,8 +170,21 @@ class AdaptedBoostGraph : public AdaptedGraph<Vertex> {
 /// Vertices are numbered in the order of `vertices(g)`. Weights count only if their map is given.
 template <BoostGraph G, WeightMap Weights = UnitWeights>
 [[nodiscard]] auto from_boost_graph(const G& g, Weights weights = {}) {
+  static_assert(!detail::DistributedGraph<G>,
+                "a distributed graph needs its engine: from_boost_graph(engine, g)");
   const auto adaptor = detail::boost_adaptor(g, weights);
   return AdaptedBoostGraph<typename decltype(adaptor)::Vertex>(adaptor);
+}
+
+/// The same, but it also takes a distributed graph of the Parallel BGL, whose processes are the ranks of an
+/// `Mpi` engine. It then gives this rank's part.
+template <BoostGraph G, WeightMap Weights = UnitWeights>
+[[nodiscard]] auto from_boost_graph([[maybe_unused]] const Engine& engine, const G& g, Weights weights = {}) {
+  if constexpr (detail::DistributedGraph<G>) {
+    return detail::part_of<AdaptedBoostGraph>(engine, g, detail::boost_adaptor(g, weights));
+  } else {
+    return from_boost_graph(g, weights);
+  }
 }
 
 /// The matrix on g with an edge property, real or complex, at (source, target), and a vertex property added
@@ -197,8 +211,8 @@ template <BoostGraph G, WeightMap EdgeValues, PropertyMap Diagonal = boost::stat
 namespace detail {
 
 template <BoostGraph G, PropertyMap Out, WeightMap Weights, std::invocable<const Graph&> Ask>
-Result answer_into(const G& g, Out out, Weights weights, Ask ask) {
-  const auto graph = from_boost_graph(g, weights);
+Result answer_into(const Engine& engine, const G& g, Out out, Weights weights, Ask ask) {
+  const auto graph = from_boost_graph(engine, g, weights);
   Result result = ask(graph);
   if (result) graph.write(result.vector(), out);
   return result;
@@ -212,42 +226,42 @@ Result answer_into(const G& g, Out out, Weights weights, Ask ask) {
 template <BoostGraph G, PropertyMap Out, WeightMap Weights = UnitWeights>
 Result centrality(const Engine& engine, const G& g, Out out, Weights weights = {},
                   const Options& options = {}) {
-  return detail::answer_into(g, out, weights,
+  return detail::answer_into(engine, g, out, weights,
                              [&](const Graph& graph) { return centrality(engine, graph, options); });
 }
 
 template <BoostGraph G, PropertyMap Out, WeightMap Weights = UnitWeights>
 Result pagerank(const Engine& engine, const G& g, Out out, Weights weights = {}, const Surfer& surfer = {},
                 const Options& options = {}) {
-  return detail::answer_into(g, out, weights,
+  return detail::answer_into(engine, g, out, weights,
                              [&](const Graph& graph) { return pagerank(engine, graph, surfer, options); });
 }
 
 template <BoostGraph G, PropertyMap Out, WeightMap Weights = UnitWeights>
 Result stationary(const Engine& engine, const G& g, Out out, Weights weights = {},
                   const Options& options = {}) {
-  return detail::answer_into(g, out, weights,
+  return detail::answer_into(engine, g, out, weights,
                              [&](const Graph& graph) { return stationary(engine, graph, options); });
 }
 
 template <BoostGraph G, PropertyMap Out, WeightMap Weights = UnitWeights>
 Result fiedler(const Engine& engine, const G& g, Out out, Weights weights = {},
                MatrixKind kind = MatrixKind::laplacian, const Options& options = {}) {
-  return detail::answer_into(g, out, weights,
+  return detail::answer_into(engine, g, out, weights,
                              [&](const Graph& graph) { return fiedler(engine, graph, kind, options); });
 }
 
 template <BoostGraph G, PropertyMap Out, WeightMap Weights = UnitWeights>
 Result katz(const Engine& engine, const G& g, double attenuation, Out out, Weights weights = {},
             const Options& options = {}) {
-  return detail::answer_into(g, out, weights,
+  return detail::answer_into(engine, g, out, weights,
                              [&](const Graph& graph) { return katz(engine, graph, attenuation, options); });
 }
 
 template <BoostGraph G, PropertyMap Hubs, PropertyMap Authorities, WeightMap Weights = UnitWeights>
 Result hits(const Engine& engine, const G& g, Hubs hubs, Authorities authorities, Weights weights = {},
             const Options& options = {}) {
-  const auto graph = from_boost_graph(g, weights);
+  const auto graph = from_boost_graph(engine, g, weights);
   Result result = hits(engine, static_cast<const Graph&>(graph), options);
   if (result) graph.write(result.vectors[0], hubs);
   if (result) graph.write(result.vectors[1], authorities);
@@ -263,14 +277,15 @@ Result embed(const Engine& engine, const G& g, std::size_t dimensions, Out out, 
   typename boost::property_traits<Out>::value_type point{};
   using Coordinate = std::remove_cvref_t<decltype(point[0])>;
   static_assert(std::floating_point<Coordinate>, "an embedding's coordinates are not whole numbers");
-  const auto graph = from_boost_graph(g, weights);
-  if constexpr (requires { point.resize(dimensions); }) {
-    point.resize(std::min(dimensions, graph.size()));
-  } else if (std::size(point) != dimensions) {
-    throw InvalidInput("the property holds " + std::to_string(std::size(point)) + " coordinates, not " +
-                       std::to_string(dimensions));
+  const auto graph = from_boost_graph(engine, g, weights);
+  constexpr bool grows = requires { point.resize(dimensions); };
+  if constexpr (!grows) {
+    if (std::size(point) != dimensions)
+      throw InvalidInput("the property holds " + std::to_string(std::size(point)) + " coordinates, not " +
+                         std::to_string(dimensions));
   }
   Result result = embed(engine, static_cast<const Graph&>(graph), dimensions, kind, options);
+  if constexpr (grows) point.resize(dimensions);
   for (std::size_t i = 0; result && i < graph.size(); ++i) {
     for (std::size_t k = 0; k < dimensions; ++k)
       point[k] = static_cast<Coordinate>(result.vectors[k].real()[i]);
@@ -287,7 +302,7 @@ Result partition(const Engine& engine, const G& g, std::size_t parts, Out out, W
   using Part = typename boost::property_traits<Out>::value_type;
   if (parts > 0 && static_cast<std::size_t>(static_cast<Part>(parts - 1)) != parts - 1)
     throw InvalidInput("the property's type cannot number " + std::to_string(parts) + " parts");
-  const auto graph = from_boost_graph(g, weights);
+  const auto graph = from_boost_graph(engine, g, weights);
   Result result = partition(engine, static_cast<const Graph&>(graph), parts, kind, options);
   for (std::size_t i = 0; i < result.parts.size(); ++i)
     put(out, graph.vertices()[i], static_cast<Part>(result.parts[i]));

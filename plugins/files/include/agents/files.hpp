@@ -9,6 +9,7 @@
 #include <variant>
 #include <vector>
 
+#include "agents/engine.hpp"
 #include "agents/events.hpp"
 #include "agents/filter.hpp"
 #include "agents/graph.hpp"
@@ -76,6 +77,9 @@ struct Dataset {
 };
 
 [[nodiscard]] Dataset read_dataset(const std::filesystem::path& path, const ReadOptions& options = {});
+/// On an `Mpi` engine the ranks call this together, and each gets its own part. On any other, it is the same.
+[[nodiscard]] Dataset read_dataset(const Engine& engine, const std::filesystem::path& path,
+                                   const ReadOptions& options = {});
 /// From a file's bytes. `name` is for messages, and its extension suggests the format.
 [[nodiscard]] Dataset parse_dataset(std::string bytes, std::string_view name,
                                     const ReadOptions& options = {});
@@ -105,6 +109,7 @@ enum class ResultFormat : std::uint8_t { csv, json, matrix_market, graphml };
 /// Numbers read back exactly. `read_seconds` goes into JSON only.
 [[nodiscard]] std::string format_result(ResultFormat format, const Result& result, const Dataset& dataset,
                                         double read_seconds = 0);
+/// Ranks call it together for their parts, and rank 0 writes.
 void write_result(const std::filesystem::path& path, const Result& result, const Dataset& dataset,
                   double read_seconds = 0);
 

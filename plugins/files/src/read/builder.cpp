@@ -79,7 +79,11 @@ Names Vertices::names() const {
 }
 
 Names Vertices::names_in_order(std::span<Edge> edges) const {
-  if (!all_numbers() || std::ranges::is_sorted(keys_)) return names();
+  return all_numbers() ? Names(numbers_in_order(edges)) : names();
+}
+
+std::vector<std::uint64_t> Vertices::numbers_in_order(std::span<Edge> edges) const {
+  if (std::ranges::is_sorted(keys_)) return keys_;
   std::vector<Index> order;
   std::ranges::copy_if(by_number_, std::back_inserter(order), [](Index vertex) { return vertex != absent; });
   const auto small = std::ssize(order);
@@ -92,7 +96,7 @@ Names Vertices::names_in_order(std::span<Edge> edges) const {
     numbers[k] = keys_[order[k]];
   }
   for (auto& edge : edges) edge = {rank[edge.source], rank[edge.target], edge.weight};
-  return Names(std::move(numbers));
+  return numbers;
 }
 
 void GraphBuilder::make_room(std::size_t count, const char* place) {
@@ -112,10 +116,12 @@ int GraphBuilder::weight_rank(std::string_view attribute) const {
 
 void GraphBuilder::account_for_weights(std::size_t weighted) {
   if (options_.unweighted) return;
-  if (weighted == 0 && !options_.weight.empty() && !edges.empty())
+  weighted = source_.ranks().count(weighted);
+  const auto listed = source_.ranks().count(edges.size());
+  if (weighted == 0 && !options_.weight.empty() && listed > 0)
     source_.fail(source_.end(), "no edge has the attribute {}", in_quotes(options_.weight));
-  if (weighted > 0 && weighted < edges.size())
-    note("{} of the {} edges have no weight, and were given 1.", edges.size() - weighted, edges.size());
+  if (weighted > 0 && weighted < listed)
+    note("{} of the {} edges have no weight, and were given 1.", listed - weighted, listed);
 }
 
 bool GraphBuilder::is_chain(std::size_t size) const {
@@ -130,7 +136,9 @@ bool GraphBuilder::is_chain(std::size_t size) const {
 
 Direction GraphBuilder::settle_direction(std::size_t size, Way if_empty) {
   const auto any = [&](Way way) {
-    return ways_.empty() ? way == if_empty : std::ranges::find(ways_, way) != ways_.end();
+    const auto& ranks = source_.ranks();
+    return ranks.any(!ways_.empty()) ? ranks.any(std::ranges::find(ways_, way) != ways_.end())
+                                     : way == if_empty;
   };
   if (options_.expect_chain && !options_.direction && !any(Way::edge) && any(Way::unstated) &&
       is_chain(size)) {
@@ -155,6 +163,14 @@ Direction GraphBuilder::settle_direction(std::size_t size, Way if_empty) {
   return direction;
 }
 
+Graph GraphBuilder::make_graph(std::size_t size, Direction direction, const Names& names) const {
+  if (source_.engine() == nullptr) return {size, edges, direction, names};
+  std::vector<GlobalEdge> list;
+  detail::reserve_large(list, edges.size());
+  for (const auto& edge : edges) list.push_back({global(edge.source), global(edge.target), edge.weight});
+  return detail::graph_part(*source_.engine(), size, list, direction, names);
+}
+
 bool GraphBuilder::halve_if_listed_both_ways(std::size_t size, const Names& names) {
   // Two cheap signs first, since most files fail them.
   std::int64_t balance = 0;
@@ -162,11 +178,13 @@ bool GraphBuilder::halve_if_listed_both_ways(std::size_t size, const Names& name
   bool linked = false;
   for (const auto& edge : edges) {
     balance += edge.source < edge.target ? 1 : edge.source > edge.target ? -1 : 0;
-    sum += std::uint64_t{edge.source} - edge.target;
+    sum += global(edge.source) - global(edge.target);
     linked = linked || edge.source != edge.target;
   }
-  if (balance != 0 || sum != 0 || !linked) return false;
-  if (Graph(Graph(size, edges, Direction::directed, names).adjacency()).direction() == Direction::directed)
+  const auto& ranks = source_.ranks();
+  if (ranks.count(static_cast<std::uint64_t>(balance)) != 0 || ranks.count(sum) != 0 || !ranks.any(linked))
+    return false;
+  if (Graph(make_graph(size, Direction::directed, names).adjacency()).direction() == Direction::directed)
     return false;
   std::erase_if(edges, [](const Edge& edge) { return edge.source > edge.target; });
   return true;
@@ -174,19 +192,21 @@ bool GraphBuilder::halve_if_listed_both_ways(std::size_t size, const Names& name
 
 Dataset GraphBuilder::finish(std::size_t size, const Names& names, std::vector<Point> coordinates,
                              Way if_empty) {
-  if (size == 0) source_.fail(source_.end(), "there are no vertices");
+  const auto& ranks = source_.ranks();
+  if (!ranks.any(size > 0)) source_.fail(source_.end(), "there are no vertices");
   auto direction = settle_direction(size, if_empty);
-  const bool entries =
-      !options_.direction && !ways_.empty() && std::ranges::count(ways_, Way::entry) == std::ssize(ways_);
+  const bool entries = !options_.direction && ranks.any(!ways_.empty()) &&
+                       !ranks.any(std::ranges::count(ways_, Way::entry) < std::ssize(ways_));
   try {
     if ((direction == Direction::undirected || entries) && halve_if_listed_both_ways(size, names)) {
       direction = Direction::undirected;
       if (!entries)
         note("Every edge is listed both ways at equal weight, so each pair was read as one edge.");
     }
-    Graph graph(size, edges, direction, names);
-    if (const auto repeats = edges.size() - graph.edge_count(); repeats > 0) {
-      note("{} of the {} listed edges repeat another; their weights were added.", repeats, edges.size());
+    auto graph = make_graph(size, direction, names);
+    const auto listed = ranks.count(edges.size());
+    if (const auto repeats = listed - ranks.count(graph.edge_count()); repeats > 0) {
+      note("{} of the {} listed edges repeat another; their weights were added.", repeats, listed);
     }
     return {std::move(graph), Format::automatic, std::move(notes_), std::move(coordinates)};
   } catch (const InvalidInput& error) {

@@ -42,7 +42,9 @@ class Vertices {
 
   /// In the order in which they turned up.
   [[nodiscard]] Names names() const;
-  /// If all names are numbers, puts the vertices in their order and renumbers the edges to match.
+  /// Where all names are numbers: puts the vertices in their order, and renumbers the edges to match.
+  std::vector<std::uint64_t> numbers_in_order(std::span<Edge> edges) const;
+  /// That if they are, and otherwise `names()`.
   Names names_in_order(std::span<Edge> edges) const;
 
  private:
@@ -94,13 +96,19 @@ class GraphBuilder {
   /// Notes edges that lack a weight, and refuses an attribute that the user named and no edge has.
   void account_for_weights(std::size_t weighted);
 
-  /// `if_empty` is the way of a graph with no edges.
+  /// `if_empty` is the way of a graph with no edges. For a share, the size and the names are this rank's own.
   Dataset finish(std::size_t size, const Names& names, std::vector<Point> coordinates = {},
                  Way if_empty = Way::edge);
 
   std::vector<Edge> edges;
+  /// For a share: which vertex each end of its edges stands for, unless it is that very one.
+  std::vector<std::uint64_t> global_vertices;
 
  private:
+  [[nodiscard]] std::uint64_t global(Index end) const {
+    return global_vertices.empty() ? end : global_vertices[end];
+  }
+  [[nodiscard]] Graph make_graph(std::size_t size, Direction direction, const Names& names) const;
   [[nodiscard]] bool is_chain(std::size_t size) const;
   Direction settle_direction(std::size_t size, Way if_empty);
   bool halve_if_listed_both_ways(std::size_t size, const Names& names);

@@ -2,6 +2,7 @@
 #include <numeric>
 #include <unordered_map>
 
+#include "agents/detail/dataset_parts.hpp"
 #include "read/readers.hpp"
 #include "text/table.hpp"
 #include "text/words.hpp"
@@ -12,7 +13,7 @@ using namespace files;
 
 namespace {
 
-Dataset read_as(Format& format, const Source& source, const ReadOptions& options) {
+std::optional<Dataset> read_as(Format& format, const Source& source, const ReadOptions& options) {
   const bool table = format == Format::edge_list || format == Format::csv;
   const bool has_attributes = format == Format::graphml || format == Format::gml || format == Format::dot;
   if (!table &&
@@ -21,6 +22,7 @@ Dataset read_as(Format& format, const Source& source, const ReadOptions& options
                 "the format {} has no columns to name with --source, --target or --weight",
                 to_string(format));
   }
+  if (source.engine() != nullptr && !table && format != Format::matrix_market) return std::nullopt;
   switch (format) {
     case Format::matrix_market: return read_matrix_market(source, options);
     case Format::metis: return read_metis(source, options);
@@ -36,13 +38,15 @@ Dataset read_as(Format& format, const Source& source, const ReadOptions& options
   return read_edge_table(source, options, delimiter);
 }
 
-Dataset read_source(const Source& source, const ReadOptions& options) {
+/// Only a share can give nothing.
+std::optional<Dataset> read_source(const Source& source, const ReadOptions& options) {
   if (trimmed(source.text()).empty())
     source.fail(source.text().data(), "the file is empty, so there are no vertices");
   auto format = options.format == Format::automatic ? detect_format(source) : options.format;
   auto dataset = read_as(format, source, options);
-  dataset.format = format;
-  dataset.notes.insert(dataset.notes.begin(), source.notes().begin(), source.notes().end());
+  if (!dataset) return dataset;
+  dataset->format = format;
+  dataset->notes.insert(dataset->notes.begin(), source.notes().begin(), source.notes().end());
   return dataset;
 }
 
@@ -82,11 +86,54 @@ std::string_view to_string(DecimalMark mark) {
 }
 
 Dataset read_dataset(const std::filesystem::path& path, const ReadOptions& options) {
-  return read_source(Source::load(path), options);
+  return read_source(Source::load(path), options).value();
+}
+
+Dataset read_dataset(const Engine& engine, const std::filesystem::path& path, const ReadOptions& options) {
+  const auto& ranks = detail::ranks_of(engine);
+  if (!ranks.is_job()) return read_dataset(path, options);
+  return ranks.together([&] {
+    if (const auto share = Source::load_share(engine, path)) {
+      if (auto dataset = read_source(*share, options)) return *std::move(dataset);
+    }
+    auto dataset =
+        dealt(engine, ranks.is_first() ? std::optional(read_dataset(path, options)) : std::nullopt);
+    dataset.notes.emplace_back(
+        "Rank 0 read the whole file and dealt it out. Ranks read together only from uncompressed Matrix "
+        "Market "
+        "coordinates and edge lists of numbers, which all of them can open.");
+    return dataset;
+  });
+}
+
+Dataset files::dealt(const Engine& engine, const std::optional<Dataset>& whole) {
+  const auto& ranks = detail::ranks_of(engine);
+  const auto content = [&]() -> std::variant<Matrix, Graph> {
+    const auto* const graph = whole ? std::get_if<Graph>(&whole->content) : nullptr;
+    if (ranks.any(graph != nullptr)) return detail::dealt(engine, graph);
+    const auto matrix = whole ? std::optional<Operator>(whole->matrix()) : std::nullopt;
+    return std::get<Matrix>(detail::dealt(engine, matrix ? &*matrix : nullptr));
+  };
+  Dataset part{content(),
+               static_cast<Format>(ranks.count(whole ? static_cast<std::uint64_t>(whole->format) : 0))};
+  part.notes.resize(ranks.count(whole ? whole->notes.size() : 0));
+  for (std::size_t k = 0; k < part.notes.size(); ++k)
+    part.notes[k] = ranks.first_of(whole ? whole->notes[k] : "");
+  return part;
+}
+
+detail::Stretch files::stretch_of(const Dataset& dataset) {
+  return std::visit([](const auto& held) { return detail::stretch_of(held); }, dataset.content);
+}
+
+void files::require_whole(const Dataset& dataset, std::string_view purpose) {
+  if (stretch_of(dataset).ranks.is_job())
+    throw InvalidInput(
+        fmt::format("{} needs the whole graph in one process, so it does not run on `mpi`", purpose));
 }
 
 Dataset parse_dataset(std::string bytes, std::string_view name, const ReadOptions& options) {
-  return read_source(Source(std::move(bytes), name), options);
+  return read_source(Source(std::move(bytes), name), options).value();
 }
 
 std::size_t Dataset::size() const {
@@ -109,7 +156,8 @@ Graph Dataset::graph() const {
 
 Graph Dataset::pattern() const {
   const auto* const held = std::get_if<Matrix>(&content);
-  if (held == nullptr || !held->is_complex()) return graph();
+  if (held == nullptr || !stretch_of(*this).ranks.any(held->is_complex())) return graph();
+  require_whole(*this, "the pattern of a complex matrix");
   auto entries = held->entries();
   for (auto& entry : entries) entry.value = std::abs(entry.value);
   return Graph(Matrix(size(), entries, names()));

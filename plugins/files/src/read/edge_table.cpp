@@ -2,6 +2,7 @@
 #include "read/builder.hpp"
 #include "read/columns.hpp"
 #include "read/readers.hpp"
+#include "read/shared_numbers.hpp"
 #include "text/escape.hpp"
 #include "text/numbers.hpp"
 
@@ -78,6 +79,7 @@ class EdgeTable {
  public:
   EdgeTable(const Source& source, const ReadOptions& options, char delimiter)
       : source_(source),
+        ranks_(source.ranks()),
         options_(options),
         preamble_(source),
         table_(source, delimiter),
@@ -88,7 +90,10 @@ class EdgeTable {
     if (delimiter == ';') numbers_.expect_decimal_commas();
   }
 
-  Dataset read() {
+  std::optional<Dataset> read() {
+    // A quoted field may run over into another rank's lines, and a chain is known by its whole rows.
+    if (ranks_.is_job() && (preamble_.bipartite || options_.expect_chain || has_quotes()))
+      return std::nullopt;
     const auto top = table_.peek(64);
     columns_ = find_columns(source_, top, table_.delimiter(), options_);
     for (const auto& note : columns_.notes) builder_.note("{}", note);
@@ -98,15 +103,18 @@ class EdgeTable {
     const auto size_line = take_size_line(body);
     if (!body.empty()) settle_width(body.front());
 
+    table_.skip_to_own();
     // Room that is never filled costs no memory.
     builder_.make_room(source_.text().size() / 8);
     add_plain_rows();
     while (table_.next(row)) add(row);
+    if (ranks_.is_job() && ranks_.any(needs_whole_ || !vertices_.all_numbers() || numbers_.saw_comma()))
+      return std::nullopt;
     numbers_.finish();
     if (size_line) fill_from(*size_line);
-    if (preamble_.edges > builder_.edges.size()) {
+    if (const auto listed = ranks_.count(builder_.edges.size()); preamble_.edges > listed) {
       source_.fail(source_.end(), "the file is cut short: line {} declares {} edges, and it holds {}",
-                   source_.line_of(preamble_.edges_place), *preamble_.edges, builder_.edges.size());
+                   source_.line_of(preamble_.edges_place), *preamble_.edges, listed);
     }
     if (columns_.skipped == 0 && !body.empty() && !columns_.by_number) doubt_first_row(body.front());
     if (columns_.weight || attributes_) builder_.account_for_weights(weighted_);
@@ -122,11 +130,30 @@ class EdgeTable {
     }
     if (preamble_.bipartite)
       builder_.note("The graph is bipartite, so the two columns' vertices are named left:... and right:...");
-    const auto names = vertices_.names_in_order(builder_.edges);
-    return builder_.finish(vertices_.size(), names);
+    const auto [size, names] = number_vertices();
+    if (const auto named = ranks_.count(size); size_line && named > size_line->vertices)
+      source_.fail(size_line->row.place, "this line declares {} vertices, and the edges name {}",
+                   size_line->vertices, named);
+    return builder_.finish(size, names);
   }
 
  private:
+  /// After the first line, which may be a header.
+  [[nodiscard]] bool has_quotes() const {
+    Lines lines(source_);
+    lines.next_content("#%");
+    return ranks_.any(lines.rest().find('"') != std::string_view::npos);
+  }
+
+  /// Gives the count and the names of this rank's own.
+  std::pair<std::size_t, Names> number_vertices() {
+    if (!ranks_.is_job()) return {vertices_.size(), vertices_.names_in_order(builder_.edges)};
+    SharedNumbers shared(ranks_, vertices_.numbers_in_order(builder_.edges));
+    builder_.global_vertices = std::move(shared.vertices);
+    const auto size = shared.own.size();
+    return {size, Names(std::move(shared.own))};
+  }
+
   /// Tells a size line from an edge by whether the rest of the file bears it out.
   std::optional<SizeLine> take_size_line(std::span<const Row>& body) {
     const bool required = source_.extension() == ".smat";
@@ -152,40 +179,47 @@ class EdgeTable {
     return line;
   }
 
-  [[nodiscard]] bool is_borne_out(const SizeLine& line) const {
+  bool is_borne_out(const SizeLine& line) {
     if (line.edges == 0 && !line.is_matrix) return false;
     Table again(source_, table_.delimiter());
     Vertices seen(source_);
     Row row;
     for (std::size_t k = 0; k <= columns_.skipped; ++k) again.next(row);
+    again.skip_to_own();
     std::uint64_t rows = 0;
-    std::int64_t balance = 0;
-    while (again.next(row)) {
-      if (row.fields.size() < 2 || ++rows > 2 * line.edges) return false;
-      const auto from = seen(row.fields[0], row.place);
-      balance += std::int64_t{from} - seen(row.fields[1], row.place);
-      if (seen.size() > line.vertices || seen.most() > line.vertices) return false;
+    std::uint64_t balance = 0;
+    bool fits = true;
+    while (fits && again.next(row)) {
+      fits = row.fields.size() >= 2 && ++rows <= 2 * line.edges;
+      for (const auto name : std::span(row.fields).first(fits ? 2 : 0)) seen(name, row.place);
+      const std::hash<std::string_view> hash;
+      if (fits) balance += hash(row.fields[0]) - hash(row.fields[1]);
+      fits = fits && seen.size() <= line.vertices && seen.most() <= line.vertices;
     }
-    return rows > 0 && (rows == line.edges || (rows == 2 * line.edges && balance == 0 && !line.is_matrix));
+    rows = ranks_.count(rows);
+    if (ranks_.any(!fits) || rows == 0) return false;
+    if (rows != line.edges && (rows != 2 * line.edges || ranks_.count(balance) != 0 || line.is_matrix))
+      return false;
+    // There may be one name too many, which no rank could see.
+    needs_whole_ = ranks_.any(seen.least() == 0) && ranks_.any(seen.most() == line.vertices);
+    return true;
   }
 
   /// The size line may count vertices that no edge touches.
   void fill_from(const SizeLine& line) {
-    const auto listed = builder_.edges.size();
+    const auto listed = ranks_.count(builder_.edges.size());
     if (listed != line.edges && (line.is_matrix || listed != 2 * line.edges)) {
       source_.fail(source_.end(), "{}line {} declares {} edges, and the file holds {}",
                    listed < line.edges ? "the file is cut short: " : "", source_.line_of(line.row.place),
                    line.edges, listed);
     }
-    if (vertices_.size() > line.vertices)
-      source_.fail(line.row.place, "this line declares {} vertices, and the edges name {}", line.vertices,
-                   vertices_.size());
-    if (!vertices_.all_numbers() || vertices_.size() == line.vertices) return;
+    if (!vertices_.all_numbers()) return;
+    const auto reaches = [&](std::uint64_t number) { return ranks_.any(vertices_.most() >= number); };
     const std::uint64_t first =
-        vertices_.least() == 0 || (line.is_matrix && vertices_.most() < line.vertices) ? 0 : 1;
-    if (vertices_.most() >= first + line.vertices) return;
-    for (auto number = first; number < first + line.vertices; ++number)
-      vertices_.numbered(number, line.row.place);
+        ranks_.any(vertices_.least() == 0) || (line.is_matrix && !reaches(line.vertices)) ? 0 : 1;
+    if (reaches(first + line.vertices)) return;
+    const auto [before, own] = even_stretch(ranks_, line.vertices);
+    for (std::size_t k = 0; k < own; ++k) vertices_.numbered(first + before + k, line.row.place);
   }
 
   void settle_width(const Row& first) {
@@ -314,6 +348,7 @@ class EdgeTable {
   }
 
   const Source& source_;
+  const detail::Ranks& ranks_;
   const ReadOptions& options_;
   Preamble preamble_;
   Table table_;
@@ -324,13 +359,14 @@ class EdgeTable {
   Way way_;
   std::size_t width_ = 0;
   bool attributes_ = false;
+  bool needs_whole_ = false;
   std::size_t weighted_ = 0;
   std::uint64_t limit_ = ~std::uint64_t{0};
 };
 
 }  // namespace
 
-Dataset read_edge_table(const Source& source, const ReadOptions& options, char delimiter) {
+std::optional<Dataset> read_edge_table(const Source& source, const ReadOptions& options, char delimiter) {
   return EdgeTable(source, options, delimiter).read();
 }
 

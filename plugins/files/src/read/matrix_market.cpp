@@ -3,6 +3,7 @@
 #include "agents/detail/huge_pages.hpp"
 #include "read/builder.hpp"
 #include "read/readers.hpp"
+#include "read/shared_numbers.hpp"
 #include "text/escape.hpp"
 #include "text/numbers.hpp"
 
@@ -12,7 +13,8 @@ namespace {
 enum class Field : std::uint8_t { real, complex, pattern };
 enum class Mirror : std::uint8_t { none, symmetric, skew, hermitian };
 
-/// The entries as they are listed.
+/// The entries as they are listed, or a rank's share of them.
+template <std::unsigned_integral Number>
 class Listing {
  public:
   Listing(const Source& source, DecimalMark mark) : source_(source), lines_(source), numbers_(source, mark) {
@@ -32,23 +34,23 @@ class Listing {
   }
 
   void read_entries() {
+    lines_.skip_to_own();
     // No entry takes fewer than two bytes, so a false claim costs no memory.
     const auto room = std::min({count_, lines_.rest().size() / (dense_ ? 2 : 4) + 1, most_edges()});
     const auto with_mirrors = mirror == Mirror::none ? room : 2 * room;
     detail::reserve_large(rows, with_mirrors);
     detail::reserve_large(columns, with_mirrors);
     detail::reserve_large(real, with_mirrors);
-    Index row = mirror == Mirror::skew ? 1 : 0;
-    Index column = 0;
+    Number row = mirror == Mirror::skew ? 1 : 0;
+    Number column = 0;
     while (auto line = lines_.next_content("%")) {
       const auto* const place = line->data();
-      if (rows.size() == count_)
-        source_.fail(place, "there are more entries than the {} that the size line declares", count_);
+      if (rows.size() == count_) refuse_more(place);
       if (rows.size() == room)
         source_.fail(place, "there are more than {} entries, the limit for the memory that is available",
                      room);
-      rows.push_back(dense_ ? row : numbers_.take_vertex(*line, height));
-      columns.push_back(dense_ ? column : numbers_.take_vertex(*line, width));
+      rows.push_back(dense_ ? row : numbers_.take_vertex<Number>(*line, height));
+      columns.push_back(dense_ ? column : numbers_.take_vertex<Number>(*line, width));
       real.push_back(field_ == Field::pattern ? 1 : numbers_.take_real(*line));
       if (field_ == Field::complex) imag.push_back(numbers_.take_real(*line));
       if (!line->empty() && !trimmed(*line).starts_with('%'))
@@ -59,11 +61,16 @@ class Listing {
         row = mirror == Mirror::none ? 0 : mirror == Mirror::skew ? column + 1 : column;
       }
     }
-    if (rows.size() < count_)
+    const auto listed = source_.ranks().count(rows.size());
+    if (listed > count_) refuse_more(source_.end());
+    if (listed < count_)
       source_.fail(source_.end(), "the file is cut short: it declares {} entries and holds {}", count_,
-                   rows.size());
-    numbers_.finish();
+                   listed);
+    if (source_.engine() == nullptr) numbers_.finish();
   }
+
+  [[nodiscard]] bool is_dense() const { return dense_; }
+  [[nodiscard]] bool saw_comma() const { return numbers_.saw_comma(); }
 
   /// Adds each off-diagonal entry's mirror image.
   void reflect() {
@@ -84,7 +91,7 @@ class Listing {
       above = above || rows[k] < columns[k];
       below = below || rows[k] > columns[k];
     }
-    return above && below;
+    return source_.ranks().any(above) && source_.ranks().any(below);
   }
 
   [[nodiscard]] std::size_t nonzeros() const {
@@ -98,8 +105,8 @@ class Listing {
   std::size_t height = 0;
   std::size_t width = 0;
   Mirror mirror = Mirror::none;
-  std::vector<Index> rows;
-  std::vector<Index> columns;
+  std::vector<Number> rows;
+  std::vector<Number> columns;
   std::vector<double> real;
   std::vector<double> imag;
 
@@ -127,6 +134,10 @@ class Listing {
     if (dense_ && field_ == Field::pattern) source_.fail(place, "an array cannot have the field pattern");
   }
 
+  [[noreturn]] void refuse_more(const char* place) const {
+    source_.fail(place, "there are more entries than the {} that the size line declares", count_);
+  }
+
   void check_diagonal(const char* place) const {
     const bool has_imag = !imag.empty() && imag.back() != 0;
     if (mirror == Mirror::skew && (real.back() != 0 || has_imag))
@@ -143,18 +154,35 @@ class Listing {
   std::size_t count_ = 0;
 };
 
-Matrix assemble(const Source& source, Listing listing) {
+Matrix matrix_of(const Source& /*source*/, Listing<Index> listing) {
+  return Matrix::from_coordinates(listing.height, listing.rows, listing.columns,
+                                  {std::move(listing.real), std::move(listing.imag)},
+                                  Names::counting_from(1));
+}
+
+Matrix matrix_of(const Source& source, Listing<std::uint64_t> listing) {
+  std::vector<GlobalEntry> entries;
+  detail::reserve_large(entries, listing.rows.size());
+  for (std::size_t k = 0; k < listing.rows.size(); ++k)
+    entries.push_back(
+        {listing.rows[k], listing.columns[k], {listing.real[k], listing.imag.empty() ? 0 : listing.imag[k]}});
+  for (auto* const numbers : {&listing.rows, &listing.columns}) *numbers = std::vector<std::uint64_t>();
+  const auto [first, own] = even_stretch(source.ranks(), listing.height);
+  return detail::matrix_part(*source.engine(), own, entries, Names::counting_from(first + 1));
+}
+
+template <std::unsigned_integral Number>
+Matrix assemble(const Source& source, Listing<Number> listing) {
   try {
-    return Matrix::from_coordinates(listing.height, listing.rows, listing.columns,
-                                    {std::move(listing.real), std::move(listing.imag)},
-                                    Names::counting_from(1));
+    return matrix_of(source, std::move(listing));
   } catch (const InvalidInput& error) {
     source.fail_at(source.end(), error.what());
   }
 }
 
 /// Whether a file that declares a symmetry lists every mirror image all the same.
-bool lists_mirrors(const Source& source, const Listing& listing) {
+template <std::unsigned_integral Number>
+bool lists_mirrors(const Source& source, const Listing<Number>& listing) {
   if (listing.mirror == Mirror::none || !listing.uses_both_triangles()) return false;
   auto difference = listing;
   difference.reflect();
@@ -175,32 +203,40 @@ Dataset as_graph(const Source& source, const Matrix& matrix, const ReadOptions& 
   return builder.finish(matrix.size(), matrix.names());
 }
 
-}  // namespace
-
-Dataset read_matrix_market(const Source& source, const ReadOptions& options) {
-  Listing listing(source, options.decimal);
+template <std::unsigned_integral Number>
+std::optional<Dataset> read_listing(const Source& source, const ReadOptions& options) {
+  const auto& ranks = source.ranks();
+  Listing<Number> listing(source, options.decimal);
   if (listing.height != listing.width)
     source.fail(listing.size_line, "the matrix is {} by {}, not square", listing.height, listing.width);
+  if (ranks.is_job() && listing.is_dense()) return std::nullopt;
   listing.read_entries();
+  if (ranks.is_job() && ranks.any(listing.saw_comma())) return std::nullopt;
   std::vector<std::string> notes;
   if (lists_mirrors(source, listing)) {
     notes.emplace_back("The file declares a symmetry but lists both triangles, so each pair was read once.");
   } else if (listing.mirror != Mirror::none) {
     listing.reflect();
   }
-  const auto nonzeros = listing.nonzeros();
+  const auto nonzeros = ranks.count(listing.nonzeros());
   auto matrix = assemble(source, std::move(listing));
-  if (matrix.entry_count() < nonzeros)
+  if (ranks.count(matrix.entry_count()) < nonzeros)
     notes.emplace_back("Some entries are listed more than once; their values were added.");
   const bool wants_graph = options.unweighted || options.direction == Direction::undirected ||
-                           (options.direction && !matrix.is_complex());
+                           (options.direction && !ranks.any(matrix.is_complex()));
   auto dataset = wants_graph ? as_graph(source, matrix, options) : Dataset{std::move(matrix)};
   dataset.notes.insert(dataset.notes.begin(), notes.begin(), notes.end());
   return dataset;
 }
 
+}  // namespace
+
+std::optional<Dataset> read_matrix_market(const Source& source, const ReadOptions& options) {
+  return (source.engine() != nullptr ? read_listing<std::uint64_t> : read_listing<Index>)(source, options);
+}
+
 Vector vector_in_matrix_market(const Source& source) {
-  Listing listing(source, DecimalMark::automatic);
+  Listing<Index> listing(source, DecimalMark::automatic);
   if (listing.mirror != Mirror::none && listing.height > 1)
     source.fail(source.text().data(), "a vector's symmetry must be general");
   listing.read_entries();

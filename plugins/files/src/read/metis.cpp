@@ -113,7 +113,15 @@ bool fits_metis(const Source& source) {
   Lines lines(source);
   auto words = lines.next_content("%").value_or("");
   const auto vertices = to_whole(take_word(words));
-  if (!vertices || !to_whole(take_word(words)) || *vertices > source.text().size()) return false;
+  if (!vertices || !to_whole(take_word(words))) return false;
+  if (source.engine() != nullptr) {
+    // No rank can try it, so this is only a suspicion.
+    lines.skip_to_own();
+    std::uint64_t own = 0;
+    while (lines.next_content("%")) ++own;
+    return source.ranks().count(own) <= *vertices && *vertices <= source.line_of(source.end()) + 1;
+  }
+  if (*vertices > source.text().size()) return false;
   std::size_t total = 0;
   while (total <= 2 * *vertices + 16 && lines.next()) ++total;
   if (*vertices > total + 1 || total > 2 * *vertices + 16) return false;

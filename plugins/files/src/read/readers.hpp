@@ -6,10 +6,12 @@
 // One reader for each format. Each may leave `format` and the source's own notes to its caller.
 namespace agents::files {
 
-Dataset read_matrix_market(const Source& source, const ReadOptions& options);
-Dataset read_metis(const Source& source, const ReadOptions& options);
+// These two also take a rank's share of a file, and give nothing if it cannot be read in shares after all.
+std::optional<Dataset> read_matrix_market(const Source& source, const ReadOptions& options);
 /// Edge lists and CSV, which differ only in their delimiter.
-Dataset read_edge_table(const Source& source, const ReadOptions& options, char delimiter);
+std::optional<Dataset> read_edge_table(const Source& source, const ReadOptions& options, char delimiter);
+
+Dataset read_metis(const Source& source, const ReadOptions& options);
 Dataset read_adjacency_list(const Source& source, const ReadOptions& options);
 Dataset read_pajek(const Source& source, const ReadOptions& options);
 Dataset read_graphml(const Source& source, const ReadOptions& options);

@@ -138,7 +138,7 @@ void Numbers::refuse_vertex(std::string_view word, std::size_t size) const {
 
 std::size_t Numbers::vertex_count(std::string_view word) const {
   const auto count = whole(word, "the number of vertices");
-  const auto limit = std::min<std::uint64_t>(most_vertices(), max_size);
+  const auto limit = std::min<std::uint64_t>(most_vertices(), max_size) * source_.ranks().size();
   if (count == 0) source_.fail(word.data(), "there are no vertices");
   if (count > limit)
     source_.fail(word.data(), "the file claims {} vertices; the limit for the memory that is available is {}",

@@ -34,28 +34,31 @@ class Numbers {
   /// Finite.
   double real(std::string_view word, const char* place = nullptr);
   [[nodiscard]] std::uint64_t whole(std::string_view word, std::string_view what) const;
-  /// A vertex's number from 1, as an Index from 0.
-  [[nodiscard]] Index vertex(std::string_view word, std::size_t size) const {
+  /// A vertex's number from 1, as one from 0.
+  template <std::unsigned_integral Number = Index>
+  [[nodiscard]] Number vertex(std::string_view word, std::size_t size) const {
     const auto number = to_whole(word);
     if (!number || *number == 0 || *number > size) refuse_vertex(word, size);
-    return static_cast<Index>(*number - 1);
+    return static_cast<Number>(*number - 1);
   }
   // The same for the next word of a line, in one pass where the word is ordinary.
   double take_real(std::string_view& words);
-  Index take_vertex(std::string_view& words, std::size_t size) const {
+  template <std::unsigned_integral Number>
+  Number take_vertex(std::string_view& words, std::size_t size) const {
     const auto* at = words.data();
     if (const auto number = take_plain_number(at);
-        number && *number - 1 < size && at <= words.data() + words.size()) {
+        number && *number > 0 && *number <= size && at <= words.data() + words.size()) {
       words.remove_prefix(static_cast<std::size_t>(at - words.data()));
       return *number - 1;
     }
-    return vertex(take_word(words), size);
+    return vertex<Number>(take_word(words), size);
   }
   /// A number of vertices that there is memory for.
   [[nodiscard]] std::size_t vertex_count(std::string_view word) const;
 
   /// In a file split by semicolons, `1,234` is not taken to be ambiguous.
   void expect_decimal_commas() { commas_expected_ = true; }
+  [[nodiscard]] bool saw_comma() const { return saw_comma_; }
   /// Refuses a file whose commas could all be separators of thousands.
   void finish() const;
 

@@ -162,7 +162,8 @@ void unify_line_ends(std::string& text) {
 
 }  // namespace
 
-Source::Source(std::string bytes, std::string_view name) : text_(std::move(bytes)), name_(name) {
+Source::Source(std::string bytes, std::string_view name, Share share)
+    : text_(std::move(bytes)), name_(name), share_(share) {
   if (text_.starts_with(gzip_mark)) {
     Inflater inflater(name_);
     for (std::size_t at = 0; at < text_.size(); at += chunk_size)
@@ -208,7 +209,15 @@ std::string Source::extension() const {
 }
 
 std::size_t Source::line_of(const char* place) const {
-  return static_cast<std::size_t>(std::count(text_.data(), place, '\n')) + 1;
+  const auto line = static_cast<std::size_t>(std::count(text_.data(), place, '\n')) + 1;
+  if (share_.engine != nullptr && place >= end()) return share_.all_lines;
+  return line + (line > share_.head_lines ? share_.lines_left_out : 0);
+}
+
+const char* Source::own_lines() const {
+  Lines lines(*this);
+  for (std::size_t k = 0; k < share_.head_lines && !ranks().is_first(); ++k) lines.next();
+  return lines.rest().data();
 }
 
 void Source::fail_at(const char* place, std::string_view cause) const {

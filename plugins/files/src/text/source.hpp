@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cstring>
 #include <filesystem>
 #include <optional>
@@ -9,17 +10,36 @@
 #include <string_view>
 #include <vector>
 
-#include "agents/types.hpp"
+#include "agents/detail/parts.hpp"
 #include "text/limits.hpp"
 
 namespace agents::files {
+
+/// What a rank has of a file that ranks read together: its head, which they all have, and then its own lines.
+struct Share {
+  const Engine* engine = nullptr;
+  std::size_t head_lines = 0;
+  /// Between the head and its own.
+  std::size_t lines_left_out = 0;
+  std::size_t all_lines = 0;
+};
 
 /// A file as clean text: UTF-8, with no byte-order mark, in lines that end with a line feed.
 class Source {
  public:
   /// Undoes gzip and other encodings.
-  Source(std::string bytes, std::string_view name);
+  Source(std::string bytes, std::string_view name, Share share = {});
   static Source load(const std::filesystem::path& path);
+  /// On all the engine's ranks together. Gives nothing unless each of them finds the same plain text there.
+  static std::optional<Source> load_share(const Engine& engine, const std::filesystem::path& path);
+
+  /// Null unless this is a share.
+  [[nodiscard]] const Engine* engine() const { return share_.engine; }
+  [[nodiscard]] const detail::Ranks& ranks() const {
+    return share_.engine != nullptr ? detail::ranks_of(*share_.engine) : detail::Ranks::alone();
+  }
+  /// Where the lines begin that this rank answers for. The head is rank 0's.
+  [[nodiscard]] const char* own_lines() const;
 
   [[nodiscard]] std::string_view text() const { return text_; }
   [[nodiscard]] const std::string& name() const { return name_; }
@@ -45,6 +65,7 @@ class Source {
 
   std::string text_;
   std::string name_;
+  Share share_;
   std::vector<std::string> notes_;
 };
 
@@ -63,6 +84,9 @@ class Lines {
   }
   /// The next line that is not blank and does not begin with one of the comment marks, trimmed.
   std::optional<std::string_view> next_content(std::string_view comment_marks);
+
+  /// Leaves the lines before them to other ranks.
+  void skip_to_own() { rest_ = {std::max(rest_.begin(), source_->own_lines()), rest_.end()}; }
 
   [[nodiscard]] std::string_view rest() const { return rest_; }
 

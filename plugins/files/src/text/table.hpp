@@ -28,6 +28,8 @@ class Table {
   bool next(Row& row);
   /// Where the next row is looked for. A caller that reads whole lines itself may move it on.
   const char*& position() { return at_; }
+  /// Leaves the rows before them to other ranks.
+  void skip_to_own() { at_ = std::max(at_, source_.own_lines()); }
   /// The first rows that are left, which stay to be read.
   std::vector<Row> peek(std::size_t count);
 

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "agents/detail/atomic_file.hpp"
+#include "agents/detail/dataset_parts.hpp"
 #include "text/escape.hpp"
 #include "write/graph_layout.hpp"
 #include "write/svg.hpp"
@@ -205,6 +206,7 @@ void draw_profile(std::string& out, const Vector& x) {
 
 void write_plot(const std::filesystem::path& path, const Result& result, const Dataset& dataset,
                 std::span<const Progress> history) {
+  files::require_whole(dataset, "a plot");
   std::string out =
       "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 1000 570\" width=\"1000\" height=\"570\" "
       "font-family=\"sans-serif\" fill=\"#222\">\n<rect width=\"1000\" height=\"570\" fill=\"white\"/>\n";

@@ -1,5 +1,5 @@
 #include "agents/detail/atomic_file.hpp"
-#include "agents/files.hpp"
+#include "agents/detail/dataset_parts.hpp"
 #include "text/escape.hpp"
 #include "text/words.hpp"
 #include "write/output.hpp"
@@ -10,7 +10,39 @@ using namespace files;
 
 namespace {
 
-bool any_complex(const Result& result) { return std::ranges::any_of(result.vectors, &Vector::is_complex); }
+/// Text on its way out. All ranks put the same into `text`, of which only rank 0's counts.
+class Stream {
+ public:
+  Stream(const Dataset& dataset, const std::function<void(std::string_view)>& take)
+      : stretch(stretch_of(dataset)), own_(dataset.size()), take_(take) {}
+
+  /// Each rank's vertices in turn. `put_item` adds to `text`.
+  template <std::invocable<std::size_t> PutItem>
+  void for_each_vertex(PutItem put_item, std::string_view separator = "") {
+    flush();
+    for (std::size_t i = 0; i < own_; ++i) {
+      if (stretch.first + i > 0) text += separator;
+      put_item(i);
+      if (stretch.ranks.is_first() && text.size() > (1U << 20U)) flush();
+    }
+    stretch.ranks.hand_in(text, take_);
+    text.clear();
+  }
+  void flush() {
+    if (stretch.ranks.is_first()) take_(text);
+    text.clear();
+  }
+  [[nodiscard]] bool is_complex(std::span<const Vector> vectors) const {
+    return stretch.ranks.any(std::ranges::any_of(vectors, &Vector::is_complex));
+  }
+
+  detail::Stretch stretch;
+  std::string text;
+
+ private:
+  std::size_t own_;
+  const std::function<void(std::string_view)>& take_;
+};
 
 /// Nothing for the first vector, then _2, _3, ...
 std::string suffix(std::size_t vector) { return vector == 0 ? "" : fmt::format("_{}", vector + 1); }
@@ -29,9 +61,14 @@ void put_json_list(std::string& out, std::size_t count, PutItem put_item) {
   out += ']';
 }
 
-std::string as_json(const Result& result, const Dataset& dataset, double read_seconds) {
+void put_json(Stream& stream, const Result& result, const Dataset& dataset, double read_seconds) {
   const auto& traffic = result.traffic;
-  std::string out;
+  auto& out = stream.text;
+  const auto put_by_vertex = [&](auto put_item) {
+    out += '[';
+    stream.for_each_vertex(put_item, ", ");
+    out += ']';
+  };
   put(out, "{{\n  \"format_version\": 1,\n  \"status\": \"{}\",\n  \"notes\": ", to_string(result.status));
   put_json_list(out, result.notes.size(), [&](auto k) { out += json_string(result.notes[k]); });
   out += ",\n  \"eigenvalues\": ";
@@ -59,52 +96,54 @@ std::string as_json(const Result& result, const Dataset& dataset, double read_se
       traffic.retransmissions);
   put(out, "  \"seconds\": {{\"read\": {:.6f}, \"solve\": {:.6f}}},\n  \"vertices\": ", read_seconds,
       result.seconds);
-  put_json_list(out, dataset.size(), [&](auto i) { out += json_string(dataset.names()[i]); });
+  put_by_vertex([&](auto i) { out += json_string(dataset.names()[i]); });
   out += ",\n  \"vectors\": ";
   put_json_list(out, result.vectors.size(), [&](auto k) {
     const auto& vector = result.vectors[k];
-    put_json_list(out, vector.size(), [&](auto i) { put_json_number(out, vector[i], vector.is_complex()); });
+    const bool complex = stream.is_complex({&vector, 1});
+    put_by_vertex([&](auto i) { put_json_number(out, vector[i], complex); });
   });
   if (!result.parts.empty()) {
     out += ",\n  \"parts\": ";
-    put_json_list(out, result.parts.size(), [&](auto i) { put(out, "{}", result.parts[i]); });
+    put_by_vertex([&](auto i) { put(out, "{}", result.parts[i]); });
   }
-  return out += "\n}\n";
+  out += "\n}\n";
 }
 
-std::string as_csv(const Result& result, const Dataset& dataset) {
-  const bool complex = any_complex(result);
-  std::string out = "vertex";
+void put_csv(Stream& stream, const Result& result, const Dataset& dataset) {
+  const bool complex = stream.is_complex(result.vectors);
+  auto& out = stream.text = "vertex";
   for (std::size_t k = 0; k < result.vectors.size(); ++k)
     complex ? put(out, ",real{0},imag{0}", suffix(k)) : put(out, ",value{}", suffix(k));
   if (!result.parts.empty()) out += ",part";
-  for (std::size_t i = 0; i < dataset.size(); ++i) {
+  stream.for_each_vertex([&](std::size_t i) {
     put(out, "\n{}", csv_field(dataset.names()[i]));
     for (const auto& x : result.vectors)
       complex ? put(out, ",{},{}", x[i].real(), x[i].imag()) : put(out, ",{}", x[i].real());
     if (!result.parts.empty()) put(out, ",{}", result.parts[i]);
-  }
-  return out += '\n';
+  });
+  out += '\n';
 }
 
-std::string as_matrix_market(const Result& result, const Dataset& dataset) {
-  const bool complex = any_complex(result);
-  std::string out;
+void put_matrix_market(Stream& stream, const Result& result) {
+  const bool complex = stream.is_complex(result.vectors);
+  auto& out = stream.text;
   put(out, "%%MatrixMarket matrix array {} general\n% status: {}\n{}{} {}\n", complex ? "complex" : "real",
       to_string(result.status), result.parts.empty() ? "" : "% the last column holds the parts\n",
-      dataset.size(), result.vectors.size() + (result.parts.empty() ? 0 : 1));
+      stream.stretch.total, result.vectors.size() + (result.parts.empty() ? 0 : 1));
   for (const auto& x : result.vectors) {
-    for (std::size_t i = 0; i < x.size(); ++i)
+    stream.for_each_vertex([&](std::size_t i) {
       complex ? put(out, "{} {}\n", x[i].real(), x[i].imag()) : put(out, "{}\n", x[i].real());
+    });
   }
   for (const auto part : result.parts) put(out, "{}{}\n", part, complex ? " 0" : "");
-  return out;
 }
 
-std::string as_graphml(const Result& result, const Dataset& dataset) {
+void put_graphml(Stream& stream, const Result& result, const Dataset& dataset) {
+  require_whole(dataset, "writing GraphML");
   const auto graph = dataset.pattern();
-  const bool complex = any_complex(result);
-  std::string out =
+  const bool complex = stream.is_complex(result.vectors);
+  auto& out = stream.text =
       "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<graphml "
       "xmlns=\"http://graphml.graphdrawing.org/xmlns\">\n";
   const auto key = [&](std::string_view domain, std::string_view name, std::string_view type = "double") {
@@ -144,7 +183,7 @@ std::string as_graphml(const Result& result, const Dataset& dataset) {
     data("weight", edge.weight);
     out += "</edge>\n";
   }
-  return out += "  </graph>\n</graphml>\n";
+  out += "  </graph>\n</graphml>\n";
 }
 
 }  // namespace
@@ -159,8 +198,8 @@ ResultFormat result_format_of(const std::filesystem::path& path) {
       "cannot tell how to write {}: its name must end in .csv, .json, .mtx or .graphml", path.string()));
 }
 
-std::string format_result(ResultFormat format, const Result& result, const Dataset& dataset,
-                          double read_seconds) {
+void files::stream_result(ResultFormat format, const Result& result, const Dataset& dataset,
+                          double read_seconds, const std::function<void(std::string_view)>& take) {
   for (const auto& vector : result.vectors) {
     if (vector.size() != dataset.size())
       throw InvalidInput(
@@ -168,17 +207,35 @@ std::string format_result(ResultFormat format, const Result& result, const Datas
   }
   if (!result.parts.empty() && result.parts.size() != dataset.size())
     throw InvalidInput("the parts are not of this dataset");
-  if (format == ResultFormat::json) return as_json(result, dataset, read_seconds);
-  if (result.vectors.empty())
+  if (format != ResultFormat::json && result.vectors.empty())
     throw InvalidInput(
         fmt::format("there is no vector to write: the status is {}", to_string(result.status)));
-  if (format == ResultFormat::csv) return as_csv(result, dataset);
-  return format == ResultFormat::graphml ? as_graphml(result, dataset) : as_matrix_market(result, dataset);
+  Stream stream(dataset, take);
+  switch (format) {
+    case ResultFormat::json: put_json(stream, result, dataset, read_seconds); break;
+    case ResultFormat::csv: put_csv(stream, result, dataset); break;
+    case ResultFormat::graphml: put_graphml(stream, result, dataset); break;
+    default: put_matrix_market(stream, result);
+  }
+  stream.flush();
+}
+
+std::string format_result(ResultFormat format, const Result& result, const Dataset& dataset,
+                          double read_seconds) {
+  require_whole(dataset, "`format_result`, unlike `write_result`,");
+  std::string all;
+  stream_result(format, result, dataset, read_seconds, [&](std::string_view piece) { all += piece; });
+  return all;
 }
 
 void write_result(const std::filesystem::path& path, const Result& result, const Dataset& dataset,
                   double read_seconds) {
-  detail::replace_file(path, format_result(result_format_of(path), result, dataset, read_seconds));
+  stretch_of(dataset).ranks.together([&] {
+    std::optional<detail::Draft> draft;
+    stream_result(result_format_of(path), result, dataset, read_seconds,
+                  [&](std::string_view piece) { (draft ? *draft : draft.emplace(path)).append(piece); });
+    if (draft) draft->commit();
+  });
 }
 
 }  // namespace agents

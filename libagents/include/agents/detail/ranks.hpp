@@ -1,0 +1,133 @@
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <exception>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "agents/types.hpp"
+
+namespace agents::detail {
+
+/// Whole numbers travel in it as they are, and are exact up to 2^53.
+using Letter = std::vector<double>;
+using Letters = std::vector<Letter>;
+
+/// Carries letters between the processes of one job, in order for each pair.
+class Post {
+ public:
+  struct Address {
+    Index rank = 0;
+    Index ranks = 1;
+    /// The ranks that share this one's host, itself included.
+    Index on_host = 1;
+  };
+
+  virtual ~Post() = default;
+  [[nodiscard]] virtual Address address() const = 0;
+  /// Each call has its own alarms. Throws if this thread may not use the post.
+  virtual void begin_call() = 0;
+  /// Returns at once.
+  virtual void send(Index to, Letter&& letter) = 0;
+  /// Lets the next letter from there, which has this size, arrive before it is asked for.
+  virtual void expect(Index from, std::size_t size) = 0;
+  /// These two wait, and give up once another rank has raised the alarm.
+  virtual std::optional<Letter> receive(Index from) = 0;
+  virtual bool finish_sending() = 0;
+  virtual void raise_alarm() = 0;
+  /// After an alarm, on every rank: discards all that is under way.
+  virtual void recover() = 0;
+};
+
+/// Processes that each hold a part of a problem, and run the same code. By default there is one, which holds
+/// it all. Every rank must make the same calls in the same order, within `together`, and all get the same
+/// bits.
+///
+/// The collective operations are made of letters, since MPI's own cannot be left when a rank fails.
+class Ranks {
+ public:
+  Ranks() = default;
+  explicit Ranks(std::unique_ptr<Post> post) : post_(std::move(post)), address_(post_->address()) {}
+  static const Ranks& alone();
+
+  /// Whether this is a job, even of one rank.
+  [[nodiscard]] bool is_job() const { return post_ != nullptr; }
+  [[nodiscard]] Index rank() const { return address_.rank; }
+  [[nodiscard]] Index size() const { return address_.ranks; }
+  [[nodiscard]] Index on_host() const { return address_.on_host; }
+  [[nodiscard]] bool is_first() const { return rank() == 0; }
+
+  /// If the work throws on any rank, this throws on all, with one message. Where calls nest, a failure ends
+  /// the outermost.
+  template <std::invocable Work>
+  auto together(Work work) const {
+    if constexpr (std::is_void_v<std::invoke_result_t<Work>>) {
+      post_ ? run(std::ref(work)) : work();
+    } else {
+      std::optional<std::invoke_result_t<Work>> result;
+      together([&] { result.emplace(work()); });
+      return *std::move(result);
+    }
+  }
+
+  /// Joins all ranks' letters, in the order of the ranks.
+  void reduce(Letter& letter, const std::function<void(Letter& lower, const Letter& higher)>& join) const;
+  /// Adds the first so many values, and takes the maximum of each of the others.
+  void combine(std::span<double> values, std::size_t added = max_size) const;
+  [[nodiscard]] double sum(double value) const { return combined(value, 1); }
+  [[nodiscard]] double max(double value) const { return combined(value, 0); }
+  [[nodiscard]] double min(double value) const { return -max(-value); }
+  [[nodiscard]] bool any(bool flag) const { return max(flag ? 1 : 0) > 0; }
+  /// The sum modulo 2^64.
+  [[nodiscard]] std::uint64_t count(std::uint64_t own) const;
+  [[nodiscard]] bool agree_on(std::uint64_t value) const;
+  /// All ranks' letters, end to end.
+  [[nodiscard]] Letter concatenate(Letter own) const;
+  /// That of the lowest rank whose own is not empty.
+  [[nodiscard]] Letter first_of(Letter own) const;
+  [[nodiscard]] std::string first_of(std::string_view own) const;
+
+  /// Sends letters[k] to rank k, and replaces it with what that one sent.
+  void swap(Letters& letters) const;
+  /// The same with only these peers, each of which lists this rank too.
+  void swap(std::span<const Index> peers, Letters& letters) const;
+  /// Rank 0 takes each rank's bytes in turn, and never holds two.
+  void hand_in(std::string_view own, const std::function<void(std::string_view)>& take) const;
+  /// Rank 0 makes each rank's bytes in turn.
+  [[nodiscard]] std::string deal(const std::function<std::string(Index rank)>& make) const;
+
+  // Single letters, as in Post.
+  void send(Index to, Letter&& letter) const { open_post().send(to, std::move(letter)); }
+  void expect(Index from, std::size_t size) const { open_post().expect(from, size); }
+  [[nodiscard]] Letter receive(Index from) const;
+  void finish_sending() const;
+
+ private:
+  [[nodiscard]] double combined(double value, std::size_t added) const {
+    if (size() > 1) combine({&value, 1}, added);
+    return value;
+  }
+  void run(const std::function<void()>& work) const;
+  [[noreturn]] void throw_everywhere() const;
+  [[noreturn]] void heed_alarm() const;
+  Post& open_post() const;
+
+  enum class State : std::uint8_t { sound, failed, alarmed };
+
+  std::unique_ptr<Post> post_;
+  Post::Address address_;
+  mutable std::recursive_mutex calling_;
+  mutable std::size_t depth_ = 0;
+  mutable State state_ = State::sound;
+  mutable std::exception_ptr failure_;
+};
+
+}  // namespace agents::detail

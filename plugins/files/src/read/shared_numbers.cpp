@@ -1,0 +1,51 @@
+#include "read/shared_numbers.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <numeric>
+
+namespace agents::files {
+
+// A sample sort. The numbers may exceed 2^53, so they travel as their bits.
+SharedNumbers::SharedNumbers(const detail::Ranks& ranks, std::span<const std::uint64_t> met) {
+  const auto packed = [](std::uint64_t number) { return std::bit_cast<double>(number); };
+  const auto unpacked = [](double bits) { return std::bit_cast<std::uint64_t>(bits); };
+  const auto stride = 1 + ranks.count(met.size()) / (std::uint64_t{256} * ranks.size());
+  detail::Letter samples;
+  for (auto k = stride / 2; k < met.size(); k += stride) samples.push_back(packed(met[k]));
+  samples = ranks.concatenate(std::move(samples));
+  std::ranges::sort(samples, {}, unpacked);
+
+  detail::Letters letters(ranks.size());
+  Index owner = 0;
+  for (const auto number : met) {
+    while (owner + 1 < ranks.size() && !samples.empty() &&
+           number >= unpacked(samples[(owner + 1) * samples.size() / ranks.size()]))
+      ++owner;
+    letters[owner].push_back(packed(number));
+  }
+  ranks.swap(letters);
+  for (const auto& letter : letters) {
+    const auto had = std::ssize(own);
+    std::ranges::transform(letter, std::back_inserter(own), unpacked);
+    std::inplace_merge(own.begin(), own.begin() + had, own.end());
+    own.erase(std::unique(own.begin(), own.end()), own.end());
+  }
+
+  const auto counts = ranks.concatenate({static_cast<double>(own.size())});
+  const auto first = std::reduce(counts.begin(), counts.begin() + ranks.rank());
+  for (auto& letter : letters) {
+    auto place = own.begin();
+    for (auto& bits : letter) {
+      place = std::find(place, own.end(), unpacked(bits));
+      bits = first + static_cast<double>(place - own.begin());
+    }
+  }
+  ranks.swap(letters);
+  vertices.reserve(met.size());
+  for (const auto& letter : letters) {
+    for (const auto vertex : letter) vertices.push_back(static_cast<std::uint64_t>(vertex));
+  }
+}
+
+}  // namespace agents::files
