@@ -1,6 +1,6 @@
-# example(NAME LIBRARIES ... [SOURCES ...] [ARGUMENTS ...] PRINTS regex). The tests check what it prints.
+# example(NAME LIBRARIES ... [SOURCES ...] [ARGUMENTS ...] [RANKS n] PRINTS regex). The tests check what it prints.
 function(example name)
-  cmake_parse_arguments(PARSE_ARGV 1 "" "" PRINTS "LIBRARIES;SOURCES;ARGUMENTS")
+  cmake_parse_arguments(PARSE_ARGV 1 "" "" "PRINTS;RANKS" "LIBRARIES;SOURCES;ARGUMENTS")
   if(NOT _SOURCES)
     set(_SOURCES ${name}.cpp)
   endif()
@@ -10,7 +10,10 @@ function(example name)
   target_link_libraries(example_${name} PRIVATE ${_LIBRARIES})
   set_target_properties(example_${name} PROPERTIES OUTPUT_NAME ${name})
   if(AGENTS_BUILD_TESTS)
-    add_test(NAME example_${name} COMMAND example_${name} ${_ARGUMENTS})
+    if(_RANKS)
+      set(launch ${PROJECT_SOURCE_DIR}/tests/mpi/launch.sh ${_RANKS})
+    endif()
+    add_test(NAME example_${name} COMMAND ${launch} $<TARGET_FILE:example_${name}> ${_ARGUMENTS})
     set_tests_properties(example_${name} PROPERTIES PASS_REGULAR_EXPRESSION "${_PRINTS}" TIMEOUT 300)
   endif()
 endfunction()
@@ -37,5 +40,17 @@ example(faults LIBRARIES agents::agents PRINTS "loss 0.1, delay 1: error [.0-9]*
 example(own_plugin LIBRARIES agents::agents PRINTS "^about 0.474412\nblog 0.341171\nhome 0.184417\n$")
 example(sparse_inputs LIBRARIES agents::eigen agents::igraph PRINTS "^rows: 3\nEigen: 3\nigraph: 0.316228\n$")
 example(cluster LIBRARIES agents::agents PRINTS "converged on 2 workers: 0.000246735")
+if(TARGET agents::mpi)
+  # 2 - 2 cos(pi / 300)
+  example(mpi_grid LIBRARIES agents::mpi RANKS 3 PRINTS "^converged on 3 ranks: 0.000109661\n$")
+  find_package(Boost 1.74 QUIET COMPONENTS graph_parallel mpi serialization)
+  if(Boost_FOUND)
+    add_library(parallel_bgl INTERFACE)
+    target_link_libraries(parallel_bgl INTERFACE
+      agents::boost_graph agents::mpi Boost::graph_parallel Boost::mpi Boost::serialization)
+    # The hub of a star of n has the PageRank (d + (1 - d) / n) / (1 + d).
+    example(parallel_bgl LIBRARIES parallel_bgl RANKS 3 PRINTS "^the hub's PageRank is 0.46027\n$")
+  endif()
+endif()
 example(experiment LIBRARIES agents::agents SOURCES experiment/main.cpp experiment/figure.cpp
   ARGUMENTS --trials 2 PRINTS "m = 4: POWER -[3-9][.0-9]*, SPGDA -[2-9][.0-9]*, .* PGDA-1h -0")

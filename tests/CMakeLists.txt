@@ -6,6 +6,9 @@ find_package(nlohmann_json REQUIRED)
 
 # Each folder's tests carry its name as a tag, and run as one CTest test.
 set(folders model methods engines network solve trust plugins files cli cluster)
+if(TARGET agents::mpi)
+  list(APPEND folders mpi)
+endif()
 list(TRANSFORM folders APPEND /*.cpp OUTPUT_VARIABLE patterns)
 file(GLOB sources CONFIGURE_DEPENDS ${patterns} support/*.cpp support/precise/*.cpp fuzz/readers.cpp)
 add_executable(agents_tests ${sources})
@@ -33,6 +36,22 @@ foreach(folder IN LISTS folders)
   add_test(NAME ${folder} COMMAND agents_tests --warn NoTests "[${folder}]")
   set_tests_properties(${folder} PROPERTIES LABELS catch TIMEOUT 900)
 endforeach()
+
+# The tests with the hidden tag [ranks] run on every rank of a job.
+if(TARGET agents::mpi)
+  target_link_libraries(agents_tests PRIVATE agents::mpi)
+  if(TARGET parallel_bgl)
+    # Its headers change Boost.Graph's, so it shares no unit with another file.
+    target_sources(agents_tests PRIVATE mpi/boost/parallel_bgl.cpp)
+    target_link_libraries(agents_tests PRIVATE parallel_bgl)
+  endif()
+  foreach(ranks RANGE 1 4)
+    add_test(NAME ranks_${ranks}
+      COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/mpi/launch.sh ${ranks} $<TARGET_FILE:agents_tests> --warn NoTests [ranks])
+    set_tests_properties(ranks_${ranks} PROPERTIES PROCESSORS ${ranks} TIMEOUT 900)
+  endforeach()
+  set_tests_properties(ranks_3 PROPERTIES LABELS catch)
+endif()
 
 foreach(script layers layers_notice)
   add_test(NAME ${script} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${script}.sh)

@@ -95,8 +95,9 @@ void print_summary(const Result& result, const Dataset& dataset, double read_sec
                                      : fmt::format("{}: {} {}, {} messages in {} rounds, {} global sums",
                                                    to_string(result.engine), grouped(traffic.actors),
                                                    result.engine == EngineKind::cluster ? "workers"
-                                                   : result.engine == EngineKind::mpi   ? "ranks"
-                                                                                        : "actors",
+                                                   : result.engine != EngineKind::mpi   ? "actors"
+                                                   : traffic.actors == 1                ? "rank"
+                                                                                        : "ranks",
                                                    grouped(traffic.messages), grouped(traffic.rounds),
                                                    grouped(traffic.reductions)));
   if (result.engine == EngineKind::actors)

@@ -79,7 +79,7 @@ struct BoostAdaptor {
 
   template <std::invocable<Vertex> Visit>
   void for_each_vertex(Visit visit) const {
-    if constexpr (Traverses<G, boost::vertex_list_graph_tag>) {
+    if constexpr (Traverses<G, boost::vertex_list_graph_tag> || DistributedGraph<G>) {
       for (const Vertex vertex : boost::make_iterator_range(vertices(g))) visit(vertex);
     } else {
       // With only edges to go by, the vertices are their ends.
@@ -178,8 +178,9 @@ template <BoostGraph G, WeightMap Weights = UnitWeights>
 
 /// The same, but it also takes a distributed graph of the Parallel BGL, whose processes are the ranks of an
 /// `Mpi` engine. It then gives this rank's part.
-template <BoostGraph G, WeightMap Weights = UnitWeights>
-[[nodiscard]] auto from_boost_graph([[maybe_unused]] const Engine& engine, const G& g, Weights weights = {}) {
+template <std::derived_from<Engine> AnyEngine, BoostGraph G, WeightMap Weights = UnitWeights>
+[[nodiscard]] auto from_boost_graph([[maybe_unused]] const AnyEngine& engine, const G& g,
+                                    Weights weights = {}) {
   if constexpr (detail::DistributedGraph<G>) {
     return detail::part_of<AdaptedBoostGraph>(engine, g, detail::boost_adaptor(g, weights));
   } else {

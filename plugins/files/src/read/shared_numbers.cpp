@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <numeric>
+#include <utility>
 
 namespace agents::files {
 
@@ -46,6 +47,18 @@ SharedNumbers::SharedNumbers(const detail::Ranks& ranks, std::span<const std::ui
   for (const auto& letter : letters) {
     for (const auto vertex : letter) vertices.push_back(static_cast<std::uint64_t>(vertex));
   }
+
+  // A number that many ranks have met weighs more in the samples, so the shares are yet to be evened out.
+  const auto total = static_cast<std::uint64_t>(std::reduce(counts.begin(), counts.end()));
+  letters.assign(ranks.size(), {});
+  owner = 0;
+  for (auto vertex = static_cast<std::uint64_t>(first); const auto number : std::exchange(own, {})) {
+    while (vertex >= even_start(total, ranks.size(), owner + 1)) ++owner;
+    letters[owner].push_back(packed(number));
+    ++vertex;
+  }
+  ranks.swap(letters);
+  for (const auto& letter : letters) std::ranges::transform(letter, std::back_inserter(own), unpacked);
 }
 
 }  // namespace agents::files

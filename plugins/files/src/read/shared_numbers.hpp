@@ -4,12 +4,15 @@
 
 namespace agents::files {
 
-/// This rank's first of so many things, and its count, if all get about as many.
+/// A rank's first of so many things, if all get about as many.
+inline std::uint64_t even_start(std::uint64_t total, Index ranks, Index rank) {
+  return total / ranks * rank + std::min<std::uint64_t>(rank, total % ranks);
+}
+
+/// This rank's first, and its count.
 inline std::pair<std::uint64_t, std::size_t> even_stretch(const detail::Ranks& ranks, std::uint64_t total) {
-  const auto start = [&](Index rank) {
-    return total / ranks.size() * rank + std::min<std::uint64_t>(rank, total % ranks.size());
-  };
-  return {start(ranks.rank()), start(ranks.rank() + 1) - start(ranks.rank())};
+  const auto first = even_start(total, ranks.size(), ranks.rank());
+  return {first, even_start(total, ranks.size(), ranks.rank() + 1) - first};
 }
 
 /// All the numbers that any rank has met, as vertices in ascending order.

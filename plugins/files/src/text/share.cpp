@@ -19,6 +19,7 @@ class SeekableFile {
   }
 
   void append(std::string& text, std::uint64_t begin, std::uint64_t end) {
+    if (begin == end) return;
     const auto had = text.size();
     if (had + end - begin > most_bytes())
       throw InvalidInput(
