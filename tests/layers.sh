@@ -37,4 +37,8 @@ grep -rn '^#include "' libagents/include | grep -v '"agents/' && fault "a public
 rooms=$(IFS='|' && echo "${!may_use[*]}")
 grep -rnE "^#include \"(.*/)?($rooms)/" plugins examples && fault "plugins and examples use only the public headers"
 grep -rnE 'Status::converged' libagents/src | grep -v '^libagents/src/verify/' && fault "only verify/ decides a status"
+# On ranks these would see one part of a vector. The files that are left out refuse a part, or gather it.
+grep -rnE '(^|[^.:>_[:alnum:]])(dot|norm|distance|canonical|is_usable|random_vector)\([^)]' libagents/src/{questions,run,verify} |
+  grep -vE '/(stationary|partition|tracking|lone_vertex|[a-z]+_reference)\.cpp|const auto is_usable|/question\.cpp.*is_usable' &&
+  fault "a question measures vectors through their Space"
 exit $faults

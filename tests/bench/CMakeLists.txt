@@ -37,3 +37,12 @@ target_link_libraries(agents_rival PRIVATE
   agents::files Eigen3::Eigen Spectra::Spectra ${ARPACK_LIBRARY} ${CHOLMOD_LIBRARY} PkgConfig::SLEPC fmt::fmt)
 add_dependencies(agents_bench agents_rival)
 target_compile_definitions(agents_bench PRIVATE AGENTS_RIVAL="$<TARGET_FILE:agents_rival>")
+
+add_executable(agents_on_ranks on_ranks/main.cpp)
+agents_configure(agents_on_ranks)
+target_include_directories(agents_on_ranks PRIVATE ..)
+target_compile_definitions(agents_on_ranks PRIVATE AGENTS_PROGRAM="")
+target_link_libraries(agents_on_ranks PRIVATE agents::files agents::eigen agents::mpi fmt::fmt)
+add_dependencies(agents_bench agents_on_ranks)
+target_compile_definitions(agents_bench PRIVATE
+  AGENTS_ON_RANKS="$<TARGET_FILE:agents_on_ranks>" AGENTS_LAUNCH="${PROJECT_SOURCE_DIR}/tests/mpi/launch.sh")

@@ -133,5 +133,7 @@ void network();
 void embedding();
 void reading();
 void cluster();
+void ranks_speed();
+void ranks_growth();
 
 }  // namespace agents::bench

@@ -1,48 +1,9 @@
 // Fiedler vectors and the ten smallest pairs, beside the fastest of four other solvers.
-#include "measure.hpp"
-#include "peers.hpp"
+#include "lowest_pairs.hpp"
 #include "support/spatial_graphs.hpp"
 
 namespace agents::bench {
 namespace {
-
-struct Timing {
-  double seconds = never;
-  /// The last of the eigenvalues.
-  double value = 0;
-  std::string by{};
-};
-
-Result lowest_pairs(const Graph& graph, std::size_t count) {
-  static const Threads engine(2);
-  auto result = count == 1 ? fiedler(engine, graph, MatrixKind::normalized_laplacian)
-                           : eigenvector(engine, graph.normalized_laplacian(), smallest, {.count = count});
-  require(result.status == Status::converged, "our solve did not converge");
-  return result;
-}
-
-/// From the graph, so that building the matrix counts too.
-Timing time_lowest(const Graph& graph, std::size_t count) {
-  Result result;
-  const auto seconds = median_time([&] { return time_of([&] { result = lowest_pairs(graph, count); }); }, 4);
-  return {seconds, result.eigenvalues.back().real(),
-          fmt::format("{}, {}", to_string(result.method), result.iterations)};
-}
-
-void write_for_rivals(const std::string& path, const Graph& graph) {
-  const auto h = rows_of<double>(graph.normalized_laplacian());
-  const Eigen::VectorXd null =
-      (rows_of<double>(graph.adjacency()) * Eigen::VectorXd::Ones(h.rows())).cwiseSqrt().normalized();
-  std::ofstream file(path, std::ios::binary);
-  const auto write = [&](const auto* values, Eigen::Index size) {
-    file.write(reinterpret_cast<const char*>(values), size * static_cast<Eigen::Index>(sizeof *values));
-  };
-  write(std::array{static_cast<int>(h.rows()), static_cast<int>(h.nonZeros())}.data(), 2);
-  write(h.outerIndexPtr(), h.rows() + 1);
-  write(h.innerIndexPtr(), h.nonZeros());
-  write(h.valuePtr(), h.nonZeros());
-  write(null.data(), h.rows());
-}
 
 /// Each peer at each of its settings, stopped once it cannot be the best. If none finishes in fifteen times
 /// our time, that limit stands for theirs.

@@ -32,7 +32,8 @@ void Placement::lay_out_relocated(std::vector<Source> sources, const Relocation&
     if (source.diagonal_factor != 0) source.added_diagonal = added.real();
   }
   const auto links = [&]() -> const Sparse& { return moved(problem_.network()); };
-  layout_ = lay_out(sources, moved(guide()), links, cut, team);
+  const Exploration within{relocation.local_order(moved(guide()))};
+  layout_ = lay_out(sources, moved(guide()), links, cut, team, &within);
 }
 
 const Form& Placement::prepare(const Step& step, Cut cut, const Team& team) {

@@ -59,7 +59,8 @@ bool is_scattered(const Sparse& pattern) {
 
 Buffer<Index> locality_order(const Sparse& pattern, const Exploration* explored) {
   Buffer<Index> order;
-  if (!pattern.border && is_scattered(pattern)) order = explored ? explored->order : explore(pattern).order;
+  if (pattern.border ? explored != nullptr : is_scattered(pattern))
+    order = explored ? explored->order : explore(pattern).order;
   if (!order.empty()) return order;
   order.resize(pattern.size());
   std::iota(order.begin(), order.end(), Index{0});

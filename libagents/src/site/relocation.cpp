@@ -107,7 +107,7 @@ std::optional<Destinations> by_work(const Sparse& pattern) {
   const auto own = static_cast<double>(pattern.count() + row_work * pattern.size());
   const auto work = Shares::of(ranks.concatenate({own}));
   const auto share = static_cast<double>(work.total()) / ranks.size();
-  if (const auto most = ranks.max(own); most < 1.25 * share || most < share + 10'000) return std::nullopt;
+  if (const auto most = ranks.max(own); most < 1.1 * share || most < share + 10'000) return std::nullopt;
   Destinations destinations{.keys = std::vector<Index>(pattern.size())};
   auto done = static_cast<double>(work.starts[ranks.rank()]);
   for (Index i = 0; i < pattern.size(); done += work_in_row(pattern, i++))
@@ -129,9 +129,32 @@ std::optional<Relocation> Relocation::plan(const Sparse& pattern,
   std::optional<Destinations> destinations;
   if ((is_cut_up || misses_cache) && exploration().depth > 0)
     destinations = by_cells(pattern, std::max(0.7 * severed, misses_cache ? entries / 50 : 0));
+  const bool has_cells = destinations.has_value();
   if (!destinations) destinations = by_work(pattern);
   if (!destinations) return std::nullopt;
-  return Relocation(pattern.space(), *destinations);
+  Relocation relocation(pattern.space(), *destinations);
+  relocation.has_cells_ = has_cells;
+  return relocation;
+}
+
+// A cell's vertices arrive in no order. A breadth-first search in each run of cells gives neighbouring rows
+// the same columns.
+Buffer<Index> Relocation::local_order(const Sparse& pattern) const {
+  constexpr Index run = 2048;
+  Buffer<Index> order;
+  if (!has_cells_) return order;
+  order.reserve(pattern.size());
+  std::vector<bool> seen(pattern.size());
+  for (Index root = 0, next = 0; root < pattern.size(); ++root) {
+    const auto end = std::min(pattern.size(), root - root % run + run);
+    const auto reach = [&](Index i) {
+      if (i >= end || seen[i]) return;
+      seen[i] = true;
+      order.push_back(i);
+    };
+    for (reach(root); next < order.size(); ++next) std::ranges::for_each(pattern.row(order[next]), reach);
+  }
+  return order;
 }
 
 Relocation::Relocation(const Space& from, const Destinations& destinations)

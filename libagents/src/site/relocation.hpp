@@ -17,6 +17,9 @@ class Relocation {
     return carry(x, arriving_, leaving_, places_.size());
   }
 
+  /// An order for a moved pattern's own vertices, or none.
+  [[nodiscard]] Buffer<Index> local_order(const Sparse& pattern) const;
+
   /// For each vertex: its new rank, and a key by which that rank sorts its vertices.
   struct Destinations {
     std::vector<Index> ranks{};
@@ -30,6 +33,7 @@ class Relocation {
   Relocation(const Space& from, const Destinations& destinations);
   [[nodiscard]] Vector carry(const Vector& x, const Lists& out, const Lists& in, std::size_t size) const;
 
+  bool has_cells_ = false;
   Space to_;
   Lists leaving_;
   Lists arriving_;
