@@ -21,6 +21,7 @@ libagents/src/preconditioners #include "methods/krylov.hpp"
 libagents/src/run #include "questions/choose.hpp"
 libagents/src/questions #include "site/site.hpp"
 libagents/src/questions auto status = Status::converged;
+libagents/src/questions auto length = norm(x);
 libagents/include/agents #include "model/data.hpp"
 plugins/cli/src #include "model/data.hpp"
 LINES

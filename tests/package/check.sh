@@ -6,11 +6,11 @@ root=$(realpath "$(dirname "${BASH_SOURCE[0]}")/../..")
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 mkdir "$work/consumer"
-cp "$root"/tests/package/{CMakeLists.txt,reader.cpp} "$root/examples/minimal.cpp" "$work/consumer"
+cp "$root"/tests/package/{CMakeLists.txt,reader.cpp} "$root"/examples/{minimal,mpi_grid}.cpp "$work/consumer"
 
 # A consumer of the Boost.Graph plugin must get by without the other plugins' dependencies.
 options=()
-for package in IGraph fmt ZLIB EXPAT CLI11 FastFloat nlohmann_json Catch2; do
+for package in MPI IGraph fmt ZLIB EXPAT CLI11 FastFloat nlohmann_json Catch2; do
   options+=("-DCMAKE_DISABLE_FIND_PACKAGE_$package=ON")
 done
 # Eigen is needed to build the core, but not to use it.
@@ -21,6 +21,7 @@ case $way in
     prefix=$work/prefix
     cmake --install "$build" --prefix "$prefix" >/dev/null
     options=("-DMORE_COMPONENTS=files;caf;eigen;igraph")
+    [[ ! -e $prefix/include/agents/mpi.hpp ]] || options[0]+=";mpi"
     ;;
   deb)
     cpack --config "$build/CPackConfig.cmake" -B "$work/package" >/dev/null
@@ -45,6 +46,7 @@ cmake -S consumer -B out -G Ninja --no-warn-unused-cli -DCMAKE_PREFIX_PATH="$pre
 cmake --build out -j 2
 [[ $(out/minimal | sed -n 3p) == 0.707107 ]]
 [[ $way != installed ]] || out/reader
+[[ ! -e out/mpi_grid ]] || "$root/tests/mpi/launch.sh" 2 out/mpi_grid | grep "converged on 2 ranks"
 [[ $way != installed ]] || (($(nm -C "$prefix"/lib*/libagents.a | grep -c '\bEigen::') == 0))
 [[ $way != fetched ]] || ldd out/minimal | grep libagents.so
 [[ -z $prefix ]] || "$prefix/bin/eigenagents" demo --engine threads | grep converged

@@ -38,8 +38,8 @@ class Concurrency {
   std::function<void(const std::function<void()>&)> enter_;
 };
 
-/// Where solves run. Any number of threads may use one engine at once; each gets the bits of a solitary
-/// run. An idle engine uses no CPU. Destroying it cancels the solves that `start` began on it.
+/// Where solves run. But for `Mpi`, any number of threads may use one engine at once; each gets the bits of a
+/// solitary run. An idle engine uses no CPU. Destroying it cancels the solves that `start` began on it.
 class Engine {
  public:
   Engine(const Engine&) = delete;
