@@ -24,6 +24,9 @@ if(CMAKE_CXX_FLAGS MATCHES "sanitize=.*address")
   # Eigen allocates differently under AddressSanitizer, and all files must agree.
   set_source_files_properties(${solvers} PROPERTIES COMPILE_DEFINITIONS EIGEN_MALLOC_ALREADY_ALIGNED=0)
 endif()
+# As it is in a build without MPI.
+target_sources(agents_tests PRIVATE ../plugins/cli/src/launch.cpp)
+set_source_files_properties(../plugins/cli/src/launch.cpp PROPERTIES COMPILE_DEFINITIONS AGENTS_WITH_MPI=0)
 set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=all)
 target_include_directories(agents_tests PRIVATE . ../libagents/src ../plugins/files/src)
 target_link_libraries(agents_tests PRIVATE

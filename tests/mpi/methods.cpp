@@ -50,7 +50,7 @@ TEST_CASE("Ranks take a start, a preconditioner and a signal in parts", "[.ranks
   Random random(5);
   std::vector<double> values(30);
   for (auto& value : values) value = 50 + random.uniform();
-  const auto with = [](std::vector<double> given) {
+  const auto with = [](const std::vector<double>& given) {
     return Options{
         .algorithm = Algorithm::spgda, .own_preconditioner = given, .iterations = 9, .initial = given};
   };

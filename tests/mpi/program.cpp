@@ -54,6 +54,11 @@ TEST_CASE("The program on ranks gives what it gives on threads", "[mpi]") {
                          "0", "--algorithm", "pgda-1h", "--iterations", "20"});
   check_like_threads(2, {"solve", named, "--eigenvalue", "largest", "--mass",
                          folder.write("m.txt", "d d 4\nc c 3\nb b 2\na a 1\n")});
+  std::string masses;
+  for (int i = 0; i < 200; ++i)
+    masses += std::to_string(i) + " " + std::to_string(i) + " " + std::to_string(1 + i % 7) + "\n";
+  check_like_threads(
+      3, {"solve", graph, "--eigenvalue", "largest", "--mass", folder.write("masses.txt", masses)});
   folder.write("s.txt", "a b\nc d\n");
   const auto spec =
       folder.write("f.json", R"({"shifts": ["s.txt"], "terms": [{"powers": [1], "coefficient": 2}]})");

@@ -11,8 +11,9 @@ const Graph& listed_graph() {
   return graph;
 }
 
-std::string edge_lines(const std::function<std::string(std::string, std::string, std::string)>& line,
-                       std::uint64_t first = 1, std::uint64_t step = 1) {
+std::string edge_lines(
+    const std::function<std::string(const std::string&, const std::string&, const std::string&)>& line,
+    std::uint64_t first = 1, std::uint64_t step = 1) {
   std::string text;
   for (const auto& [from, to, weight] : listed_graph().edges())
     text +=
@@ -64,8 +65,10 @@ void check_refused_alike(const std::string& name, const std::string& text) {
 
 TEST_CASE("Ranks read edge lists together", "[.ranks]") {
   using enum Read;
-  const auto pairs = [](auto a, auto b, auto /*w*/) { return a + " " + b + "\n"; };
-  const auto weighted = [](auto a, auto b, auto w) { return a + "\t" + b + "\t" + w + "\r\n"; };
+  const auto pairs = [](const auto& a, const auto& b, const auto& /*w*/) { return a + " " + b + "\n"; };
+  const auto weighted = [](const auto& a, const auto& b, const auto& w) {
+    return a + "\t" + b + "\t" + w + "\r\n";
+  };
   const auto count = std::to_string(listed_graph().edge_count());
   check_reads_alike("tiny.txt", "5 7\n7 9", together);
   check_reads_alike("plain.txt", edge_lines(pairs), together);
@@ -78,18 +81,23 @@ TEST_CASE("Ranks read edge lists together", "[.ranks]") {
                     {.direction = Direction::directed, .unweighted = true});
   check_reads_alike("twice.txt", edge_lines(pairs) + "# again\n" + edge_lines(pairs), together);
   check_reads_alike("both.txt",
-                    edge_lines(pairs) + edge_lines([&](auto a, auto b, auto w) { return pairs(b, a, w); }),
+                    edge_lines(pairs) + edge_lines([&](const auto& a, const auto& b, const auto& w) {
+                      return pairs(b, a, w);
+                    }),
                     together);
   check_reads_alike("counted.txt", "3010 " + count + "\n" + edge_lines(pairs), together);
   check_reads_alike("rows.smat", "3005 3005 " + count + "\n" + edge_lines(weighted, 0), together);
-  check_reads_alike("table.csv", "\"weight\",\"from\",\"to\"\n" + edge_lines([](auto a, auto b, auto w) {
-                                   return w + "," + a + "," + b + "\n";
-                                 }),
-                    together);
+  check_reads_alike(
+      "table.csv",
+      "\"weight\",\"from\",\"to\"\n" + edge_lines([](const auto& a, const auto& b, const auto& w) {
+        return w + "," + a + "," + b + "\n";
+      }),
+      together);
 
   check_reads_alike("late-name.txt", edge_lines(pairs) + "7 007\n", by_first_rank);
-  check_reads_alike("late-comma.txt",
-                    edge_lines([](auto a, auto b, auto /*w*/) { return a + " " + b + " 2\n"; }) + "1 2 0,5\n",
+  check_reads_alike("late-comma.txt", edge_lines([](const auto& a, const auto& b, const auto& /*w*/) {
+                                        return a + " " + b + " 2\n";
+                                      }) + "1 2 0,5\n",
                     by_first_rank);
   check_reads_alike("bipartite.txt", "% bip unweighted\n" + edge_lines(pairs), by_first_rank);
   check_reads_alike("ring.txt", "4 4\n2 4\n1 3\n2 4\n1 3\n", by_first_rank);
@@ -108,20 +116,22 @@ TEST_CASE("Ranks read Matrix Market together", "[.ranks]") {
     return "%%MatrixMarket matrix coordinate " + kind + "\n% a comment\n3002 3002 " +
            std::to_string(copies * listed_graph().edge_count()) + "\n";
   };
-  const auto entry = [](auto a, auto b, auto w) { return a + " " + b + " " + w + "\n"; };
+  const auto entry = [](const auto& a, const auto& b, const auto& w) { return a + " " + b + " " + w + "\n"; };
   const auto lines = edge_lines(entry);
   for (const auto* const kind : {"real general", "real symmetric", "real skew-symmetric"})
     check_reads_alike("a.mtx", header(kind) + lines, together);
   check_reads_alike("a.mtx", header("real general") + lines, together, {.direction = Direction::undirected});
   check_reads_alike("a.mtx", header("real general", 2) + lines + lines, together);
-  check_reads_alike("a.mtx", header("real symmetric", 2) + lines + edge_lines([&](auto a, auto b, auto w) {
-                               return entry(b, a, w);
-                             }),
-                    together);
-  check_reads_alike("a.mtx", header("complex hermitian") + edge_lines([&](auto a, auto b, auto w) {
-                               return entry(b, a, "1 " + w);
-                             }),
-                    together);
+  check_reads_alike(
+      "a.mtx",
+      header("real symmetric", 2) + lines +
+          edge_lines([&](const auto& a, const auto& b, const auto& w) { return entry(b, a, w); }),
+      together);
+  check_reads_alike(
+      "a.mtx", header("complex hermitian") + edge_lines([&](const auto& a, const auto& b, const auto& w) {
+                 return entry(b, a, "1 " + w);
+               }),
+      together);
   check_reads_alike("a.mtx", "%%MatrixMarket matrix array real general\n2 2\n1\n2\n3\n4\n", by_first_rank);
 
   check_refused_alike("cut.mtx", header("real general", 2) + lines);

@@ -189,10 +189,17 @@ Dataset dataset_of(const Request& request, const Engine* job) {
 
 /// With events, there is no question yet.
 std::pair<Dataset, Question> read_question(const Request& request, const Engine* job) {
-  if (job != nullptr &&
-      (!request.graph.empty() || !request.filter.empty() || !request.mass.empty() || request.range))
+  if (job != nullptr && (!request.graph.empty() || !request.filter.empty() || request.range))
     return match_on_first_rank(request, *job);
   auto dataset = dataset_of(request, job);
+  if (job != nullptr && !request.mass.empty()) {
+    const auto mass = read_dataset(*job, request.mass).matrix();
+    bool is_aligned = mass.size() == dataset.size();
+    for (std::size_t i = 0; is_aligned && i < mass.size(); ++i)
+      is_aligned = mass.names()[i] == dataset.names()[i];
+    if (detail::ranks_of(*job).any(!is_aligned)) return match_on_first_rank(request, *job);
+    return {dataset, solve_with(request, {operator_of(request, dataset), mass})};
+  }
   auto question = request.events.empty() ? question_of(request, dataset, job) : Question();
   return {std::move(dataset), std::move(question)};
 }
