@@ -142,6 +142,17 @@ TEST_CASE("A checkpoint does not depend on how the vertices are shared", "[.rank
   CHECK(alone.iterations <= resumed.iterations + 3);
 }
 
+TEST_CASE("A filter's expansion has the same bits on ranks, as its checkpoint needs", "[.ranks]") {
+  const Job job(GENERATE(0, 1));
+  const auto graph = connected_graph(30, 60, 3);
+  const auto expanded = [](const Graph& given) {
+    return Filter::polynomial(given.laplacian(), {0.1, 0.3, 0.7, 1.1}).expand();
+  };
+  const auto whole = dense(expanded(graph));
+  for (const auto& [row, column, value] : expanded(job.part(graph)).entries())
+    CHECK(value == whole(row, column));
+}
+
 TEST_CASE("The engine keeps to its own communicator", "[.ranks]") {
   const auto& world = World::get();
   // The host's own message waits all the while, and each half solves another problem.

@@ -237,3 +237,18 @@ TEST_CASE("A partition recovers planted groups, on any number of threads", "[sol
                     {.seed = seed})
               .parts == planted);
 }
+
+TEST_CASE("Coarse levels keep every aggregate, however uneven the weights", "[solve]") {
+  const std::uint64_t seed = GENERATE(range(0, sanitized ? 2 : 12));
+  CAPTURE(seed);
+  constexpr Index size = 10'000;
+  Random random(seed);
+  auto edges = cycle_graph(size).edges();
+  for (Index i = 0; i < size; ++i) edges.push_back({i, random.below(size)});
+  for (auto& edge : edges) edge.weight = std::pow(100, random.centred());
+  const Graph graph(size, edges);
+  const auto result = eigenvector(Threads(2), graph.laplacian(), smallest, {.count = 2});
+  REQUIRE(result.status == Status::converged);
+  CHECK(angle(column(result.vector()), Column::Ones(size)) < 1e-5);
+  CHECK(fiedler(Threads(2), graph).eigenvalue().real() == about(result.eigenvalues[1].real()));
+}

@@ -274,3 +274,15 @@ TEST_CASE("The copies of a real eigenvalue are counted once each", "[trust]") {
   check_order(eigenvector(Threads(1), h, nearest(1.37), {.count = size}), eigenvalues(dense(h)),
               nearest(1.37), size);
 }
+
+TEST_CASE("Without factors, a guess beside a Jordan block is not taken for an eigenvalue", "[trust]") {
+  const Index block = GENERATE(6, 10);
+  std::vector<Entry> entries;
+  for (Index i = 0; i + 1 < block; ++i) entries.push_back({i, i + 1, 1});
+  for (auto i = block; i < 300; ++i) entries.push_back({i, i, 2 + i / 300.0});
+  const Worker worker({.concurrency = 1});
+  const auto result = eigenvector(Cluster({worker.endpoint()}), Matrix(300, entries), near(0.4));
+  REQUIRE(result.status == Status::converged);
+  CHECK(std::abs(result.eigenvalue()) <= result.eigenvalue_errors.at(0).value_or(0));
+  CHECK(std::abs(result.eigenvalue()) < 1e-9);
+}

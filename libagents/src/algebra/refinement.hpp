@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include "model/ending.hpp"
 #include "model/sparse.hpp"
 
 namespace agents::detail {
@@ -24,8 +25,10 @@ struct RoughEigenvalue {
 /// Eigenpairs of any pencil H - lambda M, by inverse iteration on its balanced form, in extended precision.
 class Refinement {
  public:
-  /// Gives null if one factorisation would take more than `most_work` multiplications.
-  static std::unique_ptr<Refinement> make(const Sparse& h, const Sparse& mass, double most_work);
+  /// Gives null if one factorisation would take more than `most_work` multiplications. After an interrupt,
+  /// `refine` soon returns, with a pair of no worth.
+  static std::unique_ptr<Refinement> make(const Sparse& h, const Sparse& mass, double most_work,
+                                          Interrupt interrupt);
   virtual ~Refinement() = default;
 
   /// The pair that `value` is nearest to, as a rule. Within an eigenspace it keeps near x, which may be

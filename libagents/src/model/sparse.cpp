@@ -196,14 +196,14 @@ Sparse product(const Sparse& a, const Sparse& right) {
   std::vector<Complex> row(numbers.extent());
   std::vector<bool> present(numbers.extent());
   for (Index i = 0; i < a.size(); ++i) {
-    for (auto k = a.starts[i]; k < a.starts[i + 1]; ++k) {
+    a.along_row(i, [&](Index k) {
       for (auto m = b.starts[a.columns[k]]; m < b.starts[a.columns[k] + 1]; ++m) {
         const auto j = b.columns[m];
         if (!present[j]) result.columns.push_back(j);
         present[j] = true;
         row[j] += a.values[k] * b.values[m];
       }
-    }
+    });
     if (result.count() > max_size / 8) refuse("the expanded filter is too dense; use a one-hop algorithm");
     for (std::size_t k = result.starts.back(); k < result.count(); ++k) {
       const auto j = result.columns[k];

@@ -88,6 +88,7 @@ class Aggregator {
     groups.phases.assign(a_.halo.extent(), T{1});
     auto next = groups.shares.starts[site_.number()];
     for (Index i = 0; i < a_.halo.own; ++i) {
+      groups.is_root.push_back(keys[i] == root);
       if (keys[i] == root) of[i] = static_cast<double>(next++);
     }
     for (std::size_t ring = 0, left = 1;; ++ring) {
@@ -194,7 +195,15 @@ Compressed<T> prolongator(const LevelMatrix<T>& a, const Aggregates<T>& aggregat
                                  std::swap(entry, kept[place]);
                              }
                            }
-                           const auto least = 0.1 * size_of(kept[0].second);
+                           auto least = 0.1 * size_of(kept[0].second);
+                           // An aggregate that all its members left would be an empty row of the next level.
+                           const auto is_own = [&](const auto& entry) {
+                             return entry.first == own && size_of(entry.second) > least;
+                           };
+                           if (aggregates.is_root[i] && std::ranges::none_of(kept, is_own)) {
+                             kept = {std::pair(own, aggregates.phases[i])};
+                             least = 0;
+                           }
                            double kept_size = 0;
                            for (const auto& entry : kept)
                              kept_size += size_of(entry.second) > least ? size_of(entry.second) : 0;

@@ -21,7 +21,9 @@ struct Aggregates {
   LocalNumbers numbers{};
   /// For each vertex and ghost, its aggregate, or `none` if the smoother alone serves it.
   std::vector<Index> of{};
-  /// Its entry in that aggregate's nearly null vector.
+  /// For each vertex, whether its aggregate grew from it.
+  std::vector<bool> is_root{};
+  /// Each vertex's and ghost's entry in its aggregate's nearly null vector.
   std::vector<T> phases{};
 };
 

@@ -16,6 +16,28 @@ void settle_real_problem(const Problem& problem, Outcome& outcome, Complex guess
   }
 }
 
+/// Far from normal, small residuals are to be had far from any eigenvalue. So this narrows the gap by |y* x|,
+/// for the unit left eigenvector y, which is the inverse of the eigenvalue's condition number.
+void weigh_by_condition(Runner& runner, const Problem& problem, Outcome& right, double tolerance) {
+  const auto& space = problem.space();
+  const auto shift = std::conj(right.value);
+  const auto& h = Access::data(problem.shifts().front());
+  Placement placement(
+      {Access::matrix(share(h.adjoint()), Names(), Symmetry::unknown, share(h.network()), h.width()),
+       runner.team()},
+      shift);
+  const auto x = space.canonical(right.block.front());
+  const auto method = runner.account.method;
+  runner.renew_limit();
+  auto left = find(runner, placement, NearestPair{}, {block_of(x), tolerance, shift});
+  runner.account.method = method;
+  if (is_cut_short(left.ending)) right.ending = left.ending;
+  const bool found =
+      (left.ending == Ending::reached || left.ending == Ending::stalled) && space.is_usable(left.x());
+  const auto overlap = found ? std::abs(space.dot(space.canonical(left.x()), x)) : 0;
+  right.gap = (right.gap > 0 ? right.gap : problem.facts().scale) * std::max(overlap, 1e-30);
+}
+
 }  // namespace
 
 double aim_at_extreme(const Problem& problem, const Options& options, double tightening) {
@@ -98,6 +120,10 @@ Ending find_near(Runner& runner, Verifier& verifier, const Problem& problem, Com
     outcome = find(runner, placement, NearestPair{}, inputs);
   }
   if (!facts.complex) settle_real_problem(problem, outcome, guess, runner.options().tolerance);
+  // A small matrix is examined anyway. A filter never is, so its errors stay unknown.
+  if (!facts.hermitian && facts.filter) outcome.gap = 0;
+  if (!facts.hermitian && !facts.filter && problem.size() > 256 && outcome.ending == Ending::reached)
+    weigh_by_condition(runner, problem, outcome, inputs.tolerance);
   verifier.add(problem, outcome.x(), {}, outcome.gap);
   return outcome.ending;
 }

@@ -18,9 +18,9 @@ class Refiner final : public Reference {
     auto verdict = Verdict::sound;
     std::vector<Known> known;
     for (auto& pair : pairs) {
-      if (interrupt_.requested()) return Verdict::unresolved;
       const auto better = refinement_->refine(pair.value, pair.vector);
-      if (!is_usable(better.vector) || !is_usable(better.other_vector)) return Verdict::unresolved;
+      if (interrupt_.requested() || !is_usable(better.vector) || !is_usable(better.other_vector))
+        return Verdict::unresolved;
       const auto doubt = known.emplace_back(better.value, doubt_of(better)).doubt;
       const auto off = std::abs(pair.value - better.value);
       pair.errors = {1.5 * off + doubt,
@@ -128,7 +128,7 @@ std::unique_ptr<Reference> general_reference(const Problem& problem, std::span<c
                                              double most_work, Interrupt interrupt) {
   const auto each = most_work / static_cast<double>(3 * pairs.size() + 1);
   if (100 * static_cast<double>(problem.entries().count()) > each) return nullptr;
-  auto refinement = Refinement::make(problem.entries(), problem.mass_entries(), each);
+  auto refinement = Refinement::make(problem.entries(), problem.mass_entries(), each, interrupt);
   return refinement ? std::make_unique<Refiner>(problem, std::move(refinement), std::move(interrupt))
                     : nullptr;
 }

@@ -17,8 +17,9 @@ using LongVector = Eigen::VectorX<Long>;
 
 class LongRefinement final : public Refinement {
  public:
-  LongRefinement(const Sparse& h, const Sparse& mass, const Sparse& pattern)
-      : classes_(strong_components(pattern)),
+  LongRefinement(const Sparse& h, const Sparse& mass, const Sparse& pattern, Interrupt interrupt)
+      : interrupt_(std::move(interrupt)),
+        classes_(strong_components(pattern)),
         is_real_(!h.values.is_complex() && !mass.values.is_complex()),
         sizes_(h.size()) {
     const auto logs = balancing_logs(pattern);
@@ -136,7 +137,7 @@ class LongRefinement final : public Refinement {
 
   /// Whether steps with the present factors lead a random start elsewhere than to y.
   bool has_another_vector(const LongVector& y) {
-    if (factors_.info() != Eigen::Success) return false;
+    if (interrupt_.requested() || factors_.info() != Eigen::Success) return false;
     auto z = drawn();
     for (int step = 0; step < 6; ++step) z = step_from(z).stableNormalized();
     return (z - y.dot(z) / y.squaredNorm() * y).norm() > 1e-3L;
@@ -154,7 +155,7 @@ class LongRefinement final : public Refinement {
     const auto weight = [&](const Columns<Long>& a) { return y.cwiseAbs().dot(a.cwiseAbs() * y.cwiseAbs()); };
     const long double least =
         h.nonZeros() == 0 ? 1 : h.coeffs().abs().minCoeff() / mass_.coeffs().abs().maxCoeff();
-    for (int move = 0; move < 40; ++move) {
+    for (int move = 0; move < 40 && !interrupt_.requested(); ++move) {
       offset_ = std::abs(share) * std::max({weight(h) / weight(mass_), std::abs(lambda), least});
       const auto shift = lambda + std::copysign(offset_, share);
       factors_.factorize(ordered(h - shift * mass_));
@@ -164,7 +165,7 @@ class LongRefinement final : public Refinement {
         continue;
       }
       const auto before = lambda;
-      for (int step = 0; step < (move == 0 ? 30 : 4); ++step) {
+      for (int step = 0; step < (move == 0 ? 30 : 4) && !interrupt_.requested(); ++step) {
         auto z = step_from(y);
         const auto peak = z.cwiseAbs().maxCoeff();
         if (!std::isfinite(peak) || peak == 0) return;
@@ -181,6 +182,7 @@ class LongRefinement final : public Refinement {
     }
   }
 
+  Interrupt interrupt_;
   Classes classes_;
   bool is_real_;
   Eigen::VectorX<long double> sizes_;
@@ -196,7 +198,8 @@ class LongRefinement final : public Refinement {
 
 }  // namespace
 
-std::unique_ptr<Refinement> Refinement::make(const Sparse& h, const Sparse& mass, double most_work) {
+std::unique_ptr<Refinement> Refinement::make(const Sparse& h, const Sparse& mass, double most_work,
+                                             Interrupt interrupt) {
   const auto pattern = mass.count() == mass.size() ? h : sum(magnitudes(h), magnitudes(mass));
   const auto links = sum(undirected_union(std::array{&pattern}), identity(h.space(), 1));
   const Eigen::Map<const Columns<double>> view(links.size(), links.size(), std::ssize(links.columns),
@@ -204,7 +207,7 @@ std::unique_ptr<Refinement> Refinement::make(const Sparse& h, const Sparse& mass
                                                reinterpret_cast<const int*>(links.columns.data()),
                                                links.values.real().data());
   if (!Ordered<double>(view).price({most_work, static_cast<double>(usable_memory()) / 16}, 8)) return nullptr;
-  return std::make_unique<LongRefinement>(h, mass, pattern);
+  return std::make_unique<LongRefinement>(h, mass, pattern, std::move(interrupt));
 }
 
 }  // namespace agents::detail
