@@ -101,8 +101,11 @@ std::optional<Destinations> by_cells(const Sparse& pattern, double most_severed)
   return destinations;
 }
 
-/// Stretches of equal work in the present order, if a rank has far more than its share.
-std::optional<Destinations> by_work(const Sparse& pattern) {
+/// Stretches of equal work in the present order, if a rank has more than its share. Where that order keeps no
+/// neighbours together, short runs are dealt out in turn, which evens out the vertices as well as the
+/// entries.
+std::optional<Destinations> by_work(const Sparse& pattern, bool is_cut_up) {
+  constexpr std::uint64_t run = 8;
   const auto& ranks = pattern.ranks();
   const auto own = static_cast<double>(pattern.count() + row_work * pattern.size());
   const auto work = Shares::of(ranks.concatenate({own}));
@@ -111,7 +114,8 @@ std::optional<Destinations> by_work(const Sparse& pattern) {
   Destinations destinations{.keys = std::vector<Index>(pattern.size())};
   auto done = static_cast<double>(work.starts[ranks.rank()]);
   for (Index i = 0; i < pattern.size(); done += work_in_row(pattern, i++))
-    destinations.ranks.push_back(std::min(static_cast<Index>(done / share), ranks.size() - 1));
+    destinations.ranks.push_back(is_cut_up ? static_cast<Index>(pattern.global(i) / run % ranks.size())
+                                           : std::min(static_cast<Index>(done / share), ranks.size() - 1));
   return destinations;
 }
 
@@ -130,7 +134,7 @@ std::optional<Relocation> Relocation::plan(const Sparse& pattern,
   if ((is_cut_up || misses_cache) && exploration().depth > 0)
     destinations = by_cells(pattern, std::max(0.7 * severed, misses_cache ? entries / 50 : 0));
   const bool has_cells = destinations.has_value();
-  if (!destinations) destinations = by_work(pattern);
+  if (!destinations) destinations = by_work(pattern, severed > entries / 4);
   if (!destinations) return std::nullopt;
   Relocation relocation(pattern.space(), *destinations);
   relocation.has_cells_ = has_cells;
