@@ -15,10 +15,18 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_STRIP_FILES ON)
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
   set(CPACK_DEBIAN_PACKAGE_SECTION math)
-  # What the program runs on and the core links to. A plugin's own needs are only suggested.
-  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libcaf-dev, libtbb-dev, libmetis-dev, libssl-dev, libfmt9, zlib1g, libexpat1")
+  # dpkg-shlibdeps adds the libraries that the program runs on. These are what the core links to, each at least
+  # as new as it was built with. A plugin's own needs are only suggested.
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+  find_package(TBB REQUIRED)
+  find_package(OpenSSL REQUIRED)
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS
+    "libtbb-dev (>= ${TBB_VERSION_MAJOR}.${TBB_VERSION_MINOR}), libssl-dev (>= ${OPENSSL_VERSION})")
+  if(AGENTS_WITH_CAF)
+    string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", libcaf-dev (>= 0.17), libcaf-dev (<< 0.18)")
+  endif()
   if(TARGET agents::mpi)
-    string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", openmpi-bin")
+    string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", openmpi-bin (>= 4)")
   endif()
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS
     "libboost-graph-dev, libeigen3-dev, libigraph-dev, libopenmpi-dev, libfmt-dev, zlib1g-dev, libexpat1-dev")

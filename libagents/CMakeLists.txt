@@ -1,17 +1,31 @@
 find_package(Threads REQUIRED)
 find_package(TBB 2021 REQUIRED)
-find_package(CAF017 REQUIRED)
-find_package(METIS REQUIRED)
 find_package(OpenSSL REQUIRED)
+# Asking for version 3.4 would turn Eigen 5 away.
 find_package(Eigen3 REQUIRED NO_MODULE)
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "Eigen 3.4 or later is needed, and this is ${Eigen3_VERSION}")
+endif()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
+if(AGENTS_WITH_CAF)
+  find_package(CAF017 QUIET)
+  if(NOT CAF017_FOUND)
+    message(FATAL_ERROR "CAF 0.17 was not found. Install libcaf-dev, or do without the actors and blocks "
+      "engines: -DAGENTS_WITH_CAF=OFF")
+  endif()
+  list(FILTER sources EXCLUDE REGEX "/engines/without_caf/[^/]*$")
+else()
+  list(FILTER sources EXCLUDE REGEX "/engines/caf/[^/]*$")
+endif()
 agents_library(agents ${sources})
 target_include_directories(agents PRIVATE src)
 target_link_libraries(agents
   PUBLIC Threads::Threads
-  PRIVATE TBB::tbb CAF017::openssl CAF017::io CAF017::core METIS::METIS OpenSSL::SSL OpenSSL::Crypto
-  $<BUILD_INTERFACE:Eigen3::Eigen>)
+  PRIVATE TBB::tbb OpenSSL::SSL OpenSSL::Crypto $<BUILD_INTERFACE:Eigen3::Eigen>)
+if(AGENTS_WITH_CAF)
+  target_link_libraries(agents PRIVATE CAF017::core)
+endif()
 # Eigen's templates get a namespace of their own, or the linker would merge them with the host's, which may
 # have another version or alignment.
 target_compile_definitions(agents PRIVATE Eigen=agents_eigen EIGEN_DONT_PARALLELIZE EIGEN_MPL2_ONLY

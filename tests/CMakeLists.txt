@@ -1,11 +1,11 @@
 find_package(Catch2 2.13 REQUIRED)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(Boost 1.74 REQUIRED)
 find_package(TBB REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
 # Each folder's tests carry its name as a tag, and run as one CTest test.
-set(folders model methods engines network solve trust plugins files cli cluster)
+set(folders model methods engines network solve trust plugins files cli cluster guest)
 if(TARGET agents::mpi)
   list(APPEND folders mpi)
 endif()
@@ -14,7 +14,12 @@ file(GLOB sources CONFIGURE_DEPENDS ${patterns} support/*.cpp support/precise/*.
 add_executable(agents_tests ${sources})
 agents_configure(agents_tests)
 agents_unite(agents_tests)
-add_dependencies(agents_tests eigenagents)
+add_executable(agents_host guest/host/main.cpp)
+agents_configure(agents_host)
+target_compile_options(agents_host PRIVATE -O0)
+target_include_directories(agents_host PRIVATE .)
+target_link_libraries(agents_host PRIVATE agents::files)
+add_dependencies(agents_tests eigenagents agents_host)
 # The library does the work, so optimising the tests would cost more time than it saves. The dense solvers are
 # the exception.
 target_compile_options(agents_tests PRIVATE -O0 -fopenmp-simd)
@@ -33,7 +38,8 @@ target_link_libraries(agents_tests PRIVATE
   agents::files agents::boost_graph agents::eigen agents::igraph agents::caf
   Catch2::Catch2 TBB::tbb nlohmann_json::nlohmann_json)
 target_compile_definitions(agents_tests PRIVATE
-  AGENTS_PROGRAM="$<TARGET_FILE:eigenagents>" AGENTS_SOURCE_DIR="${PROJECT_SOURCE_DIR}" CATCH_CONFIG_FAST_COMPILE)
+  AGENTS_PROGRAM="$<TARGET_FILE:eigenagents>" AGENTS_HOST="$<TARGET_FILE:agents_host>"
+  AGENTS_SOURCE_DIR="${PROJECT_SOURCE_DIR}" CATCH_CONFIG_FAST_COMPILE)
 
 foreach(folder IN LISTS folders)
   add_test(NAME ${folder} COMMAND agents_tests --warn NoTests "[${folder}]")

@@ -9,7 +9,7 @@ declare -A may_use=(
   [model]='Eigen'
   [algebra]='model Eigen'
   [verify]='model algebra'
-  [site]='model algebra metis.h'
+  [site]='model algebra'
   [preconditioners]='model algebra site'
   [methods]='model algebra site preconditioners'
   [engines]='model site caf oneapi openssl'
@@ -30,7 +30,7 @@ for folder in libagents/src/*/; do
     header=${header%[\">]*}
     allowed=" $room support agents ${may_use[$room]:-} "
     [[ $allowed == *" ${header%%/*} "* || $allowed == *" $header "* ]] || fault "$file may not include $header"
-  done < <(grep -rE '^#include ("|<(Eigen/|caf/|oneapi/|openssl/|metis))' "$folder")
+  done < <(grep -rE '^#include ("|<(Eigen/|caf/|oneapi/|openssl/))' "$folder")
 done
 
 grep -rn '^#include "' libagents/include | grep -v '"agents/' && fault "a public header includes a private one"

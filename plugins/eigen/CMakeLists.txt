@@ -1,4 +1,4 @@
-find_package(Eigen3 3.4 ${necessity} NO_MODULE)
+find_package(Eigen3 ${necessity} NO_MODULE)
 if(Eigen3_FOUND)
   agents_library(eigen)
   target_link_libraries(agents_eigen INTERFACE agents::agents Eigen3::Eigen)

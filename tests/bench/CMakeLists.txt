@@ -1,4 +1,4 @@
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(Spectra REQUIRED)
 find_package(Boost 1.74 REQUIRED)
 find_package(IGraph REQUIRED)

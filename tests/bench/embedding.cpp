@@ -32,18 +32,17 @@ void many_callers(const Engine& engine, const Matrix& h) {
   require(wrong == 0, "a shared engine changed the bits");
 }
 
-/// The longest of several waits from `cancel` to the result, in seconds.
-double cancellation(const Engine& engine, const Matrix& h) {
-  double worst = 0;
-  for (int trial = 1; trial <= 3; ++trial) {
-    auto pending = start(engine, h, 0.0, {.algorithm = Algorithm::spgda});
-    std::this_thread::sleep_for(std::chrono::milliseconds(450 * trial));
-    worst = std::max(worst, time_of([&] {
-                       pending.cancel();
-                       require(pending.get().status == Status::cancelled, "the run was not cancelled");
-                     }));
+/// How long after each of several deadlines a question returns.
+void overruns(std::string_view name, const std::function<Result(const Options&)>& ask) {
+  using Clock = std::chrono::steady_clock;
+  fmt::print("| {} |", name);
+  for (const int ms : {0, 100, 400, 1600, 6400}) {
+    const auto deadline = Clock::now() + std::chrono::milliseconds(ms);
+    const bool answered = static_cast<bool>(ask({.deadline = deadline}));
+    const auto late = std::chrono::duration<double, std::milli>(Clock::now() - deadline).count();
+    fmt::print(" {} |", answered ? "done" : fmt::format("{:.0f}", late));
   }
-  return worst;
+  fmt::print("\n");
 }
 
 }  // namespace
@@ -57,15 +56,29 @@ void embedding() {
   many_callers(threads, attachment_graph(8000, 3, 1).laplacian());
   many_callers(blocks, attachment_graph(8000, 3, 1).laplacian());
   many_callers(vertices, attachment_graph(100, 3, 1).laplacian());
-  fmt::print("\n");
-  target("ms to cancel a million vertices on `threads`",
-         1e3 * cancellation(threads, grid_graph({1000, 1000}).laplacian()), Bound::at_most, 100);
-  target("ms to cancel 100,000 actors", 1e3 * cancellation(vertices, grid_graph({317, 317}).laplacian()),
-         Bound::at_most, 1000);
+  const Worker worker;
+  const Cluster cluster({worker.endpoint()});
+  const auto grid = grid_graph({1000, 1000});
+  const auto web = attachment_graph(1'000'000, 4, 1, Direction::directed);
+  const auto h = grid.laplacian();
+  heading("A million vertices: ms from a deadline to the result",
+          "Question | At once | After 0.1 s | 0.4 s | 1.6 s | 6.4 s");
+  overruns("a grid's Fiedler vector",
+           [&](const Options& options) { return fiedler(threads, grid, MatrixKind::laplacian, options); });
+  overruns("its ten smallest pairs",
+           [&](const Options& options) { return embed(threads, grid, 10, MatrixKind::laplacian, options); });
+  overruns("a power-law digraph's hubs", [&](const Options& options) { return hits(threads, web, options); });
+  overruns("the grid's null vector, on `cluster`",
+           [&](const Options& options) { return eigenvector(cluster, h, 0.0, options); });
   const auto busy = std::clock();
   std::this_thread::sleep_for(std::chrono::seconds(2));
-  target("Percent of a core used by three idle engines",
-         100.0 * static_cast<double>(std::clock() - busy) / CLOCKS_PER_SEC / 2, Bound::at_most, 1);
+  const auto idle = static_cast<double>(std::clock() - busy) / CLOCKS_PER_SEC / 2;
+  overruns("the same on `actors`",
+           [&](const Options& options) { return eigenvector(vertices, h, 0.0, options); });
+  overruns("an interior pair, by factors",
+           [&](const Options& options) { return eigenvector(threads, h, nearest(3.3), options); });
+  fmt::print("\n");
+  target("Percent of a core used by four idle engines and a worker", 100 * idle, Bound::at_most, 1);
 }
 
 }  // namespace agents::bench

@@ -13,7 +13,7 @@ TEST_CASE("Values cross the wire bit for bit, in pieces", "[cluster]") {
   std::vector<double> values(bits.size());
   std::ranges::transform(bits, values.begin(), [](auto word) { return std::bit_cast<double>(word); });
 
-  detail::Wire wire({});
+  detail::Wire wire({}, detail::Role::server);
   const auto inbox = std::make_shared<detail::Inbox>();
   const auto connection =
       wire.connect({"127.0.0.1", wire.listen({}, inbox)}, std::chrono::seconds(30), inbox);
@@ -25,11 +25,21 @@ TEST_CASE("Values cross the wire bit for bit, in pieces", "[cluster]") {
 }
 
 TEST_CASE("Messages survive any split, and another version is named", "[cluster]") {
-  std::vector<char> stream;
-  detail::write_greeting(stream, 700);
-  detail::write_message(stream, "first");
-  detail::write_heartbeat(stream);
-  detail::write_message(stream, "");
+  detail::Framer writer;
+  std::string stream;
+  const auto drain = [&] {
+    for (; !writer.next().empty(); writer.advance(1)) stream += writer.next().front();
+  };
+  writer.greet(700);
+  writer.add("first");
+  drain();
+  CHECK(stream.size() == 16);
+  writer.release();
+  drain();
+  writer.beat();
+  writer.add("");
+  drain();
+  CHECK(stream.size() == 16 + 9 + 4 + 4);
   std::vector<std::string> heard;
   const auto hear = [&](std::string message) { heard.push_back(std::move(message)); };
   detail::Unframer reader;

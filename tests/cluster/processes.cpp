@@ -1,34 +1,13 @@
 // Real worker processes on loopback.
 #include <deque>
 
+#include "support/authority.hpp"
 #include "support/common.hpp"
 #include "support/process.hpp"
 
 namespace {
 
 using namespace std::chrono_literals;
-
-/// A certificate authority, made with the commands of docs/cluster.md.
-class Authority {
- public:
-  Authority() {
-    openssl({"-subj", "/CN=authority", "-keyout", folder_ / "ca.key", "-out", folder_ / "ca.pem"});
-  }
-
-  [[nodiscard]] Tls issue(const std::string& name) const {
-    openssl({"-subj", "/CN=" + name, "-keyout", folder_ / name + ".key", "-out", folder_ / name + ".pem",
-             "-CA", folder_ / "ca.pem", "-CAkey", folder_ / "ca.key", "-addext",
-             "basicConstraints=CA:FALSE"});
-    return {folder_ / name + ".pem", folder_ / name + ".key", folder_ / "ca.pem"};
-  }
-
- private:
-  static void openssl(std::vector<std::string> more) {
-    more.insert(more.begin(), {"openssl", "req", "-x509", "-newkey", "ed25519", "-nodes", "-days", "2"});
-    REQUIRE(Process(more).wait() == 0);
-  }
-  Scratch folder_;
-};
 
 /// Sends bytes to a worker's port, and gives what comes back until the worker hangs up.
 std::string visit(const Endpoint& worker, const std::string& bytes) {
@@ -47,7 +26,7 @@ const Options fixed_run{.algorithm = Algorithm::spgda, .iterations = 1500};
 TEST_CASE("1, 2 and 4 workers agree with threads", "[cluster]") {
   const WorkerPool pool(GENERATE(1, 2, 4));
   const Cluster engine(pool.endpoints, {.patience = 30s});
-  // In no spatial order, so that METIS cuts it.
+  // In no spatial order, so that plain ranges will not do.
   const auto graph = geometric_graph(3000, 1);
   const Options options{.algorithm = Algorithm::pgda, .acceleration = Acceleration::local, .iterations = 100};
   const auto result = eigenvector(engine, graph.hyperlink(), 1.0, options);

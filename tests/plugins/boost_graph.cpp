@@ -11,6 +11,8 @@
 #include <boost/graph/reverse_graph.hpp>
 #include <boost/graph/subgraph.hpp>
 #include <boost/graph/undirected_graph.hpp>
+#include <boost/graph/vector_as_graph.hpp>
+#include <list>
 
 #include "support/common.hpp"
 
@@ -36,6 +38,9 @@ void check_roads(const Adapted& graph, Direction direction, bool weighted = true
   }
   REQUIRE(graph.direction() == direction);
   REQUIRE(dense(graph.adjacency()) == expected);
+  Dense links = direction == Direction::undirected ? expected : expected + expected.transpose();
+  links.diagonal() -= links.rowwise().sum();
+  CHECK(fiedler(Threads(1), graph).eigenvalue().real() == about(hermitian_eigenvalues(-links)[1]));
   const auto result = eigenvector(VertexActors(1), graph.hyperlink(), 1.0);
   std::map<typename std::remove_cvref_t<decltype(graph.vertices())>::value_type, double> scores;
   graph.write(result.vector(), boost::make_assoc_property_map(scores));
@@ -153,6 +158,69 @@ TEST_CASE("A grid graph's wrapped sides give parallel edges and loops", "[plugin
         dense(agents::testing::grid_graph({3, 4}).adjacency()));
   CHECK(dense(from_boost_graph(boost::grid_graph<2>(Sides{{2, 1}}, true)).adjacency()) ==
         Dense{{2, 2}, {2, 2}});
+}
+
+TEST_CASE("A grid graph and its views are undirected, unless their weights are not", "[plugins]") {
+  using Grid = boost::grid_graph<2>;
+  using Arc = boost::graph_traits<Grid>::edge_descriptor;
+  const Grid grid(boost::array<std::size_t, 2>{{4, 3}});
+  const auto gap = [](const Graph& graph) { return fiedler(Threads(1), graph).eigenvalue().real(); };
+  const auto of_path = 2 - std::sqrt(2.0);
+  CHECK(gap(from_boost_graph(grid)) == about(of_path));
+  CHECK(gap(from_boost_graph(Grid(boost::array<std::size_t, 2>{{6, 3}}, true))) == about(1));
+  CHECK(gap(from_boost_graph(boost::make_reverse_graph(grid))) == about(of_path));
+  CHECK(gap(from_boost_graph(boost::filtered_graph(grid, boost::keep_all()))) == about(of_path));
+  CHECK(gap(from_boost_graph(grid, [](const Arc&) { return 3; })) == about(3 * of_path));
+  CHECK(from_boost_graph(grid).edge_count() == 17);
+  CHECK(dense(matrix_from_boost_graph(grid, UnitWeights())) == dense(from_boost_graph(grid).adjacency()));
+
+  const auto downhill = from_boost_graph(grid, [](const Arc& arc) { return arc.first < arc.second ? 2 : 1; });
+  CHECK(downhill.direction() == Direction::directed);
+  CHECK(dense(downhill.adjacency())(0, 1) == 2.0);
+  CHECK(dense(downhill.adjacency())(1, 0) == 1.0);
+}
+
+TEST_CASE("A vector of lists is a graph, and a function gives weights", "[plugins]") {
+  std::vector<std::list<int>> lists(4);
+  for (const auto& road : roads) lists[road.source].push_back(static_cast<int>(road.target));
+  double (*const length_of)(std::pair<int, int>) = [](std::pair<int, int> arc) {
+    return std::ranges::find(roads, arc,
+                             [](const Edge& road) { return std::pair<int, int>(road.source, road.target); })
+        ->weight;
+  };
+  check_roads(from_boost_graph(lists), Direction::directed, false);
+  check_roads(from_boost_graph(lists, length_of), Direction::directed);
+  lists[0].push_back(4);
+  CHECK_REFUSES("vertex 4 is not in the graph", from_boost_graph(lists));
+
+  List<boost::vecS, boost::vecS, boost::undirectedS> g(4);
+  add_roads(g);
+  const auto length = [&](auto edge) { return g[edge].length; };
+  check_roads(from_boost_graph(g, length), Direction::undirected);
+  CHECK(dense(matrix_from_boost_graph(g, length)) == dense(Graph(4, roads).adjacency()));
+  CHECK(centrality(Threads(), g, get(&Town::score, g), length).vector() ==
+        centrality(Threads(), Graph(4, roads)).vector());
+}
+
+TEST_CASE("A property that would lose values is refused, and left as it was", "[plugins]") {
+  List<boost::vecS, boost::vecS, boost::undirectedS> g(4);
+  add_roads(g);
+  const auto graph = from_boost_graph(g);
+  std::vector whole(4, 9);
+  CHECK_REFUSES("cannot hold the value of vertex 0", pagerank(Threads(), g, whole.data()));
+  CHECK_REFUSES("vertex 3", graph.write({1, 2, 3, 0.5}, whole.data()));
+  CHECK_REFUSES("vertex 1", graph.write({1, 2147483648.0, 3, 4}, whole.data()));
+  CHECK_REFUSES("vertex 2",
+                graph.scatter({1, 2, 2.5, 4}, [&](std::size_t vertex, int value) { whole[vertex] = value; }));
+  CHECK(whole == std::vector(4, 9));
+  graph.write({1, -2, 3, 2147483647}, whole.data());
+  CHECK(whole == std::vector{1, -2, 3, 2147483647});
+  CHECK_REFUSES("vertex 1", graph.write({1, -2, 3, 4}, std::array<unsigned, 4>().data()));
+  CHECK_REFUSES("vertex 2", graph.write({1, 0, 2, 1}, std::array<bool, 4>().data()));
+  CHECK_REFUSES("vertex 0", graph.write({1e39, 0.1, 0, 0}, std::array<float, 4>().data()));
+  std::size_t total = 0;
+  for (const auto vertex : from_boost_graph(g).vertices()) total += vertex;
+  CHECK(total == 6);
 }
 
 TEST_CASE("Matrices come from property maps, and questions fill them", "[plugins]") {

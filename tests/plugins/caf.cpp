@@ -8,6 +8,7 @@
 #include <caf/scoped_actor.hpp>
 #include <caf/send.hpp>
 
+#include "agents/detail/memory.hpp"
 #include "support/common.hpp"
 #include "support/process.hpp"
 
@@ -89,4 +90,56 @@ TEST_CASE("A solver actor answers while it is busy, and cancels when it exits", 
   CHECK_THAT(outcome(ask({path_graph(3).laplacian(), 0.0, {.tolerance = 0}})), Contains("tolerance"));
   self->send_exit(solver, caf::exit_reason::user_shutdown);
   CHECK(outcome(busy) == "cancelled");
+}
+
+TEST_CASE("A hosted solve runs even if the host's only worker waits for it", "[plugins]") {
+  OneWorker config;
+  caf::actor_system system(config);
+  const HostedVertexActors engine(system);
+  const auto h = cycle_graph(8).adjacency();
+  std::vector<double> found;
+  const auto nested = [&](const Progress& now) {
+    if (now.iteration != 1) return;
+    const auto solve = [&] { return eigenvector(engine, h, largest); };
+    for (const auto& result :
+         {solve(), start(engine, h, largest).get(), std::async(std::launch::async, solve).get()})
+      found.push_back(result.eigenvalue().real());
+  };
+  CHECK(eigenvector(engine, h, 2.0, {.algorithm = Algorithm::pgda, .iterations = 3, .progress = nested}));
+  CHECK_THAT(found, Catch::Approx(std::vector(3, 2.0)));
+  CHECK(eventually([&] { return system.registry().running() == 0; }));
+}
+
+TEST_CASE("A solver actor keeps a queue, and not a thread for each request", "[plugins]") {
+  OneWorker config;
+  caf::actor_system system(config);
+  const caf::scoped_actor self(system);
+  const auto solver = spawn_solver(system);
+  const auto most = std::max<std::size_t>(8, detail::usable_cores());
+  const auto before = status_field("Threads");
+  const auto ask = [&](const Options& options) {
+    return self->request(solver, caf::infinite, SolveRequest(path_graph(9).laplacian(), 0.0, options));
+  };
+  const auto status_of = [](auto& request) {
+    auto status = Status::failed;
+    request.receive([&](const Result& result) { status = result.status; }, [](const caf::error&) {});
+    return status;
+  };
+  std::stop_source stop;
+  const Options held{.algorithm = Algorithm::pgda, .iterations = 1'000'000'000'000, .stop = stop.get_token()};
+  std::vector<decltype(ask({}))> busy;
+  std::vector<decltype(ask({}))> queued;
+  while (busy.size() < most) busy.push_back(ask(held));
+  while (queued.size() < 100) queued.push_back(ask({}));
+  auto late = ask({.deadline = std::chrono::steady_clock::now()});
+  CHECK(status_of(late) == Status::not_converged);
+  CHECK(status_field("Threads") <= before + most + 2);
+  if (GENERATE(true, false)) {
+    stop.request_stop();
+    for (auto& request : queued) CHECK(status_of(request) == Status::converged);
+  } else {
+    self->send_exit(solver, caf::exit_reason::user_shutdown);
+    CHECK(status_of(queued.back()) == Status::cancelled);
+  }
+  for (auto& request : busy) CHECK(status_of(request) == Status::cancelled);
 }

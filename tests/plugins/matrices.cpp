@@ -17,6 +17,10 @@ TEST_CASE("Eigen matrices convert in either storage order", "[plugins]") {
   const Column x{{1, Complex(0, 1)}};
   CHECK(to_eigen<Complex>(from_eigen(x)) == x);
   CHECK_REFUSES("complex", to_eigen(from_eigen(x)));
+  CHECK(to_eigen(std::vector<Vector>{{1, 2, 3}, {4, 5, 6}}) == Eigen::MatrixXd{{1, 4}, {2, 5}, {3, 6}});
+  CHECK(to_eigen<Complex>(std::vector{from_eigen(x)}) == x);
+  CHECK(to_eigen(Result().vectors).size() == 0);
+  CHECK_REFUSES("differ in length", to_eigen(std::vector<Vector>{{1, 2}, {3}}));
 }
 
 TEST_CASE("PageRank on an igraph graph agrees with igraph's own", "[plugins]") {

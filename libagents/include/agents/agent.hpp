@@ -98,7 +98,8 @@ class Agent {
   [[nodiscard]] std::vector<Datagram> poll(Time now);
   /// Empty once the agent has its result, and its neighbours no longer need it.
   [[nodiscard]] std::optional<Time> next_poll() const;
-  [[nodiscard]] const std::optional<AgentResult>& result() const;
+  [[nodiscard]] const std::optional<AgentResult>& result() const&;
+  [[nodiscard]] std::optional<AgentResult> result() const&& { return result(); }
 
  private:
   [[nodiscard]] detail::LoneVertex& vertex() const;

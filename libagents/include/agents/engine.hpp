@@ -24,7 +24,8 @@ concept TaskArena = requires(A& arena, const std::function<void()>& work) {
 /// The threads that an engine works on.
 class Concurrency {
  public:
-  /// At most so many at a time, the caller's included. 0 means one for each core.
+  /// At most so many at a time, the caller's included. 0 means one for each core that the process
+  /// may use, within its container's quota.
   Concurrency(std::size_t threads = 0) : threads_(threads) {}
   /// Those of the host's arena, which must outlive the engine and its runs.
   template <TaskArena Arena>

@@ -33,7 +33,8 @@ class Filter {
   [[nodiscard]] std::size_t degree() const;
   /// The filter as one matrix, on the same communication graph.
   [[nodiscard]] Matrix expand() const;
-  [[nodiscard]] const Names& names() const;
+  [[nodiscard]] const Names& names() const&;
+  [[nodiscard]] Names names() const&& { return names(); }
 
  private:
   friend detail::Access;

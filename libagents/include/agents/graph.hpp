@@ -45,7 +45,8 @@ class Graph {
   [[nodiscard]] std::size_t edge_count() const;
   /// By source, then by target. An undirected edge appears once, with source <= target.
   [[nodiscard]] std::vector<Edge> edges() const;
-  [[nodiscard]] const Names& names() const;
+  [[nodiscard]] const Names& names() const&;
+  [[nodiscard]] Names names() const&& { return names(); }
   /// Each vertex's weakly connected component, numbered from 0 in the order of their first vertices.
   [[nodiscard]] std::vector<Index> components() const;
 

@@ -92,7 +92,8 @@ class Matrix {
   [[nodiscard]] std::size_t width() const;
   /// By row, then by column.
   [[nodiscard]] std::vector<Entry> entries() const;
-  [[nodiscard]] const Names& names() const;
+  [[nodiscard]] const Names& names() const&;
+  [[nodiscard]] Names names() const&& { return names(); }
 
  private:
   friend detail::Access;

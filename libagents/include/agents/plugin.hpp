@@ -1,9 +1,11 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <functional>
+#include <limits>
 #include <map>
 #include <optional>
 #include <ranges>
@@ -95,6 +97,38 @@ class Numbering {
   std::map<Vertex, Index> table_;
 };
 
+template <class Signature>
+struct SecondParameter {
+  using Type = double;
+};
+template <class Returned, class First, class Second>
+  requires std::is_arithmetic_v<std::remove_cvref_t<Second>>
+struct SecondParameter<std::function<Returned(First, Second)>> {
+  using Type = std::remove_cvref_t<Second>;
+};
+
+/// The kind of real number that a function takes second, or `double` if it does not say.
+template <class Function>
+auto second_parameter([[maybe_unused]] const Function& function) {
+  if constexpr (requires { std::function(function); }) {
+    return typename SecondParameter<decltype(std::function(function))>::Type();
+  } else {
+    return 0.0;
+  }
+}
+
+/// A narrower floating-point type may round, but not overflow.
+template <class Value>
+bool holds(double value) {
+  using Limits = std::numeric_limits<Value>;
+  if constexpr (std::integral<Value>) {
+    return value == std::trunc(value) && value >= static_cast<double>(Limits::min()) &&
+           value < std::ldexp(1.0, Limits::digits);
+  } else {
+    return !std::isfinite(value) || std::abs(value) <= Limits::max();
+  }
+}
+
 }  // namespace detail
 
 /// A copy of a framework's graph that remembers the framework's vertices, so that data can go in and
@@ -111,7 +145,8 @@ class AdaptedGraph : public Graph {
       : Graph(std::move(part)), numbering_(std::move(numbering)) {}
 
   /// The framework's vertices, in the order of a Vector's values.
-  [[nodiscard]] const std::vector<Vertex>& vertices() const { return numbering_.vertices(); }
+  [[nodiscard]] const std::vector<Vertex>& vertices() const& { return numbering_.vertices(); }
+  [[nodiscard]] std::vector<Vertex> vertices() const&& { return vertices(); }
   [[nodiscard]] Index index(const Vertex& vertex) const { return numbering_.index(vertex); }
 
   using Graph::matrix;
@@ -134,7 +169,8 @@ class AdaptedGraph : public Graph {
     return values;
   }
 
-  /// Calls `store(vertex, value)` for each vertex. A `store` that takes `double` refuses a complex vector.
+  /// Calls `store(vertex, value)` for each vertex. If its type would lose a value, as a real one a complex
+  /// value or an integer a fraction, none is stored.
   template <std::invocable<const Vertex&, double> Store>
   void scatter(const Vector& values, Store store) const {
     constexpr bool takes_complex = std::invocable<Store, const Vertex&, Complex>;
@@ -145,11 +181,18 @@ class AdaptedGraph : public Graph {
     if (values.is_complex() && !takes_complex) {
       throw InvalidInput("the vector is complex, but its destination holds real numbers");
     }
+    using Value = decltype(detail::second_parameter(store));
+    for (std::size_t i = 0; i < size(); ++i) {
+      if (!detail::holds<Value>(values[i].real())) {
+        throw InvalidInput("the destination's type cannot hold the value of vertex " + names()[i] +
+                           "; use a property of type double");
+      }
+    }
     for (std::size_t i = 0; i < size(); ++i) {
       if constexpr (takes_complex) {
         store(vertices()[i], values[i]);
       } else {
-        store(vertices()[i], values.real()[i]);
+        store(vertices()[i], static_cast<Value>(values.real()[i]));
       }
     }
   }

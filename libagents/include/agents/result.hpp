@@ -90,7 +90,9 @@ struct Result {
   /// Whether the status is `converged` or `completed`.
   explicit operator bool() const { return status == Status::converged || status == Status::completed; }
   /// The first vector and its eigenvalue. They throw Error, quoting the notes, if there is none.
-  [[nodiscard]] const Vector& vector() const;
+  [[nodiscard]] const Vector& vector() const&;
+  // NOLINTNEXTLINE(readability-const-return-type): its spans are of const values, whichever gives them
+  [[nodiscard]] const Vector vector() const&& { return vector(); }
   [[nodiscard]] Complex eigenvalue() const;
 };
 

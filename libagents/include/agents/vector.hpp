@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "agents/detail/access.hpp"
+#include "agents/detail/kept_span.hpp"
 #include "agents/types.hpp"
 
 namespace agents {
@@ -26,11 +27,16 @@ class Vector {
   [[nodiscard]] bool is_complex() const { return !imag_.empty(); }
   [[nodiscard]] Complex operator[](std::size_t i) const { return {real_[i], is_complex() ? imag_[i] : 0.0}; }
 
-  [[nodiscard]] std::span<const double> real() const { return real_; }
-  [[nodiscard]] std::span<double> real() { return real_; }
+  [[nodiscard]] std::span<const double> real() const& { return real_; }
+  [[nodiscard]] std::span<double> real() & { return real_; }
   /// Empty for a real vector.
-  [[nodiscard]] std::span<const double> imag() const { return imag_; }
-  [[nodiscard]] std::span<double> imag() { return imag_; }
+  [[nodiscard]] std::span<const double> imag() const& { return imag_; }
+  [[nodiscard]] std::span<double> imag() & { return imag_; }
+  /// A temporary gives a span that owns its values.
+  [[nodiscard]] auto real() const&& { return detail::KeptSpan<const double>(real_); }
+  [[nodiscard]] auto real() && { return detail::KeptSpan<double>(real_); }
+  [[nodiscard]] auto imag() const&& { return detail::KeptSpan<const double>(imag_); }
+  [[nodiscard]] auto imag() && { return detail::KeptSpan<double>(imag_); }
 
   friend bool operator==(const Vector&, const Vector&) = default;
 

@@ -72,6 +72,7 @@ class Balancer {
  private:
   template <std::invocable<Index, double> Visit>
   void for_each_within(const Sparse& a, Index i, Visit visit) const {
+    Watch::heed_at(i);
     for (auto k = a.starts[i]; k < a.starts[i + 1]; ++k) {
       if (const auto j = a.columns[k]; j != i && classes_.of[j] == classes_.of[i]) visit(j, a.magnitude(k));
     }

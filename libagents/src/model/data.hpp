@@ -151,9 +151,7 @@ struct Access {
   }
   static std::stop_token closing(const Engine& engine) { return engine.closing_.get_token(); }
   static Engine engine(std::shared_ptr<Backend> backend) { return Engine(std::move(backend)); }
-  static Pending pending(std::shared_future<Result> result, std::jthread driver) {
-    return {std::move(result), std::move(driver)};
-  }
+  static Pending pending(std::shared_ptr<Flight> flight) { return Pending(std::move(flight)); }
 };
 
 inline Space space_of(const Graph& graph) { return Access::data(graph).arcs->space(); }

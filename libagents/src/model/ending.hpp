@@ -1,9 +1,8 @@
 #pragma once
 
-#include <chrono>
 #include <cstdint>
-#include <optional>
-#include <stop_token>
+
+#include "support/interrupt.hpp"
 
 namespace agents::detail {
 
@@ -28,16 +27,5 @@ constexpr bool is_known(Ending ending) { return static_cast<int>(ending) < 10; }
 constexpr bool is_cut_short(Ending ending) {
   return ending == Ending::exhausted || ending == Ending::interrupted || ending == Ending::lost;
 }
-
-/// Tells a run to stop. Any thread may ask.
-struct Interrupt {
-  std::stop_token token{};
-  std::optional<std::chrono::steady_clock::time_point> deadline{};
-
-  [[nodiscard]] bool possible() const { return token.stop_possible() || deadline; }
-  [[nodiscard]] bool requested() const {
-    return token.stop_requested() || (deadline && std::chrono::steady_clock::now() >= *deadline);
-  }
-};
 
 }  // namespace agents::detail

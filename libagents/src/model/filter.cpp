@@ -225,7 +225,7 @@ Filter Filter::polynomial(Matrix shift, const std::vector<Complex>& coefficients
 }
 
 std::size_t Filter::size() const { return data_->shifts.front().size(); }
-const Names& Filter::names() const { return data_->shifts.front().names(); }
+const Names& Filter::names() const& { return data_->shifts.front().names(); }
 
 std::size_t Filter::degree() const { return degree_of(data_->terms); }
 

@@ -133,7 +133,7 @@ Graph::Graph(const Matrix& adjacency) {
 
 std::size_t Graph::size() const { return data_->arcs->size(); }
 Direction Graph::direction() const { return data_->direction; }
-const Names& Graph::names() const { return data_->names; }
+const Names& Graph::names() const& { return data_->names; }
 std::vector<Index> Graph::components() const {
   return data_->arcs->ranks().together([&] { return weak_components(*data_->arcs).of; });
 }

@@ -131,7 +131,7 @@ bool Matrix::is_hermitian() const {
 std::size_t Matrix::width() const {
   return data_->entries().ranks().together([&] { return data_->width(); });
 }
-const Names& Matrix::names() const { return data_->names(); }
+const Names& Matrix::names() const& { return data_->names(); }
 
 std::vector<Entry> Matrix::entries() const {
   const auto& stored = data_->entries();

@@ -21,7 +21,7 @@ void require_vector(const Result& result) {
 
 }  // namespace
 
-const Vector& Result::vector() const {
+const Vector& Result::vector() const& {
   require_vector(*this);
   return vectors.front();
 }

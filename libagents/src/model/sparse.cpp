@@ -242,6 +242,7 @@ Sparse submatrix(const Sparse& a, std::span<const Index> vertices) {
   };
   return assemble(space, field_of(a.values), Zeros::drop, [&](auto emit) {
     for (Index i = 0; i < vertices.size(); ++i) {
+      Watch::heed_at(i);
       for (auto k = a.starts[vertices[i]]; k < a.starts[vertices[i] + 1]; ++k) {
         if (const auto j = place(a.columns[k]); j >= 0) emit(space.first() + i, j, a.values[k]);
       }

@@ -50,6 +50,7 @@ struct Sparse {
   template <std::invocable<Index, Index, Index> Visit>
   void for_each(Visit visit) const {
     for (Index i = 0, n = size(); i < n; ++i) {
+      Watch::heed_at(i);
       for (Index k = starts[i], end = starts[i + 1]; k < end; ++k) visit(i, columns[k], k);
     }
   }

@@ -69,6 +69,7 @@ Classes local_weak_components(const Sparse& pattern) {
   };
   Classes classes{.count = static_cast<Index>(parent.size())};
   for (Index i = 0; i < pattern.size() && classes.count > 1; ++i) {
+    Watch::heed_at(i);
     auto mine = root(i);
     for (const auto j : pattern.row(i)) {
       if (parent[j] == mine) continue;
@@ -98,6 +99,7 @@ Classes local_strong_components(const Sparse& pattern) {
   std::vector<Frame> path;
   Index clock = 0;
   const auto enter = [&](Index vertex) {
+    Watch::heed_at(clock);
     arrival[vertex] = clock;
     open.push_back(vertex);
     path.push_back({vertex, pattern.starts[vertex], clock++});
@@ -155,6 +157,7 @@ Exploration explore(const Sparse& pattern) {
     ++found.roots;
     Index depth = 0;
     for (auto level_end = end; next < end; ++next) {
+      Watch::heed_at(next);
       if (end - next > pattern.size() / 5) return {};
       if (next == level_end) {
         level_end = end;
@@ -179,6 +182,7 @@ std::size_t geodesic_width(const Sparse& matrix, const Sparse& network, std::opt
   Search search(network);
   Index width = 0;
   for (Index i = 0; i < matrix.size(); ++i) {
+    Watch::heed_at(i);
     search.restart(i);
     for (const auto j : matrix.row(i)) {
       const auto hops = search.hops_to(j);

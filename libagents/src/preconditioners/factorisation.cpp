@@ -30,7 +30,11 @@ Task<bool> GatheredFactors<T>::factorise(LocalRows<T> matrix, Structure structur
       if (matrix.halo.global(column) >= shares.total()) throw EngineFailure("a column has no row");
       column = static_cast<Index>(matrix.halo.global(column));
     }
-    factors_ = detail::factorise(std::move(matrix.rows), structure, budget);
+    const auto watch = site_.watch();
+    const auto size = matrix.rows.size();
+    factors_ = abandonable(size, [rows = std::move(matrix.rows), structure, budget]() mutable {
+      return detail::factorise(std::move(rows), structure, budget);
+    });
   }
   const auto made = co_await count_all(site_, factors_ ? 1 : 0);
   co_return made > 0;

@@ -150,6 +150,6 @@ std::optional<Agent::Time> Agent::next_poll() const {
   return next ? std::optional(Time(std::chrono::nanoseconds(*next))) : std::nullopt;
 }
 
-const std::optional<AgentResult>& Agent::result() const { return vertex().result; }
+const std::optional<AgentResult>& Agent::result() const& { return vertex().result; }
 
 }  // namespace agents

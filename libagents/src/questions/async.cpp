@@ -1,57 +1,168 @@
 #include "agents/async.hpp"
 
 #include "model/data.hpp"
+#include "support/seats.hpp"
 
 namespace agents {
+namespace detail {
+
+/// What a solve that `start` began shares with its handle.
+class Flight : public std::enable_shared_from_this<Flight> {
+ public:
+  /// All that the solve's own thread holds. It shares the engine's insides, so the engine may go at any time.
+  struct Load {
+    Engine engine;
+    Question question;
+    Options options;
+    Completion completion;
+  };
+
+  void begin(Load load, std::stop_token closing) {
+    // The thread may drop the handle, but only one that `start` has returned.
+    driver_ = std::thread([self = shared_from_this(), own = std::make_unique<Load>(std::move(load)),
+                           closing = std::move(closing), host = Errand::current().blocks_host]() mutable {
+      const OnErrand errand({.flight = self.get(), .blocks_host = host});
+      const std::stop_callback by_engine(closing, [&] { self->close(); });
+      self->drive(*own);
+      own.reset();
+      self->ending_.set_value();
+    });
+  }
+
+  void cancel() { stop_.request_stop(); }
+
+  [[nodiscard]] bool wait_for(std::chrono::nanoseconds time) const {
+    if (has_outcome() || time.count() <= 0 || is_within()) return has_outcome();
+    const Away away;
+    // A longer time would overflow the clock.
+    const auto bounded = std::min<std::chrono::nanoseconds>(time, std::chrono::years(100));
+    return outcome_.wait_for(bounded) == std::future_status::ready;
+  }
+
+  [[nodiscard]] Result get() const {
+    if (is_within()) {
+      if (!has_outcome()) refuse("a solve's own callback cannot wait for its result");
+      return outcome_.get();
+    }
+    {
+      const Away away;
+      completed_.get();
+    }
+    return outcome_.get();
+  }
+
+  void drop() {
+    cancel();
+    if (is_within()) {
+      is_orphan_ = true;
+      return driver_.detach();
+    }
+    const Away away;
+    driver_.join();
+  }
+
+ private:
+  [[nodiscard]] bool is_within() const { return Errand::current().flight == this; }
+  [[nodiscard]] bool has_outcome() const {
+    return outcome_.wait_for(std::chrono::seconds(0)) == std::future_status::ready;
+  }
+
+  void close() {
+    cancel();
+    if (!is_orphan_ || is_within()) return;
+    const Away away;
+    ended_.wait();
+  }
+
+  /// What a callback uses may go with the handle.
+  template <class Event>
+  void mute_once_dropped(std::function<void(const Event&)>& callback) {
+    if (!callback) return;
+    callback = [this, given = std::move(callback)](const Event& event) {
+      if (!is_orphan_) given(event);
+    };
+  }
+
+  void drive(Load& load) {
+    auto& options = load.options;
+    const std::stop_callback by_user(options.stop, [this] { cancel(); });
+    try {
+      options.stop = stop_.get_token();
+      mute_once_dropped(options.progress);
+      mute_once_dropped(options.observer);
+      mute_once_dropped(options.trace);
+      promise_.set_value(load.question(load.engine, options));
+    } catch (...) {
+      promise_.set_exception(std::current_exception());
+    }
+    try {
+      if (load.completion) load.completion(outcome_);
+      completing_.set_value();
+    } catch (...) {
+      completing_.set_exception(std::current_exception());
+    }
+  }
+
+  std::stop_source stop_;
+  std::promise<Result> promise_;
+  std::shared_future<Result> outcome_ = promise_.get_future();
+  std::promise<void> completing_;
+  std::shared_future<void> completed_ = completing_.get_future();
+  std::promise<void> ending_;
+  std::shared_future<void> ended_ = ending_.get_future();
+  std::atomic<bool> is_orphan_ = false;
+  std::thread driver_;
+};
+
+Question question_of(Operator h, Eigenvalue eigenvalue) {
+  return [shared = std::make_shared<const Operator>(std::move(h)), eigenvalue](
+             const Engine& on, const Options& with) { return eigenvector(on, *shared, eigenvalue, with); };
+}
+
+}  // namespace detail
 
 using detail::Access;
 
 namespace {
 
-std::shared_future<Result> valid(const std::shared_future<Result>& result) {
-  if (!result.valid()) detail::refuse("the handle has been moved from");
-  return result;
+/// A copy, since a callback may drop the handle meanwhile.
+std::shared_ptr<detail::Flight> valid(const std::shared_ptr<detail::Flight>& flight) {
+  if (!flight) detail::refuse("the handle has been moved from");
+  return flight;
 }
 
 }  // namespace
 
-Pending::~Pending() = default;
-
-bool Pending::wait_for(std::chrono::nanoseconds time) const {
-  return valid(result_).wait_for(time) == std::future_status::ready;
+Pending& Pending::operator=(Pending&& other) noexcept {
+  if (this == &other) return *this;
+  const Pending old(std::exchange(flight_, std::move(other.flight_)));
+  return *this;
 }
 
-Result Pending::get() const { return valid(result_).get(); }
-
-Pending start(const Engine& engine, Question question, Options options) {
-  std::promise<Result> promise;
-  auto result = promise.get_future().share();
-  // The driver shares the engine's insides, so the engine itself may go at any time.
-  std::jthread driver([own = Access::engine(Access::backend(engine)), closing = Access::closing(engine),
-                       question = std::move(question), options = std::move(options),
-                       promise = std::move(promise)](const std::stop_token& handle) mutable {
-    std::stop_source any;
-    const auto pass_on = [&any] { any.request_stop(); };
-    const std::stop_callback by_handle(handle, pass_on);
-    const std::stop_callback by_engine(closing, pass_on);
-    const std::stop_callback by_user(options.stop, pass_on);
-    options.stop = any.get_token();
-    try {
-      promise.set_value(question(own, options));
-    } catch (...) {
-      promise.set_exception(std::current_exception());
-    }
-  });
-  return Access::pending(std::move(result), std::move(driver));
+Pending::~Pending() {
+  if (const auto flight = std::move(flight_)) flight->drop();
 }
 
-Question detail::question_of(Operator h, Eigenvalue eigenvalue) {
-  return [shared = std::make_shared<const Operator>(std::move(h)), eigenvalue](
-             const Engine& on, const Options& with) { return eigenvector(on, *shared, eigenvalue, with); };
+void Pending::cancel() {
+  if (flight_) flight_->cancel();
 }
 
-Pending start(const Engine& engine, Operator h, Eigenvalue eigenvalue, Options options) {
-  return start(engine, detail::question_of(std::move(h), eigenvalue), std::move(options));
+bool Pending::wait_for(std::chrono::nanoseconds time) const { return valid(flight_)->wait_for(time); }
+
+Result Pending::get() const { return valid(flight_)->get(); }
+
+Pending start(const Engine& engine, Question question, Options options, Completion completion) {
+  auto flight = std::make_shared<detail::Flight>();
+  flight->begin({Access::engine(Access::backend(engine)), std::move(question), std::move(options),
+                 std::move(completion)},
+                Access::closing(engine));
+  return Access::pending(std::move(flight));
+}
+
+Pending start(const Engine& engine, Operator h, Eigenvalue eigenvalue, Options options,
+              Completion completion) {
+  return start(engine, detail::question_of(std::move(h), eigenvalue), std::move(options),
+               std::move(completion));
 }
 
 }  // namespace agents

@@ -118,7 +118,7 @@ Runner begin_on(const Engine& engine, const Operator& h, Eigenvalue eigenvalue, 
 }  // namespace
 
 Result eigenvector(const Engine& engine, const Operator& h, Eigenvalue eigenvalue, const Options& options) {
-  return ask(engine, space_of(h), [&] {
+  return ask(engine, space_of(h), options, {eigenvalue.value}, [&] {
     auto runner = begin_on(engine, h, eigenvalue, options);
     return solve_for(runner, {shaped_for(h, options.algorithm), runner.team()}, eigenvalue);
   });
@@ -126,7 +126,7 @@ Result eigenvector(const Engine& engine, const Operator& h, Eigenvalue eigenvalu
 
 Result eigenvector(const Engine& engine, const Operator& h, const Matrix& mass, Eigenvalue eigenvalue,
                    const Options& options) {
-  return ask(engine, space_of(h), [&] {
+  return ask(engine, space_of(h), options, {eigenvalue.value}, [&] {
     check_home(space_of(h).ranks(), space_of(mass));
     auto runner = begin_on(engine, h, eigenvalue, options,
                            [&](Identity& identity) { identity.add(Access::data(mass).entries()); });
@@ -141,7 +141,9 @@ Result eigenvector(const Engine& engine, const MatrixFree& h, Eigenvalue eigenva
   require_automatic(options, "a matrix-free solve");
   if (engine.kind() != EngineKind::threads)
     refuse("a matrix-free operator has no rows to share out, so it runs on `threads` only");
-  const Problem problem(h, Access::backend(engine)->team());
+  const auto& team = Access::backend(engine)->team();
+  const Seat seat(team.seats(), {options.stop, options.deadline});
+  const Problem problem(h, team);
   using enum Eigenvalue::Kind;
   if (!problem.products()->adjoint &&
       (eigenvalue.kind == exact || eigenvalue.kind == near || eigenvalue.kind == nearest))

@@ -95,7 +95,7 @@ Ending SpectralEmbedding::find(Verifier& verifier, std::size_t count, First firs
 using namespace detail;
 
 Result fiedler(const Engine& engine, const Graph& graph, MatrixKind kind, const Options& options) {
-  return ask(engine, space_of(graph), [&] {
+  return ask(engine, space_of(graph), options, {}, [&] {
     SpectralEmbedding::check(graph, kind, "a Fiedler vector");
     if (space_of(graph).total() < 2) refuse("a Fiedler vector needs at least two vertices");
     auto runner = begin_runs(engine, options, graph, "fiedler", Answers::one,
@@ -117,7 +117,7 @@ Result fiedler(const Engine& engine, const Graph& graph, MatrixKind kind, const 
 
 Result embed(const Engine& engine, const Graph& graph, std::size_t dimensions, MatrixKind kind,
              const Options& options) {
-  return ask(engine, space_of(graph), [&] {
+  return ask(engine, space_of(graph), options, {}, [&] {
     SpectralEmbedding::check(graph, kind, "an embedding");
     if (dimensions == 0) refuse("an embedding needs at least 1 dimension");
     if (const auto size = space_of(graph).total(); dimensions >= size)

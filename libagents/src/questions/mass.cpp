@@ -31,7 +31,7 @@ void check_mass(const Runner& runner, const Problem& problem, const Matrix& mass
   const auto lowest =
       eigenvector(runner.side_engine(), Access::matrix(share(std::move(unit)), Names()), smallest,
                   {.tolerance = 1e-6, .stop = runner.options().stop, .deadline = runner.options().deadline});
-  if (lowest.vectors.empty()) return;
+  if (!lowest.residual) return;
   const auto value = lowest.eigenvalue().real();
   if (value <= 1e-14 || (lowest && value <= lowest.eigenvalue_errors.front()))
     refuse("the mass matrix is not positive definite: scaled to a unit diagonal, it has an eigenvalue at ",

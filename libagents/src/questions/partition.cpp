@@ -88,31 +88,34 @@ Result partition(const Engine& engine, const Graph& graph, std::size_t parts, Ma
   if (parts == 0) refuse("a partition needs at least 1 part");
   if (parts > graph.size()) refuse("a graph of ", graph.size(), " vertices cannot have ", parts, " parts");
   if (options.count) refuse("partition takes a number of parts, not a count");
-  auto runner = begin_runs(engine, options, graph, "partition", Answers::several,
-                           [&](Identity& identity) { identity.add(kind).add(parts).add(options.tolerance); });
-  SpectralEmbedding embedding(runner, graph, kind);
-  const auto& components = embedding.components();
-  if (components.count > 1) {
-    runner.note(text("The graph is disconnected, with ", components.count, " components.",
-                     components.count > parts
-                         ? " None is split: the largest each make a part, and the others share one."
-                     : components.count == parts ? " They are the parts."
-                                                 : ""));
-  }
-  Verifier verifier(options);
-  auto ending = embedding.find(verifier, parts - 1, SpectralEmbedding::First::kept);
-  if (ending == Ending::reached && verifier.within_tolerance()) {
-    const auto count = static_cast<Index>(parts);
-    auto part = components.count >= parts ? group_components(components, count)
-                                          : cluster(runner, embedding, verifier.pairs);
-    // A clustering that was cut short would not follow from the seed.
-    if (components.count < parts && Interrupt{options.stop, options.deadline}.requested()) {
-      ending = Ending::interrupted;
-    } else {
-      runner.account.parts = in_order_of_first_vertices(std::move(part), count);
+  return ask(engine, space_of(graph), options, {}, [&] {
+    auto runner = begin_runs(engine, options, graph, "partition", Answers::several, [&](Identity& identity) {
+      identity.add(kind).add(parts).add(options.tolerance);
+    });
+    SpectralEmbedding embedding(runner, graph, kind);
+    const auto& components = embedding.components();
+    if (components.count > 1) {
+      runner.note(text("The graph is disconnected, with ", components.count, " components.",
+                       components.count > parts
+                           ? " None is split: the largest each make a part, and the others share one."
+                       : components.count == parts ? " They are the parts."
+                                                   : ""));
     }
-  }
-  return verifier.conclude(runner.close(), ending);
+    Verifier verifier(options);
+    auto ending = embedding.find(verifier, parts - 1, SpectralEmbedding::First::kept);
+    if (ending == Ending::reached && verifier.within_tolerance()) {
+      const auto count = static_cast<Index>(parts);
+      auto part = components.count >= parts ? group_components(components, count)
+                                            : cluster(runner, embedding, verifier.pairs);
+      // A clustering that was cut short would not follow from the seed.
+      if (components.count < parts && Interrupt{options.stop, options.deadline}.requested()) {
+        ending = Ending::interrupted;
+      } else {
+        runner.account.parts = in_order_of_first_vertices(std::move(part), count);
+      }
+    }
+    return verifier.conclude(runner.close(), ending);
+  });
 }
 
 }  // namespace agents

@@ -7,6 +7,27 @@ namespace {
 
 bool is_positive(double value) { return value > 0 && std::isfinite(value); }
 
+/// The start, as the latest iterate.
+Result unstarted(const Engine& engine, const Space& space, const Options& options, Expected expected) {
+  check_options(options, space, Names());
+  Result account{
+      .status = options.stop.stop_requested() ? Status::cancelled : Status::not_converged,
+      .notes = {"No iteration had begun, so the vector is the start, and its eigenvalue is not computed."},
+      .engine = engine.kind()};
+  if (engine.kind() == EngineKind::actors) account.traffic.sent.resize(space.size());
+  auto x = space.canonical(start_of(options, space));
+  if (expected.distributions > 0) {
+    x = unit_magnitudes(space, std::vector(x.real().begin(), x.real().end()));
+    x = scaled(x, 1 / space.sum(x.real()));
+  }
+  Verifier verifier(options);
+  verifier.pairs.resize(std::max<std::size_t>(expected.distributions, 1),
+                        {expected.eigenvalue, std::move(x)});
+  auto result = verifier.conclude(std::move(account), Ending::interrupted);
+  result.residual.reset();
+  return result;
+}
+
 }  // namespace
 
 void check_home(const Ranks& ranks, const Space& space) {
@@ -14,6 +35,22 @@ void check_home(const Ranks& ranks, const Space& space) {
   if (space.is_part())
     refuse("this is one rank's part of a graph or matrix, so it runs only on the `Mpi` engine that made it");
   refuse("`mpi` takes each rank's own part of a graph or matrix, as made by `Mpi::graph` or `Mpi::matrix`");
+}
+
+Result ask(const Engine& engine, const Space& space, const Options& options, Expected expected,
+           FunctionRef<Result()> answer) {
+  const auto began = std::chrono::steady_clock::now();
+  const auto& backend = *Access::backend(engine);
+  const Interrupt interrupt{options.stop, options.deadline};
+  const Seat seat(backend.team().seats(), interrupt);
+  try {
+    const Watch watch(backend.ranks().is_job() ? Interrupt() : interrupt, std::chrono::milliseconds(25));
+    return ask(engine, space, answer);
+  } catch (const Stopped&) {
+    auto result = unstarted(engine, space, options, expected);
+    result.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
+    return result;
+  }
 }
 
 void check_options(const Options& options, const Space& space, const Names& names) {

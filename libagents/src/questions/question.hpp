@@ -28,6 +28,17 @@ auto ask(const Engine& engine, const Space& space, Answer answer) {
   });
 }
 
+/// The form of a question's answer, for one that is stopped before its first iteration.
+struct Expected {
+  Complex eigenvalue{};
+  /// How many vectors that each sum to 1. With none, there is one of unit length.
+  std::size_t distributions = 0;
+};
+
+/// The same for a question that has options. It waits for a seat, and its set-up can be stopped.
+Result ask(const Engine& engine, const Space& space, const Options& options, Expected expected,
+           FunctionRef<Result()> answer);
+
 /// Adds a question and its data.
 using Describe = std::function<void(Identity&)>;
 

@@ -74,7 +74,7 @@ class PageRankSystem {
 }  // namespace
 
 Result centrality(const Engine& engine, const Graph& graph, const Options& options) {
-  return ask(engine, space_of(graph), [&] {
+  return ask(engine, space_of(graph), options, {}, [&] {
     Access::data(graph).require_non_negative("centrality");
     if (!options.initial.empty())
       refuse("centrality is the limit from the all-ones start, so it takes no other");
@@ -105,7 +105,7 @@ Result centrality(const Engine& engine, const Graph& graph, const Options& optio
 
 Result hits(const Engine& engine, const Graph& graph, const Options& options) {
   const auto space = space_of(graph);
-  return ask(engine, space, [&] {
+  return ask(engine, space, options, {.distributions = 2}, [&] {
     const auto& data = Access::data(graph);
     data.require_non_negative("HITS");
     if (!options.initial.empty()) refuse("HITS is the limit from the all-ones start, so it takes no other");
@@ -158,7 +158,7 @@ Result hits(const Engine& engine, const Graph& graph, const Options& options) {
 
 Result katz(const Engine& engine, const Graph& graph, double attenuation, const Options& options) {
   const auto space = space_of(graph);
-  return ask(engine, space, [&] {
+  return ask(engine, space, options, {}, [&] {
     Access::data(graph).require_non_negative("Katz centrality");
     if (!(attenuation >= 0 && std::isfinite(attenuation)))
       refuse("the attenuation must be finite, and at least 0");
@@ -207,7 +207,7 @@ Vector detail::checked_teleport(const Graph& graph, const Surfer& surfer, const 
 }
 
 Result pagerank(const Engine& engine, const Graph& graph, const Surfer& surfer, const Options& options) {
-  return ask(engine, space_of(graph), [&] {
+  return ask(engine, space_of(graph), options, {1.0, 1}, [&] {
     const auto teleport = checked_teleport(graph, surfer, options);
     auto runner = begin_runs(engine, options, graph, "pagerank", Answers::one, [&](Identity& identity) {
       identity.add(surfer.damping).add_by_vertex(teleport.real());

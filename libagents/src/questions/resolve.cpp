@@ -38,12 +38,9 @@ Verifier measured(const Options& options, const Problem& problem, const Claim& c
   return verifier;
 }
 
-}  // namespace
-
-Ending resolve(Runner& runner, Verifier& verifier, const Problem& problem, Claim claim, Ending ending) {
+Ending examine(Runner& runner, Verifier& verifier, const Problem& problem, Claim claim, Ending ending,
+               bool in_doubt) {
   const auto& options = runner.options();
-  const bool in_doubt = verifier.estimate_errors(problem, claim) || claim.doubt != Doubt::none;
-  if (is_cut_short(ending) || (verifier.pairs.empty() && claim.kind != Claim::Kind::first)) return ending;
   const bool may_mend = options.algorithm == Algorithm::automatic && !options.iterations;
   const bool failed = (ending != Ending::reached && ending != Ending::stalled) ||
                       !verifier.within_tolerance() ||
@@ -78,6 +75,20 @@ Ending resolve(Runner& runner, Verifier& verifier, const Problem& problem, Claim
   runner.account.method = Method::inverse_iteration;
   verifier.adopt(std::move(better));
   return Ending::reached;
+}
+
+}  // namespace
+
+Ending resolve(Runner& runner, Verifier& verifier, const Problem& problem, Claim claim, Ending ending) {
+  Watch::end();
+  const bool in_doubt = verifier.estimate_errors(problem, claim) || claim.doubt != Doubt::none;
+  if (is_cut_short(ending) || (verifier.pairs.empty() && claim.kind != Claim::Kind::first)) return ending;
+  try {
+    const auto checking = runner.watch();
+    return examine(runner, verifier, problem, std::move(claim), ending, in_doubt);
+  } catch (const Stopped&) {
+    return Ending::interrupted;
+  }
 }
 
 }  // namespace agents::detail

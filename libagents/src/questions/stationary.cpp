@@ -197,10 +197,7 @@ Matrix balance_matrix(const Chain& chain) {
   return Access::matrix(share(std::move(h)), Names());
 }
 
-}  // namespace
-
-Result stationary(const Engine& engine, const Graph& chain, const Options& options) {
-  require_whole(engine, chain, "`stationary`");
+Result distributions_of(const Engine& engine, const Graph& chain, const Options& options) {
   auto runner = begin_runs(engine, options, chain, "stationary", Answers::several);
   const auto read = read_chain(runner, Access::data(chain));
   const Problem balance(balance_matrix(read), runner.team());
@@ -231,9 +228,18 @@ Result stationary(const Engine& engine, const Graph& chain, const Options& optio
     auto distribution = as_distribution(space_of(chain), std::move(weights));
     const auto residual = Residual(balance, distribution, read.eigenvalue).size;
     verifier.pairs.push_back({read.eigenvalue, std::move(distribution), residual, 0, {0, solved.error}});
+    Watch::end();
     if (ending != Ending::reached) break;
   }
   return verifier.conclude(runner.close(), ending);
+}
+
+}  // namespace
+
+Result stationary(const Engine& engine, const Graph& chain, const Options& options) {
+  require_whole(engine, chain, "`stationary`");
+  return ask(engine, space_of(chain), options, {1.0, 1},
+             [&] { return distributions_of(engine, chain, options); });
 }
 
 }  // namespace agents

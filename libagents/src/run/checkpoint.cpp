@@ -9,8 +9,8 @@ Checkpoint::Checkpoint(const Ranks& ranks, std::filesystem::path path, std::uint
     : ranks_(ranks),
       path_(std::move(path)),
       problem_(problem),
-      interval_(interval),
-      due_(std::chrono::steady_clock::now() + interval) {
+      interval_(std::clamp<std::chrono::milliseconds>(interval, {}, std::chrono::years(10))),
+      due_(std::chrono::steady_clock::now() + interval_) {
   std::error_code error;
   if (ranks.any(ranks.is_first() && std::filesystem::exists(path_, error))) {
     try {

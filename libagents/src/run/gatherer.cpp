@@ -71,12 +71,27 @@ void Gatherer::finish(Index site, const Finding& finding, const Counts& counts) 
   const auto growth = finding_.growth + finding.growth;
   finding_ = finding;
   finding_.growth = growth;
-  join(finishing_, counts);
-  if (!sent_.empty()) sent_[layout_.order[site]] = counts.messages;
-  if (++finished_ == layout_.sites()) total_ = finishing_;
+  ++finished_;
+  count(site, counts);
+  if (finished()) total_ = finishing_;
 }
 
-void Gatherer::pool(const Ranks& ranks) {
+void Gatherer::leave(Index site, const Counts& counts) {
+  const std::scoped_lock lock(mutex_);
+  count(site, counts);
+  has_left_ = true;
+}
+
+void Gatherer::count(Index site, const Counts& counts) {
+  join(finishing_, counts);
+  if (!sent_.empty()) sent_[layout_.order[site]] = counts.messages;
+}
+
+void Gatherer::close(const Ranks& ranks) {
+  if (has_left_) {
+    finishing_.iterations = total_.iterations;
+    total_ = finishing_;
+  }
   finding_.growth = ranks.sum(finding_.growth);
   for (const auto own :
        {&Counts::messages, &Counts::bytes, &Counts::off_graph_messages, &Counts::setup_messages})
@@ -95,7 +110,7 @@ void Gatherer::add_traffic_to(Traffic& traffic, EngineKind engine) const {
                         .max_hops = total_.max_hops,
                         .bytes = total_.bytes,
                         .off_graph_messages = total_.off_graph_messages});
-  if (finished() && traffic.sent.size() == sent_.size()) {
+  if ((finished() || has_left_) && traffic.sent.size() == sent_.size()) {
     for (std::size_t i = 0; i < sent_.size(); ++i) traffic.sent[i] += sent_[i];
   }
 }

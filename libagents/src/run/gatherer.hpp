@@ -28,10 +28,11 @@ class Gatherer final : public Collector {
   void progress(const Progress& progress) override;
   void deposit(Index site, Deposit kind, const Counts& counts, std::span<const double> values) override;
   void finish(Index site, const Finding& finding, const Counts& counts) override;
+  void leave(Index site, const Counts& counts) override;
 
   // After the run.
-  /// Takes in what the other ranks have counted.
-  void pool(const Ranks& ranks);
+  /// Takes in what stopped sites and the other ranks have counted.
+  void close(const Ranks& ranks);
   [[nodiscard]] bool finished() const { return finished_ == layout_.sites(); }
   [[nodiscard]] const Finding& finding() const { return finding_; }
   /// The answer, or else the latest whole snapshot, or else nothing.
@@ -41,6 +42,8 @@ class Gatherer final : public Collector {
   void add_traffic_to(Traffic& traffic, EngineKind engine) const;
 
  private:
+  void count(Index site, const Counts& counts);
+
   const Layout& layout_;
   Field field_;
   std::size_t width_;
@@ -62,6 +65,7 @@ class Gatherer final : public Collector {
   Counts total_;
   Counts finishing_;
   Index finished_ = 0;
+  bool has_left_ = false;
   Finding finding_;
   std::vector<std::uint64_t> sent_;
 };

@@ -43,7 +43,7 @@ const Form& Placement::prepare(const Step& step, Cut cut, const Team& team) {
   if (cut_ == cut && adjoints == has_adjoints_ && network == has_network_) return form_;
   if (!cut_ && cut.grain == Grain::ranks)
     relocation_ = Relocation::plan(guide(), [this]() -> const Exploration& { return exploration(); });
-  std::tie(cut_, has_adjoints_, has_network_) = std::tie(cut, adjoints, network);
+  cut_.reset();
 
   const auto& filter = problem_.filter();
   std::vector<Source> sources;
@@ -73,10 +73,11 @@ const Form& Placement::prepare(const Step& step, Cut cut, const Team& team) {
   layout_ = {};
   if (relocation_) {
     lay_out_relocated(std::move(sources), *relocation_, cut, team);
-    return form_;
+  } else {
+    const auto links = [&]() -> const Sparse& { return problem_.network(); };
+    layout_ = lay_out(sources, guide(), links, cut, team, explored_ ? &*explored_ : nullptr);
   }
-  const auto links = [&]() -> const Sparse& { return problem_.network(); };
-  layout_ = lay_out(sources, guide(), links, cut, team, explored_ ? &*explored_ : nullptr);
+  std::tie(cut_, has_adjoints_, has_network_) = std::tie(cut, adjoints, network);
   return form_;
 }
 

@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "engines/tbb/arena.hpp"
 #include "model/dense.hpp"
 #include "run/gatherer.hpp"
 #include "support/hash.hpp"
@@ -9,7 +10,9 @@
 namespace agents::detail {
 
 Runner::Runner(const Engine& engine, const Options& options, const Space& space, std::uint64_t fingerprint)
-    : backend_(Access::backend(engine)), options_(options) {
+    : backend_(Access::backend(engine)),
+      options_(options),
+      seat_(team().seats(), {options.stop, options.deadline}) {
   account.engine = backend_->kind();
   if (!(options.loss >= 0 && options.loss <= 0.99)) refuse("the loss must be a chance from 0 to 0.99");
   if (options.delay > 1'000'000) refuse("the delay must be at most 1000000 rounds");
@@ -18,6 +21,10 @@ Runner::Runner(const Engine& engine, const Options& options, const Space& space,
   if (account.engine == EngineKind::actors) account.traffic.sent.resize(space.size());
   if (!options.checkpoint.empty())
     checkpoint_.emplace(ranks(), options.checkpoint, fingerprint, options.checkpoint_interval);
+}
+
+Engine Runner::side_engine() const {
+  return ranks().is_job() ? Access::engine(backend_) : Threads(on_this_thread());
 }
 
 std::uint64_t Runner::snapshot_interval(const Step& step) const {
@@ -35,6 +42,9 @@ void Runner::attempt(Placement& placement, Recipe recipe, const Inputs& inputs, 
   const auto& space = placement.problem().space();
   const auto cut = backend_->cut(excluded_);
   state.ending = cut.blocks == 0 ? Ending::lost : Ending::interrupted;
+  // Until the first run there is nothing to lose, and all of a large question is unwound.
+  constexpr std::size_t quick_to_finish = 32'768;
+  if (space.size() > quick_to_finish) Watch::heed();
   if (cut.blocks == 0 || is_interrupted() || (last_round != 0 && account.traffic.rounds >= last_round))
     return;
 
@@ -45,7 +55,13 @@ void Runner::attempt(Placement& placement, Recipe recipe, const Inputs& inputs, 
   recipe.goal = {inputs.tolerance / unit, allowed - std::min(allowed, spent), options_.iterations.has_value(),
                  inputs.resolution};
   recipe.shift = inputs.shift / unit;
-  recipe.form = placement.prepare(recipe.step, cut, team());
+  try {
+    const auto laying_out = watch();
+    recipe.form = placement.prepare(recipe.step, cut, team());
+  } catch (const Stopped&) {
+    return Watch::heed();
+  }
+  Watch::end();
 
   // Sites square their values, so a start of an extreme size is brought near 1 by an exact factor.
   const auto start = state.block.empty() ? inputs.start : state.block;
@@ -96,7 +112,7 @@ void Runner::attempt(Placement& placement, Recipe recipe, const Inputs& inputs, 
                 last_round == 0 ? 0 : last_round - account.traffic.rounds};
 
   const auto take_stock = [&] {
-    gatherer.pool(ranks());
+    gatherer.close(ranks());
     gatherer.add_traffic_to(account.traffic, account.engine);
     state.iterations = done + gatherer.iterations();
     if (auto latest = gatherer.take_block(); !latest.empty()) state.block = returned(std::move(latest));
@@ -106,6 +122,8 @@ void Runner::attempt(Placement& placement, Recipe recipe, const Inputs& inputs, 
   } catch (const WorkersLost&) {
     take_stock();
     throw;
+  } catch (const Stopped&) {
+    return take_stock();
   }
   take_stock();
   if (!gatherer.finished()) return;

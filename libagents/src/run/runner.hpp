@@ -4,6 +4,7 @@
 #include "engines/links/simulation.hpp"
 #include "run/checkpoint.hpp"
 #include "run/placement.hpp"
+#include "support/seats.hpp"
 
 namespace agents::detail {
 
@@ -35,8 +36,10 @@ class Runner {
   [[nodiscard]] const Team& team() const { return backend_->team(); }
   [[nodiscard]] const Ranks& ranks() const { return backend_->ranks(); }
   /// For a small solve on the side, which should start no actors and no workers.
-  [[nodiscard]] Engine side_engine() const {
-    return ranks().is_job() ? Access::engine(backend_) : Threads(1);
+  [[nodiscard]] Engine side_engine() const;
+  /// Stops long set-up. No rank may leave that alone, so ranks have none.
+  [[nodiscard]] Watch watch() const {
+    return Watch(ranks().is_job() ? Interrupt() : Interrupt{options_.stop, options_.deadline});
   }
   /// On any rank.
   [[nodiscard]] bool is_interrupted() const {
@@ -67,6 +70,7 @@ class Runner {
 
   std::shared_ptr<Backend> backend_;
   const Options& options_;
+  Seat seat_;
   std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();
   std::uint64_t spent_before_ = 0;
   LostWorkers excluded_;

@@ -2,9 +2,31 @@
 #include "methods/user_program.hpp"
 #include "model/data.hpp"
 #include "run/gatherer.hpp"
+#include "support/seats.hpp"
 #include "verify/verifier.hpp"
 
 namespace agents::detail {
+namespace {
+
+void prepare(UserProgram& program, Layout& layout, const Sparse& arcs, const Backend& backend) {
+  const auto network = undirected_union(std::array{&arcs});
+  layout = lay_out(
+      std::array{Source{&network}}, network, [&]() -> const Sparse& { return network; }, backend.cut({}),
+      backend.team());
+  program.places = carry_arcs(layout, network);
+  const auto weight = [&](Index from, Index to) {
+    const auto place = arcs.find(from, to);
+    return place ? std::optional(arcs.values.real()[*place]) : std::nullopt;
+  };
+  program.neighbours.reserve(network.count());
+  for (const auto vertex : layout.order) {
+    Watch::heed_at(vertex);
+    for (const auto other : network.row(vertex))
+      program.neighbours.push_back({other, weight(vertex, other), weight(other, vertex)});
+  }
+}
+
+}  // namespace
 
 ProgramResult run_programs(const Engine& engine, const Graph& graph, Programs& programs,
                            const ProgramOptions& options) {
@@ -19,23 +41,19 @@ ProgramResult run_programs(const Engine& engine, const Graph& graph, Programs& p
   if (options.stop_below && !programs.shape.sums)
     refuse("stop_below needs a program that contributes to a sum");
 
-  const auto& arcs = *Access::data(graph).arcs;
-  const auto network = undirected_union(std::array{&arcs});
-  auto layout = lay_out(
-      std::array{Source{&network}}, network, [&]() -> const Sparse& { return network; }, backend.cut({}),
-      backend.team());
-  UserProgram program{programs, options, carry_arcs(layout, network)};
-  const auto weight = [&](Index from, Index to) {
-    const auto place = arcs.find(from, to);
-    return place ? std::optional(arcs.values.real()[*place]) : std::nullopt;
-  };
-  program.neighbours.reserve(network.count());
-  for (const auto vertex : layout.order) {
-    for (const auto other : network.row(vertex))
-      program.neighbours.push_back({other, weight(vertex, other), weight(other, vertex)});
+  const Interrupt interrupt{options.stop, options.deadline};
+  const Seat seat(backend.team().seats(), interrupt);
+  Layout layout;
+  UserProgram program{programs, options, {}};
+  try {
+    const Watch watch(interrupt);
+    prepare(program, layout, *Access::data(graph).arcs, backend);
+  } catch (const Stopped&) {
+    return {status_of(Ending::interrupted, options.stop.stop_requested())};
   }
   Gatherer gatherer(layout, Field::real);
-  backend.run({layout, std::cref(program), {}, {}, 0, gatherer, {options.stop, options.deadline}}, {});
+  backend.run({layout, std::cref(program), {}, {}, 0, gatherer, interrupt}, {});
+  gatherer.close(Ranks::alone());
 
   ProgramResult result{status_of(gatherer.finished() ? gatherer.finding().ending : Ending::interrupted,
                                  options.stop.stop_requested())};

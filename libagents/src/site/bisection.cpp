@@ -1,14 +1,116 @@
 #include "site/bisection.hpp"
 
 #include <algorithm>
+#include <array>
+#include <queue>
 
 namespace agents::detail {
 namespace {
 
+/// Fiduccia and Mattheyses's refinement: moves the vertices that gain most across a cut, also at a loss, and
+/// keeps the best cut that it has seen.
+class CutRefiner {
+ public:
+  CutRefiner(const Sparse& network, std::span<const double> weights)
+      : network_(network),
+        weights_(weights),
+        sides_(network.size(), outside),
+        gains_(network.size()),
+        is_moved_(network.size()) {}
+
+  /// The first `taken` vertices are one side. Reorders them, and gives that side's new size.
+  std::size_t refine(std::span<Index> vertices, std::size_t taken) {
+    double total = 0;
+    for (std::size_t k = 0; k < vertices.size(); ++k) {
+      sides_[vertices[k]] = k < taken ? 0 : 1;
+      total += weights_[vertices[k]];
+    }
+    slack_ = total / 100;
+    excess_ = 0;
+    for (int pass = 0; pass < 8 && improve(vertices);) ++pass;
+    const auto second = std::ranges::stable_partition(vertices, [&](Index i) { return sides_[i] == 0; });
+    for (const auto i : vertices) sides_[i] = outside;
+    return vertices.size() - second.size();
+  }
+
+ private:
+  static constexpr std::uint8_t outside = 2;
+  /// The gain, then the time of entry, so that the latest goes first and a cut moves as a front.
+  using Candidate = std::tuple<std::int64_t, std::size_t, Index>;
+
+  void offer(Index i) { queues_[sides_[i]].emplace(gains_[i], ++clock_, i); }
+
+  void flip(Index i) {
+    excess_ += sides_[i] == 0 ? -weights_[i] : weights_[i];
+    sides_[i] ^= 1U;
+  }
+
+  /// The best vertex whose move keeps the balance.
+  std::optional<Index> pick() {
+    std::optional<Candidate> best;
+    for (const int side : {0, 1}) {
+      auto& queue = queues_[side];
+      const auto top = [&] { return std::get<2>(queue.top()); };
+      while (!queue.empty() &&
+             (is_moved_[top()] || gains_[top()] != std::get<0>(queue.top()) || weights_[top()] > slack_))
+        queue.pop();
+      if (!queue.empty() && std::abs(excess_ + (side == 0 ? -1 : 1) * weights_[top()]) <= slack_)
+        best = std::max(best, std::optional(queue.top()));
+    }
+    return best ? std::optional(std::get<2>(*best)) : std::nullopt;
+  }
+
+  /// Tells whether another pass may pay.
+  bool improve(std::span<const Index> vertices) {
+    queues_ = {};
+    std::size_t severed = 0;
+    for (const auto i : vertices) {
+      Watch::heed_at(i);
+      std::array<Index, 3> neighbours{};
+      for (const auto j : network_.row(i)) ++neighbours[sides_[j]];
+      const auto across = neighbours[sides_[i] ^ 1U];
+      gains_[i] = std::int64_t{across} - neighbours[sides_[i]];
+      is_moved_[i] = false;
+      severed += across;
+      if (across > 0) offer(i);
+    }
+    std::vector<Index> moves;
+    std::size_t kept = 0;
+    std::int64_t gained = 0;
+    std::int64_t most = 0;
+    for (auto next = pick(); next && moves.size() < kept + 100 + vertices.size() / 50; next = pick()) {
+      Watch::heed_at(moves.size());
+      const auto i = moves.emplace_back(*next);
+      flip(i);
+      is_moved_[i] = true;
+      gained += gains_[i];
+      if (gained > most) std::tie(most, kept) = std::pair(gained, moves.size());
+      for (const auto j : network_.row(i)) {
+        if (sides_[j] == outside || is_moved_[j]) continue;
+        gains_[j] += sides_[j] == sides_[i] ? -2 : 2;
+        offer(j);
+      }
+    }
+    for (const auto i : std::span(moves).subspan(kept)) flip(i);
+    return static_cast<std::size_t>(most) * 200 > severed;
+  }
+
+  const Sparse& network_;
+  std::span<const double> weights_;
+  std::vector<std::uint8_t> sides_;
+  std::vector<std::int64_t> gains_;
+  std::vector<bool> is_moved_;
+  std::array<std::priority_queue<Candidate>, 2> queues_;
+  std::size_t clock_ = 0;
+  /// The weight that side 0 has gained, and the most that either may.
+  double excess_ = 0;
+  double slack_ = 0;
+};
+
 class Bisector {
  public:
   Bisector(const Sparse& network, std::span<const double> weights)
-      : network_(network), weights_(weights), is_open_(network.size()) {
+      : network_(network), weights_(weights), is_open_(network.size()), refiner_(network, weights) {
     parts.order.resize(network.size());
     std::iota(parts.order.begin(), parts.order.end(), Index{0});
   }
@@ -27,6 +129,7 @@ class Bisector {
     std::size_t taken = 0;
     while (taken < vertices.size() && wanted > weights_[vertices[taken]] / 2)
       wanted -= weights_[vertices[taken++]];
+    taken = refiner_.refine(vertices, taken);
     divide(vertices.first(taken), fewer);
     divide(vertices.subspan(taken), count - fewer);
   }
@@ -40,6 +143,7 @@ class Bisector {
     std::size_t end = 0;
     const auto visit = [&](Index i) {
       if (!is_open_[i]) return;
+      Watch::heed_at(end);
       is_open_[i] = false;
       vertices[end++] = i;
     };
@@ -52,6 +156,7 @@ class Bisector {
   const Sparse& network_;
   std::span<const double> weights_;
   std::vector<bool> is_open_;
+  CutRefiner refiner_;
 };
 
 }  // namespace

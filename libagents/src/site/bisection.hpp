@@ -12,7 +12,9 @@ struct Parts {
 };
 
 /// Cuts an undirected graph into parts of like weight, with few edges between them. Each cut halves a
-/// breadth-first search from the rim of what it divides.
+/// breadth-first search from the rim of what it divides, and is then refined.
+///
+/// METIS cuts less, but replaces the process's signal handlers while it runs, and reseeds `rand`.
 Parts bisect(const Sparse& network, std::span<const double> weights, Index parts);
 
 }  // namespace agents::detail

@@ -147,6 +147,7 @@ std::vector<Need> localise_columns(Layout& layout, Channel& channel, std::vector
   std::vector<Need> needs;
   std::vector<Index> local(layout.size(), absent);
   for (Index site = 0; site < layout.sites(); ++site) {
+    Watch::heed_at(site);
     const auto begin = layout.site_start(site);
     const auto size = layout.site_start(site + 1) - begin;
     const std::span columns(channel.columns.data() + channel.starts[begin],
@@ -186,6 +187,7 @@ void connect_sites(Layout& layout, Channel& channel) {
   const auto needs = localise_columns(layout, channel, channel.sends);
   const auto peers = assemble(layout.sites(), Field::real, Zeros::keep, [&](auto emit) {
     for (const auto& need : needs) {
+      Watch::heed_at(need.reader);
       emit(need.reader, need.owner, 0.0);
       emit(need.owner, need.reader, 0.0);
     }
@@ -198,6 +200,7 @@ void connect_sites(Layout& layout, Channel& channel) {
       [&](Index /*site*/, Index peer, Index k) { channel.links[k] = {peer, next_slot[peer]++, 0, 0, 0, 0}; });
   Index k = 0;
   for (const auto& need : needs) {
+    Watch::heed_at(need.reader);
     k = std::max(k, peers.starts[need.reader]);
     while (peers.columns[k] != need.owner) ++k;
     auto& incoming = channel.links[k];

@@ -54,6 +54,8 @@ class Collector {
   /// A site's rows of a block in the order of positions, with complex values as pairs.
   virtual void deposit(Index site, Deposit kind, const Counts& counts, std::span<const double> values) = 0;
   virtual void finish(Index site, const Finding& finding, const Counts& counts) = 0;
+  /// In place of `finish`, from a site that was stopped.
+  virtual void leave(Index /*site*/, const Counts& /*counts*/) {}
 };
 
 /// A job's inputs, by number.

@@ -12,7 +12,7 @@ bool is_scattered(const Sparse& pattern);
 /// order can help; otherwise breadth first. A rank's have been through `Relocation`.
 Buffer<Index> locality_order(const Sparse& pattern, const Exploration* explored);
 
-/// If cutting `order` into equal ranges would sever many edges, regroups it by METIS's parts and gives
+/// If cutting `order` into equal ranges would sever many edges, regroups it by `bisect`'s parts and gives
 /// the position at which each part ends. Otherwise gives nothing.
 std::vector<Index> regroup_for_small_cut(const Sparse& pattern, Index parts, Buffer<Index>& order);
 

@@ -1,9 +1,7 @@
-#include <metis.h>
-
 #include <algorithm>
 #include <array>
-#include <mutex>
 
+#include "site/bisection.hpp"
 #include "site/layout_steps.hpp"
 
 namespace agents::detail {
@@ -16,26 +14,6 @@ std::size_t severed_by_ranges(const Sparse& pattern, Index parts, const Buffer<I
   std::size_t severed = 0;
   pattern.for_each([&](Index i, Index j, Index /*k*/) { severed += part[i] != part[j] ? 1 : 0; });
   return severed;
-}
-
-/// Empty if METIS fails.
-std::vector<idx_t> metis_parts(const Sparse& pattern, Index parts) {
-  const auto network = undirected_union(std::array{&pattern});
-  std::vector<idx_t> starts(network.starts.begin(), network.starts.end());
-  std::vector<idx_t> columns(network.columns.begin(), network.columns.end());
-  std::vector<idx_t> part(network.size());
-  auto vertices = static_cast<idx_t>(network.size());
-  auto wanted = static_cast<idx_t>(parts);
-  idx_t constraints = 1;
-  idx_t cut = 0;
-  // METIS seeds and draws from one generator for the whole process.
-  static std::mutex generator;
-  const std::scoped_lock lock(generator);
-  const auto status =
-      METIS_PartGraphKway(&vertices, &constraints, starts.data(), columns.data(), nullptr, nullptr, nullptr,
-                          &wanted, nullptr, nullptr, nullptr, &cut, part.data());
-  if (status != METIS_OK) part.clear();
-  return part;
 }
 
 }  // namespace
@@ -70,14 +48,14 @@ Buffer<Index> locality_order(const Sparse& pattern, const Exploration* explored)
 std::vector<Index> regroup_for_small_cut(const Sparse& pattern, Index parts, Buffer<Index>& order) {
   if (parts < 2 || pattern.size() / parts < 256 || pattern.count() > max_size / 2) return {};
   if (severed_by_ranges(pattern, parts, order) * 50 <= pattern.count()) return {};
-  const auto part = metis_parts(pattern, parts);
-  if (part.empty()) return {};
-  std::ranges::stable_sort(order, {}, [&](Index vertex) { return part[vertex]; });
-  std::vector<Index> ends;
-  for (Index p = 1; p <= order.size(); ++p) {
-    if (p == order.size() || part[order[p]] != part[order[p - 1]]) ends.push_back(p);
-  }
-  return ends;
+  std::vector<double> work(pattern.size());
+  for (Index i = 0; i < pattern.size(); ++i) work[i] = static_cast<double>(pattern.row(i).size() + row_work);
+  auto found = bisect(undirected_union(std::array{&pattern}), work, parts);
+  std::ranges::copy(found.order, order.begin());
+  // A hub may weigh more than a part.
+  std::erase(found.ends, Index{0});
+  found.ends.erase(std::unique(found.ends.begin(), found.ends.end()), found.ends.end());
+  return std::move(found.ends);
 }
 
 }  // namespace agents::detail

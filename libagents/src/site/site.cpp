@@ -31,6 +31,10 @@ void Site::resume() {
   finish_if_done();
 }
 
+void Site::leave() const {
+  if (round_ > 0 && !done()) job_.collector.leave(number_, counts_);
+}
+
 void Site::prefetch() const {
   // NOLINTBEGIN(performance-no-int-to-ptr): a prefetch may name any address, but a pointer may not
   const auto around = [](const auto* object, std::size_t before, std::size_t after) {

@@ -60,6 +60,8 @@ class Site {
   void start();
   void deliver(Packet&& packet);
   void resume();
+  /// Reports the counts of a site that is dropped before its end.
+  void leave() const;
   [[nodiscard]] bool done() const { return awaiting_ == Awaiting::nothing_more || program_.done(); }
   /// Asks the processor for the memory that the next round will touch.
   void prefetch() const;
@@ -77,6 +79,10 @@ class Site {
   [[nodiscard]] Index number() const { return number_; }
   [[nodiscard]] Index sites() const { return job_.layout.total_sites; }
   [[nodiscard]] const Team& team() const { return team_; }
+  /// For a long step between two rounds. No rank may leave such a step alone.
+  [[nodiscard]] Watch watch() const {
+    return Watch(job_.layout.grain == Grain::ranks ? Interrupt() : job_.interrupt);
+  }
   /// Says that sweeps do the work of so many vectors, which makes smaller graphs worth sharing among threads.
   void weigh_sweeps(std::size_t vectors) { heft_ = static_cast<Index>(vectors); }
   [[nodiscard]] std::size_t size() const { return size_; }

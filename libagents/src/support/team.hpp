@@ -3,8 +3,11 @@
 #include <cstddef>
 
 #include "support/function_ref.hpp"
+#include "support/interrupt.hpp"
 
 namespace agents::detail {
+
+class Seats;
 
 /// Threads that share a loop. The base class is the calling thread alone.
 class Team {
@@ -21,13 +24,18 @@ class Team {
     if (work < worth_sharing || count < 2) {
       body(0, count);
     } else {
+      Watch::heed();
       share(count, body);
     }
   }
 
+  /// Null where the number of threads is not ours to keep.
+  [[nodiscard]] virtual Seats* seats() const { return nullptr; }
+
   static const Team& alone() {
-    static const Team team;
-    return team;
+    // Like all our statics it is never destroyed, since a host's own destructors may still solve.
+    static const auto* const team = new Team();
+    return *team;
   }
 
  private:

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include "agents/detail/dataset_parts.hpp"
@@ -12,6 +12,8 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 using namespace std::chrono_literals;
+
+constexpr bool has_caf = AGENTS_WITH_CAF != 0;
 
 double seconds_since(Clock::time_point start) {
   return std::chrono::duration<double>(Clock::now() - start).count();
@@ -76,8 +78,9 @@ EngineKind engine_kind(const Request& request) {
   const auto kind = request.eigenvalue.kind;
   const bool is_local =
       request.mass.empty() && (kind == exact || kind == near || kind == largest || kind == smallest);
-  const bool studies_actors = (request.command == Command::solve && is_local) ||
-                              request.command == Command::demo || studies_network(request);
+  const bool suits_actors =
+      (request.command == Command::solve && is_local) || request.command == Command::demo;
+  const bool studies_actors = (has_caf && suits_actors) || studies_network(request);
   return request.engine.value_or(studies_actors ? EngineKind::actors : EngineKind::threads);
 }
 
@@ -178,6 +181,8 @@ Exit read_and_answer(const Request& request, const Engine* job, const std::stop_
   } else {
     print_summary(result, dataset, read_seconds, request.command);
   }
+  // An output may be /dev/stdout.
+  std::fflush(stdout);
   if (!request.output.empty() &&
       may_write(ranks, request.output, result, result_format_of(request.output) != ResultFormat::json)) {
     write_result(request.output, result, dataset, read_seconds);

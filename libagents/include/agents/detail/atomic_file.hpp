@@ -2,12 +2,15 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <string_view>
 
 namespace agents::detail {
 
-/// Replaces a file in one step: whatever happens, it holds the old bytes or the new. A pipe or a device is
-/// written to instead. Everything here throws Error.
+/// Replaces a file in one step: whatever happens, it holds the old bytes or the new, and no other file is
+/// left. A file with hard links, or whose owner we cannot give, is overwritten from the finished draft
+/// instead. A pipe, a device or an open descriptor such as /dev/stdout is written to. Everything here throws
+/// Error.
 class Draft {
  public:
   explicit Draft(std::filesystem::path path);
@@ -25,11 +28,18 @@ class Draft {
   /// Throws with errno's reason, unless the call succeeded.
   void require(bool succeeded) const;
 
+  void open_draft();
+  /// Gives the draft a name beside the target. `create` fails with EEXIST if the name is taken.
+  void claim_name(const std::function<bool(const char*)>& create);
+  void copy_over_target();
+
   std::filesystem::path path_;
-  /// Both are empty for a pipe or a device.
+  /// Empty for a stream.
   std::filesystem::path target_;
+  /// The draft's name, once it has one.
   std::filesystem::path beside_;
-  bool had_file_ = false;
+  bool is_old_file_whole_ = false;
+  bool is_in_place_ = false;
   int file_ = -1;
 };
 

@@ -6,5 +6,7 @@ namespace agents::detail {
 
 /// The least of the machine's memory, the process's address-space limit and its control group's limit.
 std::size_t usable_memory();
+/// The processors that it may run on, or its control group's quota, rounded up, if that is less.
+std::size_t usable_cores();
 
 }  // namespace agents::detail

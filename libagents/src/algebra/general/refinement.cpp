@@ -44,7 +44,7 @@ class LongRefinement final : public Refinement {
     order_ = places.inverse();
     std::stable_sort(order_.indices().begin(), order_.indices().end(),
                      [&](int i, int j) { return classes_.of[i] > classes_.of[j]; });
-    factors_.analyzePattern(ordered(h_ - mass_));
+    factors_->analyzePattern(ordered(h_ - mass_));
   }
 
   [[nodiscard]] double scale() const override {
@@ -87,12 +87,15 @@ class LongRefinement final : public Refinement {
           return Complex(a.coeff(members[i], members[j])) / over;
         });
       };
-      auto a = block(h_, unit);
-      if (const auto m = block(mass_, 1); !m.isIdentity(0)) a = m.partialPivLu().solve(a).eval();
-      constexpr auto parts = SchurForm::Parts::triangle;
-      const auto form = is_real_ ? SchurForm(Dense<double>(a.real()), parts) : SchurForm(a, parts);
+      const auto [form, largest] = abandonable(
+          members.size(), [a = block(h_, unit), m = block(mass_, 1), is_real = is_real_]() mutable {
+            if (!m.isIdentity(0)) a = m.partialPivLu().solve(a).eval();
+            constexpr auto parts = SchurForm::Parts::triangle;
+            return std::pair(is_real ? SchurForm(Dense<double>(a.real()), parts) : SchurForm(a, parts),
+                             a.cwiseAbs().maxCoeff());
+          });
       if (!form.exists()) return {};
-      const auto error = (size > 1 ? 1e-12 : 1e-15) * a.cwiseAbs().maxCoeff() * unit;
+      const auto error = (size > 1 ? 1e-12 : 1e-15) * largest * unit;
       for (Eigen::Index j = 0; j < size; ++j) values.push_back({form.eigenvalue(j) * unit, error});
     }
     return values;
@@ -119,7 +122,7 @@ class LongRefinement final : public Refinement {
   }
 
   LongVector step_from(const LongVector& y) {
-    return order_ * LongVector(factors_.solve(LongVector(order_.transpose() * (mass_ * y))));
+    return order_ * LongVector(factors_->solve(LongVector(order_.transpose() * (mass_ * y))));
   }
 
   /// Iterates again from as far away as it can without drifting to another eigenvalue.
@@ -137,7 +140,7 @@ class LongRefinement final : public Refinement {
 
   /// Whether steps with the present factors lead a random start elsewhere than to y.
   bool has_another_vector(const LongVector& y) {
-    if (interrupt_.requested() || factors_.info() != Eigen::Success) return false;
+    if (interrupt_.requested() || factors_->info() != Eigen::Success) return false;
     auto z = drawn();
     for (int step = 0; step < 6; ++step) z = step_from(z).stableNormalized();
     return (z - y.dot(z) / y.squaredNorm() * y).norm() > 1e-3L;
@@ -158,8 +161,11 @@ class LongRefinement final : public Refinement {
     for (int move = 0; move < 40 && !interrupt_.requested(); ++move) {
       offset_ = std::abs(share) * std::max({weight(h) / weight(mass_), std::abs(lambda), least});
       const auto shift = lambda + std::copysign(offset_, share);
-      factors_.factorize(ordered(h - shift * mass_));
-      if (factors_.info() != Eigen::Success) {
+      const auto factorise = [factors = factors_, shifted = ordered(h - shift * mass_)] {
+        factors->factorize(shifted);
+        return factors->info();
+      };
+      if (abandonable(h.rows(), factorise) != Eigen::Success) {
         // To this precision, the shift is an eigenvalue too.
         share *= 4;
         continue;
@@ -191,7 +197,8 @@ class LongRefinement final : public Refinement {
   Columns<Long> disturbed_;
   /// The vertex at each place.
   Permutation order_;
-  Eigen::SparseLU<Columns<Long>, Eigen::NaturalOrdering<int>> factors_;
+  using Solver = Eigen::SparseLU<Columns<Long>, Eigen::NaturalOrdering<int>>;
+  std::shared_ptr<Solver> factors_ = std::make_shared<Solver>();
   std::uint64_t draws_ = 0;
   long double offset_ = 0;
 };
@@ -206,7 +213,10 @@ std::unique_ptr<Refinement> Refinement::make(const Sparse& h, const Sparse& mass
                                                reinterpret_cast<const int*>(links.starts.data()),
                                                reinterpret_cast<const int*>(links.columns.data()),
                                                links.values.real().data());
-  if (!Ordered<double>(view).price({most_work, static_cast<double>(usable_memory()) / 16}, 8)) return nullptr;
+  const auto price = [links = Columns<double>(view), most_work] {
+    return Ordered<double>(links).price({most_work, static_cast<double>(usable_memory()) / 16}, 8);
+  };
+  if (!abandonable(links.size(), price)) return nullptr;
   return std::make_unique<LongRefinement>(h, mass, pattern, std::move(interrupt));
 }
 

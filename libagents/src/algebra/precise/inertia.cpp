@@ -26,14 +26,14 @@ class RealPencil final : public PrecisePencil {
       : parts_(field == Field::complex ? 2 : 1),
         h_unit_(unit_of(h)),
         mass_unit_(unit_of(mass)),
-        both_(joined(h, mass)) {}
+        both_(abandonable(h.size(), [both = joined(h, mass)] { return Ordered<Wide>(both); })) {}
 
   [[nodiscard]] bool prepare(double most_work) {
     const auto price = both_.price({most_work, static_cast<double>(usable_memory()) / 8});
     if (!price) return false;
     work_ = *price + 10 * static_cast<double>(both_.upper.nonZeros());
-    shifted_ = both_.upper;
-    factors_.analyzePattern(shifted_);
+    numbers_->shifted = both_.upper;
+    numbers_->factors.analyzePattern(numbers_->shifted);
     return true;
   }
 
@@ -41,13 +41,13 @@ class RealPencil final : public PrecisePencil {
 
   std::size_t count_below(double shift) override {
     factorise(shift);
-    const auto& pivots = factors_.vectorD();
+    const auto& pivots = numbers_->factors.vectorD();
     return std::count_if(pivots.begin(), pivots.end(), [](Wide pivot) { return pivot.high < 0; }) / parts_;
   }
 
   Vector inverse_step(double shift, const Vector& x) override {
     factorise(shift);
-    const Eigen::VectorX<Wide> z = factors_.solve(times(gathered(x), Part::mass));
+    const Eigen::VectorX<Wide> z = numbers_->factors.solve(times(gathered(x), Part::mass));
     double largest = 0;
     for (const auto value : z) largest = std::max(largest, std::abs(value.high));
     auto result = zeros(x.size(), parts_ == 2 ? Field::complex : Field::real);
@@ -126,12 +126,15 @@ class RealPencil final : public PrecisePencil {
       const auto moved =
           Wide(scaled) +
           (attempt == 0 ? 0 : std::ldexp(scaled != 0 ? std::abs(scaled) : 1e-10, 3 * attempt - 57));
-      for (Eigen::Index k = 0; k < shifted_.nonZeros(); ++k) {
+      for (Eigen::Index k = 0; k < numbers_->shifted.nonZeros(); ++k) {
         const auto entry = both_.upper.valuePtr()[k];
-        shifted_.valuePtr()[k] = entry.high - moved * entry.low;
+        numbers_->shifted.valuePtr()[k] = entry.high - moved * entry.low;
       }
-      factors_.factorize(shifted_);
-      if (factors_.info() == Eigen::Success) return;
+      const auto factorise_shifted = [numbers = numbers_] {
+        numbers->factors.factorize(numbers->shifted);
+        return numbers->factors.info();
+      };
+      if (abandonable(work_ < 1e6 ? 0 : both_.upper.rows(), factorise_shifted) == Eigen::Success) return;
     }
   }
 
@@ -140,8 +143,11 @@ class RealPencil final : public PrecisePencil {
   double mass_unit_;
   Ordered<Wide> both_;
   double work_ = 0;
-  Columns<Wide> shifted_;
-  Eigen::SimplicialLDLT<Columns<Wide>, Eigen::Upper, Eigen::NaturalOrdering<int>> factors_;
+  struct Numbers {
+    Columns<Wide> shifted;
+    Eigen::SimplicialLDLT<Columns<Wide>, Eigen::Upper, Eigen::NaturalOrdering<int>> factors;
+  };
+  std::shared_ptr<Numbers> numbers_ = std::make_shared<Numbers>();
   std::optional<double> factorised_at_;
 };
 

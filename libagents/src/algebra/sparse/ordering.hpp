@@ -4,6 +4,7 @@
 #include <Eigen/SparseCore>
 #include <optional>
 #include "algebra/factors.hpp"
+#include "support/interrupt.hpp"
 
 namespace agents::detail {
 
@@ -17,6 +18,7 @@ struct Ordered {
   explicit Ordered(const Columns<T>& symmetric) : upper(symmetric.rows(), symmetric.cols()) {
     if (symmetric.rows() == 0) return;
     Columns<float> pattern = symmetric.unaryExpr([](T /*value*/) { return 1.0F; });
+    Watch::heed();
     Eigen::internal::minimum_degree_ordering(pattern, order);
     upper.template selfadjointView<Eigen::Upper>() =
         symmetric.template selfadjointView<Eigen::Upper>().twistedBy(Permutation(order.inverse()));
@@ -32,6 +34,7 @@ struct Ordered {
     std::int64_t entries = 0;
     std::int64_t work = 0;
     for (int k = 0; k < upper.cols(); ++k) {
+      Watch::heed_at(static_cast<std::size_t>(k));
       visited[k] = k;
       for (typename Columns<T>::InnerIterator entry(upper, k); entry; ++entry) {
         for (auto i = entry.index(); visited[i] != k; i = parent[i]) {

@@ -27,8 +27,8 @@ class Parcel final : public caf::mailbox_element {
 
  private:
   static caf::type_erased_tuple& nothing() {
-    static caf::empty_type_erased_tuple empty;
-    return empty;
+    static auto* const empty = new caf::empty_type_erased_tuple();
+    return *empty;
   }
 };
 
@@ -46,8 +46,8 @@ class SiteActor final : public NumberedActor, Port {
 
   /// An actor lives as long as it has a behaviour. Parcels never reach it, so all can share one.
   caf::behavior make_behavior() override {
-    static const caf::behavior idle{[] {}};
-    return idle;
+    static const auto* const idle = new caf::behavior{[] {}};
+    return *idle;
   }
 
   void prefetch() const override {
@@ -57,6 +57,8 @@ class SiteActor final : public NumberedActor, Port {
   /// Takes parcels without matching them against handlers, which would cost more than a vertex's arithmetic.
   caf::invoke_message_result consume(caf::mailbox_element& element) override {
     if (typeid(element) != typeid(Parcel)) return NumberedActor::consume(element);
+    std::optional<OnErrand> errand;
+    if (group_->waking == ActorGroup::Waking::through_queue) errand.emplace(group_->errand);
     receive(static_cast<Parcel&>(element).packet);
     return caf::invoke_message_result::consumed;
   }
@@ -66,8 +68,13 @@ class SiteActor final : public NumberedActor, Port {
     if (!site_->done() && !group_->halted()) {
       group_->halt(std::make_exception_ptr(EngineFailure(text("the actor of site ", number, " was killed"))));
     }
+    if (!group_->is_released()) leave();
     site_.reset();
     group_->depart();
+  }
+
+  void leave() const {
+    if (site_) site_->leave();
   }
 
   [[nodiscard]] const char* name() const override { return "agents.site"; }
@@ -112,7 +119,9 @@ void ActorGroup::spawn(caf::actor_system& system) {
       actors_.push_back(caf::actor_cast<caf::strong_actor_ptr>(
           system.spawn<SiteActor, caf::lazy_init>(shared_from_this(), site)));
       ++present_;
-      if (site % 1024 == 0 && job_.interrupt.requested()) halt();
+      if (site % 1024 != 0) continue;
+      if (site % 16'384 == 1024) Seat::take_turn(job_.interrupt);
+      if (job_.interrupt.requested()) halt();
     }
   } catch (...) {
     halt(std::current_exception());
@@ -121,8 +130,18 @@ void ActorGroup::spawn(caf::actor_system& system) {
 }
 
 void ActorGroup::wake_all(caf::execution_unit* unit) {
-  for (Index site = 0; site < actors_.size() && present_ > 0; ++site)
+  const bool to_start = !halted();
+  for (Index site = 0; site < actors_.size() && present_ > 0; ++site) {
+    if (to_start && site % 1024 == 1023 && job_.interrupt.requested()) return halt();
     post(actor(site), Packet(0, wake_slot, 0), unit);
+  }
+}
+
+bool ActorGroup::release() {
+  const std::scoped_lock lock(mutex_);
+  if (error_) return false;
+  for (Index site = 0; site < actors_.size(); ++site) static_cast<SiteActor&>(actor(site)).leave();
+  return is_released_ = true;
 }
 
 void ActorGroup::halt(std::exception_ptr error) {

@@ -10,6 +10,7 @@
 
 #include "site/job.hpp"
 #include "site/packet.hpp"
+#include "support/seats.hpp"
 
 namespace agents::detail {
 
@@ -28,6 +29,11 @@ class ActorGroup : public std::enable_shared_from_this<ActorGroup> {
   /// Tells every actor that is left to start, or to quit if the run has halted.
   void wake_all(caf::execution_unit* unit);
   void wait_until_gone_or_halted();
+  /// After an interrupt, while no actor runs: reports their counts, and lets the job go before they do. False
+  /// if an error halted the run.
+  [[nodiscard]] bool release();
+  [[nodiscard]] bool is_released() const { return is_released_; }
+  [[nodiscard]] std::size_t present() const { return present_; }
   /// Waits for the last actor, and throws what halted the run, if anything did.
   void join();
 
@@ -39,11 +45,14 @@ class ActorGroup : public std::enable_shared_from_this<ActorGroup> {
   void depart();
 
   const Waking waking;
+  /// That of the host's workers, while they run these actors.
+  const Errand errand{.flight = Errand::current().flight, .blocks_host = true};
 
  private:
   const Job& job_;
   std::vector<caf::strong_actor_ptr> actors_;
   std::atomic<bool> halted_ = false;
+  bool is_released_ = false;
   alignas(64) std::atomic<std::size_t> present_ = 0;
   std::mutex mutex_;
   std::condition_variable changed_;

@@ -1,4 +1,6 @@
 // The `actors` and `blocks` engines, which differ only in how they cut the graph.
+#include <caf/scheduler/abstract_coordinator.hpp>
+#include <future>
 #include "agents/interop/caf.hpp"
 #include "engines/backend.hpp"
 #include "engines/caf/actor_group.hpp"
@@ -8,25 +10,47 @@ namespace agents {
 namespace detail {
 namespace {
 
-/// `drive(wake)` calls `wake` with an execution unit, and sees to it that the woken actors run.
-template <std::invocable<FunctionRef<void(caf::execution_unit*)>> Drive>
-void run_on_actors(const Job& job, caf::actor_system& system, ActorGroup::Waking waking, Drive drive) {
-  const auto group = std::make_shared<ActorGroup>(job, waking);
-  const auto wake_all = [&](caf::execution_unit* unit) { group->wake_all(unit); };
-  group->spawn(system);
-  drive(wake_all);
-  group->wait_until_gone_or_halted();
-  if (group->halted()) drive(wake_all);
-  group->join();
-}
+/// A run whose actors are driven by its caller, and by helpers from an arena.
+class DrivenRun {
+ public:
+  DrivenRun(const Job& job, caf::actor_system& system, const Arena& arena)
+      : group_(std::make_shared<ActorGroup>(job, ActorGroup::Waking::through_worker)),
+        scheduler_(system, arena, job.layout.grain, job.layout.sites()) {
+    group_->spawn(system);
+    if (!group_->halted()) group_->wake_all(scheduler_.unit());
+    while (!group_->halted() && scheduler_.any_ready()) {
+      scheduler_.play_turn();
+      Seat::take_turn(job.interrupt);
+    }
+    group_->wait_until_gone_or_halted();
+  }
+
+  /// Whether so many actors are left that ending them would be slow, and they need the job no more.
+  [[nodiscard]] bool can_end_later() { return group_->present() > 20'000 && group_->release(); }
+
+  void end() {
+    if (group_->halted()) group_->wake_all(scheduler_.unit());
+    while (scheduler_.any_ready()) {
+      scheduler_.play_turn();
+      if (group_->is_released()) Seat::take_turn({});
+    }
+    group_->join();
+  }
+
+ private:
+  std::shared_ptr<ActorGroup> group_;
+  Scheduler scheduler_;
+};
 
 class ArenaActors final : public Backend {
  public:
   ArenaActors(const Concurrency& concurrency, Grain grain, std::size_t blocks)
       : arena_(concurrency),
-        actors_(arena_),
+        system_(config_),
         cut_{grain, static_cast<Index>(blocks > 0 ? std::min<std::size_t>(blocks, 65'536)
-                                                  : std::max<std::size_t>(arena_.threads(), 2))} {}
+                                                  : std::max<std::size_t>(arena_.threads(), 2))} {
+    release_thread_logger();
+  }
 
   [[nodiscard]] EngineKind kind() const override {
     return cut_.grain == Grain::vertices ? EngineKind::actors : EngineKind::blocks;
@@ -34,15 +58,52 @@ class ArenaActors final : public Backend {
   [[nodiscard]] Cut cut(const LostWorkers& /*excluded*/) const override { return cut_; }
   [[nodiscard]] const Team& team() const override { return arena_; }
   void run(const Job& job, const LostWorkers& /*excluded*/) override {
-    run_on_actors(job, actors_.system(), ActorGroup::Waking::through_worker,
-                  [&](auto wake) { actors_.drive(cut_.grain, job.layout.sites(), wake); });
+    auto run = std::make_unique<DrivenRun>(job, system_, arena_);
+    if (!run->can_end_later()) return run->end();
+    const std::scoped_lock lock(mutex_);
+    std::erase_if(endings_, [](const auto& ending) {
+      return ending.wait_for(std::chrono::seconds(0)) == std::future_status::ready;
+    });
+    // Where no thread can be had, it is left to the destructor.
+    endings_.push_back(std::async([this, run = std::move(run)]() mutable {
+      const Seat seat(arena_.seats(), {});
+      std::exchange(run, {})->end();
+    }));
+  }
+
+  ArenaActors(const ArenaActors&) = delete;
+  ArenaActors& operator=(const ArenaActors&) = delete;
+  ~ArenaActors() override {
+    const Away away;
+    for (const auto& ending : endings_) ending.wait();
   }
 
  private:
   Arena arena_;
-  ArenaActorSystem actors_;
+  ThreadlessConfig config_;
+  caf::actor_system system_;
   Cut cut_;
+  std::mutex mutex_;
+  /// Of stopped runs, whose callers have gone on.
+  std::vector<std::future<void>> endings_;
 };
+
+/// Whether any of the system's workers takes up a task within a second.
+bool has_free_worker(caf::actor_system& system) {
+  struct Probe final : caf::resumable, caf::ref_counted {
+    resume_result resume(caf::execution_unit* /*unit*/, std::size_t /*most*/) override {
+      taken.set_value();
+      return done;
+    }
+    void intrusive_ptr_add_ref_impl() override { ref(); }
+    void intrusive_ptr_release_impl() override { deref(); }
+    std::promise<void> taken;
+  };
+  auto* const probe = new Probe();
+  const auto taken = probe->taken.get_future();
+  system.scheduler().enqueue(probe);
+  return taken.wait_for(std::chrono::seconds(1)) == std::future_status::ready;
+}
 
 class HostedActors final : public Backend {
  public:
@@ -52,7 +113,18 @@ class HostedActors final : public Backend {
   [[nodiscard]] Cut cut(const LostWorkers& /*excluded*/) const override { return {.grain = Grain::vertices}; }
   [[nodiscard]] const Team& team() const override { return Team::alone(); }
   void run(const Job& job, const LostWorkers& /*excluded*/) override {
-    run_on_actors(job, system_, ActorGroup::Waking::through_queue, [](auto wake) { wake(nullptr); });
+    // The workers may all be waiting for this very run, in a callback or in one of the host's own actors.
+    if (Errand::current().blocks_host || !has_free_worker(system_)) {
+      const Arena here(on_this_thread());
+      return DrivenRun(job, system_, here).end();
+    }
+    const auto group = std::make_shared<ActorGroup>(job, ActorGroup::Waking::through_queue);
+    group->spawn(system_);
+    const Away away;
+    group->wake_all(nullptr);
+    group->wait_until_gone_or_halted();
+    if (group->halted()) group->wake_all(nullptr);
+    group->join();
   }
 
  private:

@@ -70,12 +70,14 @@ class Coordinator final : public caf::scheduler::abstract_coordinator {
 /// go.
 class Rota {
  public:
-  Rota(caf::actor_system& system, Grain grain, std::size_t count, std::size_t threads)
+  Rota(caf::actor_system& system, const Arena& arena, Grain grain, std::size_t count)
       : system_(system),
+        arena_(arena),
         shift_(grain == Grain::blocks ? 0 : 5),
         words_(((count - 1) >> shift_) + 1),
         actors_(count),
-        lanes_(std::clamp<std::size_t>(words_.size() / (grain == Grain::blocks ? 1 : 4), 1, threads)) {}
+        lanes_(
+            std::clamp<std::size_t>(words_.size() / (grain == Grain::blocks ? 1 : 4), 1, arena.threads())) {}
 
   /// Marks the actors that are woken through it.
   class Unit final : public caf::execution_unit {
@@ -87,16 +89,19 @@ class Rota {
     Rota& rota_;
   };
 
-  /// Runs for a short while. Between turns the arena's slots are free, so concurrent runs alternate.
   void play_turn() {
     ends_ = Clock::now() + std::chrono::milliseconds(20);
-    // A context of its own, so that cancelling the host's task drops no actor.
-    tbb::task_group_context context(tbb::task_group_context::isolated);
-    tbb::task_group helpers(context);
-    helpers_ = &helpers;
     lanes_.front().taken = true;
-    helpers.run_and_wait([&] { work(0); });
-    helpers_ = nullptr;
+    if (lanes_.size() == 1) return arena_.execute([&] { work(0); });
+    errand_ = Errand::current();
+    arena_.execute([&] {
+      // A context of its own, so that cancelling the host's task drops no actor.
+      tbb::task_group_context context(tbb::task_group_context::isolated);
+      tbb::task_group helpers(context);
+      helpers_ = &helpers;
+      helpers.run_and_wait([&] { work(0); });
+      helpers_ = nullptr;
+    });
   }
 
   [[nodiscard]] bool any_ready() const {
@@ -129,7 +134,12 @@ class Rota {
     for (std::size_t lane = 0; lane < lanes_.size(); ++lane) {
       auto& taken = lanes_[lane].taken;
       if (taken.load(std::memory_order_relaxed) || Clock::now() >= ends_ || taken.exchange(true)) continue;
-      helpers_->run([this, lane] { work(lane); });
+      if (arena_.borrow(1) == 0) return void(taken = false);
+      helpers_->run([this, lane] {
+        const OnErrand same(errand_);
+        work(lane);
+        arena_.give_back(1);
+      });
     }
   }
 
@@ -196,6 +206,8 @@ class Rota {
   }
 
   caf::actor_system& system_;
+  const Arena& arena_;
+  Errand errand_;
   unsigned shift_;
   std::vector<Word> words_;
   std::vector<NumberedActor*> actors_;
@@ -213,15 +225,19 @@ ThreadlessConfig::ThreadlessConfig() {
       [](caf::actor_system& system) -> caf::actor_system::module* { return new Coordinator(system); });
 }
 
-ArenaActorSystem::ArenaActorSystem(const Arena& arena) : arena_(arena), system_(config_) {
-  release_thread_logger();
-}
+struct Scheduler::Insides {
+  Insides(caf::actor_system& system, const Arena& arena, Grain grain, std::size_t count)
+      : rota(system, arena, grain, count) {}
+  Rota rota;
+  Rota::Unit unit{rota};
+};
 
-void ArenaActorSystem::drive(Grain grain, std::size_t count, FunctionRef<void(caf::execution_unit*)> wake) {
-  Rota rota(system_, grain, count, arena_.threads());
-  Rota::Unit unit(rota);
-  wake(&unit);
-  while (rota.any_ready()) arena_.execute([&] { rota.play_turn(); });
-}
+Scheduler::Scheduler(caf::actor_system& system, const Arena& arena, Grain grain, std::size_t count)
+    : insides_(std::make_unique<Insides>(system, arena, grain, count)) {}
+Scheduler::~Scheduler() = default;
+
+caf::execution_unit* Scheduler::unit() { return &insides_->unit; }
+bool Scheduler::any_ready() const { return insides_->rota.any_ready(); }
+void Scheduler::play_turn() { insides_->rota.play_turn(); }
 
 }  // namespace agents::detail

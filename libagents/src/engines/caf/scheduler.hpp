@@ -29,24 +29,26 @@ class NumberedActor : public caf::event_based_actor {
   virtual void prefetch() const = 0;
 };
 
-/// An actor system with no thread of its own, whose actors run as tasks in a TBB arena.
+/// Runs the actors of one run as tasks in a TBB arena. All must be NumberedActors below `count`.
 ///
 /// CAF's default scheduler takes time quadratic in the number of ready actors, and its idle workers poll.
-class ArenaActorSystem {
+class Scheduler {
  public:
-  explicit ArenaActorSystem(const Arena& arena);
+  Scheduler(caf::actor_system& system, const Arena& arena, Grain grain, std::size_t count);
+  Scheduler(const Scheduler&) = delete;
+  Scheduler& operator=(const Scheduler&) = delete;
+  ~Scheduler();
 
-  [[nodiscard]] caf::actor_system& system() { return system_; }
-
-  /// Calls `wake`, which sends messages through the unit that it is given. Then runs the actors that these
-  /// wake, and those that they wake, until none is ready. All must be NumberedActors below `count`. The
-  /// calling thread takes part, so this ends even if no other thread ever helps.
-  void drive(Grain grain, std::size_t count, FunctionRef<void(caf::execution_unit*)> wake);
+  /// Actors that are woken through it, and those that they wake, become ready here.
+  [[nodiscard]] caf::execution_unit* unit();
+  [[nodiscard]] bool any_ready() const;
+  /// Runs ready actors for a short while. The calling thread takes part, so they advance even if no other
+  /// thread ever helps.
+  void play_turn();
 
  private:
-  const Arena& arena_;
-  ThreadlessConfig config_;
-  caf::actor_system system_;
+  struct Insides;
+  std::unique_ptr<Insides> insides_;
 };
 
 }  // namespace agents::detail

@@ -1,4 +1,5 @@
 #include "engines/cluster/block_run.hpp"
+#include "support/seats.hpp"
 
 namespace agents::detail {
 
@@ -26,6 +27,7 @@ void BlockRun::work(const Assignment& assignment) {
                 assignment.snapshot_interval,
                 *this,
                 {}};
+  const Seat seat(context_.team.seats(), {stop_});
   Site site(job, assignment.layout.first_site, *this, context_.team);
 
   context_.wire.send(caller_, message(Message::ready));
@@ -47,7 +49,11 @@ void BlockRun::work(const Assignment& assignment) {
 }
 
 void BlockRun::listen() {
-  const auto event = inbox_->take(std::chrono::milliseconds(100));
+  const auto event = [&] {
+    const Away away;
+    return inbox_->take(std::chrono::milliseconds(100));
+  }();
+  Seat::take_turn({stop_});
   if (!event) return;
   if (!event->closed) return read(event->connection, ByteReader(event->bytes));
   for (const auto& [site, peer] : peers_) {
@@ -92,6 +98,14 @@ void BlockRun::send(Index site, Packet&& packet) {
   }
   if (peer.connection == 0) return peer.held.push_back(std::move(bytes));
   context_.wire.send(peer.connection, std::move(bytes));
+}
+
+bool BlockRun::proceed() {
+  if (std::chrono::steady_clock::now() >= turn_ends_) {
+    Seat::take_turn({stop_});
+    turn_ends_ = std::chrono::steady_clock::now() + std::chrono::milliseconds(10);
+  }
+  return !stop_.stop_requested();
 }
 
 void BlockRun::progress(const Progress& progress) {

@@ -43,7 +43,7 @@ class BlockRun final : Port, Collector {
   void read(Wire::Connection from, ByteReader in);
 
   void send(Index site, Packet&& packet) override;
-  bool proceed() override { return !stop_.stop_requested(); }
+  bool proceed() override;
   void progress(const Progress& progress) override;
   void deposit(Index site, Deposit kind, const Counts& counts, std::span<const double> values) override;
   void finish(Index site, const Finding& finding, const Counts& counts) override;
@@ -56,6 +56,7 @@ class BlockRun final : Port, Collector {
   std::map<Index, Peer> peers_;
   std::deque<Packet> packets_;
   bool going_ = false;
+  std::chrono::steady_clock::time_point turn_ends_;
   /// Snapshots that may be sent before the next receipt. A slow caller holds the run back.
   int credit_ = 2;
 };

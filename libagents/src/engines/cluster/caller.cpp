@@ -7,6 +7,7 @@
 #include "engines/cluster/inbox.hpp"
 #include "engines/cluster/protocol.hpp"
 #include "engines/tbb/arena.hpp"
+#include "support/finally.hpp"
 
 namespace agents {
 namespace detail {
@@ -174,7 +175,7 @@ class ClusterBackend final : public Backend {
       : workers_(checked(std::move(workers), options)),
         patience_(options.patience),
         arena_(options.concurrency),
-        wire_(options.security) {}
+        wire_(options.security, Role::client) {}
 
   [[nodiscard]] EngineKind kind() const override { return EngineKind::cluster; }
   [[nodiscard]] const Team& team() const override { return arena_; }
@@ -183,6 +184,7 @@ class ClusterBackend final : public Backend {
   }
 
   void run(const Job& job, const LostWorkers& excluded) override {
+    const Finally queue_again([&] { Seat::take_turn(job.interrupt); });
     std::vector<std::size_t> places;
     std::vector<Endpoint> chosen;
     for (std::size_t place = 0; chosen.size() < job.layout.sites(); ++place) {
@@ -190,6 +192,7 @@ class ClusterBackend final : public Backend {
       places.push_back(place);
       chosen.push_back(workers_[place]);
     }
+    const Away waiting_for_workers;
     std::string report;
     LostWorkers lost;
     for (const auto& [site, reason] : ClusterRun(wire_, job, chosen, patience_).run()) {

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <charconv>
 
+#include "engines/cluster/sockets.hpp"
 #include "engines/cluster/wire.hpp"
 #include "support/text.hpp"
 
@@ -31,7 +32,7 @@ void detail::require_safe(const Endpoint& endpoint, const Security& security) {
   // No name but localhost is trusted to stay on this machine.
   const auto& host = endpoint.host;
   const bool in_127 = host.starts_with("127.") && std::ranges::count(host, '.') == 3 &&
-                      host.find_first_not_of("0123456789.") == std::string::npos;
+                      !addresses_of(endpoint, Lookup::numbers).empty();
   if (security.tls || security.insecure || in_127 || host == "localhost" || host == "::1") return;
   refuse(to_string(endpoint),
          " is not a loopback address, so it needs mutual TLS (--cert, --key and --ca) or an explicit "

@@ -12,31 +12,32 @@ constexpr std::string_view magic = "EIGAGENT";
 constexpr std::size_t word = sizeof(std::uint32_t);
 constexpr std::uint32_t last_piece = 1U << 31;
 
-void write(std::vector<char>& out, std::string_view bytes) {
-  out.insert(out.end(), bytes.begin(), bytes.end());
-}
-void write(std::vector<char>& out, std::uint32_t value) { write(out, ByteWriter()(value).take()); }
-
 }  // namespace
 
-void write_greeting(std::vector<char>& out, std::uint32_t patience_ms) {
-  write(out, magic);
-  write(out, protocol_version);
-  write(out, patience_ms);
+void Framer::greet(std::uint32_t patience_ms) {
+  bytes_ = std::string(magic) + ByteWriter()(protocol_version, patience_ms).take();
 }
 
-void write_message(std::vector<char>& out, std::string_view message) {
-  const auto needed = out.size() + message.size() + (message.size() / largest_piece + 1) * word;
-  if (needed > out.capacity()) out.reserve(std::max(needed, 2 * out.size()));
-  do {
-    const auto piece = message.substr(0, largest_piece);
-    message.remove_prefix(piece.size());
-    write(out, static_cast<std::uint32_t>(piece.size()) | (message.empty() ? last_piece : 0));
-    write(out, piece);
-  } while (!message.empty());
+void Framer::beat() {
+  if (next().empty()) bytes_.assign(word, '\0');
 }
 
-void write_heartbeat(std::vector<char>& out) { write(out, std::uint32_t{0}); }
+std::string_view Framer::next() {
+  if (sent_ < bytes_.size()) return std::string_view(bytes_).substr(sent_);
+  bytes_.clear();
+  sent_ = 0;
+  while (is_released_ && !messages_.empty() && bytes_.size() < largest_piece) {
+    const auto piece = std::string_view(messages_.front()).substr(framed_, largest_piece);
+    framed_ += piece.size();
+    const bool is_last = framed_ == messages_.front().size();
+    bytes_ += ByteWriter()(static_cast<std::uint32_t>(piece.size()) | (is_last ? last_piece : 0)).take();
+    bytes_ += piece;
+    if (!is_last) continue;
+    messages_.pop_front();
+    framed_ = 0;
+  }
+  return bytes_;
+}
 
 void Unframer::read_header() {
   if (patience_ms_) {

@@ -1,10 +1,10 @@
 #pragma once
 
 #include <cstdint>
+#include <deque>
 #include <optional>
 #include <string>
 #include <string_view>
-#include <vector>
 
 #include "support/function_ref.hpp"
 
@@ -15,9 +15,28 @@ namespace agents::detail {
 inline constexpr std::uint32_t protocol_version = 1;
 inline constexpr std::size_t largest_piece = std::size_t{1} << 20;
 
-void write_greeting(std::vector<char>& out, std::uint32_t patience_ms);
-void write_message(std::vector<char>& out, std::string_view message);
-void write_heartbeat(std::vector<char>& out);
+/// Turns messages into bytes, a piece at a time.
+class Framer {
+ public:
+  void greet(std::uint32_t patience_ms);
+  /// Messages are held until the peer has greeted us.
+  void release() { is_released_ = true; }
+  void add(std::string message) { messages_.push_back(std::move(message)); }
+  /// Sends a heartbeat, unless there is something else to send.
+  void beat();
+
+  /// The bytes to send next, which stay the same until they are taken.
+  [[nodiscard]] std::string_view next();
+  void advance(std::size_t bytes) { sent_ += bytes; }
+
+ private:
+  bool is_released_ = false;
+  std::deque<std::string> messages_;
+  /// How much of the first message is in pieces already.
+  std::size_t framed_ = 0;
+  std::string bytes_;
+  std::size_t sent_ = 0;
+};
 
 /// Puts messages back together. It holds only bytes that have arrived, whatever a header claims.
 class Unframer {

@@ -9,6 +9,9 @@
 
 namespace agents::detail {
 
+/// A caller only dials. A worker answers, and also dials its peers.
+enum class Role : std::uint8_t { client, server };
+
 /// Whole messages of any size between processes, over connections that notice a silent peer.
 /// Any thread may call it, and no call but `listen` blocks.
 class Wire {
@@ -24,7 +27,7 @@ class Wire {
     virtual void closed(Connection connection, std::string reason) = 0;
   };
 
-  explicit Wire(const Security& security);
+  Wire(const Security& security, Role role);
   ~Wire();
 
   /// Gives the port.

@@ -20,7 +20,7 @@ WorkerService::WorkerService(const WorkerOptions& options, ProgramReader read_pr
     : security_(options.security),
       endpoint_(options.listen),
       arena_(options.concurrency),
-      wire_(security_),
+      wire_(security_, Role::server),
       context_{wire_, security_, arena_, std::move(read_program)} {
   require_safe(endpoint_, security_);
   endpoint_.port = wire_.listen(endpoint_, std::make_shared<Reception>(*this));

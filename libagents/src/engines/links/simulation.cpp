@@ -6,6 +6,7 @@
 #include "engines/links/reliable_link.hpp"
 #include "site/site.hpp"
 #include "support/hash.hpp"
+#include "support/seats.hpp"
 
 namespace agents::detail {
 namespace {
@@ -28,6 +29,7 @@ class Simulation final : Port {
       for (auto& [end, frame] : today.mapped().arrivals) arrive(end, std::move(frame));
       for (const auto end : today.mapped().alarms) ring(end);
     }
+    for (auto& site : sites_) site.leave();
   }
 
  private:
@@ -73,7 +75,10 @@ class Simulation final : Port {
   }
 
   bool proceed() override {
-    is_halted_ = is_halted_ || (asked_++ % 256 == 0 && job_.interrupt.requested());
+    if (asked_++ % 256 == 0) {
+      if (asked_ % 65'536 == 1) Seat::take_turn(job_.interrupt);
+      is_halted_ = is_halted_ || job_.interrupt.requested();
+    }
     return !is_halted_;
   }
 

@@ -7,6 +7,7 @@
 #include "engines/tbb/arena.hpp"
 #include "model/data.hpp"
 #include "site/site.hpp"
+#include "support/limits.hpp"
 
 namespace agents::detail {
 namespace {
@@ -77,7 +78,9 @@ class RankPort final : public Port {
 /// By default, the ranks on a host share its cores.
 Concurrency share_of(const Concurrency& concurrency, const Ranks& ranks) {
   if (Access::threads(concurrency) > 0) return concurrency;
-  return std::max<std::size_t>(1, std::thread::hardware_concurrency() / ranks.on_host());
+  // A launcher may have bound each rank to its own share already, so the cores are counted apart from that.
+  const auto cores = std::min<double>(std::thread::hardware_concurrency(), limits_of_control_groups().cores);
+  return std::max<std::size_t>(1, static_cast<std::size_t>(std::ceil(cores)) / ranks.on_host());
 }
 
 class RanksBackend final : public Backend {
@@ -95,6 +98,7 @@ class RanksBackend final : public Backend {
     RankPort port(ranks_, job.interrupt);
     Site site(job, ranks_.rank(), port, arena_);
     port.run(site);
+    site.leave();
   }
 
  private:

@@ -3,37 +3,71 @@
 #include <oneapi/tbb/global_control.h>
 #include <oneapi/tbb/parallel_for.h>
 
+#include "agents/detail/memory.hpp"
 #include "model/data.hpp"
+#include "support/finally.hpp"
 
 namespace agents::detail {
+namespace {
+
+thread_local const Arena* entered_arena = nullptr;
+
+}  // namespace
 
 Arena::Arena(const Concurrency& concurrency)
     : threads_(Access::threads(concurrency)), host_(Access::host_arena(concurrency)) {
   if (host_) return;
   // Asking for more than the process allows would make TBB print a warning.
   const auto allowed = tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
-  threads_ = threads_ == 0 ? allowed : std::min(threads_, allowed);
-  own_.emplace(static_cast<int>(threads_));
-  own_->initialize();
+  threads_ = std::min(threads_ == 0 ? usable_cores() : threads_, allowed);
+  seats_.emplace(threads_);
 }
 
 void Arena::execute(FunctionRef<void()> work) const {
-  const auto isolated = [&] { tbb::this_task_arena::isolate(work); };
-  if (own_) {
-    own_->execute(isolated);
+  // A host's full arena hands the work to another thread.
+  const auto isolated = [&, errand = Errand::current()] {
+    const OnErrand same(errand);
+    const Finally leave([outer = std::exchange(entered_arena, this)] { entered_arena = outer; });
+    tbb::this_task_arena::isolate(work);
+  };
+  if (host_) return host_(isolated);
+  if (threads_ == 1 || entered_arena == this) return isolated();
+
+  std::list<tbb::task_arena> own;
+  const Finally vacate([&] {
+    const std::scoped_lock lock(mutex_);
+    vacant_.splice(vacant_.begin(), own);
+  });
+  if (const std::scoped_lock lock(mutex_); vacant_.empty()) {
+    own.emplace_back(static_cast<int>(threads_));
   } else {
-    host_(isolated);
+    own.splice(own.begin(), vacant_, vacant_.begin());
   }
+  own.front().execute(isolated);
 }
 
 void Arena::share(std::size_t count, Body body) const {
-  if (threads_ == 1) return body(0, count);
+  const auto helpers = threads_ == 1 ? 0 : borrow(threads_ - 1);
+  if (helpers == 0) return body(0, count);
+  const Finally dismiss([&] { give_back(helpers); });
   execute([&] {
     // A context of its own: cancelling the host's task must not skip part of this loop.
     tbb::task_group_context context(tbb::task_group_context::isolated);
-    const auto part = [&](std::size_t k) { body(count * k / threads_, count * (k + 1) / threads_); };
-    tbb::parallel_for(std::size_t{0}, threads_, part, tbb::static_partitioner(), context);
+    const auto part = [&, parts = helpers + 1, errand = Errand::current()](std::size_t k) {
+      const OnErrand same(errand);
+      body(count * k / parts, count * (k + 1) / parts);
+    };
+    tbb::parallel_for(std::size_t{0}, helpers + 1, part, tbb::static_partitioner(), context);
   });
+}
+
+Concurrency on_this_thread() {
+  struct Here {
+    static void execute(const std::function<void()>& work) { work(); }
+    static int max_concurrency() { return 1; }
+  };
+  static Here here;
+  return here;
 }
 
 }  // namespace agents::detail

@@ -3,29 +3,46 @@
 #include <oneapi/tbb/task_arena.h>
 
 #include <functional>
+#include <list>
+#include <mutex>
 #include <optional>
 
 #include "agents/engine.hpp"
+#include "support/seats.hpp"
 #include "support/team.hpp"
 
 namespace agents::detail {
 
-/// An engine's threads: its own TBB arena, or the host's.
+/// An engine's threads: TBB's, as far as the engine has seats for them, or those of the host's arena.
 class Arena final : public Team {
  public:
   explicit Arena(const Concurrency& concurrency);
 
   [[nodiscard]] std::size_t threads() const { return threads_; }
-  /// Runs `work` on one of the arena's slots. While it waits for its own tasks it takes up no others, so a
-  /// solve inside a host's task is never buried under a second one.
+  [[nodiscard]] Seats* seats() const override { return seats_ ? &*seats_ : nullptr; }
+  /// Runs `work` where the tasks that it spawns find helpers. While it waits for its own tasks it takes up no
+  /// others, so a solve inside a host's task is never buried under a second one.
   void execute(FunctionRef<void()> work) const;
+
+  /// How many of so many helpers may join in now. Each is given back when it is done.
+  [[nodiscard]] std::size_t borrow(std::size_t most) const { return seats_ ? seats_->borrow(most) : most; }
+  void give_back(std::size_t helpers) const {
+    if (seats_) seats_->give_back(helpers);
+  }
 
  private:
   void share(std::size_t count, Body body) const override;
 
   std::size_t threads_;
   std::function<void(const std::function<void()>&)> host_;
-  mutable std::optional<tbb::task_arena> own_;
+  mutable std::optional<Seats> seats_;
+  /// Each caller enters an arena of its own. In a shared one it might find no slot, as those whose callbacks
+  /// wait for it keep theirs.
+  mutable std::list<tbb::task_arena> vacant_;
+  mutable std::mutex mutex_;
 };
+
+/// The calling thread and no other, on whatever seat it holds.
+Concurrency on_this_thread();
 
 }  // namespace agents::detail

@@ -7,7 +7,7 @@ namespace agents {
 namespace detail {
 namespace {
 
-/// Pauses the site now and then, so that solves which outnumber the arena's slots take turns.
+/// Pauses the site now and then, so that solves which outnumber the engine's seats take turns.
 class Turn final : public Port {
  public:
   void begin() { ends_ = Clock::now() + std::chrono::milliseconds(10); }
@@ -35,7 +35,9 @@ class ThreadsBackend final : public Backend {
         turn.begin();
         started ? site.resume() : site.start();
       });
+      Seat::take_turn(job.interrupt);
     }
+    site.leave();
   }
 
  private:

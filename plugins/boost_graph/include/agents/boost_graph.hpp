@@ -1,12 +1,16 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <boost/graph/graph_traits.hpp>
 #include <boost/graph/properties.hpp>
 #include <boost/property_map/property_map.hpp>
 #include <boost/range/iterator_range_core.hpp>
+#include <cmath>
 #include <concepts>
+#include <functional>
 #include <set>
+#include <tuple>
 #include <vector>
 
 #include "agents/detail/parallel_bgl.hpp"
@@ -48,12 +52,53 @@ const auto& unlabeled(const G& g) {
   }
 }
 
+template <class G>
+using EdgeOf = typename boost::graph_traits<
+    std::remove_cvref_t<decltype(unlabeled(std::declval<const G&>()))>>::edge_descriptor;
+
+/// A `vector_as_graph`, whose functions lie where no lookup from here is sure to find them.
+template <class G>
+concept ListOfLists = std::same_as<G, std::vector<typename G::value_type, typename G::allocator_type>>;
+
+/// A `grid_graph`, or a view of one. It calls itself directed, and lists each of its edges both ways.
+template <class G>
+constexpr bool is_grid() {
+  if constexpr (requires(const G& g) { g.m_g; }) {
+    return is_grid<std::remove_cvref_t<decltype(G::m_g)>>();
+  } else {
+    return requires(const G& g) {
+      g.wrapped(0);
+      g.length(0);
+    };
+  }
+}
+
+template <class G>
+const auto& beneath_views(const G& g) {
+  if constexpr (requires { g.m_g; }) {
+    return beneath_views(g.m_g);
+  } else {
+    return g;
+  }
+}
+
+}  // namespace detail
+
+/// `UnitWeights`, a property map, or a function from an edge descriptor to its value.
+template <class Values, class G>
+concept EdgeValuesOf = WeightMap<Values> || std::invocable<const Values&, const detail::EdgeOf<G>&>;
+
+namespace detail {
+
 /// Also takes a map of the graph beneath a `reverse_graph`, whose edges are wrapped.
-template <WeightMap Map, class EdgeDescriptor>
+template <class Map, class EdgeDescriptor>
+  requires WeightMap<Map> || std::invocable<const Map&, const EdgeDescriptor&>
 auto value_at(const Map& map, [[maybe_unused]] const EdgeDescriptor& edge) {
   using boost::get;
   if constexpr (std::same_as<Map, UnitWeights>) {
     return 1.0;
+  } else if constexpr (!PropertyMap<Map> || std::is_function_v<std::remove_pointer_t<Map>>) {
+    return std::invoke(map, edge);
   } else if constexpr (requires { edge.underlying_descx; } &&
                        !std::convertible_to<EdgeDescriptor, typename boost::property_traits<Map>::key_type>) {
     return value_at(map, edge.underlying_descx);
@@ -63,23 +108,28 @@ auto value_at(const Map& map, [[maybe_unused]] const EdgeDescriptor& edge) {
 }
 
 /// Uses neither `vertex_index` nor `num_vertices`: some graphs lack the first, and some have gaps in both.
-template <BoostGraph G, WeightMap Weights>
+template <BoostGraph G, EdgeValuesOf<G> Weights>
 struct BoostAdaptor {
   using Vertex = typename boost::graph_traits<G>::vertex_descriptor;
   using EdgeDescriptor = typename boost::graph_traits<G>::edge_descriptor;
 
   const G& g;
   Weights weights;
+  /// Whether it calls itself directed, and yet each arc only stands for an edge with its opposite.
+  bool has_paired_arcs = is_grid<G>() && are_arcs_paired();
+
+  static constexpr bool is_directed =
+      std::convertible_to<typename boost::graph_traits<G>::directed_category, boost::directed_tag>;
 
   [[nodiscard]] Direction direction() const {
-    constexpr bool directed =
-        std::convertible_to<typename boost::graph_traits<G>::directed_category, boost::directed_tag>;
-    return directed ? Direction::directed : Direction::undirected;
+    return is_directed && !has_paired_arcs ? Direction::directed : Direction::undirected;
   }
 
   template <std::invocable<Vertex> Visit>
   void for_each_vertex(Visit visit) const {
-    if constexpr (Traverses<G, boost::vertex_list_graph_tag> || DistributedGraph<G>) {
+    if constexpr (ListOfLists<G>) {
+      for (std::size_t vertex = 0; vertex < g.size(); ++vertex) visit(static_cast<Vertex>(vertex));
+    } else if constexpr (Traverses<G, boost::vertex_list_graph_tag> || DistributedGraph<G>) {
       for (const Vertex vertex : boost::make_iterator_range(vertices(g))) visit(vertex);
     } else {
       // With only edges to go by, the vertices are their ends.
@@ -93,25 +143,57 @@ struct BoostAdaptor {
   template <std::invocable<Vertex, Vertex, double> Visit>
   void for_each_edge(Visit visit) const {
     for_each_descriptor([&](const EdgeDescriptor& edge) {
-      visit(source(edge, g), target_of(edge), static_cast<double>(value_at(weights, edge)));
+      const auto [from, to] = ends_of(edge);
+      if (!has_paired_arcs || !std::less<Vertex>()(to, from))
+        visit(from, to, static_cast<double>(value_at(weights, edge)));
     });
   }
 
-  [[nodiscard]] Vertex target_of(const EdgeDescriptor& edge) const {
-    Vertex vertex = target(edge, g);
-    // On a wrapped side of length 1, a grid_graph steps backwards to a position that does not exist.
-    if constexpr (requires {
-                    g.wrapped(0);
-                    vertex[0] %= g.length(0);
-                  }) {
-      for (std::size_t side = 0; side < g.dimensions(); ++side) vertex[side] %= g.length(side);
+  /// Weights or a filter may tell the two ways apart, and then the graph is directed after all.
+  [[nodiscard]] bool are_arcs_paired() const {
+    if constexpr (!is_grid<G>()) {
+      return false;
+    } else if constexpr (std::same_as<Weights, UnitWeights> && !requires { g.m_g; }) {
+      return true;
+    } else {
+      std::array<std::vector<std::tuple<Vertex, Vertex, double>>, 2> ways;
+      for_each_descriptor([&](const EdgeDescriptor& edge) {
+        const auto [from, to] = ends_of(edge);
+        const auto weight = static_cast<double>(value_at(weights, edge));
+        if (from != to)
+          ways[to < from ? 1 : 0].emplace_back(std::min(from, to), std::max(from, to),
+                                               std::isnan(weight) ? 0 : weight);
+      });
+      for (auto& arcs : ways) std::ranges::sort(arcs);
+      return ways[0] == ways[1];
     }
-    return vertex;
+  }
+
+  [[nodiscard]] std::pair<Vertex, Vertex> ends_of(const EdgeDescriptor& edge) const {
+    if constexpr (ListOfLists<G>) {
+      return edge;
+    } else {
+      std::pair<Vertex, Vertex> ends(source(edge, g), target(edge, g));
+      // On a wrapped side of length 1, a grid_graph steps backwards to a position that does not exist.
+      if constexpr (is_grid<G>()) {
+        const auto& grid = beneath_views(g);
+        for (std::size_t side = 0; side < grid.dimensions(); ++side) {
+          ends.first[side] %= grid.length(side);
+          ends.second[side] %= grid.length(side);
+        }
+      }
+      return ends;
+    }
   }
 
   template <std::invocable<EdgeDescriptor> Visit>
   void for_each_descriptor(Visit visit) const {
-    if constexpr (Traverses<G, boost::edge_list_graph_tag> || !Traverses<G, boost::vertex_list_graph_tag>) {
+    if constexpr (ListOfLists<G>) {
+      for_each_vertex([&](Vertex vertex) {
+        for (const auto other : g[static_cast<std::size_t>(vertex)]) visit(EdgeDescriptor(vertex, other));
+      });
+    } else if constexpr (Traverses<G, boost::edge_list_graph_tag> ||
+                         !Traverses<G, boost::vertex_list_graph_tag>) {
       for (auto [edge, end] = edges(g); edge != end; ++edge) visit(*edge);
     } else {
       for_each_vertex([&](const Vertex& vertex) { visit_out_edges(vertex, visit); });
@@ -123,7 +205,7 @@ struct BoostAdaptor {
   void visit_out_edges(const Vertex& vertex, Visit& visit) const {
     std::vector<EdgeDescriptor> loops;
     for (const EdgeDescriptor edge : boost::make_iterator_range(out_edges(vertex, g))) {
-      if (direction() == Direction::undirected) {
+      if constexpr (!is_directed) {
         if (std::less<Vertex>()(target(edge, g), vertex)) continue;
         if (target(edge, g) == vertex) {
           if (std::find(loops.begin(), loops.end(), edge) != loops.end()) continue;
@@ -135,7 +217,7 @@ struct BoostAdaptor {
   }
 };
 
-template <BoostGraph G, WeightMap Weights>
+template <BoostGraph G, EdgeValuesOf<G> Weights>
 auto boost_adaptor(const G& g, Weights weights) {
   return BoostAdaptor<std::remove_cvref_t<decltype(unlabeled(g))>, Weights>{unlabeled(g), weights};
 }
@@ -156,19 +238,19 @@ class AdaptedBoostGraph : public AdaptedGraph<Vertex> {
                         typename boost::property_traits<Map>::value_type { return get(map, vertex); });
   }
 
-  /// Fills a vertex property. A real property refuses a complex vector.
+  /// Fills a vertex property. If its type would lose a value, it throws and leaves the property as it was.
   template <PropertyMap Map>
   void write(const Vector& values, Map map) const {
     using boost::put;
     using Value = typename boost::property_traits<Map>::value_type;
-    using Given = std::conditional_t<std::is_arithmetic_v<Value>, double, Complex>;
+    using Given = std::conditional_t<std::is_arithmetic_v<Value>, Value, Complex>;
     this->scatter(values,
                   [&](const Vertex& vertex, Given value) { put(map, vertex, static_cast<Value>(value)); });
   }
 };
 
-/// Vertices are numbered in the order of `vertices(g)`. Weights count only if their map is given.
-template <BoostGraph G, WeightMap Weights = UnitWeights>
+/// Vertices are numbered in the order of `vertices(g)`. Weights count only if they are given.
+template <BoostGraph G, EdgeValuesOf<G> Weights = UnitWeights>
 [[nodiscard]] auto from_boost_graph(const G& g, Weights weights = {}) {
   static_assert(!detail::DistributedGraph<G>,
                 "a distributed graph needs its engine: from_boost_graph(engine, g)");
@@ -178,7 +260,7 @@ template <BoostGraph G, WeightMap Weights = UnitWeights>
 
 /// The same, but it also takes a distributed graph of the Parallel BGL, whose processes are the ranks of an
 /// `Mpi` engine. It then gives this rank's part.
-template <std::derived_from<Engine> AnyEngine, BoostGraph G, WeightMap Weights = UnitWeights>
+template <std::derived_from<Engine> AnyEngine, BoostGraph G, EdgeValuesOf<G> Weights = UnitWeights>
 [[nodiscard]] auto from_boost_graph([[maybe_unused]] const AnyEngine& engine, const G& g,
                                     Weights weights = {}) {
   if constexpr (detail::DistributedGraph<G>) {
@@ -190,7 +272,7 @@ template <std::derived_from<Engine> AnyEngine, BoostGraph G, WeightMap Weights =
 
 /// The matrix on g with an edge property, real or complex, at (source, target), and a vertex property added
 /// to the diagonal. An undirected edge gives its value to both arcs.
-template <BoostGraph G, WeightMap EdgeValues, PropertyMap Diagonal = boost::static_property_map<double>>
+template <BoostGraph G, EdgeValuesOf<G> EdgeValues, PropertyMap Diagonal = boost::static_property_map<double>>
 [[nodiscard]] Matrix matrix_from_boost_graph(const G& g, EdgeValues values,
                                              Diagonal diagonal = Diagonal(0.0)) {
   using boost::get;
@@ -198,11 +280,9 @@ template <BoostGraph G, WeightMap EdgeValues, PropertyMap Diagonal = boost::stat
   const AdaptedGraph graph(adaptor);
   std::vector<Triplet<typename decltype(adaptor)::Vertex>> triplets;
   adaptor.for_each_descriptor([&](const auto& edge) {
-    const auto from = source(edge, adaptor.g);
-    const auto to = adaptor.target_of(edge);
+    const auto [from, to] = adaptor.ends_of(edge);
     triplets.push_back({from, to, Complex(detail::value_at(values, edge))});
-    if (graph.direction() == Direction::undirected && from != to)
-      triplets.push_back({to, from, triplets.back().value});
+    if (!adaptor.is_directed && from != to) triplets.push_back({to, from, triplets.back().value});
   });
   for (const auto& vertex : graph.vertices())
     triplets.push_back({vertex, vertex, Complex(get(diagonal, vertex))});
@@ -211,7 +291,7 @@ template <BoostGraph G, WeightMap EdgeValues, PropertyMap Diagonal = boost::stat
 
 namespace detail {
 
-template <BoostGraph G, PropertyMap Out, WeightMap Weights, std::invocable<const Graph&> Ask>
+template <BoostGraph G, PropertyMap Out, EdgeValuesOf<G> Weights, std::invocable<const Graph&> Ask>
 Result answer_into(const Engine& engine, const G& g, Out out, Weights weights, Ask ask) {
   const auto graph = from_boost_graph(engine, g, weights);
   Result result = ask(graph);
@@ -224,42 +304,42 @@ Result answer_into(const Engine& engine, const G& g, Out out, Weights weights, A
 // The questions of agents/questions.hpp. Each fills `out` with its first vector if there is an answer, and
 // leaves it alone if there is none.
 
-template <BoostGraph G, PropertyMap Out, WeightMap Weights = UnitWeights>
+template <BoostGraph G, PropertyMap Out, EdgeValuesOf<G> Weights = UnitWeights>
 Result centrality(const Engine& engine, const G& g, Out out, Weights weights = {},
                   const Options& options = {}) {
   return detail::answer_into(engine, g, out, weights,
                              [&](const Graph& graph) { return centrality(engine, graph, options); });
 }
 
-template <BoostGraph G, PropertyMap Out, WeightMap Weights = UnitWeights>
+template <BoostGraph G, PropertyMap Out, EdgeValuesOf<G> Weights = UnitWeights>
 Result pagerank(const Engine& engine, const G& g, Out out, Weights weights = {}, const Surfer& surfer = {},
                 const Options& options = {}) {
   return detail::answer_into(engine, g, out, weights,
                              [&](const Graph& graph) { return pagerank(engine, graph, surfer, options); });
 }
 
-template <BoostGraph G, PropertyMap Out, WeightMap Weights = UnitWeights>
+template <BoostGraph G, PropertyMap Out, EdgeValuesOf<G> Weights = UnitWeights>
 Result stationary(const Engine& engine, const G& g, Out out, Weights weights = {},
                   const Options& options = {}) {
   return detail::answer_into(engine, g, out, weights,
                              [&](const Graph& graph) { return stationary(engine, graph, options); });
 }
 
-template <BoostGraph G, PropertyMap Out, WeightMap Weights = UnitWeights>
+template <BoostGraph G, PropertyMap Out, EdgeValuesOf<G> Weights = UnitWeights>
 Result fiedler(const Engine& engine, const G& g, Out out, Weights weights = {},
                MatrixKind kind = MatrixKind::laplacian, const Options& options = {}) {
   return detail::answer_into(engine, g, out, weights,
                              [&](const Graph& graph) { return fiedler(engine, graph, kind, options); });
 }
 
-template <BoostGraph G, PropertyMap Out, WeightMap Weights = UnitWeights>
+template <BoostGraph G, PropertyMap Out, EdgeValuesOf<G> Weights = UnitWeights>
 Result katz(const Engine& engine, const G& g, double attenuation, Out out, Weights weights = {},
             const Options& options = {}) {
   return detail::answer_into(engine, g, out, weights,
                              [&](const Graph& graph) { return katz(engine, graph, attenuation, options); });
 }
 
-template <BoostGraph G, PropertyMap Hubs, PropertyMap Authorities, WeightMap Weights = UnitWeights>
+template <BoostGraph G, PropertyMap Hubs, PropertyMap Authorities, EdgeValuesOf<G> Weights = UnitWeights>
 Result hits(const Engine& engine, const G& g, Hubs hubs, Authorities authorities, Weights weights = {},
             const Options& options = {}) {
   const auto graph = from_boost_graph(engine, g, weights);
@@ -271,7 +351,7 @@ Result hits(const Engine& engine, const G& g, Hubs hubs, Authorities authorities
 
 /// `out` takes each vertex's coordinates: a `std::vector`, or anything else with `dimensions` places by
 /// index.
-template <BoostGraph G, PropertyMap Out, WeightMap Weights = UnitWeights>
+template <BoostGraph G, PropertyMap Out, EdgeValuesOf<G> Weights = UnitWeights>
 Result embed(const Engine& engine, const G& g, std::size_t dimensions, Out out, Weights weights = {},
              MatrixKind kind = MatrixKind::normalized_laplacian, const Options& options = {}) {
   using boost::put;
@@ -296,7 +376,7 @@ Result embed(const Engine& engine, const G& g, std::size_t dimensions, Out out, 
 }
 
 /// `out` takes each vertex's part.
-template <BoostGraph G, PropertyMap Out, WeightMap Weights = UnitWeights>
+template <BoostGraph G, PropertyMap Out, EdgeValuesOf<G> Weights = UnitWeights>
 Result partition(const Engine& engine, const G& g, std::size_t parts, Out out, Weights weights = {},
                  MatrixKind kind = MatrixKind::normalized_laplacian, const Options& options = {}) {
   using boost::put;

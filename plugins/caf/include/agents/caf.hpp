@@ -21,8 +21,9 @@ struct SolveRequest {
 };
 
 /// Spawns an actor that answers each SolveRequest with a Result, found by vertex actors in the same system.
-/// It serves many at once, and never blocks one of the scheduler's workers. What a solve throws comes back
-/// as a `caf::error` that holds the message. When the actor exits, its solves end as `cancelled`.
+/// It serves one for each core at once, and at least 8, while the others wait in order. It never blocks one
+/// of the scheduler's workers. What a solve throws comes back as a `caf::error` that holds the message. When
+/// the actor exits, its solves end as `cancelled`.
 [[nodiscard]] caf::actor spawn_solver(caf::actor_system& system);
 
 }  // namespace agents

@@ -93,4 +93,18 @@ template <class Value = double>
   return copy;
 }
 
+/// Vectors of one length, such as `Result::vectors`, as the columns of a matrix.
+template <class Value = double, std::ranges::forward_range Vectors>
+  requires std::same_as<std::ranges::range_value_t<Vectors>, Vector>
+[[nodiscard]] Eigen::MatrixX<Value> to_eigen(const Vectors& vectors) {
+  const auto rows = std::ranges::empty(vectors) ? 0 : (*std::ranges::begin(vectors)).size();
+  Eigen::MatrixX<Value> columns(static_cast<Eigen::Index>(rows), std::ranges::distance(vectors));
+  Eigen::Index column = 0;
+  for (const Vector& vector : vectors) {
+    if (vector.size() != rows) throw InvalidInput("the vectors differ in length, so they make no matrix");
+    columns.col(column++) = to_eigen<Value>(vector);
+  }
+  return columns;
+}
+
 }  // namespace agents

@@ -67,7 +67,8 @@ struct Dataset {
   std::vector<Point> coordinates{};
 
   [[nodiscard]] std::size_t size() const;
-  [[nodiscard]] const Names& names() const;
+  [[nodiscard]] const Names& names() const&;
+  [[nodiscard]] Names names() const&& { return names(); }
   /// The stored matrix, or the graph's adjacency.
   [[nodiscard]] Matrix matrix() const;
   /// Refuses a complex matrix.

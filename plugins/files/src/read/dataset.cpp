@@ -140,7 +140,7 @@ std::size_t Dataset::size() const {
   return std::visit([](const auto& held) { return held.size(); }, content);
 }
 
-const Names& Dataset::names() const {
+const Names& Dataset::names() const& {
   return std::visit([](const auto& held) -> const Names& { return held.names(); }, content);
 }
 

@@ -9,9 +9,11 @@ namespace agents::files {
 namespace {
 
 std::optional<char32_t> entity(std::string_view name) {
-  static const std::map<std::string_view, char32_t> named{
-      {"amp", '&'}, {"quot", '"'}, {"lt", '<'}, {"gt", '>'}, {"apos", '\''}};
-  if (const auto known = named.find(name); known != named.end()) return known->second;
+  constexpr std::array<std::pair<std::string_view, char32_t>, 5> named{
+      {{"amp", '&'}, {"quot", '"'}, {"lt", '<'}, {"gt", '>'}, {"apos", '\''}}};
+  for (const auto& [known, code] : named) {
+    if (known == name) return code;
+  }
   if (!name.starts_with('#')) return std::nullopt;
   const bool hex = name.starts_with("#x") || name.starts_with("#X");
   std::uint32_t code = 0;

@@ -1,0 +1,86 @@
+#include "support/interrupt.hpp"
+
+#include <pthread.h>
+#include <sched.h>
+
+#include <atomic>
+#include <future>
+#include <thread>
+#include <utility>
+
+#include "agents/detail/memory.hpp"
+
+namespace agents::detail {
+namespace {
+
+thread_local Watch* innermost_watch = nullptr;
+
+/// A call on its own thread. Whichever of the two threads is done with it last frees it.
+struct Call {
+  Call() = default;
+  Call(const Call&) = delete;
+  Call& operator=(const Call&) = delete;
+  ~Call() { count -= is_abandoned ? 1 : 0; }
+
+  /// Those that are abandoned, and still run.
+  static inline std::atomic<std::size_t> count = 0;
+  std::stop_source stop;
+  std::promise<void> done;
+  bool is_abandoned = false;
+};
+
+}  // namespace
+
+Watch::Watch(Interrupt interrupt, std::chrono::milliseconds grace)
+    : interrupt_(std::move(interrupt)),
+      from_(std::chrono::steady_clock::now() + grace),
+      outer_(std::exchange(innermost_watch, this)) {}
+
+Watch::~Watch() { innermost_watch = outer_; }
+
+bool Watch::is_on() { return innermost_watch != nullptr && innermost_watch->interrupt_.possible(); }
+
+void Watch::end() {
+  if (innermost_watch != nullptr) innermost_watch->interrupt_ = {};
+}
+
+void Watch::heed() {
+  const auto* const watch = innermost_watch;
+  if (watch != nullptr && watch->interrupt_.requested() && std::chrono::steady_clock::now() >= watch->from_)
+    throw Stopped();
+}
+
+void run_abandonable(std::size_t rows, std::function<void()> work) {
+  constexpr std::size_t always_quick = 200;
+  if (rows <= always_quick || !Watch::is_on()) return work();
+  Watch::heed();
+  const auto call = std::make_shared<Call>();
+  auto done = call->done.get_future();
+  std::thread thread([call, work = std::move(work)] {
+    try {
+      const Watch watch({call->stop.get_token()});
+      work();
+      call->done.set_value();
+    } catch (...) {
+      call->done.set_exception(std::current_exception());
+    }
+  });
+  try {
+    while (done.wait_for(std::chrono::milliseconds(10)) != std::future_status::ready) {
+      // A host that cancels in a loop must not pile up threads and memory.
+      if (Call::count <= usable_cores()) Watch::heed();
+    }
+  } catch (const Stopped&) {
+    call->is_abandoned = true;
+    ++Call::count;
+    const sched_param none{};
+    pthread_setschedparam(thread.native_handle(), SCHED_IDLE, &none);
+    call->stop.request_stop();
+    thread.detach();
+    throw;
+  }
+  thread.join();
+  done.get();
+}
+
+}  // namespace agents::detail

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <chrono>
+#include <concepts>
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <stop_token>
+
+#include "agents/types.hpp"
+
+// How work is stopped. A method is asked between its rounds. Long set-up has no rounds, and is unwound.
+namespace agents::detail {
+
+/// Tells a run to stop. Any thread may ask.
+struct Interrupt {
+  std::stop_token token{};
+  std::optional<std::chrono::steady_clock::time_point> deadline{};
+
+  [[nodiscard]] bool possible() const { return token.stop_possible() || deadline; }
+  [[nodiscard]] bool requested() const {
+    return token.stop_requested() || (deadline && std::chrono::steady_clock::now() >= *deadline);
+  }
+};
+
+/// Whoever makes a Watch catches it, so it never reaches a user.
+class Stopped : public Error {
+ public:
+  Stopped() : Error("the work was stopped") {}
+};
+
+/// While it is this thread's innermost, long loops throw Stopped once the interrupt is requested. No user's
+/// code may run under one that can.
+class Watch {
+ public:
+  /// Work that takes less than `grace` is never stopped.
+  explicit Watch(Interrupt interrupt, std::chrono::milliseconds grace = {});
+  Watch(const Watch&) = delete;
+  Watch& operator=(const Watch&) = delete;
+  ~Watch();
+
+  [[nodiscard]] static bool is_on();
+  /// Turns the innermost off for good.
+  static void end();
+  static void heed();
+  /// Heeds it in every few thousandth step of a loop.
+  static void heed_at(std::size_t step) {
+    if (step % 4096 == 4095) heed();
+  }
+
+ private:
+  Interrupt interrupt_;
+  std::chrono::steady_clock::time_point from_;
+  Watch* outer_;
+};
+
+void run_abandonable(std::size_t rows, std::function<void()> work);
+
+/// For a library's long call on a matrix of so many rows, which cannot be stopped. Under a Watch it gets a
+/// thread of its own, and on an interrupt it is left to finish there, at the lowest priority. So `work` must
+/// own all that it touches.
+template <std::invocable Work>
+auto abandonable(std::size_t rows, Work work) {
+  struct Owned {
+    Work work;
+    std::optional<std::invoke_result_t<Work>> result;
+  };
+  const auto owned = std::make_shared<Owned>(Owned{std::move(work), {}});
+  run_abandonable(rows, [owned] { owned->result.emplace(owned->work()); });
+  return std::move(*owned->result);
+}
+
+}  // namespace agents::detail

@@ -1,0 +1,88 @@
+#include "support/limits.hpp"
+
+#include <sched.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <fstream>
+#include <string>
+#include <thread>
+
+#include "agents/detail/memory.hpp"
+
+namespace agents::detail {
+namespace {
+
+/// A file's first two numbers. "max", -1 and a missing file all mean no limit.
+std::array<double, 2> limits_in(const std::filesystem::path& path) {
+  std::ifstream file(path);
+  file.imbue(std::locale::classic());
+  std::array<double, 2> numbers{};
+  for (auto& number : numbers) number = file >> number && number > 0 ? number : HUGE_VAL;
+  return numbers;
+}
+
+void tighten(GroupLimits& limits, const std::filesystem::path& group) {
+  const auto first_in = [&](const char* name) { return limits_in(group / name)[0]; };
+  limits.bytes = std::min({limits.bytes, first_in("memory.max"), first_in("memory.limit_in_bytes")});
+  for (const auto& [quota, period] :
+       {limits_in(group / "cpu.max"),
+        std::array{first_in("cpu.cfs_quota_us"), first_in("cpu.cfs_period_us")}}) {
+    if (std::isfinite(period)) limits.cores = std::min(limits.cores, quota / period);
+  }
+}
+
+const GroupLimits& own_limits() {
+  static const auto limits = limits_of_control_groups();
+  return limits;
+}
+
+}  // namespace
+
+GroupLimits limits_of_control_groups(const std::filesystem::path& root) {
+  GroupLimits limits;
+  std::ifstream groups(root / "proc/self/cgroup");
+  // A line is NUMBER:CONTROLLERS:/GROUP. Version 2 names no controllers.
+  for (std::string line; std::getline(groups, line);) {
+    const auto begin = line.find(':') + 1;
+    const auto end = line.find(":/", begin);
+    if (end == std::string::npos) continue;
+    const auto controllers = line.substr(begin, end - begin);
+    for (const std::string name : {"", "memory", "cpu"}) {
+      if (("," + controllers + ",").find("," + name + ",") == std::string::npos) continue;
+      for (const auto& mount : {name, controllers}) {
+        // A container sees its own group at the top, under whatever name the line gives it.
+        for (std::filesystem::path group = line.substr(end + 2);; group = group.parent_path()) {
+          tighten(limits, root / "sys/fs/cgroup" / mount / group);
+          if (!group.has_relative_path()) break;
+        }
+      }
+    }
+  }
+  return limits;
+}
+
+std::size_t usable_cores() {
+  cpu_set_t allowed;
+  const double cores = sched_getaffinity(getpid(), sizeof allowed, &allowed) == 0
+                           ? static_cast<unsigned>(CPU_COUNT(&allowed))
+                           : std::thread::hardware_concurrency();
+  return static_cast<std::size_t>(std::max(1.0, std::min(cores, std::ceil(own_limits().cores))));
+}
+
+std::size_t usable_memory() {
+  static const auto memory = [] {
+    auto bytes = std::min(own_limits().bytes, static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
+                                                  static_cast<double>(sysconf(_SC_PAGESIZE)));
+    for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
+      if (rlimit limit{}; getrlimit(resource, &limit) == 0)
+        bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
+    }
+    return static_cast<std::size_t>(bytes);
+  }();
+  return memory;
+}
+
+}  // namespace agents::detail
