@@ -9,6 +9,8 @@ function(agents_configure target)
     $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>
     # It also takes a source file that a unity build includes for a header.
     $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>
+    # Clang reports what libstdc++ 12 deprecates and uses itself, and each loop that it leaves scalar.
+    $<$<CXX_COMPILER_ID:Clang>:-Wno-deprecated-declarations -Wno-pass-failed>
     # The hot loops ask for their vectors themselves, so -O3 would only double the build's time.
     $<$<CONFIG:Release>:-O2>)
 endfunction()

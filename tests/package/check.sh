@@ -26,7 +26,9 @@ case $way in
   deb)
     cpack --config "$build/CPackConfig.cmake" -B "$work/package" >/dev/null
     dpkg-deb --extract "$work"/package/*.deb "$work/unpacked"
-    dpkg-deb --field "$work"/package/*.deb Depends | tr -d , | xargs dpkg --status >/dev/null
+    depends=$(dpkg-deb --field "$work"/package/*.deb Depends)
+    dpkg-checkbuilddeps -d "$depends" /dev/null
+    [[ $depends == *"libc6 (>= "* && $depends == *"libtbb-dev (>= "* && $depends == *"libstdc++6 (>= "* ]]
     prefix=$work/unpacked/usr
     ;;
   fetched)

@@ -48,25 +48,25 @@ struct Compressed {
   }
 
  private:
-  /// Four entries at a time, the last of them padded with zeros: fewer branches, and four short chains of
+  /// Register entries at a time, the last of them padded with zeros: fewer branches, and four short chains of
   /// sums.
   void multiply_one(const double* x, Block<double> y, std::size_t begin, std::size_t end) const {
-    using Four = Lanes<4>;
+    using Register = Lanes<4>;
     static constexpr std::array<double, 8> present{1, 1, 1, 1, 0, 0, 0, 0};
     const auto* const column = columns.data();
     const auto* const value = values.data();
     const auto* const at = starts.data();
     const auto entries = count();
     for (auto row = begin; row < end; ++row) {
-      Four::Value part{};
+      Register::Value part{};
       std::size_t k = at[row];
       const std::size_t stop = at[row + 1];
       for (; k + 4 < stop; k += 4)
-        part += Four::at(value + k) *
-                Four::Value{x[column[k]], x[column[k + 1]], x[column[k + 2]], x[column[k + 3]]};
+        part += Register::at(value + k) *
+                Register::Value{x[column[k]], x[column[k + 1]], x[column[k + 2]], x[column[k + 3]]};
       if (k + 4 <= entries) {
-        part += Four::at(&present[k + 4 - stop]) * Four::at(value + k) *
-                Four::Value{x[column[k]], x[column[k + 1]], x[column[k + 2]], x[column[k + 3]]};
+        part += Register::at(&present[k + 4 - stop]) * Register::at(value + k) *
+                Register::Value{x[column[k]], x[column[k + 1]], x[column[k + 2]], x[column[k + 3]]};
       } else {
         for (std::size_t lane = 0; k < stop; ++k, ++lane) part[lane] += value[k] * x[column[k]];
       }

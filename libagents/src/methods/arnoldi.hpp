@@ -13,7 +13,7 @@ struct Arnoldi {
   enum class Inversion : std::uint8_t { none, factors, minres, cgls };
 
   /// Up to so many vertices, the basis is the whole space, and no eigenvalue can be missed.
-  static constexpr double whole_space = 64;
+  static constexpr Index whole_space = 64;
 
   /// Of Op's eigenvalues.
   Order order{};

@@ -67,7 +67,7 @@ Candidates transform_and_run(Runner& runner, const Problem& problem, Order order
   if (!is_nearness) return run_arnoldi(runner, problem, {order}, 0, count, tightening);
   const bool has_factors = !facts.filter && (runner.account.engine == EngineKind::threads ||
                                              runner.account.engine == EngineKind::blocks);
-  const bool is_small = static_cast<double>(problem.size()) <= Arnoldi::whole_space;
+  const bool is_small = problem.size() <= Arnoldi::whole_space;
   // From far beyond the spectrum, an inverse has nothing to gain.
   if ((is_small && !has_factors) || std::abs(order.target) > 4 * facts.scale) {
     const auto shift = std::abs(order.target) > 1e6 * facts.scale

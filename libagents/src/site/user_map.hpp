@@ -17,9 +17,10 @@ Task<> apply_product(Site& site, const MatrixFree::Product& product, double fact
       if constexpr (std::same_as<T, Complex>) imag[site.vertex(i)] = x[i][j].imag();
     });
     const auto result = product(given);
-    site.update([=, &site, &result, real = result.real().data()](auto i) {
+    site.update([=, &site, real = result.real().data(), imag = result.imag()](auto i) {
       if constexpr (std::same_as<T, Complex>) {
-        y[i][j] = factor * result[site.vertex(i)] - shift * x[i][j];
+        y[i][j] =
+            factor * Complex(real[site.vertex(i)], imag.empty() ? 0 : imag[site.vertex(i)]) - shift * x[i][j];
       } else {
         y[i][j] = factor * real[site.vertex(i)] - shift * x[i][j];
       }

@@ -6,7 +6,7 @@ namespace agents::detail {
 struct Access;
 struct FilterData;
 struct GraphData;
-struct MatrixData;
+class MatrixData;
 class Backend;
 
 }  // namespace agents::detail

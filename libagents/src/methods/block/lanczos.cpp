@@ -126,7 +126,7 @@ class ThickRestart {
     if (ascending.values.allFinite())
       std::ranges::stable_sort(order, std::greater(),
                                [&](Eigen::Index j) { return op_.rank(ascending.values[j]); });
-    pairs_ = {ascending.values(order), ascending.vectors(Eigen::all, order)};
+    pairs_ = {ascending.values(order), ascending.vectors(Eigen::indexing::all, order)};
     remainders_ = basis_.projection().bottomRows(panel_) * pairs_.vectors;
     shortfall_ = 0;
     residual_ = 0;

@@ -88,8 +88,8 @@ class GraphBuilder {
   void make_room(std::size_t count, const char* place = nullptr);
 
   template <class... Args>
-  void note(fmt::format_string<Args...> sentence, const Args&... args) {
-    notes_.push_back(fmt::vformat(sentence, fmt::make_format_args(args...)));
+  void note(fmt::format_string<const Args&...> sentence, const Args&... args) {
+    notes_.push_back(fmt::format(sentence, args...));
   }
   /// For formats with attributes: whether this one holds the weight. `weight` outranks `value`.
   [[nodiscard]] int weight_rank(std::string_view attribute) const;

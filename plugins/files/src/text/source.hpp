@@ -55,8 +55,9 @@ class Source {
 
   /// `place` points into the text.
   template <class... Args>
-  [[noreturn]] void fail(const char* place, fmt::format_string<Args...> cause, const Args&... args) const {
-    fail_at(place, fmt::vformat(cause, fmt::make_format_args(args...)));
+  [[noreturn]] void fail(const char* place, fmt::format_string<const Args&...> cause,
+                         const Args&... args) const {
+    fail_at(place, fmt::format(cause, args...));
   }
   [[noreturn]] void fail_at(const char* place, std::string_view cause) const;
 
