@@ -30,5 +30,6 @@ if(PROJECT_IS_TOP_LEVEL)
   endif()
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS
     "libboost-graph-dev, libeigen3-dev, libigraph-dev, libopenmpi-dev, libfmt-dev, zlib1g-dev, libexpat1-dev")
+  string(APPEND CPACK_DEBIAN_PACKAGE_SUGGESTS ", libarchive-dev, libmatio-dev, libutf8proc-dev")
   include(CPack)
 endif()

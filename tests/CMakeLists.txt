@@ -3,6 +3,8 @@ find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(Boost 1.74 REQUIRED)
 find_package(TBB REQUIRED)
 find_package(nlohmann_json REQUIRED)
+find_package(Matio REQUIRED)
+find_package(LibArchive REQUIRED)
 
 # Each folder's tests carry its name as a tag, and run as one CTest test.
 set(folders model methods engines network solve trust plugins files cli cluster guest)
@@ -36,7 +38,7 @@ set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS -fno-san
 target_include_directories(agents_tests PRIVATE . ../libagents/src ../plugins/files/src)
 target_link_libraries(agents_tests PRIVATE
   agents::files agents::boost_graph agents::eigen agents::igraph agents::caf
-  Catch2::Catch2 TBB::tbb nlohmann_json::nlohmann_json)
+  Catch2::Catch2 TBB::tbb nlohmann_json::nlohmann_json Matio::Matio LibArchive::LibArchive)
 target_compile_definitions(agents_tests PRIVATE
   AGENTS_PROGRAM="$<TARGET_FILE:eigenagents>" AGENTS_HOST="$<TARGET_FILE:agents_host>"
   AGENTS_SOURCE_DIR="${PROJECT_SOURCE_DIR}" CATCH_CONFIG_FAST_COMPILE)

@@ -1,9 +1,11 @@
 find_package(fmt ${necessity})
 find_package(nlohmann_json ${necessity})
 find_package(FastFloat ${necessity})
-find_package(ZLIB ${necessity})
-find_package(EXPAT ${necessity})
-if(NOT (fmt_FOUND AND nlohmann_json_FOUND AND FastFloat_FOUND AND ZLIB_FOUND AND EXPAT_FOUND))
+foreach(library ZLIB EXPAT LibArchive Matio Utf8proc)
+  find_package(${library} ${necessity})
+endforeach()
+if(NOT (fmt_FOUND AND nlohmann_json_FOUND AND FastFloat_FOUND AND ZLIB_FOUND AND EXPAT_FOUND AND LibArchive_FOUND
+    AND Matio_FOUND AND Utf8proc_FOUND))
   return()
 endif()
 
@@ -12,5 +14,5 @@ agents_library(files ${sources})
 target_include_directories(agents_files PRIVATE src)
 target_link_libraries(agents_files
   PUBLIC agents::agents
-  PRIVATE fmt::fmt ZLIB::ZLIB EXPAT::EXPAT
+  PRIVATE fmt::fmt ZLIB::ZLIB EXPAT::EXPAT LibArchive::LibArchive Matio::Matio Utf8proc::Utf8proc
     $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> $<BUILD_INTERFACE:FastFloat::fast_float>)

@@ -46,3 +46,8 @@ target_link_libraries(agents_on_ranks PRIVATE agents::files agents::eigen agents
 add_dependencies(agents_bench agents_on_ranks)
 target_compile_definitions(agents_bench PRIVATE
   AGENTS_ON_RANKS="$<TARGET_FILE:agents_on_ranks>" AGENTS_LAUNCH="${PROJECT_SOURCE_DIR}/tests/mpi/launch.sh")
+
+# To write the files whose reading is measured.
+find_package(LibArchive REQUIRED)
+find_package(Matio REQUIRED)
+target_link_libraries(agents_bench PRIVATE LibArchive::LibArchive Matio::Matio)

@@ -56,6 +56,8 @@ TEST_CASE("An idle cluster and its worker sleep", "[cluster]") {
 }
 
 TEST_CASE("A worker without descriptors waits for some, and then serves", "[cluster]") {
+  // UBSan needs a pipe to look at an object.
+  if (sanitized) return;
   const WorkerProcess worker;
   const rlimit few{16, 16};
   REQUIRE(prlimit(std::stoi(worker.id()), RLIMIT_NOFILE, &few, nullptr) == 0);
@@ -67,6 +69,7 @@ TEST_CASE("A worker without descriptors waits for some, and then serves", "[clus
 }
 
 TEST_CASE("A host without descriptors gets errors, and lives on", "[cluster]") {
+  if (sanitized) return;
   Process host({AGENTS_HOST, "no-descriptors"});
   CHECK(host.wait() == 0);
   CHECK_THAT(host.out(), Contains("cannot open the network: Too many open files") &&

@@ -1,26 +1,8 @@
+#include "files/spelled.hpp"
 #include "fuzz/readers.hpp"
-#include "support/common.hpp"
 #include "support/process.hpp"
 
 namespace {
-
-/// Such as `a>b:2 b>c:1`, or with `-` for an undirected graph.
-std::string spelled(const Dataset& dataset) {
-  const auto graph = dataset.graph();
-  std::ostringstream text;
-  for (const auto& [from, to, weight] : graph.edges()) {
-    text << (text.tellp() > 0 ? " " : "") << graph.names()[from]
-         << (graph.direction() == Direction::directed ? '>' : '-') << graph.names()[to] << ':' << weight;
-  }
-  return text.str();
-}
-
-std::string spelled(const std::string& bytes, const std::string& name, const ReadOptions& options = {}) {
-  return spelled(parse_dataset(bytes, name, options));
-}
-std::string notes_on(const std::string& bytes, const std::string& name = "a.txt") {
-  return notes_of(parse_dataset(bytes, name).notes);
-}
 
 std::string replaced(std::string text, const std::string& from, const std::string& to) {
   for (auto at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size()))

@@ -10,7 +10,7 @@ cp "$root"/tests/package/{CMakeLists.txt,reader.cpp} "$root"/examples/{minimal,m
 
 # A consumer of the Boost.Graph plugin must get by without the other plugins' dependencies.
 options=()
-for package in MPI IGraph fmt ZLIB EXPAT CLI11 FastFloat nlohmann_json Catch2; do
+for package in MPI IGraph fmt ZLIB EXPAT LibArchive Matio Utf8proc CLI11 FastFloat nlohmann_json Catch2; do
   options+=("-DCMAKE_DISABLE_FIND_PACKAGE_$package=ON")
 done
 # Eigen is needed to build the core, but not to use it.

@@ -32,13 +32,14 @@ void sort_columns(std::span<Index> row) {
 }
 
 /// A stable sort of each row by column.
-void sort_rows(Sparse& matrix) {
+void sort_rows(Sparse& matrix, Index begin, Index end) {
   std::vector<std::uint64_t> keys;
   std::vector<double> before;
-  const auto all = matrix.values.real();
+  const auto all =
+      matrix.values.real().subspan(matrix.starts[begin], matrix.starts[end] - matrix.starts[begin]);
   const bool uniform =
       !matrix.values.is_complex() && std::ranges::adjacent_find(all, std::not_equal_to<>()) == all.end();
-  for (Index i = 0; i < matrix.size(); ++i) {
+  for (Index i = begin; i < end; ++i) {
     const auto row = matrix.row(i);
     if (std::ranges::is_sorted(row)) continue;
     const auto first = matrix.starts[i];
@@ -117,17 +118,42 @@ std::vector<double> Sparse::extended(std::span<const double> by_vertex) const {
   return all;
 }
 
+void Scatter::make_room(Sparse& matrix, std::span<Scatter> stretches, Field field) {
+  std::size_t count = 0;
+  double common = 0;
+  bool differ = false;
+  for (const auto& stretch : stretches) {
+    differ = differ || stretch.changes_ > 0 || (count > 0 && stretch.counted_ > 0 && stretch.last_ != common);
+    if (stretch.counted_ > 0) common = stretch.last_;
+    count += stretch.counted_;
+  }
+  if (count > max_size) refuse("the matrix has ", count, " entries; the limit is ", max_size);
+  Index place = 0;
+  for (std::size_t row = 1, end = stretches.front().next_.size(); row < end; ++row) {
+    for (auto& stretch : stretches) {
+      const auto own = std::exchange(stretch.next_[row], place);
+      place += own;
+    }
+  }
+  matrix.columns = large_vector<Index>(count);
+  // Most graphs have one weight, which is then in place already.
+  matrix.values = {large_vector(count, common), large_vector<double>(field == Field::complex ? count : 0)};
+  for (auto& stretch : stretches)
+    std::tie(stretch.matrix_, stretch.real_parts_differ_) = std::pair(&matrix, differ);
+}
+
 void Scatter::flush() {
-  const auto entries = std::span(batch_).first(std::exchange(count_, 0));
-  const auto real = matrix_.values.real();
-  const auto imag = matrix_.values.imag();
+  const auto entries = std::span(batch_).first(std::exchange(batched_, 0));
+  const auto columns = std::span(matrix_->columns);
+  const auto real = matrix_->values.real();
+  const auto imag = matrix_->values.imag();
   for (auto& entry : entries) {
-    entry.row = matrix_.starts[entry.row + 1]++;
-    __builtin_prefetch(&matrix_.columns[entry.row], 1);
+    entry.row = next_[entry.row + 1]++;
+    __builtin_prefetch(&columns[entry.row], 1);
     if (real_parts_differ_) __builtin_prefetch(&real[entry.row], 1);
   }
   for (const auto& [k, column, value] : entries) {
-    matrix_.columns[k] = column;
+    columns[k] = column;
     if (real_parts_differ_) real[k] = value.real();
     if (!imag.empty()) imag[k] = value.imag();
   }
@@ -137,10 +163,12 @@ Vector zeros(std::size_t size, Field field) {
   return {large_vector<double>(size), large_vector<double>(field == Field::complex ? size : 0)};
 }
 
-void tidy(Sparse& matrix, Zeros policy) {
+void tidy(Sparse& matrix, Zeros policy, const Team& team) {
   bool clean = ascends_strictly(matrix);
   if (!clean) {
-    sort_rows(matrix);
+    team.run(matrix.size(), matrix.count(), [&](std::size_t begin, std::size_t end) {
+      sort_rows(matrix, static_cast<Index>(begin), static_cast<Index>(end));
+    });
     clean = ascends_strictly(matrix);
   }
   if (!clean || (policy == Zeros::drop && std::ranges::count(matrix.values.real(), 0.0) > 0)) {

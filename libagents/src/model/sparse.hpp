@@ -80,53 +80,74 @@ inline Field field_of(const Vector& values) { return values.is_complex() ? Field
 Vector zeros(std::size_t size, Field field);
 
 /// Sorts each row and adds repeats in the order given. A matrix with no imaginary part becomes real.
-void tidy(Sparse& matrix, Zeros zeros);
+void tidy(Sparse& matrix, Zeros zeros, const Team& team = Team::alone());
 
-/// Puts entries in their rows, where `starts[row + 1]` is the next free place. It works in batches, so
-/// that the cache misses of a batch overlap.
-class Scatter {
+/// One stretch of a list of entries, on its way into a matrix. It hears them twice: first to count them, and
+/// then to put them in their rows. That goes in batches, so that the cache misses of a batch overlap.
+class alignas(64) Scatter {
  public:
-  Scatter(Sparse& matrix, bool real_parts_differ) : matrix_(matrix), real_parts_differ_(real_parts_differ) {}
+  explicit Scatter(std::size_t rows) : next_(large_vector<Index>(rows + 1)) {}
+
+  void count(Index row, Complex value) {
+    ++next_[row + 1];
+    changes_ += counted_++ > 0 && value.real() != last_ ? 1 : 0;
+    last_ = value.real();
+  }
+  /// Makes room for what all stretches have counted.
+  static void make_room(Sparse& matrix, std::span<Scatter> stretches, Field field);
 
   void add(Index row, Index column, Complex value) {
-    __builtin_prefetch(&matrix_.starts[row + 1], 1);
-    batch_[count_] = {row, column, value};
-    if (++count_ == batch_.size()) flush();
+    __builtin_prefetch(&next_[row + 1], 1);
+    batch_[batched_] = {row, column, value};
+    if (++batched_ == batch_.size()) flush();
   }
   void flush();
+  /// From the last stretch, once all are flushed.
+  [[nodiscard]] std::vector<Index> row_starts() { return std::move(next_); }
 
  private:
-  Sparse& matrix_;
-  bool real_parts_differ_;
-  std::size_t count_ = 0;
+  /// From place 1 on, each row's count, and then its next free place.
+  std::vector<Index> next_;
+  std::size_t counted_ = 0;
+  std::size_t changes_ = 0;
+  double last_ = 0;
+  Sparse* matrix_ = nullptr;
+  bool real_parts_differ_ = false;
+  std::size_t batched_ = 0;
   std::array<Entry, 128> batch_{};
 };
 
-/// Builds a matrix from `list(emit)`, which calls `emit(row, column, value)` for each entry. It runs twice.
+/// Builds a matrix from `list(stretch, emit)`, which calls `emit(row, column, value)` for each entry of that
+/// stretch. It runs twice for each, and stretches run at once.
+template <class List>
+Sparse assemble(std::size_t size, Field field, Zeros policy, std::size_t stretches, const Team& team,
+                List list) {
+  std::vector<Scatter> scatters;
+  while (scatters.size() < stretches) scatters.emplace_back(size);
+  const auto for_each_scatter = [&](auto work) {
+    team.run(stretches, Team::worth_sharing, [&](std::size_t begin, std::size_t end) {
+      for (auto k = begin; k < end; ++k) work(k, scatters[k]);
+    });
+  };
+  for_each_scatter([&](std::size_t k, Scatter& own) {
+    list(k, [&](Index row, Index /*column*/, Complex value) { own.count(row, value); });
+  });
+  Sparse matrix;
+  Scatter::make_room(matrix, scatters, field);
+  for_each_scatter([&](std::size_t k, Scatter& own) {
+    list(k, [&](Index row, Index column, Complex value) { own.add(row, column, value); });
+    own.flush();
+  });
+  matrix.starts = scatters.back().row_starts();
+  tidy(matrix, policy, team);
+  return matrix;
+}
+
+/// The same from `list(emit)`, on this thread.
 template <class List>
 Sparse assemble(std::size_t size, Field field, Zeros policy, List list) {
-  Sparse matrix;
-  auto& starts = matrix.starts;
-  starts = large_vector<Index>(size + 2);
-  std::size_t count = 0;
-  double last = 0;
-  std::size_t changes = 0;
-  list([&](Index row, Index /*column*/, Complex value) {
-    ++starts[row + 2];
-    changes += count++ > 0 && value.real() != last ? 1 : 0;
-    last = value.real();
-  });
-  if (count > max_size) refuse("the matrix has ", count, " entries; the limit is ", max_size);
-  std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  matrix.columns = large_vector<Index>(count);
-  matrix.values = {large_vector(count, last), large_vector<double>(field == Field::complex ? count : 0)};
-  // Most graphs have one weight, which is then in place already.
-  Scatter scatter(matrix, changes > 0);
-  list([&](Index row, Index column, Complex value) { scatter.add(row, column, value); });
-  scatter.flush();
-  starts.pop_back();
-  tidy(matrix, policy);
-  return matrix;
+  return assemble(size, field, policy, 1, Team::alone(),
+                  [&](std::size_t /*stretch*/, auto emit) { list(emit); });
 }
 
 using EmitEntry = FunctionRef<void(std::uint64_t row, std::uint64_t column, Complex value)>;

@@ -29,6 +29,7 @@ class Team {
     }
   }
 
+  [[nodiscard]] virtual std::size_t threads() const { return 1; }
   /// Null where the number of threads is not ours to keep.
   [[nodiscard]] virtual Seats* seats() const { return nullptr; }
 

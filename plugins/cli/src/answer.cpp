@@ -188,7 +188,7 @@ Exit read_and_answer(const Request& request, const Engine* job, const std::stop_
     write_result(request.output, result, dataset, read_seconds);
   }
   if (may_write(ranks, request.plot, result, false))
-    write_plot(request.plot, result, dataset, ticker.history);
+    write_plot(request.plot, result, dataset, ticker.history, title_of(request));
   if (!request.trace.empty()) trace.write(request.trace, problem.actors);
   return result ? Exit::answered : Exit::unanswered;
 }

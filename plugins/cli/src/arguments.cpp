@@ -111,11 +111,11 @@ void add_reading(CLI::App& app, Request& r) {
       ->required()
       ->type_name("");
   Section add(app, "Reading");
-  add.value("--format", "NAME", "The file's format: " + Section::spellings(Format::dot),
+  add.value("--format", "NAME", "The file's format: " + Section::spellings(Format::rutherford_boeing),
             [&r](const std::string& given) {
               r.reading.format = given == "mtx"   ? Format::matrix_market
                                  : given == "tsv" ? Format::csv
-                                                  : Section::parse(given, Format::dot);
+                                                  : Section::parse(given, Format::rutherford_boeing);
             });
   add.flag("--directed", "Read arcs, whatever the file says",
            [&r] { r.reading.direction = Direction::directed; })
@@ -129,6 +129,13 @@ void add_reading(CLI::App& app, Request& r) {
       ->excludes(
           add.flag("--unweighted", "Give every edge the weight 1", [&r] { r.reading.unweighted = true; }));
   add.choice("--decimal", "The decimal mark", DecimalMark::comma, r.reading.decimal);
+  add.value("--member", "NAME",
+            "Which file of an archive, or which sheet, variable or network, by name or number",
+            [&r](const auto& v) { r.reading.member = v; });
+  add.flag("--header", "A table's first row is a header", [&r] { r.reading.header = true; })
+      ->excludes(add.flag("--no-header", "It is data", [&r] { r.reading.header = false; }));
+  add.flag("--numeric-names", "Names that are one number, such as 20 and 20.0, are one vertex",
+           [&r] { r.reading.numeric_names = true; });
 }
 
 void add_matrix_kind(Section& add, Request& r, const std::string& usual) {

@@ -53,7 +53,11 @@ Exit describe(const Request& request) {
   }
   const auto line = [](std::string_view key, const auto& value) { fmt::print("{:<12}{}\n", key, value); };
   line("format", to_string(dataset.format));
+  std::string first;
+  for (std::size_t i = 0; i < std::min<std::size_t>(graph.size(), 5); ++i)
+    first += (i > 0 ? ", " : "") + printable(dataset.shown(i));
   line("vertices", graph.size());
+  line("names", first + (graph.size() > 5 ? ", ..." : ""));
   line(directed ? "arcs" : "edges",
        fmt::format("{}{}", graph.edge_count(),
                    d.loops > 0 ? fmt::format(", of which {} are loops", d.loops) : ""));

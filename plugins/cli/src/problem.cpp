@@ -6,6 +6,7 @@
 #include <cmath>
 #include <random>
 
+#include <set>
 #include <unordered_map>
 #include "agents/detail/dataset_parts.hpp"
 #include "agents/questions.hpp"
@@ -102,10 +103,26 @@ Result second_smallest(const Engine& engine, const Matrix& matrix, Options optio
   return result;
 }
 
+Vector by_names_or_labels(const std::filesystem::path& path, const Dataset& dataset,
+                          MissingVertices missing) {
+  try {
+    return read_vector(path, dataset.names(), dataset.size(), missing);
+  } catch (const InvalidInput& by_names) {
+    if (std::set(dataset.labels.begin(), dataset.labels.end()).size() < dataset.size() || path == "-") throw;
+    try {
+      return read_vector(path, Names(dataset.labels), dataset.size(), missing);
+    } catch (const InvalidInput& by_labels) {
+      if (std::string_view(by_names.what()) == by_labels.what()) throw;
+      throw InvalidInput(
+          fmt::format("{}; and by the vertices' labels, {}", by_names.what(), by_labels.what()));
+    }
+  }
+}
+
 /// Rank 0 reads it, if there are ranks.
 Vector vector_of(const std::filesystem::path& path, Dataset& dataset, const Engine* job,
                  MissingVertices missing) {
-  if (job == nullptr) return read_vector(path, dataset.names(), dataset.size(), missing);
+  if (job == nullptr) return by_names_or_labels(path, dataset, missing);
   const auto [ranks, first, total] = files::stretch_of(dataset);
   const auto names = detail::gathered_names(ranks, dataset.names(), dataset.size());
   dataset.notes.push_back(fmt::format("Rank 0 read all of {} and dealt it out.", path.string()));
@@ -181,7 +198,8 @@ std::pair<Dataset, Question> match_on_first_rank(const Request& request, const E
 
 Dataset dataset_of(const Request& request, const Engine* job) {
   const bool is_demo = request.command == Command::demo;
-  if (job == nullptr) return is_demo ? sensor_network() : read_dataset(request.file, request.reading);
+  if (job == nullptr)
+    return is_demo ? sensor_network() : read_dataset(Threads(request.threads), request.file, request.reading);
   if (!is_demo) return read_dataset(*job, request.file, request.reading);
   return files::dealt(*job,
                       detail::ranks_of(*job).is_first() ? std::optional(sensor_network()) : std::nullopt);
@@ -223,6 +241,10 @@ Answer follow_events(const Request& request, Dataset dataset, const std::vector<
                               request.command == Command::demo ? 1.0 : request.eigenvalue.value, events,
                               options);
   dataset.content = std::move(graph);
+  if (const auto labels = std::exchange(dataset.labels, {}); !labels.empty()) {
+    for (std::size_t k = 0; k < vertices.size(); ++k)
+      dataset.labels.push_back(vertices[k] < labels.size() ? labels[vertices[k]] : dataset.names()[k]);
+  }
   // A new vertex has no place, and then the plot finds its own for all.
   const auto places = std::exchange(dataset.coordinates, {});
   if (vertices.back() < places.size()) {

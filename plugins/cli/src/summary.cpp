@@ -38,7 +38,7 @@ void print_top(const Vector& own, const Dataset& dataset, std::string_view title
   std::vector<std::string> own_names;
   std::array<detail::Letter, 2> parts;
   for (const auto i : top_of(own)) {
-    own_names.push_back(dataset.names()[i]);
+    own_names.push_back(dataset.shown(i));
     parts[0].push_back(own[i].real());
     parts[1].push_back(own[i].imag());
   }
@@ -54,7 +54,7 @@ void print_top(const Vector& own, const Dataset& dataset, std::string_view title
   for (const auto i : order) fmt::print("{:<{}}  {}\n", printable(names[i]), width, number(x[i], 9));
 }
 
-void print_parts(const std::vector<Index>& parts, const Names& names) {
+void print_parts(const std::vector<Index>& parts, const Dataset& dataset) {
   constexpr std::size_t most_parts = 20;
   constexpr std::size_t most_names = 6;
   std::vector<std::size_t> sizes(std::ranges::max(parts) + 1);
@@ -62,7 +62,8 @@ void print_parts(const std::vector<Index>& parts, const Names& names) {
   for (std::size_t i = 0; i < parts.size(); ++i) {
     const auto before = sizes[parts[i]]++;
     if (before <= most_names)
-      members[parts[i]] += (before > 0 ? ", " : "") + (before < most_names ? printable(names[i]) : "...");
+      members[parts[i]] +=
+          (before > 0 ? ", " : "") + (before < most_names ? printable(dataset.shown(i)) : "...");
   }
   fmt::print("\npart  {:>9}  vertices\n", "size");
   for (std::size_t p = 0; p < std::min(sizes.size(), most_parts); ++p)
@@ -71,6 +72,39 @@ void print_parts(const std::vector<Index>& parts, const Names& names) {
 }
 
 }  // namespace
+
+std::string title_of(const Request& request) {
+  const auto* const kind = request.matrix ? std::get_if<MatrixKind>(&*request.matrix) : nullptr;
+  const auto file = request.file == "-" ? "standard input" : request.file.filename().string();
+  const auto subject =
+      fmt::format("{}{}{}{}", !request.polynomial.empty() || !request.filter.empty() ? "a filter on " : "",
+                  kind != nullptr ? fmt::format("the {} of ", to_string(*kind)) : "", file,
+                  request.reading.member.empty() ? "" : fmt::format(" ({})", request.reading.member));
+  switch (request.command) {
+    case Command::centrality: return "Eigenvector centrality of " + subject;
+    case Command::pagerank: return "PageRank of " + subject;
+    case Command::stationary: return "Stationary distribution of " + subject;
+    case Command::fiedler: return "Fiedler vector of " + subject;
+    case Command::embed: return fmt::format("Embedding of {}: coordinate 1 of {}", subject, request.pieces);
+    case Command::partition: return fmt::format("Partition of {} into {} parts", subject, request.pieces);
+    case Command::hits: return "HITS hubs of " + subject;
+    case Command::katz:
+      return fmt::format("Katz centrality of {}, at attenuation {}", subject, request.attenuation);
+    case Command::demo: return "Influence in the built-in sensor network";
+    default: break;
+  }
+  const auto value = number(request.eigenvalue.value, 10);
+  const std::array<std::string, 8> where{"at " + value,
+                                         "near " + value,
+                                         "at the largest eigenvalue",
+                                         "at the smallest eigenvalue",
+                                         "at the eigenvalue of largest magnitude",
+                                         "at the rightmost eigenvalue",
+                                         "at the leftmost eigenvalue",
+                                         "nearest to " + value};
+  return fmt::format("Eigenvector of {} {}", subject,
+                     where.at(static_cast<std::size_t>(request.eigenvalue.kind)));
+}
 
 void print_summary(const Result& result, const Dataset& dataset, double read_seconds, Command command) {
   const auto& traffic = result.traffic;
@@ -105,7 +139,7 @@ void print_summary(const Result& result, const Dataset& dataset, double read_sec
                               grouped(traffic.retransmissions)));
   line("time", fmt::format("{:.3f} s to read, {:.3f} s to solve", read_seconds, result.seconds));
   for (const auto& note : result.notes) line("note", printable(note));
-  if (!result.parts.empty()) return print_parts(result.parts, dataset.names());
+  if (!result.parts.empty()) return print_parts(result.parts, dataset);
   if (!result || result.vectors.empty()) return;
   print_top(result.vector(), dataset,
             command == Command::hits    ? "as a hub"

@@ -18,7 +18,7 @@ class Arena final : public Team {
  public:
   explicit Arena(const Concurrency& concurrency);
 
-  [[nodiscard]] std::size_t threads() const { return threads_; }
+  [[nodiscard]] std::size_t threads() const override { return threads_; }
   [[nodiscard]] Seats* seats() const override { return seats_ ? &*seats_ : nullptr; }
   /// Runs `work` where the tasks that it spawns find helpers. While it waits for its own tasks it takes up no
   /// others, so a solve inside a host's task is never buried under a second one.

@@ -15,8 +15,9 @@
 #include "agents/graph.hpp"
 #include "agents/result.hpp"
 
-// Readers throw InvalidInput, naming the file, the line and the cause. The path `-` is standard input, and
-// gzip is undone. Writers replace a file atomically, or throw Error and leave it as it was.
+// Readers throw InvalidInput, naming the file, the line and the cause. The path `-` is standard input.
+// Compression is undone, and a graph is taken from an archive. Writers replace a file atomically, or throw
+// Error and leave it as it was.
 namespace agents {
 
 enum class Format : std::uint8_t {
@@ -29,7 +30,18 @@ enum class Format : std::uint8_t {
   pajek,
   graphml,
   gml,
-  dot
+  dot,
+  matrix,  ///< a table of a matrix's values, with or without labels
+  xlsx,
+  gexf,
+  json,  ///< node-link, adjacency or Cytoscape
+  sif,
+  lgl,
+  dimacs,
+  npy,
+  npz,
+  matlab,
+  rutherford_boeing,
 };
 enum class DecimalMark : std::uint8_t { automatic, point, comma };
 
@@ -49,6 +61,12 @@ struct ReadOptions {
   DecimalMark decimal = DecimalMark::automatic;
   /// A file that declares no direction is directed if each source's weights sum to 1, or to 0.
   bool expect_chain = false;
+  /// Which of several files, sheets, variables or networks to read: its name, or its number from 1.
+  std::string member{};
+  /// Whether a table's first row is a header, where the table does not show it.
+  std::optional<bool> header{};
+  /// Names that are one number, such as `20`, `20.0` and `2e1`, are one vertex.
+  bool numeric_names = false;
 };
 
 struct Point {
@@ -58,17 +76,21 @@ struct Point {
 
 /// What a file held.
 struct Dataset {
-  /// A Matrix from Matrix Market, and a Graph from the other formats.
+  /// A Matrix from the formats that hold one, and a Graph from the others.
   std::variant<Matrix, Graph> content;
   Format format = Format::automatic;
   /// What was assumed, as sentences.
   std::vector<std::string> notes{};
   /// One for each vertex, or none.
   std::vector<Point> coordinates{};
+  /// What to show in place of the names, where a file has both ids and labels. One for each vertex, or none.
+  std::vector<std::string> labels{};
 
   [[nodiscard]] std::size_t size() const;
   [[nodiscard]] const Names& names() const&;
   [[nodiscard]] Names names() const&& { return names(); }
+  /// The vertex's label, or else its name.
+  [[nodiscard]] std::string shown(std::size_t vertex) const;
   /// The stored matrix, or the graph's adjacency.
   [[nodiscard]] Matrix matrix() const;
   /// Refuses a complex matrix.
@@ -78,7 +100,8 @@ struct Dataset {
 };
 
 [[nodiscard]] Dataset read_dataset(const std::filesystem::path& path, const ReadOptions& options = {});
-/// On an `Mpi` engine the ranks call this together, and each gets its own part. On any other, it is the same.
+/// On an `Mpi` engine the ranks call this together, and each gets its own part. On any other, it reads on
+/// that engine's threads, and without one on all cores.
 [[nodiscard]] Dataset read_dataset(const Engine& engine, const std::filesystem::path& path,
                                    const ReadOptions& options = {});
 /// From a file's bytes. `name` is for messages, and its extension suggests the format.
@@ -115,9 +138,9 @@ void write_result(const std::filesystem::path& path, const Result& result, const
                   double read_seconds = 0);
 
 /// One SVG with the convergence curve and the first vector, or the parts. `history` is what
-/// `Options::progress` heard.
+/// `Options::progress` heard, and `title` may say what was asked.
 void write_plot(const std::filesystem::path& path, const Result& result, const Dataset& dataset,
-                std::span<const Progress> history);
+                std::span<const Progress> history, std::string_view title = {});
 
 /// Reads `1`, `-2.5e-3`, `0.3+0.2i` or `-i`, in any locale. Gives nothing for other text, NaN or infinity.
 [[nodiscard]] std::optional<Complex> parse_complex(std::string_view text);

@@ -5,99 +5,11 @@
 #include <unordered_set>
 
 #include "agents/detail/huge_pages.hpp"
+#include "agents/detail/loops.hpp"
 #include "text/escape.hpp"
 #include "text/numbers.hpp"
 
 namespace agents::files {
-
-Index Vertices::add(std::uint64_t key, const char* place) {
-  if (keys_.size() >= most_vertices())
-    source_.fail(place, "there are more than {} vertices, the limit for the memory that is available",
-                 most_vertices());
-  keys_.push_back(key);
-  return static_cast<Index>(keys_.size() - 1);
-}
-
-Index Vertices::numbered(std::uint64_t number, const char* place) {
-  least_ = std::min(least_, number);
-  most_ = std::max(most_, number);
-  if (!is_small(number)) {
-    const auto [entry, fresh] = by_large_number_.try_emplace(number);
-    return fresh ? entry->second = add(number, place) : entry->second;
-  }
-  if (number >= by_number_.size()) by_number_.resize(number + number / 2 + 1, absent);
-  if (by_number_[number] == absent) by_number_[number] = add(number, place);
-  return by_number_[number];
-}
-
-void Vertices::adopt_numbers(std::span<Edge> edges, const char* place) {
-  Index largest = 0;
-  for (const auto& edge : edges) largest = std::max({largest, edge.source, edge.target});
-  // One bit for each number fits in the cache where the table would not.
-  std::vector<bool> present(edges.empty() ? 0 : largest + 1);
-  for (const auto& edge : edges) present[edge.source] = present[edge.target] = true;
-  for (std::size_t number = 0; number < present.size(); ++number) {
-    if (present[number]) numbered(number, place);
-  }
-  const auto first = static_cast<Index>(least_);
-  const bool gapless = most_ - least_ + 1 == size();
-  const auto index = [&](Index number) { return gapless ? number - first : by_number_[number]; };
-  for (auto& edge : edges) edge = {index(edge.source), index(edge.target), edge.weight};
-}
-
-Index Vertices::named(std::string_view name, const char* place) {
-  if (const auto known = by_text_.find(name); known != by_text_.end()) return known->second;
-  if (name.empty()) source_.fail(place, "a vertex's name is empty");
-  if (name.size() > longest_name) source_.fail(place, "a name is longer than {} bytes", longest_name);
-  const auto vertex = add(first_text + texts_.size(), place);
-  by_text_.emplace(texts_.emplace_back(name), vertex);
-  return vertex;
-}
-
-bool Vertices::contains(std::string_view name) const {
-  const auto number = to_whole(name);
-  if (!number || (name.front() == '0' && name.size() > 1)) return by_text_.contains(name);
-  return (*number < by_number_.size() && by_number_[*number] != absent) || by_large_number_.contains(*number);
-}
-
-std::string Vertices::name(Index vertex) const {
-  return keys_[vertex] >= first_text ? texts_[keys_[vertex] - first_text] : std::to_string(keys_[vertex]);
-}
-
-std::optional<std::string_view> Vertices::decimal_name() const {
-  for (std::size_t k = 0; k < std::min<std::size_t>(texts_.size(), 100); ++k) {
-    if (texts_[k].find('.') != std::string::npos && to_real(texts_[k])) return texts_[k];
-  }
-  return std::nullopt;
-}
-
-Names Vertices::names() const {
-  if (all_numbers()) return Names(keys_);
-  std::vector<std::string> all(size());
-  for (Index vertex = 0; vertex < size(); ++vertex) all[vertex] = name(vertex);
-  return Names(std::move(all));
-}
-
-Names Vertices::names_in_order(std::span<Edge> edges) const {
-  return all_numbers() ? Names(numbers_in_order(edges)) : names();
-}
-
-std::vector<std::uint64_t> Vertices::numbers_in_order(std::span<Edge> edges) const {
-  if (std::ranges::is_sorted(keys_)) return keys_;
-  std::vector<Index> order;
-  std::ranges::copy_if(by_number_, std::back_inserter(order), [](Index vertex) { return vertex != absent; });
-  const auto small = std::ssize(order);
-  for (const auto& [number, vertex] : by_large_number_) order.push_back(vertex);
-  std::sort(order.begin() + small, order.end(), [&](Index a, Index b) { return keys_[a] < keys_[b]; });
-  std::vector<Index> rank(size());
-  std::vector<std::uint64_t> numbers(size());
-  for (Index k = 0; k < size(); ++k) {
-    rank[order[k]] = k;
-    numbers[k] = keys_[order[k]];
-  }
-  for (auto& edge : edges) edge = {rank[edge.source], rank[edge.target], edge.weight};
-  return numbers;
-}
 
 void GraphBuilder::make_room(std::size_t count, const char* place) {
   if (place != nullptr && edges.size() >= most_edges()) {
@@ -137,8 +49,7 @@ bool GraphBuilder::is_chain(std::size_t size) const {
 Direction GraphBuilder::settle_direction(std::size_t size, Way if_empty) {
   const auto any = [&](Way way) {
     const auto& ranks = source_.ranks();
-    return ranks.any(!ways_.empty()) ? ranks.any(std::ranges::find(ways_, way) != ways_.end())
-                                     : way == if_empty;
+    return ranks.any(!ways_.empty()) ? ranks.any(count_of(way) > 0) : way == if_empty;
   };
   if (options_.expect_chain && !options_.direction && !any(Way::edge) && any(Way::unstated) &&
       is_chain(size)) {
@@ -164,7 +75,10 @@ Direction GraphBuilder::settle_direction(std::size_t size, Way if_empty) {
 }
 
 Graph GraphBuilder::make_graph(std::size_t size, Direction direction, const Names& names) const {
-  if (source_.engine() == nullptr) return {size, edges, direction, names};
+  if (source_.engine() == nullptr) {
+    return source_.helpers != nullptr ? detail::make_graph(*source_.helpers, size, edges, direction, names)
+                                      : Graph(size, edges, direction, names);
+  }
   std::vector<GlobalEdge> list;
   detail::reserve_large(list, edges.size());
   for (const auto& edge : edges) list.push_back({global(edge.source), global(edge.target), edge.weight});
@@ -195,8 +109,8 @@ Dataset GraphBuilder::finish(std::size_t size, const Names& names, std::vector<P
   const auto& ranks = source_.ranks();
   if (!ranks.any(size > 0)) source_.fail(source_.end(), "there are no vertices");
   auto direction = settle_direction(size, if_empty);
-  const bool entries = !options_.direction && ranks.any(!ways_.empty()) &&
-                       !ranks.any(std::ranges::count(ways_, Way::entry) < std::ssize(ways_));
+  const bool entries =
+      !options_.direction && ranks.any(!ways_.empty()) && !ranks.any(count_of(Way::entry) < ways_.size());
   try {
     if ((direction == Direction::undirected || entries) && halve_if_listed_both_ways(size, names)) {
       direction = Direction::undirected;
@@ -212,6 +126,12 @@ Dataset GraphBuilder::finish(std::size_t size, const Names& names, std::vector<P
   } catch (const InvalidInput& error) {
     source_.fail_at(source_.end(), error.what());
   }
+}
+
+Dataset GraphBuilder::finish(const Vertices& vertices) {
+  note_on(vertices);
+  const auto names = vertices.names_in_order(edges);
+  return finish(vertices.size(), names);
 }
 
 std::optional<Names> unique_labels(std::vector<std::string> labels) {

@@ -4,7 +4,6 @@
 
 #include "agents/detail/dataset_parts.hpp"
 #include "read/readers.hpp"
-#include "text/table.hpp"
 #include "text/words.hpp"
 
 namespace agents {
@@ -13,41 +12,9 @@ using namespace files;
 
 namespace {
 
-std::optional<Dataset> read_as(Format& format, const Source& source, const ReadOptions& options) {
-  const bool table = format == Format::edge_list || format == Format::csv;
-  const bool has_attributes = format == Format::graphml || format == Format::gml || format == Format::dot;
-  if (!table &&
-      (!options.source.empty() || !options.target.empty() || (!has_attributes && !options.weight.empty()))) {
-    source.fail(source.text().data(),
-                "the format {} has no columns to name with --source, --target or --weight",
-                to_string(format));
-  }
-  if (source.engine() != nullptr && !table && format != Format::matrix_market) return std::nullopt;
-  switch (format) {
-    case Format::matrix_market: return read_matrix_market(source, options);
-    case Format::metis: return read_metis(source, options);
-    case Format::adjacency_list: return read_adjacency_list(source, options);
-    case Format::pajek: return read_pajek(source, options);
-    case Format::graphml: return read_graphml(source, options);
-    case Format::gml: return read_gml(source, options);
-    case Format::dot: return read_dot(source, options);
-    default: break;
-  }
-  const auto delimiter = detect_delimiter(source);
-  format = delimiter == blanks ? Format::edge_list : Format::csv;
-  return read_edge_table(source, options, delimiter);
-}
-
-/// Only a share can give nothing.
-std::optional<Dataset> read_source(const Source& source, const ReadOptions& options) {
-  if (trimmed(source.text()).empty())
-    source.fail(source.text().data(), "the file is empty, so there are no vertices");
-  auto format = options.format == Format::automatic ? detect_format(source) : options.format;
-  auto dataset = read_as(format, source, options);
-  if (!dataset) return dataset;
-  dataset->format = format;
-  dataset->notes.insert(dataset->notes.begin(), source.notes().begin(), source.notes().end());
-  return dataset;
+Dataset read_on_all_cores(File file, const ReadOptions& options) {
+  const Threads engine;
+  return read_file(std::move(file), options, &engine);
 }
 
 /// Where each of `names` stands among `others` if they are the same names, and otherwise its own position.
@@ -75,26 +42,20 @@ Matrix shift_on(const Graph& graph, const Matrix& shift) {
 
 }  // namespace
 
-std::string_view to_string(Format format) {
-  return std::array{"auto", "matrix-market", "metis",   "edge-list", "adjacency-list",
-                    "csv",  "pajek",         "graphml", "gml",       "dot"}
-      .at(static_cast<std::size_t>(format));
-}
-
 std::string_view to_string(DecimalMark mark) {
   return std::array{"auto", "point", "comma"}.at(static_cast<std::size_t>(mark));
 }
 
 Dataset read_dataset(const std::filesystem::path& path, const ReadOptions& options) {
-  return read_source(Source::load(path), options).value();
+  return read_on_all_cores(File::load(path), options);
 }
 
 Dataset read_dataset(const Engine& engine, const std::filesystem::path& path, const ReadOptions& options) {
   const auto& ranks = detail::ranks_of(engine);
-  if (!ranks.is_job()) return read_dataset(path, options);
+  if (!ranks.is_job()) return read_file(File::load(path), options, &engine);
   return ranks.together([&] {
     if (const auto share = Source::load_share(engine, path)) {
-      if (auto dataset = read_source(*share, options)) return *std::move(dataset);
+      if (auto dataset = read_text(*share, options)) return *std::move(dataset);
     }
     auto dataset =
         dealt(engine, ranks.is_first() ? std::optional(read_dataset(path, options)) : std::nullopt);
@@ -133,7 +94,7 @@ void files::require_whole(const Dataset& dataset, std::string_view purpose) {
 }
 
 Dataset parse_dataset(std::string bytes, std::string_view name, const ReadOptions& options) {
-  return read_source(Source(std::move(bytes), name), options).value();
+  return read_on_all_cores({std::move(bytes), std::string(name)}, options);
 }
 
 std::size_t Dataset::size() const {
@@ -142,6 +103,10 @@ std::size_t Dataset::size() const {
 
 const Names& Dataset::names() const& {
   return std::visit([](const auto& held) -> const Names& { return held.names(); }, content);
+}
+
+std::string Dataset::shown(std::size_t vertex) const {
+  return labels.size() == size() ? labels.at(vertex) : names()[vertex];
 }
 
 Matrix Dataset::matrix() const {

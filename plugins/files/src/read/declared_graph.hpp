@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include "read/builder.hpp"
 #include "text/escape.hpp"
 
@@ -14,6 +15,7 @@ class DeclaredGraph {
   Index declare(std::string_view id, const char* place) {
     if (ids_.contains(id)) source_.fail(place, "the node {} is declared twice", in_quotes(id));
     points.emplace_back();
+    labels.emplace_back();
     return ids_(id, place);
   }
 
@@ -22,26 +24,44 @@ class DeclaredGraph {
     links_.push_back({std::move(from), std::move(to), weight, way, place});
   }
 
-  /// `usual` is the way of an edge that states none.
-  Dataset finish(Way usual, const std::optional<Names>& labels = {}) {
+  [[nodiscard]] bool is_declared(std::string_view id) const { return ids_.contains(id); }
+
+  /// `usual` is the way of an edge that states none. The names are the ids unless others are given.
+  Dataset finish(Way usual, const std::optional<Names>& names = {}) {
     std::size_t weighted = 0;
-    for (const auto& link : links_) {
-      for (const auto* const id : {&link.from, &link.to}) {
-        if (!ids_.contains(*id))
-          source_.fail(link.place, "the edge names the node {}, which is not declared", in_quotes(*id));
+    builder.make_room(links_.size());
+    for (std::size_t k = 0; k < links_.size(); ++k) {
+      const auto& link = links_[k];
+      if (k + 8 < links_.size() && !ids_.all_numbers()) {
+        for (const auto* const id : {&links_[k + 8].from, &links_[k + 8].to}) ids_.prefetch(*id);
       }
+      const auto vertex = [&](const std::string& id) {
+        const auto found = ids_.find(id);
+        if (!found)
+          source_.fail(link.place, "the edge names the node {}, which is not declared", in_quotes(id));
+        return *found;
+      };
       weighted += link.weight ? 1 : 0;
-      builder.add(ids_(link.from, link.place), ids_(link.to, link.place), link.weight.value_or(1),
-                  link.way.value_or(usual), link.place);
+      const auto from = vertex(link.from);
+      builder.add(from, vertex(link.to), link.weight.value_or(1), link.way.value_or(usual), link.place);
     }
     builder.account_for_weights(weighted);
-    return builder.finish(ids_.size(), labels ? *labels : ids_.names(),
-                          complete_coordinates(points, ids_.size()), usual);
+    auto dataset = builder.finish(ids_.size(), names ? *names : ids_.names(),
+                                  complete_coordinates(points, ids_.size()), usual);
+    bool differ = false;
+    for (Index i = 0; i < labels.size(); ++i) {
+      if (labels[i].empty()) labels[i] = dataset.names()[i];
+      differ = differ || labels[i] != dataset.names()[i];
+    }
+    if (differ) dataset.labels = std::move(labels);
+    return dataset;
   }
 
   GraphBuilder builder;
-  /// By node.
+  // By node.
   std::vector<std::optional<Point>> points;
+  /// What to show. An empty one stands for the name.
+  std::vector<std::string> labels;
 
  private:
   struct Link {

@@ -3,25 +3,39 @@
 #include "agents/files.hpp"
 #include "text/source.hpp"
 
-// One reader for each format. Each may leave `format` and the source's own notes to its caller.
+// Each format's reader and its sign, for the table in formats.cpp. A reader may leave `format` and the
+// source's own notes to its caller.
 namespace agents::files {
 
-// These two also take a rank's share of a file, and give nothing if it cannot be read in shares after all.
+// These also take a rank's share of a file, and give nothing if it cannot be read in shares after all.
 std::optional<Dataset> read_matrix_market(const Source& source, const ReadOptions& options);
-/// Edge lists and CSV, which differ only in their delimiter.
-std::optional<Dataset> read_edge_table(const Source& source, const ReadOptions& options, char delimiter);
+/// Edge lists, and tables of edges or of a matrix's values.
+std::optional<Dataset> read_table(const Source& source, const ReadOptions& options);
+std::optional<Dataset> read_delimited(const Source& source, const ReadOptions& options, char delimiter);
 
-Dataset read_metis(const Source& source, const ReadOptions& options);
-Dataset read_adjacency_list(const Source& source, const ReadOptions& options);
-Dataset read_pajek(const Source& source, const ReadOptions& options);
-Dataset read_graphml(const Source& source, const ReadOptions& options);
-Dataset read_gml(const Source& source, const ReadOptions& options);
-Dataset read_dot(const Source& source, const ReadOptions& options);
+using Reader = Dataset(const Source& source, const ReadOptions& options);
+Reader read_metis, read_adjacency_list, read_pajek, read_graphml, read_gml, read_dot, read_xlsx, read_gexf,
+    read_json_graph, read_sif, read_lgl, read_dimacs, read_npy, read_npz, read_matlab, read_rutherford_boeing;
 
-/// By the content where that is plain, and otherwise by the name. Never `automatic` or `csv`.
-Format detect_format(const Source& source);
+using TextSign = bool(const Source& source);
+TextSign is_matrix_market, is_pajek, is_gexf, is_graphml, is_dot, is_gml, is_json_graph, is_sif, is_lgl,
+    is_dimacs, is_rutherford_boeing;
 /// Whether the header's counts fit the lines after it.
-bool fits_metis(const Source& source);
+TextSign fits_metis;
+
+using BinarySign = bool(const File& file);
+BinarySign is_xlsx, is_npy, is_npz, is_matlab;
+
+/// Finds the file's format, unless the options give it, and reads it.
+Dataset read_file(File file, const ReadOptions& options, const Engine* helpers);
+/// The same for text. Only a share can give nothing.
+std::optional<Dataset> read_text(const Source& source, const ReadOptions& options);
+/// Takes a graph out of archives, however they are nested. The member's name is used up in `options`.
+File unpacked(File file, ReadOptions& options);
+
+bool is_graph_extension(std::string_view extension);
+/// Names a format that is known and not read, with a way to convert it.
+void refuse_if_unread(const File& file);
 
 /// A value for a named vertex, and where it stands in the source.
 struct NamedValue {

@@ -66,7 +66,8 @@ Vector match_names(const Source& source, std::span<const NamedValue> given, cons
   // XML cannot hold every character, and line ends within a field do not survive a CSV file.
   for (Index i = 0; i < size; ++i) {
     auto name = names[i];
-    if (std::ranges::all_of(name, [](char c) { return c >= ' '; })) continue;
+    if (std::ranges::all_of(name, [](char c) { return c >= ' '; }) && is_ascii(name)) continue;
+    vertices.emplace(composed(name), i);
     vertices.emplace(as_xml_keeps(name), i);
     std::ranges::replace(name, '\r', '\n');
     vertices.emplace(name, i);
@@ -76,7 +77,7 @@ Vector match_names(const Source& source, std::span<const NamedValue> given, cons
       std::ranges::any_of(given, [](const NamedValue& v) { return v.value.imag() != 0; }) ? size : 0);
   std::vector<bool> seen(size);
   for (const auto& [name, value, place] : given) {
-    const auto found = vertices.find(name);
+    const auto found = vertices.find(vertices.contains(name) ? name : composed(name));
     if (found == vertices.end()) source.fail(place, "the graph has no vertex {}", in_quotes(name));
     if (seen[found->second]) source.fail(place, "vertex {} is given twice", in_quotes(name));
     seen[found->second] = true;

@@ -1,10 +1,13 @@
 #include "text/escape.hpp"
 
 #include <fmt/format.h>
+#include <utf8proc.h>
 
 #include <array>
 #include <cstdint>
+#include <cstdlib>
 #include <cstring>
+#include <memory>
 
 #include "agents/files.hpp"
 #include "text/words.hpp"
@@ -61,6 +64,17 @@ bool is_formula(std::string_view text) {
 }
 
 }  // namespace
+
+std::string composed(std::string_view text) {
+  utf8proc_uint8_t* bytes = nullptr;
+  const auto size =
+      is_ascii(text)
+          ? -1
+          : utf8proc_map(reinterpret_cast<const utf8proc_uint8_t*>(text.data()), std::ssize(text), &bytes,
+                         static_cast<utf8proc_option_t>(UTF8PROC_STABLE | UTF8PROC_COMPOSE));
+  const std::unique_ptr<utf8proc_uint8_t, decltype(&std::free)> owner(bytes, std::free);
+  return size < 0 ? std::string(text) : std::string(bytes, bytes + size);
+}
 
 bool has_utf8_sequence(std::string_view text) {
   for (; !text.empty(); text.remove_prefix(1)) {

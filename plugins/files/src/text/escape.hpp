@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <string_view>
 
@@ -13,6 +14,11 @@ std::size_t utf8_length(std::string_view text);
 /// Whether some character of several bytes is valid UTF-8, which in a legacy encoding is rare.
 bool has_utf8_sequence(std::string_view text);
 void append_utf8(std::string& text, char32_t code);
+/// Unicode's composed form, NFC, in which two spellings of one name are equal.
+std::string composed(std::string_view text);
+inline bool is_ascii(std::string_view text) {
+  return std::ranges::all_of(text, [](char c) { return static_cast<unsigned char>(c) < 0x80; });
+}
 
 /// For messages: printable, in quotes, and cut if long.
 std::string in_quotes(std::string_view text);

@@ -8,7 +8,9 @@ namespace agents::files {
 inline constexpr std::size_t longest_line = std::size_t{256} << 20;
 inline constexpr std::size_t longest_name = 65'536;
 inline constexpr std::size_t deepest_nesting = 256;
-/// Beyond its first 32 MiB, gzip data may grow so many times. Real graphs grow 3 to 10 times.
+/// Archives within archives, and likewise layers of compression.
+inline constexpr std::size_t deepest_packing = 4;
+/// Beyond its first 32 MiB, packed data may grow so many times. Real graphs grow 3 to 10 times.
 inline constexpr std::size_t most_expansion = 200;
 
 // What fits in memory, with room to solve.

@@ -53,6 +53,20 @@ std::optional<double> to_real(std::string_view word) {
   return parse_exactly(copy);
 }
 
+std::optional<double> take_plain_real(const char*& at, const char* end) {
+  while (*at == ' ' || *at == '\t') ++at;
+  double value = 0;
+  const auto [after, error] = fast_float::from_chars(at, end, value);
+  if (error != std::errc() || !std::isfinite(value)) return std::nullopt;
+  at = after;
+  return value;
+}
+
+std::optional<double> rough_value(std::string_view word) {
+  const auto value = to_real(word);
+  return value ? value : to_real_with_comma(std::string(word));
+}
+
 bool looks_numeric(std::string_view word) {
   return to_real(word) || to_real_with_comma(std::string(word)) || has_thousands(word, ',', '.') ||
          has_thousands(word, '.', ',');
@@ -137,12 +151,15 @@ void Numbers::refuse_vertex(std::string_view word, std::size_t size) const {
 }
 
 std::size_t Numbers::vertex_count(std::string_view word) const {
-  const auto count = whole(word, "the number of vertices");
-  const auto limit = std::min<std::uint64_t>(most_vertices(), max_size) * source_.ranks().size();
-  if (count == 0) source_.fail(word.data(), "there are no vertices");
+  return checked_vertex_count(source_, whole(word, "the number of vertices"), word.data());
+}
+
+std::size_t checked_vertex_count(const Source& source, std::uint64_t count, const char* place) {
+  const auto limit = std::min<std::uint64_t>(most_vertices(), max_size) * source.ranks().size();
+  if (count == 0) source.fail(place, "there are no vertices");
   if (count > limit)
-    source_.fail(word.data(), "the file claims {} vertices; the limit for the memory that is available is {}",
-                 count, limit);
+    source.fail(place, "the file claims {} vertices; the limit for the memory that is available is {}", count,
+                limit);
   return count;
 }
 

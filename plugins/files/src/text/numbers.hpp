@@ -12,14 +12,24 @@ std::optional<double> to_real(std::string_view word);
 /// Whether the word is a number with either decimal mark.
 bool looks_numeric(std::string_view word);
 
+/// With either decimal mark, to judge a table by.
+std::optional<double> rough_value(std::string_view word);
+
+/// Refuses a number of vertices that there is no memory for.
+std::size_t checked_vertex_count(const Source& source, std::uint64_t count, const char* place);
+
+/// Skips spaces and tabs, and takes a finite number in the plainest notation.
+std::optional<double> take_plain_real(const char*& at, const char* end);
+
 /// Skips spaces and tabs in a source's text, and takes a word of up to 9 digits with no leading zero.
-inline std::optional<Index> take_plain_number(const char*& at) {
-  while (*at == ' ' || *at == '\t') ++at;
+inline std::optional<Index> take_plain_number(const char*& at, char delimiter = ' ') {
+  while (*at == ' ' || (*at == '\t' && delimiter == ' ')) ++at;
   const auto* const start = at;
   Index value = 0;
   for (; is_digit(*at); ++at) value = value * 10 + static_cast<Index>(*at - '0');
   const auto digits = at - start;
-  if (digits == 0 || digits > 9 || (*start == '0' && digits > 1) || !(is_blank(*at) || *at == 0))
+  if (digits == 0 || digits > 9 || (*start == '0' && digits > 1) ||
+      !(*at == delimiter || is_blank(*at) || *at == 0))
     return std::nullopt;
   return value;
 }

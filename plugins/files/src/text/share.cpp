@@ -72,7 +72,7 @@ std::optional<Source> Source::load_share(const Engine& engine, const std::filesy
   if (text.size() < file.size) text.resize(text.rfind('\n') + 1);
   const auto head = text.size();
   if (!ranks.agree_on(file.size ^ std::hash<std::string>()(text)) || head == 0 || !has_plain_lines(text) ||
-      text.starts_with("\x1f\x8b"))
+      is_compressed(text))
     return std::nullopt;
   const auto count_lines = [&](std::size_t from) {
     return static_cast<std::size_t>(std::ranges::count(std::string_view(text).substr(from), '\n'));

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "agents/detail/parts.hpp"
+#include "pack/file.hpp"
 #include "text/limits.hpp"
 
 namespace agents::files {
@@ -27,9 +28,13 @@ struct Share {
 /// A file as clean text: UTF-8, with no byte-order mark, in lines that end with a line feed.
 class Source {
  public:
-  /// Undoes gzip and other encodings.
-  Source(std::string bytes, std::string_view name, Share share = {});
-  static Source load(const std::filesystem::path& path);
+  /// Undoes compression and other encodings.
+  explicit Source(File file, Share share = {});
+  Source(std::string bytes, std::string_view name, Share share = {})
+      : Source(File{std::move(bytes), std::string(name)}, share) {}
+  static Source load(const std::filesystem::path& path) { return Source(File::load(path)); }
+  /// Bytes as they are, for a format that has no lines.
+  static Source binary(File file) { return {std::move(file), std::true_type()}; }
   /// On all the engine's ranks together. Gives nothing unless each of them finds the same plain text there.
   static std::optional<Source> load_share(const Engine& engine, const std::filesystem::path& path);
 
@@ -41,17 +46,18 @@ class Source {
   /// Where the lines begin that this rank answers for. The head is rank 0's.
   [[nodiscard]] const char* own_lines() const;
 
-  [[nodiscard]] std::string_view text() const { return text_; }
-  [[nodiscard]] const std::string& name() const { return name_; }
-  /// In lower case, with its dot, and beneath any `.gz`.
-  [[nodiscard]] std::string extension() const;
-  [[nodiscard]] const std::vector<std::string>& notes() const { return notes_; }
+  /// The engine whose threads may help, if any.
+  const Engine* helpers = nullptr;
+
+  [[nodiscard]] const File& file() const { return file_; }
+  [[nodiscard]] std::string_view text() const { return file_.bytes; }
+  [[nodiscard]] const std::string& name() const { return file_.name; }
+  [[nodiscard]] std::string extension() const { return extension_of(name()); }
+  [[nodiscard]] const std::vector<std::string>& notes() const { return file_.notes; }
 
   /// Lines are counted only when there is something to report.
   [[nodiscard]] std::size_t line_of(const char* place) const;
-  [[nodiscard]] const char* end() const {
-    return text_.data() + text_.size() - (text_.ends_with('\n') ? 1 : 0);
-  }
+  [[nodiscard]] const char* end() const { return text().end() - (text().ends_with('\n') ? 1 : 0); }
 
   /// `place` points into the text.
   template <class... Args>
@@ -62,12 +68,12 @@ class Source {
   [[noreturn]] void fail_at(const char* place, std::string_view cause) const;
 
  private:
+  Source(File file, std::true_type /*binary*/) : file_(std::move(file)), is_binary_(true) {}
   void decode();
 
-  std::string text_;
-  std::string name_;
+  File file_;
   Share share_;
-  std::vector<std::string> notes_;
+  bool is_binary_ = false;
 };
 
 /// Walks over a source's lines.

@@ -71,6 +71,7 @@ void Table::split_at_blanks(Row& row) {
     while (*at > ' ' || (*at != 0 && !is_blank(*at))) ++at;
     const bool comment = (*start == '#' || *start == '%') && (row.fields.empty() || at == start + 1);
     if (at == start || comment) {
+      if (comment && row.fields.empty()) comments_.push_back(start);
       at_ = comment ? std::find(at, end_, '\n') : at;
       return;
     }
@@ -114,6 +115,7 @@ bool Table::next(Row& row) {
     if (delimiter_ == blanks) {
       split_at_blanks(row);
     } else if (is_comment()) {
+      comments_.push_back(at_);
       at_ = std::find(at_, end_, '\n');
     } else {
       split_at_delimiter(row);
@@ -126,10 +128,28 @@ bool Table::next(Row& row) {
 
 std::vector<Row> Table::peek(std::size_t count) {
   const auto* const mark = at_;
+  const auto passed = comments_.size();
   std::vector<Row> rows;
   for (Row row; rows.size() < count && next(row);) rows.push_back(row);
   at_ = mark;
+  comments_.resize(passed);
   return rows;
+}
+
+Row Table::uncommented(const char* place) const {
+  std::string_view line(place, std::find(place, end_, '\n'));
+  Row row{place};
+  if (line.size() < 2 || line[1] == line[0] || line.find('"') != std::string_view::npos) return row;
+  if (is_blank(line[1])) line.remove_prefix(1);
+  while (!trimmed(line).empty()) {
+    if (delimiter_ == blanks) {
+      row.fields.push_back(take_word(line));
+    } else {
+      row.fields.push_back(trimmed(line.substr(0, line.find(delimiter_))));
+      line.remove_prefix(std::min(line.size() - 1, line.find(delimiter_)) + 1);
+    }
+  }
+  return row;
 }
 
 char detect_delimiter(const Source& source) {

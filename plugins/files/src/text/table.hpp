@@ -32,6 +32,10 @@ class Table {
   void skip_to_own() { at_ = std::max(at_, source_.own_lines()); }
   /// The first rows that are left, which stay to be read.
   std::vector<Row> peek(std::size_t count);
+  /// Where the comments begin that it has passed, but for those that it only peeked past.
+  [[nodiscard]] std::span<const char* const> comments() const { return comments_; }
+  /// One of them as a row, without a mark that stands apart. No fields if it cannot be split.
+  [[nodiscard]] Row uncommented(const char* place) const;
 
  private:
   void split_at_blanks(Row& row);
@@ -44,6 +48,7 @@ class Table {
   const char* at_;
   const char* end_;
   std::deque<std::string> unquoted_;
+  std::vector<const char*> comments_;
 };
 
 /// A tab, semicolon, comma or bar, or else `blanks`, judged from the first lines.

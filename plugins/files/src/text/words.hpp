@@ -46,6 +46,26 @@ constexpr std::string_view take_word(std::string_view& text) {
   return word;
 }
 
+/// Whether it is one of a list's words, ignoring case.
+constexpr bool has_word(std::string_view list, std::string_view word) {
+  for (auto own = take_word(list); !own.empty(); own = take_word(list)) {
+    if (same_word(own, word)) return true;
+  }
+  return false;
+}
+
+inline std::size_t count_line_ends(std::string_view text) {
+  // Compilers vectorise a count of a fixed length that fits a byte.
+  constexpr std::size_t block = 128;
+  std::size_t count = 0;
+  for (; text.size() >= block; text.remove_prefix(block)) {
+    std::uint8_t own = 0;
+    for (std::size_t k = 0; k < block; ++k) own = static_cast<std::uint8_t>(own + (text[k] == '\n' ? 1 : 0));
+    count += own;
+  }
+  return count + static_cast<std::size_t>(std::ranges::count(text, '\n'));
+}
+
 /// Digits only, and at most 19 of them.
 constexpr std::optional<std::uint64_t> to_whole(std::string_view word) {
   if (word.empty() || word.size() > 19) return std::nullopt;

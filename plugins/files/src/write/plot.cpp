@@ -24,7 +24,7 @@ struct Box {
 };
 constexpr Box curve_box{70, 110, 330, 400};
 constexpr Box picture_box{450, 100, 520, 420};
-constexpr Box profile_box{520, 110, 450, 400};
+constexpr Box profile_box{490, 110, 330, 400};
 
 /// A range widened to round ticks.
 struct Axis {
@@ -46,6 +46,17 @@ struct Axis {
     return values;
   }
 };
+
+/// At most so many characters, cut in the middle.
+std::string shortened(std::string_view text, std::size_t most) {
+  auto safe = printable(text);
+  std::vector<std::size_t> starts;
+  for (std::size_t k = 0; k < safe.size(); ++k) {
+    if ((static_cast<unsigned char>(safe[k]) & 0xc0U) != 0x80) starts.push_back(k);
+  }
+  if (starts.size() <= most) return safe;
+  return safe.substr(0, starts[most / 2]) + "…" + safe.substr(starts[starts.size() - (most - 1) / 2]);
+}
 
 enum class Scale : std::uint8_t { linear, powers_of_ten };
 
@@ -134,7 +145,7 @@ void draw_vertex(std::string& out, Point at, double radius, std::string_view col
       "<circle cx=\"{:.1f}\" cy=\"{:.1f}\" r=\"{:.1f}\" fill=\"{}\" stroke=\"#555\" "
       "stroke-width=\"{}\"><title>{}</title></circle>\n",
       at.x, at.y, radius, colour, dataset.size() > 500 ? 0.15 : 0.6,
-      xml_text(printable(dataset.names()[vertex])));
+      xml_text(printable(dataset.shown(vertex))));
 }
 
 /// On the graph, or for a large one, a sample of the vertices at their first two coordinates.
@@ -181,7 +192,7 @@ void draw_graph(std::string& out, const Vector& x, const Dataset& dataset) {
                             [&](Point p) { return std::abs(p.x - at.x) < 45 && std::abs(p.y - at.y) < 14; }))
       continue;
     named.push_back(at);
-    const auto name = in_quotes(dataset.names()[order[k]]);
+    const auto name = in_quotes(dataset.shown(order[k]));
     // Twice: first as a white halo.
     for (const auto* const style : {R"(<g stroke="white" stroke-width="3">)", "<g>"}) {
       out += style;
@@ -192,20 +203,29 @@ void draw_graph(std::string& out, const Vector& x, const Dataset& dataset) {
   palette.draw_legend(out, picture_box.left + 140, picture_box.top + picture_box.height + 16);
 }
 
-void draw_profile(std::string& out, const Vector& x) {
-  std::vector<double> values(x.size());
-  for (std::size_t i = 0; i < x.size(); ++i) values[i] = x.is_complex() ? std::abs(x[i]) : x.real()[i];
-  std::ranges::sort(values, std::greater<>());
-  std::vector<Point> points(values.size());
-  for (std::size_t k = 0; k < values.size(); ++k) points[k] = {static_cast<double>(k + 1), values[k]};
+void draw_profile(std::string& out, const Vector& x, const Dataset& dataset) {
+  const auto value = [&](std::size_t i) { return x.is_complex() ? std::abs(x[i]) : x.real()[i]; };
+  std::vector<std::size_t> order(x.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, std::greater<>(), value);
+  std::vector<Point> points(order.size());
+  for (std::size_t k = 0; k < order.size(); ++k) points[k] = {static_cast<double>(k + 1), value(order[k])};
   draw_chart(out, profile_box, points, Scale::linear,
              x.is_complex() ? "Vector's moduli, ranked" : "Vector's values, ranked", "rank");
+
+  constexpr double left = profile_box.left + profile_box.width + 24;
+  label(out, left, profile_box.top - 16, "start", "The highest", 14);
+  for (std::size_t k = 0; k < 10; ++k) {
+    const auto y = profile_box.top + 12 + 40 * static_cast<double>(k);
+    label(out, left, y, "start", fmt::format("{}. {}", k + 1, shortened(dataset.shown(order[k]), 16)));
+    label(out, left + 16, y + 15, "start", fmt::format("{:.4g}", value(order[k])), 11);
+  }
 }
 
 }  // namespace
 
 void write_plot(const std::filesystem::path& path, const Result& result, const Dataset& dataset,
-                std::span<const Progress> history) {
+                std::span<const Progress> history, std::string_view title) {
   files::require_whole(dataset, "a plot");
   std::string out =
       "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 1000 570\" width=\"1000\" height=\"570\" "
@@ -217,10 +237,11 @@ void write_plot(const std::filesystem::path& path, const Result& result, const D
                           value.imag() != 0 ? fmt::format("{:+.10g}i", value.imag()) : "");
   }
   if (!result.parts.empty()) heading = fmt::format("Parts: {}", std::ranges::max(result.parts) + 1);
-  label(out, 30, 36, "start", heading, 20);
+  label(out, 30, 36, "start", title.empty() ? heading : shortened(title, 84), 20);
   label(out, 30, 58, "start",
-        fmt::format("{} after {} iterations of {} on {}; {} vertices", to_string(result.status),
-                    result.iterations, to_string(result.method), to_string(result.engine), dataset.size()),
+        fmt::format("{}{} after {} iterations of {} on {}; {} vertices", title.empty() ? "" : heading + "; ",
+                    to_string(result.status), result.iterations, to_string(result.method),
+                    to_string(result.engine), dataset.size()),
         13);
   draw_convergence(out, result, history);
   if (!result.vectors.empty()) {
@@ -229,7 +250,7 @@ void write_plot(const std::filesystem::path& path, const Result& result, const D
       throw InvalidInput("the result is not of this dataset");
     !result.parts.empty()                   ? draw_parts(out, result, dataset)
     : dataset.size() <= most_drawn_vertices ? draw_graph(out, result.vector(), dataset)
-                                            : draw_profile(out, result.vector());
+                                            : draw_profile(out, result.vector(), dataset);
   }
   detail::replace_file(path, out += "</svg>\n");
 }

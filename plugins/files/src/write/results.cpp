@@ -97,6 +97,10 @@ void put_json(Stream& stream, const Result& result, const Dataset& dataset, doub
   put(out, "  \"seconds\": {{\"read\": {:.6f}, \"solve\": {:.6f}}},\n  \"vertices\": ", read_seconds,
       result.seconds);
   put_by_vertex([&](auto i) { out += json_string(dataset.names()[i]); });
+  if (!dataset.labels.empty()) {
+    out += ",\n  \"labels\": ";
+    put_by_vertex([&](auto i) { out += json_string(dataset.shown(i)); });
+  }
   out += ",\n  \"vectors\": ";
   put_json_list(out, result.vectors.size(), [&](auto k) {
     const auto& vector = result.vectors[k];
@@ -142,6 +146,8 @@ void put_matrix_market(Stream& stream, const Result& result) {
 void put_graphml(Stream& stream, const Result& result, const Dataset& dataset) {
   require_whole(dataset, "writing GraphML");
   const auto graph = dataset.pattern();
+  const auto* const matrix = std::get_if<Matrix>(&dataset.content);
+  const bool has_complex_weights = matrix != nullptr && matrix->is_complex();
   const bool complex = stream.is_complex(result.vectors);
   auto& out = stream.text =
       "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<graphml "
@@ -161,9 +167,11 @@ void put_graphml(Stream& stream, const Result& result, const Dataset& dataset) {
     key("node", "x");
     key("node", "y");
   }
+  if (!dataset.labels.empty()) key("node", "name", "string");
   key("edge", "weight");
+  if (has_complex_weights) key("edge", "weight_imag");
   put(out, "  <graph edgedefault=\"{}\">\n",
-      graph.direction() == Direction::directed ? "directed" : "undirected");
+      has_complex_weights || graph.direction() == Direction::directed ? "directed" : "undirected");
   std::vector<std::string> ids(graph.size());
   for (std::size_t i = 0; i < graph.size(); ++i) {
     put(out, "    <node id=\"{}\">", ids[i] = xml_text(graph.names()[i]));
@@ -171,6 +179,7 @@ void put_graphml(Stream& stream, const Result& result, const Dataset& dataset) {
       data("eigenvector" + suffix(k), result.vectors[k][i].real());
       if (complex) data("eigenvector_imag" + suffix(k), result.vectors[k][i].imag());
     }
+    if (!dataset.labels.empty()) put(out, "<data key=\"name\">{}</data>", xml_text(dataset.shown(i)));
     if (!result.parts.empty()) data("part", result.parts[i]);
     if (!dataset.coordinates.empty()) {
       data("x", dataset.coordinates.at(i).x);
@@ -178,10 +187,16 @@ void put_graphml(Stream& stream, const Result& result, const Dataset& dataset) {
     }
     out += "</node>\n";
   }
-  for (const auto& edge : graph.edges()) {
-    put(out, R"(    <edge source="{}" target="{}">)", ids[edge.source], ids[edge.target]);
-    data("weight", edge.weight);
+  const auto put_edge = [&](Index from, Index to, Complex weight) {
+    put(out, R"(    <edge source="{}" target="{}">)", ids[from], ids[to]);
+    data("weight", weight.real());
+    if (has_complex_weights) data("weight_imag", weight.imag());
     out += "</edge>\n";
+  };
+  if (has_complex_weights) {
+    for (const auto& [row, column, value] : matrix->entries()) put_edge(row, column, value);
+  } else {
+    for (const auto& [from, to, weight] : graph.edges()) put_edge(from, to, weight);
   }
   out += "  </graph>\n</graphml>\n";
 }

@@ -1,0 +1,179 @@
+#include "tables/columns.hpp"
+
+#include <set>
+
+#include "text/escape.hpp"
+#include "text/numbers.hpp"
+
+namespace agents::files {
+namespace {
+
+class ColumnFinder {
+ public:
+  ColumnFinder(const Source& source, const Heading& heading, std::span<const Row> body,
+               const ReadOptions& options)
+      : source_(source),
+        heading_(heading),
+        body_(body),
+        options_(options),
+        by_number_(!options.source.empty() && !options.target.empty()) {}
+
+  Columns by_name(const Row& header, std::pair<std::size_t, std::size_t> ends) {
+    columns_ = {ends.first, ends.second, {}, find_column(header, "", {"type"}), header.fields.size()};
+    if (heading_.titles > 0)
+      note("The text above the header on line {} was skipped as a title.", source_.line_of(header.place));
+    if (options_.unweighted) return columns_;
+    find_weight(header);
+    for (std::size_t k = 0;
+         !columns_.weight && !body_.empty() && k < std::min(header.fields.size(), body_[0].fields.size());
+         ++k) {
+      if (k != columns_.source && k != columns_.target && !numbers_rows(k) &&
+          !same_word(header.fields[k], "id") && looks_numeric(body_[0].fields[k]))
+        note("The column {} holds numbers and was not used; name it with --weight if it holds the weights.",
+             in_quotes(header.fields[k]));
+    }
+    return columns_;
+  }
+
+  Columns by_position(char delimiter, Third third) {
+    const auto& header = heading_.header;
+    const auto& first = body_.empty() ? header.value() : body_.front();
+    for (const auto& option : {options_.source, options_.target}) {
+      if (!option.empty() && !column_number(option)) {
+        source_.fail(header ? header->place : first.place,
+                     "no row near the top has a column {} and one for the edge's other end; give both "
+                     "--source and --target",
+                     in_quotes(option));
+      }
+    }
+    columns_.width = first.fields.size();
+    columns_.has_attributes = delimiter == blanks && columns_.width > 2 && first.fields[2].starts_with('{');
+    const auto skipped =
+        by_number_ || columns_.has_attributes || third != Third::unknown ? 0 : count_label_columns(delimiter);
+    columns_.source = column_number(options_.source).value_or(skipped);
+    columns_.target = column_number(options_.target).value_or(skipped + 1);
+    columns_.weight = column_number(options_.weight);
+    const bool weight_by_name = !options_.weight.empty() && !columns_.weight;
+    if (header) {
+      note("The text down to line {} was taken as a header, with the ends of each edge in columns {} and {}.",
+           source_.line_of(header->place), columns_.source + 1, columns_.target + 1);
+      if (weight_by_name) find_weight(*header);
+      if (header->fields.size() > skipped + 3 && header->fields.size() == columns_.width) {
+        if (by_number_) return columns_;
+        source_.fail(header->place,
+                     "the header names no source and target; name the columns with --source and --target. A "
+                     "matrix would need as many rows as columns");
+      }
+    } else if (weight_by_name && columns_.width > 2 && !columns_.has_attributes) {
+      source_.fail(first.place, "there is no header with a column {}; give --weight a column's number",
+                   in_quotes(options_.weight));
+    } else if (heading_.titles > 0) {
+      note("The text above line {} was skipped as a title.", source_.line_of(first.place));
+    }
+    if (!body_.empty() && !columns_.has_attributes && !columns_.weight && !options_.unweighted)
+      settle_third(skipped + 2, third);
+    return columns_;
+  }
+
+ private:
+  template <class... Args>
+  void note(fmt::format_string<const Args&...> sentence, const Args&... args) {
+    columns_.notes.push_back(fmt::format(sentence, args...));
+  }
+
+  void find_weight(const Row& header) {
+    columns_.weight = find_column(header, options_.weight, {"weight", "value", "weights", "w"});
+    if (!columns_.weight && !options_.weight.empty())
+      source_.fail(header.place, "the header has no column {}", in_quotes(options_.weight));
+  }
+
+  /// Whether the column is an index, as pandas and R write one.
+  [[nodiscard]] bool numbers_rows(std::size_t column) const {
+    const auto fields = column_of(body_, column);
+    if (std::ranges::all_of(fields, &std::string_view::empty)) return true;
+    if (!heading_.header || column >= heading_.header->fields.size()) return false;
+    const auto word = heading_.header->fields[column];
+    return word.empty() || word.starts_with("Unnamed: ") ||
+           (is_counting(fields) &&
+            is_one_of(word, {"index", "idx", "id", "row", "no", "nr", "#", "edge", "edge_id", "X", "...1",
+                             "level_0"}) &&
+            !(word == "X" && same_word(column_of({&*heading_.header, 1}, column + 1).front(), "y")));
+  }
+
+  /// The columns before the two ends.
+  std::size_t count_label_columns(char delimiter) {
+    std::size_t count = 0;
+    while (count + 2 < columns_.width && numbers_rows(count)) ++count;
+    if (count > 0 || columns_.width < 3 || body_.size() < 3 || !options_.weight.empty() ||
+        !is_counting(column_of(body_, 0)))
+      return count;
+    // The first column counts, as an index does, but so do the sources of a path or a tree.
+    const auto shared_with_next = [&](std::size_t column) {
+      const auto own = column_of(body_, column);
+      const auto next = column_of(body_, column + 1);
+      return std::ranges::count_if(std::set(own.begin(), own.end()),
+                                   [&](auto name) { return std::ranges::count(next, name) > 0; });
+    };
+    const auto is_text = [&](std::size_t column) {
+      return std::ranges::none_of(column_of(body_, column), looks_numeric);
+    };
+    if (is_text(1) && is_text(2) && shared_with_next(1) > 0) {
+      note("The first column numbers the rows, and was left out.");
+      return 1;
+    }
+    if (heading_.header || columns_.width > 3 || delimiter == blanks ||
+        !std::ranges::all_of(column_of(body_, 2), [](auto word) { return to_whole(word).has_value(); }))
+      return 0;
+    if (3 * shared_with_next(1) >= std::ssize(body_) && shared_with_next(1) > 2 * shared_with_next(0)) {
+      source_.fail(body_.front().place,
+                   "the first column may number the rows, or hold the sources. For row numbers, give "
+                   "--source 2 --target 3; for weighted edges, give --source 1 --target 2");
+    }
+    note(
+        "The first column counts up, and was read as the sources; if it numbers the rows, give --source 2 "
+        "--target 3.");
+    return 0;
+  }
+
+  void settle_third(std::size_t column, Third third) {
+    const auto& first = body_.front();
+    if (columns_.width <= column) return;
+    if (columns_.width > column + 1 && third != Third::weight_and_more) {
+      if (by_number_) return;
+      source_.fail(first.place,
+                   "there are {} columns and no header. Give the weights' column with --weight, or "
+                   "--unweighted; for a "
+                   "vertex followed by its neighbours, give --format adjacency-list. A matrix would need as "
+                   "many rows as columns",
+                   columns_.width);
+    }
+    if (columns_.source == column || columns_.target == column) return;
+    if (!looks_numeric(first.fields[column])) {
+      source_.fail(first.place,
+                   "{} is no weight. If this row is a header, name its columns with --source and --target; "
+                   "to ignore the column, give --unweighted",
+                   in_quotes(first.fields[column]));
+    }
+    columns_.weight = column;
+    if (third == Third::unknown)
+      note("The {} column was read as weights; --unweighted ignores it.", column == 2 ? "third" : "last");
+  }
+
+  const Source& source_;
+  const Heading& heading_;
+  std::span<const Row> body_;
+  const ReadOptions& options_;
+  bool by_number_;
+  Columns columns_;
+};
+
+}  // namespace
+
+Columns find_columns(const Source& source, const Heading& heading, std::span<const Row> body, char delimiter,
+                     Third third, const ReadOptions& options) {
+  ColumnFinder finder(source, heading, body, options);
+  if (heading.header && heading.ends) return finder.by_name(*heading.header, *heading.ends);
+  return heading.header || !body.empty() ? finder.by_position(delimiter, third) : Columns();
+}
+
+}  // namespace agents::files

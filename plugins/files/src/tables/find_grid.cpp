@@ -1,0 +1,186 @@
+// Tells a table of a matrix's values from one of edges.
+#include <cmath>
+#include <set>
+
+#include "tables/tables.hpp"
+#include "text/numbers.hpp"
+
+namespace agents::files {
+namespace {
+
+bool is_cell(std::string_view word) { return looks_numeric(word) || (word.size() > 1 && special_cell(word)); }
+
+class GridFinder {
+ public:
+  GridFinder(const Source& source, const ReadOptions& options, const TableTop& top)
+      : source_(source),
+        options_(options),
+        is_forced_(options.format == Format::matrix),
+        titles_(top.heading.titles),
+        rows_(std::span(top.rows).subspan(titles_)) {
+    const auto is_empty = [&](std::size_t column) {
+      return std::ranges::all_of(column_of(rows_, column), &std::string_view::empty);
+    };
+    while (is_empty(margin_)) ++margin_;
+    for (const auto& row : rows_) width_ = std::max(width_, row.fields.size() - margin_);
+    height_ = rows_.size();
+    if (top.rows.size() < 64 || height_ > width_ + 2) return;
+    Table all = top.table;
+    Row row;
+    for (height_ = 0; height_ <= titles_ + width_ + 2 && all.next(row);) ++height_;
+    height_ -= titles_;
+  }
+
+  [[nodiscard]] std::optional<Grid> find() const {
+    const auto first = fields_of(rows_.front());
+    const bool may_have_header = options_.header != false && height_ > 1;
+    const bool may_lack_header = options_.header != true;
+    const bool has_corner = first.size() == height_ && !is_cell(first.front());
+    if (may_have_header && width_ <= height_ &&
+        (has_corner || (first.size() + 1 == height_ && width_ == height_))) {
+      const auto both = grid(height_ - 1, true, true);
+      if (has_cells(both) || (has_same_labels(both) && both.size > 2)) {
+        const bool is_row_named = !is_cell(fields_of(rows_[1]).front());
+        if (has_same_labels(both) || is_row_named || first.front().empty() || !has_corner || is_forced_)
+          return both;
+      }
+    }
+    if (const auto bare = grid(height_, false, false);
+        may_lack_header && width_ == height_ && has_cells(bare))
+      return bare;
+    if (const auto headed = grid(height_ - 1, true, false);
+        may_have_header && width_ + 1 == height_ && first.size() == width_ && has_cells(headed) &&
+        (options_.header || is_counting(first) || std::ranges::none_of(first, is_cell)))
+      return headed;
+    if (const auto named = grid(height_, false, true);
+        may_lack_header && width_ == height_ + 1 && has_cells(named)) {
+      const auto labels = column_of(rows_, margin_);
+      if (std::ranges::none_of(labels, is_cell) || (is_counting(labels) && (height_ > 3 || is_forced_)))
+        return named;
+    }
+    if (is_forced_)
+      source_.fail(rows_.front().place,
+                   "the table has {}{} rows and {} columns, so it holds no square matrix",
+                   height_ > width_ + 2 ? "at least " : "", height_, width_);
+    return std::nullopt;
+  }
+
+  /// Whether a small grid's first two columns could also be the ends of edges.
+  [[nodiscard]] bool fits_edges(const Grid& found) const {
+    if (found.size > 3 && !options_.unweighted) return false;
+    if (found.has_row_labels && found.has_column_labels && has_same_labels(found) &&
+        !is_counting(column_labels(found)))
+      return false;
+    if (found.has_row_labels && !found.has_column_labels && found.size > 2) return false;
+    const bool is_named = found.has_row_labels && !is_cell(fields_of(rows_.back()).front());
+    if (is_named && found.size > 2) return false;
+    for (std::size_t i = 0; i < body_of(found).size(); ++i) {
+      for (std::size_t j = 0; j < (is_named ? 1U : std::min<std::size_t>(2, found.size)); ++j) {
+        const auto value = cell(found, i, j);
+        if (!value || *value < 0 || *value != std::trunc(*value)) return false;
+      }
+    }
+    return true;
+  }
+
+  /// Whether its rows, as edges, are what a small list of edges is like: linked, with no weight of 0, and not
+  /// symmetric as a matrix.
+  [[nodiscard]] bool is_like_edges(const Grid& found) const {
+    if (found.size > body_of(found).size()) return false;
+    bool is_symmetric = true;
+    std::set reached{cell(found, 0, 0)};
+    std::set<std::pair<std::optional<double>, std::optional<double>>> arcs;
+    for (std::size_t pass = 0; pass < found.size; ++pass) {
+      if (cell(found, pass, 2) == 0.0) return false;
+      arcs.emplace(cell(found, pass, 0), cell(found, pass, 1));
+      for (std::size_t i = 0; i < found.size; ++i) {
+        is_symmetric = is_symmetric && cell(found, pass, i) == cell(found, i, pass);
+        if (reached.contains(cell(found, i, 0)) || reached.contains(cell(found, i, 1)))
+          reached.insert({cell(found, i, 0), cell(found, i, 1)});
+      }
+    }
+    return !is_symmetric &&
+           std::ranges::all_of(arcs, [&](const auto& arc) { return reached.contains(arc.first); });
+  }
+
+ private:
+  [[nodiscard]] Grid grid(std::size_t size, bool column_labels, bool row_labels) const {
+    return {size, titles_, margin_, column_labels, row_labels};
+  }
+  [[nodiscard]] std::span<const std::string_view> fields_of(const Row& row) const {
+    return std::span(row.fields).subspan(margin_);
+  }
+  [[nodiscard]] std::span<const Row> body_of(const Grid& found) const {
+    return rows_.subspan(found.has_column_labels ? 1 : 0);
+  }
+  [[nodiscard]] std::span<const std::string_view> column_labels(const Grid& found) const {
+    return fields_of(rows_.front()).last(found.size);
+  }
+
+  [[nodiscard]] std::optional<double> cell(const Grid& found, std::size_t i, std::size_t j) const {
+    const auto fields = fields_of(body_of(found)[i]).subspan(found.has_row_labels ? 1 : 0);
+    return j < fields.size() ? rough_value(fields[j]) : std::nullopt;
+  }
+
+  /// A spreadsheet leaves zeros empty, which only labels make safe to assume.
+  [[nodiscard]] bool has_cells(const Grid& found) const {
+    const bool may_be_empty = found.has_row_labels && found.has_column_labels;
+    return is_forced_ || std::ranges::all_of(body_of(found), [&](const Row& row) {
+             const auto cells = fields_of(row).subspan(found.has_row_labels ? 1 : 0);
+             return (may_be_empty || cells.size() == found.size) &&
+                    std::ranges::all_of(cells, [&](std::string_view word) {
+                      return word.empty() ? may_be_empty : is_cell(word);
+                    });
+           });
+  }
+
+  /// As far as the first rows go.
+  [[nodiscard]] bool has_same_labels(const Grid& found) const {
+    const auto columns = column_labels(found);
+    const std::set known(columns.begin(), columns.end());
+    const auto labels = column_of(body_of(found), margin_);
+    return std::set(labels.begin(), labels.end()).size() == labels.size() &&
+           std::ranges::all_of(labels, [&](std::string_view label) { return known.contains(label); });
+  }
+
+  const Source& source_;
+  const ReadOptions& options_;
+  bool is_forced_;
+  std::size_t titles_;
+  std::span<const Row> rows_;
+  std::size_t margin_ = 0;
+  std::size_t width_ = 0;
+  std::size_t height_ = 0;
+};
+
+}  // namespace
+
+std::optional<Grid> find_grid(const Source& source, const ReadOptions& options, const TableTop& top,
+                              std::vector<std::string>& notes) {
+  const bool is_forced = options.format == Format::matrix;
+  const bool is_list = options.format == Format::edge_list || top.heading.ends ||
+                       top.preamble.declares_edges() ||
+                       !(options.source + options.target + options.weight).empty() ||
+                       is_one_of(source.extension(), {".edges", ".edgelist", ".el", ".smat", ".ncol"});
+  if (top.rows.empty() && is_forced) source.fail(source.end(), "there are no vertices");
+  if (top.rows.empty() || (is_list && !is_forced)) return std::nullopt;
+  // A share's first 128 rows are the file's.
+  if (source.engine() != nullptr && top.rows.back().fields.size() > 100) return Grid();
+  const GridFinder finder(source, options, top);
+  const auto found = finder.find();
+  if (!found || is_forced) return found;
+  if (found->size < 2) return std::nullopt;
+  if (!finder.fits_edges(*found)) return found;
+  if (found->size == 2) return std::nullopt;
+  if (!finder.is_like_edges(*found)) {
+    source.fail(top.rows[found->titles].place,
+                "the table may be a {0} by {0} matrix, or a list of edges. For a matrix, give --format "
+                "matrix; for edges, give --format edge-list",
+                found->size);
+  }
+  notes.push_back(fmt::format(
+      "The table was read as edges. If it is a {0} by {0} matrix, give --format matrix.", found->size));
+  return std::nullopt;
+}
+
+}  // namespace agents::files
