@@ -1,6 +1,8 @@
-set(known boost_graph eigen igraph caf mpi files cli)
+set(known boost_graph eigen igraph caf mpi files cli python)
 if(AGENTS_PLUGINS STREQUAL "auto")
   set(chosen ${known})
+  # It is pip that installs this one.
+  list(REMOVE_ITEM chosen python)
   # A plugin's find_package calls take ${necessity}, and it returns if one fails.
   set(necessity QUIET)
 else()

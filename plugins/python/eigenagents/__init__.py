@@ -1,0 +1,22 @@
+"""Eigenvectors of sparse matrices and graphs.
+
+`eigsh` and `eigs` stand in for SciPy's functions of those names, and `pagerank`, `eigenvector_centrality`,
+`katz_centrality`, `hits` and `fiedler_vector` for NetworkX's. `solve` offers the distributed algorithms of
+Emirov, Cheng, Sun and Qu (arXiv 2011.11223), and gives the full result.
+
+Other threads run during a solve, Ctrl-C stops it, and no argument is changed.
+"""
+
+from . import _core
+from ._core import Error, InvalidInput
+from ._rankings import eigenvector_centrality, hits, katz_centrality, pagerank
+from ._result import NoConvergence, Result, Traffic
+from ._scipy import eigs, eigsh
+from ._solve import Filter, solve
+from ._spectral import embed, fiedler_vector, partition
+
+__version__ = _core.version
+__all__ = [
+    "Error", "Filter", "InvalidInput", "NoConvergence", "Result", "Traffic", "eigenvector_centrality", "eigs",
+    "eigsh", "embed", "fiedler_vector", "hits", "katz_centrality", "pagerank", "partition", "solve",
+]

@@ -1,0 +1,88 @@
+"""Checks of the caller's numbers and words, whose messages name the argument."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import operator
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core
+from ._core import InvalidInput
+
+Array = NDArray[Any]
+_Choice = TypeVar("_Choice")
+
+
+def whole(value: Any, name: str, least: int = 0, most: int = 2**63 - 1) -> int:
+    try:
+        number = int(value) if isinstance(value, float) and value.is_integer() else operator.index(value)
+    except TypeError:
+        raise InvalidInput(f"{name} must be a whole number, not {value!r}") from None
+    if not least <= number <= most:
+        bound = f"at least {least}" if number < least else f"at most {most}"
+        raise InvalidInput(f"{name} must be {bound}, not {number}")
+    return number
+
+
+def number(value: Any, name: str) -> complex:
+    if isinstance(value, np.ndarray) and value.size == 1:
+        value = value.item()
+    if not isinstance(value, numbers.Complex) or not math.isfinite(abs(complex(value))):
+        raise InvalidInput(f"{name} must be a finite number, not {value!r}")
+    return complex(value)
+
+
+def non_negative(value: Any, name: str) -> float:
+    given = number(value, name)
+    if given.imag != 0 or given.real < 0:
+        raise InvalidInput(f"{name} must be real and at least 0, not {value!r}")
+    return given.real
+
+
+def choice(word: Any, name: str, choices: Mapping[str, _Choice]) -> _Choice:
+    """An underscore may stand for a hyphen."""
+    spelled = word.replace("_", "-") if isinstance(word, str) else None
+    if spelled not in choices:
+        raise InvalidInput(f"{name}={word!r} is not one of: {', '.join(choices)}")
+    return choices[spelled]
+
+
+def doubles(values: ArrayLike, name: str) -> Array:
+    """A contiguous array of float64 or complex128, which may be the caller's own."""
+    array = np.asarray(values)
+    if array.dtype.kind not in "biufc":
+        raise InvalidInput(f"{name} must hold numbers, not {array.dtype}")
+    return np.require(array, complex if array.dtype.kind == "c" else float, ["C", "A"])
+
+
+def vector(values: ArrayLike, name: str, size: int) -> Array:
+    array = doubles(values, name)
+    if array.shape not in ((size,), (size, 1)):
+        raise InvalidInput(f"{name} must have the shape ({size},), not {array.shape}")
+    if not np.isfinite(array).all():
+        raise InvalidInput(f"{name} holds NaN or infinity")
+    return array.ravel()
+
+
+def seed_of(source: Any, name: str) -> int:
+    """From a number or one of the usual generators. None gives the same run every time."""
+    if source is None:
+        return 1
+    if isinstance(source, np.random.Generator):
+        return int(source.integers(2**63))
+    if hasattr(source, "randint"):
+        return int(source.randint(0, 2**31 - 1))
+    return whole(source, name, most=2**64 - 1)
+
+
+def threads_engine(threads: int) -> _core.Engine:
+    return _core.Engine.threads(thread_count(threads))
+
+
+def thread_count(threads: int) -> int:
+    return whole(threads, "threads", most=4096)

@@ -1,0 +1,131 @@
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import Any, ClassVar, Optional, Union
+
+from numpy.typing import NDArray
+
+version: str
+
+
+class Error(RuntimeError): ...
+class InvalidInput(ValueError, Error): ...
+
+
+class Algorithm:
+    __members__: ClassVar[dict[str, Algorithm]]
+
+
+class Acceleration:
+    __members__: ClassVar[dict[str, Acceleration]]
+
+
+class Preconditioner:
+    __members__: ClassVar[dict[str, Preconditioner]]
+
+
+class MatrixKind:
+    __members__: ClassVar[dict[str, MatrixKind]]
+
+
+class Wanted:
+    __members__: ClassVar[dict[str, Wanted]]
+
+
+class Eigenvalue:
+    def __init__(self, kind: Wanted, value: complex, /) -> None: ...
+
+
+class Options:
+    algorithm: Algorithm
+    acceleration: Acceleration
+    preconditioner: Preconditioner
+    own_preconditioner: Sequence[float]
+    floor: Optional[float]
+    iterations: Optional[int]
+    tolerance: float
+    max_iterations: int
+    count: Optional[int]
+    seed: int
+    loss: float
+    delay: int
+    def start_from(self, x: NDArray[Any], /) -> None: ...
+    def keep_in(self, path: bytes, /) -> None: ...
+    def stop_after(self, seconds: float, /) -> None: ...
+
+
+class Traffic:
+    rounds: int
+    messages: int
+    bytes: int
+    reductions: int
+    setup_rounds: int
+    setup_messages: int
+    actors: int
+    max_hops: int
+    off_graph_messages: int
+    retransmissions: int
+    sent: bytearray
+
+
+class Result:
+    status: str
+    method: str
+    acceleration: str
+    engine: str
+    is_complex: bool
+    vectors: bytearray
+    parts: bytearray
+    eigenvalues: list[complex]
+    eigenvalue_errors: list[Optional[float]]
+    vector_errors: list[Optional[float]]
+    residual: Optional[float]
+    notes: list[str]
+    iterations: int
+    traffic: Traffic
+    seconds: float
+
+
+class Matrix:
+    def __init__(self, starts: NDArray[Any], columns: NDArray[Any], values: NDArray[Any], /) -> None: ...
+    def size(self) -> int: ...
+    def on(self, graph: Graph, hops: Optional[int], /) -> Matrix: ...
+    def is_hermitian(self) -> bool: ...
+
+
+class Graph:
+    def __init__(self, adjacency: Matrix, /) -> None: ...
+    def matrix(self, kind: MatrixKind, /) -> Matrix: ...
+    def is_connected(self) -> bool: ...
+
+
+class Filter:
+    def __init__(self, shifts: Sequence[Matrix], terms: Sequence[tuple[Sequence[int], complex]], /) -> None: ...
+    def size(self) -> int: ...
+
+
+class Engine:
+    @staticmethod
+    def threads(threads: int, /) -> Engine: ...
+    @staticmethod
+    def actors(threads: int, /) -> Engine: ...
+    @staticmethod
+    def blocks(threads: int, /) -> Engine: ...
+    @staticmethod
+    def cluster(threads: int, workers: Sequence[str], tls: Optional[Sequence[bytes]], insecure: bool, /) -> Engine: ...
+
+
+_Product = Callable[[bytearray], NDArray[Any]]
+
+
+def adjacency(nodes: list[Any], rows: list[Mapping[Any, Any]], weight: Optional[Hashable], is_multigraph: bool,
+              /) -> tuple[bytearray, bytearray, bytearray]: ...
+def eigenvector(engine: Engine, options: Options, h: Union[Matrix, Filter], mass: Optional[Matrix],
+                eigenvalue: Eigenvalue, /) -> Result: ...
+def eigenvector_by_products(engine: Engine, options: Options, size: int, is_complex: bool, multiply: _Product,
+                            adjoint: Optional[_Product], eigenvalue: Eigenvalue, /) -> Result: ...
+def pagerank(engine: Engine, options: Options, graph: Graph, damping: float, teleport: NDArray[Any], /) -> Result: ...
+def centrality(engine: Engine, options: Options, graph: Graph, /) -> Result: ...
+def hits(engine: Engine, options: Options, graph: Graph, /) -> Result: ...
+def katz(engine: Engine, options: Options, graph: Graph, attenuation: float, /) -> Result: ...
+def fiedler(engine: Engine, options: Options, graph: Graph, kind: MatrixKind, /) -> Result: ...
+def embed(engine: Engine, options: Options, graph: Graph, dimensions: int, kind: MatrixKind, /) -> Result: ...
+def partition(engine: Engine, options: Options, graph: Graph, parts: int, kind: MatrixKind, /) -> Result: ...

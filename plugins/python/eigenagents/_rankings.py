@@ -1,0 +1,179 @@
+"""NetworkX's rankings of nodes.
+
+They share two differences from NetworkX's own. `max_iter` counts our iterations, and by default sets no limit that
+matters. And the answer is usually far more accurate than `tol` asks.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+
+from . import _core
+from ._arguments import Array, non_negative, number, threads_engine, vector
+from ._core import InvalidInput
+from ._matrices import Rows, weights_of
+from ._result import Result
+
+Scores = dict[Any, float]
+
+
+def _by_node(G: Any, values: Array) -> Scores:
+    return dict(zip(G, values.tolist()))
+
+
+def _in_order(G: Any, given: Mapping[Any, float], name: str) -> Array:
+    values = vector([given.get(node, 0) for node in G], name, len(G))
+    if np.iscomplexobj(values):
+        raise InvalidInput(f"{name} must be real")
+    return values
+
+
+def _distribution(G: Any, given: Mapping[Any, float] | None, name: str) -> Array:
+    """Empty for the uniform one."""
+    if given is None:
+        return np.zeros(0)
+    values = _in_order(G, given, name)
+    if values.min() < 0:
+        raise InvalidInput(f"{name} has a negative value")
+    if not values.any():
+        raise ZeroDivisionError(f"{name} is 0 at every node")
+    return values
+
+
+def _check_start(G: Any, nstart: Mapping[Any, float] | None, result: Result) -> None:
+    """The library gives the limit from equal values, which another start must share."""
+    import networkx
+
+    start = np.ones(1) if nstart is None else _in_order(G, nstart, "nstart")
+    if not start.any():
+        raise networkx.NetworkXError("nstart cannot have all zero values")
+    if start.min() == start.max():
+        return
+    is_unique = not any("not unique" in note or "acyclic" in note for note in result.notes)
+    is_connected = networkx.is_strongly_connected if G.is_directed() else networkx.is_connected
+    if not is_unique or start.min() < 0 or start.min() == 0 and not is_connected(G):
+        raise InvalidInput("nstart cannot be honoured, as the answer may depend on it; leave it out")
+
+
+def pagerank(G: Any, alpha: float = 0.85, personalization: Mapping[Any, float] | None = None,
+             max_iter: int | None = None, tol: float = 1e-6, nstart: Mapping[Any, float] | None = None,
+             weight: Hashable | None = "weight", dangling: Mapping[Any, float] | None = None, *,
+             threads: int = 0) -> Scores:
+    """Each node's PageRank, in place of `networkx.pagerank`. They sum to 1. `alpha` must be below 1."""
+    from . import _networkx
+
+    _networkx.require_graph(G)
+    if len(G) == 0:
+        return {}
+    damping = non_negative(alpha, "alpha")
+    if damping >= 1:
+        raise InvalidInput(f"alpha must be below 1, not {alpha}")
+    rows, engine, options = weights_of(G, weight), threads_engine(threads), _core.Options()
+    if nstart is not None:
+        options.start_from(_distribution(G, nstart, "nstart"))
+
+    def ranks(teleport: Array) -> Array:
+        return _networkx.converged(lambda given: _core.pagerank(engine, given, rows.graph, damping, teleport),
+                                   rows.size, max_iter, tol, options).vectors[:, 0]
+
+    x = ranks(_distribution(G, personalization, "personalization"))
+    if dangling is not None:
+        # The ranks are linear in where the surfer lands. This is the share of the jumps that are by choice.
+        share = (1 - damping) / (1 - damping + damping * x[rows.sums() == 0].sum())
+        if share < 1:
+            x = share * x + (1 - share) * ranks(_distribution(G, dangling, "dangling"))
+    return _by_node(G, x)
+
+
+def eigenvector_centrality(G: Any, max_iter: int | None = None, tol: float = 1e-6,
+                           nstart: Mapping[Any, float] | None = None, weight: Hashable | None = None, *,
+                           threads: int = 0) -> Scores:
+    """Each node's centrality over in-arcs, at unit 2-norm, in place of `networkx.eigenvector_centrality`.
+
+    `nstart` is refused where the answer may depend on it.
+    """
+    import networkx
+
+    from . import _networkx
+
+    _networkx.require_graph(G, "multigraph")
+    if len(G) == 0:
+        raise networkx.NetworkXPointlessConcept("the null graph has no centrality")
+    rows, engine = weights_of(G, weight), threads_engine(threads)
+    result = _networkx.converged(lambda given: _core.centrality(engine, given, rows.graph), rows.size, max_iter, tol)
+    _check_start(G, nstart, result)
+    return _by_node(G, result.vectors[:, 0])
+
+
+def katz_centrality(G: Any, alpha: float = 0.1, beta: float | Mapping[Any, float] = 1.0, max_iter: int | None = None,
+                    tol: float = 1e-6, nstart: Mapping[Any, float] | None = None, normalized: bool = True,
+                    weight: Hashable | None = None, *, threads: int = 0) -> Scores:
+    """Solves x = alpha A' x + beta, in place of `networkx.katz_centrality`.
+
+    An alpha at or past 1 / the spectral radius is refused, with that bound. The answer never depends on `nstart`.
+    """
+    import networkx
+
+    from . import _networkx
+
+    _networkx.require_graph(G, "multigraph")
+    if len(G) == 0:
+        return {}
+    attenuation = non_negative(alpha, "alpha")
+    if isinstance(beta, Mapping) and set(beta) != set(G):
+        raise networkx.NetworkXError("beta must have a value for every node")
+    b = _in_order(G, beta, "beta") if isinstance(beta, Mapping) else np.full(len(G), number(beta, "beta").real)
+    rows, engine = weights_of(G, weight), threads_engine(threads)
+
+    def series(arcs: Rows) -> Array:
+        """For a beta of 1."""
+        graph = arcs.graph
+        try:
+            x = _networkx.converged(lambda given: _core.katz(engine, given, graph, attenuation), arcs.size, max_iter,
+                                    tol).vectors[:, 0]
+        except InvalidInput as error:
+            if "spectral radius" not in str(error):
+                raise
+            raise _networkx.SeriesDiverges(f"alpha: {error}") from None
+        # Each row of the equation gives the scale, and that of the least entry cancels least.
+        least = x.argmin()
+        into = arcs.columns == least
+        return np.asarray(x / (x[least] - attenuation * (arcs.values[into] @ x[arcs.rows[into]])))
+
+    def weighted(positive: Array) -> Array:
+        """x / beta solves the same equation with a beta of 1, on rescaled weights."""
+        return np.asarray(positive * series(rows.with_values(rows.values * positive[rows.rows] / positive[rows.columns])))
+
+    if b.min() == b.max():
+        x = b * series(rows)
+    elif b.min() > 1e-3 * b.max():
+        x = weighted(b)
+    else:
+        lift = 2 * np.abs(b).max()
+        tol = min(non_negative(tol, "tol"), 1e-13)
+        x = weighted(b + lift) - lift * series(rows)
+    return _by_node(G, x / (np.linalg.norm(x) or 1) if normalized else x)
+
+
+def hits(G: Any, max_iter: int | None = None, tol: float = 1e-8, nstart: Mapping[Any, float] | None = None,
+         normalized: bool = True, *, threads: int = 0) -> tuple[Scores, Scores]:
+    """The hubs and the authorities, in place of `networkx.hits`. If `normalized`, each sums to 1.
+
+    `nstart` is refused where the answer may depend on it.
+    """
+    from . import _networkx
+
+    _networkx.require_graph(G)
+    if len(G) == 0:
+        return {}, {}
+    rows, engine = weights_of(G, "weight"), threads_engine(threads)
+    result = _networkx.converged(lambda given: _core.hits(engine, given, rows.graph), rows.size, max_iter, tol)
+    _check_start(G, nstart, result)
+    hubs, authorities = result.vectors.T
+    if not normalized:
+        authorities = authorities / np.linalg.norm(authorities)
+        hubs = rows.sparse @ authorities
+    return _by_node(G, hubs), _by_node(G, authorities)

@@ -1,0 +1,77 @@
+"""The low end of a graph's Laplacian: its Fiedler vector, coordinates and clusters."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from typing import Any
+
+import numpy as np
+
+from . import _core
+from ._arguments import Array, non_negative, seed_of, threads_engine, whole
+from ._matrices import weights_of
+from ._result import NoConvergence, result_of
+from ._solve import MatrixKind, matrix_kind
+
+_Question = Callable[[_core.Engine, _core.Options, _core.Graph, int, _core.MatrixKind], _core.Result]
+
+
+def fiedler_vector(G: Any, weight: Hashable | None = "weight", normalized: bool = False, tol: float = 1e-8,
+                   method: str = "tracemin_pcg", seed: Any = None, *, threads: int = 0) -> Array:
+    """The Laplacian's second eigenvector, in the order of the nodes, in place of `networkx.fiedler_vector`.
+
+    As there, G must be undirected and connected, weights count by their size, and loops are left out. `method` may
+    be any of NetworkX's, and changes nothing: ours follows from the graph.
+    """
+    import networkx
+
+    from . import _networkx
+
+    _networkx.require_graph(G, "directed")
+    if len(G) < 2:
+        raise networkx.NetworkXError("graph has less than two nodes.")
+    if method not in ("tracemin", "tracemin_pcg", "tracemin_lu", "lanczos", "lobpcg"):
+        raise networkx.NetworkXError(f"unknown method {method!r}.")
+    rows = weights_of(G, weight, signed=True)
+    graph = rows.with_values(np.abs(rows.values) * (rows.rows != rows.columns)).graph
+    if not graph.is_connected():
+        raise networkx.NetworkXError("graph is not connected.")
+    engine, options = threads_engine(threads), _core.Options()
+    options.seed = seed_of(seed, "seed")
+    kind = matrix_kind("normalized-laplacian" if normalized else "laplacian")
+    x = _networkx.converged(lambda given: _core.fiedler(engine, given, graph, kind), len(G), None, tol,
+                            options).vectors[:, 0]
+    # NetworkX gives unit length to all but a single edge's vector.
+    return np.asarray(x / x[0] if len(G) == 2 else x)
+
+
+def _answer(question: _Question, G: Any, count: int, matrix: MatrixKind, weight: Hashable | None, tolerance: float,
+            seed: Any, threads: int) -> tuple[_core.Result, int]:
+    rows, options = weights_of(G, weight), _core.Options()
+    options.tolerance = non_negative(tolerance, "tolerance")
+    options.seed = seed_of(seed, "seed")
+    raw = question(threads_engine(threads), options, rows.graph, count, matrix_kind(matrix))
+    if raw.status != "converged":
+        raise NoConvergence(result_of(raw, rows.size))
+    return raw, rows.size
+
+
+def embed(G: Any, dimensions: int = 2, *, matrix: MatrixKind = "normalized-laplacian",
+          weight: Hashable | None = "weight", tolerance: float = 1e-10, seed: Any = None, threads: int = 0) -> Array:
+    """Spectral coordinates: a row for each node, and as columns the `dimensions` eigenvectors after the first.
+
+    G is a NetworkX graph, or a sparse or dense adjacency matrix. Arcs count as undirected edges.
+    """
+    return result_of(*_answer(_core.embed, G, whole(dimensions, "dimensions", 1), matrix, weight, tolerance, seed,
+                              threads)).vectors
+
+
+def partition(G: Any, parts: int = 2, *, matrix: MatrixKind = "normalized-laplacian",
+              weight: Hashable | None = "weight", tolerance: float = 1e-10, seed: Any = None,
+              threads: int = 0) -> Array:
+    """Spectral clustering: each node's part, numbered from 0 in the order of their first nodes.
+
+    G is as for `embed`. The answer depends only on the graph and the seed.
+    """
+    raw, _ = _answer(_core.partition, G, whole(parts, "parts", 1), matrix, weight, tolerance, seed, threads)
+    return np.frombuffer(raw.parts, np.uint32).astype(np.intp)
