@@ -64,6 +64,13 @@ if(TARGET agents::mpi)
   set_tests_properties(ranks_3 PROPERTIES LABELS catch)
 endif()
 
+if(TARGET agents::python)
+  find_package(Python REQUIRED COMPONENTS Interpreter)
+  add_test(NAME python COMMAND Python::Interpreter -m pytest --quiet ${CMAKE_CURRENT_SOURCE_DIR}/python)
+  set_tests_properties(python PROPERTIES TIMEOUT 900 ENVIRONMENT
+    "PYTHONPATH=${PROJECT_BINARY_DIR}/python;PYTHONDONTWRITEBYTECODE=1;AGENTS_PROGRAM=$<TARGET_FILE:eigenagents>")
+endif()
+
 foreach(script layers layers_notice)
   add_test(NAME ${script} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${script}.sh)
 endforeach()

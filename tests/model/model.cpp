@@ -1,3 +1,5 @@
+#include <map>
+
 #include "support/common.hpp"
 
 namespace {
@@ -30,6 +32,30 @@ TEST_CASE("Compressed rows may be unsorted, and repeat entries", "[model]") {
   const auto matrix = Matrix::copy_rows(std::vector<long>{0, 3, 5}, std::vector<short>{1, 0, 1, 1, 1},
                                         std::vector<float>{1, 2, 3, 4, -4});
   CHECK(matrix.entries() == std::vector<Entry>{{0, 0, 2}, {0, 1, 4}});
+}
+
+TEST_CASE("Rows of any length are sorted and added up as a map does it", "[model]") {
+  const std::uint64_t seed = GENERATE(range(0, 8));
+  Random random(seed);
+  constexpr Index size = 1100;
+  std::vector<Entry> given;
+  std::map<std::pair<Index, Index>, Complex> sums;
+  for (Index i = 0; i < size; ++i) {
+    // Long runs of rows have no repeat.
+    const Index spread = random.chance(0.002) ? 4 : size;
+    for (Index k = random.below(60); k > 0; --k) {
+      const auto j = (i + 7919 * k) % spread;
+      const Complex value =
+          seed % 4 == 0 ? 1 : Complex(random.centred(), seed % 4 == 1 ? random.centred() : 0);
+      given.push_back({i, j, seed % 4 == 2 && random.chance(1e-4) ? 0 : value});
+      sums[{i, j}] += given.back().value;
+    }
+  }
+  std::vector<Entry> expected;
+  for (const auto& [place, value] : sums) {
+    if (value != 0.0) expected.push_back({place.first, place.second, value});
+  }
+  CHECK((Matrix(size, given).entries() == expected));
 }
 
 TEST_CASE("Hermitian is judged against the scale", "[model]") {

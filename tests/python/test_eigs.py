@@ -54,7 +54,8 @@ def test_gives_what_scipy_gives(arguments: Any, dtype: str) -> None:
     values, vectors = ea.eigs(A, 4, v0=np.ones(500), **arguments)
     assert (values.dtype.char, vectors.dtype.char, vectors.shape) == (dtype.upper(), dtype.upper(), (500, 4))
     # Either half of a conjugate pair may come last.
-    assert_allclose(*(np.sort(z.real + np.pi * abs(z.imag)) for z in (values, expected)), atol=1e-4)
+    ours, theirs = (np.sort(z.real + np.pi * abs(z.imag)) for z in (values, expected))
+    assert_allclose(ours, theirs, atol=1e-4)
     assert_allclose(ea.eigs(A, 4, return_eigenvectors=False, **arguments), values, atol=1e-5)
 
 

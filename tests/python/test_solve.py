@@ -94,5 +94,6 @@ def test_runs_on_a_cluster() -> None:
     ({"workers": ["1"]}, "workers"), ({"tolerance": 0}, "tolerance"), ({"timeout": np.nan}, "timeout"),
 ])
 def test_refuses_an_argument_by_name(arguments: Any, named: str) -> None:
+    given: Any = {"eigenvalue": 0, **arguments}
     with pytest.raises(ea.InvalidInput, match=named):
-        ea.solve(L, **{"eigenvalue": 0, **arguments})
+        ea.solve(L, **given)

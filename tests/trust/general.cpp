@@ -101,6 +101,21 @@ TEST_CASE("Every copy of an unsymmetric matrix's eigenvalue is found", "[trust]"
   }
 }
 
+TEST_CASE("The pairs nearest to a value at either side of an end", "[trust]") {
+  const auto graph = connected_graph(300, 900, 5);
+  for (const auto& h : {graph.laplacian(), graph.normalized_laplacian(), graph.adjacency()}) {
+    const auto spectrum = eigenvalues(dense(h));
+    const auto [low, high] = std::ranges::minmax(spectrum, {}, [](Complex z) { return z.real(); });
+    // Just within the end, the outermost pair need not be among the nearest.
+    for (const double share : {-0.2, 0.0, 1e-7, 0.004, 0.05, 0.9, 1.0, 1.5}) {
+      const auto asked = nearest(low + share * (high - low));
+      for (const std::size_t count : {1, 3})
+        check_first(eigenvector(Threads(), h, asked, {.count = count}), spectrum, asked, count);
+    }
+  }
+  CHECK(eigenvector(Threads(), graph.laplacian(), nearest(0), {.count = 3}).method != Method::shift_invert);
+}
+
 TEST_CASE("A mass matrix", "[trust]") {
   // Linear elements on a line.
   const Index size = GENERATE(12, 100, 2500);

@@ -94,7 +94,7 @@ class alignas(64) Scatter {
     last_ = value.real();
   }
   /// Makes room for what all stretches have counted.
-  static void make_room(Sparse& matrix, std::span<Scatter> stretches, Field field);
+  static void make_room(Sparse& matrix, std::span<Scatter> stretches, Field field, const Team& team);
 
   void add(Index row, Index column, Complex value) {
     __builtin_prefetch(&next_[row + 1], 1);
@@ -133,7 +133,7 @@ Sparse assemble(std::size_t size, Field field, Zeros policy, std::size_t stretch
     list(k, [&](Index row, Index /*column*/, Complex value) { own.count(row, value); });
   });
   Sparse matrix;
-  Scatter::make_room(matrix, scatters, field);
+  Scatter::make_room(matrix, scatters, field, team);
   for_each_scatter([&](std::size_t k, Scatter& own) {
     list(k, [&](Index row, Index column, Complex value) { own.add(row, column, value); });
     own.flush();

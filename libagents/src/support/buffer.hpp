@@ -9,6 +9,7 @@
 
 #include <cstdint>
 #include "agents/detail/huge_pages.hpp"
+#include "support/team.hpp"
 
 namespace agents::detail {
 
@@ -64,9 +65,14 @@ using Buffer = std::vector<T, BufferAllocator<T>>;
 
 /// For arrays that reach the public interface, and so cannot be Buffers.
 template <class T>
-std::vector<T> large_vector(std::size_t size, T value = {}) {
+std::vector<T> large_vector(std::size_t size, T value = {}, const Team& team = Team::alone()) {
   std::vector<T> values;
   reserve_large(values, size);
+  if (team.threads() > 1) {
+    team.run(size, size, [&](std::size_t begin, std::size_t end) {
+      fault_in({reinterpret_cast<const std::byte*>(values.data() + begin), (end - begin) * sizeof(T)});
+    });
+  }
   values.resize(size, value);
   return values;
 }

@@ -6,11 +6,24 @@
 
 namespace agents::detail {
 
-void advise_huge_pages(std::span<const std::byte> untouched) {
+namespace {
+
+/// Advice may go unheeded.
+void advise(std::span<const std::byte> untouched, std::size_t least, int advice) {
   constexpr std::size_t page = 4096;
-  if (untouched.size() < std::size_t{1} << 21) return;
+  if (untouched.size() < least) return;
   const auto whole = untouched.subspan(-reinterpret_cast<std::uintptr_t>(untouched.data()) % page);
-  madvise(const_cast<std::byte*>(whole.data()), whole.size() / page * page, MADV_HUGEPAGE);
+  madvise(const_cast<std::byte*>(whole.data()), whole.size() / page * page, advice);
+}
+
+}  // namespace
+
+void advise_huge_pages(std::span<const std::byte> untouched) { advise(untouched, 1U << 21U, MADV_HUGEPAGE); }
+
+void fault_in([[maybe_unused]] std::span<const std::byte> untouched) {
+#ifdef MADV_POPULATE_WRITE
+  advise(untouched, 1U << 16U, MADV_POPULATE_WRITE);
+#endif
 }
 
 }  // namespace agents::detail

@@ -46,7 +46,7 @@ def non_negative(value: Any, name: str) -> float:
 
 def choice(word: Any, name: str, choices: Mapping[str, _Choice]) -> _Choice:
     """An underscore may stand for a hyphen."""
-    spelled = word.replace("_", "-") if isinstance(word, str) else None
+    spelled = word.replace("_", "-") if isinstance(word, str) else ""
     if spelled not in choices:
         raise InvalidInput(f"{name}={word!r} is not one of: {', '.join(choices)}")
     return choices[spelled]

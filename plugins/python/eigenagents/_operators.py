@@ -28,7 +28,7 @@ def times(operator: Any, x: Array) -> Array:
     if x.ndim == 2:
         return np.column_stack([times(operator, column) for column in x.T]) if x.size else x
     if np.iscomplexobj(x) and not is_complex(operator):
-        return times(operator, x.real) + 1j * times(operator, x.imag)
+        return np.asarray(times(operator, x.real) + 1j * times(operator, x.imag))
     return np.array(operator @ np.array(x, complex if is_complex(operator) else float)).ravel()
 
 

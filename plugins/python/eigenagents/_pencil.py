@@ -121,7 +121,7 @@ class Pencil:
         """Relative to the matrices' scales."""
         if not values.size:
             return np.zeros(0)
-        rest = times(self.a.operator, vectors) - self.mass_times(vectors) * values
+        rest: Array = times(self.a.operator, vectors) - self.mass_times(vectors) * values
         scale = (self.a.scale or 1) + np.abs(values) * (0 if self.m is None else self.m.scale)
         return np.asarray(np.linalg.norm(rest, axis=0) / np.linalg.norm(vectors, axis=0) / scale)
 
@@ -134,22 +134,19 @@ class Pencil:
         if not is_operator(self.a.operator) and not is_operator(mass):
             return self.a.operator - shift * mass
         return composed(self.a.size, is_complex(self.a) or is_complex(mass) or sigma.imag != 0,
-                        lambda x: times(self.a.operator, x) - shift * times(mass, x))
+                        lambda x: np.subtract(times(self.a.operator, x), shift * times(mass, x)))
 
     def _transformed(self, which: str) -> tuple[list[Any], str, Callable[[Array], Array]]:
         """The factors of an operator with the same eigenvectors, what is wanted of it, and the way back."""
-        sigma = self.sigma
         mass = [] if self.m is None else [self.m.operator]
-        if sigma is not None and which != "SM":
-            solver = self.inverse
-            if solver is None:
-                solver = inverse(self._shifted(sigma), "A - sigma M", "OPinv")
-            return [solver, *mass], which, lambda theta: sigma + 1 / theta
-        given = [self.inverse] if sigma is None and self.inverse is not None else []
-        solvers = given or [inverse(m, "M", "Minv") for m in mass]
-        if sigma is None:
+        if self.sigma is None:
+            solvers = [inverse(m, "M", "Minv") for m in mass] if self.inverse is None else [self.inverse]
             return [*solvers, self.a.operator], which, lambda theta: theta
-        return [*solvers, self._shifted(sigma)], "LM", lambda theta: sigma + theta
+        sigma = self.sigma
+        if which == "SM":
+            return [*(inverse(m, "M", "a matrix") for m in mass), self._shifted(sigma)], "LM", lambda mu: sigma + mu
+        solver = inverse(self._shifted(sigma), "A - sigma M", "OPinv") if self.inverse is None else self.inverse
+        return [solver, *mass], which, lambda theta: sigma + 1 / theta
 
     def _by_products(self, which: str, count: int) -> Result:
         factors, which, back = self._transformed(which)

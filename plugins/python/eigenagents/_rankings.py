@@ -145,7 +145,8 @@ def katz_centrality(G: Any, alpha: float = 0.1, beta: float | Mapping[Any, float
 
     def weighted(positive: Array) -> Array:
         """x / beta solves the same equation with a beta of 1, on rescaled weights."""
-        return np.asarray(positive * series(rows.with_values(rows.values * positive[rows.rows] / positive[rows.columns])))
+        rescaled = rows.with_values(rows.values * positive[rows.rows] / positive[rows.columns])
+        return np.asarray(positive * series(rescaled))
 
     if b.min() == b.max():
         x = b * series(rows)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, Literal, Union
 
 from numpy.typing import ArrayLike
@@ -62,8 +62,9 @@ def _eigenvalue(eigenvalue: complex | End | None, near: complex | None, nearest:
 
 def _engine(word: str, threads: int, workers: Sequence[str], tls: Sequence[_Path] | None,
             insecure: bool) -> _core.Engine:
-    local = {"threads": _core.Engine.threads, "actors": _core.Engine.actors, "blocks": _core.Engine.blocks}
-    make = choice(word, "engine", {**local, "cluster": None})
+    makers: dict[str, Callable[[int], _core.Engine] | None] = {
+        "threads": _core.Engine.threads, "actors": _core.Engine.actors, "blocks": _core.Engine.blocks, "cluster": None}
+    make = choice(word, "engine", makers)
     if make is not None:
         if workers or tls or insecure:
             raise InvalidInput("workers, tls and insecure are for engine='cluster'")

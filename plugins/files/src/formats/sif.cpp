@@ -23,6 +23,7 @@ Dataset read_sif(const Source& source, const ReadOptions& options) {
   const bool has_tabs = source.text().find('\t') != std::string_view::npos;
   Vertices vertices(source, options);
   GraphBuilder builder(source, options);
+  std::vector<std::string_view> others;
   Lines lines(source);
   while (auto line = lines.next_content("")) {
     const auto* const place = line->data();
@@ -38,8 +39,10 @@ Dataset read_sif(const Source& source, const ReadOptions& options) {
     if (take().empty()) continue;
     if (trimmed(*line).empty())
       source.fail(place, "the line is cut short: a relation needs a vertex on each side");
-    for (auto name = take(); !name.empty(); name = take())
-      builder.add(from, vertices(name, place), 1, Way::unstated, place);
+    others.clear();
+    for (auto name = take(); !name.empty(); name = take()) others.push_back(name);
+    vertices.prefetch(others);
+    for (const auto name : others) builder.add(from, vertices(name, place), 1, Way::unstated, place);
   }
   return builder.finish(vertices);
 }

@@ -91,9 +91,9 @@ bool GraphBuilder::halve_if_listed_both_ways(std::size_t size, const Names& name
   std::uint64_t sum = 0;
   bool linked = false;
   for (const auto& edge : edges) {
-    balance += edge.source < edge.target ? 1 : edge.source > edge.target ? -1 : 0;
+    balance += int{edge.source < edge.target} - int{edge.source > edge.target};
     sum += global(edge.source) - global(edge.target);
-    linked = linked || edge.source != edge.target;
+    linked |= edge.source != edge.target;
   }
   const auto& ranks = source_.ranks();
   if (ranks.count(static_cast<std::uint64_t>(balance)) != 0 || ranks.count(sum) != 0 || !ranks.any(linked))

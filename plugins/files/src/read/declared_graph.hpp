@@ -32,8 +32,11 @@ class DeclaredGraph {
     builder.make_room(links_.size());
     for (std::size_t k = 0; k < links_.size(); ++k) {
       const auto& link = links_[k];
-      if (k + 8 < links_.size() && !ids_.all_numbers()) {
-        for (const auto* const id : {&links_[k + 8].from, &links_[k + 8].to}) ids_.prefetch(*id);
+      if (k % 32 == 0) {
+        std::vector<std::string_view> ends;
+        for (auto j = k; j < std::min(k + 32, links_.size()); ++j)
+          ends.insert(ends.end(), {links_[j].from, links_[j].to});
+        ids_.prefetch(ends);
       }
       const auto vertex = [&](const std::string& id) {
         const auto found = ids_.find(id);

@@ -1,5 +1,6 @@
 #include "read/vertices.hpp"
 
+#include <bit>
 #include <cmath>
 
 #include "agents/detail/huge_pages.hpp"
@@ -52,18 +53,34 @@ Index Vertices::numbered(std::uint64_t number, const char* place) {
 }
 
 void Vertices::adopt_numbers(std::span<Edge> edges, const char* place) {
-  Index largest = 0;
-  for (const auto& edge : edges) largest = std::max({largest, edge.source, edge.target});
+  const auto count = source_.stretches_for(edges.size());
+  const auto stretch = [&](std::size_t k) {
+    return edges.first(edges.size() * (k + 1) / count).subspan(edges.size() * k / count);
+  };
   // One bit for each number fits in the cache where the table would not.
-  std::vector<bool> present(edges.empty() ? 0 : largest + 1);
-  for (const auto& edge : edges) present[edge.source] = present[edge.target] = true;
-  for (std::size_t number = 0; number < present.size(); ++number) {
-    if (present[number]) numbered(number, place);
+  std::vector<std::vector<std::uint64_t>> present(count);
+  source_.share_stretches(count, [&](std::size_t k) {
+    auto& bits = present[k];
+    for (const auto& edge : stretch(k)) {
+      if (const auto word = std::max(edge.source, edge.target) / 64; word >= bits.size())
+        bits.resize(word + word / 4 + 1);
+      for (const auto number : {edge.source, edge.target})
+        bits[number / 64] |= std::uint64_t{1} << number % 64;
+    }
+  });
+  const auto words = std::ranges::max_element(present, {}, &std::vector<std::uint64_t>::size)->size();
+  for (std::size_t word = 0; word < words; ++word) {
+    std::uint64_t all = 0;
+    for (const auto& bits : present) all |= word < bits.size() ? bits[word] : 0;
+    for (; all != 0; all &= all - 1) numbered(64 * word + std::countr_zero(all), place);
   }
   const auto first = static_cast<Index>(least_);
   const bool gapless = most_ - least_ + 1 == size();
+  if (gapless && first == 0) return;
   const auto index = [&](Index number) { return gapless ? number - first : by_number_[number]; };
-  for (auto& edge : edges) edge = {index(edge.source), index(edge.target), edge.weight};
+  source_.share_stretches(count, [&](std::size_t k) {
+    for (auto& edge : stretch(k)) edge = {index(edge.source), index(edge.target), edge.weight};
+  });
 }
 
 std::size_t Vertices::slot_for(std::string_view name, std::uint32_t hash) const {
@@ -73,8 +90,13 @@ std::size_t Vertices::slot_for(std::string_view name, std::uint32_t hash) const 
   }
 }
 
-void Vertices::prefetch(std::string_view name) const {
-  __builtin_prefetch(&slots_[hash_of(name) & (slots_.size() - 1)]);
+void Vertices::prefetch(std::span<const std::string_view> names) const {
+  if (all_numbers()) return;
+  std::array<const Slot*, 64> slots{};
+  const auto count = std::min(names.size(), slots.size());
+  for (std::size_t k = 0; k < count; ++k)
+    __builtin_prefetch(slots[k] = &slots_[hash_of(names[k]) & (slots_.size() - 1)]);
+  for (std::size_t k = 0; k < count; ++k) __builtin_prefetch(&letters_[slots[k]->at]);
 }
 
 Index Vertices::named(std::string_view name, const char* place) {

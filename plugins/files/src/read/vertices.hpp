@@ -25,8 +25,8 @@ class Vertices {
     return *number < by_number_.size() && by_number_[*number] != absent ? by_number_[*number]
                                                                         : numbered(*number, place);
   }
-  /// Asks the processor for what looking the name up will read.
-  void prefetch(std::string_view name) const;
+  /// Asks the processor for what looking these names up will read, so that it waits for all at once.
+  void prefetch(std::span<const std::string_view> names) const;
   Index numbered(std::uint64_t number, const char* place);
   /// A table up to this number takes not much more memory than the file does.
   [[nodiscard]] std::uint64_t highest_small() const { return source_.text().size() / 2 + 4096; }

@@ -157,14 +157,15 @@ class EdgeTable {
 
   /// In batches, so that looking the names up waits for memory only once.
   void add_other_rows() {
-    std::array<Row, 16> batch;
-    for (auto count = batch.size(); count == batch.size();) {
+    std::array<Row, 32> batch;
+    std::vector<std::string_view> names;
+    for (auto count = batch.size(); count == batch.size(); names.clear()) {
       for (count = 0; count < batch.size() && table_.next(batch[count]); ++count) {
         for (const auto column : {columns_.source, columns_.target}) {
-          if (column < batch[count].fields.size() && !vertices_.all_numbers())
-            vertices_.prefetch(batch[count].fields[column]);
+          if (column < batch[count].fields.size()) names.push_back(batch[count].fields[column]);
         }
       }
+      vertices_.prefetch(names);
       for (const auto& row : std::span(batch).first(count)) add(row);
     }
   }

@@ -1,6 +1,6 @@
 #include "tables/plain_rows.hpp"
 
-#include "agents/detail/loops.hpp"
+#include "agents/detail/huge_pages.hpp"
 
 namespace agents::files {
 namespace {
@@ -58,21 +58,24 @@ void take_plain_rows(const Source& source, Table& table, Numbers* weights, std::
   Edge trial;
   if (take(first, {&trial, 1}); first.taken == 0) return;
 
-  const auto count = source.helpers != nullptr ? detail::stretches_for(*source.helpers, text.size() / 4) : 1;
+  const auto count = source.stretches_for(text.size() / 4);
   std::vector<Lot> lots;
   for (std::size_t k = 1; k <= count; ++k)
     lots.push_back({k == 1 ? text.begin() : lots.back().end,
                     text.begin() + text.find('\n', text.size() * k / count - 1) + 1});
-  const auto for_each_lot = [&](const std::function<void(std::size_t)>& work) {
-    count > 1 ? detail::share_stretches(*source.helpers, count, work) : work(0);
-  };
-  for_each_lot([&](std::size_t k) { lots[k].lines = count_line_ends({lots[k].at, lots[k].end}); });
+  source.share_stretches(count,
+                         [&](std::size_t k) { lots[k].lines = count_line_ends({lots[k].at, lots[k].end}); });
   std::size_t lines = 0;
   for (auto& lot : lots) lot.first_edge = std::exchange(lines, lines + lot.lines);
   if (lines > most_edges()) return;
   builder.make_room(lines + 1);
+  source.share_stretches(count, [&](std::size_t k) {
+    detail::fault_in({reinterpret_cast<const std::byte*>(builder.edges.data() + lots[k].first_edge),
+                      lots[k].lines * sizeof(Edge)});
+  });
   builder.edges.resize(lines);
-  for_each_lot([&](std::size_t k) { take(lots[k], std::span(builder.edges).subspan(lots[k].first_edge)); });
+  source.share_stretches(
+      count, [&](std::size_t k) { take(lots[k], std::span(builder.edges).subspan(lots[k].first_edge)); });
 
   for (const auto& lot : lots) {
     if (!lot.pointed.empty() && weights != nullptr) weights->real(lot.pointed);

@@ -6,6 +6,7 @@
 #include <cerrno>
 #include <memory>
 
+#include "agents/detail/loops.hpp"
 #include "agents/files.hpp"
 #include "text/escape.hpp"
 #include "text/words.hpp"
@@ -83,6 +84,14 @@ void Source::decode() {
   }
   unify_line_ends(text);
   if (text.ends_with('\x1a')) text.pop_back();
+}
+
+std::size_t Source::stretches_for(std::size_t work) const {
+  return helpers != nullptr ? detail::stretches_for(*helpers, work) : 1;
+}
+
+void Source::share_stretches(std::size_t count, const std::function<void(std::size_t)>& work) const {
+  count > 1 ? detail::share_stretches(*helpers, count, work) : work(0);
 }
 
 std::size_t Source::line_of(const char* place) const {

@@ -48,6 +48,9 @@ class Source {
 
   /// The engine whose threads may help, if any.
   const Engine* helpers = nullptr;
+  /// How many stretches are worth making of so many entries, and a call for each of them on those threads.
+  [[nodiscard]] std::size_t stretches_for(std::size_t work) const;
+  void share_stretches(std::size_t count, const std::function<void(std::size_t)>& work) const;
 
   [[nodiscard]] const File& file() const { return file_; }
   [[nodiscard]] std::string_view text() const { return file_.bytes; }
