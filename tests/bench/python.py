@@ -125,7 +125,7 @@ def beside_eigsh() -> None:
     print("| Graph | Vertices | Pairs | Ours | Best setting | SciPy | Gain |\n" + "|---" * 7 + "|")
     gains = []
     for name, adjacency in matrices():
-        L = sp.csr_matrix(sp.csgraph.laplacian(adjacency, normed=True))
+        L = sp.csr_matrix(sp.csgraph.laplacian(sp.csr_matrix(adjacency), normed=True))
         for k in (2, 10):
             ours, (values, _) = median_time(partial(ea.eigsh, L, k, which="SA", tol=TOLERANCE))
             settings = [("shift-invert", partial(by_factors, L, k))]

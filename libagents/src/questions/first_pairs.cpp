@@ -234,58 +234,6 @@ Ending by_scaling(Runner& runner, Verifier& verifier, const Problem& problem, Or
   return resolve(runner, verifier, problem, {.order = order, .count = count, .doubt = doubt}, ending);
 }
 
-Ending by_ends(Runner& runner, Verifier& verifier, const Problem& problem, Order order, std::size_t count) {
-  Placement placement(problem);
-  auto ending = find_extremes(runner, placement, verifier,
-                              {order.by == Order::By::leftmost ? End::smallest : End::largest, count});
-  const auto other_end = std::min(count, problem.size() - count);
-  if (order.by == Order::By::magnitude && ending == Ending::reached && other_end > 0 &&
-      verifier.pairs.back().value.real() < -problem.facts().spectrum.low) {
-    ExtremePairs lowest{End::smallest, other_end, {}, false};
-    for (const auto& pair : verifier.pairs) lowest.before.push_back(pair.vector);
-    ending = find_extremes(runner, placement, verifier, std::move(lowest));
-  }
-  if (ending == Ending::reached) verifier.sort(order);
-  verifier.pairs.resize(std::min(verifier.pairs.size(), count));
-  return resolve(runner, verifier, problem, {Claim::Kind::first, order, count}, ending);
-}
-
-/// The end of a Hermitian H's spectrum that the target is likely to lie beyond, as 0 does for a Laplacian.
-std::optional<End> end_beside(const Problem& problem, double target) {
-  const auto& facts = problem.facts();
-  if (problem.size() <= 256) return {};
-  if (target <= facts.spectrum.low) return End::smallest;
-  if (target >= facts.spectrum.high) return End::largest;
-  // If all links have one sign, so have the entries of that end's vector.
-  const auto& space = problem.space();
-  const auto level = space.sum(problem.times(space.constant(1)).real()) / static_cast<double>(space.total());
-  const auto slack = 1e-5 * facts.scale;
-  if ((facts.filter ? target < facts.centre : facts.off_diagonal.high <= 0) && target <= level + slack)
-    return End::smallest;
-  if ((facts.filter ? target > facts.centre : facts.off_diagonal.low >= 0) && target >= level - slack)
-    return End::largest;
-  return {};
-}
-
-/// An end's pairs need no inverse. They are the nearest ones unless the outermost is further from the target
-/// than the next pair could be.
-std::optional<Ending> by_nearby_end(Runner& runner, Verifier& verifier, const Problem& problem, Order order,
-                                    std::size_t count) {
-  const auto target = order.target.real();
-  const auto end = end_beside(problem, target);
-  if (!end) return {};
-  Verifier tried(runner.options());
-  const auto ending = by_ends(runner, tried, problem, order_of(*end), count);
-  if (!is_cut_short(ending)) {
-    if (ending != Ending::reached || !tried.within_tolerance() || tried.verdict != Verdict::sound) return {};
-    const auto middle = (tried.pairs.front().value.real() + tried.pairs.back().value.real()) / 2;
-    if (static_cast<double>(*end) * (target - middle) > 1e-14 * problem.facts().usual_scale) return {};
-    tried.sort(order);
-  }
-  verifier.adopt(std::move(tried));
-  return ending;
-}
-
 }  // namespace
 
 Ending find_first(Runner& runner, Verifier& verifier, const Problem& problem, Order order,

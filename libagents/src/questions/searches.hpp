@@ -25,6 +25,14 @@ Ending find_extremes(Runner& runner, Placement& placement, Verifier& verifier, E
 /// Adds to the verifier the first `count` pairs in an order, of any H and any mass.
 Ending find_first(Runner& runner, Verifier& verifier, const Problem& problem, Order order, std::size_t count);
 
+/// `find_first` for a Hermitian H with no mass, in any order but by nearness.
+Ending by_ends(Runner& runner, Verifier& verifier, const Problem& problem, Order order, std::size_t count);
+
+/// The same by nearness, with no inverse. It gives nothing unless an end's pairs prove to be the nearest: the
+/// outermost of them must be no further from the target than the next pair could be.
+std::optional<Ending> by_nearby_end(Runner& runner, Verifier& verifier, const Problem& problem, Order order,
+                                    std::size_t count);
+
 /// Adds to the verifier the eigenpair near a guess.
 Ending find_near(Runner& runner, Verifier& verifier, const Problem& problem, Complex guess);
 
