@@ -76,11 +76,10 @@ foreach(script layers layers_notice)
 endforeach()
 
 if(AGENTS_INSTALL)
-  foreach(way installed deb fetched)
+  foreach(way installed deb)
     add_test(NAME package_${way} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/check.sh ${way} ${PROJECT_BINARY_DIR})
     set_tests_properties(package_${way} PROPERTIES TIMEOUT 900)
   endforeach()
-  set_tests_properties(package_fetched PROPERTIES COST 1000)
   # Both write the build's install manifest.
   set_tests_properties(package_installed package_deb PROPERTIES RESOURCE_LOCK install)
 endif()

@@ -147,6 +147,7 @@ TEST_CASE("The graph is taken from archives as the collections ship them", "[fil
     for tool in bzip2 xz zstd; do $tool < $S/r-matrix.csv > matrix.csv.$tool; $tool < $S/scipy.mat > web.mat.$tool; done
     (gzip < $S/r.mtx; echo) > newline.gz
     (head -c 70 $S/r.mtx | bzip2; tail -c +71 $S/r.mtx | bzip2) > two-streams.bz2
+    cp $S/scipy.mtx web.links; echo '1 2' > communities.txt; echo id,age > nodes.csv; zip -qm labelled.zip *.links *.txt nodes.csv
     rm -r web konect repository newman)");
   for (const auto& entry : std::filesystem::directory_iterator(folder / "")) {
     INFO(entry.path());

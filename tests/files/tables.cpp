@@ -28,6 +28,38 @@ TEST_CASE("A small table that fits both a matrix and edges is refused, with both
   CHECK(spelled("\"\",\"X1.a\",\"b\"\n\"1 a\",0,0.5\n\"b\",0.5,0\n", "a.csv") == "1 a-b:0.5");
 }
 
+TEST_CASE("Headers that are numbers, comments or repeats are no edges", "[files]") {
+  const std::string triangle = "a-b:2 a-c:3 b-c:1";
+  const std::string rows = "a,b,2\nb,c,1\nc,a,3\n";
+  for (const std::string header : {",,0\n", ",,weight\n", "sender,recipient,0\n", "level_0,level_1,0\n"})
+    CHECK(spelled(header + rows, "a.csv") == triangle);
+  CHECK(spelled("exporter,importer,2020\n1,2,5\n2,3,6\n3,4,7\n4,5,8\n", "a.csv") ==
+        "1-2:5 2-3:6 3-4:7 4-5:8");
+  CHECK_THAT(notes_on("exporter,importer,2020\n" + rows, "a.csv"), Contains("give --header"));
+  CHECK(spelled("# weight source target\n5 0 1\n7 1 2\n3 2 0\n9 2 3\n", "a.txt") ==
+        "0-1:5 0-2:3 1-2:7 2-3:9");
+  CHECK(spelled("# source, target, year, weight\n0,1,1999,5\n1,2,2004,7\n", "a.csv") == "0-1:5 1-2:7");
+  CHECK(spelled("time,i,j\n20,1,2\n40,2,3\n60,3,4\n80,4,5\n", "a.csv") == "1-2:1 2-3:1 3-4:1 4-5:1");
+  CHECK(spelled("source,target\na,b\nsource,target\nb,c\n", "a.csv") == "a-b:1 b-c:1");
+  CHECK(spelled("source,target,directed\nb,a,True\nb,c,True\n", "a.csv") == "b>a:1 b>c:1");
+}
+
+TEST_CASE("What may be an index, a total or a gap is never a vertex in silence", "[files]") {
+  std::string counted;
+  std::string filtered;
+  for (int row = 0; const auto& edge : grid_graph({3, 4}).edges()) {
+    const auto ends = "," + std::to_string(edge.source) + "," + std::to_string(edge.target) + "\n";
+    filtered += std::to_string(3 * row) + ends;
+    counted += std::to_string(row++) + ends;
+  }
+  CHECK_REFUSES("--source 2 --target 3", spelled(counted, "a.csv"));
+  CHECK_THAT(notes_on(filtered, "a.csv"), Contains("--source 2 --target 3"));
+  CHECK_THAT(notes_on("from,to\na,NA\nb,NA\n", "a.csv"), Contains("missing"));
+  CHECK_THAT(notes_on(",a,b,All\na,0,1,1\nb,1,0,1\nAll,1,1,2\n", "a.csv"), Contains("totals"));
+  CHECK_REFUSES("--format matrix", spelled("2.0e+00 1.0e+00\n1.0e+00 3.0e+00\n", "a.txt"));
+  CHECK_REFUSES("multiline", spelled("a 1\nb {'weight': 2.5}\nb 0\n", "a.adjlist"));
+}
+
 TEST_CASE("Random matrices read back from every layout of a table", "[files]") {
   std::mt19937 random(5);
   for (const Index size : {2U, 3U, 4U, 7U, 63U, 64U, 65U, 150U}) {

@@ -39,6 +39,7 @@ std::string zipped(std::string_view members) {
     archive_entry_free(entry);
     members.remove_prefix(end + 1 + bytes.size());
   }
+  archive_write_close(writer);
   archive_write_free(writer);
   return zip.substr(0, size);
 }

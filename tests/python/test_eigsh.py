@@ -79,6 +79,20 @@ def test_takes_a_semidefinite_mass_with_a_sigma() -> None:
     check_pairs(A, M, values, vectors)
 
 
+@pytest.mark.parametrize("size", [3, 10, 100, 400])
+@pytest.mark.parametrize("factor", [0, 1])
+def test_takes_a_multiple_of_the_identity_as_an_operator(size: int, factor: float) -> None:
+    A = factor * sp.identity(size, format="csr")
+    values, vectors = ea.eigsh(spla.aslinearoperator(A), 2)
+    assert_allclose(values, factor)
+    check_pairs(A, None, values, vectors)
+
+
+def test_takes_a_sigma_beside_an_eigenvalue() -> None:
+    L, exact = grid_laplacian(19, 23)
+    assert_allclose(ea.eigsh(L, 4, sigma=-1e-7, which="LA")[0], exact[:4], atol=1e-12)
+
+
 def test_inverts_a_large_operator() -> None:
     A, M = sp.diags(np.arange(1.0, 2501)**-1).tocsr(), mass(2500)
     assert_allclose(ea.eigsh(A, 2, spla.aslinearoperator(M))[0], spla.eigsh(A, 2, M)[0])

@@ -54,6 +54,14 @@ def test_centralities(kind: Any, weight: str | None) -> None:
             check("katz_centrality", graph, alpha=0.08, beta=beta, normalized=normalized, weight=weight)
 
 
+def test_katz_from_one_node_where_the_whole_series_is_huge() -> None:
+    path = nx.path_graph(60, nx.DiGraph)
+    scores = ea.katz_centrality(path, 2, {node: float(node == 56) for node in path}, normalized=False)
+    assert_allclose(list(scores.values()), [0] * 56 + [1, 2, 4, 8])
+    with pytest.raises(nx.PowerIterationFailedConvergence):
+        ea.katz_centrality(nx.cycle_graph(3), 0.5, {0: 1, 1: 2, 2: 3})
+
+
 @pytest.mark.parametrize("kind", EVERY)
 def test_hits(kind: Any) -> None:
     check("hits", random_graph(kind, 5))

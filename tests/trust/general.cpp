@@ -116,6 +116,24 @@ TEST_CASE("The pairs nearest to a value at either side of an end", "[trust]") {
   CHECK(eigenvector(Threads(), graph.laplacian(), nearest(0), {.count = 3}).method != Method::shift_invert);
 }
 
+TEST_CASE("Later blocks stay apart from earlier ones, down to rounding level", "[trust]") {
+  // Cliques in a ring have a few eigenvalues, each many times over.
+  const auto [cliques, size, count] = GENERATE(std::tuple<Index, Index, std::size_t>{40, 8, 50},
+                                               std::tuple<Index, Index, std::size_t>{30, 10, 38});
+  std::vector<Edge> edges;
+  for (Index first = 0; first < cliques * size; first += size) {
+    for (Index i = 2; i < size; ++i) {
+      for (Index j = 0; j < i; ++j) edges.push_back({first + j, first + i});
+    }
+    edges.push_back({first, (first + cliques * size - 1) % (cliques * size)});
+  }
+  const auto h = Graph(cliques * size, edges).laplacian();
+  const auto result = eigenvector(Threads(), h, largest, {.tolerance = 1e-13, .count = count});
+  check_order(result, eigenvalues(dense(h)), rightmost, count);
+  CHECK(orthonormality_error(result.vectors) < 1e-9);
+  CHECK(result.iterations < 1000);
+}
+
 TEST_CASE("A mass matrix", "[trust]") {
   // Linear elements on a line.
   const Index size = GENERATE(12, 100, 2500);

@@ -1,8 +1,9 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
-
 #include <functional>
+
 #include "agents/engine.hpp"
 #include "agents/filter.hpp"
 #include "agents/options.hpp"

@@ -77,9 +77,8 @@ Ending find_extremes(Runner& runner, Placement& placement, Verifier& verifier, E
         find(runner, placement, batch,
              {.start = starts, .tolerance = tolerance, .locked = locked, .resolution = resolution});
     starts = {};
-    for (auto& x : outcome.block) {
-      if (width == 1 || outcome.ending != Ending::reached) space.orthogonalise(x, locked);
-    }
+    // A copy of an earlier vector would have a small residual too.
+    for (auto& x : outcome.block) space.orthogonalise(x, locked);
     verifier.add(problem, std::move(outcome.block), outcome.ending, runner.team(), outcome.gap);
     if (outcome.ending != Ending::reached && outcome.ending != Ending::stalled) return outcome.ending;
     if (!verifier.within_tolerance() && outcome.ending == Ending::stalled) return outcome.ending;

@@ -34,10 +34,14 @@ class Operand:
             self._operator = aslinearoperator(given)
             self.size = size_of(given.shape, name)
             self.dtype = np.dtype(self._operator.dtype)
+            if self.size <= 32:
+                # No iteration would take fewer products, and a stored matrix is checked more closely.
+                self.rows = rows_of(times(self._operator, np.eye(self.size)), name)
         else:
             self.rows = rows_of(given, name)
             self.size = self.rows.size
             self.dtype = np.dtype(getattr(given, "dtype", self.rows.values.dtype))
+        self.is_dense = not is_operator(given) and not scipy.sparse.issparse(given)
         self.is_single = self.dtype.char in "efF"
 
     @property
@@ -94,14 +98,14 @@ class Pencil:
         if self.sigma is None and which == "SM":
             return dataclasses.replace(self, sigma=0j, inverse=None).first("LM", count)
         if which in ("LI", "SI"):
-            return self._by_products(which, count)
+            return self._by_imaginary_part(which, count)
         if self.sigma is not None and which != "LM" or self.inverse is not None:
-            return self._by_products(which, count)
+            return self._by_products(which)
         asked = wanted(ENDS[which]) if self.sigma is None else wanted("nearest", self.sigma)
         if self.a.rows is None and self.m is None and self.hermitian and not self.a.is_single:
             return self._result(solve_by_products(self.engine, self.options, self.a.operator, asked))
         if self.a.rows is None or self.m is not None and self.m.rows is None:
-            return self._by_products(which, count)
+            return self._by_products(which)
         matrix = self.a.rows.matrix
         mass = self.m.rows.matrix if self.m is not None and self.m.rows is not None else None
         try:
@@ -112,7 +116,7 @@ class Pencil:
             if self.sigma is None:
                 raise InvalidInput(f"M: {error}") from None
         # With a sigma, M need only be semidefinite.
-        return self._by_products(which, count)
+        return self._by_products(which)
 
     def mass_times(self, x: Array) -> Array:
         return x if self.m is None else times(self.m.operator, x)
@@ -148,41 +152,58 @@ class Pencil:
         solver = inverse(self._shifted(sigma), "A - sigma M", "OPinv") if self.inverse is None else self.inverse
         return [solver, *mass], which, lambda theta: sigma + 1 / theta
 
-    def _by_products(self, which: str, count: int) -> Result:
-        factors, which, back = self._transformed(which)
-        is_real = not any(map(is_complex, factors))
+    def _by_imaginary_part(self, which: str, count: int) -> Result:
+        """Turning A and sigma by a quarter puts the imaginary parts along the real axis."""
+        is_real = not (is_complex(self.a) or self.m is not None and is_complex(self.m) or (self.sigma or 0j).imag)
         if which == "SI" and is_real:
             raise InvalidInput("which='SI' is not offered for a real matrix, as its real eigenvalues would all tie")
-        # A quarter turn puts the largest imaginary parts on the right.
-        turn = -1j if which in ("LI", "SI") else 1
+        turn = -1j if self.sigma is None else 1j
+        size, given = self.a.size, self.inverse
+        a = composed(size, True, lambda x: turn * times(self.a.operator, x))
+        turned = dataclasses.replace(self, a=Operand(a if self.a.rows is None else turn * self.a.operator, "A"))
+        if self.sigma is not None:
+            turned.sigma = turn * self.sigma
+            turned.inverse = None if given is None else composed(size, True, lambda x: times(given, x) / turn)
+        for asked in ((count + 1) // 2, count) if is_real else (count,):
+            found = turned.first("LR" if which == "LI" else "SR", asked)
+            places, mirrored = np.arange(len(found.eigenvalues)), np.zeros(len(found.eigenvalues), bool)
+            if is_real:
+                places, mirrored = _with_conjugates(found.eigenvalues.real, np.abs(found.eigenvalues).max(initial=0))
+            if not found or len(places) >= count:
+                break
+        places, mirrored = places[:count], mirrored[:count]
+        values, vectors = found.eigenvalues[places] / turn, found.vectors[:, places]
+        return dataclasses.replace(found, eigenvalues=np.where(mirrored, values.conj(), values),
+                                   vectors=np.where(mirrored, vectors.conj(), vectors),
+                                   eigenvalue_errors=found.eigenvalue_errors[places],
+                                   vector_errors=found.vector_errors[places])
+
+    def _by_products(self, which: str) -> Result:
+        factors, which, back = self._transformed(which)
 
         def product(x: Array) -> Array:
             for factor in reversed(factors):
                 x = times(factor, x)
-            return turn * x
+            return x
 
-        operator = composed(self.a.size, not is_real or turn != 1, product)
-        asked = wanted(ENDS[{"LI": "LR", "SI": "SR"}.get(which, which)])
-        in_pairs = which == "LI" and is_real
-        for self.options.count in ((count + 1) // 2, count) if in_pairs else (count,):
-            found = self._result(solve_by_products(self.engine, self.options, operator, asked))
-            theta, vectors = found.eigenvalues / turn, found.vectors
-            if in_pairs:
-                theta, vectors = _with_conjugates(theta, vectors)
-            if not found or len(theta) >= count:
-                break
+        operator = composed(self.a.size, any(map(is_complex, factors)), product)
+        found = self._result(solve_by_products(self.engine, self.options, operator, wanted(ENDS[which])))
         with np.errstate(all="ignore"):
-            return self._checked(found, back(theta[:count]), vectors[:, :count])
+            checked = self._checked(found, back(found.eigenvalues), found.vectors)
+            if checked or not (found and self.hermitian):
+                return checked
+            # An eigenvalue beside sigma costs the others digits, which one more solve restores.
+            return self._checked(found, checked.eigenvalues, product(checked.vectors) / found.eigenvalues)
 
     def _checked(self, found: Result, values: Array, vectors: Array) -> Result:
         """The library has vouched only for the transformed operator."""
-        if found and self.hermitian and np.isfinite(values).all():
+        if found and self.hermitian and np.isfinite(values).all() and np.isfinite(vectors).all():
             values, vectors = self._ritz_pairs(values.real, vectors)
         residual = float(self.residuals(values, vectors).max(initial=0))
         unknown = np.full(len(values), np.nan)
         checked = dataclasses.replace(found, eigenvalues=values, vectors=vectors, residual=residual,
                                       eigenvalue_errors=unknown, vector_errors=unknown)
-        if not found or residual <= max(1e-8, 100 * self.options.tolerance):
+        if not found or residual <= max(1e-9, 100 * self.options.tolerance):
             return checked
         note = (f"The pairs of the transformed operator leave a residual of {residual:.2g}. An inverse may be "
                 "inexact, or sigma too near an eigenvalue.")
@@ -202,12 +223,9 @@ class Pencil:
         return ritz[places], (basis @ mixing)[:, places]
 
 
-def _with_conjugates(values: Array, vectors: Array) -> tuple[Array, Array]:
-    """Puts its conjugate after each pair above the real axis, and drops those below."""
-    noise = 1e-9 * np.abs(values).max(initial=0)
-    sides = [(j, mirrored) for j, value in enumerate(values) for mirrored in (False, True)
-             if value.imag >= (noise if mirrored else -noise)]
-    places = np.array([j for j, _ in sides], int)
-    mirror = np.array([mirrored for _, mirrored in sides], bool)
-    return (np.where(mirror, values[places].conj(), values[places]),
-            np.where(mirror, vectors[:, places].conj(), vectors[:, places]))
+def _with_conjugates(heights: Array, scale: float) -> tuple[Array, Array]:
+    """Of pairs at these heights on one side of the real axis: each one's place, and then again its mirror image's."""
+    side = np.sign(heights[0]) if heights.size else 0
+    kept = [(j, mirrored) for j, height in enumerate(side * heights) for mirrored in (False, True)
+            if (height > 1e-9 * scale if mirrored else height >= -1e-9 * scale)]
+    return np.array([j for j, _ in kept], int), np.array([mirrored for _, mirrored in kept], bool)

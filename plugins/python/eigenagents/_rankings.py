@@ -6,13 +6,15 @@ matters. And the answer is usually far more accurate than `tol` asks.
 
 from __future__ import annotations
 
+import numbers
 from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
+import scipy.linalg
 
 from . import _core
-from ._arguments import Array, non_negative, number, threads_engine, vector
+from ._arguments import Array, non_negative, threads_engine, vector
 from ._core import InvalidInput
 from ._matrices import Rows, weights_of
 from ._result import Result
@@ -123,16 +125,15 @@ def katz_centrality(G: Any, alpha: float = 0.1, beta: float | Mapping[Any, float
     if len(G) == 0:
         return {}
     attenuation = non_negative(alpha, "alpha")
-    if isinstance(beta, Mapping) and set(beta) != set(G):
-        raise networkx.NetworkXError("beta must have a value for every node")
-    b = _in_order(G, beta, "beta") if isinstance(beta, Mapping) else np.full(len(G), number(beta, "beta").real)
+    if set(beta) != set(G) if isinstance(beta, Mapping) else not isinstance(beta, numbers.Real):
+        raise networkx.NetworkXError("beta must be a real number, or have a value for every node")
+    b = _in_order(G, beta if isinstance(beta, Mapping) else dict.fromkeys(G, beta), "beta")
     rows, engine = weights_of(G, weight), threads_engine(threads)
 
-    def series(arcs: Rows) -> Array:
-        """For a beta of 1."""
-        graph = arcs.graph
+    def for_ones() -> Array:
+        graph = rows.graph
         try:
-            x = _networkx.converged(lambda given: _core.katz(engine, given, graph, attenuation), arcs.size, max_iter,
+            x = _networkx.converged(lambda given: _core.katz(engine, given, graph, attenuation), rows.size, max_iter,
                                     tol).vectors[:, 0]
         except InvalidInput as error:
             if "spectral radius" not in str(error):
@@ -140,23 +141,26 @@ def katz_centrality(G: Any, alpha: float = 0.1, beta: float | Mapping[Any, float
             raise _networkx.SeriesDiverges(f"alpha: {error}") from None
         # Each row of the equation gives the scale, and that of the least entry cancels least.
         least = x.argmin()
-        into = arcs.columns == least
-        return np.asarray(x / (x[least] - attenuation * (arcs.values[into] @ x[arcs.rows[into]])))
+        into = rows.columns == least
+        return np.asarray(x / (x[least] - attenuation * (rows.values[into] @ x[rows.rows[into]])))
 
-    def weighted(positive: Array) -> Array:
-        """x / beta solves the same equation with a beta of 1, on rescaled weights."""
-        rescaled = rows.with_values(rows.values * positive[rows.rows] / positive[rows.columns])
-        return np.asarray(positive * series(rescaled))
+    def for_part(part: Array) -> Array:
+        """It is the centrality under one more node, which has a loop of weight 1 and feeds the others."""
+        if not part.any():
+            return part
+        fed = Rows(np.append(rows.starts, rows.starts[-1] + rows.size + 1),
+                   np.append(rows.columns, np.arange(rows.size + 1)),
+                   np.concatenate([attenuation * rows.values, part / part.max(), [1]]), rows.name)
+        x = _networkx.converged(lambda given: _core.centrality(engine, given, fed.graph), fed.size, max_iter,
+                                tol).vectors[:, 0]
+        if x[-1] == 0:
+            raise _networkx.SeriesDiverges("alpha must be below 1 / the spectral radius, and keep the scores in range")
+        return np.asarray(x[:-1] / x[-1] * part.max())
 
-    if b.min() == b.max():
-        x = b * series(rows)
-    elif b.min() > 1e-3 * b.max():
-        x = weighted(b)
-    else:
-        lift = 2 * np.abs(b).max()
-        tol = min(non_negative(tol, "tol"), 1e-13)
-        x = weighted(b + lift) - lift * series(rows)
-    return _by_node(G, x / (np.linalg.norm(x) or 1) if normalized else x)
+    x = b * for_ones() if b.min() == b.max() else for_part(np.maximum(b, 0)) - for_part(np.maximum(-b, 0))
+    if not np.isfinite(x).all():
+        raise _networkx.SeriesDiverges("alpha is so large that the scores leave the range of numbers")
+    return _by_node(G, x / (scipy.linalg.norm(x) or 1) if normalized else x)
 
 
 def hits(G: Any, max_iter: int | None = None, tol: float = 1e-8, nstart: Mapping[Any, float] | None = None,

@@ -21,10 +21,6 @@ from ._result import NoConvergence, Result
 HermitianWhich = Literal["LM", "SM", "LA", "SA", "BE"]
 GeneralWhich = Literal["LM", "SM", "LR", "SR", "LI", "SI"]
 
-#: The residual that stands for SciPy's tol=0, and the one that will do where rounding forbids it.
-_FULL_PRECISION = (1e-13, 1e-10)
-_SINGLE_PRECISION = (1e-8, 1e-6)
-
 
 class PairsNotFound(NoConvergence, ArpackNoConvergence):  # type: ignore[misc]
     """As in SciPy, `eigenvalues` and `eigenvectors` hold those pairs that have converged."""
@@ -68,11 +64,22 @@ def _set_limits(pencil: Pencil, k: int, v0: ArrayLike | None, ncv: int | None, m
         pencil.options.max_iterations = min(1 + (whole(maxiter, "maxiter", 1) - 1) * (basis - k), 2**62)
 
 
-def _converged(pencil: Pencil, tol: float, find: Callable[[], Result]) -> Result:
+def _full_precision(pencil: Pencil, which: str) -> tuple[float, float]:
+    """The residual that stands for SciPy's tol=0, and the one that will do where rounding forbids it.
+
+    Aiming below a method's own rounding would send it to the slow checks in higher precision.
+    """
+    if any(side is not None and side.is_single and side.rows is None for side in (pencil.a, pencil.m)):
+        return 1e-8, 1e-6
+    if pencil.sigma is not None or which == "SM":
+        return 1e-11, 1e-10
+    return 1e-13 if pencil.hermitian and pencil.m is None else 1e-12, 1e-10
+
+
+def _converged(pencil: Pencil, which: str, tol: float, find: Callable[[], Result]) -> Result:
     """SciPy's tol bounds each eigenvalue's relative error, and the library's a residual relative to the scale."""
     tol = non_negative(tol, "tol")
-    in_single = any(side is not None and side.is_single and side.rows is None for side in (pencil.a, pencil.m))
-    tightest, fallback = _SINGLE_PRECISION if in_single else _FULL_PRECISION
+    tightest, fallback = _full_precision(pencil, which)
     pencil.options.tolerance = max(min(tol, 1e-6), tightest)
     found = find()
     if found and pencil.options.tolerance > tightest:
@@ -104,10 +111,9 @@ def _typed(pencil: Pencil, values: Array, vectors: Array) -> tuple[Array, Array]
     return values.real.astype(real), vectors.astype(full if is_full else real, copy=False)
 
 
-def _count(k: int, A: Any, pencil: Pencil, most: int) -> int:
+def _count(k: int, pencil: Pencil, most: int) -> int:
     """Beyond `most`, SciPy gives all the pairs of a dense matrix."""
-    is_dense = pencil.a.rows is not None and not scipy.sparse.issparse(A)
-    if is_dense and whole(k, "k", 1) > most:
+    if pencil.a.is_dense and whole(k, "k", 1) > most:
         return pencil.a.size
     return whole(k, "k", 1, pencil.a.size)
 
@@ -163,9 +169,10 @@ def eigsh(A: Any, k: int = 6, M: Any = None, sigma: float | None = None, which: 
     # A real symmetric matrix's columns are its rows.
     by_columns = scipy.sparse.issparse(A) and A.format == "csc" and not is_complex(A)
     pencil = _pencil(A.T if by_columns else A, M, sigma, Minv, OPinv, True, threads)
-    count = _count(k, A, pencil, pencil.a.size - 1)
+    count = _count(k, pencil, pencil.a.size - 1)
     _set_limits(pencil, count, v0, ncv, maxiter, rng)
-    found = _converged(pencil, tol, lambda: _both_ends(pencil, count) if word == "BE" else pencil.first(word, count))
+    found = _converged(pencil, word, tol,
+                       lambda: _both_ends(pencil, count) if word == "BE" else pencil.first(word, count))
 
     order = np.argsort(found.eigenvalues.real, kind="stable")
     is_ascending = not is_complex(pencil.a) and (return_eigenvectors or sigma is not None)
@@ -204,8 +211,8 @@ def eigs(A: Any, k: int = 6, M: Any = None, sigma: complex | None = None, which:
     if OPpart is not None:
         raise InvalidInput("OPpart is not offered: leave it out, and the pairs are ranked by 1 / (lambda - sigma)")
     pencil = _pencil(A, M, sigma, Minv, OPinv, False, threads)
-    count = _count(k, A, pencil, pencil.a.size - 2)
+    count = _count(k, pencil, pencil.a.size - 2)
     _set_limits(pencil, count, v0, ncv, maxiter, rng)
-    found = _converged(pencil, tol, lambda: pencil.first(word, count))
+    found = _converged(pencil, word, tol, lambda: pencil.first(word, count))
     values, vectors = _typed(pencil, found.eigenvalues, found.vectors)
     return (values, vectors) if return_eigenvectors else values

@@ -39,11 +39,14 @@ class BlockIteration {
       const bool fresh = step % refresh_interval == 0 || since_best > 0;
       co_await find_residuals(fresh);
       if (!fresh && first_open() == wanted_) co_await find_residuals(true);
-      if (first_open() == wanted_ && is_orthonormal()) co_return Ending::reached;
+      // The locked pairs come earlier, so what rounding lets in of them grows until it takes the block over.
+      const bool has_leaked = leak_ > 1e-12;
+      if (first_open() == wanted_ && is_orthonormal() && !has_leaked) co_return Ending::reached;
       if (site_.iterations() >= problem.goal.limit) co_return Ending::exhausted;
 
       const auto worst = residuals_.head(wanted_).maxCoeff();
       if (!std::isfinite(worst)) co_return Ending::grew;
+      is_careful_ = is_careful_ || (best < 1e-7 && worst > 100 * best);
       since_best = worst < 0.9 * best ? 0 : since_best + 1;
       best = since_best == 0 ? worst : best;
       if (since_best > (best < 1e-14 ? 5 : best < 1e-12 ? 50 : 1000 + step / 2)) co_return Ending::stalled;
@@ -55,6 +58,8 @@ class BlockIteration {
       if (slow && wanted_ > 1 && widenings < 3 && best > 1e-14 && is_cut_through_a_cluster()) {
         ++widenings;
         widen();
+        usable = co_await restart();
+      } else if (has_leaked) {
         usable = co_await restart();
       } else {
         usable = co_await advance();
@@ -142,7 +147,7 @@ class BlockIteration {
     const auto x = x_.all();
     const auto r = r_.all();
     const Tall<T> known{x, p_.all().columns(0, directions_)};
-    const Overlaps<T> with_locked{{search_.locked}, {r}};
+    const Overlaps<T> with_locked{{search_.locked}, with_grams ? Tall<T>{r, x} : Tall<T>{r}};
     const Overlaps<T> grams{with_grams ? known : Tall<T>(), {known[0], known[1], r}};
     std::vector<double> values(x.reals().width);
     for (std::size_t j = 0; j < values.size(); ++j)
@@ -157,7 +162,9 @@ class BlockIteration {
     co_await site_.reduce();
 
     const auto* const totals = site_.totals().data();
-    const Dense<T> along = with_locked.from(totals + values.size());
+    const Dense<T> locked_parts = with_locked.from(totals + values.size());
+    const Dense<T> along = locked_parts.leftCols(m);
+    leak_ = locked_parts.rightCols(with_grams ? m : 0).norm();
     const Eigen::VectorXd squares = Eigen::MatrixXd::Map(totals, parts<T>, m).colwise().sum().transpose();
     residuals_ = (squares - along.colwise().squaredNorm().transpose()).cwiseAbs().cwiseSqrt();
     const auto size = m + directions_;
@@ -195,6 +202,25 @@ class BlockIteration {
     co_await project(overlaps);
   }
 
+  /// Makes W orthonormal, and orthogonal to the rest of the basis. What the first pass loses, it blows up
+  /// from rounding, and the later ones put right.
+  Task<> orthonormalise(Block<T> w) {
+    const Overlaps<T> with_rest{{search_.locked, x_.all(), p_.all().columns(0, directions_)}, {w}};
+    const Overlaps<T> own{{w}, {w}};
+    for (int pass = 0; pass < 3; ++pass) {
+      site_.sweep(with_rest);
+      co_await project(with_rest);
+      site_.sweep(own);
+      const Dense<T> gram = co_await own.total(site_);
+      const Eigen::VectorXd scales = gram.diagonal().real().cwiseSqrt().cwiseMax(1e-140).cwiseInverse();
+      auto pairs =
+          hermitian_eigenpairs<T>(gram.cwiseProduct((scales * scales.transpose()).template cast<T>()));
+      for (Eigen::Index j = 0; j < scales.size(); ++j)
+        pairs.vectors.col(j).array() *= scales.array() / std::sqrt(std::max(pairs.values[j], 1e-14));
+      site_.sweep(Combination<T>({w}, pairs.vectors, {w}), {});
+    }
+  }
+
   /// X becomes the best in the span of X, P and W, and P the rest of that step. Converged columns stay in X,
   /// but get no W and no P.
   Task<bool> advance() {
@@ -203,6 +229,7 @@ class BlockIteration {
     const auto w = w_.narrowed(active);
     const auto aw = r_.narrowed(active);
     co_await precondition(w);
+    if (is_careful_) co_await orthonormalise(w);
     const Tall<T> basis{x_.all(), p_.all().columns(0, directions_), w};
     const Overlaps<T> grams{basis, {w, aw}};
     co_await search_.problem.a.apply(Side::forward, w, aw, grams);
@@ -248,6 +275,11 @@ class BlockIteration {
   /// Of sign A, ascending.
   Eigen::VectorXd theta_;
   Eigen::VectorXd residuals_;
+  /// X's part along the locked vectors, or 0 in a step that does not measure it.
+  double leak_ = 0;
+  /// Among many copies of an eigenvalue, W is nearly dependent, and its rounding throws converged pairs back.
+  /// From the first such step on, W is made orthonormal.
+  bool is_careful_ = false;
   /// [X P]* [X P], and the same around sign A.
   Dense<T> gram_;
   Dense<T> stiffness_;

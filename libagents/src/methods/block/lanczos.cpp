@@ -57,7 +57,9 @@ class ThickRestart {
       unchecked = 0;
       if (shortfall_ < best / 2) std::tie(best, best_at) = std::pair(shortfall_, products);
       // An eigenvalue with more copies than a panel has columns, or nearly so, stops all progress.
-      if (!std::isfinite(shortfall_) || products > 2 * best_at + (search_.m ? 60 : 5000))
+      // So does rounding, at a higher level than LOBPCG can reach.
+      const bool is_hopeless = search_.m != nullptr || residual_ < 1e-11;
+      if (!std::isfinite(shortfall_) || products > 2 * best_at + (is_hopeless ? 60 : 5000))
         co_return Ending::stalled;
       if (pace.is_too_slow(products, shortfall_, estimate(wanted_ - 1).eigenvalue * problem.a.form.unit))
         co_return Ending::declined;

@@ -47,7 +47,7 @@ class JsonGraph {
     if (!parts->is_array() && links == nullptr && nodes_ == nullptr)
       source_.fail(source_.text().data(),
                    "the JSON holds no graph: it needs \"nodes\" and \"links\" or \"edges\", or Cytoscape's "
-                   "\"elements\"");
+                   "\"elements\". Save a pandas table with orient='records'");
     for (const auto* const list : {links, nodes_}) {
       if (list != nullptr && !list->is_structured())
         document_.fail(list == links ? "links" : "nodes", "must be a list");

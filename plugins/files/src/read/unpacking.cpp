@@ -24,7 +24,21 @@ bool may_be_graph(std::string_view path) {
   const auto extension = extension_of(base_name(path));
   return !is_about_the_data(path) &&
          (base_name(path).starts_with("out.") || extension.empty() || is_graph_extension(extension) ||
-          has_word(".txt .dat .tab .zip .tar .tgz", extension));
+          has_word(".txt .dat .tab .links .cites .arcs .pairs .zip .tar .tgz", extension));
+}
+
+/// Whether the name says that the file tells of single vertices.
+bool is_vertex_data(std::string_view path) {
+  auto name = base_name(path);
+  if (!has_word(".csv .tsv .txt .dat", extension_of(name))) return false;
+  std::ranges::replace_if(name, [](char c) { return c < 'a' || c > 'z'; }, ' ');
+  bool found = false;
+  std::string_view words = name;
+  for (auto word = take_word(words); !word.empty(); word = take_word(words)) {
+    if (has_word("edge edges edgelist link links arcs adjacency matrix", word)) return false;
+    found = found || has_word("nodes vertices labels communities cmty features attributes gprops", word);
+  }
+  return found;
 }
 
 /// The SuiteSparse collection has NAME.mtx, and beside it NAME_b.mtx, NAME_coord.mtx and the like, in a
@@ -57,7 +71,7 @@ File graph_in(const File& file, ReadOptions& options) {
   const auto& all = archive.names();
   std::vector<std::string> graphs;
   std::ranges::copy_if(all, std::back_inserter(graphs), [&](const std::string& name) {
-    return may_be_graph(name) && !is_side_file(name, all);
+    return may_be_graph(name) && !is_side_file(name, all) && !is_vertex_data(name);
   });
   if (graphs.empty()) {
     // Failing the known extensions, any file that is no document.

@@ -19,7 +19,8 @@ class ColumnFinder {
         by_number_(!options.source.empty() && !options.target.empty()) {}
 
   Columns by_name(const Row& header, std::pair<std::size_t, std::size_t> ends) {
-    columns_ = {ends.first, ends.second, {}, find_column(header, "", {"type"}), header.fields.size()};
+    columns_ = {
+        ends.first, ends.second, {}, find_column(header, "", {"type", "directed"}), header.fields.size()};
     if (heading_.titles > 0)
       note("The text above the header on line {} was skipped as a title.", source_.line_of(header.place));
     if (options_.unweighted) return columns_;
@@ -50,6 +51,12 @@ class ColumnFinder {
     columns_.has_attributes = delimiter == blanks && columns_.width > 2 && first.fields[2].starts_with('{');
     const auto skipped =
         by_number_ || columns_.has_attributes || third != Third::unknown ? 0 : count_label_columns(delimiter);
+    // These words are too short to show a header, but in one they show the ends.
+    for (const auto& [from, to] : {std::pair("i", "j"), {"u", "v"}}) {
+      const auto source = header && options_.source.empty() ? find_column(*header, "", {from}) : std::nullopt;
+      const auto target = source && options_.target.empty() ? find_column(*header, "", {to}) : std::nullopt;
+      if (target && *source != skipped && columns_.width <= 5) return by_name(*header, {*source, *target});
+    }
     columns_.source = column_number(options_.source).value_or(skipped);
     columns_.target = column_number(options_.target).value_or(skipped + 1);
     columns_.weight = column_number(options_.weight);
@@ -92,7 +99,12 @@ class ColumnFinder {
     const auto fields = column_of(body_, column);
     if (std::ranges::all_of(fields, &std::string_view::empty)) return true;
     if (!heading_.header || column >= heading_.header->fields.size()) return false;
-    const auto word = heading_.header->fields[column];
+    const auto& words = heading_.header->fields;
+    const auto word = words[column];
+    // Two nameless columns are the levels of an index of pairs, as pandas stacks a matrix.
+    if (word.empty() && column + 3 == columns_.width && column + 1 < words.size() &&
+        words[column + 1].empty())
+      return false;
     return word.empty() || word.starts_with("Unnamed: ") ||
            (is_counting(fields) &&
             is_one_of(word, {"index", "idx", "id", "row", "no", "nr", "#", "edge", "edge_id", "X", "...1",
@@ -100,13 +112,34 @@ class ColumnFinder {
             !(word == "X" && same_word(column_of({&*heading_.header, 1}, column + 1).front(), "y")));
   }
 
+  /// Whether the first column never repeats, while the next two are like a simple graph's edges: they share
+  /// vertices, and have no loop and no pair twice.
+  [[nodiscard]] bool has_ends_after_index() const {
+    std::array<std::set<std::string_view>, 3> seen;
+    std::set<std::pair<std::string_view, std::string_view>> pairs;
+    for (const auto& [place, fields] : body_) {
+      if (fields.size() < 3 || !to_whole(fields[0]) || fields[1] == fields[2]) return false;
+      for (std::size_t k = 0; k < seen.size(); ++k) seen[k].insert(fields[k]);
+      pairs.emplace(fields[1], fields[2]);
+    }
+    return body_.size() >= 12 && seen[0].size() == body_.size() && pairs.size() == body_.size() &&
+           std::ranges::count_if(seen[1], [&](auto name) { return seen[2].contains(name); }) >= 3;
+  }
+
   /// The columns before the two ends.
   std::size_t count_label_columns(char delimiter) {
     std::size_t count = 0;
     while (count + 2 < columns_.width && numbers_rows(count)) ++count;
-    if (count > 0 || columns_.width < 3 || body_.size() < 3 || !options_.weight.empty() ||
-        !is_counting(column_of(body_, 0)))
-      return count;
+    if (count > 0 || columns_.width < 3 || body_.size() < 3) return count;
+    const bool counts_up = is_counting(column_of(body_, 0));
+    if (!counts_up || !options_.weight.empty()) {
+      if (!heading_.header && (counts_up ? column_number(options_.weight) > 2
+                                         : options_.weight.empty() && has_ends_after_index()))
+        note(
+            "The first column never repeats, and was read as the sources; if it numbers the rows, give "
+            "--source 2 --target 3.");
+      return 0;
+    }
     // The first column counts, as an index does, but so do the sources of a path or a tree.
     const auto shared_with_next = [&](std::size_t column) {
       const auto own = column_of(body_, column);
@@ -124,7 +157,8 @@ class ColumnFinder {
     if (heading_.header || columns_.width > 3 || delimiter == blanks ||
         !std::ranges::all_of(column_of(body_, 2), [](auto word) { return to_whole(word).has_value(); }))
       return 0;
-    if (3 * shared_with_next(1) >= std::ssize(body_) && shared_with_next(1) > 2 * shared_with_next(0)) {
+    if (has_ends_after_index() ||
+        (3 * shared_with_next(1) >= std::ssize(body_) && shared_with_next(1) > 2 * shared_with_next(0))) {
       source_.fail(body_.front().place,
                    "the first column may number the rows, or hold the sources. For row numbers, give "
                    "--source 2 --target 3; for weighted edges, give --source 1 --target 2");
@@ -140,18 +174,19 @@ class ColumnFinder {
     if (columns_.width <= column) return;
     if (columns_.width > column + 1 && third != Third::weight_and_more) {
       if (by_number_) return;
-      source_.fail(first.place,
-                   "there are {} columns and no header. Give the weights' column with --weight, or "
-                   "--unweighted; for a "
-                   "vertex followed by its neighbours, give --format adjacency-list. A matrix would need as "
-                   "many rows as columns",
-                   columns_.width);
+      source_.fail(
+          first.place,
+          "there are {} columns and no header. Give the weights' column with --weight, or --unweighted, and "
+          "after a column of row numbers also --source 2 --target 3; for a vertex followed by its "
+          "neighbours, give --format adjacency-list. A matrix would need as many rows as columns",
+          columns_.width);
     }
     if (columns_.source == column || columns_.target == column) return;
     if (!looks_numeric(first.fields[column])) {
       source_.fail(first.place,
                    "{} is no weight. If this row is a header, name its columns with --source and --target; "
-                   "to ignore the column, give --unweighted",
+                   "if the first column numbers the rows, give --source 2 --target 3; to ignore the column, "
+                   "give --unweighted",
                    in_quotes(first.fields[column]));
     }
     columns_.weight = column;

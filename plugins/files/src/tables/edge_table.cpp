@@ -34,8 +34,8 @@ class EdgeTable {
     table_.skip_to_own();
     add_plain_rows();
     add_other_rows();
-    if (ranks_.is_job() &&
-        ranks_.any(!vertices_.all_numbers() || numbers_.saw_comma() || !commented_rows().empty()))
+    if (ranks_.is_job() && ranks_.any(!vertices_.all_numbers() || numbers_.saw_comma() ||
+                                      has_repeated_header_ || !commented_rows().empty()))
       return std::nullopt;
     review_comments();
     numbers_.finish();
@@ -107,6 +107,10 @@ class EdgeTable {
                     source_.line_of(preamble_.way_place));
     }
     builder_.note_on(vertices_);
+    for (const auto* const name : {"NA", "NaN", "nan", "NULL", "#N/A", "<NA>"}) {
+      if (vertices_.contains(name))
+        builder_.note("{} was read as a vertex's name. If it marks a missing one, remove those rows.", name);
+    }
     if (preamble_.bipartite)
       builder_.note("The graph is bipartite, so the two columns' vertices are named left:... and right:...");
   }
@@ -127,10 +131,12 @@ class EdgeTable {
     return weight.ends_with(')') ? weight.substr(0, weight.size() - 1).substr(weight.find('(') + 1) : weight;
   }
 
-  /// A column called Type may well hold something else.
+  /// By the column Directed, or by Type, which may well hold something else.
   [[nodiscard]] Way way_in(std::string_view type) const {
-    if (same_word(type, "directed")) return Way::arc;
-    if (is_one_of(type, {"undirected", "mutual"})) return Way::edge;
+    const bool is_flag = same_word(top_.heading.header->fields[*columns_.type], "directed");
+    if (same_word(type, "directed") || (is_flag && is_one_of(type, {"true", "1"}))) return Way::arc;
+    if (is_one_of(type, {"undirected", "mutual"}) || (is_flag && is_one_of(type, {"false", "0"})))
+      return Way::edge;
     return way_;
   }
 
@@ -176,7 +182,15 @@ class EdgeTable {
       return k && *k < fields.size() ? fields[*k] : std::string_view();
     };
     if (fields.size() <= std::max(columns_.source, columns_.target))
-      source_.fail(row.place, "the line is cut short: an edge needs two vertices");
+      source_.fail(row.place,
+                   "the line is cut short: an edge needs two vertices. For a vertex followed by its "
+                   "neighbours, give --format adjacency-list");
+    if (const auto& header = top_.heading.header; header && top_.heading.ends && fields == header->fields) {
+      if (!std::exchange(has_repeated_header_, true))
+        builder_.note("Line {} repeats the header, and was skipped, as are any more such lines.",
+                      source_.line_of(row.place));
+      return;
+    }
     // A spreadsheet leaves out empty cells at the end of a row, but blanks cannot stand for an empty cell.
     const bool may_be_short = table_.delimiter() != blanks;
     if (fields.size() != columns_.width && !columns_.has_attributes && !preamble_.konect &&
@@ -258,7 +272,13 @@ class EdgeTable {
     const auto& edges = builder_.edges;
     const bool is_default =
         table_.delimiter() != blanks && first.fields[0] == "0" && is_counting(first.fields);
-    if (!is_default && (ranks_.is_job() || std::ranges::any_of(first.fields, looks_numeric))) return;
+    if (!is_default && (ranks_.is_job() || looks_numeric(first.fields[columns_.source]) ||
+                        looks_numeric(first.fields[columns_.target])))
+      return;
+    // A column may be called by a year, but hardly by another number.
+    const auto number = std::ranges::find_if(first.fields, looks_numeric);
+    const bool has_number = !is_default && number != first.fields.end();
+    if (has_number && (number->size() != 4 || !to_whole(*number))) return;
     const auto from = vertices_.find(first.fields[columns_.source]);
     const auto to = vertices_.find(first.fields[columns_.target]);
     const auto others = std::span(edges).subspan(ranks_.is_first() ? 1 : 0);
@@ -270,7 +290,7 @@ class EdgeTable {
         });
     const bool is_repeated =
         is_default && any_other([&](const Edge& edge) { return edge.source == from && edge.target == to; });
-    if ((is_apart || is_repeated) && table_.delimiter() != blanks) {
+    if ((is_apart || is_repeated) && table_.delimiter() != blanks && !has_number) {
       source_.fail(
           first.place,
           "{} and {} {}, so this row may be a header or an edge. For a header, give --header, or name its "
@@ -297,6 +317,7 @@ class EdgeTable {
   Columns columns_;
   Way way_;
   std::size_t weighted_ = 0;
+  bool has_repeated_header_ = false;
   std::uint64_t limit_ = ~std::uint64_t{0};
 };
 

@@ -171,7 +171,10 @@ std::optional<Grid> find_grid(const Source& source, const ReadOptions& options, 
   if (!found || is_forced) return found;
   if (found->size < 2) return std::nullopt;
   if (!finder.fits_edges(*found)) return found;
-  if (found->size == 2) return std::nullopt;
+  // Two plain rows of whole numbers are nearly always edges.
+  if (found->size == 2 && !found->has_row_labels &&
+      top.rows.back().fields.back().find('.') == std::string_view::npos)
+    return std::nullopt;
   if (!finder.is_like_edges(*found)) {
     source.fail(top.rows[found->titles].place,
                 "the table may be a {0} by {0} matrix, or a list of edges. For a matrix, give --format "

@@ -101,6 +101,18 @@ bool is_default_header(std::span<const Row> rows) {
   });
 }
 
+/// Whether the first row names two ends, and then calls its last column by a number: a year, or pandas' 0.
+bool is_numbered_header(std::span<const Row> rows) {
+  const auto& fields = rows.front().fields;
+  const auto body = rows.subspan(1);
+  if (body.size() < 2 || fields.size() != 3 || !has_text_ends(rows.front()) || !to_whole(fields[2]))
+    return false;
+  return std::ranges::all_of(body, has_numeric_ends) ||
+         (fields[2] == "0" && std::ranges::none_of(body, [&](const Row& row) {
+            return find_field(row, {fields[0], fields[1]}) || (row.fields.size() > 2 && row.fields[2] == "0");
+          }));
+}
+
 /// The rows down to a header whose words are not the usual ones: they are text where the rest has numbers.
 std::size_t count_leading_text(std::span<const Row> rows, const ReadOptions& options) {
   const auto weight = column_number(options.weight).value_or(2);
@@ -158,6 +170,22 @@ std::vector<std::string_view> column_of(std::span<const Row> rows, std::size_t c
   return fields;
 }
 
+std::optional<Heading> commented_heading(const Source& source, const Table& table, const Row& first,
+                                         const ReadOptions& options) {
+  const char* comment = nullptr;
+  Lines lines(source);
+  for (auto line = lines.next_content(""); line && (line->starts_with('#') || line->starts_with('%'));
+       line = lines.next_content(""))
+    comment = line->data();
+  if (comment == nullptr || comment >= first.place || options.header == false) return std::nullopt;
+  auto header = table.uncommented(comment);
+  const auto ends = named_ends(header, options);
+  if (!ends || header.fields.size() != first.fields.size()) return std::nullopt;
+  const bool is_usual = ends->first == 0 && ends->second == 1 && header.fields.size() <= 3;
+  if (is_usual && (options.source + options.target + options.weight).empty()) return std::nullopt;
+  return Heading{0, std::move(header), ends, true};
+}
+
 Heading find_heading(std::span<const Row> rows, char delimiter, const ReadOptions& options) {
   if (rows.empty()) return {};
   if (options.header != false) {
@@ -182,7 +210,8 @@ Heading find_heading(std::span<const Row> rows, char delimiter, const ReadOption
       rest.size() > 1 && (gap(rest[0]) > gap(rest[1]) || first.front().starts_with("Unnamed: "));
   // Column numbers from the user say that a row in doubt is an edge, but turn no plain header into one.
   const bool by_number = column_number(options.source) && column_number(options.target);
-  if (options.header || has_corner || lacks_corner(rest) || (!by_number && is_default_header(rest)))
+  if (options.header || has_corner || lacks_corner(rest) ||
+      (!by_number && (is_default_header(rest) || is_numbered_header(rest))))
     return heading_at(rows, titles);
   auto count = count_leading_text(rest, options);
   if (!options.weight.empty() && !column_number(options.weight) && find_field(rest[count], {options.weight}))

@@ -13,11 +13,16 @@ struct Heading {
   std::optional<Row> header{};
   /// The columns of an edge's ends, if the header names them.
   std::optional<std::pair<std::size_t, std::size_t>> ends{};
+  /// Whether the header is a comment, and so none of the rows.
+  bool is_comment = false;
 
-  [[nodiscard]] std::size_t rows() const { return titles + (header ? 1 : 0); }
+  [[nodiscard]] std::size_t rows() const { return titles + (header && !is_comment ? 1 : 0); }
 };
 
 Heading find_heading(std::span<const Row> rows, char delimiter, const ReadOptions& options);
+/// A header in the last comment above the first row, as NumPy writes one, if it tells more than their order.
+std::optional<Heading> commented_heading(const Source& source, const Table& table, const Row& first,
+                                         const ReadOptions& options);
 
 /// From 0, if an option gives a column by its number.
 std::optional<std::size_t> column_number(std::string_view option);

@@ -100,6 +100,10 @@ Dataset read_grid(const Source& source, const ReadOptions& options, Table& table
   const auto names = settle_labels(source, top, labels, columns, entries);
   entries.notes.push_back(fmt::format(
       "The table was read as a {0} by {0} matrix, whose row i holds the arcs from vertex i.", grid.size));
+  if (const auto last = names.value_or(Names())[grid.size - 1];
+      is_one_of(last, {"all", "total", "sum", "grand total"}))
+    entries.notes.push_back(fmt::format(
+        "{} was read as a vertex. If it holds the totals, remove its row and column.", in_quotes(last)));
   if (filled < grid.size * grid.size)
     entries.notes.emplace_back(
         "Empty cells were read as 0. If one triangle stands for both, give --undirected.");

@@ -31,6 +31,10 @@ Dataset read_adjacency_list(const Source& source, const ReadOptions& options) {
     if (own.size() > 1 && own.ends_with(':')) own.remove_suffix(1);
     const auto from = vertices(own, row.place);
     for (const auto name : std::span(row.fields).subspan(1)) {
+      if (name == "{}" || name.starts_with("{'"))
+        source.fail(row.place,
+                    "this is NetworkX's multiline adjacency list, which is not read; convert it with "
+                    "read_multiline_adjlist and write_graphml");
       if (name != ":")
         builder.add(from, vertices(name, row.place), 1, declared == Way::unstated ? Way::entry : declared,
                     row.place);

@@ -12,7 +12,10 @@ struct TableTop {
       : preamble(source),
         table(source, delimiter),
         rows(table.peek(64)),
-        heading(find_heading(rows, delimiter, options)) {}
+        heading(find_heading(rows, delimiter, options)) {
+    if (heading.rows() == 0 && !rows.empty() && !preamble.konect)
+      heading = commented_heading(source, table, rows.front(), options).value_or(heading);
+  }
 
   Preamble preamble;
   Table table;
