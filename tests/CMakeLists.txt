@@ -47,6 +47,8 @@ foreach(folder IN LISTS folders)
   add_test(NAME ${folder} COMMAND agents_tests --warn NoTests "[${folder}]")
   set_tests_properties(${folder} PROPERTIES LABELS catch TIMEOUT 900)
 endforeach()
+# The longest starts first.
+set_tests_properties(solve PROPERTIES COST 1000)
 
 # The tests with the hidden tag [ranks] run on every rank of a job.
 if(TARGET agents::mpi)

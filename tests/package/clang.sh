@@ -10,7 +10,8 @@ trap 'rm -rf "$work"' EXIT
 export CXX=clang++-19
 
 make_with() {
-  cmake -S "$root" -B "$build" -G Ninja --log-level=WARNING -DAGENTS_STRICT=ON "$@"
+  # The optimiser would take most of the time.
+  cmake -S "$root" -B "$build" -G Ninja --log-level=WARNING -DAGENTS_STRICT=ON -DCMAKE_BUILD_TYPE=None "$@"
   cmake --build "$build" -j 2
 }
 # A ring of 400 has the Fiedler value 2 - 2 cos(pi / 200).

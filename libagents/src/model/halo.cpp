@@ -1,7 +1,6 @@
 #include "model/halo.hpp"
 
 #include <bit>
-#include <numeric>
 
 #include "support/text.hpp"
 
@@ -46,21 +45,22 @@ void LocalNumbers::sort_ghosts() {
 
 void LocalNumbers::keep_ghosts(std::span<Index> mentions) {
   if (ghosts.empty()) return;
-  std::vector<Index> places(extent());
-  for (const auto mention : mentions) places[mention] = 1;
+  std::vector<Index> places(ghosts.size());
+  for (const auto mention : mentions) {
+    if (mention >= own) places[mention - own] = 1;
+  }
   std::vector<std::pair<std::uint64_t, Index>> kept;
-  for (auto k = own; k < places.size(); ++k) {
-    if (places[k] != 0) kept.emplace_back(global(k), k);
+  for (Index k = 0; k < places.size(); ++k) {
+    if (places[k] != 0) kept.emplace_back(ghosts[k], k);
   }
   std::ranges::sort(kept);
-  std::iota(places.begin(), places.begin() + own, Index{0});
   ghosts.clear();
   table_ = std::vector<Index>();
   for (const auto& [number, before] : kept) {
     places[before] = static_cast<Index>(extent());
     ghosts.push_back(number);
   }
-  for (auto& mention : mentions) mention = places[mention];
+  for (auto& mention : mentions) mention = mention < own ? mention : places[mention - own];
 }
 
 Letters Halo::ask(const Shares& shares) const {

@@ -42,7 +42,7 @@ Stream::Moved after_call(ssize_t count, Stream::State blocked) {
 
 }  // namespace
 
-Credentials::Credentials(Tls files, Role role)
+Credentials::Credentials(const Tls& files, Role role)
     : files_{existing(files.certificate, "certificate"), existing(files.key, "key"),
              existing(files.authority, "authority")},
       role_(role),

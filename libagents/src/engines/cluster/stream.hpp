@@ -16,7 +16,7 @@ class Credentials {
  public:
   /// Refuses files that cannot be loaded, and a certificate that is out of date or cannot serve the role. A
   /// server's must also serve a client.
-  Credentials(Tls files, Role role);
+  Credentials(const Tls& files, Role role);
 
   /// The files are read anew for each connection, so that a renewed certificate needs no restart. While they
   /// are unusable, the last good ones serve.

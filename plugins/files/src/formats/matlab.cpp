@@ -89,6 +89,7 @@ template <class Untyped>
 double number_in(const Source& source, Untyped* values, matio_types type, std::size_t k) {
   const auto as = [&]<class T>(T /*kind*/) { return static_cast<double>(static_cast<const T*>(values)[k]); };
   switch (values == nullptr ? MAT_T_UNKNOWN : type) {
+    // NOLINTNEXTLINE(bugprone-branch-clone): each reads another type
     case MAT_T_DOUBLE: return as(double());
     case MAT_T_SINGLE: return as(float());
     case MAT_T_INT8: return as(std::int8_t());

@@ -31,7 +31,7 @@ std::optional<Names> settle_labels(const Source& source, const char* place, cons
     if (!vertices.try_emplace(composed(label), static_cast<Index>(vertices.size())).second)
       source.fail(place, "the label {} is given twice", in_quotes(label));
   }
-  const Names names(std::vector<std::string>(chosen.begin(), chosen.end()));
+  Names names(std::vector<std::string>(chosen.begin(), chosen.end()));
   if (rows.empty() || columns.empty()) return names;
 
   vertices.clear();
