@@ -120,7 +120,7 @@ Dataset edges_in(const Source& source, const NumpyArray& array, const ReadOption
                 "the array may be two edges with weights, or three without; save it as CSV with a header");
   const auto [count, width] =
       is_upright ? std::pair(array.shape[0], array.shape[1]) : std::pair(array.shape[1], array.shape[0]);
-  const auto place = [&, count = count, width = width](std::size_t edge, std::size_t field) {
+  const auto place = [&](std::size_t edge, std::size_t field) {
     return is_upright != array.by_columns ? edge * width + field : field * count + edge;
   };
   Vertices vertices(source);
