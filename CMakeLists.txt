@@ -19,6 +19,10 @@ option(AGENTS_STRICT "Treat warnings as errors" OFF)
 option(AGENTS_UNITY "Compile each folder as one unit" ON)
 option(AGENTS_INSTALL "Add the install rules" ${PROJECT_IS_TOP_LEVEL})
 
+# Boost is found by its own package file.
+if(POLICY CMP0167)
+  cmake_policy(SET CMP0167 NEW)
+endif()
 list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake/modules")
 include(GNUInstallDirs)
 include(cmake/Targets.cmake)

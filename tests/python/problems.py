@@ -48,5 +48,5 @@ def random_graph(kind: Any, seed: int, size: int = 40) -> Any:
     nx.add_cycle(graph, nodes)
     for u, v in generator.integers(size, size=(3 * size, 2)):
         graph.add_edge(nodes[u], nodes[v], weight=generator.uniform(0.1, 2), cost=int(generator.integers(1, 4)))
-    graph.add_edge(nodes[0], nodes[0], weight=np.float32(1.5))
+    graph.add_edge(nodes[0], nodes[0], weight=np.int16(2))
     return graph

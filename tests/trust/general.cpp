@@ -200,6 +200,18 @@ TEST_CASE("A matrix-free operator shows every copy of an eigenvalue", "[trust]")
   for (std::size_t k = 0; k < 8; ++k) CHECK(result.eigenvalues.at(k).real() == about(spectrum[k]));
 }
 
+TEST_CASE("The searches from both ends may meet in one eigenvalue", "[trust]") {
+  const auto size = GENERATE(Index{50}, Index{100}, Index{300});
+  const auto count = GENERATE(std::size_t{1}, std::size_t{2}, std::size_t{5});
+  const auto [first, others] = GENERATE(std::pair(0.7, 0.7), std::pair(3.0, 3.0), std::pair(1.0, -3.0));
+  std::vector<Entry> entries;
+  for (Index i = 0; i < size; ++i) entries.push_back({i, i, i == 0 ? first : others});
+  const auto result =
+      eigenvector(Threads(), products_of(Matrix(size, entries)), largest_magnitude, {.count = count});
+  REQUIRE(result.status == Status::converged);
+  for (std::size_t k = 0; k < count; ++k) CHECK(result.eigenvalues.at(k).real() == about(others));
+}
+
 TEST_CASE("A matrix-free operator", "[trust]") {
   const auto h = path_graph(400).laplacian();
   const auto second = 2 - 2 * std::cos(std::numbers::pi / 400);

@@ -73,7 +73,7 @@ Ending by_ends(Runner& runner, Verifier& verifier, const Problem& problem, Order
   const auto other_end = std::min(count, problem.size() - count);
   if (order.by == Order::By::magnitude && ending == Ending::reached && other_end > 0 &&
       verifier.pairs.back().value.real() < -problem.facts().spectrum.low) {
-    ExtremePairs lowest{End::smallest, other_end, {}, false};
+    ExtremePairs lowest{.end = End::smallest, .count = other_end, .exact = false, .used_starts = count};
     for (const auto& pair : verifier.pairs) lowest.before.push_back(pair.vector);
     ending = find_extremes(runner, placement, verifier, std::move(lowest));
   }

@@ -65,10 +65,11 @@ Ending find_extremes(Runner& runner, Placement& placement, Verifier& verifier, E
     const auto batches = (left + widest - 1) / widest;
     const auto width = means_of(runner, placement, locked.size()).blocks ? (left + batches - 1) / batches : 1;
     std::vector<Vector> starts(width);
+    const auto first = wanted.used_starts + found;
     // Only the user's own start makes ranks talk, which they do on this thread.
-    starts.front() = generic_start(runner.options(), space, found);
+    starts.front() = generic_start(runner.options(), space, first);
     runner.team().run(width - 1, 4 * width * space.size(), [&](std::size_t begin, std::size_t end) {
-      for (auto j = begin + 1; j <= end; ++j) starts[j] = generic_start(runner.options(), space, found + j);
+      for (auto j = begin + 1; j <= end; ++j) starts[j] = generic_start(runner.options(), space, first + j);
     });
     runner.renew_limit();
     const Extreme batch{

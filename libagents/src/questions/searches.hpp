@@ -17,6 +17,8 @@ struct ExtremePairs {
   std::vector<Vector> before{};
   /// Whether those are exact.
   bool exact = true;
+  /// How many seeded starts went into them. Those starts hold no more of a repeated eigenvalue's vectors.
+  std::size_t used_starts = 0;
 };
 
 /// Adds the pairs to the verifier, in order, with every copy of a repeated eigenvalue.

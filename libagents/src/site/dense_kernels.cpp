@@ -52,7 +52,7 @@ bool is_narrow(Block<double> block, std::size_t width) {
 }
 
 /// Exchanges the two columns of a register's two rows.
-void exchange_columns(Four::Value& value) { value = Four::Value{value[1], value[0], value[3], value[2]}; }
+void exchange_columns(Four::Value& value) { value = __builtin_shufflevector(value, value, 1, 0, 3, 2); }
 
 /// Does rows in whole stretches of 16 values, and gives the first row that is left.
 template <std::size_t Width>
