@@ -212,6 +212,26 @@ TEST_CASE("The searches from both ends may meet in one eigenvalue", "[trust]") {
   for (std::size_t k = 0; k < count; ++k) CHECK(result.eigenvalues.at(k).real() == about(others));
 }
 
+TEST_CASE("A large null space is not lost in the chase for a residual below rounding", "[trust]") {
+  const Threads engine(1);
+  for (std::uint64_t seed = 0; seed < 60; ++seed) {
+    CAPTURE(seed);
+    Random random(seed);
+    std::vector<Entry> entries;
+    for (Index i = 0; i < 270; ++i)
+      entries.push_back({i, i, static_cast<double>(random.below(2 + seed % 2))});
+    const auto result =
+        eigenvector(engine, products_of(Matrix(270, entries)), smallest, {.count = 7, .seed = seed});
+    REQUIRE(result.status == Status::converged);
+    for (const auto& x : result.vectors) {
+      double outside = 0;
+      for (const auto& entry : entries) outside += std::abs(entry.value * x[entry.row]);
+      CHECK(outside < 1e-9);
+    }
+    CHECK(result.vectors.size() == 7);
+  }
+}
+
 TEST_CASE("A matrix-free operator", "[trust]") {
   const auto h = path_graph(400).laplacian();
   const auto second = 2 - 2 * std::cos(std::numbers::pi / 400);

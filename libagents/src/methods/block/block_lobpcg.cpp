@@ -20,12 +20,25 @@ class BlockIteration {
 
   Task<Finding> run() {
     const auto ending = co_await iterate();
+    if (ending == Ending::stalled && finest_) {
+      x_ = std::move(finest_->x);
+      theta_ = finest_->theta;
+    }
     hand_in();
     co_return Finding{ending, search_.problem.a.shift + (theta_.size() > 0 ? search_.sign * theta_[0] : 0),
                       gap()};
   }
 
  private:
+  /// A goal below this residual may be out of reach, and steps towards it may throw the block far back.
+  static constexpr double near_rounding = 1e-12;
+
+  struct Kept {
+    OwnedBlock<T> x;
+    Eigen::VectorXd theta;
+    double residual;
+  };
+
   Task<Ending> iterate() {
     constexpr std::uint64_t refresh_interval = 4;
     constexpr std::uint64_t review_interval = 12;
@@ -36,9 +49,10 @@ class BlockIteration {
     auto reviewed = best;
     for (std::uint64_t step = 0, since_best = 0, widenings = 0; usable; ++step) {
       // The Gram matrices of X and P follow from the last step's, and drift. No ending rests on that.
-      const bool fresh = step % refresh_interval == 0 || since_best > 0;
+      const bool fresh = step % refresh_interval == 0 || since_best > 0 || best < near_rounding;
       co_await find_residuals(fresh);
-      if (!fresh && first_open() == wanted_) co_await find_residuals(true);
+      if (!fresh && (first_open() == wanted_ || residuals_.head(wanted_).maxCoeff() < near_rounding))
+        co_await find_residuals(true);
       // The locked pairs come earlier, so what rounding lets in of them grows until it takes the block over.
       const bool has_leaked = leak_ > 1e-12;
       if (first_open() == wanted_ && is_orthonormal() && !has_leaked) co_return Ending::reached;
@@ -46,10 +60,13 @@ class BlockIteration {
 
       const auto worst = residuals_.head(wanted_).maxCoeff();
       if (!std::isfinite(worst)) co_return Ending::grew;
+      if (worst < (finest_ ? finest_->residual : near_rounding) && is_orthonormal() && !has_leaked)
+        keep(worst);
       is_careful_ = is_careful_ || (best < 1e-7 && worst > 100 * best);
       since_best = worst < 0.9 * best ? 0 : since_best + 1;
       best = since_best == 0 ? worst : best;
-      if (since_best > (best < 1e-14 ? 5 : best < 1e-12 ? 50 : 1000 + step / 2)) co_return Ending::stalled;
+      if (since_best > (best < 1e-14 ? 5 : best < near_rounding ? 50 : 1000 + step / 2))
+        co_return Ending::stalled;
       if (pace.is_too_slow(static_cast<double>(step), worst / goal(wanted_ - 1),
                            theta_[wanted_ - 1] * problem.a.form.unit))
         co_return Ending::declined;
@@ -98,6 +115,11 @@ class BlockIteration {
     return 0;
   }
   void hand_in() { copy_block(site_, x_.all().columns(0, wanted_), search_.problem.x); }
+
+  void keep(double residual) {
+    finest_ = Kept{OwnedBlock<T>(site_, width()), theta_, residual};
+    copy_block(site_, x_.all(), finest_->x.all());
+  }
 
   void widen() {
     const auto more = whole_registers(width() / 3);
@@ -284,6 +306,8 @@ class BlockIteration {
   Dense<T> gram_;
   Dense<T> stiffness_;
   Dense<T> p_stiffness_;
+  /// The best block that came near rounding.
+  std::optional<Kept> finest_;
 };
 
 }  // namespace
