@@ -48,6 +48,8 @@ if(TARGET agents::mpi)
     add_library(parallel_bgl INTERFACE)
     target_link_libraries(parallel_bgl INTERFACE
       agents::boost_graph agents::mpi Boost::graph_parallel Boost::mpi Boost::serialization)
+    # Its own headers would draw a notice from Boost.Bind.
+    target_compile_definitions(parallel_bgl INTERFACE BOOST_BIND_GLOBAL_PLACEHOLDERS)
     # The hub of a star of n has the PageRank (d + (1 - d) / n) / (1 + d).
     example(parallel_bgl LIBRARIES parallel_bgl RANKS 3 PRINTS "^the hub's PageRank is 0.46027\n$")
   endif()
