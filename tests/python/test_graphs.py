@@ -54,6 +54,15 @@ def test_centralities(kind: Any, weight: str | None) -> None:
             check("katz_centrality", graph, alpha=0.08, beta=beta, normalized=normalized, weight=weight)
 
 
+@pytest.mark.parametrize("name", ["pagerank", "eigenvector_centrality", "katz_centrality"])
+def test_takes_a_weight_in_single_precision(name: str) -> None:
+    """NetworkX gets a plain float, as NumPy 2 would make it iterate in single precision."""
+    graph = nx.Graph([(0, 1), (1, 2), (2, 0), (2, 3, {"weight": 1.5})])
+    theirs = getattr(nx, name)(graph, weight="weight", tol=1e-13, max_iter=10_000)
+    graph.edges[2, 3]["weight"] = np.float32(1.5)
+    assert getattr(ea, name)(graph, weight="weight") == pytest.approx(theirs, rel=1e-7)
+
+
 def test_katz_from_one_node_where_the_whole_series_is_huge() -> None:
     path = nx.path_graph(60, nx.DiGraph)
     scores = ea.katz_centrality(path, 2, {node: float(node == 56) for node in path}, normalized=False)
