@@ -51,3 +51,9 @@ target_compile_definitions(agents_bench PRIVATE
 find_package(LibArchive REQUIRED)
 find_package(Matio REQUIRED)
 target_link_libraries(agents_bench PRIVATE LibArchive::LibArchive Matio::Matio)
+
+# `./run paired` builds this once for each side. Here it is only kept compiling.
+add_executable(agents_paired EXCLUDE_FROM_ALL paired/main.cpp)
+agents_configure(agents_paired)
+target_include_directories(agents_paired PRIVATE ..)
+target_link_libraries(agents_paired PRIVATE agents::files)

@@ -4,31 +4,6 @@
 #include "support/spatial_graphs.hpp"
 
 namespace agents::bench {
-namespace {
-
-/// Each edge becomes two arcs of random weights.
-Matrix lopsided(const Graph& graph) {
-  Random random(4);
-  std::vector<Entry> entries;
-  for (const auto& edge : graph.edges())
-    entries.insert(entries.end(), {{edge.source, edge.target, 0.5 + random.uniform()},
-                                   {edge.target, edge.source, 0.5 + random.uniform()}});
-  return {graph.size(), entries};
-}
-
-/// A grid's Laplacian with its sides held, and a mass that links neighbours.
-std::pair<Matrix, Matrix> membrane(Index rows, Index columns) {
-  auto stiffness = grid_graph({rows, columns}).adjacency().entries();
-  auto mass = stiffness;
-  for (auto& entry : stiffness) entry.value = -1;
-  for (Index i = 0; i < rows * columns; ++i) {
-    stiffness.push_back({i, i, 4});
-    mass.push_back({i, i, 8});
-  }
-  return {{std::size_t{rows} * columns, stiffness}, {std::size_t{rows} * columns, mass}};
-}
-
-}  // namespace
 
 void general_problems() {
   heading("Further eigenproblems, in ms",
@@ -54,20 +29,8 @@ void general_problems() {
                to_string(result.method), result.iterations, milliseconds(ours), milliseconds(peers.spectra),
                milliseconds(peers.arpack), gains.back());
   };
-  if (data_file("")) {
-    row("olm500, rightmost", read_dataset(*data_file("olm500.mtx")).matrix(), rightmost, 5);
-    row("wiki-Vote, largest magnitude", read_dataset(*data_file("wiki-Vote.txt")).graph().adjacency(),
-        largest_magnitude, 5);
-    row("494_bus, nearest", read_dataset(*data_file("494_bus.mtx")).matrix(), nearest(50), 4);
-  }
-  row("lopsided power-law, largest magnitude", lopsided(attachment_graph(200'000, 3, 1)), largest_magnitude,
-      6);
-  row("lopsided 3-d neighbours, rightmost", lopsided(neighbour_graph(100'000, 3, 1)), rightmost, 6);
-  row("lopsided road, nearest", lopsided(road_graph(100'000, 1)), nearest(2.3), 6);
-  row("road's Laplacian, nearest", road_graph(200'000, 1).laplacian(), nearest(0.37), 6);
-  const auto [stiffness, mass] = membrane(200, 230);
-  row("membrane with a mass, smallest", stiffness, smallest, 6, mass);
-
+  for (const auto& [name, make, which, count, make_mass] : general_inputs())
+    row(name, make(), which, count, make_mass ? std::optional(make_mass()) : std::nullopt);
   const auto mesh = grid_graph({40, 43, 47}).laplacian();
   const auto rows = rows_of<double>(mesh);
   const MatrixFree free{mesh.size(), [&](const Vector& x) {

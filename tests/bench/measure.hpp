@@ -10,9 +10,7 @@
 #include <limits>
 #include <numeric>
 
-#include "agents/agents.hpp"
-#include "agents/files.hpp"
-#include "support/graphs.hpp"
+#include "bench/inputs.hpp"
 #include "support/process.hpp"
 
 namespace agents::bench {
@@ -106,18 +104,11 @@ struct NamedGraph {
   Graph graph;
 };
 
-/// Those of the real graphs that are at hand.
-inline std::vector<NamedGraph> real_graphs(std::initializer_list<std::string> files) {
+inline std::vector<NamedGraph> made(const GraphRecipes& recipes) {
   std::vector<NamedGraph> graphs;
-  for (const auto& file : files) {
-    if (const auto path = data_file(file))
-      graphs.push_back({path->stem().string(), read_dataset(*path).graph()});
-  }
+  for (const auto& [name, make] : recipes) graphs.push_back({name, make()});
   return graphs;
 }
-
-/// The real graphs, and generated ones of each kind.
-std::vector<NamedGraph> spectral_graphs();
 
 void spectral();
 void general_problems();

@@ -73,7 +73,7 @@ void recovery(const Engine& engine, const NamedGraph& named) {
 
 void network() {
   const VertexActors engine(2);
-  auto graphs = real_graphs({"power.graph"});
+  auto graphs = made(recipes({"power.graph"}));
   if (graphs.empty()) graphs.push_back({"a geometric graph", geometric_graph(3000, 1)});
   cost_of_stopping(engine, graphs.front());
   recovery(engine, graphs.front());

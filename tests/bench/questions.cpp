@@ -122,20 +122,8 @@ void against_pageranks(const std::vector<NamedGraph>& graphs) {
 
 }  // namespace
 
-void questions() {
-  auto graphs = real_graphs({"power.graph", "4elt.graph", "facebook_combined.txt"});
-  graphs.push_back({"grid", grid_graph({40, 45, 50})});
-  graphs.push_back({"geometric", geometric_graph(200'000, 1)});
-  graphs.push_back({"attachment", attachment_graph(1'000'000, 3, 1)});
-  centrality_against_lanczos(graphs);
-}
+void questions() { centrality_against_lanczos(made(centrality_inputs())); }
 
-void pageranks() {
-  auto graphs = real_graphs({"power.graph", "4elt.graph", "facebook_combined.txt", "wiki-Vote.txt"});
-  graphs.push_back({"grid", grid_graph({40, 45, 50})});
-  graphs.push_back({"geometric", geometric_graph(200'000, 1)});
-  graphs.push_back({"attachment, directed", attachment_graph(1'000'000, 3, 1, Direction::directed)});
-  against_pageranks(graphs);
-}
+void pageranks() { against_pageranks(made(pagerank_inputs())); }
 
 }  // namespace agents::bench

@@ -35,16 +35,6 @@ double time_ours(const Matrix& h, Complex eigenvalue, std::size_t threads, Resul
   return median_time(run, 4);
 }
 
-/// The same spectrum, but the answer is far from a start of one sign.
-Matrix with_random_signs(const Matrix& h) {
-  Random random(5);
-  std::vector<double> signs(h.size());
-  for (auto& sign : signs) sign = random.chance(0.5) ? 1 : -1;
-  auto entries = h.entries();
-  for (auto& entry : entries) entry.value *= signs[entry.row] * signs[entry.column];
-  return {h.size(), entries};
-}
-
 void local_against_krylov(const std::vector<NamedGraph>& graphs) {
   for (const auto& [name, graph] : graphs) {
     const auto iterations = [h = graph.normalized_laplacian()](Acceleration acceleration) {
@@ -66,7 +56,7 @@ void null_vectors() {
           "| Gain on Lanczos");
   std::vector<double> gains;
   double blocks_ratio = 0;
-  for (const auto& [name, graph] : spectral_graphs()) {
+  for (const auto& [name, graph] : made(spectral_inputs())) {
     if (graph.size() > 500'000) continue;
     const auto h = with_random_signs(graph.normalized_laplacian());
     Result result;
@@ -87,7 +77,7 @@ void null_vectors() {
   target("Gain, geometric mean", geometric_mean(gains), Bound::at_least, 8);
   target("Gain, least", std::ranges::min(gains), Bound::at_least, 2.5);
   target("`blocks` over `threads` on the large graphs, worst", blocks_ratio, Bound::at_most, 1.5);
-  local_against_krylov(real_graphs({"power.graph", "4elt.graph"}));
+  local_against_krylov(made(recipes({"power.graph", "4elt.graph"})));
 }
 
 void hard_cases() {
@@ -104,17 +94,7 @@ void hard_cases() {
                result.iterations, milliseconds(one), milliseconds(two), milliseconds(inverted.spectra),
                milliseconds(inverted.arpack), milliseconds(std::min(plain.spectra, plain.arpack)));
   };
-  if (const auto path = data_file("494_bus.mtx"))
-    row("494_bus, interior", read_dataset(*path).matrix(), 57.76073787947058);
-  const auto mode = [](double k, double side) { return 2 - 2 * std::cos(std::numbers::pi * k / side); };
-  row("30 x 31 x 32 grid's Laplacian, interior", grid_graph({30, 31, 32}).laplacian(),
-      mode(3, 30) + mode(4, 31) + mode(5, 32));
-  if (const auto path = data_file("young1c.mtx"))
-    row("young1c, complex", read_dataset(*path).matrix(), {-238.79525924024898, -0.24000106358940895});
-
-  auto arcs = attachment_graph(100'000, 3, 2, Direction::directed).edges();
-  for (Index i = 0; i < 100'000; ++i) arcs.push_back({i, (i + 1) % 100'000});
-  row("directed chain of 100,000 states", Graph(100'000, arcs, Direction::directed).hyperlink(), 1.0);
+  for (const auto& problem : hard_inputs()) row(problem.name, problem.make(), problem.which.value);
 }
 
 }  // namespace agents::bench

@@ -47,26 +47,8 @@ void growth(std::string_view kind, const Graph& small, const Graph& large) {
 
 }  // namespace
 
-std::vector<NamedGraph> spectral_graphs() {
-  auto graphs = real_graphs({"power.graph", "4elt.graph", "facebook_combined.txt"});
-  graphs.push_back({"road", road_graph(5'000, 1)});
-  graphs.push_back({"road", road_graph(200'000, 1)});
-  graphs.push_back({"road", road_graph(1'000'000, 1)});
-  graphs.push_back({"image", image_graph(100, 1)});
-  graphs.push_back({"image", image_graph(400, 1)});
-  graphs.push_back({"image", image_graph(1000, 1)});
-  graphs.push_back({"3-d grid", grid_graph({16, 17, 19})});
-  graphs.push_back({"3-d grid", grid_graph({58, 60, 62})});
-  graphs.push_back({"3-d neighbours", neighbour_graph(5'000, 3, 1)});
-  graphs.push_back({"3-d neighbours", neighbour_graph(100'000, 3, 1)});
-  graphs.push_back({"8-d neighbours", neighbour_graph(30'000, 8, 1)});
-  graphs.push_back({"power-law", attachment_graph(5'000, 3, 1)});
-  graphs.push_back({"power-law", attachment_graph(100'000, 3, 1)});
-  return graphs;
-}
-
 void spectral() {
-  const auto graphs = spectral_graphs();
+  const auto graphs = made(spectral_inputs());
   const Scratch scratch;
   for (const int count : {1, 10}) {
     heading(
@@ -91,8 +73,7 @@ void spectral() {
 void many_largest() {
   heading("The 40 largest pairs of the adjacency matrix, in ms",
           "Graph | Vertices | Method, iterations | Ours, 2 threads | Spectra, 1 thread | Gain");
-  auto graphs = real_graphs({"power.graph", "4elt.graph", "facebook_combined.txt"});
-  graphs.push_back({"power-law", attachment_graph(100'000, 3, 1)});
+  const auto graphs = made(largest_inputs());
   for (const auto& named : graphs) {
     const auto& graph = named.graph;
     Result result;
