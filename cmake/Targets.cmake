@@ -28,6 +28,34 @@ function(agents_unite target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${AGENTS_UNITY} UNITY_BUILD_MODE GROUP)
 endfunction()
 
+# Precompiles the standard headers, which every unit would otherwise parse anew, and any others that are named.
+# -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON turns it off.
+function(agents_precompile target)
+  set(headers algorithm array atomic bit charconv chrono cmath complex condition_variable coroutine deque filesystem
+    functional map memory mutex numeric optional ranges span stop_token string thread variant vector)
+  list(TRANSFORM headers REPLACE ".+" "<\\0>")
+  target_precompile_headers(${target} PRIVATE ${headers} ${ARGN})
+endfunction()
+
+# agents_unit(TARGET NAME [LEVEL -O1] FOLDERS ...) compiles these folders under src/, or all, as one unit, so that the
+# templates which they share are instantiated once. Code that only steers can do with a lower level of optimisation.
+function(agents_unit target name)
+  cmake_parse_arguments(PARSE_ARGV 2 "" "" "LEVEL" "FOLDERS")
+  get_target_property(sources ${target} SOURCES)
+  list(JOIN _FOLDERS "|" folders)
+  foreach(source IN LISTS sources)
+    cmake_path(RELATIVE_PATH source OUTPUT_VARIABLE path)
+    if(path MATCHES "^src/(${folders})(/|$)" OR NOT _FOLDERS)
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${name})
+    endif()
+  endforeach()
+  if(_LEVEL)
+    # Below -O2, GCC takes a variant's padding for a value that was never set.
+    set_property(SOURCE ${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/${target}.dir/Unity/unity_${name}_cxx.cxx
+      PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:${_LEVEL}> $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+  endif()
+endfunction()
+
 # Defines agents::<name> from the current folder, whose include/ holds its headers. With no sources it is
 # header-only.
 function(agents_library name)

@@ -7,7 +7,7 @@ find_package(Matio REQUIRED)
 find_package(LibArchive REQUIRED)
 
 # Each folder's tests carry its name as a tag, and run as one CTest test.
-set(folders model methods engines network solve trust plugins files cli cluster guest)
+set(folders model plan methods engines network solve trust plugins files cli cluster guest)
 if(TARGET agents::mpi)
   list(APPEND folders mpi)
 endif()
@@ -16,6 +16,7 @@ file(GLOB sources CONFIGURE_DEPENDS ${patterns} support/*.cpp support/precise/*.
 add_executable(agents_tests ${sources})
 agents_configure(agents_tests)
 agents_unite(agents_tests)
+agents_precompile(agents_tests <catch2/catch.hpp> <Eigen/Core>)
 add_executable(agents_host guest/host/main.cpp)
 agents_configure(agents_host)
 target_compile_options(agents_host PRIVATE -O0)
@@ -35,6 +36,8 @@ endif()
 target_sources(agents_tests PRIVATE ../plugins/cli/src/launch.cpp)
 set_source_files_properties(../plugins/cli/src/launch.cpp PROPERTIES COMPILE_DEFINITIONS AGENTS_WITH_MPI=0)
 set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=all)
+set_source_files_properties(${solvers} support/main.cpp ../plugins/cli/src/launch.cpp
+  PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
 target_include_directories(agents_tests PRIVATE . ../libagents/src ../plugins/files/src)
 target_link_libraries(agents_tests PRIVATE
   agents::files agents::boost_graph agents::eigen agents::igraph agents::caf

@@ -3,18 +3,21 @@
 set -euo pipefail
 cd "${1:-$(dirname "${BASH_SOURCE[0]}")/..}"
 
-# Each room, and what it may include beside itself, support/, the public headers and the standard library.
+# Each folder, and what it may include beside itself, support/, the public headers and the standard library.
 declare -A may_use=(
   [support]=''
-  [model]='Eigen'
-  [algebra]='model Eigen'
-  [verify]='model algebra'
-  [site]='model algebra'
-  [preconditioners]='model algebra site'
-  [methods]='model algebra site preconditioners'
-  [engines]='model site caf oneapi openssl'
-  [run]='model site methods engines verify'
-  [questions]='model algebra verify run methods/step.hpp'
+  [algebra]='Eigen comm/sparse_matrix.hpp model/ending.hpp'
+  [comm]='algebra model/data.hpp'
+  [model]='algebra comm'
+  [verify]='algebra comm model'
+  [site]='algebra comm model'
+  [preconditioners]='algebra comm model site'
+  [methods]='algebra model site preconditioners'
+  [engines]='comm model site caf oneapi openssl'
+  [plan]='algebra model verify methods/step.hpp'
+  [network]='model site methods verify plan'
+  [run]='algebra comm model site methods engines verify plan network'
+  [questions]='algebra comm model verify run plan/tuning.hpp plan/transformation.hpp'
 )
 faults=0
 fault() {
@@ -23,22 +26,27 @@ fault() {
 }
 
 for folder in libagents/src/*/; do
-  room=$(basename "$folder")
-  [[ -v may_use[$room] ]] || fault "$folder is in no layer"
+  layer=$(basename "$folder")
+  [[ -v may_use[$layer] ]] || fault "$folder is in no layer"
   while IFS=: read -r file line; do
     header=${line#*[\"<]}
     header=${header%[\">]*}
-    allowed=" $room support agents ${may_use[$room]:-} "
+    allowed=" $layer support agents ${may_use[$layer]:-} "
     [[ $allowed == *" ${header%%/*} "* || $allowed == *" $header "* ]] || fault "$file may not include $header"
-  done < <(grep -rE '^#include ("|<(Eigen/|caf/|oneapi/|openssl/))' "$folder")
+  done < <(grep -rE '^#include ("|<(Eigen/|caf/|oneapi/|openssl/))' "$folder" | grep -v '/verify/precise/.*<Eigen/')
 done
 
 grep -rn '^#include "' libagents/include | grep -v '"agents/' && fault "a public header includes a private one"
-rooms=$(IFS='|' && echo "${!may_use[*]}")
-grep -rnE "^#include \"(.*/)?($rooms)/" plugins examples && fault "plugins and examples use only the public headers"
+layers=$(IFS='|' && echo "${!may_use[*]}")
+grep -rnE "^#include \"(.*/)?($layers)/" plugins examples && fault "plugins and examples use only the public headers"
 grep -rnE 'Status::converged' libagents/src | grep -v '^libagents/src/verify/' && fault "only verify/ decides a status"
+grep -rnE 'allreduce|alltoall|ranks\(\)' libagents/src/algebra && fault "algebra/ is never collective"
+grep -rnE 'EngineKind::' libagents/src/{questions,plan,methods} | grep -v identity.add &&
+  fault "engines are told apart by their capabilities"
+grep -rnE '\b(Iteration|LinearSolver|Lobpcg|Lanczos|Arnoldi|InverseIteration)\b' libagents/src/{questions,run/searches} &&
+  fault "only the planner picks a method"
 # On ranks these would see one part of a vector. The files that are left out refuse a part, or gather it.
 grep -rnE '(^|[^.:>_[:alnum:]])(dot|norm|distance|canonical|is_usable|random_vector)\([^)]' libagents/src/{questions,run,verify} |
-  grep -vE '/(stationary|partition|tracking|lone_vertex|[a-z]+_reference)\.cpp|const auto is_usable|/question\.cpp.*is_usable' &&
-  fault "a question measures vectors through their Space"
+  grep -vE '/(katz|partition|tracking|precise_attempts|[a-z]+_reference)\.cpp' &&
+  fault "a question measures vectors through their RowMap"
 exit $faults

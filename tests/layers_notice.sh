@@ -14,11 +14,16 @@ while read -r folder line; do
   fi
   rm "$work/$folder/planted.cpp"
 done <<'LINES'
-libagents/src/engines/caf #include "methods/pgda.hpp"
+libagents/src/engines/caf #include "methods/paper/pgda.hpp"
 libagents/src/methods #include "engines/backend.hpp"
 libagents/src/methods #include <caf/all.hpp>
-libagents/src/preconditioners #include "methods/krylov.hpp"
-libagents/src/run #include "questions/choose.hpp"
+libagents/src/preconditioners #include "methods/step.hpp"
+libagents/src/run #include "questions/question.hpp"
+libagents/src/methods #include <Eigen/Core>
+libagents/src/plan #include "run/runner.hpp"
+libagents/src/algebra auto total = ranks.allreduce_sum(x);
+libagents/src/plan auto kind = EngineKind::threads;
+libagents/src/questions auto step = Lanczos{};
 libagents/src/questions #include "site/site.hpp"
 libagents/src/questions auto status = Status::converged;
 libagents/src/questions auto length = norm(x);

@@ -11,6 +11,8 @@ endif()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 agents_library(files ${sources})
+agents_unit(agents_files reading FOLDERS pack text read tables formats)
+agents_unit(agents_files writing LEVEL -O1 FOLDERS write json)
 target_include_directories(agents_files PRIVATE src)
 target_link_libraries(agents_files
   PUBLIC agents::agents

@@ -66,8 +66,9 @@ TEST_CASE("A worker gets only its block, and a damaged one cannot make it stray"
   } nobody;
   const auto encoded = [&](Index blocks) {
     detail::Placement placement({connected_graph(32, 8, 1).hyperlink(), detail::Team::alone()});
-    detail::Recipe recipe{detail::Cgls{{.floor = 1}}, {.limit = 3}};
-    recipe.form = placement.prepare(recipe.step, {.blocks = blocks}, detail::Team::alone());
+    detail::Recipe recipe{detail::LinearSolver{detail::Krylov::cgls, detail::Diagonal{.floor = 1}},
+                          {.limit = 3}};
+    recipe.form = placement.prepare(recipe.step, 0, {.blocks = blocks}, detail::Team::alone());
     const Vector start = std::vector(32, 1.0);
     const detail::Job job{
         placement.layout(), {}, encode(recipe), {nullptr, nullptr, nullptr, &start}, 0, nobody, {}};

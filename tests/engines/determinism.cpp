@@ -1,7 +1,7 @@
 #include <deque>
 
+#include "algebra/vector_operations.hpp"
 #include "methods/step.hpp"
-#include "model/dense.hpp"
 #include "run/gatherer.hpp"
 #include "run/placement.hpp"
 #include "support/common.hpp"
@@ -14,7 +14,8 @@ class Shuffler final : detail::Port {
   std::vector<Vector> run(const Operator& h, detail::Recipe recipe, const std::vector<Vector>& block,
                           std::uint64_t seed) {
     detail::Placement placement({h, detail::Team::alone()});
-    recipe.form = placement.prepare(recipe.step, {.grain = detail::Grain::vertices}, detail::Team::alone());
+    recipe.form =
+        placement.prepare(recipe.step, 0, {.grain = detail::Grain::vertices}, detail::Team::alone());
     recipe.width = static_cast<Index>(block.size());
     detail::Gatherer gatherer(placement.layout(), recipe.field, recipe.width);
     std::vector<const Vector*> inputs(detail::input::start);
@@ -84,7 +85,8 @@ TEST_CASE("The order of delivery changes no bit", "[engines]") {
   const Operator filter = Filter::polynomial(graph.laplacian(), {0, 1, 0.5});
   const Diagonal q{Diagonal::Rule::paper, 1e-3, 2};
   const Recipe recipe{
-      GENERATE_COPY(as<Step>(), Pgda{q}, Spgda{q}, Cgls{q}, ConjugateGradients{q}, Minres{q}, Lobpcg{q}),
+      GENERATE_COPY(as<Step>(), Pgda{q}, Spgda{q}, LinearSolver{Krylov::cgls, q},
+                    LinearSolver{Krylov::conjugate_gradients, q}, LinearSolver{Krylov::minres, q}, Lobpcg{q}),
       {.limit = GENERATE(25U, 130U)}};
   const auto first = Shuffler().run(filter, recipe, {ramp(40)}, 1);
   CHECK(angle(column(first.front()), column(ramp(40))) > 0.01);
@@ -108,7 +110,8 @@ TEST_CASE("One message serves a whole block", "[engines]") {
   one.run(h, recipe, {block.front()}, 1);
   const auto products = all.run(h, recipe, block, 1);
   CHECK(all.sent == one.sent);
-  const Dense exact = dense(detail::as_matrix(h)) / detail::Placement({h, detail::Team::alone()}).unit();
+  const Dense exact = dense(detail::as_matrix(h)) /
+                      detail::unit_for(detail::Problem(h, detail::Team::alone()).facts().scale, 0);
   for (std::size_t j = 0; j < block.size(); ++j)
     CHECK((column(products[j]) - exact * column(block[j])).norm() < 1e-13);
 }

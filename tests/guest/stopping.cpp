@@ -89,7 +89,7 @@ TEST_CASE("Many stopped actors end after their caller has gone on", "[guest]") {
 TEST_CASE("A library's long call is left behind when it is stopped", "[guest]") {
   std::stop_source stop;
   const auto released = std::make_shared<std::latch>(1);
-  const detail::Watch watch({stop.get_token()});
+  const detail::CancellationScope watch({stop.get_token()});
   CHECK(detail::abandonable(1000, [] { return 7; }) == 7);
   CHECK_THROWS_AS(detail::abandonable(1000, []() -> int { throw std::range_error("bad"); }),
                   std::range_error);

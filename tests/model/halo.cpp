@@ -1,4 +1,4 @@
-#include "model/halo.hpp"
+#include "comm/halo.hpp"
 
 #include "support/common.hpp"
 
@@ -6,10 +6,10 @@ TEST_CASE("Ranks link up by numbers beyond 32 bits", "[model]") {
   using namespace agents::detail;
   constexpr Index each = 2'000'000'000;
   constexpr Index ranks = 4;
-  const auto shares = Shares::even(std::uint64_t{each} * ranks, ranks);
+  const auto shares = Ownership::even(std::uint64_t{each} * ranks, ranks);
   // Each rank mentions the next one's vertices 7 and each - 1.
   std::vector<Halo> halos;
-  std::vector<Letters> asks;
+  std::vector<MessageBuffers> asks;
   for (Index rank = 0; rank < ranks; ++rank) {
     auto& halo = halos.emplace_back(Halo{{shares, rank}});
     const auto next = std::uint64_t{each} * ((rank + 1) % ranks);
@@ -21,8 +21,8 @@ TEST_CASE("Ranks link up by numbers beyond 32 bits", "[model]") {
     asks.push_back(halo.ask(shares));
   }
   for (Index rank = 0; rank < ranks; ++rank) {
-    Letters asked;
-    for (const auto& letters : asks) asked.push_back(letters[rank]);
+    MessageBuffers asked;
+    for (const auto& buffers : asks) asked.push_back(buffers[rank]);
     (void)halos[rank].connect(shares, asked);
     CHECK(halos[rank].links.size() == 2);
     for (const auto& link : halos[rank].links) {

@@ -174,15 +174,15 @@ TEST_CASE("The engine keeps to its own communicator", "[.ranks]") {
   CHECK((sender + 1) % world.size == world.rank);
 }
 
-TEST_CASE("Letters of any length arrive whole", "[.ranks]") {
+TEST_CASE("Messages of any length arrive whole", "[.ranks]") {
   const Job job;
   const auto& ranks = detail::ranks_of(job.engine);
   const std::size_t size = GENERATE(1U << 22U, (1U << 22U) + 5);
-  const auto letter = ranks.together([&] {
-    detail::Letter own(ranks.is_first() ? size : 0);
+  const auto buffer = ranks.together([&] {
+    detail::MessageBuffer own(ranks.is_first() ? size : 0);
     std::iota(own.begin(), own.end(), 0.0);
-    return ranks.first_of(std::move(own));
+    return ranks.broadcast_first(std::move(own));
   });
-  CHECK(letter.size() == size);
-  CHECK(std::ranges::equal(letter, std::views::iota(0, static_cast<int>(size))));
+  CHECK(buffer.size() == size);
+  CHECK(std::ranges::equal(buffer, std::views::iota(0, static_cast<int>(size))));
 }

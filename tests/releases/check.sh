@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # check.sh BUILD_DIR: builds each release's public tests and examples, as they stand in its commit, against
-# the package that this build installs, and runs them.
+# the package that this build installs, and runs them. It also opens the files that the releases have written.
 set -euo pipefail
 build=$(realpath "$1")
 here=$(realpath "$(dirname "${BASH_SOURCE[0]}")")
@@ -8,14 +8,16 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cmake --install "$build" --prefix "$work/prefix" >/dev/null
 
-releases=(ae97759) # 1.0.0
+/usr/bin/python3 "$here/stored.py" "$work/prefix/bin/eigenagents"
+
+releases=(ae97759 46ea563) # 1.0.0 and 1.1.0
 for commit in "${releases[@]}"; do
   mkdir "$work/$commit"
   git -C "$here/../.." archive "$commit" tests examples docs README.md | tar -x -C "$work/$commit"
   # A later release may pick a better method.
   sed -i '/CHECK(influence.method == /d' "$work/$commit/tests/solve/known.cpp"
   cmake -S "$here" -B "$work/$commit/out" -G Ninja --log-level=WARNING -DCMAKE_PREFIX_PATH="$work/prefix" \
-    -DRELEASE="$work/$commit"
+    -DRELEASE="$work/$commit" -DPYTHON_PACKAGE="$build/python"
   cmake --build "$work/$commit/out" -j 2
   ctest --test-dir "$work/$commit/out" -j 2 --output-on-failure --no-tests=error
 done

@@ -33,6 +33,8 @@ std::vector<Complex> eigenvalues(const Dense& h) {
 
 Column solve_dense(const Dense& a, const Column& b) { return a.partialPivLu().solve(b); }
 
+Dense inverse_dense(const Dense& a) { return a.partialPivLu().inverse(); }
+
 double residual(const Dense& h, Complex lambda, const Vector& x) {
   const Eigen::MatrixXd sizes = h.cwiseAbs();
   const auto scale = std::min(sizes.rowwise().sum().maxCoeff(), sizes.colwise().sum().maxCoeff());

@@ -19,6 +19,7 @@ std::vector<double> hermitian_eigenvalues(const Dense& h);
 std::vector<Complex> eigenvalues(const Dense& h);
 /// Of a nonsingular system.
 Column solve_dense(const Dense& a, const Column& b);
+Dense inverse_dense(const Dense& a);
 
 /// |H x - lambda x| / (s |x|)
 double residual(const Dense& h, Complex lambda, const Vector& x);

@@ -12,7 +12,7 @@
 namespace agents {
 
 namespace detail {
-class Flight;
+class AsyncState;
 }
 
 /// A solve under way. Dropping the handle cancels the solve and waits for it to stop. Within one of the
@@ -40,8 +40,8 @@ class Pending {
 
  private:
   friend detail::Access;
-  explicit Pending(std::shared_ptr<detail::Flight> flight) : flight_(std::move(flight)) {}
-  std::shared_ptr<detail::Flight> flight_;
+  explicit Pending(std::shared_ptr<detail::AsyncState> async) : state_(std::move(async)) {}
+  std::shared_ptr<detail::AsyncState> state_;
 };
 
 /// Any call that gives a Result. It must use the engine and the options that it is handed.

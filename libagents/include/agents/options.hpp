@@ -106,6 +106,9 @@ struct Options {
   std::uint32_t delay = 0;
   /// Hears every message, in the order of the rounds.
   std::function<void(const Transmission&)> trace{};
+
+  /// A looser tolerance, which will do for `converged` where the solve cannot reach `tolerance`.
+  std::optional<double> acceptable_tolerance{};
 };
 
 }  // namespace agents

@@ -24,7 +24,7 @@ enum class Status : std::uint8_t {
   failed,  ///< every worker of a cluster was lost, or an Agent could not go on
 };
 
-/// What ran last.
+/// What gave the answer.
 enum class Method : std::uint8_t {
   pgda,
   spgda,
@@ -87,6 +87,42 @@ struct Result {
   std::vector<std::optional<double>> eigenvalue_errors{};
   std::vector<std::optional<double>> vector_errors{};
 
+  /// One run of a method.
+  struct Attempt {
+    enum class Outcome : std::uint8_t {
+      reached,      ///< it met its own goal
+      completed,    ///< a fixed number of iterations ran
+      exhausted,    ///< the iteration limit came first
+      vanished,     ///< the iterate shrank to nothing
+      grew,         ///< the iterate grew
+      indefinite,   ///< the matrix proved not to be semidefinite
+      stalled,      ///< progress stopped
+      interrupted,  ///< by the caller, the deadline or an event
+      lost,         ///< no worker was left
+      declined,     ///< the method did not suit the matrix, or would have been slow
+    };
+    Method method = Method::structure;
+    std::uint64_t iterations = 0;
+    Outcome outcome = Outcome::reached;
+  };
+  /// What ran, in order. Their iterations add up to `iterations`. Under `Options::iterations`, a method whose
+  /// run was discarded lists none.
+  std::vector<Attempt> attempts{};
+
+  /// What a note is about. A program should read this, and never the words.
+  enum class NoteCode : std::uint8_t {
+    input,         ///< how the input was read, or what follows from its shape
+    not_unique,    ///< other answers are as right as this one
+    acyclic,       ///< the graph has no cycle, so its centrality means nothing
+    disconnected,  ///< the graph has several components
+    fewer_pairs,   ///< there are fewer pairs than were asked for
+    accuracy,      ///< the answer may be less accurate than its residual suggests
+    no_answer,     ///< why the status is not `converged`, or what might help
+    run,           ///< how the run went, such as that it resumed or lost a worker
+  };
+  /// One for each note.
+  std::vector<NoteCode> note_codes{};
+
   /// Whether the status is `converged` or `completed`.
   explicit operator bool() const { return status == Status::converged || status == Status::completed; }
   /// The first vector and its eigenvalue. They throw Error, quoting the notes, if there is none.
@@ -104,5 +140,7 @@ struct Result {
 [[nodiscard]] std::string_view to_string(Preconditioner preconditioner);
 [[nodiscard]] std::string_view to_string(EngineKind kind);
 [[nodiscard]] std::string_view to_string(MatrixKind kind);
+[[nodiscard]] std::string_view to_string(Result::Attempt::Outcome outcome);
+[[nodiscard]] std::string_view to_string(Result::NoteCode code);
 
 }  // namespace agents

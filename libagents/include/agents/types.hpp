@@ -3,6 +3,7 @@
 #include <complex>
 #include <cstdint>
 #include <stdexcept>
+#include <string>
 
 namespace agents {
 
@@ -16,7 +17,20 @@ inline constexpr std::uint64_t max_size = 2'147'483'647;
 /// The base of every exception that the library throws itself.
 class Error : public std::runtime_error {
  public:
+  /// For a program that treats some causes apart from the others. It should never read the message.
+  enum class Code : std::uint8_t {
+    other,
+    unsupported,       ///< the engine, or this build, cannot do it
+    checkpoint,        ///< the checkpoint is damaged, or of another problem
+    mass,              ///< the mass matrix is not Hermitian positive definite
+    divergent_series,  ///< Katz's attenuation is too large
+  };
   using std::runtime_error::runtime_error;
+  Error(const std::string& message, Code cause) : std::runtime_error(message), code_(cause) {}
+  [[nodiscard]] Code code() const { return code_; }
+
+ private:
+  Code code_ = Code::other;
 };
 
 /// A graph, matrix, option or file that cannot be used. The message names the cause.

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "agents/engine.hpp"
+#include "model/capabilities.hpp"
 #include "site/job.hpp"
 
 namespace agents::detail {
@@ -23,6 +24,7 @@ class Backend {
  public:
   virtual ~Backend() = default;
   [[nodiscard]] virtual EngineKind kind() const = 0;
+  [[nodiscard]] virtual Capabilities capabilities() const = 0;
   /// No blocks means that nobody is left to run them.
   [[nodiscard]] virtual Cut cut(const LostWorkers& excluded) const = 0;
   /// For the caller's own loops.

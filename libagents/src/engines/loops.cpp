@@ -2,7 +2,7 @@
 
 #include "engines/backend.hpp"
 #include "model/data.hpp"
-#include "support/seats.hpp"
+#include "support/permits.hpp"
 
 namespace agents::detail {
 
@@ -13,7 +13,7 @@ std::size_t stretches_for(const Engine& engine, std::size_t work) {
 void share_stretches(const Engine& engine, std::size_t stretches,
                      const std::function<void(std::size_t)>& work) {
   const auto& team = Access::backend(engine)->team();
-  const Seat seat(team.seats(), {});
+  const Permit permit(team.permits(), {});
   team.run(stretches, Team::worth_sharing, [&](std::size_t begin, std::size_t end) {
     for (auto k = begin; k < end; ++k) work(k);
   });
@@ -23,7 +23,7 @@ Graph make_graph(const Engine& engine, std::size_t vertices, std::span<const Edg
                  Names names) {
   check_size(vertices, names);
   const auto& team = Access::backend(engine)->team();
-  const Seat seat(team.seats(), {});
+  const Permit permit(team.permits(), {});
   // Each stretch has a count for every row.
   const auto stretches = std::min(stretches_for(engine, edges.size()), 1 + 2 * edges.size() / vertices);
   const auto list = [&](std::size_t k, auto emit) {

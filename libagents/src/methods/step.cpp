@@ -1,6 +1,6 @@
 #include "methods/step.hpp"
 
-#include "methods/gap_witness.hpp"
+#include "methods/eigen/gap.hpp"
 #include "site/filter_map.hpp"
 #include "support/bytes.hpp"
 
@@ -8,25 +8,26 @@ namespace agents::detail {
 namespace {
 
 /// Leads every recipe, and changes whenever its meaning does. Release 1.0.0 began with a number below 10.
-constexpr std::uint8_t recipe_version = 10;
+constexpr std::uint8_t recipe_version = 11;
 
 struct TraitsTable {
   Traits operator()(const Spgda& m) const { return {0, Method::spgda, false, m.q, m.acceleration}; }
-  Traits operator()(const ConjugateGradients& m) const { return {0, Method::spgda, false, m.q}; }
   Traits operator()(const Pgda& m) const { return {1, Method::pgda, true, m.q, m.acceleration}; }
-  Traits operator()(const Cgls& m) const { return {1, Method::pgda, true, m.q}; }
-  Traits operator()(const Minres& m) const { return {2, Method::minres, false, m.q}; }
-  Traits operator()(const Bicgstab& m) const { return {3, Method::bicgstab, false, m.q}; }
+  Traits operator()(const LinearSolver& m) const {
+    constexpr std::array names{Method::spgda,    Method::pgda,    Method::minres,
+                               Method::bicgstab, Method::arnoldi, Method::shift_invert};
+    const auto kind = std::min(static_cast<std::size_t>(m.method), names.size() - 1);
+    const auto* const q = std::get_if<Diagonal>(&m.m);
+    return {.number = std::uint8_t(q && kind < 4 ? kind : 48 + kind),
+            .method = names[kind],
+            .adjoint = m.method == Krylov::cgls,
+            .q = q ? *q : Diagonal{},
+            .multilevel = std::holds_alternative<Multilevel>(m.m)};
+  }
   Traits operator()(const Lobpcg& m) const {
     if (const auto* const q = std::get_if<Diagonal>(&m.m)) return {4, Method::lobpcg, false, *q};
-    return std::holds_alternative<Multilevel>(m.m) ? Traits{10, Method::multilevel}
-                                                   : Traits{11, Method::lobpcg};
-  }
-  Traits operator()(const Arnoldi& m) const {
-    return {.number = std::uint8_t(32 + static_cast<int>(m.inversion)),
-            .method = m.inversion == Arnoldi::Inversion::factors ? Method::shift_invert : Method::arnoldi,
-            .adjoint = m.inversion == Arnoldi::Inversion::cgls,
-            .sees_gap = true};
+    if (!std::holds_alternative<Multilevel>(m.m)) return {11, Method::lobpcg};
+    return {.number = std::uint8_t(m.seeks_null ? 12 : 10), .method = Method::multilevel, .multilevel = true};
   }
   Traits operator()(const BlockLobpcg& m) const {
     auto traits = (*this)(m.each);
@@ -34,20 +35,29 @@ struct TraitsTable {
     traits.sees_gap = true;
     return traits;
   }
-  Traits operator()(const LowestIsNull& /*m*/) const { return {12, Method::multilevel}; }
+  Traits operator()(const Arnoldi& m) const {
+    const bool is_exact = m.op != Arnoldi::Operator::plain && m.solver.method == Krylov::none;
+    const bool adjoint = m.solver.method == Krylov::cgls;
+    return {.number = std::uint8_t(m.op == Arnoldi::Operator::plain ? 32
+                                   : is_exact                       ? 33
+                                   : adjoint                        ? 35
+                                                                    : 34),
+            .method = is_exact ? Method::shift_invert : Method::arnoldi,
+            .adjoint = adjoint,
+            .sees_gap = true};
+  }
   Traits operator()(const Lanczos& /*m*/) const {
     return {.number = 13, .method = Method::lanczos, .sees_gap = true};
   }
-  Traits operator()(const ShiftInvert& /*m*/) const {
+  Traits operator()(const InverseLanczos& /*m*/) const {
     return {.number = 14, .method = Method::shift_invert, .sees_gap = true};
   }
-  Traits operator()(const Richardson& /*m*/) const {
-    return {.number = 15, .method = Method::shift_invert, .sees_gap = true};
+  Traits operator()(const InverseIteration& m) const {
+    if (m.shifts == InverseIteration::Shifts::fixed)
+      return {.number = 15, .method = Method::shift_invert, .sees_gap = true};
+    if (m.shifts == InverseIteration::Shifts::noda) return {7, Method::power, true};
+    return {std::uint8_t(m.factors.structure == Structure::general ? 6 : 5), Method::inverse_iteration, true};
   }
-  Traits operator()(const Nearest& m) const {
-    return {std::uint8_t(m.hermitian ? 5 : 6), Method::inverse_iteration, true};
-  }
-  Traits operator()(const Noda& /*m*/) const { return {7, Method::power, true}; }
   Traits operator()(const Multiply& /*m*/) const { return {8, Method::structure}; }
   Traits operator()(const Precondition& m) const {
     return {9, Method::structure, m.equations == Equations::normal, m.q};
@@ -71,16 +81,10 @@ Task<Finding> solve(const Precondition& method, const LocalProblem<T>& problem) 
   co_return Finding{};
 }
 
-Task<Finding> solve(const Noda& /*method*/, const LocalProblem<Complex>& /*problem*/) {
-  refuse("a Perron root needs a real matrix");
-}
-
 template <Number T>
 Task<Finding> run_recipe(Site& site, const Recipe& recipe, const FilterSchedules& schedules) {
-  const auto a = recipe.form.filter ? make_filter_map<T>(site, recipe.form, schedules)
-                 : recipe.form.products
-                     ? std::unique_ptr<ShiftedMap<T>>(std::make_unique<UserMap<T>>(site, recipe.form))
-                     : std::make_unique<MatrixMap<T>>(site, recipe.form);
+  const auto a =
+      recipe.form.filter ? make_filter_map<T>(site, recipe.form, schedules) : make_map<T>(site, recipe.form);
   a->shift = narrow<T>(recipe.shift);
   Workspace<T> iterate(site, 1, recipe.width);
   const LocalProblem<T> problem{site, *a, {iterate[0], recipe.width}, recipe.goal, recipe.locked};
@@ -92,15 +96,14 @@ Task<Finding> run_recipe(Site& site, const Recipe& recipe, const FilterSchedules
   auto finding = co_await method;
   method = {};
   site.listen({});
-  if (finding.gap == 0 && (finding.ending == Ending::reached || finding.ending == Ending::stalled))
-    finding.gap = co_await witness.gap();
+  if (finding.gap == 0 && (has_settled(finding.ending))) finding.gap = co_await witness.gap();
   site.answer(problem.x.reals());
   co_return finding;
 }
 
 void transfer(auto& stream, auto& r) {
   stream(r.step, r.goal, r.shift, r.field, r.width, r.locked, r.form.unit, r.form.channels, r.form.network,
-         r.form.filter, r.form.mass);
+         r.form.filter, r.form.mass_unit, r.form.mass_channel);
 }
 
 }  // namespace

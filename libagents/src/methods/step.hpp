@@ -1,18 +1,14 @@
 #pragma once
 
 #include "agents/result.hpp"
-#include "methods/arnoldi.hpp"
-#include "methods/bicgstab.hpp"
-#include "methods/block_lobpcg.hpp"
-#include "methods/cgls.hpp"
-#include "methods/conjugate_gradients.hpp"
-#include "methods/inverse_iteration.hpp"
-#include "methods/lanczos.hpp"
-#include "methods/lobpcg.hpp"
-#include "methods/minres.hpp"
-#include "methods/pgda.hpp"
-#include "methods/richardson.hpp"
-#include "methods/spgda.hpp"
+#include "methods/eigen/arnoldi.hpp"
+#include "methods/eigen/block_lobpcg.hpp"
+#include "methods/eigen/inverse_iteration.hpp"
+#include "methods/eigen/lanczos.hpp"
+#include "methods/eigen/lobpcg.hpp"
+#include "methods/linear/linear_solver.hpp"
+#include "methods/paper/pgda.hpp"
+#include "methods/paper/spgda.hpp"
 
 namespace agents::detail {
 
@@ -28,9 +24,8 @@ struct Precondition {
 };
 
 /// A method, with its own parameters.
-using Step =
-    std::variant<Pgda, Spgda, ConjugateGradients, Cgls, Minres, Bicgstab, Lobpcg, Nearest, Noda, Multiply,
-                 Precondition, LowestIsNull, BlockLobpcg, Lanczos, ShiftInvert, Richardson, Arnoldi>;
+using Step = std::variant<Pgda, Spgda, LinearSolver, Lobpcg, BlockLobpcg, Lanczos, InverseLanczos,
+                          InverseIteration, Arnoldi, Multiply, Precondition>;
 
 /// What others need to know about a step.
 struct Traits {
@@ -44,6 +39,8 @@ struct Traits {
   Acceleration acceleration = Acceleration::krylov;
   /// Whether it estimates the gap itself.
   bool sees_gap = false;
+  /// Whether it has coarse levels.
+  bool multilevel = false;
 };
 
 Traits traits_of(const Step& step);

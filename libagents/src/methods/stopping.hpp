@@ -18,7 +18,7 @@ struct Goal {
   /// A gap of 0 is unknown.
   [[nodiscard]] double threshold(double eigenvalue, double gap = 0) const {
     const auto size = gap > 0 ? std::min(std::abs(eigenvalue), gap) : std::abs(eigenvalue);
-    return resolution > 0 ? std::min(tolerance, std::max(resolution * size, 1e-15)) : tolerance;
+    return resolution > 0 ? std::min(tolerance, std::max(resolution * size, least_residual)) : tolerance;
   }
   static auto fields(auto& self) { return std::tie(self.tolerance, self.limit, self.fixed, self.resolution); }
 };
@@ -42,15 +42,20 @@ class Pace {
   bool is_too_slow(double steps, double shortfall, double distance = 0) {
     best_ = std::min(best_, shortfall);
     // So near to the shift, the gap must be small, whatever the early rate suggests.
-    if (std::isfinite(patience_.within) && std::abs(distance) < patience_.within / 40 && best_ > 1e4)
+    if (std::isfinite(patience_.within) && std::abs(distance) < patience_.within / very_near &&
+        best_ > far_from_goal)
       return true;
-    if (patience_.steps == 0 || (steps < mark_ + patience_.steps / 10 && std::isfinite(marked_)))
+    if (patience_.steps == 0 || (steps < mark_ + patience_.steps / reviews && std::isfinite(marked_)))
       return false;
     const auto rate = std::log(std::exchange(marked_, best_) / best_) / (steps - std::exchange(mark_, steps));
     return std::log(best_) > rate * patience_.steps && std::abs(distance) < patience_.within;
   }
 
  private:
+  static constexpr double reviews = 10;         ///< how often the rate is taken within the patience
+  static constexpr double very_near = 40;       ///< as a divisor of `Patience::within`
+  static constexpr double far_from_goal = 1e4;  ///< a nearer run may as well finish
+
   Patience patience_;
   double best_ = std::numeric_limits<double>::infinity();
   double marked_ = best_;
@@ -99,13 +104,12 @@ class StoppingRule {
       : target_(target), tolerance_(tolerance), reduction_(reduction), pace_(patience) {}
 
   std::optional<Ending> test(const Norms& now) {
-    constexpr double nothing = 1e-12;
     if (!std::isfinite(now.residual) || !std::isfinite(now.size)) return Ending::grew;
     if (!first_) first_ = now;
     if (now.size > 0) {
       relative_ = now.residual / now.size;
-      // Once x has all but vanished, a residual kept by recurrence is mostly rounding.
-      if (*relative_ < best_ && now.size > 1e-6 * first_->size) {
+      // Once x has lost half of its digits, a residual kept by recurrence is mostly rounding.
+      if (*relative_ < best_ && now.size > std::sqrt(vanished_share) * first_->size) {
         best_ = *relative_;
         quotient_ = -now.overlap / square(now.size);
       }
@@ -115,14 +119,14 @@ class StoppingRule {
     if (now.residual <= std::max(tolerance_ * (target_ == Target::nonsingular_system ? 1 : now.size),
                                  reduction_ * first_->residual))
       return Ending::reached;
-    if (may_vanish && now.size <= nothing * first_->size) return Ending::vanished;
+    if (may_vanish && now.size <= vanished_share * first_->size) return Ending::vanished;
     declined_ = declined_ || pace_.is_too_slow(tests_++, now.residual / now.size / tolerance_);
     return declined_ ? std::optional(Ending::declined) : std::nullopt;
   }
 
   /// Below this, a residual that is kept by recurrence from `start` on is mostly rounding.
   [[nodiscard]] double noise(const Norms& start) const {
-    return 1e-15 * (target_ == Target::nonsingular_system ? start.residual : start.size);
+    return least_residual * (target_ == Target::nonsingular_system ? start.residual : start.size);
   }
   /// The latest |r| / |x|.
   [[nodiscard]] std::optional<double> relative_residual() const { return relative_; }

@@ -13,15 +13,17 @@
 // What the public value types hold.
 namespace agents::detail {
 
-using SharedSparse = std::shared_ptr<const Sparse>;
+using SharedMatrix = std::shared_ptr<const SparseMatrix>;
 
-inline SharedSparse share(Sparse matrix) { return std::make_shared<const Sparse>(std::move(matrix)); }
+inline SharedMatrix share(SparseMatrix matrix) {
+  return std::make_shared<const SparseMatrix>(std::move(matrix));
+}
 
 struct GraphData {
   /// Both arcs of an undirected edge. Arcs of weight 0 are kept, as they still carry messages.
-  SharedSparse arcs;
+  SharedMatrix arcs;
   /// The same without those.
-  SharedSparse weights;
+  SharedMatrix weights;
   Direction direction;
   Names names;
 
@@ -33,12 +35,12 @@ struct GraphData {
 };
 
 /// Refuses weights that are not finite. `arcs` has both arcs of an undirected edge.
-GraphData graph_data(Sparse arcs, Direction direction, Names names);
+GraphData graph_data(SparseMatrix arcs, Direction direction, Names names);
 
 /// From `list(emit)`, which calls `emit(source, target, weight)` for each edge.
 template <class List>
-Sparse assemble_arcs(const Space& space, Direction direction, List list) {
-  return assemble(space, Field::real, Zeros::keep, [&](auto emit) {
+SparseMatrix assemble_arcs(const RowMap& row_map, Direction direction, List list) {
+  return assemble(row_map, Field::real, Zeros::keep, [&](auto emit) {
     list([&](std::uint64_t source, std::uint64_t target, double weight) {
       emit(source, target, weight);
       if (direction == Direction::undirected && source != target) emit(target, source, weight);
@@ -48,13 +50,14 @@ Sparse assemble_arcs(const Space& space, Direction direction, List list) {
 
 /// Also refuses an edge whose end is no vertex.
 template <class AnyEdge>
-GraphData graph_data(const Space& space, std::span<const AnyEdge> edges, Direction direction, Names names) {
+GraphData graph_data(const RowMap& row_map, std::span<const AnyEdge> edges, Direction direction,
+                     Names names) {
   for (const auto& [source, target, weight] : edges) {
-    if (source >= space.total() || target >= space.total())
-      refuse("edge (", source, ", ", target, ") lies outside a graph of ", space.total(),
+    if (source >= row_map.total() || target >= row_map.total())
+      refuse("edge (", source, ", ", target, ") lies outside a graph of ", row_map.total(),
              " vertices, counting from 0");
   }
-  auto arcs = assemble_arcs(space, direction, [&](auto emit) {
+  auto arcs = assemble_arcs(row_map, direction, [&](auto emit) {
     for (const auto& [source, target, weight] : edges) emit(source, target, weight);
   });
   return graph_data(std::move(arcs), direction, std::move(names));
@@ -75,8 +78,8 @@ class MatrixData {
  public:
   /// Without `links`, the entries' own pattern is the communication graph. Without `width`, every entry
   /// lies on a link.
-  MatrixData(SharedSparse entries, Names names, Symmetry symmetry = Symmetry::unknown,
-             SharedSparse links = {}, std::optional<std::size_t> width = {}, Provenance provenance = {})
+  MatrixData(SharedMatrix entries, Names names, Symmetry symmetry = Symmetry::unknown,
+             SharedMatrix links = {}, std::optional<std::size_t> width = {}, Provenance provenance = {})
       : entries_(std::move(entries)),
         links_(links ? std::move(links) : entries_),
         names_(std::move(names)),
@@ -84,28 +87,28 @@ class MatrixData {
         width_(width),
         provenance_(std::move(provenance)) {}
 
-  [[nodiscard]] const Sparse& entries() const { return *entries_; }
-  [[nodiscard]] const SharedSparse& shared_entries() const { return entries_; }
-  [[nodiscard]] const Sparse& links() const { return *links_; }
+  [[nodiscard]] const SparseMatrix& entries() const { return *entries_; }
+  [[nodiscard]] const SharedMatrix& shared_entries() const { return entries_; }
+  [[nodiscard]] const SparseMatrix& links() const { return *links_; }
   [[nodiscard]] const Names& names() const { return names_; }
   [[nodiscard]] const Provenance& provenance() const { return provenance_; }
   [[nodiscard]] std::size_t width() const;
   [[nodiscard]] const Facts& facts(const Team& team = Team::alone()) const;
-  [[nodiscard]] const Sparse& adjoint() const;
+  [[nodiscard]] const SparseMatrix& adjoint() const;
   /// The undirected communication graph.
-  [[nodiscard]] const Sparse& network() const;
+  [[nodiscard]] const SparseMatrix& network() const;
   [[nodiscard]] const std::optional<std::vector<double>>& symmetrising_weights() const;
 
  private:
-  SharedSparse entries_;
-  SharedSparse links_;
+  SharedMatrix entries_;
+  SharedMatrix links_;
   Names names_;
   Symmetry symmetry_;
   std::optional<std::size_t> width_;
   Provenance provenance_;
   Lazy<Facts> facts_;
-  Lazy<Sparse> adjoint_;
-  Lazy<Sparse> network_;
+  Lazy<SparseMatrix> adjoint_;
+  Lazy<SparseMatrix> network_;
   Lazy<std::optional<std::vector<double>>> weights_;
 };
 
@@ -114,11 +117,11 @@ struct FilterData {
   /// In descending order of their powers, with no repeats and no zeros.
   std::vector<Term> terms;
   Lazy<Facts> known_facts{};
-  Lazy<SharedSparse> known_network{};
+  Lazy<SharedMatrix> known_network{};
   Lazy<Matrix> known_expansion{};
 
   [[nodiscard]] const Facts& facts() const;
-  [[nodiscard]] const SharedSparse& network() const;
+  [[nodiscard]] const SharedMatrix& network() const;
   [[nodiscard]] Vector times(const Vector& x, const Team& team = Team::alone()) const;
 };
 
@@ -151,10 +154,10 @@ struct Access {
   }
   static std::stop_token closing(const Engine& engine) { return engine.closing_.get_token(); }
   static Engine engine(std::shared_ptr<Backend> backend) { return Engine(std::move(backend)); }
-  static Pending pending(std::shared_ptr<Flight> flight) { return Pending(std::move(flight)); }
+  static Pending pending(std::shared_ptr<AsyncState> async) { return Pending(std::move(async)); }
 };
 
-inline Space space_of(const Graph& graph) { return Access::data(graph).arcs->space(); }
+inline RowMap row_map_of(const Graph& graph) { return Access::data(graph).arcs->row_map(); }
 
 /// Refuses terms that do not fit so many shifts. Gives them in the order of `FilterData::terms`.
 std::vector<Term> checked_terms(const std::vector<Term>& terms, std::size_t shifts);
@@ -163,22 +166,22 @@ std::size_t degree_of(const std::vector<Term>& terms);
 
 /// Refuses no vertices, too many, and names that do not fit.
 void check_size(std::size_t size, const Names& names);
-void check_size(const Space& space, const Names& names);
+void check_size(const RowMap& row_map, const Names& names);
 /// Refuses a rank's part of a graph or matrix.
-void require_whole(const Space& space, std::string_view purpose);
+void require_whole(const RowMap& row_map, std::string_view purpose);
 /// Refuses NaN and infinity. `kind` is what an entry is called.
-void check_finite(const Sparse& matrix, std::string_view kind, const Names& names);
+void check_finite(const SparseMatrix& matrix, std::string_view kind, const Names& names);
 /// Refuses an entry that lies outside the matrix.
 void check_place(std::uint64_t row, std::uint64_t column, std::uint64_t size);
 
 template <class AnyEntry>
-Sparse assemble_entries(const Space& space, std::span<const AnyEntry> entries) {
+SparseMatrix assemble_entries(const RowMap& row_map, std::span<const AnyEntry> entries) {
   auto field = Field::real;
   for (const auto& entry : entries) {
-    check_place(entry.row, entry.column, space.total());
+    check_place(entry.row, entry.column, row_map.total());
     if (entry.value.imag() != 0) field = Field::complex;
   }
-  return assemble(space, field, Zeros::drop, [&](auto emit) {
+  return assemble(row_map, field, Zeros::drop, [&](auto emit) {
     for (const auto& entry : entries) emit(entry.row, entry.column, entry.value);
   });
 }

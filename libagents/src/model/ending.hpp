@@ -2,26 +2,37 @@
 
 #include <cstdint>
 
+#include <algorithm>
+
+#include "agents/result.hpp"
 #include "support/interrupt.hpp"
+#include "support/text.hpp"
 
 namespace agents::detail {
 
 /// Why a run stopped. It is a claim, of which `verify/` makes a status. Checkpoints store the numbers.
-enum class Ending : std::uint8_t {
-  reached,     ///< the method's own stopping rule was met
-  completed,   ///< a fixed number of iterations ran
-  exhausted,   ///< the iteration limit came first
-  vanished,    ///< the iterate shrank to nothing
-  grew,        ///< the iterate's Q-norm grew, or it overflowed
-  indefinite,  ///< conjugate gradients met a direction of negative curvature
-  stalled,
-  interrupted,
-  lost,      ///< no worker is left
-  declined,  ///< the method does not suit the matrix, or would be slow
-};
+using Ending = Result::Attempt::Outcome;
+using NoteCode = Result::NoteCode;
+
+/// Adds a note, unless the result has it already.
+inline void add_note(Result& result, NoteCode code, const auto&... parts) {
+  auto sentence = text(parts...);
+  if (std::ranges::count(result.notes, sentence) > 0) return;
+  result.notes.push_back(std::move(sentence));
+  result.note_codes.push_back(code);
+}
+
+// Residuals as shares of H's scale.
+inline constexpr double least_residual = 1e-15;     ///< one product's rounding, which no method gets below
+inline constexpr double rounding_residual = 1e-14;  ///< below this, a residual falls only by luck
+/// An iterate that has shrunk to this share of its start holds nothing but rounding.
+inline constexpr double vanished_share = 1e-12;
 
 /// For a number from a file or the wire.
-constexpr bool is_known(Ending ending) { return static_cast<int>(ending) < 10; }
+constexpr bool is_known(Ending ending) { return ending <= Ending::declined; }
+
+/// Whether the method went as far as it could.
+constexpr bool has_settled(Ending ending) { return ending == Ending::reached || ending == Ending::stalled; }
 
 /// Whether the run was ended from outside, or by its limit, so that no other should follow it.
 constexpr bool is_cut_short(Ending ending) {

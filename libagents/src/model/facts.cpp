@@ -4,7 +4,7 @@
 #include <bit>
 #include <mutex>
 
-#include "model/dense.hpp"
+#include "algebra/vector_operations.hpp"
 #include "support/hash.hpp"
 
 namespace agents::detail {
@@ -17,11 +17,11 @@ struct Skew {
 
   /// Becomes the largest on any rank.
   void join(const Ranks& ranks) {
-    const auto most = ranks.max(size);
-    const auto found = ranks.first_of(
-        size == most ? Letter{static_cast<double>(place.first), static_cast<double>(place.second)}
-                     : Letter());
-    LetterReader in(found);
+    const auto most = ranks.allreduce_max(size);
+    const auto found = ranks.broadcast_first(
+        size == most ? MessageBuffer{static_cast<double>(place.first), static_cast<double>(place.second)}
+                     : MessageBuffer());
+    MessageReader in(found);
     *this = {most, {in.whole(), in.whole()}};
   }
   void see(std::uint64_t i, std::uint64_t j, Complex difference) {
@@ -32,7 +32,7 @@ struct Skew {
 };
 
 /// H - H*
-Sparse skew_part(const Sparse& h) {
+SparseMatrix skew_part(const SparseMatrix& h) {
   auto mirror = adjoint(h);
   mirror.values = scaled(mirror.values, -1);
   return sum(h, mirror);
@@ -40,9 +40,9 @@ Sparse skew_part(const Sparse& h) {
 
 /// Meets each entry's mirror by walking a cursor down every row, with no transpose. Gives up as soon as
 /// the skew passes `limit`.
-Skew measure_skew(const Sparse& h, double limit) {
+Skew measure_skew(const SparseMatrix& h, double limit) {
   Skew skew;
-  if (h.border) {
+  if (h.halo) {
     const auto part = skew_part(h);
     part.for_each_global([&](std::uint64_t i, std::uint64_t j, Index k) { skew.see(i, j, part.values[k]); });
     skew.join(h.ranks());
@@ -77,7 +77,7 @@ struct RowSurvey {
   /// shows that a real H is symmetric with no scattered reads, and errs once in 2^64 times.
   std::uint64_t imbalance = 0;
 
-  void see(const Sparse& h, Index i) {
+  void see(const SparseMatrix& h, Index i) {
     const auto real = h.values.real();
     Complex centre;
     double radius = 0;
@@ -113,17 +113,17 @@ struct RowSurvey {
     largest_sum = std::max(largest_sum, other.largest_sum);
     imbalance += other.imbalance;
   }
-  void join_ranks(const Space& space) {
+  void join_ranks(const RowMap& row_map) {
     for (auto* const interval : {&diagonal, &off_diagonal, &spectrum, &coupling})
-      *interval = space.joined(*interval);
-    largest_sum = space.ranks().max(largest_sum);
-    imbalance = space.ranks().count(imbalance);
+      *interval = row_map.global_hull(*interval);
+    largest_sum = row_map.ranks().allreduce_max(largest_sum);
+    imbalance = row_map.ranks().allreduce_count(imbalance);
   }
 };
 
 /// Where H differs from its adjoint by more than rounding beside the lesser of two rows. A few huge rows must
 /// not excuse the others.
-Skew skew_within_rows(const Sparse& h) {
+Skew skew_within_rows(const SparseMatrix& h) {
   const auto part = skew_part(h);
   const auto sizes = part.extended(row_sums(magnitudes(h)));
   Skew skew;
@@ -135,16 +135,16 @@ Skew skew_within_rows(const Sparse& h) {
   return skew;
 }
 
-double largest_column_sum(const Sparse& h) {
+double largest_column_sum(const SparseMatrix& h) {
   std::vector<double> sums(h.extent());
   for (std::size_t k = 0; k < h.count(); ++k) sums[h.columns[k]] += h.magnitude(k);
-  if (h.border) h.border->collect(sums, std::plus());
-  return h.space().range(std::span(sums).first(h.size())).high;
+  if (h.halo) h.halo->collect(sums, std::plus());
+  return h.row_map().global_range(std::span(sums).first(h.size())).high;
 }
 
 }  // namespace
 
-Facts study(const Sparse& h, const Team& team) {
+Facts facts_of(const SparseMatrix& h, const Team& team) {
   RowSurvey rows;
   std::mutex mutex;
   team.run(h.size(), h.count(), [&](std::size_t begin, std::size_t end) {
@@ -153,14 +153,14 @@ Facts study(const Sparse& h, const Team& team) {
     const std::scoped_lock lock(mutex);
     rows.join(part);
   });
-  const auto space = h.space();
-  rows.join_ranks(space);
-  const bool complex = space.is_complex(h.values);
+  const auto row_map = h.row_map();
+  rows.join_ranks(row_map);
+  const bool complex = row_map.any_complex(h.values);
   auto skew =
       rows.imbalance == 0 && !complex ? Skew{} : measure_skew(h, structure_tolerance * rows.largest_sum);
   const auto columns = skew.size == 0 ? rows.largest_sum : largest_column_sum(h);
   const auto scale = std::min(rows.largest_sum, columns);
-  if (std::max(rows.largest_sum, columns) > 1e300 || (scale > 0 && scale < 1e-300)) {
+  if (!is_in_range(std::max(rows.largest_sum, columns)) || !is_in_range(scale)) {
     refuse("the matrix's absolute row and column sums must lie between 1e-300 and 1e300; rescale it");
   }
   bool hermitian = skew.size <= structure_tolerance * scale;
@@ -169,19 +169,20 @@ Facts study(const Sparse& h, const Team& team) {
     hermitian = within.size == 0;
     if (!hermitian) skew.place = within.place;
   }
-  const auto stride = space.total() / 256 | 1;
-  Letter sample;
-  for (auto i = (stride - space.first() % stride) % stride; i < h.size(); i += stride) {
+  constexpr std::uint64_t sampled_rows = 256;  // enough for a mean within a tenth
+  const auto stride = row_map.total() / sampled_rows | 1;
+  MessageBuffer sample;
+  for (auto i = (stride - row_map.first() % stride) % stride; i < h.size(); i += stride) {
     RowSurvey row;
     row.see(h, static_cast<Index>(i));
     sample.insert(sample.end(), {row.largest_sum, row.diagonal.low, row.coupling.low});
   }
-  sample = space.ranks().concatenate(std::move(sample));
+  sample = row_map.ranks().allgather(std::move(sample));
   const auto samples = static_cast<double>(sample.size()) / 3;
   double typical_diagonal = 0;
   double typical_coupling = 0;
   std::vector<double> row_sizes;
-  for (LetterReader in(sample); !in.done();) {
+  for (MessageReader in(sample); !in.done();) {
     if (const auto size = in.real(); size > 0) row_sizes.push_back(size);
     typical_diagonal += in.real() / samples;
     typical_coupling += in.real() / samples;
@@ -197,14 +198,14 @@ Facts study(const Sparse& h, const Team& team) {
           .off_diagonal = rows.off_diagonal,
           .spectrum = rows.spectrum,
           .weakest_coupling = rows.coupling.low,
-          .size = static_cast<double>(space.total()),
-          .entries = space.ranks().sum(static_cast<double>(h.count())),
+          .size = static_cast<double>(row_map.total()),
+          .entries = row_map.ranks().allreduce_sum(static_cast<double>(h.count())),
           .typical_diagonal = typical_diagonal,
           .typical_coupling = typical_coupling,
           .usual_scale = row_sizes.empty() ? scale : row_sizes[row_sizes.size() / 2]};
 }
 
-std::optional<Sparse> symmetric_but_for_rounding(const Sparse& a) {
+std::optional<SparseMatrix> symmetric_but_for_rounding(const SparseMatrix& a) {
   auto mean = adjoint(a);
   bool differs = mean.starts != a.starts;
   for (std::size_t k = 0; k < a.count() && !differs; ++k) {
@@ -213,14 +214,14 @@ std::optional<Sparse> symmetric_but_for_rounding(const Sparse& a) {
               most - least > structure_tolerance * std::abs(most);
     mean.values.real()[k] = std::midpoint(least, most);
   }
-  if (a.ranks().any(differs)) return std::nullopt;
+  if (a.ranks().allreduce_or(differs)) return std::nullopt;
   return mean;
 }
 
-std::optional<std::vector<double>> symmetrising_weights(const Sparse& h) {
+std::optional<std::vector<double>> symmetrising_weights(const SparseMatrix& h) {
   // Rounding grows along the search's paths, so the test is looser than for plain symmetry.
   constexpr double agreement = 1e-11;
-  constexpr double widest_range = 1e8;
+  constexpr double widest_range = 1e8;  // their roots then cost a residual at most four digits
   std::vector<double> weights(h.size());
   std::vector<Index> queue;
   for (Index root = 0; root < h.size(); ++root) {

@@ -3,12 +3,23 @@
 #include <optional>
 #include <vector>
 
-#include "model/sparse.hpp"
+#include "comm/sparse_matrix.hpp"
+#include "support/block.hpp"
 
 namespace agents::detail {
 
 /// Symmetry and commutation are judged to this share of the scale.
 inline constexpr double structure_tolerance = 1e-12;
+
+enum class Storage : std::uint8_t { entries, polynomial, products };
+
+/// The M of H x = lambda M x.
+enum class Mass : std::uint8_t {
+  none,
+  diagonal,  ///< stored, diagonal and positive
+  definite,  ///< stored, and Hermitian positive definite
+  general,   ///< any other: singular, not Hermitian, or known only by its products
+};
 
 /// What the choice of a method needs to know about H.
 struct Facts {
@@ -30,31 +41,45 @@ struct Facts {
   Interval spectrum{};
   /// The least absolute sum of a row's off-diagonal entries.
   double weakest_coupling = 0;
-  /// Whether H has no entries at hand: a filter that is not expanded, or the user's own product.
-  bool filter = false;
+  Storage storage = Storage::entries;
   /// The matrix's width or the filter's degree.
   Index reach = 0;
-  /// For a matrix: its rows and entries, and in a sample of the rows, the means of the diagonal's real part
-  /// and of the absolute sum of the rest.
+  /// Its rows. For a matrix also its entries, and in a sample of the rows, the means of the diagonal's real
+  /// part and of the absolute sum of the rest.
   double size = 0;
   double entries = 0;
   double typical_diagonal = 0;
   double typical_coupling = 0;
   /// The median absolute row sum in that sample, which a few huge rows do not move.
   double usual_scale = 0;
-  /// Whether the user has given a preconditioner.
+  /// Whether the user has given a preconditioner, or the very inverse that a spectral transformation needs.
   bool preconditioned = false;
+  bool has_inverse = false;
+  bool has_adjoint = true;
+  /// Whether H is Hermitian only on the user's word, as its products round more coarsely than doubles do.
+  bool is_noisy = false;
+  Mass mass = Mass::none;
+
+  [[nodiscard]] bool has_entries() const { return storage == Storage::entries; }
 };
+
+/// The greatest power of two that is at most the positive `size`.
+inline double power_of_two_below(double size) { return std::ldexp(1.0, std::ilogb(size)); }
+/// Sites hold H divided by this. That costs no rounding, and keeps squares in range however H is scaled.
+inline double unit_for(double scale, Complex shift) {
+  return 2 * power_of_two_below(scale + std::abs(shift));
+}
+inline bool is_in_range(double scale) { return scale <= most_size && !(scale > 0 && scale < least_size); }
 
 enum class Symmetry : std::uint8_t { unknown, exact };
 
-Facts study(const Sparse& h, const Team& team);
+Facts facts_of(const SparseMatrix& h, const Team& team);
 
 /// The mean of a matrix and its transpose, if they differ by rounding alone in every entry.
-std::optional<Sparse> symmetric_but_for_rounding(const Sparse& a);
+std::optional<SparseMatrix> symmetric_but_for_rounding(const SparseMatrix& a);
 
 /// Positive weights w for which diag(w) H is Hermitian, if there are any of a usable range. The largest is 1.
 /// It needs the whole matrix.
-std::optional<std::vector<double>> symmetrising_weights(const Sparse& h);
+std::optional<std::vector<double>> symmetrising_weights(const SparseMatrix& h);
 
 }  // namespace agents::detail

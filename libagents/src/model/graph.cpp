@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "comm/topology.hpp"
 #include "model/data.hpp"
-#include "model/topology.hpp"
 
 namespace agents {
 
@@ -13,10 +13,10 @@ namespace {
 
 /// The matrix with `weight(i, j, A(i,j))` off the diagonal and `diagonal(i, A(i,i))` on it.
 template <class OffDiagonal, class Diagonal>
-Sparse reweighted(const Sparse& a, OffDiagonal weight, Diagonal diagonal) {
+SparseMatrix reweighted(const SparseMatrix& a, OffDiagonal weight, Diagonal diagonal) {
   if (a.count() + a.size() > max_size) refuse("the matrix would have more than ", max_size, " entries");
-  Sparse result{
-      large_vector<Index>(a.starts.size()), large_vector<Index>(a.count() + a.size()), {}, a.border};
+  SparseMatrix result{
+      large_vector<Index>(a.starts.size()), large_vector<Index>(a.count() + a.size()), {}, a.halo};
   auto values = large_vector<double>(result.count());
   Index count = 0;
   const auto keep = [&count, column = result.columns.data(), into = values.data()](Index j, double value) {
@@ -39,7 +39,7 @@ Sparse reweighted(const Sparse& a, OffDiagonal weight, Diagonal diagonal) {
   return result;
 }
 
-Sparse laplacian_of(const Sparse& a) {
+SparseMatrix laplacian_of(const SparseMatrix& a) {
   // A loop cancels in D - A, so it is left out of the sum rather than subtracted from it.
   const auto degree = [&](Index i, double /*loop*/) {
     double total = 0;
@@ -49,7 +49,7 @@ Sparse laplacian_of(const Sparse& a) {
   return reweighted(a, [](Index /*i*/, Index /*j*/, double w) { return -w; }, degree);
 }
 
-std::vector<double> finite_degrees(const Sparse& a, const Names& names) {
+std::vector<double> finite_degrees(const SparseMatrix& a, const Names& names) {
   auto degrees = row_sums(a);
   for (Index i = 0; i < a.size(); ++i) {
     if (std::isinf(degrees[i])) refuse("the weights at vertex ", names[i], " add up to infinity");
@@ -57,7 +57,7 @@ std::vector<double> finite_degrees(const Sparse& a, const Names& names) {
   return degrees;
 }
 
-Sparse normalized(const Sparse& a, MatrixKind kind, std::span<const double> degrees) {
+SparseMatrix normalized(const SparseMatrix& a, MatrixKind kind, std::span<const double> degrees) {
   std::vector<double> roots(a.size());
   std::ranges::transform(degrees, roots.begin(), [](double d) { return d > 0 ? 1 / std::sqrt(d) : 0; });
   a.extend(roots);
@@ -65,13 +65,13 @@ Sparse normalized(const Sparse& a, MatrixKind kind, std::span<const double> degr
   const auto loop = [&](Index i, double w) { return w > 0 ? w / degrees[i] : 0; };
   if (kind == MatrixKind::normalized_adjacency) return reweighted(a, weight, loop);
   const auto inflow =
-      a.ranks().any(std::ranges::count(degrees, 0.0) > 0) ? column_sums(a) : std::vector<double>();
+      a.ranks().allreduce_or(std::ranges::count(degrees, 0.0) > 0) ? column_sums(a) : std::vector<double>();
   return reweighted(
       a, [&](Index i, Index j, double w) { return -weight(i, j, w); },
       [&](Index i, double w) { return degrees[i] > 0 || inflow[i] > 0 ? 1 - loop(i, w) : 0; });
 }
 
-Sparse hyperlink_of(const Sparse& a, const Names& names) {
+SparseMatrix hyperlink_of(const SparseMatrix& a, const Names& names) {
   const auto in_arcs = adjoint(a);
   const auto degrees = in_arcs.extended(finite_degrees(a, names));
   return reweighted(
@@ -83,20 +83,21 @@ Sparse hyperlink_of(const Sparse& a, const Names& names) {
 
 void GraphData::require_non_negative(std::string_view purpose) const {
   const auto values = weights->values.real();
-  if (!weights->ranks().any(std::ranges::count_if(values, [](double w) { return w < 0; }) > 0)) return;
+  if (!weights->ranks().allreduce_or(std::ranges::count_if(values, [](double w) { return w < 0; }) > 0))
+    return;
   const auto edge =
       first_entry(*weights, names, [&](Index /*i*/, Index /*j*/, Index k) { return values[k] < 0; }).value();
   refuse("edge (", edge.row, ", ", edge.column, ") has the negative weight ", edge.value,
          ", which has no meaning for ", purpose);
 }
 
-GraphData detail::graph_data(Sparse arcs, Direction direction, Names names) {
+GraphData detail::graph_data(SparseMatrix arcs, Direction direction, Names names) {
   check_finite(arcs, "the weight of edge", names);
   GraphData data{share(std::move(arcs)), nullptr, direction, std::move(names)};
   data.weights = data.arcs;
-  if (data.arcs->ranks().any(std::ranges::count(data.arcs->values.real(), 0.0) > 0)) {
+  if (data.arcs->ranks().allreduce_or(std::ranges::count(data.arcs->values.real(), 0.0) > 0)) {
     auto nonzero = *data.arcs;
-    tidy(nonzero, Zeros::drop);
+    sum_duplicates(nonzero, Zeros::drop);
     data.weights = share(std::move(nonzero));
   }
   return data;
@@ -105,7 +106,7 @@ GraphData detail::graph_data(Sparse arcs, Direction direction, Names names) {
 Graph detail::as_undirected(const Graph& graph) {
   if (graph.direction() == Direction::undirected) return graph;
   const auto& arcs = *Access::data(graph).arcs;
-  auto both = assemble_arcs(arcs.space(), Direction::undirected, [&](auto emit) {
+  auto both = assemble_arcs(arcs.row_map(), Direction::undirected, [&](auto emit) {
     arcs.for_each_global(
         [&](std::uint64_t i, std::uint64_t j, Index k) { emit(i, j, arcs.values.real()[k]); });
   });
@@ -115,7 +116,7 @@ Graph detail::as_undirected(const Graph& graph) {
 Graph::Graph(std::size_t vertices, const std::vector<Edge>& edges, Direction direction, Names names) {
   check_size(vertices, names);
   data_ = std::make_shared<const GraphData>(
-      graph_data(Space(vertices), std::span(edges), direction, std::move(names)));
+      graph_data(RowMap(vertices), std::span(edges), direction, std::move(names)));
 }
 
 Graph::Graph(const Matrix& adjacency) {
@@ -161,7 +162,7 @@ std::vector<Edge> Graph::edges() const {
 
 static Matrix matrix_of(const GraphData& graph, MatrixKind kind) {
   const auto& a = *graph.weights;
-  const auto made = [&](Sparse entries, Symmetry symmetry, Provenance provenance = {}) {
+  const auto made = [&](SparseMatrix entries, Symmetry symmetry, Provenance provenance = {}) {
     check_finite(entries, "entry", graph.names);
     return Access::matrix(share(std::move(entries)), graph.names, symmetry, graph.arcs, std::nullopt,
                           std::move(provenance));
@@ -175,8 +176,9 @@ static Matrix matrix_of(const GraphData& graph, MatrixKind kind) {
   auto entries = normalized(a, kind, degrees);
   if (graph.direction == Direction::directed) return made(std::move(entries), Symmetry::unknown);
   for (auto& degree : degrees) degree = degree > 0 ? std::sqrt(degree) : 1;
-  const auto most = a.space().range(degrees).high;
-  for (auto& root : degrees) root = std::max(root / most, 1e-70);
+  const auto most = a.row_map().global_range(degrees).high;
+  constexpr double least_share = 1e-70;  // its fourth power stays in range
+  for (auto& root : degrees) root = std::max(root / most, least_share);
   const auto spectrum = kind == MatrixKind::normalized_laplacian ? Interval{0, 2} : Interval{-1, 1};
   return made(std::move(entries), Symmetry::exact, {spectrum, std::move(degrees)});
 }

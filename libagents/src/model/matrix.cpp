@@ -2,15 +2,15 @@
 
 #include <algorithm>
 
+#include "algebra/vector_operations.hpp"
+#include "comm/topology.hpp"
 #include "model/data.hpp"
-#include "model/dense.hpp"
-#include "model/topology.hpp"
 
 namespace agents {
 namespace detail {
 namespace {
 
-std::shared_ptr<const MatrixData> adopt(Sparse entries, Names names) {
+std::shared_ptr<const MatrixData> adopt(SparseMatrix entries, Names names) {
   check_finite(entries, "entry", names);
   return std::make_shared<const MatrixData>(share(std::move(entries)), std::move(names));
 }
@@ -24,20 +24,23 @@ void check_place(std::uint64_t row, std::uint64_t column, std::uint64_t size) {
 
 void check_size(std::size_t size, const Names& names) {
   if (size > max_size) refuse("there are ", size, " vertices; the limit is ", max_size);
-  check_size(Space(size), names);
+  check_size(RowMap(size), names);
 }
 
-void check_size(const Space& space, const Names& names) {
-  if (space.total() == 0) refuse("there are no vertices");
-  if (!names.fits(space.size())) refuse("the number of names differs from the ", space.size(), " vertices");
+void check_size(const RowMap& row_map, const Names& names) {
+  if (row_map.total() == 0) refuse("there are no vertices");
+  if (!names.fits(row_map.size()))
+    refuse("the number of names differs from the ", row_map.size(), " vertices");
 }
 
-void require_whole(const Space& space, std::string_view purpose) {
-  if (space.is_part()) refuse(purpose, " needs the whole graph in one process, so it does not run on `mpi`");
+void require_whole(const RowMap& row_map, std::string_view purpose) {
+  if (row_map.is_part())
+    refuse(Error::Code::unsupported, purpose,
+           " needs the whole graph in one process, so it does not run on `mpi`");
 }
 
-void check_finite(const Sparse& matrix, std::string_view kind, const Names& names) {
-  if (matrix.space().is_finite(matrix.values)) return;
+void check_finite(const SparseMatrix& matrix, std::string_view kind, const Names& names) {
+  if (matrix.row_map().all_finite(matrix.values)) return;
   const auto bad = first_entry(matrix, names, [&](Index /*i*/, Index /*j*/, Index k) {
     return !std::isfinite(matrix.values[k].real()) || !std::isfinite(matrix.values[k].imag());
   });
@@ -49,19 +52,19 @@ std::size_t MatrixData::width() const {
   bool links = false;
   for (Index i = 0; i < entries_->size() && !links; ++i)
     links = std::ranges::any_of(entries_->row(i), [i](Index j) { return j != i; });
-  return entries_->ranks().any(links) ? 1 : 0;
+  return entries_->ranks().allreduce_or(links) ? 1 : 0;
 }
 
 const Facts& MatrixData::facts(const Team& team) const {
-  return facts_.get(entries_->ranks(), [&] { return study(*entries_, team); });
+  return facts_.get(entries_->ranks(), [&] { return facts_of(*entries_, team); });
 }
 
-const Sparse& MatrixData::adjoint() const {
+const SparseMatrix& MatrixData::adjoint() const {
   if (symmetry_ == Symmetry::exact || facts().self_adjoint) return *entries_;
   return adjoint_.get(entries_->ranks(), [&] { return detail::adjoint(*entries_); });
 }
 
-const Sparse& MatrixData::network() const {
+const SparseMatrix& MatrixData::network() const {
   return network_.get(entries_->ranks(), [&] { return undirected_union(std::array{links_.get()}); });
 }
 
@@ -75,7 +78,7 @@ using namespace detail;
 
 Matrix::Matrix(std::size_t size, const std::vector<Entry>& entries, Names names) {
   check_size(size, names);
-  data_ = adopt(assemble_entries(Space(size), std::span(entries)), std::move(names));
+  data_ = adopt(assemble_entries(RowMap(size), std::span(entries)), std::move(names));
 }
 
 Matrix Matrix::from_coordinates(std::size_t size, std::span<const Index> rows, std::span<const Index> columns,
@@ -101,19 +104,19 @@ Matrix Matrix::from_rows(std::vector<Index> starts, std::vector<Index> columns, 
     refuse("the rows end at ", starts.back(), ", but there are ", columns.size(), " columns and ",
            values.size(), " values");
   }
-  Sparse entries{std::move(starts), std::move(columns), std::move(values)};
+  SparseMatrix entries{std::move(starts), std::move(columns), std::move(values)};
   Index last_column = 0;
   for (const auto column : entries.columns) last_column = std::max(last_column, column);
   if (last_column >= entries.size()) {
     entries.for_each([&](Index i, Index j, Index /*k*/) { check_place(i, j, entries.size()); });
   }
-  tidy(entries, Zeros::drop);
+  sum_duplicates(entries, Zeros::drop);
   return Matrix(adopt(std::move(entries), std::move(names)));
 }
 
 Matrix Matrix::on(const Graph& graph, std::optional<std::size_t> range) const {
-  for (const auto& space : {data_->entries().space(), Access::data(graph).arcs->space()})
-    require_whole(space, "placing a matrix on another graph");
+  for (const auto& row_map : {data_->entries().row_map(), Access::data(graph).arcs->row_map()})
+    require_whole(row_map, "placing a matrix on another graph");
   if (graph.size() != size()) {
     refuse("the matrix has ", size(), " rows, but its communication graph has ", graph.size(), " vertices");
   }

@@ -1,16 +1,13 @@
-#include "model/dense.hpp"
+#include "algebra/vector_operations.hpp"
 #include "model/problem.hpp"
 
 namespace agents::detail {
 
-namespace {
-
-/// The user's product with its results checked. A real one takes a complex vector in two parts.
 MatrixFree::Product guarded(const MatrixFree& h, const MatrixFree::Product& product, std::string_view what) {
   if (!product) return {};
-  const auto checked = [&product, what, size = h.size, complex = h.complex](const Vector& x) {
+  const auto checked = [product, what, size = h.size, complex = h.complex](const Vector& x) {
     auto y = product(x);
-    if (y.size() != size || (!is_finite(y) && is_finite(x))) Space(size).check(y, what, Names());
+    if (y.size() != size || (!is_finite(y) && is_finite(x))) RowMap(size).check(y, what, Names());
     if (y.is_complex() && !complex) refuse(what, " is complex, but the operator is not marked as complex");
     return y;
   };
@@ -22,9 +19,11 @@ MatrixFree::Product guarded(const MatrixFree& h, const MatrixFree::Product& prod
   };
 }
 
-}  // namespace
-
-Problem::Problem(const MatrixFree& h, const Team& team) : team_(&team), shifts_{Matrix(h.size, {})} {
+Problem::Problem(const MatrixFree& h, const Team& team, Symmetry claimed)
+    : team_(&team), h_(Products{{}, Access::data(Matrix(h.size, {})).shared_entries()}), row_map_(h.size) {
+  constexpr int power_steps = 12;            // they come near the norm from below
+  constexpr double single_rounding = 1e-6;   // the product may be computed in single precision
+  constexpr double adjoint_rounding = 1e-8;  // the two products may add in other orders
   if (!h.multiply) refuse("the operator has no product");
   MatrixFree own{h.size, guarded(h, h.multiply, "the operator's product"),
                  guarded(h, h.adjoint, "the adjoint's product"),
@@ -33,29 +32,28 @@ Problem::Problem(const MatrixFree& h, const Team& team) : team_(&team), shifts_{
   const auto y = canonical(random_vector(h.size, 2, -0.5));
   const auto hx = own.multiply(x);
   const auto hy = own.multiply(y);
-  // Power steps come near the norm from below.
   auto scale = std::max(norm(hx), norm(hy));
   auto probe = hx;
-  for (int step = 0; step < 12 && norm(probe) > 1e-300; ++step) {
+  for (int step = 0; step < power_steps && norm(probe) > least_size; ++step) {
     probe = own.multiply(scaled(probe, 1 / norm(probe)));
     scale = std::max(scale, norm(probe));
   }
-  if (scale > 1e300 || (scale > 0 && scale < 1e-300))
-    refuse("the operator's size must lie between 1e-300 and 1e300; rescale it");
+  if (!is_in_range(scale)) refuse("the operator's size must lie between 1e-300 and 1e300; rescale it");
   auto sum = x;
   add_multiple(sum, 2, y);
   sum = own.multiply(sum);
   add_multiple(sum, -1, hx);
   add_multiple(sum, -2, hy);
-  if (norm(sum) > 1e-6 * scale) refuse("the operator's product is not linear");
+  if (norm(sum) > single_rounding * scale) refuse("the operator's product is not linear");
 
   const auto agrees = [&](const Vector& adjoint_y) {
     return std::abs(dot(y, hx) - dot(adjoint_y, x)) <=
            10 * structure_tolerance * (norm(hx) + norm(hy)) / std::sqrt(static_cast<double>(h.size));
   };
-  if (own.adjoint && std::abs(dot(y, hx) - dot(own.adjoint(y), x)) > 1e-8 * scale)
+  if (own.adjoint && std::abs(dot(y, hx) - dot(own.adjoint(y), x)) > adjoint_rounding * scale)
     refuse("the adjoint's product is not that of the operator's adjoint");
-  const bool hermitian = agrees(hy) && std::abs(dot(x, hx).imag()) <= structure_tolerance * scale;
+  const bool exact = agrees(hy) && std::abs(dot(x, hx).imag()) <= structure_tolerance * scale;
+  const bool hermitian = exact || claimed == Symmetry::exact;
   if (hermitian) own.adjoint = own.multiply;
   scale = scale > 0 ? scale : 1;
   const auto centre = dot(x, hx).real();
@@ -66,10 +64,13 @@ Problem::Problem(const MatrixFree& h, const Team& team) : team_(&team), shifts_{
             .diagonal = {centre, centre},
             .off_diagonal = {-scale, scale},
             .spectrum = {-2 * scale, 2 * scale},
-            .filter = true,
-            .preconditioned = h.preconditioner != nullptr};
-  space_ = Space(h.size);
-  products_ = std::make_shared<const MatrixFree>(std::move(own));
+            .storage = Storage::products,
+            .size = static_cast<double>(h.size),
+            .preconditioned = h.preconditioner != nullptr,
+            .has_adjoint = own.adjoint != nullptr,
+            .is_noisy = hermitian && !exact};
+  supplied_ = own.preconditioner;
+  std::get<Products>(h_).of = std::make_shared<const MatrixFree>(std::move(own));
 }
 
 }  // namespace agents::detail

@@ -2,71 +2,94 @@
 
 namespace agents::detail {
 
-Problem::Problem(Operator h, const Team& team) : team_(&team), space_(space_of(h)) {
-  if (auto* const matrix = std::get_if<Matrix>(&h)) {
+Problem::Problem(const Operator& h, const Team& team)
+    : team_(&team),
+      h_(std::visit([](const auto& kind) { return Definition(kind); }, h)),
+      row_map_(row_map_of(h)) {
+  if (const auto* const matrix = as<Matrix>()) {
     facts_ = Access::data(*matrix).facts(team);
     facts_.reach = static_cast<Index>(matrix->width());
     if (const auto known = Access::data(*matrix).provenance().spectrum)
       facts_.spectrum = {std::max(facts_.spectrum.low, known->low),
                          std::min(facts_.spectrum.high, known->high)};
-    shifts_.push_back(std::move(*matrix));
   } else {
-    const auto& data = Access::data(filter_.emplace(std::get<Filter>(std::move(h))));
-    facts_ = data.facts();
-    facts_.filter = true;
-    facts_.reach = static_cast<Index>(filter_->degree());
-    shifts_ = data.shifts;
+    facts_ = Access::data(*as<Filter>()).facts();
+    facts_.reach = static_cast<Index>(as<Filter>()->degree());
+    facts_.size = static_cast<double>(size());
   }
 }
 
-Problem::Problem(Matrix matrix, double factor, std::vector<double> diagonal, double scale, const Team& team)
-    : team_(&team),
-      shifts_{std::move(matrix)},
-      space_(entries().space()),
-      factor_(factor),
-      diagonal_(std::move(diagonal)),
-      facts_{.scale = scale} {}
+Problem::Problem(Affine h, double scale, const Team& team)
+    : team_(&team), h_(std::move(h)), row_map_(entries().row_map()), facts_{.scale = scale} {}
 
-const Sparse& Problem::network() const {
-  return filter_ ? *Access::data(*filter_).network() : Access::data(shifts_.front()).network();
+Problem Problem::derived(SparseMatrix entries, Symmetry symmetry, Provenance provenance) const {
+  const auto own_names = entries.size() == row_map_.size() ? names() : Names();
+  check_finite(entries, "entry", own_names);
+  return {Access::matrix(share(std::move(entries)), own_names, symmetry, nullptr, std::nullopt,
+                         std::move(provenance)),
+          *team_};
 }
 
-Vector Problem::times(const Vector& x) const {
-  if (filter_) return Access::data(*filter_).times(x, *team_);
-  if (products_) return products_->multiply(x);
-  auto y = product(Access::data(shifts_.front()).entries(), x, *team_);
-  for (std::size_t i = 0; i < diagonal_.size(); ++i)
-    y.real()[i] = factor_ * y.real()[i] + diagonal_[i] * x.real()[i];
-  return y;
-}
-
-Problem Problem::with_mass(Matrix mass) const {
+Problem Problem::with_mass(Problem mass, Mass kind, bool is_semidefinite) const {
   auto pencil = *this;
-  pencil.facts_.complex = facts_.complex || Access::data(mass).facts().complex;
-  pencil.mass_scale_ = Access::data(mass).facts().scale;
-  pencil.mass_ = std::move(mass);
+  pencil.facts_.complex = facts_.complex || mass.facts_.complex;
+  pencil.facts_.hermitian = facts_.hermitian && mass.facts_.hermitian && is_semidefinite;
+  pencil.facts_.mass = kind;
+  pencil.mass_ = std::make_shared<const Problem>(std::move(mass));
   return pencil;
 }
 
-Vector Problem::mass_times(const Vector& x) const {
-  return mass_ ? product(Access::data(*mass_).entries(), x, *team_) : x;
+Problem Problem::with_inverse(MatrixFree::Product inverse, bool complex) const {
+  auto problem = *this;
+  problem.facts_.complex = facts_.complex || complex;
+  problem.facts_.has_inverse = true;
+  problem.supplied_ = std::move(inverse);
+  return problem;
+}
+
+std::span<const Matrix> Problem::matrices() const {
+  if (const auto* const filter = as<Filter>()) return Access::data(*filter).shifts;
+  if (const auto* const affine = as<Affine>()) return {&affine->matrix, 1};
+  return {as<Matrix>(), as<Matrix>() ? 1U : 0U};
+}
+
+const SparseMatrix& Problem::network() const {
+  if (const auto* const products = as<Products>()) return *products->no_links;
+  return as<Filter>() ? *Access::data(*as<Filter>()).network() : Access::data(matrices().front()).network();
+}
+
+const SparseMatrix& Problem::pattern() const { return matrices().size() == 1 ? entries() : network(); }
+
+const BreadthFirstSearch& Problem::search() const {
+  return *search_ ? **search_ : search_->emplace(search_breadth_first(pattern()));
+}
+
+Vector Problem::times(const Vector& x) const {
+  if (const auto* const filter = as<Filter>()) return Access::data(*filter).times(x, *team_);
+  if (const auto* const products = as<Products>()) return products->of->multiply(x);
+  auto y = product(entries(), x, *team_);
+  if (const auto* const affine = as<Affine>()) {
+    for (std::size_t i = 0; i < y.size(); ++i)
+      y.real()[i] = affine->factor * y.real()[i] + affine->diagonal[i] * x.real()[i];
+  }
+  return y;
 }
 
 std::string Problem::describe_asymmetry() const {
-  if (products_) return "the product differs from its adjoint";
-  const auto row = space_.name(facts_.asymmetry.first, names());
-  const auto column = space_.name(facts_.asymmetry.second, names());
-  if (filter_) return text("the filter differs from its adjoint in the row of vertex ", row);
+  if (as<Products>()) return "the product differs from its adjoint";
+  const auto row = row_map_.broadcast_name(facts_.asymmetry.first, names());
+  const auto column = row_map_.broadcast_name(facts_.asymmetry.second, names());
+  if (as<Filter>()) return text("the filter differs from its adjoint in the row of vertex ", row);
   if (facts_.asymmetry.first == facts_.asymmetry.second)
     return text("entry (", row, ", ", row, ") is not real");
   return text("entry (", row, ", ", column, ") is not the conjugate of entry (", column, ", ", row, ")");
 }
 
-Space space_of(const Operator& h) {
+RowMap row_map_of(const Operator& h) {
   const auto* const filter = std::get_if<Filter>(&h);
   return Access::data(filter != nullptr ? Access::data(*filter).shifts.front() : std::get<Matrix>(h))
       .entries()
-      .space();
+      .row_map();
 }
 
 Matrix as_matrix(const Operator& h) {

@@ -1,69 +1,99 @@
 #pragma once
 
-#include <optional>
-
 #include "agents/solve.hpp"
+#include "comm/topology.hpp"
 #include "model/data.hpp"
 
 namespace agents::detail {
 
-/// H, whether a matrix, a filter or the user's own product, and the facts known about it. Immutable.
+/// diag(diagonal) + factor * matrix, which is never formed.
+struct Affine {
+  Matrix matrix;
+  double factor;
+  std::vector<double> diagonal;
+};
+
+/// The user's own products, with their results checked.
+struct Products {
+  std::shared_ptr<const MatrixFree> of;
+  /// A pattern of the right size, with no entries: nothing is known of the graph.
+  SharedMatrix no_links;
+};
+
+/// H, perhaps with a mass M, and the facts known about it. Immutable.
 class Problem {
  public:
-  Problem(Operator h, const Team& team);
-  /// diag(diagonal) + factor * matrix, without forming it. Its scale is given, as it is not studied.
-  Problem(Matrix matrix, double factor, std::vector<double> diagonal, double scale, const Team& team);
+  using Definition = std::variant<Matrix, Filter, Affine, Products>;
 
+  Problem(const Operator& h, const Team& team);
+  /// Its scale is given, as it is not studied.
+  Problem(Affine h, double scale, const Team& team);
   /// Studies the products, and refuses those that do not fit.
-  Problem(const MatrixFree& h, const Team& team);
+  Problem(const MatrixFree& h, const Team& team, Symmetry claimed = Symmetry::unknown);
 
-  /// The same H, beside a second matrix M.
-  [[nodiscard]] Problem with_mass(Matrix mass) const;
+  /// A problem of other entries, on the same threads.
+  [[nodiscard]] Problem derived(SparseMatrix entries, Symmetry symmetry = Symmetry::unknown,
+                                Provenance provenance = {}) const;
+  /// A Hermitian pencil may have complex eigenvalues if M is indefinite, and then counts as not Hermitian.
+  [[nodiscard]] Problem with_mass(Problem mass, Mass kind, bool is_semidefinite = true) const;
+  /// With the user's inverse of H - target M, or for an order that has no target, of M.
+  [[nodiscard]] Problem with_inverse(MatrixFree::Product inverse, bool complex) const;
 
-  [[nodiscard]] const Space& space() const { return space_; }
-  /// On all ranks together.
-  [[nodiscard]] std::size_t size() const { return space_.total(); }
-  [[nodiscard]] const Names& names() const { return shifts_.front().names(); }
-  [[nodiscard]] const Facts& facts() const { return facts_; }
-  [[nodiscard]] const std::optional<Filter>& filter() const { return filter_; }
-  /// A filter's shifts, or the matrix itself.
-  [[nodiscard]] const std::vector<Matrix>& shifts() const { return shifts_; }
-  /// Null unless H is the user's own product.
-  [[nodiscard]] const std::shared_ptr<const MatrixFree>& products() const { return products_; }
-  /// Only if `facts().filter` is false.
-  [[nodiscard]] const Sparse& entries() const { return Access::data(shifts_.front()).entries(); }
-  [[nodiscard]] const std::optional<Matrix>& mass() const { return mass_; }
-  /// The identity's, if there is no mass.
-  [[nodiscard]] Sparse mass_entries() const {
-    return mass_ ? Access::data(*mass_).entries() : identity(space(), 1);
+  /// Null unless H is of this kind.
+  template <class Kind>
+  [[nodiscard]] const Kind* as() const {
+    return std::get_if<Kind>(&h_);
   }
-  [[nodiscard]] double factor() const { return factor_; }
-  [[nodiscard]] std::span<const double> added_diagonal() const { return diagonal_; }
-  [[nodiscard]] const Sparse& network() const;
+  [[nodiscard]] const Team& team() const { return *team_; }
+  [[nodiscard]] const RowMap& row_map() const { return row_map_; }
+  /// On all ranks together.
+  [[nodiscard]] std::size_t size() const { return row_map_.total(); }
+  [[nodiscard]] Names names() const { return matrices().empty() ? Names() : matrices().front().names(); }
+  [[nodiscard]] const Facts& facts() const { return facts_; }
+  /// What H is made of: a filter's shifts, one matrix, or for products none.
+  [[nodiscard]] std::span<const Matrix> matrices() const;
+  /// Only if `facts().has_entries()`.
+  [[nodiscard]] const SparseMatrix& entries() const { return Access::data(matrices().front()).entries(); }
+  /// Null if there is none.
+  [[nodiscard]] const Problem* mass() const { return mass_.get(); }
+  /// The identity's, if there is no mass.
+  [[nodiscard]] SparseMatrix mass_entries() const {
+    return mass_ ? mass_->entries() : identity(row_map(), 1);
+  }
+  /// The user's preconditioner or inverse, if there is one.
+  [[nodiscard]] const MatrixFree::Product& supplied() const { return supplied_; }
+  /// The communication graph.
+  [[nodiscard]] const SparseMatrix& network() const;
+  /// A pattern that tells which vertices belong together, and a search of it, which is kept.
+  [[nodiscard]] const SparseMatrix& pattern() const;
+  [[nodiscard]] const BreadthFirstSearch& search() const;
+  [[nodiscard]] const BreadthFirstSearch* search_if_made() const { return *search_ ? &**search_ : nullptr; }
 
   /// From the model's own data, sharing no code with the engines' kernels.
   [[nodiscard]] Vector times(const Vector& x) const;
+  [[nodiscard]] Vector mass_times(const Vector& x) const { return mass_ ? mass_->times(x) : x; }
   /// What a residual at this eigenvalue is measured against.
-  [[nodiscard]] double scale_at(Complex value) const { return facts_.scale + std::abs(value) * mass_scale_; }
-  [[nodiscard]] Vector mass_times(const Vector& x) const;
+  [[nodiscard]] double scale_at(Complex value) const {
+    return facts_.scale + (mass_ ? std::abs(value) * mass_->facts_.scale : 0);
+  }
   /// A sentence's worth on where H differs from its adjoint.
   [[nodiscard]] std::string describe_asymmetry() const;
 
  private:
   const Team* team_;
-  std::optional<Filter> filter_;
-  std::vector<Matrix> shifts_;
-  std::shared_ptr<const MatrixFree> products_;
-  std::optional<Matrix> mass_;
-  double mass_scale_ = 0;
-  Space space_;
-  double factor_ = 1;
-  std::vector<double> diagonal_;
+  Definition h_;
+  RowMap row_map_;
   Facts facts_;
+  std::shared_ptr<const Problem> mass_;
+  MatrixFree::Product supplied_;
+  std::shared_ptr<std::optional<BreadthFirstSearch>> search_ =
+      std::make_shared<std::optional<BreadthFirstSearch>>();
 };
 
-Space space_of(const Operator& h);
+/// The user's product with its results checked. A real one takes a complex vector in two parts.
+MatrixFree::Product guarded(const MatrixFree& h, const MatrixFree::Product& product, std::string_view what);
 
+RowMap row_map_of(const Operator& h);
 /// H as one matrix.
 Matrix as_matrix(const Operator& h);
 

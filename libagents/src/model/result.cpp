@@ -51,6 +51,16 @@ std::string_view to_string(Acceleration acceleration) {
 std::string_view to_string(Preconditioner preconditioner) {
   return spelling(preconditioner, "auto", "paper", "schur", "tight");
 }
+std::string_view to_string(Result::Attempt::Outcome outcome) {
+  return spelling(outcome, "reached", "completed", "exhausted", "vanished", "grew", "indefinite", "stalled",
+                  "interrupted", "lost", "declined");
+}
+
+std::string_view to_string(Result::NoteCode code) {
+  return spelling(code, "input", "not_unique", "acyclic", "disconnected", "fewer_pairs", "accuracy",
+                  "no_answer", "run");
+}
+
 std::string_view to_string(EngineKind kind) {
   return spelling(kind, "actors", "blocks", "threads", "cluster", "mpi");
 }

@@ -7,6 +7,15 @@
 namespace agents::detail {
 namespace {
 
+constexpr double strong_share = 0.25;  ///< of a vertex's strongest link: Ruge and Stueben's usual threshold
+constexpr double loose_share = 0.1;  ///< of its diagonal: a vertex with weaker links is left to the smoother
+constexpr std::size_t most_root_rounds = 50;  ///< a maximal independent set takes some log n
+/// Aggregates grow by rings: along strong links at first, and then along any.
+constexpr int strong_rings = 8, most_rings = 10;
+constexpr double kept_share =
+    0.1;  ///< of a row's largest weight in the prolongator, below which one is dropped
+constexpr double nearly_one = 0.999;  ///< a row of weights that sums to more is that of a singular matrix
+
 /// How firmly an entry ties its two ends.
 template <Number T>
 double pull(T value, bool has_phases) {
@@ -34,7 +43,7 @@ class Aggregator {
         strongest_[i] = std::max(strongest_[i], pull(value, a_.has_phases));
         total += magnitude(value);
       });
-      if (total <= 0.1 * std::real(a_.rows.values[a_.rows.starts[i]]) || strongest_[i] == 0)
+      if (total <= loose_share * std::real(a_.rows.values[a_.rows.starts[i]]) || strongest_[i] == 0)
         strongest_[i] = apart;
     });
     co_await site_.exchange(a_.halo, strongest_.data());
@@ -42,7 +51,7 @@ class Aggregator {
       auto end = a_.rows.starts[i];
       for_each_link(i, [&](Index j, T value) {
         strong_[end] = j;
-        end += pull(value, a_.has_phases) >= 0.25 * std::max(strongest_[i], strongest_[j]) ? 1 : 0;
+        end += pull(value, a_.has_phases) >= strong_share * std::max(strongest_[i], strongest_[j]) ? 1 : 0;
       });
       strong_ends_[i] = end;
     });
@@ -63,7 +72,7 @@ class Aggregator {
       for (auto k = a_.rows.starts[i]; k < strong_ends_[i]; ++k) most = std::max(most, values[strong_[k]]);
       return most;
     };
-    for (std::size_t undecided = 1, round = 0; undecided > 0 && round < 50; ++round) {
+    for (std::size_t undecided = 1, round = 0; undecided > 0 && round < most_root_rounds; ++round) {
       co_await site_.exchange(a_.halo, keys.data());
       for_each_row([&](Index i) {
         if (is_open(nearby[i])) nearby[i] = highest(keys, i);
@@ -74,7 +83,8 @@ class Aggregator {
         const auto most = highest(nearby, i);
         keys[i] = most == keys[i] ? root : most == root ? 0 : keys[i];
       });
-      undecided = co_await count_all(site_, std::count_if(keys.begin(), keys.begin() + a_.halo.own, is_open));
+      undecided =
+          co_await allreduce_count(site_, std::count_if(keys.begin(), keys.begin() + a_.halo.own, is_open));
     }
     co_return keys;
   }
@@ -82,11 +92,12 @@ class Aggregator {
   /// Numbers the roots. The others then join them, ring by ring, each along its strongest link.
   Task<Aggregates<T>> grow(const std::vector<double>& keys) {
     Aggregates<T> groups;
-    groups.shares = co_await share_out(site_, std::count(keys.begin(), keys.begin() + a_.halo.own, root));
+    groups.ownership =
+        co_await allgather_sizes(site_, std::count(keys.begin(), keys.begin() + a_.halo.own, root));
     // By global numbers.
     std::vector<double> of(a_.halo.extent(), unplaced);
     groups.phases.assign(a_.halo.extent(), T{1});
-    auto next = groups.shares.starts[site_.number()];
+    auto next = groups.ownership.starts[site_.number()];
     for (Index i = 0; i < a_.halo.own; ++i) {
       groups.is_root.push_back(keys[i] == root);
       if (keys[i] == root) of[i] = static_cast<double>(next++);
@@ -97,7 +108,7 @@ class Aggregator {
       if (left == 0) break;
       const auto before = of;
       // Later rings take ever weaker links, for a vertex whose strongest leads nowhere.
-      const auto share = ring < 8 ? 0.25 : 0.0;
+      const auto share = ring < strong_rings ? strong_share : 0.0;
       for_each_row([&](Index i) {
         if (before[i] != unplaced || strongest_[i] == apart) return;
         auto best = share * strongest_[i];
@@ -107,18 +118,18 @@ class Aggregator {
           groups.phases[i] = carried(value, groups.phases[j], a_.has_phases);
         };
         for_each_link(i, [&](Index j, T value) {
-          const bool reaches = ring > 0 || pull(value, a_.has_phases) >= 0.25 * strongest_[j];
+          const bool reaches = ring > 0 || pull(value, a_.has_phases) >= strong_share * strongest_[j];
           if (before[j] != unplaced && reaches && pull(value, a_.has_phases) > best) join(j, value);
         });
       });
       std::size_t waiting = 0;
       for (Index i = 0; i < a_.halo.own; ++i) waiting += of[i] == unplaced && strongest_[i] != apart ? 1 : 0;
-      left = co_await count_all(site_, ring < 10 ? waiting : 0);
+      left = co_await allreduce_count(site_, ring < most_rings ? waiting : 0);
     }
-    groups.numbers = {groups.shares, site_.number()};
+    groups.numbers = {groups.ownership, site_.number()};
     groups.of.resize(of.size());
     std::ranges::transform(of, groups.of.begin(), [&](double group) {
-      return group == unplaced ? groups.none : groups.numbers.local(LetterReader({&group, 1}).whole());
+      return group == unplaced ? groups.none : groups.numbers.local(MessageReader({&group, 1}).whole());
     });
     co_return groups;
   }
@@ -161,12 +172,12 @@ Task<Aggregates<T>> aggregate(Site& site, const LevelMatrix<T>& a) {
 }
 
 template <Number T>
-Compressed<T> prolongator(const LevelMatrix<T>& a, const Aggregates<T>& aggregates, std::size_t most,
-                          const Team& team) {
+CsrMatrix<T> prolongator(const LevelMatrix<T>& a, const Aggregates<T>& aggregates, std::size_t most,
+                         const Team& team) {
   constexpr double damping = 0.8;
   const auto size_of = [&](T value) { return pull(-value, a.has_phases); };
   return build_rows<T>(a.halo.own, most * a.halo.own, team,
-                       [&](std::size_t begin, std::size_t end, Compressed<T>& p) {
+                       [&](std::size_t begin, std::size_t end, CsrMatrix<T>& p) {
                          std::vector<T> sums(aggregates.numbers.extent());
                          std::vector<Index> touched;
                          for (auto i = begin; i < end; p.end_row(), ++i) {
@@ -195,7 +206,7 @@ Compressed<T> prolongator(const LevelMatrix<T>& a, const Aggregates<T>& aggregat
                                  std::swap(entry, kept[place]);
                              }
                            }
-                           auto least = 0.1 * size_of(kept[0].second);
+                           auto least = kept_share * size_of(kept[0].second);
                            // An aggregate that all its members left would be an empty row of the next level.
                            const auto is_own = [&](const auto& entry) {
                              return entry.first == own && size_of(entry.second) > least;
@@ -209,7 +220,7 @@ Compressed<T> prolongator(const LevelMatrix<T>& a, const Aggregates<T>& aggregat
                              kept_size += size_of(entry.second) > least ? size_of(entry.second) : 0;
                            // A row's excess on the diagonal, as at a boundary, rightly damps it. A mere
                            // offset does not.
-                           const auto rescale = (total < 0.999 ? total : 1) / kept_size;
+                           const auto rescale = (total < nearly_one ? total : 1) / kept_size;
                            for (const auto& [group, value] : kept) {
                              if (size_of(value) > least) p.add(group, rescale * value);
                            }
@@ -218,10 +229,10 @@ Compressed<T> prolongator(const LevelMatrix<T>& a, const Aggregates<T>& aggregat
 }
 
 template Task<Aggregates<double>> aggregate(Site&, const LevelMatrix<double>&);
-template Compressed<double> prolongator(const LevelMatrix<double>&, const Aggregates<double>&, std::size_t,
-                                        const Team&);
+template CsrMatrix<double> prolongator(const LevelMatrix<double>&, const Aggregates<double>&, std::size_t,
+                                       const Team&);
 template Task<Aggregates<Complex>> aggregate(Site&, const LevelMatrix<Complex>&);
-template Compressed<Complex> prolongator(const LevelMatrix<Complex>&, const Aggregates<Complex>&, std::size_t,
-                                         const Team&);
+template CsrMatrix<Complex> prolongator(const LevelMatrix<Complex>&, const Aggregates<Complex>&, std::size_t,
+                                        const Team&);
 
 }  // namespace agents::detail

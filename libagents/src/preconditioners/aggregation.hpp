@@ -17,7 +17,7 @@ template <Number T>
 struct Aggregates {
   static constexpr Index none = ~Index{0};
 
-  Shares shares{};
+  Ownership ownership{};
   LocalNumbers numbers{};
   /// For each vertex and ghost, its aggregate, or `none` if the smoother alone serves it.
   std::vector<Index> of{};
@@ -33,7 +33,7 @@ Task<Aggregates<T>> aggregate(Site& site, const LevelMatrix<T>& a);
 /// Interpolates from the aggregates: one Jacobi step from their own vectors, of which the `most` largest
 /// entries of each row are kept, at most 3.
 template <Number T>
-Compressed<T> prolongator(const LevelMatrix<T>& a, const Aggregates<T>& aggregates, std::size_t most,
-                          const Team& team);
+CsrMatrix<T> prolongator(const LevelMatrix<T>& a, const Aggregates<T>& aggregates, std::size_t most,
+                         const Team& team);
 
 }  // namespace agents::detail

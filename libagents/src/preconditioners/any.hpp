@@ -8,7 +8,7 @@
 
 namespace agents::detail {
 
-/// The one that comes with the user's own product.
+/// The user's own preconditioner, or inverse.
 struct Supplied {};
 
 template <Number T>
@@ -18,10 +18,10 @@ class SuppliedPreconditioner final : public SitePreconditioner<T> {
 
   Task<bool> set_up(ShiftedMap<T>& a) override {
     form_ = &a.form;
-    co_return form_->products != nullptr;
+    co_return form_->supplied != nullptr;
   }
   Task<> apply(Block<T> r, Block<T> z, Pass then) override {
-    return apply_product(site_, form_->products->preconditioner, 1, T{}, r, z, then);
+    return apply_product(site_, form_->supplied, form_->unit, T{}, r, z, then);
   }
 
  private:

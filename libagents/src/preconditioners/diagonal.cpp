@@ -24,7 +24,8 @@ Task<> larger_sums(Site& site, ShiftedMap<T>& a, double* q) {
   site.update([=](auto i) { q[i] = std::max(q[i], columns[i]); });
 }
 
-/// q(i) = the largest q within `reach` hops of i.
+/// q(i) = the largest q within `reach` hops of i: the paper's (II.1), and for a filter Algorithm 2 of its
+/// Section IV.
 Task<> spread_maximum(Site& site, Index network, Index reach, double* q) {
   Workspace<double> work(site, 1);
   auto* const wider = work[0];
@@ -43,7 +44,8 @@ Task<bool> DiagonalPreconditioner<T>::set_up(ShiftedMap<T>& a) {
   using enum Diagonal::Rule;
   const bool normal = equations_ == Equations::normal;
   auto* const q = values_[0];
-  auto c = std::clamp(q_.floor / a.form.unit, 1e-100, 1e100);
+  constexpr double widest_floor = 1e100;  // its square stays in range
+  auto c = std::clamp(q_.floor / a.form.unit, 1 / widest_floor, widest_floor);
   // `tight` and `balanced` give Q^2 itself.
   bool squares = normal;
   if (is_balanced() || (normal && q_.rule == tight)) {

@@ -8,35 +8,35 @@ template <Number T>
 Task<bool> GatheredFactors<T>::factorise(LocalRows<T> matrix, Structure structure, Budget budget) {
   factors_.reset();
   const bool is_first = site_.number() == 0;
-  auto shares = co_await share_out(site_, matrix.rows.size());
-  if (shares.total() > max_size) co_return false;
+  auto ownership = co_await allgather_sizes(site_, matrix.rows.size());
+  if (ownership.total() > max_size) co_return false;
   // All the things in a stretch, for a halo that has none yet.
   const auto mention = [](Halo& halo, std::uint64_t first, std::size_t count) {
     std::vector<Index> mentions(count);
     for (auto& local : mentions) local = halo.local(first++);
     return mentions;
   };
-  to_first_ = Halo{{shares, site_.number()}};
-  auto wanted = mention(to_first_, 0, is_first ? shares.total() : 0);
-  co_await link_up(site_, shares, to_first_, wanted);
-  std::fill(shares.starts.begin() + 1, shares.starts.end() - 1, shares.total());
-  from_first_ = Halo{{shares, site_.number()}};
+  to_first_ = Halo{{ownership, site_.number()}};
+  auto wanted = mention(to_first_, 0, is_first ? ownership.total() : 0);
+  co_await link_up(site_, ownership, to_first_, wanted);
+  std::fill(ownership.starts.begin() + 1, ownership.starts.end() - 1, ownership.total());
+  from_first_ = Halo{{ownership, site_.number()}};
   wanted = mention(from_first_, to_first_.first, to_first_.own);
-  co_await link_up(site_, shares, from_first_, wanted);
+  co_await link_up(site_, ownership, from_first_, wanted);
 
   co_await append_ghost_rows(site_, to_first_, matrix);
   if (is_first) {
     for (auto& column : matrix.rows.columns) {
-      if (matrix.halo.global(column) >= shares.total()) throw EngineFailure("a column has no row");
+      if (matrix.halo.global(column) >= ownership.total()) throw EngineFailure("a column has no row");
       column = static_cast<Index>(matrix.halo.global(column));
     }
-    const auto watch = site_.watch();
+    const auto scope = site_.cancellation_scope();
     const auto size = matrix.rows.size();
     factors_ = abandonable(size, [rows = std::move(matrix.rows), structure, budget]() mutable {
       return detail::factorise(std::move(rows), structure, budget);
     });
   }
-  const auto made = co_await count_all(site_, factors_ ? 1 : 0);
+  const auto made = co_await allreduce_count(site_, factors_ ? 1 : 0);
   co_return made > 0;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "algebra/factors.hpp"
+#include "algebra/direct/factors.hpp"
 #include "preconditioners/preconditioner.hpp"
 #include "site/distributed.hpp"
 

@@ -36,8 +36,8 @@ Task<bool> MultilevelPreconditioner<T>::set_up(ShiftedMap<T>& a) {
   auto& finest = levels_.emplace_back();
   auto& rows = finest.a.rows;
   static_cast<LocalRows<T>&>(finest.a) = co_await copy_rows(site_, a);
-  const auto shares = co_await share_out(site_, rows.size());
-  co_await link_up(site_, shares, finest.a.halo, rows.columns);
+  const auto ownership = co_await allgather_sizes(site_, rows.size());
+  co_await link_up(site_, ownership, finest.a.halo, rows.columns);
   finest.extent = site_.extent();
 
   // The levels are built from sign B A B, where B holds the null vector's sizes.
@@ -79,17 +79,19 @@ Task<bool> MultilevelPreconditioner<T>::set_up(ShiftedMap<T>& a) {
 
 template <Number T>
 Task<bool> MultilevelPreconditioner<T>::build_levels() {
+  // A level that is so small is factorised at once. More levels than these would hardly be coarser.
+  constexpr std::size_t few_rows = 64, most_levels = 25;
   constexpr std::size_t few_entries = 4000;
   for (;;) {
     auto& level = levels_.back();
     auto& rows = level.a.rows;
-    const auto vertices = co_await share_out(site_, rows.size());
-    const auto entries = co_await count_all(site_, rows.count());
+    const auto vertices = co_await allgather_sizes(site_, rows.size());
+    const auto entries = co_await allreduce_count(site_, rows.count());
     if (levels_.size() > 1) {
       auto& finer = levels_[levels_.size() - 2];
-      const auto finer_entries = co_await count_all(site_, finer.a.rows.count());
-      if (entries <= few_entries || vertices.total() <= 64 || levels_.size() == 25) break;
-      finer.twice = 3 * entries <= finer_entries;
+      const auto finer_entries = co_await allreduce_count(site_, finer.a.rows.count());
+      if (entries <= few_entries || vertices.total() <= few_rows || levels_.size() == most_levels) break;
+      finer.is_w_cycle = 3 * entries <= finer_entries;
       co_await link_up(site_, vertices, level.a.halo, rows.columns);
       level.extent = std::max(level.extent, level.a.halo.extent());
     }
@@ -101,10 +103,10 @@ Task<bool> MultilevelPreconditioner<T>::build_levels() {
       level.step[i] = smoother_weight / q;
       if (!(std::real(rows.values[rows.starts[i]]) > 0 && std::isfinite(level.step[i]))) ++faults;
     });
-    const auto indefinite = co_await count_all(site_, faults);
+    const auto indefinite = co_await allreduce_count(site_, faults);
     if (indefinite > 0) co_return false;
     const auto aggregates = co_await aggregate(site_, level.a);
-    if (aggregates.shares.total() == 0) co_return true;
+    if (aggregates.ownership.total() == 0) co_return true;
     co_await coarsen(aggregates, entries);
   }
   auto factorising =
@@ -117,7 +119,7 @@ template <Number T>
 Task<> MultilevelPreconditioner<T>::coarsen(const Aggregates<T>& aggregates, std::size_t entries) {
   auto& fine = levels_.back();
   const auto& team = site_.team();
-  const auto& coarse_shares = aggregates.shares;
+  const auto& coarse_ownership = aggregates.ownership;
   auto& p = fine.up.rows;
   LocalRows<T> ap;
   for (std::size_t most = 3;; most = 1) {
@@ -125,17 +127,17 @@ Task<> MultilevelPreconditioner<T>::coarsen(const Aggregates<T>& aggregates, std
     co_await append_ghost_rows(site_, fine.a.halo, fine.up);
     ap = {product(fine.a.rows, p, fine.up.halo.extent(), team), fine.up.halo};
     // Where neighbours share few neighbours, smoothing would fill the next level.
-    const auto fill = co_await count_all(site_, ap.rows.count());
+    const auto fill = co_await allreduce_count(site_, ap.rows.count());
     if (most == 1 || 2 * fill <= 3 * entries) break;
   }
   p.starts.resize(fine.a.halo.own + 1);
   p.columns.resize(p.starts.back());
   p.values.resize(p.starts.back());
 
-  const auto fine_shares = co_await share_out(site_, p.size());
-  fine.down = co_await adjoint(site_, fine.up, fine.a.halo, coarse_shares);
-  co_await link_up(site_, fine_shares, fine.down.halo, fine.down.rows.columns);
-  co_await link_up(site_, coarse_shares, fine.up.halo, p.columns);
+  const auto fine_ownership = co_await allgather_sizes(site_, p.size());
+  fine.down = co_await adjoint(site_, fine.up, fine.a.halo, coarse_ownership);
+  co_await link_up(site_, fine_ownership, fine.down.halo, fine.down.rows.columns);
+  co_await link_up(site_, coarse_ownership, fine.up.halo, p.columns);
   fine.extent = std::max(fine.extent, fine.down.halo.extent());
   co_await append_ghost_rows(site_, fine.down.halo, ap);
 
@@ -156,7 +158,7 @@ Task<> MultilevelPreconditioner<T>::coarsen(const Aggregates<T>& aggregates, std
 }
 
 template <Number T>
-void MultilevelPreconditioner<T>::for_each_strip(const Compressed<T>& rows, std::size_t width,
+void MultilevelPreconditioner<T>::for_each_strip(const CsrMatrix<T>& rows, std::size_t width,
                                                  Strip work) const {
   constexpr std::size_t strip = 128;
   site_.team().run(rows.size(), (rows.count() + row_work * rows.size()) * (2 + width / 2),
@@ -195,7 +197,7 @@ Task<> MultilevelPreconditioner<T>::descend(std::size_t level, std::size_t width
     co_return;
   }
   co_await cycle(level, r, z, {});
-  if (!levels_[level - 1].twice) co_return;
+  if (!levels_[level - 1].is_w_cycle) co_return;
   const auto rest = here.block(3, width);
   const auto more = here.block(4, width);
   const auto residual = [&](std::size_t begin, std::size_t end) {

@@ -7,8 +7,9 @@
 
 namespace agents::detail {
 
-/// M stands for the inverse of sign A, which must be semidefinite: one cycle over ever coarser graphs, with
-/// one of SPGDA's steps before and after each descent, and factors on the coarsest.
+/// M stands for the inverse of sign A, which must be semidefinite: one V-cycle or W-cycle of algebraic
+/// multigrid, over ever coarser graphs, with one of SPGDA's steps before and after each descent, and factors
+/// on the coarsest.
 struct Multilevel {
   double sign = 1;
   /// The share by which the coarse levels' A has its diagonal raised, so that it is not singular.
@@ -40,7 +41,7 @@ class MultilevelPreconditioner final : public SitePreconditioner<T> {
     /// The most values, ghosts included, that any of these reads.
     std::size_t extent = 0;
     /// Whether the next level is visited twice.
-    bool twice = false;
+    bool is_w_cycle = false;
     /// Room for blocks: a scratch one, and for the finer level's use two right sides and two answers.
     std::array<Buffer<T>, 5> room{};
 
@@ -54,7 +55,7 @@ class MultilevelPreconditioner final : public SitePreconditioner<T> {
   /// Adds the next level, whose halo has no links yet.
   Task<> coarsen(const Aggregates<T>& aggregates, std::size_t entries);
   Task<bool> build_levels();
-  void for_each_strip(const Compressed<T>& rows, std::size_t width, Strip work) const;
+  void for_each_strip(const CsrMatrix<T>& rows, std::size_t width, Strip work) const;
   /// y = A x on a level, and then `finish` on each strip of rows.
   Task<> multiply(std::size_t level, Block<T> x, Block<T> y, Strip finish, Pass then);
   Task<> cycle(std::size_t level, Block<T> r, Block<T> z, Pass then);

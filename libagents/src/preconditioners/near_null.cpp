@@ -3,9 +3,13 @@
 namespace agents::detail {
 namespace {
 
+constexpr double dominance_slack = 1e-6;  ///< weights may have been stored in single precision
+constexpr double least_shrinking = 0.25,
+                 largest_size = 1e50;  ///< sizes stay positive, and their products in range
+
 /// What the others' sizes call for in row i, as a share of its own. It is 1 where the sizes are exact.
 template <Number T>
-double balance(const Compressed<T>& rows, const double* sizes, std::size_t i) {
+double balance(const CsrMatrix<T>& rows, const double* sizes, std::size_t i) {
   double total = 0;
   for (auto k = rows.starts[i] + 1; k < rows.starts[i + 1]; ++k)
     total += magnitude(rows.values[k]) * sizes[rows.columns[k]];
@@ -32,7 +36,7 @@ Task<std::vector<double>> near_null_sizes(Site& site, const LevelMatrix<T>& a) {
     }
     co_await site.exchange(a.halo, sizes);
     const auto worst = co_await site.maximum([&](auto i) { return balance(a.rows, sizes, i); });
-    if (worst[0] <= 1 + 1e-6) co_return result;
+    if (worst[0] <= 1 + dominance_slack) co_return result;
   }
 
   // Otherwise relax: damped Jacobi steps on the entries' sizes, under Chebyshev's fourth-kind weights.
@@ -44,7 +48,9 @@ Task<std::vector<double>> near_null_sizes(Site& site, const LevelMatrix<T>& a) {
     site.update([&, momentum = (2.0 * k - 1) / (2 * k + 3), length = (4.0 * k + 2) / (2 * k + 3)](auto i) {
       changes[i] = momentum * changes[i] + length * sizes[i] * (balance(a.rows, sizes, i) - 1);
     });
-    site.update([&](auto i) { sizes[i] = std::clamp(sizes[i] + changes[i], 0.25 * sizes[i], 1e50); });
+    site.update([&](auto i) {
+      sizes[i] = std::clamp(sizes[i] + changes[i], least_shrinking * sizes[i], largest_size);
+    });
   }
   co_await site.exchange(a.halo, sizes);
   co_return result;

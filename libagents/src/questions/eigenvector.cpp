@@ -1,6 +1,6 @@
 #include "agents/solve.hpp"
-#include "questions/null_vector.hpp"
-#include "questions/searches.hpp"
+#include "plan/tuning.hpp"
+#include "questions/question.hpp"
 
 namespace agents {
 
@@ -24,80 +24,56 @@ Result solve_perron(Runner& runner, const Problem& problem, End end) {
   constexpr std::string_view instead =
       ". Ask for `rightmost`, `leftmost` or `largest-magnitude`, or give a rough eigenvalue with --near "
       "(agents::near in the library)";
-  if (end == End::smallest || problem.mass() || problem.products())
+  if (end == End::smallest || problem.mass() || problem.as<Products>())
     refuse(end == End::smallest ? "`smallest`" : "`largest`", " needs a Hermitian matrix, but ",
            problem.describe_asymmetry(), instead);
-  const auto matrix = problem.filter() ? problem.filter()->expand() : problem.shifts().front();
-  const auto& facts = Access::data(matrix).facts();
-  if (facts.complex || std::min(facts.diagonal.low, facts.off_diagonal.low) < 0) {
+  const auto facts =
+      problem.as<Filter>() ? Access::data(problem.as<Filter>()->expand()).facts() : problem.facts();
+  if (facts.complex || std::min(facts.diagonal.low, facts.off_diagonal.low) < 0)
     refuse("`largest` needs a Hermitian or a non-negative matrix, and this one is neither", instead);
+  const bool several = runner.options().count > 1;
+  auto answer = execute(runner, problem, {PerronPair{}, several ? Scrutiny::errors : Scrutiny::examined});
+  if (several && answer.ending == Ending::reached && !answer.pairs.empty()) {
+    runner.note(NoteCode::input,
+                "The matrix is not Hermitian, so the count applies to the Perron root's own eigenspace.");
+    return solve_eigenspace(runner, problem, answer.quotient, answer.pairs.front().vector);
   }
-  const auto pair = perron_pair(runner, matrix);
-  if (runner.options().count > 1 && pair.ending == Ending::reached) {
-    runner.note("The matrix is not Hermitian, so the count applies to the Perron root's own eigenspace.");
-    return solve_known(runner, problem, pair.root, pair.x);
-  }
-  if (pair.leading_classes > 1) {
-    runner.note(text("The answer is not unique: ", pair.leading_classes,
-                     " strong components attain the Perron root."));
-  }
-  Verifier verifier(runner.options());
-  const auto ending = resolve_perron(runner, verifier, problem, pair);
-  return verifier.conclude(runner.close(), ending);
-}
-
-/// With a mass, the eigenvectors are the null vectors of H - lambda M.
-Result solve_eigenspace(Runner& runner, const Problem& problem, Complex lambda, const Vector& start) {
-  if (!problem.mass()) return solve_known(runner, problem, lambda, start);
-  const Problem shifted(shaped_for(shifted_by_mass(problem, lambda), runner.options().algorithm),
-                        runner.team());
-  auto result = solve_known(runner, shifted, 0, start);
-  if (!result)
-    result.notes.insert(result.notes.begin(), text("The matrix in these notes is H - ", lambda, " M."));
-  const auto least_mass = Access::data(*problem.mass()).facts().spectrum.low;
-  std::ranges::fill(result.eigenvalues, lambda);
-  for (auto& error : result.eigenvalue_errors)
-    error = error && least_mass > 0 && shifted.facts().hermitian ? std::optional(*error / least_mass)
-                                                                 : std::nullopt;
-  return result;
+  if (answer.leading_classes > 1)
+    runner.note(NoteCode::not_unique, "The answer is not unique: ", answer.leading_classes,
+                " strong components attain the Perron root.");
+  return conclude(runner, std::move(answer));
 }
 
 Result solve_near(Runner& runner, const Problem& problem, Complex guess) {
-  const auto engine = runner.account.engine;
-  const auto& facts = problem.facts();
-  const Order order{Order::By::nearness, facts.hermitian ? guess.real() : guess};
-  Verifier verifier(runner.options());
-  const bool by_factors =
-      !facts.hermitian && !facts.filter && (engine == EngineKind::threads || engine == EngineKind::blocks);
-  const auto ending = by_factors || problem.mass()
-                          ? find_first(runner, verifier, problem, order, 1)
-                          : resolve(runner, verifier, problem, {Claim::Kind::first, order},
-                                    find_near(runner, verifier, problem, guess));
-  if (runner.options().count > 1 && !is_cut_short(ending) && verifier.within_tolerance() &&
-      verifier.verdict != Verdict::refuted)
-    return solve_eigenspace(runner, problem, verifier.pairs.front().value, verifier.pairs.front().vector);
-  return verifier.conclude(runner.close(), ending);
+  const bool several = runner.options().count > 1;
+  auto answer =
+      execute(runner, problem, {NearPair{guess}, Scrutiny::examined, several ? tuning::value_tightening : 1});
+  if (several && !is_cut_short(answer.ending) && answer.is_within(runner.options()) &&
+      answer.verdict != Verdict::refuted)
+    return solve_eigenspace(runner, problem, answer.pairs.front().value, answer.pairs.front().vector);
+  return conclude(runner, std::move(answer));
 }
 
 Result solve_for(Runner& runner, const Problem& problem, Eigenvalue eigenvalue) {
   using enum Eigenvalue::Kind;
   const auto kind = eigenvalue.kind;
+  const bool hermitian = problem.facts().hermitian;
   if (kind == exact)
-    return solve_eigenspace(runner, problem, eigenvalue.value, start_of(runner.options(), problem.space()));
+    return solve_eigenspace(runner, problem, eigenvalue.value, start_of(runner, problem.row_map()));
   if (kind == near) return solve_near(runner, problem, eigenvalue.value);
-  if ((kind == largest || kind == smallest) && !problem.facts().hermitian)
+  if ((kind == largest || kind == smallest) && !hermitian)
     return solve_perron(runner, problem, kind == largest ? End::largest : End::smallest);
-
-  const auto by = kind == nearest                        ? Order::By::nearness
-                  : kind == largest_magnitude            ? Order::By::magnitude
-                  : kind == smallest || kind == leftmost ? Order::By::leftmost
-                                                         : Order::By::rightmost;
+  // A Hermitian H's eigenvalues are real.
+  const auto order = kind == nearest
+                         ? Order{Order::By::nearness, hermitian ? eigenvalue.value.real() : eigenvalue.value}
+                     : kind == largest_magnitude
+                         ? Order{Order::By::magnitude}
+                         : order_of(kind == smallest || kind == leftmost ? End::smallest : End::largest);
   const auto asked = runner.options().count.value_or(1);
-  if (asked > problem.size()) runner.note(text("There are only ", problem.size(), " eigenpairs."));
-  Verifier verifier(runner.options());
-  const auto ending = find_first(runner, verifier, problem, {by, kind == nearest ? eigenvalue.value : 0},
-                                 std::min(asked, problem.size()));
-  return verifier.conclude(runner.close(), ending);
+  if (asked > problem.size())
+    runner.note(NoteCode::fewer_pairs, "There are only ", problem.size(), " eigenpairs.");
+  return conclude(runner, execute(runner, problem,
+                                  {FirstPairs{order, std::min(asked, problem.size())}, Scrutiny::examined}));
 }
 
 void check_request(Eigenvalue eigenvalue, const Options& options) {
@@ -109,7 +85,7 @@ Runner begin_on(const Engine& engine, const Operator& h, Eigenvalue eigenvalue, 
                 const Describe& details = {}) {
   check_request(eigenvalue, options);
   const auto names = std::visit([](const auto& given) { return given.names(); }, h);
-  return begin_runs(engine, options, space_of(h), names, [&](Identity& identity) {
+  return begin_runs(engine, options, row_map_of(h), names, [&](Identity& identity) {
     describe(identity, h, eigenvalue);
     if (details) details(identity);
   });
@@ -118,7 +94,7 @@ Runner begin_on(const Engine& engine, const Operator& h, Eigenvalue eigenvalue, 
 }  // namespace
 
 Result eigenvector(const Engine& engine, const Operator& h, Eigenvalue eigenvalue, const Options& options) {
-  return ask(engine, space_of(h), options, {eigenvalue.value}, [&] {
+  return ask(engine, row_map_of(h), options, {eigenvalue.value}, [&] {
     auto runner = begin_on(engine, h, eigenvalue, options);
     return solve_for(runner, {shaped_for(h, options.algorithm), runner.team()}, eigenvalue);
   });
@@ -126,47 +102,50 @@ Result eigenvector(const Engine& engine, const Operator& h, Eigenvalue eigenvalu
 
 Result eigenvector(const Engine& engine, const Operator& h, const Matrix& mass, Eigenvalue eigenvalue,
                    const Options& options) {
-  return ask(engine, space_of(h), options, {eigenvalue.value}, [&] {
-    check_home(space_of(h).ranks(), space_of(mass));
+  return ask(engine, row_map_of(h), options, {eigenvalue.value}, [&] {
+    check_home(row_map_of(h).ranks(), row_map_of(mass));
     auto runner = begin_on(engine, h, eigenvalue, options,
                            [&](Identity& identity) { identity.add(Access::data(mass).entries()); });
-    const Problem problem(as_matrix(h), runner.team());
-    check_mass(runner, problem, mass);
-    return solve_for(runner, problem.with_mass(mass), eigenvalue);
+    if (const auto rows = row_map_of(h).size(); mass.size() != rows)
+      refuse(Error::Code::mass, "the mass matrix has ", mass.size(), " rows, but the matrix has ", rows);
+    const Problem m(mass, runner.team());
+    if (const auto defect = mass_defect(runner, m)) refuse(Error::Code::mass, *defect);
+    return solve_for(runner, Problem(as_matrix(h), runner.team()).with_mass(m, kind_of_mass(m)), eigenvalue);
   });
 }
 
 Result eigenvector(const Engine& engine, const MatrixFree& h, Eigenvalue eigenvalue, const Options& options) {
   check_request(eigenvalue, options);
   require_automatic(options, "a matrix-free solve");
-  if (engine.kind() != EngineKind::threads)
-    refuse("a matrix-free operator has no rows to share out, so it runs on `threads` only");
+  if (!Access::backend(engine)->capabilities().products)
+    refuse(Error::Code::unsupported,
+           "a matrix-free operator has no rows to share out, so it runs on `threads` only");
   const auto& team = Access::backend(engine)->team();
-  const Seat seat(team.seats(), {options.stop, options.deadline});
+  const Permit permit(team.permits(), {options.stop, options.deadline});
   const Problem problem(h, team);
   using enum Eigenvalue::Kind;
-  if (!problem.products()->adjoint &&
+  if (!problem.facts().has_adjoint &&
       (eigenvalue.kind == exact || eigenvalue.kind == near || eigenvalue.kind == nearest))
     refuse("the operator is not Hermitian, so an eigenvalue at or near a number needs the adjoint's product");
-  auto runner = begin_runs(engine, options, problem.space(), Names(), [&](Identity& identity) {
-    describe(identity, problem.shifts().front(), eigenvalue);
-    identity.add_by_vertex(problem.times(problem.space().random(1)));
+  auto runner = begin_runs(engine, options, problem.row_map(), Names(), [&](Identity& identity) {
+    describe(identity, Matrix(h.size, {}), eigenvalue);
+    identity.add_by_vertex(problem.times(problem.row_map().random(1)));
   });
   return solve_for(runner, problem, eigenvalue);
 }
 
 Filtered apply_filter(const Engine& engine, const Filter& filter, const Vector& signal) {
-  const auto space = space_of(filter);
-  return ask(engine, space, [&]() -> Filtered {
-    space.check(signal, "the signal", filter.names());
+  const auto row_map = row_map_of(filter);
+  return ask(engine, row_map, [&]() -> Filtered {
+    row_map.check(signal, "the signal", filter.names());
     const Options options;
-    Runner runner(engine, options, space);
+    Runner runner(engine, options, row_map);
     Placement placement({filter, runner.team()});
     auto outcome = runner.run(placement, Multiply{}, {block_of(signal)});
-    if (outcome.ending != Ending::completed) throw EngineFailure(runner.account.notes.back());
-    auto filtered = scaled(outcome.x(), placement.unit());
-    if (!space.is_finite(filtered)) refuse("the filtered signal overflows");
-    return {std::move(filtered), std::move(runner.account.traffic)};
+    if (outcome.ending != Ending::completed) throw EngineFailure(runner.close().notes.back());
+    auto filtered = scaled(outcome.x(), unit_for(placement.problem().facts().scale, 0));
+    if (!row_map.all_finite(filtered)) refuse("the filtered signal overflows");
+    return {std::move(filtered), std::move(runner.traffic())};
   });
 }
 

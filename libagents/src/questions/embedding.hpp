@@ -1,6 +1,6 @@
 #pragma once
 
-#include "questions/searches.hpp"
+#include "questions/question.hpp"
 
 namespace agents::detail {
 
@@ -12,7 +12,7 @@ class SpectralEmbedding {
 
   SpectralEmbedding(Runner& runner, const Graph& graph, MatrixKind kind);
 
-  [[nodiscard]] const Sparse& weights() const { return *Access::data(graph_).weights; }
+  [[nodiscard]] const SparseMatrix& weights() const { return *Access::data(graph_).weights; }
   [[nodiscard]] const Classes& components() const { return components_; }
   [[nodiscard]] bool is_laplacian() const {
     return kind_ == MatrixKind::laplacian || kind_ == MatrixKind::normalized_laplacian;
@@ -22,8 +22,8 @@ class SpectralEmbedding {
   [[nodiscard]] Vector trivial_vector() const;
 
   enum class First : std::uint8_t { dropped, kept };
-  /// Adds to the verifier the `count` pairs after the first.
-  Ending find(Verifier& verifier, std::size_t count, First first);
+  /// The `count` pairs after the first.
+  Answer find(std::size_t count, First first);
 
  private:
   [[nodiscard]] Vector separating_vector(Index component) const;

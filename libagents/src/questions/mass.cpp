@@ -1,49 +1,41 @@
-#include "questions/searches.hpp"
+#include "model/scaling.hpp"
+#include "questions/question.hpp"
 
 namespace agents::detail {
 
-void check_mass(const Runner& runner, const Problem& problem, const Matrix& mass) {
-  if (const auto rows = problem.space().size(); mass.size() != rows)
-    refuse("the mass matrix has ", mass.size(), " rows, but the matrix has ", rows);
-  const Problem m(mass, runner.team());
-  if (!m.facts().hermitian) refuse("the mass matrix must be Hermitian, but ", m.describe_asymmetry());
-  std::vector<double> roots(mass.size());
-  for (Index i = 0; i < mass.size(); ++i) {
+Mass kind_of_mass(const Problem& mass) {
+  return mass.facts().entries == mass.facts().size ? Mass::diagonal : Mass::definite;
+}
+
+std::optional<std::string> mass_defect(const Runner& runner, const Problem& m) {
+  constexpr double rough = 1e-6;  // only the sign of the least eigenvalue matters
+  if (!m.facts().hermitian) return text("the mass matrix must be Hermitian, but ", m.describe_asymmetry());
+  std::vector<double> scales(m.row_map().size());
+  std::string defect;
+  for (Index i = 0; i < scales.size() && defect.empty(); ++i) {
     const auto place = m.entries().find(i, i);
     const auto diagonal = place ? m.entries().values.real()[*place] : 0;
     if (!(diagonal > 0))
-      refuse("the mass matrix is not positive definite: its diagonal is ", diagonal, " at vertex ",
-             problem.names()[i]);
-    roots[i] = std::sqrt(diagonal);
+      defect = text("the mass matrix is not positive definite: its diagonal is ", diagonal, " at vertex ",
+                    m.names()[i]);
+    scales[i] = 1 / std::sqrt(diagonal);
   }
-  if (m.facts().spectrum.low > 1e-12 * m.facts().scale ||
-      runner.ranks().count(mass.entry_count()) == m.size())
-    return;
+  defect = runner.ranks().broadcast_first(defect);
+  if (!defect.empty()) return defect;
+  if (m.facts().spectrum.low > structure_tolerance * m.facts().scale || kind_of_mass(m) == Mass::diagonal)
+    return {};
 
   // With a unit diagonal, a mass matrix is well conditioned, and the search is short.
-  auto unit = m.entries();
-  unit.extend(roots);
-  unit.for_each([&](Index i, Index j, Index k) {
-    for (const auto part : {unit.values.real(), unit.values.imag()}) {
-      if (!part.empty()) part[k] /= roots[i] * roots[j];
-    }
-  });
+  auto unit =
+      DiagonalScaling(m.row_map(), std::move(scales)).applied(m.entries(), DiagonalScaling::Kind::congruence);
   const auto lowest =
       eigenvector(runner.side_engine(), Access::matrix(share(std::move(unit)), Names()), smallest,
-                  {.tolerance = 1e-6, .stop = runner.options().stop, .deadline = runner.options().deadline});
-  if (!lowest.residual) return;
+                  {.tolerance = rough, .stop = runner.options().stop, .deadline = runner.options().deadline});
+  if (!lowest.residual) return {};
   const auto value = lowest.eigenvalue().real();
-  if (value <= 1e-14 || (lowest && value <= lowest.eigenvalue_errors.front()))
-    refuse("the mass matrix is not positive definite: scaled to a unit diagonal, it has an eigenvalue at ",
-           value, " or below");
-}
-
-Matrix shifted_by_mass(const Problem& pencil, Complex shift) {
-  auto mass = pencil.mass_entries();
-  mass.values = scaled(mass.values, -shift);
-  auto entries = sum(pencil.entries(), mass);
-  check_finite(entries, "entry", pencil.names());
-  return Access::matrix(share(std::move(entries)), pencil.names());
+  if (value > rounding_residual && !(lowest && value <= lowest.eigenvalue_errors.front())) return {};
+  return text("the mass matrix is not positive definite: scaled to a unit diagonal, it has an eigenvalue at ",
+              value, " or below");
 }
 
 }  // namespace agents::detail

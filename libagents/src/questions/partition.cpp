@@ -1,5 +1,4 @@
 // Spectral clustering: k-means on the embedding of Shi and Malik, and on that of Ng, Jordan and Weiss.
-#include "agents/questions.hpp"
 #include "algebra/kmeans.hpp"
 #include "questions/embedding.hpp"
 
@@ -10,7 +9,7 @@ using namespace detail;
 namespace {
 
 /// The sum over the parts of the weight that leaves one, as a share of its volume.
-double normalized_cut(const Sparse& weights, const std::vector<Index>& part, Index parts) {
+double normalized_cut(const SparseMatrix& weights, const std::vector<Index>& part, Index parts) {
   std::vector<double> volume(parts);
   std::vector<double> leaving(parts);
   weights.for_each([&](Index i, Index j, Index k) {
@@ -30,7 +29,7 @@ Points points_of(const std::vector<Pair>& pairs, std::span<const double> divisor
     for (const auto& pair : pairs) squares += std::norm(pair.vector[i]);
     const auto divisor = divisors.empty() ? std::sqrt(squares) : divisors[i];
     for (const auto& pair : pairs)
-      points.values.push_back(divisor > 1e-100 ? pair.vector.real()[i] / divisor : 0);
+      points.values.push_back(square(divisor) > least_size ? pair.vector.real()[i] / divisor : 0);
   }
   return points;
 }
@@ -44,7 +43,9 @@ std::vector<Index> cluster(const Runner& runner, const SpectralEmbedding& embedd
       is_usable(embedding.trivial_vector()) ? canonical(embedding.trivial_vector()) : Vector();
   const std::array points{points_of(pairs, divisors.real()), points_of(pairs, {})};
   const auto work = points[0].values.size() * parts;
-  std::vector<std::pair<double, std::vector<Index>>> tries(work < 1'000'000 ? 40 : 16);
+  constexpr std::size_t quick_work = 1'000'000, quick_tries = 40,
+                        other_tries = 16;  // k-means finds only a local best
+  std::vector<std::pair<double, std::vector<Index>>> tries(work < quick_work ? quick_tries : other_tries);
   runner.team().run(tries.size(), 100 * work, [&](std::size_t begin, std::size_t end) {
     for (auto k = begin; k < end; ++k) {
       auto part =
@@ -88,33 +89,33 @@ Result partition(const Engine& engine, const Graph& graph, std::size_t parts, Ma
   if (parts == 0) refuse("a partition needs at least 1 part");
   if (parts > graph.size()) refuse("a graph of ", graph.size(), " vertices cannot have ", parts, " parts");
   if (options.count) refuse("partition takes a number of parts, not a count");
-  return ask(engine, space_of(graph), options, {}, [&] {
+  return ask(engine, row_map_of(graph), options, {}, [&] {
     auto runner = begin_runs(engine, options, graph, "partition", Answers::several, [&](Identity& identity) {
       identity.add(kind).add(parts).add(options.tolerance);
     });
     SpectralEmbedding embedding(runner, graph, kind);
     const auto& components = embedding.components();
     if (components.count > 1) {
-      runner.note(text("The graph is disconnected, with ", components.count, " components.",
-                       components.count > parts
-                           ? " None is split: the largest each make a part, and the others share one."
-                       : components.count == parts ? " They are the parts."
-                                                   : ""));
+      runner.note(
+          NoteCode::disconnected, "The graph is disconnected, with ", components.count, " components.",
+          components.count > parts ? " None is split: the largest each make a part, and the others share one."
+          : components.count == parts ? " They are the parts."
+                                      : "");
     }
-    Verifier verifier(options);
-    auto ending = embedding.find(verifier, parts - 1, SpectralEmbedding::First::kept);
-    if (ending == Ending::reached && verifier.within_tolerance()) {
+    auto answer = embedding.find(parts - 1, SpectralEmbedding::First::kept);
+    std::vector<Index> part;
+    if (answer.ending == Ending::reached && answer.is_within(options)) {
       const auto count = static_cast<Index>(parts);
-      auto part = components.count >= parts ? group_components(components, count)
-                                            : cluster(runner, embedding, verifier.pairs);
+      part = in_order_of_first_vertices(components.count >= parts ? group_components(components, count)
+                                                                  : cluster(runner, embedding, answer.pairs),
+                                        count);
       // A clustering that was cut short would not follow from the seed.
-      if (components.count < parts && Interrupt{options.stop, options.deadline}.requested()) {
-        ending = Ending::interrupted;
-      } else {
-        runner.account.parts = in_order_of_first_vertices(std::move(part), count);
-      }
+      if (components.count < parts && runner.is_interrupted()) answer.ending = Ending::interrupted;
     }
-    return verifier.conclude(runner.close(), ending);
+    const bool has_parts = answer.ending == Ending::reached;
+    auto result = conclude(runner, std::move(answer));
+    if (has_parts) result.parts = std::move(part);
+    return result;
   });
 }
 

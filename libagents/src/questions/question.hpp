@@ -1,29 +1,27 @@
 #pragma once
 
-#include "model/dense.hpp"
-#include "questions/choose.hpp"
-#include "questions/identity.hpp"
-#include "run/runner.hpp"
-#include "verify/verifier.hpp"
+#include "agents/questions.hpp"
+#include "model/identity.hpp"
+#include "run/executor.hpp"
 
-// What the questions share.
+// What the questions share. Each checks its input, states a request for the executor, and words the notes.
 namespace agents::detail {
 
 /// Refuses a whole problem on ranks, and a part on any engine but its own.
-void check_home(const Ranks& ranks, const Space& space);
+void check_home(const Ranks& ranks, const RowMap& row_map);
 
 /// Refuses a question that ranks cannot answer.
 inline void require_whole(const Engine& engine, const Graph& graph, std::string_view purpose) {
-  require_whole(space_of(graph), purpose);
-  check_home(Access::backend(engine)->ranks(), space_of(graph));
+  require_whole(row_map_of(graph), purpose);
+  check_home(Access::backend(engine)->ranks(), row_map_of(graph));
 }
 
 /// Answers a question about these vertices. If it fails on one rank, it fails on all.
 template <std::invocable Answer>
-auto ask(const Engine& engine, const Space& space, Answer answer) {
+auto ask(const Engine& engine, const RowMap& row_map, Answer answer) {
   const auto& ranks = Access::backend(engine)->ranks();
   return ranks.together([&] {
-    check_home(ranks, space);
+    check_home(ranks, row_map);
     return answer();
   });
 }
@@ -35,20 +33,15 @@ struct Expected {
   std::size_t distributions = 0;
 };
 
-/// The same for a question that has options. It waits for a seat, and its set-up can be stopped.
-Result ask(const Engine& engine, const Space& space, const Options& options, Expected expected,
+/// The same for a question that has options. It waits for a permit, and its set-up can be stopped.
+Result ask(const Engine& engine, const RowMap& row_map, const Options& options, Expected expected,
            FunctionRef<Result()> answer);
 
 /// Adds a question and its data.
 using Describe = std::function<void(Identity&)>;
 
-void check_options(const Options& options, const Space& space, const Names& names);
-void check_value(Complex value, const auto&... what) {
-  if (!(std::abs(value) <= 1e300)) refuse(what..., " is NaN, infinite or above 1e300");
-}
-
 /// Refuses bad options.
-Runner begin_runs(const Engine& engine, const Options& options, const Space& space, const Names& names,
+Runner begin_runs(const Engine& engine, const Options& options, const RowMap& row_map, const Names& names,
                   const Describe& describe);
 
 enum class Answers : std::uint8_t { one, several };
@@ -63,36 +56,27 @@ void check_question(const Options& options, std::string_view name, Answers answe
 /// Refuses the options that name one of the paper's methods, which need the eigenvalue exactly.
 void require_automatic(const Options& options, std::string_view question);
 
-/// What the runner's engine may do with the problem, once so many vectors are locked.
-Means means_of(const Runner& runner, Placement& placement, std::size_t locked = 0);
-
-/// Runs the steps in turn, until one reaches its goal. One that declines hands its vectors on to the next.
-Outcome run_steps(Runner& runner, Placement& placement, const std::vector<Step>& steps, Inputs inputs);
-
-template <class Wanted>
-Outcome find(Runner& runner, Placement& placement, Wanted wanted, const Inputs& inputs) {
-  const auto means =
-      std::same_as<Wanted, LinearSystem> ? Means{} : means_of(runner, placement, inputs.locked.size());
-  return run_steps(runner, placement, choose(placement.problem().facts(), wanted, runner.options(), means),
-                   inputs);
+/// Closes the runner, and decides the status.
+inline Result conclude(Runner& runner, Answer answer) {
+  return conclude(runner.close(), std::move(answer), runner.options());
 }
 
-/// After a run that reached its goal: goes on with the same step while the gap calls for a smaller residual.
-void sharpen(Runner& runner, Placement& placement, const Step& step, Inputs inputs, Outcome& outcome);
+/// Finds up to `options.count` orthonormal eigenvectors, and concludes. `first` is a start for the first of
+/// them.
+Result solve_eigenspace(Runner& runner, Problem problem, Complex lambda, const Vector& first);
 
-/// Gives the verifier's pairs their errors, and checks the claim. Under `auto`, mends an answer that is in
-/// doubt.
-Ending resolve(Runner& runner, Verifier& verifier, const Problem& problem, Claim claim, Ending ending);
+/// What keeps a matrix from being a mass, if it is not Hermitian positive definite.
+std::optional<std::string> mass_defect(const Runner& runner, const Problem& mass);
+/// For a mass with no defect.
+Mass kind_of_mass(const Problem& mass);
 
-/// The entries' sizes, at unit length.
-Vector unit_magnitudes(const Space& space, Vector x);
-
-/// The user's start for the first vector, and seeded random ones otherwise.
-Vector start_of(const Options& options, const Space& space, std::size_t vector = 0);
-/// A start that cannot miss the wanted eigenvector: the user's own may be another one, or orthogonal to it.
-Vector generic_start(const Options& options, const Space& space, std::size_t vector = 0);
+/// Refuses what PageRank cannot take, and gives the distribution of the jumps.
+Vector checked_teleport(const Graph& graph, const Surfer& surfer, const Options& options);
+Result solve_pagerank(Runner& runner, const Graph& graph, double damping, const Vector& teleport);
+/// A^T, whose row i lists the arcs into i.
+Matrix in_arcs(const GraphData& graph);
 
 /// Non-negative weights, not all 0, divided by their sum.
-Vector as_distribution(const Space& space, std::vector<double> weights);
+Vector as_distribution(const RowMap& row_map, std::vector<double> weights);
 
 }  // namespace agents::detail

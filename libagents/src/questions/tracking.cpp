@@ -1,12 +1,11 @@
 // Answers that follow a changing graph. The run is cut into *epochs*, in each of which the graph stands
 // still.
 #include "agents/events.hpp"
+#include "comm/topology.hpp"
 #include "model/changing_graph.hpp"
-#include "model/topology.hpp"
-#include "questions/kept_diagonals.hpp"
-#include "questions/null_vector.hpp"
-#include "questions/searches.hpp"
+#include "questions/question.hpp"
 #include "run/gatherer.hpp"
+#include "run/kept_diagonals.hpp"
 
 namespace agents {
 
@@ -41,11 +40,11 @@ class Tracker {
         changing_(graph),
         now_{{}, graph, changing_.living()},
         first_parts_(weak_components(*Access::data(graph).weights)) {
-    if (engine.kind() != EngineKind::actors)
-      refuse("events happen to vertices, so they need the `actors` engine");
+    if (!Access::backend(engine)->capabilities().vertex_sites)
+      refuse(Error::Code::unsupported, "events happen to vertices, so they need the `actors` engine");
     if (!options.checkpoint.empty()) refuse("a run with events takes no checkpoint");
     if (!options.own_preconditioner.empty()) refuse("a preconditioner of your own cannot follow the events");
-    check_options(options, space_of(graph), graph.names());
+    check_options(options, row_map_of(graph), graph.names());
     for (std::size_t i = 0; i < options.initial.size(); ++i) values_.emplace_back(options.initial[i]);
   }
 
@@ -70,12 +69,13 @@ class Tracker {
     }
     auto& result = now_.result;
     if (next != events.end())
-      result.notes.push_back(text("The run ended before the events of round ", next->round, " and later."));
+      add_note(result, NoteCode::run, "The run ended before the events of round ", next->round,
+               " and later.");
     note_split();
     total_.traffic.retransmissions = network_.resent;
     for (const auto number : now_.vertices) total_.traffic.sent.push_back(sent_[number]);
-    std::tie(result.iterations, result.traffic, result.seconds) =
-        std::tie(total_.iterations, total_.traffic, total_.seconds);
+    std::tie(result.attempts, result.iterations, result.traffic, result.seconds) =
+        std::tie(total_.attempts, total_.iterations, total_.traffic, total_.seconds);
     return std::move(now_);
   }
 
@@ -136,12 +136,13 @@ class Tracker {
         options_.observer({total_.iterations + x.iteration, x.vector});
       };
     }
-    Runner runner(engine_, options, space_of(now_.graph));
+    Runner runner(engine_, options, row_map_of(now_.graph));
     runner.network = network_;
     runner.last_round = rounds;
     const auto& result = now_.result = solve(runner, now_);
     network_ = runner.network;
     total_.iterations += result.iterations;
+    total_.attempts.insert(total_.attempts.end(), result.attempts.begin(), result.attempts.end());
     total_.seconds += result.seconds;
     add_traffic(total_.traffic, result.traffic);
     for (Index i = 0; i < now_.vertices.size(); ++i) {
@@ -160,9 +161,8 @@ class Tracker {
       heir = parts.of[i];
     }
     if (!has_split) return;
-    now_.result.notes.push_back(
-        text("The graph has split, and is now disconnected, with ", parts.count,
-             " components. Where they share the eigenvalue, the vector is one of many."));
+    add_note(now_.result, NoteCode::disconnected, "The graph has split, and is now disconnected, with ",
+             parts.count, " components. Where they share the eigenvalue, the vector is one of many.");
   }
 
   const Engine& engine_;
@@ -187,11 +187,9 @@ Tracked track_eigenvector(const Engine& engine, const Graph& graph, MatrixKind k
   const auto checked = checked_events(graph, events, is_signed ? Signs::any : Signs::non_negative);
   Tracker tracker(engine, graph, options);
   return tracker.run(checked, [&](Runner& runner, const Tracked& now) {
-    runner.adapt = [&](Placement& placement, Step& step, Inputs& inputs) {
-      tracker.diagonals.supply(engine, runner, placement.problem(), step, inputs);
-    };
-    return solve_known(runner, {shaped_for(now.graph.matrix(kind), options.algorithm), runner.team()},
-                       eigenvalue, start_of(runner.options(), space_of(now.graph)));
+    runner.diagonals = &tracker.diagonals;
+    return solve_eigenspace(runner, {shaped_for(now.graph.matrix(kind), options.algorithm), runner.team()},
+                            eigenvalue, start_of(runner, row_map_of(now.graph)));
   });
 }
 

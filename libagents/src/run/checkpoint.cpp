@@ -12,11 +12,12 @@ Checkpoint::Checkpoint(const Ranks& ranks, std::filesystem::path path, std::uint
       interval_(std::clamp<std::chrono::milliseconds>(interval, {}, std::chrono::years(10))),
       due_(std::chrono::steady_clock::now() + interval_) {
   std::error_code error;
-  if (ranks.any(ranks.is_first() && std::filesystem::exists(path_, error))) {
+  if (ranks.allreduce_or(ranks.is_first() && std::filesystem::exists(path_, error))) {
     try {
       records_ = read_checkpoint(ranks, path_, problem);
     } catch (const InvalidInput& cause) {
-      refuse("cannot resume from ", path_.string(), ": ", cause.what(), ". The file is left as it is");
+      refuse(Error::Code::checkpoint, "cannot resume from ", path_.string(), ": ", cause.what(),
+             ". The file is left as it is");
     }
     return;
   }
@@ -30,14 +31,14 @@ Checkpoint::Checkpoint(const Ranks& ranks, std::filesystem::path path, std::uint
 }
 
 std::vector<Vector> Checkpoint::vectors_of(const StoredRun& record, std::size_t most) const {
-  const auto stored = record.real.front().shares.total();
-  const auto count = stored % shares_.total() == 0 ? std::min(stored / shares_.total(), most) : 0;
+  const auto stored = record.real.front().ownership.total();
+  const auto count = stored % ownership_.total() == 0 ? std::min(stored / ownership_.total(), most) : 0;
   std::vector<Vector> block;
-  for (auto wanted = shares_; block.size() < count;) {
-    const auto part = [&](const Spread& all) { return reshare(ranks_, all.own, all.shares, wanted); };
+  for (auto wanted = ownership_; block.size() < count;) {
+    const auto part = [&](const Spread& all) { return reshare(ranks_, all.own, all.ownership, wanted); };
     auto real = part(record.real.front());
     block.emplace_back(std::move(real), part(record.imag.front()));
-    for (auto& start : wanted.starts) start += shares_.total();
+    for (auto& start : wanted.starts) start += ownership_.total();
   }
   return block;
 }
@@ -46,7 +47,7 @@ std::optional<Outcome> Checkpoint::inherit(std::span<const Vector> start) const 
   Outcome heir{Ending::interrupted};
   for (const auto& record : records_) {
     const auto ending = record.ending;
-    if (ending != Ending::reached && ending != Ending::stalled && !is_cut_short(ending)) continue;
+    if (!has_settled(ending) && !is_cut_short(ending)) continue;
     for (auto& x : vectors_of(record, start.size() - heir.block.size())) {
       heir.block.push_back(std::move(x));
       heir.iterations = record.iterations;
@@ -57,9 +58,9 @@ std::optional<Outcome> Checkpoint::inherit(std::span<const Vector> start) const 
   return heir;
 }
 
-std::optional<Outcome> Checkpoint::begin_run(std::uint64_t signature, const Space& space,
+std::optional<Outcome> Checkpoint::begin_run(std::uint64_t signature, const RowMap& row_map,
                                              std::span<const Vector> start) {
-  shares_ = space.is_part() ? space.shares() : Shares::even(space.size(), 1);
+  ownership_ = row_map.is_part() ? row_map.ownership() : Ownership::even(row_map.size(), 1);
   const auto run = runs_++;
   if (run < records_.size() && records_[run].signature == signature) {
     const auto& record = records_[run];
@@ -75,15 +76,15 @@ std::optional<Outcome> Checkpoint::begin_run(std::uint64_t signature, const Spac
 void Checkpoint::record(const Outcome& outcome) {
   auto& record = records_[runs_ - 1];
   record = {record.signature, outcome.ending, outcome.value, outcome.iterations};
-  const bool complex = ranks_.any(std::ranges::any_of(outcome.block, &Vector::is_complex));
+  const bool complex = ranks_.allreduce_or(std::ranges::any_of(outcome.block, &Vector::is_complex));
   for (const auto& x : outcome.block) {
-    record.real.push_back({shares_, {x.real().begin(), x.real().end()}});
+    record.real.push_back({ownership_, {x.real().begin(), x.real().end()}});
     if (!complex) continue;
-    record.imag.push_back({shares_, {x.imag().begin(), x.imag().end()}});
+    record.imag.push_back({ownership_, {x.imag().begin(), x.imag().end()}});
     record.imag.back().own.resize(x.size());
   }
   dirty_ = true;
-  if (ranks_.any(std::chrono::steady_clock::now() >= due_)) save();
+  if (ranks_.allreduce_or(std::chrono::steady_clock::now() >= due_)) save();
 }
 
 void Checkpoint::save() {

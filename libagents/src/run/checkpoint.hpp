@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "model/space.hpp"
+#include "comm/row_map.hpp"
 #include "run/checkpoint_file.hpp"
 
 namespace agents::detail {
@@ -35,7 +35,7 @@ class Checkpoint {
 
   /// Moves on to the next run, and gives what is stored for it if the signature fits. If the first run's does
   /// not, as when another release chose another method, it gives the stored vectors to start from.
-  std::optional<Outcome> begin_run(std::uint64_t signature, const Space& space,
+  std::optional<Outcome> begin_run(std::uint64_t signature, const RowMap& row_map,
                                    std::span<const Vector> start);
   /// Notes the present run's state, and writes the file if the interval has passed.
   void record(const Outcome& outcome);
@@ -54,7 +54,7 @@ class Checkpoint {
   std::chrono::steady_clock::time_point due_;
   std::vector<StoredRun> records_;
   /// The present run's vertices.
-  Shares shares_;
+  Ownership ownership_;
   std::size_t runs_ = 0;
   bool dirty_ = false;
 };

@@ -58,17 +58,17 @@ class CheckpointReader {
 
   template <Plain T>
   T next() {
-    return ByteReader(ranks_.first_of(ranks_.is_first() ? take(sizeof(T)) : "")).read<T>();
+    return ByteReader(ranks_.broadcast_first(ranks_.is_first() ? take(sizeof(T)) : "")).read<T>();
   }
 
   Spread next_array() {
     const auto count = next<std::uint64_t>();
     if (ranks_.is_first() && count > left_ / word) refuse("the data is cut short");
-    auto shares = Shares::even(count, ranks_.size());
-    const auto bytes = ranks_.deal([&](Index to) { return take(word * shares.size(to)); });
+    auto ownership = Ownership::even(count, ranks_.size());
+    const auto bytes = ranks_.scatter_in_turn([&](Index to) { return take(word * ownership.size(to)); });
     std::vector<double> own(bytes.size() / word);
     bytes.copy(reinterpret_cast<char*>(own.data()), bytes.size());
-    return {std::move(shares), std::move(own)};
+    return {std::move(ownership), std::move(own)};
   }
 
  private:
@@ -95,8 +95,8 @@ std::vector<StoredRun> read_checkpoint(const Ranks& ranks, const std::filesystem
   for (auto count = in.next<std::uint64_t>(); count > 0; --count) {
     auto& run = runs.emplace_back(
         StoredRun{in.next<std::uint64_t>(), in.next<Ending>(), in.next<Complex>(), in.next<std::uint64_t>()});
-    const auto real = run.real.emplace_back(in.next_array()).shares.total();
-    const auto imag = run.imag.emplace_back(in.next_array()).shares.total();
+    const auto real = run.real.emplace_back(in.next_array()).ownership.total();
+    const auto imag = run.imag.emplace_back(in.next_array()).ownership.total();
     if (!is_known(run.ending) || (imag != 0 && imag != real)) refuse("it is damaged");
   }
   return runs;
@@ -118,10 +118,10 @@ void write_checkpoint(const Ranks& ranks, const std::filesystem::path& path, std
     write(ByteWriter()(run.signature, run.ending, run.value, run.iterations).take());
     for (const auto* const array : {&run.real, &run.imag}) {
       std::uint64_t count = 0;
-      for (const auto& spread : *array) count += spread.shares.total();
+      for (const auto& spread : *array) count += spread.ownership.total();
       write(ByteWriter()(count).take());
-      for (const auto& [shares, own] : *array)
-        ranks.hand_in({reinterpret_cast<const char*>(own.data()), word * own.size()}, write);
+      for (const auto& [ownership, own] : *array)
+        ranks.gather_in_turn({reinterpret_cast<const char*>(own.data()), word * own.size()}, write);
     }
   }
   if (!draft) return;

@@ -3,15 +3,15 @@
 #include <filesystem>
 #include <vector>
 
+#include "comm/halo.hpp"
 #include "model/ending.hpp"
-#include "model/halo.hpp"
 
 // The format is in docs/formats.md. Ranks read and write together, through rank 0, one stretch at a time.
 namespace agents::detail {
 
 /// A stretch of an array for each rank.
 struct Spread {
-  Shares shares;
+  Ownership ownership;
   std::vector<double> own;
 };
 

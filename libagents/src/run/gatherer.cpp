@@ -92,12 +92,12 @@ void Gatherer::close(const Ranks& ranks) {
     finishing_.iterations = total_.iterations;
     total_ = finishing_;
   }
-  finding_.growth = ranks.sum(finding_.growth);
+  finding_.growth = ranks.allreduce_sum(finding_.growth);
   for (const auto own :
        {&Counts::messages, &Counts::bytes, &Counts::off_graph_messages, &Counts::setup_messages})
-    total_.*own = ranks.count(total_.*own);
+    total_.*own = ranks.allreduce_count(total_.*own);
   for (const auto most : {&Counts::rounds, &Counts::setup_rounds, &Counts::max_hops})
-    total_.*most = static_cast<std::uint64_t>(ranks.max(static_cast<double>(total_.*most)));
+    total_.*most = static_cast<std::uint64_t>(ranks.allreduce_max(static_cast<double>(total_.*most)));
 }
 
 void Gatherer::add_traffic_to(Traffic& traffic, EngineKind engine) const {

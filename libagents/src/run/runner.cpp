@@ -3,22 +3,31 @@
 #include <deque>
 
 #include "engines/tbb/arena.hpp"
-#include "model/dense.hpp"
 #include "run/gatherer.hpp"
+#include "run/kept_diagonals.hpp"
 #include "support/hash.hpp"
 
 namespace agents::detail {
 
-Runner::Runner(const Engine& engine, const Options& options, const Space& space, std::uint64_t fingerprint)
+Runner::Runner(const Engine& engine, const Options& options, const RowMap& row_map, std::uint64_t fingerprint)
     : backend_(Access::backend(engine)),
       options_(options),
-      seat_(team().seats(), {options.stop, options.deadline}) {
-  account.engine = backend_->kind();
-  if (!(options.loss >= 0 && options.loss <= 0.99)) refuse("the loss must be a chance from 0 to 0.99");
-  if (options.delay > 1'000'000) refuse("the delay must be at most 1000000 rounds");
-  if (is_simulated(options) && account.engine != EngineKind::actors)
-    refuse("loss, delay and a trace are those of links between vertices, so they need the `actors` engine");
-  if (account.engine == EngineKind::actors) account.traffic.sent.resize(space.size());
+      permit_(team().permits(), {options.stop, options.deadline}) {
+  account_.engine = backend_->kind();
+  constexpr double most_loss = 0.99;  // beyond these, a run would all but never end
+  constexpr std::uint32_t most_delay = 1'000'000;
+  if (!(options.loss >= 0 && options.loss <= most_loss)) refuse("the loss must be a chance from 0 to 0.99");
+  if (options.delay > most_delay) refuse("the delay must be at most 1000000 rounds");
+  if (is_simulated(options) && !capabilities().vertex_sites)
+    refuse(Error::Code::unsupported,
+           "loss, delay and a trace are those of links between vertices, so they need the `actors` engine");
+  if (capabilities().vertex_sites) account_.traffic.sent.resize(row_map.size());
+  const std::array own{!options.initial.empty(), options.initial.is_complex(),
+                       !options.own_preconditioner.empty(), options.observer != nullptr,
+                       Interrupt{options.stop, options.deadline}.possible()};
+  std::vector<double> any(own.begin(), own.end());
+  ranks().allreduce(any);
+  given_ = {any[0] > 0, any[1] > 0, any[2] > 0, any[3] > 0, any[4] > 0};
   if (!options.checkpoint.empty())
     checkpoint_.emplace(ranks(), options.checkpoint, fingerprint, options.checkpoint_interval);
 }
@@ -29,79 +38,82 @@ Engine Runner::side_engine() const {
 
 std::uint64_t Runner::snapshot_interval(const Step& step) const {
   const auto interval = options_.snapshot_interval;
-  if (ranks().any(options_.observer != nullptr)) return interval;
+  if (given_.observer) return interval;
   // A multilevel solve may end within the usual interval, however long it takes.
-  if (checkpoint_ && traits_of(step).method == Method::multilevel)
-    return std::min<std::uint64_t>(interval, 4);
-  if (checkpoint_ || ranks().any(Interrupt{options_.stop, options_.deadline}.possible())) return interval;
+  if (checkpoint_ && traits_of(step).multilevel) return std::min<std::uint64_t>(interval, 4);
+  if (checkpoint_ || given_.interrupt) return interval;
   // Unwatched, a cluster needs its snapshots only to recover from a loss.
-  return account.engine == EngineKind::cluster ? 4 * interval : 0;
+  return capabilities().workers ? 4 * interval : 0;
 }
 
-void Runner::attempt(Placement& placement, Recipe recipe, const Inputs& inputs, Outcome& state) {
-  const auto& space = placement.problem().space();
+void Runner::run_job(Placement& placement, Recipe recipe, const Inputs& inputs, Outcome& state) {
+  const auto& row_map = placement.problem().row_map();
   const auto cut = backend_->cut(excluded_);
   state.ending = cut.blocks == 0 ? Ending::lost : Ending::interrupted;
   // Until the first run there is nothing to lose, and all of a large question is unwound.
   constexpr std::size_t quick_to_finish = 32'768;
-  if (space.size() > quick_to_finish) Watch::heed();
-  if (cut.blocks == 0 || is_interrupted() || (last_round != 0 && account.traffic.rounds >= last_round))
+  if (row_map.size() > quick_to_finish) cancellation_point();
+  if (cut.blocks == 0 || is_interrupted() || (last_round != 0 && account_.traffic.rounds >= last_round))
     return;
 
-  const auto unit = placement.unit();
+  const auto unit = unit_for(placement.problem().facts().scale, inputs.shift);
   const auto done = state.iterations;
-  const auto spent = done + (options_.iterations ? 0 : account.iterations - spent_before_);
+  const auto spent = done + (options_.iterations ? 0 : account_.iterations - spent_before_);
   const auto allowed = options_.iterations.value_or(options_.max_iterations);
   recipe.goal = {inputs.tolerance / unit, allowed - std::min(allowed, spent), options_.iterations.has_value(),
                  inputs.resolution};
   recipe.shift = inputs.shift / unit;
   try {
-    const auto laying_out = watch();
-    recipe.form = placement.prepare(recipe.step, cut, team());
+    const auto laying_out = cancellation_scope();
+    recipe.form = placement.prepare(recipe.step, inputs.shift, cut, team());
   } catch (const Stopped&) {
-    return Watch::heed();
+    return cancellation_point();
   }
-  Watch::end();
+  CancellationScope::end();
 
   // Sites square their values, so a start of an extreme size is brought near 1 by an exact factor.
   const auto start = state.block.empty() ? inputs.start : state.block;
-  const auto size = space.norm(start.front());
-  const bool extreme = inputs.right_side == nullptr && size > 0 && (size < 1e-30 || size > 1e30);
-  const auto magnify = extreme ? power_of_two_below(std::clamp(size, 1e-300, 1e300)) : 1.0;
+  const auto size = row_map.global_norm(start.front());
+  constexpr double ordinary = 1e30;
+  const bool extreme = inputs.right_side == nullptr && size > 0 && (size < 1 / ordinary || size > ordinary);
+  const auto magnify = extreme ? power_of_two_below(std::clamp(size, least_size, most_size)) : 1.0;
   std::deque<Vector> copies;
   const auto divided = [&](const Vector* given, double divisor) {
     return given == nullptr || divisor == 1 ? given : &copies.emplace_back(scaled(*given, 1 / divisor));
   };
-  const auto& sizes = Access::data(placement.problem().shifts().front()).provenance().extreme_sizes;
-  const bool needs_sizes = traits_of(recipe.step).method == Method::multilevel && space.is_given(sizes);
+  const auto* const sizes =
+      traits_of(recipe.step).multilevel
+          ? &Access::data(placement.problem().matrices().front()).provenance().extreme_sizes
+          : nullptr;
+  const bool needs_sizes = sizes != nullptr && row_map.any_given(*sizes);
   std::vector vectors{divided(inputs.right_side, unit), inputs.metric, divided(inputs.own_diagonal, unit),
-                      needs_sizes ? &sizes : nullptr};
+                      needs_sizes ? sizes : nullptr};
   for (const auto& x : start) vectors.push_back(divided(&x, magnify));
   for (const auto& x : inputs.locked) vectors.push_back(&x);
-  const auto* const relocation = placement.relocation();
+  const auto* const repartition = placement.repartition();
   for (auto& given : vectors) {
-    if (relocation && given) given = &copies.emplace_back(relocation->moved(*given));
+    if (repartition && given) given = &copies.emplace_back(repartition->moved(*given));
   }
   const auto returned = [&](std::vector<Vector> block) {
-    for (auto& x : block) x = relocation ? relocation->returned(x) : std::move(x);
+    for (auto& x : block) x = repartition ? repartition->returned(x) : std::move(x);
     return block;
   };
 
   const auto on_progress = [&](Progress now) {
-    now.iteration += account.iterations + done;
+    now.iteration += account_.iterations + done;
     if (now.residual) *now.residual *= unit / placement.problem().facts().scale;
     if (options_.progress) options_.progress(now);
   };
   const auto on_snapshot = [&](std::uint64_t iteration, const std::vector<Vector>& block) {
-    if (ranks().any(!std::ranges::all_of(block, is_finite))) return;
+    if (ranks().allreduce_or(!std::ranges::all_of(block, is_finite))) return;
     if (checkpoint_) checkpoint_->record({Ending::interrupted, {}, done + iteration, returned(block)});
-    if (!ranks().any(options_.observer != nullptr)) return;
-    const auto first = relocation ? relocation->returned(block.front()) : Vector();
+    if (!given_.observer) return;
+    const auto first = repartition ? repartition->returned(block.front()) : Vector();
     if (options_.observer)
-      options_.observer({account.iterations + done + iteration, relocation ? first : block.front()});
+      options_.observer({account_.iterations + done + iteration, repartition ? first : block.front()});
   };
   Gatherer gatherer(placement.layout(), recipe.field, recipe.width, magnify, {on_progress, on_snapshot});
-  const bool remote = account.engine == EngineKind::cluster;
+  const bool remote = capabilities().workers;
   const Job job{placement.layout(),
                 make_program(recipe),
                 remote ? encode(recipe) : "",
@@ -109,11 +121,11 @@ void Runner::attempt(Placement& placement, Recipe recipe, const Inputs& inputs, 
                 snapshot_interval(recipe.step),
                 gatherer,
                 {options_.stop, options_.deadline},
-                last_round == 0 ? 0 : last_round - account.traffic.rounds};
+                last_round == 0 ? 0 : last_round - account_.traffic.rounds};
 
   const auto take_stock = [&] {
     gatherer.close(ranks());
-    gatherer.add_traffic_to(account.traffic, account.engine);
+    gatherer.add_traffic_to(account_.traffic, account_.engine);
     state.iterations = done + gatherer.iterations();
     if (auto latest = gatherer.take_block(); !latest.empty()) state.block = returned(std::move(latest));
   };
@@ -132,70 +144,86 @@ void Runner::attempt(Placement& placement, Recipe recipe, const Inputs& inputs, 
   state.gap = gatherer.finding().gap * unit;
 }
 
+Outcome Runner::stored(const Problem& problem, const Recipe& recipe, std::span<const Vector> start) {
+  const auto traits = traits_of(recipe.step);
+  const auto signature = Fingerprint()
+                             .add(traits.number)
+                             .add(traits.q.rule)
+                             .add(recipe.field)
+                             .add(problem.size())
+                             .add(recipe.locked);
+  auto state = checkpoint_->begin_run(signature.value(), problem.row_map(), start).value_or(Outcome{});
+  // Under another tolerance, the same start may not vanish.
+  if (state.block.size() != recipe.width ||
+      (problem.row_map().any_complex(state.x()) && recipe.field == Field::real) ||
+      state.ending == Ending::vanished)
+    return {};
+  if (state.iterations > 0) note(NoteCode::run, "Resumed from ", options_.checkpoint.string(), ".");
+  return state;
+}
+
 Outcome Runner::run(Placement& placement, Step step, Inputs inputs) {
-  if (adapt) adapt(placement, step, inputs);
   const auto& problem = placement.problem();
+  if (diagonals != nullptr) diagonals->supply(*this, problem, step, inputs);
   const auto any_complex = [](auto block) { return std::ranges::any_of(block, &Vector::is_complex); };
-  const bool complex = problem.facts().complex || inputs.shift.imag() != 0 ||
-                       ranks().any(any_complex(inputs.start) || any_complex(inputs.locked));
+  const bool complex = ranks().allreduce_or(any_complex(inputs.start) || any_complex(inputs.locked)) ||
+                       problem.facts().complex || inputs.shift.imag() != 0;
   const Recipe recipe{.step = step,
-                      .field = complex ? Field::complex : Field::real,
+                      .field = complex ? Field::complex : inputs.field,
                       .width = static_cast<Index>(inputs.start.size()),
                       .locked = static_cast<Index>(inputs.locked.size())};
-  const auto traits = traits_of(step);
-  account.method = traits.method;
-  if (problem.filter() && traits.method == Method::pgda) account.method = Method::pgda_1h;
-  if (problem.filter() && traits.method == Method::spgda) account.method = Method::spgda_1h;
-  account.acceleration = traits.acceleration;
-
-  Outcome state;
-  if (checkpoint_) {
-    const auto signature = Fingerprint()
-                               .add(traits.number)
-                               .add(traits.q.rule)
-                               .add(recipe.field)
-                               .add(problem.size())
-                               .add(recipe.locked);
-    state = checkpoint_->begin_run(signature.value(), problem.space(), inputs.start).value_or(Outcome{});
-    // Under another tolerance, the same start may not vanish.
-    if (state.block.size() != recipe.width || (problem.space().is_complex(state.x()) && !complex) ||
-        state.ending == Ending::vanished)
-      state = {};
-    if (state.iterations > 0 && !std::exchange(resumed_, true))
-      note(text("Resumed from ", options_.checkpoint.string(), "."));
+  if (options_.iterations) {
+    // A fixed run counts only the method that answers.
+    for (auto& discarded : account_.attempts) account_.iterations -= std::exchange(discarded.iterations, 0);
   }
+  auto state = checkpoint_ ? stored(problem, recipe, inputs.start) : Outcome{};
   // A stored answer serves as a start, and so is checked again. A stored dead end is taken as it is.
-  bool again =
-      state.ending == Ending::reached || state.ending == Ending::stalled || is_cut_short(state.ending);
+  bool again = has_settled(state.ending) || is_cut_short(state.ending);
   while (std::exchange(again, false)) {
     try {
-      attempt(placement, recipe, inputs, state);
+      run_job(placement, recipe, inputs, state);
     } catch (const WorkersLost& loss) {
       excluded_.insert(excluded_.end(), loss.workers.begin(), loss.workers.end());
       again = true;
-      const auto from = account.iterations + state.iterations;
-      note(text(loss.what(), backend_->cut(excluded_).blocks > 0
-                                 ? text(" The other workers went on from iteration ", from, ".")
-                                 : ""));
+      const auto from = account_.iterations + state.iterations;
+      note(NoteCode::run, loss.what(),
+           backend_->cut(excluded_).blocks > 0 ? text(" The other workers went on from iteration ", from, ".")
+                                               : "");
     }
   }
   if (state.block.empty()) state.block.assign(inputs.start.begin(), inputs.start.end());
   if (checkpoint_) checkpoint_->record(state);
-  account.iterations += state.iterations;
+
+  const auto traits = traits_of(step);
+  auto method = traits.method;
+  if (problem.as<Filter>() && method == Method::pgda) method = Method::pgda_1h;
+  if (problem.as<Filter>() && method == Method::spgda) method = Method::spgda_1h;
+  // A run that finds its start good enough leaves the credit to the one that made it.
+  if (!inputs.is_check &&
+      !(state.ending == Ending::reached && state.iterations == 0 && account_.iterations > 0))
+    std::tie(account_.method, account_.acceleration) = std::tie(method, traits.acceleration);
+  account_.iterations += state.iterations;
+  account_.attempts.push_back({method, state.iterations, state.ending});
   return state;
+}
+
+void Runner::list(Method method, Ending ending) {
+  account_.attempts.push_back({method, 0, ending});
+  if (ending == Ending::reached)
+    std::tie(account_.method, account_.acceleration) = std::pair(method, Acceleration::none);
 }
 
 Result Runner::close() {
   if (checkpoint_) checkpoint_->save();
-  if (ranks().any(options_.stop.stop_requested())) account.status = Status::cancelled;
-  account.traffic.retransmissions = network.resent;
+  if (ranks().allreduce_or(options_.stop.stop_requested())) account_.status = Status::cancelled;
+  account_.traffic.retransmissions = network.resent;
   if (has_faults(options_) && network.transmissions > 0) {
-    note(text("The links lost ", network.lost, " of ", network.transmissions,
-              " messages, acknowledgements included, and the run lasted ", network.clock,
-              " rounds by their clock."));
+    note(NoteCode::run, "The links lost ", network.lost, " of ", network.transmissions,
+         " messages, acknowledgements included, and the run lasted ", network.clock,
+         " rounds by their clock.");
   }
-  account.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began_).count();
-  return std::move(account);
+  account_.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began_).count();
+  return std::move(account_);
 }
 
 }  // namespace agents::detail

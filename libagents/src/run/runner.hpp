@@ -1,10 +1,10 @@
 #pragma once
 
 #include "engines/backend.hpp"
-#include "engines/links/simulation.hpp"
+#include "network/simulation.hpp"
 #include "run/checkpoint.hpp"
 #include "run/placement.hpp"
-#include "support/seats.hpp"
+#include "support/permits.hpp"
 
 namespace agents::detail {
 
@@ -21,61 +21,79 @@ struct Inputs {
   std::span<const Vector> locked{};
   /// As in `Goal`.
   double resolution = 0;
+  /// The least that the arithmetic must be.
+  Field field = Field::real;
+  /// Whether the run only checks an answer, so that the result does not name its method.
+  bool is_check = false;
 };
 
 inline std::span<const Vector> block_of(const Vector& x) { return {&x, 1}; }
+
+class KeptDiagonals;
 
 /// Runs steps on an engine, one after another. It feeds the callbacks and the checkpoint, carries on when
 /// workers are lost, and keeps the account.
 class Runner {
  public:
   /// The fingerprint tells which checkpoints belong to these runs.
-  Runner(const Engine& engine, const Options& options, const Space& space, std::uint64_t fingerprint = 0);
+  Runner(const Engine& engine, const Options& options, const RowMap& row_map, std::uint64_t fingerprint = 0);
 
   [[nodiscard]] const Options& options() const { return options_; }
   [[nodiscard]] const Team& team() const { return backend_->team(); }
   [[nodiscard]] const Ranks& ranks() const { return backend_->ranks(); }
+  [[nodiscard]] Capabilities capabilities() const { return backend_->capabilities(); }
+  /// Which options were given, on any rank. A rank with no vertices cannot tell from its own.
+  struct Given {
+    bool start, complex_start, own_diagonal, observer, interrupt;
+  };
+  [[nodiscard]] const Given& given() const { return given_; }
+  [[nodiscard]] Engine engine() const { return Access::engine(backend_); }
   /// For a small solve on the side, which should start no actors and no workers.
   [[nodiscard]] Engine side_engine() const;
   /// Stops long set-up. No rank may leave that alone, so ranks have none.
-  [[nodiscard]] Watch watch() const {
-    return Watch(ranks().is_job() ? Interrupt() : Interrupt{options_.stop, options_.deadline});
+  [[nodiscard]] CancellationScope cancellation_scope() const {
+    return CancellationScope(ranks().is_job() ? Interrupt() : Interrupt{options_.stop, options_.deadline});
   }
   /// On any rank.
   [[nodiscard]] bool is_interrupted() const {
-    return ranks().any(Interrupt{options_.stop, options_.deadline}.requested());
+    return ranks().allreduce_or(Interrupt{options_.stop, options_.deadline}.requested());
   }
 
   /// The step gets the iterations that are left since `renew_limit`.
   Outcome run(Placement& placement, Step step, Inputs inputs);
-  void renew_limit() { spent_before_ = account.iterations; }
-  void note(std::string sentence) {
-    if (std::ranges::count(account.notes, sentence) == 0) account.notes.push_back(std::move(sentence));
-  }
-  /// Saves the checkpoint, and hands over the account.
+  void renew_limit() { spent_before_ = account_.iterations; }
+  /// Lists an attempt that ran in the calling process.
+  void list(Method method, Ending ending);
+  void note(NoteCode code, const auto&... parts) { add_note(account_, code, parts...); }
+  [[nodiscard]] Traffic& traffic() { return account_.traffic; }
+  /// Saves the checkpoint, and hands over the account: what ran, for how long, and the notes. It has no
+  /// vectors, and its status tells only of a cancellation.
   Result close();
 
-  /// What ran, for how long, and the notes. It has no vectors, and its status tells only of a cancellation.
-  Result account;
+  /// If positive, the relative error that each eigenvalue may have.
+  double eigenvalue_tolerance = 0;
+  // For a graph that changes.
   NetworkLog network;
   /// Unless it is 0, runs are interrupted once the account has so many rounds.
   std::uint64_t last_round = 0;
-  /// May change each step and its inputs before it runs.
-  std::function<void(Placement&, Step&, Inputs&)> adapt;
+  KeptDiagonals* diagonals = nullptr;
 
  private:
   [[nodiscard]] std::uint64_t snapshot_interval(const Step& step) const;
+  /// What the checkpoint holds for the next run.
+  Outcome stored(const Problem& problem, const Recipe& recipe, std::span<const Vector> start);
   /// Throws WorkersLost, after leaving the latest iterate in `state`.
-  void attempt(Placement& placement, Recipe recipe, const Inputs& inputs, Outcome& state);
+  void run_job(Placement& placement, Recipe recipe, const Inputs& inputs, Outcome& state);
 
   std::shared_ptr<Backend> backend_;
   const Options& options_;
-  Seat seat_;
+  Permit permit_;
+  Given given_{};
+  Result account_;
   std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();
   std::uint64_t spent_before_ = 0;
   LostWorkers excluded_;
   std::optional<Checkpoint> checkpoint_;
-  bool resumed_ = false;
 };
 
 }  // namespace agents::detail

@@ -2,17 +2,17 @@
 #include "methods/user_program.hpp"
 #include "model/data.hpp"
 #include "run/gatherer.hpp"
-#include "support/seats.hpp"
-#include "verify/verifier.hpp"
+#include "support/permits.hpp"
+#include "verify/answer.hpp"
 
 namespace agents::detail {
 namespace {
 
-void prepare(UserProgram& program, Layout& layout, const Sparse& arcs, const Backend& backend) {
+void prepare(UserProgram& program, Layout& layout, const SparseMatrix& arcs, const Backend& backend) {
   const auto network = undirected_union(std::array{&arcs});
   layout = lay_out(
-      std::array{Source{&network}}, network, [&]() -> const Sparse& { return network; }, backend.cut({}),
-      backend.team());
+      std::array{Source{&network}}, network, [&]() -> const SparseMatrix& { return network; },
+      backend.cut({}), backend.team());
   program.places = carry_arcs(layout, network);
   const auto weight = [&](Index from, Index to) {
     const auto place = arcs.find(from, to);
@@ -20,7 +20,7 @@ void prepare(UserProgram& program, Layout& layout, const Sparse& arcs, const Bac
   };
   program.neighbours.reserve(network.count());
   for (const auto vertex : layout.order) {
-    Watch::heed_at(vertex);
+    cancellation_point(vertex);
     for (const auto other : network.row(vertex))
       program.neighbours.push_back({other, weight(vertex, other), weight(other, vertex)});
   }
@@ -31,10 +31,12 @@ void prepare(UserProgram& program, Layout& layout, const Sparse& arcs, const Bac
 ProgramResult run_programs(const Engine& engine, const Graph& graph, Programs& programs,
                            const ProgramOptions& options) {
   auto& backend = *Access::backend(engine);
-  if (backend.kind() == EngineKind::cluster)
-    refuse("a cluster cannot run a vertex program: its workers do not have the code");
-  if (backend.kind() == EngineKind::mpi) refuse("a vertex program does not run on `mpi`");
-  require_whole(space_of(graph), "a vertex program");
+  const auto can = backend.capabilities();
+  if (!can.programs)
+    refuse(Error::Code::unsupported,
+           can.workers ? "a cluster cannot run a vertex program: its workers do not have the code"
+                       : "a vertex program does not run on `mpi`");
+  require_whole(row_map_of(graph), "a vertex program");
   if (programs.shape.size != graph.size())
     refuse("there are ", programs.shape.size, " programs for ", graph.size(), " vertices");
   if (options.sum_every == 0) refuse("sum_every must be at least 1");
@@ -42,11 +44,11 @@ ProgramResult run_programs(const Engine& engine, const Graph& graph, Programs& p
     refuse("stop_below needs a program that contributes to a sum");
 
   const Interrupt interrupt{options.stop, options.deadline};
-  const Seat seat(backend.team().seats(), interrupt);
+  const Permit permit(backend.team().permits(), interrupt);
   Layout layout;
   UserProgram program{programs, options, {}};
   try {
-    const Watch watch(interrupt);
+    const CancellationScope scope(interrupt);
     prepare(program, layout, *Access::data(graph).arcs, backend);
   } catch (const Stopped&) {
     return {status_of(Ending::interrupted, options.stop.stop_requested())};
@@ -57,7 +59,7 @@ ProgramResult run_programs(const Engine& engine, const Graph& graph, Programs& p
 
   ProgramResult result{status_of(gatherer.finished() ? gatherer.finding().ending : Ending::interrupted,
                                  options.stop.stop_requested())};
-  if (backend.kind() == EngineKind::actors) result.traffic.sent.resize(graph.size());
+  if (can.vertex_sites) result.traffic.sent.resize(graph.size());
   gatherer.add_traffic_to(result.traffic, backend.kind());
   return result;
 }

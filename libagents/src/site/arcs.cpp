@@ -4,7 +4,7 @@
 
 namespace agents::detail {
 
-ArcPlaces carry_arcs(Layout& layout, const Sparse& network) {
+ArcPlaces carry_arcs(Layout& layout, const SparseMatrix& network) {
   auto& channel = layout.channels.front();
   ArcPlaces places{{channel.starts.begin(), channel.starts.end()}, std::vector<Index>(network.count())};
   const auto first_arc = [&](Index site) { return places.starts[layout.site_start(site)]; };

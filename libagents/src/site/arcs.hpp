@@ -15,6 +15,6 @@ struct ArcPlaces {
 
 /// Has the links of the layout's first channel carry arcs in place of vertices. It must be laid out from
 /// `network`, which is undirected and has no loops.
-ArcPlaces carry_arcs(Layout& layout, const Sparse& network);
+ArcPlaces carry_arcs(Layout& layout, const SparseMatrix& network);
 
 }  // namespace agents::detail

@@ -7,11 +7,17 @@
 namespace agents::detail {
 namespace {
 
+// Each is one in so many.
+constexpr std::size_t imbalance_share = 100;   ///< of the weight, by which the halves may differ
+constexpr std::size_t worthwhile_share = 200;  ///< of the cut, that a pass must gain for another to follow
+/// A pass gives up after so many moves with no gain, and one more for each so many vertices.
+constexpr std::size_t idle_moves = 100, idle_share = 50;
+
 /// Fiduccia and Mattheyses's refinement: moves the vertices that gain most across a cut, also at a loss, and
 /// keeps the best cut that it has seen.
 class CutRefiner {
  public:
-  CutRefiner(const Sparse& network, std::span<const double> weights)
+  CutRefiner(const SparseMatrix& network, std::span<const double> weights)
       : network_(network),
         weights_(weights),
         sides_(network.size(), outside),
@@ -25,7 +31,7 @@ class CutRefiner {
       sides_[vertices[k]] = k < taken ? 0 : 1;
       total += weights_[vertices[k]];
     }
-    slack_ = total / 100;
+    slack_ = total / std::ptrdiff_t{imbalance_share};
     excess_ = 0;
     for (int pass = 0; pass < 8 && improve(vertices);) ++pass;
     const auto second = std::ranges::stable_partition(vertices, [&](Index i) { return sides_[i] == 0; });
@@ -65,7 +71,7 @@ class CutRefiner {
     queues_ = {};
     std::size_t severed = 0;
     for (const auto i : vertices) {
-      Watch::heed_at(i);
+      cancellation_point(i);
       std::array<Index, 3> neighbours{};
       for (const auto j : network_.row(i)) ++neighbours[sides_[j]];
       const auto across = neighbours[sides_[i] ^ 1U];
@@ -78,8 +84,9 @@ class CutRefiner {
     std::size_t kept = 0;
     std::int64_t gained = 0;
     std::int64_t most = 0;
-    for (auto next = pick(); next && moves.size() < kept + 100 + vertices.size() / 50; next = pick()) {
-      Watch::heed_at(moves.size());
+    for (auto next = pick(); next && moves.size() < kept + idle_moves + vertices.size() / idle_share;
+         next = pick()) {
+      cancellation_point(moves.size());
       const auto i = moves.emplace_back(*next);
       flip(i);
       is_moved_[i] = true;
@@ -92,10 +99,10 @@ class CutRefiner {
       }
     }
     for (const auto i : std::span(moves).subspan(kept)) flip(i);
-    return static_cast<std::size_t>(most) * 200 > severed;
+    return static_cast<std::size_t>(most) * worthwhile_share > severed;
   }
 
-  const Sparse& network_;
+  const SparseMatrix& network_;
   std::span<const double> weights_;
   std::vector<std::uint8_t> sides_;
   std::vector<std::int64_t> gains_;
@@ -109,7 +116,7 @@ class CutRefiner {
 
 class Bisector {
  public:
-  Bisector(const Sparse& network, std::span<const double> weights)
+  Bisector(const SparseMatrix& network, std::span<const double> weights)
       : network_(network), weights_(weights), is_open_(network.size()), refiner_(network, weights) {
     parts.order.resize(network.size());
     std::iota(parts.order.begin(), parts.order.end(), Index{0});
@@ -143,7 +150,7 @@ class Bisector {
     std::size_t end = 0;
     const auto visit = [&](Index i) {
       if (!is_open_[i]) return;
-      Watch::heed_at(end);
+      cancellation_point(end);
       is_open_[i] = false;
       vertices[end++] = i;
     };
@@ -153,7 +160,7 @@ class Bisector {
     }
   }
 
-  const Sparse& network_;
+  const SparseMatrix& network_;
   std::span<const double> weights_;
   std::vector<bool> is_open_;
   CutRefiner refiner_;
@@ -161,7 +168,7 @@ class Bisector {
 
 }  // namespace
 
-Parts bisect(const Sparse& network, std::span<const double> weights, Index parts) {
+Parts bisect(const SparseMatrix& network, std::span<const double> weights, Index parts) {
   Bisector bisector(network, weights);
   bisector.divide(bisector.parts.order, parts);
   return std::move(bisector.parts);

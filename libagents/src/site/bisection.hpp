@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/sparse.hpp"
+#include "comm/sparse_matrix.hpp"
 
 namespace agents::detail {
 
@@ -15,6 +15,6 @@ struct Parts {
 /// breadth-first search from the rim of what it divides, and is then refined.
 ///
 /// METIS cuts less, but replaces the process's signal handlers while it runs, and reseeds `rand`.
-Parts bisect(const Sparse& network, std::span<const double> weights, Index parts);
+Parts bisect(const SparseMatrix& network, std::span<const double> weights, Index parts);
 
 }  // namespace agents::detail

@@ -122,7 +122,7 @@ class RowCopier {
 
   const Layout& layout_;
   const Source& source_;
-  const Sparse& matrix_ = *source_.entries;
+  const SparseMatrix& matrix_ = *source_.entries;
   std::span<const Index> positions_;
   Channel& channel_;
   Buffer<Index> diagonal_entry_;
@@ -147,7 +147,7 @@ std::vector<Need> localise_columns(Layout& layout, Channel& channel, std::vector
   std::vector<Need> needs;
   std::vector<Index> local(layout.size(), absent);
   for (Index site = 0; site < layout.sites(); ++site) {
-    Watch::heed_at(site);
+    cancellation_point(site);
     const auto begin = layout.site_start(site);
     const auto size = layout.site_start(site + 1) - begin;
     const std::span columns(channel.columns.data() + channel.starts[begin],
@@ -187,7 +187,7 @@ void connect_sites(Layout& layout, Channel& channel) {
   const auto needs = localise_columns(layout, channel, channel.sends);
   const auto peers = assemble(layout.sites(), Field::real, Zeros::keep, [&](auto emit) {
     for (const auto& need : needs) {
-      Watch::heed_at(need.reader);
+      cancellation_point(need.reader);
       emit(need.reader, need.owner, 0.0);
       emit(need.owner, need.reader, 0.0);
     }
@@ -200,7 +200,7 @@ void connect_sites(Layout& layout, Channel& channel) {
       [&](Index /*site*/, Index peer, Index k) { channel.links[k] = {peer, next_slot[peer]++, 0, 0, 0, 0}; });
   Index k = 0;
   for (const auto& need : needs) {
-    Watch::heed_at(need.reader);
+    cancellation_point(need.reader);
     k = std::max(k, peers.starts[need.reader]);
     while (peers.columns[k] != need.owner) ++k;
     auto& incoming = channel.links[k];
@@ -215,17 +215,17 @@ void connect_sites(Layout& layout, Channel& channel) {
   }
 }
 
-void connect_ranks(Layout& layout, Channel& channel, const Border& border, std::span<const Index> positions) {
-  channel.links = border.links;
-  channel.link_starts = {0, static_cast<Index>(border.links.size())};
-  for (const auto vertex : border.sends) channel.sends.push_back(positions[vertex]);
-  layout.ghosts[0] = std::max(layout.ghosts[0], static_cast<Index>(border.ghosts.size()));
+void connect_ranks(Layout& layout, Channel& channel, const RankHalo& halo, std::span<const Index> positions) {
+  channel.links = halo.links;
+  channel.link_starts = {0, static_cast<Index>(halo.links.size())};
+  for (const auto vertex : halo.sends) channel.sends.push_back(positions[vertex]);
+  layout.ghosts[0] = std::max(layout.ghosts[0], static_cast<Index>(halo.ghosts.size()));
   for (Index tile = 0; tile + 1 < layout.tile_starts.size(); ++tile) {
     const auto column = [&](Index t) {
       return channel.columns.data() + channel.starts[layout.tile_starts[t]];
     };
     const bool reads_ghost =
-        std::any_of(column(tile), column(tile + 1), [&](Index j) { return j >= border.own; });
+        std::any_of(column(tile), column(tile + 1), [&](Index j) { return j >= halo.own; });
     (reads_ghost ? channel.outer_tiles : channel.inner_tiles).push_back(tile);
   }
 }
@@ -236,8 +236,8 @@ void add_channel(Layout& layout, const Source& source, std::span<const Index> po
   Channel channel;
   RowCopier(layout, source, positions, channel).run(team);
   channel.hops = channel.columns.empty() ? 0 : source.hops;
-  if (const auto& border = source.entries->border) {
-    connect_ranks(layout, channel, *border, positions);
+  if (const auto& halo = source.entries->halo) {
+    connect_ranks(layout, channel, *halo, positions);
   } else if (layout.sites() == 1) {
     channel.link_starts = {0, 0};
   } else {

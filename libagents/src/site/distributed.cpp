@@ -4,26 +4,26 @@
 
 namespace agents::detail {
 
-Task<Shares> share_out(Site& site, std::size_t own) {
-  Letters letters(site.sites(), {static_cast<double>(own)});
-  co_await site.swap_letters(letters);
-  Letter counts;
-  for (const auto& letter : letters) counts.push_back(LetterReader(letter).real());
-  co_return Shares::of(counts);
+Task<Ownership> allgather_sizes(Site& site, std::size_t own) {
+  MessageBuffers buffers(site.sites(), {static_cast<double>(own)});
+  co_await site.swap_buffers(buffers);
+  MessageBuffer counts;
+  for (const auto& buffer : buffers) counts.push_back(MessageReader(buffer).real());
+  co_return Ownership::of(counts);
 }
 
-Task<std::uint64_t> count_all(Site& site, std::size_t own) {
+Task<std::uint64_t> allreduce_count(Site& site, std::size_t own) {
   co_await site.add_up(static_cast<double>(own));
-  co_return LetterReader(site.totals()).whole();
+  co_return MessageReader(site.totals()).whole();
 }
 
-Task<> link_up(Site& site, const Shares& shares, Halo& halo, std::span<Index> columns) {
+Task<> link_up(Site& site, const Ownership& ownership, Halo& halo, std::span<Index> columns) {
   halo.keep_ghosts(columns);
-  auto letters = halo.ask(shares);
-  co_await site.swap_letters(letters);
-  letters = halo.connect(shares, letters);
-  co_await site.swap_letters(letters);
-  halo.learn_slots(letters);
+  auto buffers = halo.ask(ownership);
+  co_await site.swap_buffers(buffers);
+  buffers = halo.connect(ownership, buffers);
+  co_await site.swap_buffers(buffers);
+  halo.learn_slots(buffers);
 }
 
 template <Number T>
@@ -38,7 +38,7 @@ Task<LocalRows<T>> copy_rows(Site& site, const ShiftedMap<T>& a) {
 
   LocalRows<T> result;
   result.halo = Halo{{site.position(0), site.size()}};
-  for (LetterReader in({positions + site.size(), positions + site.extent()}); !in.done();)
+  for (MessageReader in({positions + site.size(), positions + site.extent()}); !in.done();)
     result.halo.ghosts.push_back(in.whole());
   const auto* const starts = rows.channel.starts.data() + rows.first;
   auto& copy = result.rows;
@@ -67,19 +67,19 @@ template <Number T>
 Task<> append_ghost_rows(Site& site, const Halo& halo, LocalRows<T>& matrix) {
   constexpr bool complex = std::same_as<T, Complex>;
   auto& rows = matrix.rows;
-  Letters letters(site.sites());
+  MessageBuffers buffers(site.sites());
   for (const auto& link : halo.links) {
-    auto& letter = letters[link.peer];
+    auto& buffer = buffers[link.peer];
     for (const auto row : halo.sends_of(link)) {
-      letter.push_back(rows.starts[row + 1] - rows.starts[row]);
+      buffer.push_back(rows.starts[row + 1] - rows.starts[row]);
       rows.for_each_in(row, [&](T value, Index column) {
-        write_entry(letter, matrix.halo.global(column), value, complex);
+        write_entry(buffer, matrix.halo.global(column), value, complex);
       });
     }
   }
-  co_await site.swap_letters(letters);
+  co_await site.swap_buffers(buffers);
   for (const auto& link : halo.links) {
-    LetterReader in(letters[link.peer]);
+    MessageReader in(buffers[link.peer]);
     for (Index ghost = 0; ghost < link.ghosts; ++ghost) {
       for (auto count = in.index(); count > 0; --count) {
         const auto column = matrix.halo.local(in.whole());
@@ -91,20 +91,21 @@ Task<> append_ghost_rows(Site& site, const Halo& halo, LocalRows<T>& matrix) {
 }
 
 template <Number T>
-Task<LocalRows<T>> adjoint(Site& site, const LocalRows<T>& matrix, const Halo& rows, const Shares& columns) {
+Task<LocalRows<T>> adjoint(Site& site, const LocalRows<T>& matrix, const Halo& rows,
+                           const Ownership& columns) {
   constexpr bool complex = std::same_as<T, Complex>;
   const auto first = matrix.halo.first;
   const auto own = matrix.halo.own;
-  Letters letters(site.sites());
+  MessageBuffers buffers(site.sites());
   for (Index i = 0; i < rows.own && site.sites() > 1; ++i) {
     matrix.rows.for_each_in(i, [&](T value, Index column) {
       if (column < own) return;
-      auto& letter = letters.at(columns.owner(matrix.halo.global(column)));
-      letter.push_back(static_cast<double>(matrix.halo.global(column)));
-      write_entry(letter, rows.first + i, value, complex);
+      auto& buffer = buffers.at(columns.owner(matrix.halo.global(column)));
+      buffer.push_back(static_cast<double>(matrix.halo.global(column)));
+      write_entry(buffer, rows.first + i, value, complex);
     });
   }
-  co_await site.swap_letters(letters);
+  co_await site.swap_buffers(buffers);
 
   LocalRows<T> result;
   result.halo = Halo{{rows.first, rows.own}};
@@ -116,7 +117,7 @@ Task<LocalRows<T>> adjoint(Site& site, const LocalRows<T>& matrix, const Halo& r
           if (column < own) visit(column, i, value);
         });
       }
-      for (LetterReader in(letters[peer]); !in.done();) {
+      for (MessageReader in(buffers[peer]); !in.done();) {
         const auto column = in.whole(first, first + own) - first;
         const auto row = result.halo.local(in.whole());
         visit(column, row, narrow<T>(in.value(complex)));
@@ -140,9 +141,9 @@ Task<LocalRows<T>> adjoint(Site& site, const LocalRows<T>& matrix, const Halo& r
 
 template Task<LocalRows<double>> copy_rows(Site&, const ShiftedMap<double>&);
 template Task<> append_ghost_rows(Site&, const Halo&, LocalRows<double>&);
-template Task<LocalRows<double>> adjoint(Site&, const LocalRows<double>&, const Halo&, const Shares&);
+template Task<LocalRows<double>> adjoint(Site&, const LocalRows<double>&, const Halo&, const Ownership&);
 template Task<LocalRows<Complex>> copy_rows(Site&, const ShiftedMap<Complex>&);
 template Task<> append_ghost_rows(Site&, const Halo&, LocalRows<Complex>&);
-template Task<LocalRows<Complex>> adjoint(Site&, const LocalRows<Complex>&, const Halo&, const Shares&);
+template Task<LocalRows<Complex>> adjoint(Site&, const LocalRows<Complex>&, const Halo&, const Ownership&);
 
 }  // namespace agents::detail

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "algebra/compressed.hpp"
+#include "algebra/sparse/csr_matrix.hpp"
 #include "site/linear_map.hpp"
 
 // Sparse matrices that sites build together while they run. Each holds a stretch of the rows. Nothing here
@@ -10,16 +10,16 @@ namespace agents::detail {
 /// A site's rows, and what their columns stand for.
 template <Number T>
 struct LocalRows {
-  Compressed<T> rows{};
+  CsrMatrix<T> rows{};
   Halo halo{};
 };
 
-Task<Shares> share_out(Site& site, std::size_t own);
+Task<Ownership> allgather_sizes(Site& site, std::size_t own);
 /// The sum of one number from each site.
-Task<std::uint64_t> count_all(Site& site, std::size_t own);
+Task<std::uint64_t> allreduce_count(Site& site, std::size_t own);
 
 /// Keeps the ghosts that the columns mention, and links the halo to their owners.
-Task<> link_up(Site& site, const Shares& shares, Halo& halo, std::span<Index> columns);
+Task<> link_up(Site& site, const Ownership& ownership, Halo& halo, std::span<Index> columns);
 
 /// The site's rows of A, each with its diagonal first. A must be a matrix. The halo has no links yet.
 template <Number T>
@@ -31,6 +31,7 @@ Task<> append_ghost_rows(Site& site, const Halo& halo, LocalRows<T>& matrix);
 
 /// The adjoint of a matrix, of which this site holds the first `rows.own` rows. The halo has no links yet.
 template <Number T>
-Task<LocalRows<T>> adjoint(Site& site, const LocalRows<T>& matrix, const Halo& rows, const Shares& columns);
+Task<LocalRows<T>> adjoint(Site& site, const LocalRows<T>& matrix, const Halo& rows,
+                           const Ownership& columns);
 
 }  // namespace agents::detail

@@ -5,7 +5,7 @@
 namespace agents::detail {
 namespace {
 
-/// A letter begins with a word that holds its kind and two numbers. One of a sum goes on with the beat at
+/// A message begins with a word that holds its kind and two numbers. One of a sum goes on with the beat at
 /// which the total is due, and then has the values.
 struct Heading {
   std::uint64_t kind : 3;
@@ -14,7 +14,7 @@ struct Heading {
 };
 constexpr std::size_t leading_words = 2;
 
-Heading heading_of(std::span<const double> letter) { return std::bit_cast<Heading>(letter.front()); }
+Heading heading_of(std::span<const double> message) { return std::bit_cast<Heading>(message.front()); }
 
 double word_of(auto kind, Index first, Index second) {
   return std::bit_cast<double>(Heading{static_cast<std::uint64_t>(kind) & 7U, second & 0x1fff'ffffU, first});
@@ -25,7 +25,7 @@ constexpr Index join_fan_out = 16;
 constexpr Index first_join = Index{1} << 31U;
 constexpr Index join_to_parent = first_join + join_fan_out;
 
-[[noreturn]] void reject_letter() { throw EngineFailure("a letter of a global sum makes no sense here"); }
+[[noreturn]] void reject_message() { throw EngineFailure("a letter of a global sum makes no sense here"); }
 
 }  // namespace
 
@@ -48,15 +48,15 @@ GraphTree::Address GraphTree::address(Index slot) const {
   return {roots[place * join_fan_out + 1 + (slot - first_join)], join_to_parent, false};
 }
 
-std::vector<Packet> GraphTree::take_letters_by_slot() {
+std::vector<Packet> GraphTree::take_messages_by_slot() {
   ++beats_;
   if (outbox.size() > 1) std::ranges::stable_sort(outbox, {}, &Packet::slot);
   return std::exchange(outbox, {});
 }
 
-void GraphTree::read(Index slot, std::span<const double> letters) {
-  while (!letters.empty()) {
-    const auto heading = heading_of(letters);
+void GraphTree::read(Index slot, std::span<const double> messages) {
+  while (!messages.empty()) {
+    const auto heading = heading_of(messages);
     const auto kind = static_cast<Kind>(heading.kind);
     const Index first = heading.first;
     std::size_t length = 1;
@@ -69,17 +69,17 @@ void GraphTree::read(Index slot, std::span<const double> letters) {
       hear_elected(slot, first != 0);
     } else {
       const std::size_t place = first - first_ticket_;
-      if (place >= sums_.size() || (length = sums_[place].letter.values().size()) > letters.size())
-        reject_letter();
+      if (place >= sums_.size() || (length = sums_[place].message.values().size()) > messages.size())
+        reject_message();
       if (kind == Kind::up) {
-        sums_[place].from_children.emplace_back(0, slot, letters.first(length));
+        sums_[place].from_children.emplace_back(0, slot, messages.first(length));
         pass_up(place);
       } else {
-        std::ranges::copy(letters.first(length), sums_[place].letter.values().begin());
+        std::ranges::copy(messages.first(length), sums_[place].message.values().begin());
         pass_down(place);
       }
     }
-    letters = letters.subspan(length);
+    messages = messages.subspan(length);
   }
 }
 
@@ -130,9 +130,9 @@ void GraphTree::join_components() {
 }
 
 void GraphTree::post(std::span<const double> terms, Index added) {
-  Packet letter(0, 0, leading_words + terms.size());
-  std::ranges::copy(terms, letter.values().begin() + leading_words);
-  sums_.push_back({std::move(letter), added});
+  Packet message(0, 0, leading_words + terms.size());
+  std::ranges::copy(terms, message.values().begin() + leading_words);
+  sums_.push_back({std::move(message), added});
   pass_up(sums_.size() - 1);
 }
 
@@ -141,7 +141,7 @@ void GraphTree::pass_up(std::size_t place) {
   if (!is_elected_ || undeclared_ > 0 || sum.has_gone_up || sum.from_children.size() < children_.size())
     return;
   sum.has_gone_up = true;
-  const auto own = sum.letter.values();
+  const auto own = sum.message.values();
   Index height = 0;
   std::ranges::sort(sum.from_children, {}, &Packet::slot);
   for (const auto& child : std::exchange(sum.from_children, {})) {
@@ -157,11 +157,11 @@ void GraphTree::pass_up(std::size_t place) {
 
 void GraphTree::pass_down(std::size_t place) {
   auto& sum = sums_[place];
-  const auto due = sum.letter.values()[1];
-  if (sum.due != unknown || !(due >= 0 && due < 1e18)) reject_letter();
+  const auto due = sum.message.values()[1];
+  if (sum.due != unknown || !(due >= 0 && due < 1e18)) reject_message();
   sum.due = static_cast<std::uint64_t>(due);
   ++known_;
-  for (const auto child : children_) outbox.emplace_back(0, child, sum.letter.values());
+  for (const auto child : children_) outbox.emplace_back(0, child, sum.message.values());
 }
 
 void GraphTree::make_all_due() {
@@ -169,7 +169,7 @@ void GraphTree::make_all_due() {
 }
 
 void GraphTree::take_total(std::span<double> into) {
-  std::ranges::copy(sums_.front().letter.values().subspan(leading_words), into.begin());
+  std::ranges::copy(sums_.front().message.values().subspan(leading_words), into.begin());
   sums_.erase(sums_.begin());
   ++first_ticket_;
   --known_;

@@ -10,11 +10,11 @@ namespace agents::detail {
 /// One vertex's part in global sums, on a spanning tree that the vertices elect over the graph's own links.
 ///
 /// The root is the vertex of least `rank_of`, and a vertex's parent is its first neighbour that is nearer to
-/// the root. So the tree, and the bits of a sum, do not depend on when letters arrive. Nobody needs to know
+/// the root. So the tree, and the bits of a sum, do not depend on when messages arrive. Nobody needs to know
 /// the graph's size: offers spread as in Bellman and Ford's search, and the root learns that they have ended
 /// from their receipts (Dijkstra and Scholten).
 ///
-/// The tree sends nothing itself. It leaves letters in its outbox, with `slot` naming the link.
+/// The tree sends nothing itself. It leaves messages in its outbox, with `slot` naming the link.
 class GraphTree {
  public:
   /// Begins the election.
@@ -22,8 +22,8 @@ class GraphTree {
 
   /// Begins a sum. The first `added` terms are added, and the others give their maximum.
   void post(std::span<const double> terms, Index added);
-  /// Takes the letters that came over one link.
-  void read(Index slot, std::span<const double> letters);
+  /// Takes the messages that came over one link.
+  void read(Index slot, std::span<const double> messages);
   /// Whether every sum that was posted has its total here.
   [[nodiscard]] bool knows_all() const { return known_ == sums_.size(); }
   /// The oldest total, if all vertices are sure to have it by now. That holds after `knows_all` everywhere.
@@ -33,7 +33,7 @@ class GraphTree {
   /// Drops the sums in flight. All vertices must do so in the same beat, after taking some total.
   void forget();
 
-  /// Where a letter in the outbox goes.
+  /// Where a message in the outbox goes.
   struct Address {
     Index peer;
     Index slot_at_peer;
@@ -41,8 +41,8 @@ class GraphTree {
   };
   [[nodiscard]] Address address(Index slot) const;
 
-  /// Begins a *beat*: a round in which the letters ride on the method's own messages, one hop each.
-  [[nodiscard]] std::vector<Packet> take_letters_by_slot();
+  /// Begins a *beat*: a round in which the messages ride on the method's own messages, one hop each.
+  [[nodiscard]] std::vector<Packet> take_messages_by_slot();
 
   std::vector<Packet> outbox;
 
@@ -52,8 +52,8 @@ class GraphTree {
   static constexpr std::uint64_t unknown = ~std::uint64_t{0};
 
   struct Sum {
-    /// This vertex's terms, and later the totals, after the words that lead a letter.
-    Packet letter;
+    /// This vertex's terms, and later the totals, after the words that lead a message.
+    Packet message;
     Index added;
     std::uint64_t due = unknown;
     bool has_gone_up = false;

@@ -8,14 +8,20 @@
 namespace agents::detail {
 namespace {
 
+/// A small graph still gets so many tiles, to share among threads and blocks, and so many windows to sort its
+/// rows in.
+constexpr Index fewest_tiles = 32, fewest_windows = 8;
+
 /// A tile's vectors stay in the first-level cache between the product and the work fused with it.
 constexpr Index most_tile_rows = 512;
 constexpr std::size_t most_tile_work = 8192;
 
-std::size_t work_of(const Sparse& pattern, Index vertex) { return pattern.row(vertex).size() + row_work; }
+std::size_t work_of(const SparseMatrix& pattern, Index vertex) {
+  return pattern.row(vertex).size() + row_work;
+}
 
 /// Brings rows of like length together, so that a group's lanes are all busy.
-void sort_by_length(const Sparse& pattern, std::span<Index> window) {
+void sort_by_length(const SparseMatrix& pattern, std::span<Index> window) {
   constexpr Index lengths = 64;
   const auto length = [&](Index vertex) { return pattern.starts[vertex + 1] - pattern.starts[vertex]; };
   std::array<Index, lengths + 2> next{};
@@ -28,8 +34,10 @@ void sort_by_length(const Sparse& pattern, std::span<Index> window) {
 }
 
 /// Appends the tiles of the positions up to `end`, and the work done by the end of each.
-void add_tiles(Layout& layout, const Sparse& pattern, Index end, std::vector<std::size_t>& work_before) {
-  const auto rows = std::clamp(pattern.size() / 32 / group_rows * group_rows, group_rows, most_tile_rows);
+void add_tiles(Layout& layout, const SparseMatrix& pattern, Index end,
+               std::vector<std::size_t>& work_before) {
+  const auto rows =
+      std::clamp(pattern.size() / fewest_tiles / group_rows * group_rows, group_rows, most_tile_rows);
   for (auto position = layout.tile_starts.back(); position < end;) {
     const auto last = std::min(end, position + rows);
     std::size_t work = 0;
@@ -43,12 +51,13 @@ void add_tiles(Layout& layout, const Sparse& pattern, Index end, std::vector<std
   }
 }
 
-void cut_into_blocks(Layout& layout, const Sparse& pattern, Cut cut, const Team& team) {
+void cut_into_blocks(Layout& layout, const SparseMatrix& pattern, Cut cut, const Team& team) {
   auto ends = cut.minimise ? regroup_for_small_cut(pattern, cut.blocks, layout.order) : std::vector<Index>{};
   const bool partitioned = !ends.empty();
   if (!partitioned) ends.push_back(pattern.size());
 
-  const auto window = std::clamp(pattern.size() / 8 / group_rows * group_rows, group_rows, most_tile_rows);
+  const auto window =
+      std::clamp(pattern.size() / fewest_windows / group_rows * group_rows, group_rows, most_tile_rows);
   std::vector<std::size_t> work_before{0};
   layout.tile_starts = {0};
   layout.site_tiles = {0};
@@ -75,7 +84,7 @@ void cut_into_blocks(Layout& layout, const Sparse& pattern, Cut cut, const Team&
 
 /// Finds the links on which single vertices may elect their tree. The first channel's serve if they are
 /// links of the graph and connect it, as they mostly do.
-void prepare_election(Layout& layout, const Source& first, FunctionRef<const Sparse&()> network,
+void prepare_election(Layout& layout, const Source& first, FunctionRef<const SparseMatrix&()> network,
                       std::span<const Index> positions, const Team& team) {
   auto components = first.hops <= 1 ? weak_components(*first.entries) : Classes{};
   if (components.count != 1) {
@@ -103,8 +112,9 @@ void prepare_election(Layout& layout, const Source& first, FunctionRef<const Spa
 
 }  // namespace
 
-Layout lay_out(std::span<const Source> sources, const Sparse& guide, FunctionRef<const Sparse&()> network,
-               Cut cut, const Team& team, const Exploration* explored) {
+Layout lay_out(std::span<const Source> sources, const SparseMatrix& guide,
+               FunctionRef<const SparseMatrix&()> network, Cut cut, const Team& team,
+               const BreadthFirstSearch* explored) {
   Layout layout;
   layout.grain = cut.grain;
   layout.order = locality_order(guide, explored);
@@ -122,7 +132,7 @@ Layout lay_out(std::span<const Source> sources, const Sparse& guide, FunctionRef
     layout.site_tiles = {0, static_cast<Index>(layout.tile_starts.size() - 1)};
     layout.total_sites = guide.ranks().size();
     layout.first_site = guide.ranks().rank();
-    layout.first_position = guide.space().first();
+    layout.first_position = guide.row_map().first();
   }
   layout.ghosts.resize(layout.sites());
 

@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "model/sparse.hpp"
-#include "model/topology.hpp"
+#include "comm/sparse_matrix.hpp"
+#include "comm/topology.hpp"
 #include "support/buffer.hpp"
 
 // How a problem is cut into sites. A vertex's *position* is its place in the order that the layout chose.
@@ -106,7 +106,7 @@ struct Cut {
 
 /// A matrix to become a channel: `factor` times the entries, plus `diagonal_factor` times a diagonal.
 struct Source {
-  const Sparse* entries = nullptr;
+  const SparseMatrix* entries = nullptr;
   double factor = 1;
   Index hops = 1;
   std::span<const double> added_diagonal{};
@@ -115,7 +115,8 @@ struct Source {
 
 /// Cuts the sources along `guide`, a pattern that tells which vertices belong together. `explored` spares
 /// it a search of the guide. `network` gives the communication graph, if single vertices need it.
-Layout lay_out(std::span<const Source> sources, const Sparse& guide, FunctionRef<const Sparse&()> network,
-               Cut cut, const Team& team, const Exploration* explored = nullptr);
+Layout lay_out(std::span<const Source> sources, const SparseMatrix& guide,
+               FunctionRef<const SparseMatrix&()> network, Cut cut, const Team& team,
+               const BreadthFirstSearch* explored = nullptr);
 
 }  // namespace agents::detail

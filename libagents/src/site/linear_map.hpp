@@ -24,10 +24,20 @@ struct Form {
   Index network = 0;
   bool filter = false;
   std::vector<Term> terms{};
-  /// The channel of a second matrix, in units of its own, or 0.
-  Index mass = 0;
-  /// In place of the channels. They cannot travel.
+  /// In place of the channels. The user's code cannot travel.
   std::shared_ptr<const MatrixFree> products{};
+  MatrixFree::Product supplied{};
+  /// The same for the mass M, in a unit of its own, which is 0 if there is none.
+  double mass_unit = 0;
+  Index mass_channel = 0;
+  std::shared_ptr<const MatrixFree> mass_products{};
+
+  [[nodiscard]] Form of_mass() const {
+    return {.unit = mass_unit,
+            .channels = {{mass_channel, mass_channel}},
+            .products = mass_products,
+            .supplied = supplied};
+  }
 };
 
 /// Something to multiply by, as one site sees it.

@@ -7,7 +7,14 @@
 namespace agents::detail {
 namespace {
 
-std::size_t severed_by_ranges(const Sparse& pattern, Index parts, const Buffer<Index>& order) {
+constexpr Index order_samples = 512;
+/// An entry is distant beyond the one share of the rows, and an order scattered if the other share of them
+/// are.
+constexpr std::uint64_t distant_share = 16, scattered_share = 32;
+constexpr Index least_part_rows = 256;      ///< a smaller part's messages cost the same however few its edges
+constexpr std::size_t good_cut_share = 50;  ///< ranges that sever no more than one entry in so many will do
+
+std::size_t severed_by_ranges(const SparseMatrix& pattern, Index parts, const Buffer<Index>& order) {
   std::vector<Index> part(order.size());
   for (std::size_t p = 0; p < order.size(); ++p)
     part[order[p]] = static_cast<Index>(p * parts / order.size());
@@ -18,36 +25,37 @@ std::size_t severed_by_ranges(const Sparse& pattern, Index parts, const Buffer<I
 
 }  // namespace
 
-bool is_scattered(const Sparse& pattern) {
+bool is_scattered(const SparseMatrix& pattern) {
   // A vector of this many values stays in the cache in any order.
   constexpr Index cached = 8192;
-  const auto total = pattern.space().total();
+  const auto total = pattern.row_map().total();
   if (total <= cached) return false;
   std::size_t seen = 0;
   std::size_t distant = 0;
-  for (Index i = 0; i < pattern.size(); i += (pattern.size() / 512) | 1) {
+  for (Index i = 0; i < pattern.size(); i += (pattern.size() / order_samples) | 1) {
     const auto row = pattern.global(i);
     for (const auto j : pattern.row(i)) {
       ++seen;
-      distant += std::max(row, pattern.global(j)) - std::min(row, pattern.global(j)) > total / 16 ? 1 : 0;
+      distant +=
+          std::max(row, pattern.global(j)) - std::min(row, pattern.global(j)) > total / distant_share ? 1 : 0;
     }
   }
-  return pattern.ranks().count(distant) * 32 > pattern.ranks().count(seen);
+  return pattern.ranks().allreduce_count(distant) * scattered_share > pattern.ranks().allreduce_count(seen);
 }
 
-Buffer<Index> locality_order(const Sparse& pattern, const Exploration* explored) {
+Buffer<Index> locality_order(const SparseMatrix& pattern, const BreadthFirstSearch* explored) {
   Buffer<Index> order;
-  if (pattern.border ? explored != nullptr : is_scattered(pattern))
-    order = explored ? explored->order : explore(pattern).order;
+  if (pattern.halo ? explored != nullptr : is_scattered(pattern))
+    order = explored ? explored->order : search_breadth_first(pattern).order;
   if (!order.empty()) return order;
   order.resize(pattern.size());
   std::iota(order.begin(), order.end(), Index{0});
   return order;
 }
 
-std::vector<Index> regroup_for_small_cut(const Sparse& pattern, Index parts, Buffer<Index>& order) {
-  if (parts < 2 || pattern.size() / parts < 256 || pattern.count() > max_size / 2) return {};
-  if (severed_by_ranges(pattern, parts, order) * 50 <= pattern.count()) return {};
+std::vector<Index> regroup_for_small_cut(const SparseMatrix& pattern, Index parts, Buffer<Index>& order) {
+  if (parts < 2 || pattern.size() / parts < least_part_rows || pattern.count() > max_size / 2) return {};
+  if (severed_by_ranges(pattern, parts, order) * good_cut_share <= pattern.count()) return {};
   std::vector<double> work(pattern.size());
   for (Index i = 0; i < pattern.size(); ++i) work[i] = static_cast<double>(pattern.row(i).size() + row_work);
   auto found = bisect(undirected_union(std::array{&pattern}), work, parts);

@@ -51,4 +51,11 @@ class UserMap final : public ShiftedMap<T> {
   Site& site_;
 };
 
+/// The map of any form but a filter.
+template <Number T>
+std::unique_ptr<ShiftedMap<T>> make_map(Site& site, const Form& form) {
+  if (form.products) return std::make_unique<UserMap<T>>(site, form);
+  return std::make_unique<MatrixMap<T>>(site, form);
+}
+
 }  // namespace agents::detail

@@ -10,7 +10,8 @@ ValueCodes code_values(std::span<const double> values) {
   constexpr std::size_t slots = std::size_t{1} << 16;
   if (values.size() <= cached) return {};
   // Looking values up pays only while those in use stay near the first-level cache.
-  const auto most_distinct = std::min(slots / 2, values.size() / 32);
+  constexpr std::size_t least_repeats = 32;  // with fewer, the table costs what the codes save
+  const auto most_distinct = std::min(slots / 2, values.size() / least_repeats);
   ValueCodes result;
   result.codes.resize(values.size());
   // Open addressing. A slot holds its value's code plus 1.

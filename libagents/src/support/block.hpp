@@ -12,6 +12,9 @@ namespace agents::detail {
 template <class T>
 concept Number = std::same_as<T, double> || std::same_as<T, Complex>;
 
+/// The sizes that we take. Sums and products of a few such numbers with ordinary ones stay in range.
+inline constexpr double most_size = 1e300, least_size = 1e-300;
+
 constexpr double conjugate(double x) { return x; }
 constexpr Complex conjugate(Complex x) { return std::conj(x); }
 /// The real part of conj(a) b.

@@ -40,7 +40,7 @@ class ByteWriter {
  private:
   template <Plain T>
   void put(const T& value) {
-    bytes_.append(reinterpret_cast<const char*>(&value), sizeof value);
+    append(bytes_, std::string_view{reinterpret_cast<const char*>(&value), sizeof value});
   }
   void put(const Record auto& record) {
     std::apply([&](auto&... each) { (*this)(each...); }, record.fields(record));
@@ -53,7 +53,8 @@ class ByteWriter {
     const std::uint64_t count = std::ranges::size(values);
     put(count);
     if (count == 0) return;
-    bytes_.append(reinterpret_cast<const char*>(std::ranges::data(values)), count * sizeof(*values.data()));
+    append(bytes_, std::string_view{reinterpret_cast<const char*>(std::ranges::data(values)),
+                                    count * sizeof(*values.data())});
   }
 
   std::string bytes_;

@@ -13,7 +13,7 @@
 namespace agents::detail {
 namespace {
 
-thread_local Watch* innermost_watch = nullptr;
+thread_local CancellationScope* innermost_scope = nullptr;
 
 /// A call on its own thread. Whichever of the two threads is done with it last frees it.
 struct Call {
@@ -31,34 +31,36 @@ struct Call {
 
 }  // namespace
 
-Watch::Watch(Interrupt interrupt, std::chrono::milliseconds grace)
+CancellationScope::CancellationScope(Interrupt interrupt, std::chrono::milliseconds grace)
     : interrupt_(std::move(interrupt)),
       from_(std::chrono::steady_clock::now() + grace),
-      outer_(std::exchange(innermost_watch, this)) {}
+      outer_(std::exchange(innermost_scope, this)) {}
 
-Watch::~Watch() { innermost_watch = outer_; }
+CancellationScope::~CancellationScope() { innermost_scope = outer_; }
 
-bool Watch::is_on() { return innermost_watch != nullptr && innermost_watch->interrupt_.possible(); }
-
-void Watch::end() {
-  if (innermost_watch != nullptr) innermost_watch->interrupt_ = {};
+bool CancellationScope::is_on() {
+  return innermost_scope != nullptr && innermost_scope->interrupt_.possible();
 }
 
-void Watch::heed() {
-  const auto* const watch = innermost_watch;
-  if (watch != nullptr && watch->interrupt_.requested() && std::chrono::steady_clock::now() >= watch->from_)
+void CancellationScope::end() {
+  if (innermost_scope != nullptr) innermost_scope->interrupt_ = {};
+}
+
+void cancellation_point() {
+  const auto* const scope = innermost_scope;
+  if (scope != nullptr && scope->interrupt_.requested() && std::chrono::steady_clock::now() >= scope->from_)
     throw Stopped();
 }
 
 void run_abandonable(std::size_t rows, std::function<void()> work) {
   constexpr std::size_t always_quick = 200;
-  if (rows <= always_quick || !Watch::is_on()) return work();
-  Watch::heed();
+  if (rows <= always_quick || !CancellationScope::is_on()) return work();
+  cancellation_point();
   const auto call = std::make_shared<Call>();
   auto done = call->done.get_future();
   std::thread thread([call, work = std::move(work)] {
     try {
-      const Watch watch({call->stop.get_token()});
+      const CancellationScope scope({call->stop.get_token()});
       work();
       call->done.set_value();
     } catch (...) {
@@ -68,7 +70,7 @@ void run_abandonable(std::size_t rows, std::function<void()> work) {
   try {
     while (done.wait_for(std::chrono::milliseconds(10)) != std::future_status::ready) {
       // A host that cancels in a loop must not pile up threads and memory.
-      if (Call::count <= usable_cores()) Watch::heed();
+      if (Call::count <= usable_cores()) cancellation_point();
     }
   } catch (const Stopped&) {
     call->is_abandoned = true;

@@ -24,7 +24,7 @@ struct Interrupt {
   }
 };
 
-/// Whoever makes a Watch catches it, so it never reaches a user.
+/// Whoever makes a CancellationScope catches it, so it never reaches a user.
 class Stopped : public Error {
  public:
   Stopped() : Error("the work was stopped") {}
@@ -32,34 +32,39 @@ class Stopped : public Error {
 
 /// While it is this thread's innermost, long loops throw Stopped once the interrupt is requested. No user's
 /// code may run under one that can.
-class Watch {
+class CancellationScope {
  public:
   /// Work that takes less than `grace` is never stopped.
-  explicit Watch(Interrupt interrupt, std::chrono::milliseconds grace = {});
-  Watch(const Watch&) = delete;
-  Watch& operator=(const Watch&) = delete;
-  ~Watch();
+  explicit CancellationScope(Interrupt interrupt, std::chrono::milliseconds grace = {});
+  CancellationScope(const CancellationScope&) = delete;
+  CancellationScope& operator=(const CancellationScope&) = delete;
+  ~CancellationScope();
 
   [[nodiscard]] static bool is_on();
   /// Turns the innermost off for good.
   static void end();
-  static void heed();
-  /// Heeds it in every few thousandth step of a loop.
-  static void heed_at(std::size_t step) {
-    if (step % 4096 == 4095) heed();
-  }
 
  private:
+  friend void cancellation_point();
+
   Interrupt interrupt_;
   std::chrono::steady_clock::time_point from_;
-  Watch* outer_;
+  CancellationScope* outer_;
 };
+
+/// Throws Stopped if the innermost scope's interrupt is requested.
+void cancellation_point();
+/// The same in every few thousandth step of a loop, since reading the clock costs more than a step.
+inline void cancellation_point(std::size_t step) {
+  constexpr std::size_t interval = 4096;
+  if (step % interval == interval - 1) cancellation_point();
+}
 
 void run_abandonable(std::size_t rows, std::function<void()> work);
 
-/// For a library's long call on a matrix of so many rows, which cannot be stopped. Under a Watch it gets a
-/// thread of its own, and on an interrupt it is left to finish there, at the lowest priority. So `work` must
-/// own all that it touches.
+/// For a library's long call on a matrix of so many rows, which cannot be stopped. Under a CancellationScope
+/// it gets a thread of its own, and on an interrupt it is left to finish there, at the lowest priority. So
+/// `work` must own all that it touches.
 template <std::invocable Work>
 auto abandonable(std::size_t rows, Work work) {
   struct Owned {

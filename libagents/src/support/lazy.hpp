@@ -17,7 +17,7 @@ class Lazy {
   template <std::invocable F>
   const T& get(const Ranks& ranks, F compute) const {
     std::unique_lock lock(mutex_);
-    if (!ranks.any(!value_)) return *value_;
+    if (!ranks.allreduce_or(!value_)) return *value_;
     lock.unlock();
     T computed = compute();
     lock.lock();

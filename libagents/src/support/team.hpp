@@ -7,7 +7,7 @@
 
 namespace agents::detail {
 
-class Seats;
+class Permits;
 
 /// Threads that share a loop. The base class is the calling thread alone.
 class Team {
@@ -24,14 +24,14 @@ class Team {
     if (work < worth_sharing || count < 2) {
       body(0, count);
     } else {
-      Watch::heed();
+      cancellation_point();
       share(count, body);
     }
   }
 
   [[nodiscard]] virtual std::size_t threads() const { return 1; }
   /// Null where the number of threads is not ours to keep.
-  [[nodiscard]] virtual Seats* seats() const { return nullptr; }
+  [[nodiscard]] virtual Permits* permits() const { return nullptr; }
 
   static const Team& alone() {
     // Like all our statics it is never destroyed, since a host's own destructors may still solve.

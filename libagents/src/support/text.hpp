@@ -10,20 +10,21 @@
 
 namespace agents::detail {
 
-inline void append(std::string& text, std::string_view part) { text += part; }
+// Inlined into every message, these would only lengthen the build.
+[[gnu::noinline]] inline void append(std::string& text, std::string_view part) { text += part; }
 
 template <std::integral I>
 void append(std::string& text, I number) {
-  text += std::to_string(number);
+  append(text, std::to_string(number));
 }
 
-inline void append(std::string& text, double number) {
+[[gnu::noinline]] inline void append(std::string& text, double number) {
   std::array<char, 32> digits{};
   text.append(digits.data(),
               std::to_chars(digits.begin(), digits.end(), number, std::chars_format::general, 12).ptr);
 }
 
-inline void append(std::string& text, Complex number) {
+[[gnu::noinline]] inline void append(std::string& text, Complex number) {
   append(text, number.real());
   if (number.imag() == 0) return;
   if (number.imag() > 0) text += '+';
@@ -42,6 +43,10 @@ std::string text(const Parts&... parts) {
 template <class... Parts>
 [[noreturn]] void refuse(const Parts&... parts) {
   throw InvalidInput(text(parts...));
+}
+template <class... Parts>
+[[noreturn]] void refuse(Error::Code code, const Parts&... parts) {
+  throw InvalidInput(text(parts...), code);
 }
 
 }  // namespace agents::detail

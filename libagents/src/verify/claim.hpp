@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <optional>
-#include "model/order.hpp"
+#include "algebra/order.hpp"
 #include "model/problem.hpp"
 
 namespace agents::detail {
@@ -22,6 +22,8 @@ struct Pair {
   /// How far the method found the other eigenvalues to be. 0 if it did not see them.
   double gap = 0;
   Errors errors{};
+  /// The iterate's, before the vector was brought to unit length.
+  double length = 1;
 };
 
 enum class Verdict : std::uint8_t {

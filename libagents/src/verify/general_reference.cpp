@@ -1,11 +1,23 @@
 // Without symmetry, a pair is compared with a refined one, and that with the pair of a disturbed matrix.
-#include "algebra/refinement.hpp"
-#include "model/dense.hpp"
+#include "algebra/vector_operations.hpp"
+#include "verify/precise/refinement.hpp"
 #include "verify/reference.hpp"
 
 namespace agents::detail {
 
 namespace {
+
+/// The most rows of a strong component that a dense solver gets: to check an order, to solve, and where the
+/// search itself doubts the order.
+constexpr std::size_t checking_rows = 200, solving_rows = 600, doubting_rows = 1000;
+constexpr double refined_margin = 1.5;   ///< on the distance to the refined pair
+constexpr double disturbed_margin = 30;  ///< on what the disturbance has moved, which is one random sample
+constexpr double least_vector_error =
+    1e-12;                                ///< the refined vector is rounded to double precision, and scaled
+constexpr double defective_error = 1e-4;  ///< the most that a dense solver is off by, as a share of the scale
+constexpr double half_the_digits =
+    1e-8;                       ///< a doubt beyond this share of the scale marks a defective eigenvalue
+constexpr double alike = 1e-6;  ///< as a share of an eigenvalue, or of a unit vector
 
 class Refiner final : public Reference {
  public:
@@ -23,10 +35,11 @@ class Refiner final : public Reference {
         return Verdict::unresolved;
       const auto doubt = known.emplace_back(better.value, doubt_of(better)).doubt;
       const auto off = std::abs(pair.value - better.value);
-      pair.errors = {1.5 * off + doubt,
-                     std::min(1.5 * distance(pair.vector, better.vector) +
-                                  30 * distance(better.vector, better.other_vector) + 1e-12,
-                              2.0)};
+      pair.errors = {
+          refined_margin * off + doubt,
+          std::min(refined_margin * distance(pair.vector, better.vector) +
+                       disturbed_margin * distance(better.vector, better.other_vector) + least_vector_error,
+                   2.0)};
       const bool is_given = claim.kind == Claim::Kind::eigenspace;
       if (!(pair.errors.vector <= enough) ||
           (!is_given && off > enough * std::abs(better.value) + 10 * doubt))
@@ -40,7 +53,7 @@ class Refiner final : public Reference {
 
   std::vector<Pair> solve(const std::vector<Pair>& rough, const Claim& claim) override {
     auto starts = rough;
-    if (claim.kind == Claim::Kind::first && has_spectrum(claim, 600)) {
+    if (claim.kind == Claim::Kind::first && has_spectrum(claim, solving_rows)) {
       starts.clear();
       for (std::size_t k = 0; k < claim.count; ++k) starts.push_back({spectrum_[k].value, {}});
     }
@@ -71,9 +84,10 @@ class Refiner final : public Reference {
     double doubt;
   };
 
-  static bool has_both_signs(const Vector& x) { return std::ranges::min(x.real()) < -1e-6; }
+  static bool has_both_signs(const Vector& x) { return std::ranges::min(x.real()) < -alike; }
   static double doubt_of(const RefinedPair& pair) {
-    return 30 * std::abs(pair.value - pair.other_value) + 1e-15 * std::abs(pair.value) + pair.offset;
+    return disturbed_margin * std::abs(pair.value - pair.other_value) +
+           least_residual * std::abs(pair.value) + pair.offset;
   }
 
   Pair refined(const Pair& start) {
@@ -81,7 +95,8 @@ class Refiner final : public Reference {
     if (!is_usable(better.vector)) return {};
     const auto x = canonical(better.vector);
     const Vector real_part = std::vector(x.real().begin(), x.real().end());
-    if (is_real_ && std::abs(better.value.imag()) <= doubt_of(better) && distance(x, real_part) < 1e-13)
+    if (is_real_ && std::abs(better.value.imag()) <= doubt_of(better) &&
+        distance(x, real_part) < least_vector_error / 10)
       return {better.value.real(), real_part};
     return {better.value, x};
   }
@@ -89,15 +104,15 @@ class Refiner final : public Reference {
   /// Has a dense solver find all eigenvalues, in order, if no strong component is too large for it.
   bool has_spectrum(const Claim& claim, std::size_t most) {
     if (spectrum_.empty())
-      spectrum_ =
-          refinement_->spectrum(claim.doubt == Doubt::slow || claim.doubt == Doubt::order ? 1000 : most);
+      spectrum_ = refinement_->spectrum(
+          claim.doubt == Doubt::slow || claim.doubt == Doubt::order ? doubting_rows : most);
     std::ranges::sort(spectrum_, claim.order, &RoughEigenvalue::value);
     return !spectrum_.empty();
   }
 
   /// Each must be one of a dense solver's eigenvalues, and as early as the one in its place.
   [[nodiscard]] bool comes_first(std::vector<Known> known, const Claim& claim) {
-    if (!has_spectrum(claim, 200)) return claim.doubt != Doubt::order;
+    if (!has_spectrum(claim, checking_rows)) return claim.doubt != Doubt::order;
     std::ranges::sort(known, claim.order, &Known::value);
     auto unused = spectrum_;
     for (std::size_t k = 0; k < known.size(); ++k) {
@@ -105,10 +120,11 @@ class Refiner final : public Reference {
       const auto away = [own = value](const RoughEigenvalue& other) { return std::abs(other.value - own); };
       // At a defective eigenvalue, it is the dense solver that is off.
       const auto dense_error =
-          std::min(away(std::ranges::min(spectrum_, {}, away)), 1e-4 * refinement_->scale());
-      const auto slack = 3 * (doubt + dense_error) + 300 * std::max(doubt - 1e-8 * refinement_->scale(), 0.0);
+          std::min(away(std::ranges::min(spectrum_, {}, away)), defective_error * refinement_->scale());
+      const auto slack =
+          3 * (doubt + dense_error) + 300 * std::max(doubt - half_the_digits * refinement_->scale(), 0.0);
       const auto match = std::ranges::min_element(unused, {}, away);
-      if (away(*match) > slack + match->error + 1e-6 * std::abs(value) ||
+      if (away(*match) > slack + match->error + alike * std::abs(value) ||
           claim.order.rank(value) < claim.order.rank(spectrum_[k].value) - spectrum_[k].error - slack)
         return false;
       unused.erase(match);

@@ -1,18 +1,26 @@
 // Spectrum slicing: inertia places each eigenvalue among the others, and inverse iteration checks its vector.
 #include <map>
-#include "algebra/inertia.hpp"
-#include "model/dense.hpp"
+#include "algebra/vector_operations.hpp"
+#include "verify/precise/inertia.hpp"
 #include "verify/reference.hpp"
 
 namespace agents::detail {
 
 namespace {
 
+constexpr double finest_share = 1e-250;  ///< of the scale: pivots that are smaller could underflow
+constexpr double bisection_steps = 70,
+                 most_solving_work = 3e9;  ///< for each eigenvalue, and for all: seconds
+constexpr double rough_weight =
+    1e12;  ///< of the rough vector, beside the random one that fills in what it lacks
+constexpr double widest_clearing = 1e9;  ///< in radii, that is worth proving around a cluster
+
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
 class Slicer final : public Reference {
  public:
-  Slicer(const Problem& problem, Sparse mass, std::unique_ptr<PrecisePencil> pencil, Interrupt interrupt)
+  Slicer(const Problem& problem, SparseMatrix mass, std::unique_ptr<PrecisePencil> pencil,
+         Interrupt interrupt)
       : h_(problem.entries()),
         mass_(std::move(mass)),
         pencil_(std::move(pencil)),
@@ -25,7 +33,7 @@ class Slicer final : public Reference {
     });
     std::ranges::replace(least_, 0.0, finest);
     const auto heaviest = std::ranges::max(row_sums(magnitudes(mass_)));
-    finest_ = std::max(epsilon * finest, 1e-250 * problem.facts().scale) / heaviest;
+    finest_ = std::max(epsilon * finest, finest_share * problem.facts().scale) / heaviest;
     reach_ = 2 * problem.facts().scale / heaviest;
   }
 
@@ -49,8 +57,8 @@ class Slicer final : public Reference {
   }
 
   std::vector<Pair> solve(const std::vector<Pair>& rough, const Claim& claim) override {
-    constexpr double most_work = 3e9;
-    if (pencil_->work() * 70 * static_cast<double>(claim.count + 1) > most_work) return {};
+    if (pencil_->work() * bisection_steps * static_cast<double>(claim.count + 1) > most_solving_work)
+      return {};
     auto found = claim.before;
     std::vector<Pair> pairs;
     // The eigenvalues still on offer lie below `down` and from `up` on, or between the two.
@@ -68,7 +76,7 @@ class Slicer final : public Reference {
           std::abs(value - pairs.front().value) > rounding(pairs.front().vector))
         break;
       auto x = random_vector(h_.size(), found.size(), -0.5);
-      if (pairs.size() < rough.size()) add_multiple(x, 1e12 * norm(x), rough[pairs.size()].vector);
+      if (pairs.size() < rough.size()) add_multiple(x, rough_weight * norm(x), rough[pairs.size()].vector);
       for (int step = 0; step < 5; ++step) {
         x = pencil_->inverse_step(value, x);
         for (const auto& other : found) remove(other, x);
@@ -127,7 +135,8 @@ class Slicer final : public Reference {
   /// A step of inverse iteration removes most of the error, so the error is about as long as the step.
   std::optional<double> vector_error(const Vector& x, const Window& window) {
     auto clear = clearance * window.radius;
-    while (window.count() > 1 && clear < 1e9 * window.radius && is_clear(window, 64 * clear)) clear *= 64;
+    while (window.count() > 1 && clear < widest_clearing * window.radius && is_clear(window, 64 * clear))
+      clear *= 64;
     // Several eigenvalues must grow alike, so the shift keeps away from them.
     const auto offset = window.count() > 1 ? std::sqrt(clear * window.radius / 2) : 0;
     const auto better = pencil_->inverse_step(window.centre + offset, x);
@@ -184,11 +193,11 @@ class Slicer final : public Reference {
   void remove(const Vector& other, Vector& x) const {
     const auto heavy = product(mass_, other);
     const auto along = dot(heavy, x) / dot(heavy, other);
-    if (std::abs(along) * norm(other) > 1e-14 * norm(x)) add_multiple(x, -along, other);
+    if (std::abs(along) * norm(other) > rounding_residual * norm(x)) add_multiple(x, -along, other);
   }
 
-  const Sparse& h_;
-  Sparse mass_;
+  const SparseMatrix& h_;
+  SparseMatrix mass_;
   std::unique_ptr<PrecisePencil> pencil_;
   Interrupt interrupt_;
   /// Each row's smallest entry.

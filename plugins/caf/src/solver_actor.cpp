@@ -78,7 +78,8 @@ class Solver final : public caf::event_based_actor {
     for (auto& asked : std::exchange(waiting_, {})) {
       asked.answer.deliver(Result{.status = Status::cancelled,
                                   .notes = {"The solver exited before the solve began."},
-                                  .engine = EngineKind::actors});
+                                  .engine = EngineKind::actors,
+                                  .note_codes = {Result::NoteCode::no_answer}});
     }
   }
   [[nodiscard]] const char* name() const override { return "agents.solver"; }

@@ -135,7 +135,7 @@ bool may_write(const detail::Ranks& ranks, const std::filesystem::path& path, co
   if (path.empty()) return false;
   if (result) return true;
   std::error_code error;
-  const bool exists = ranks.any(ranks.is_first() && std::filesystem::exists(path, error));
+  const bool exists = ranks.allreduce_or(ranks.is_first() && std::filesystem::exists(path, error));
   const bool writes = !exists && !(needs_vector && result.vectors.empty());
   if (!ranks.is_first()) return writes;
   tell(fmt::format("the status is {}, so {} {}", to_string(result.status), path.string(),
@@ -172,9 +172,13 @@ Exit read_and_answer(const Request& request, const Engine* job, const std::stop_
   auto [result, dataset] =
       job != nullptr ? problem.answer(*job, options) : problem.answer(make_engine(kind, request), options);
   ticker.clear();
-  if (trace.is_cut()) result.notes.push_back(Trace::note_on_cut());
+  if (trace.is_cut()) {
+    result.notes.push_back(Trace::note_on_cut());
+    result.note_codes.push_back(Result::NoteCode::run);
+  }
 
   result.notes.insert(result.notes.begin(), dataset.notes.begin(), dataset.notes.end());
+  result.note_codes.insert(result.note_codes.begin(), dataset.notes.size(), Result::NoteCode::input);
   if (request.json) {
     files::stream_result(ResultFormat::json, result, dataset, read_seconds,
                          [](std::string_view piece) { fmt::print("{}", piece); });

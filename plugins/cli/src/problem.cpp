@@ -215,7 +215,7 @@ std::pair<Dataset, Question> read_question(const Request& request, const Engine*
     bool is_aligned = mass.size() == dataset.size();
     for (std::size_t i = 0; is_aligned && i < mass.size(); ++i)
       is_aligned = mass.names()[i] == dataset.names()[i];
-    if (detail::ranks_of(*job).any(!is_aligned)) return match_on_first_rank(request, *job);
+    if (detail::ranks_of(*job).allreduce_or(!is_aligned)) return match_on_first_rank(request, *job);
     return {dataset, solve_with(request, {operator_of(request, dataset), mass})};
   }
   auto question = request.events.empty() ? question_of(request, dataset, job) : Question();

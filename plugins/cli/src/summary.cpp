@@ -36,14 +36,14 @@ std::vector<std::size_t> top_of(const Vector& x) {
 void print_top(const Vector& own, const Dataset& dataset, std::string_view title) {
   const auto [ranks, first, total] = files::stretch_of(dataset);
   std::vector<std::string> own_names;
-  std::array<detail::Letter, 2> parts;
+  std::array<detail::MessageBuffer, 2> parts;
   for (const auto i : top_of(own)) {
     own_names.push_back(dataset.shown(i));
     parts[0].push_back(own[i].real());
     parts[1].push_back(own[i].imag());
   }
   const auto names = detail::gathered_names(ranks, Names(own_names), own_names.size());
-  const Vector x{ranks.concatenate(parts[0]), ranks.concatenate(parts[1])};
+  const Vector x{ranks.allgather(parts[0]), ranks.allgather(parts[1])};
   if (!ranks.is_first()) return;
   const auto order = top_of(x);
   std::size_t width = 10;
@@ -52,6 +52,23 @@ void print_top(const Vector& own, const Dataset& dataset, std::string_view title
       "\n{:<{}}  {}{}\n", "vertex", width, title,
       order.size() < total ? fmt::format(" (the {} largest of {})", order.size(), grouped(total)) : "");
   for (const auto i : order) fmt::print("{:<{}}  {}\n", printable(names[i]), width, number(x[i], 9));
+}
+
+/// Neighbours with the same method and outcome share a line.
+void print_attempts(std::span<const Result::Attempt> attempts) {
+  constexpr std::size_t most_lines = 8;
+  for (std::size_t lines = 0; !attempts.empty(); ++lines) {
+    if (lines == most_lines) return line("", fmt::format("... and {} more", grouped(attempts.size())));
+    auto [method, iterations, outcome] = attempts.front();
+    std::size_t runs = 1;
+    for (; runs < attempts.size() && attempts[runs].method == method && attempts[runs].outcome == outcome;
+         ++runs)
+      iterations += attempts[runs].iterations;
+    line(lines == 0 ? "attempts" : "", fmt::format("{}{}, {} iterations: {}", to_string(method),
+                                                   runs > 1 ? fmt::format(" {} times", grouped(runs)) : "",
+                                                   grouped(iterations), to_string(outcome)));
+    attempts = attempts.subspan(runs);
+  }
 }
 
 void print_parts(const std::vector<Index>& parts, const Dataset& dataset) {
@@ -125,6 +142,7 @@ void print_summary(const Result& result, const Dataset& dataset, double read_sec
                               worst(result.vector_errors)));
   line("method", fmt::format("{}, acceleration {}, {} iterations", to_string(result.method),
                              to_string(result.acceleration), grouped(result.iterations)));
+  if (result.attempts.size() > 1) print_attempts(result.attempts);
   line("engine", traffic.actors == 0 ? std::string(to_string(result.engine))
                                      : fmt::format("{}: {} {}, {} messages in {} rounds, {} global sums",
                                                    to_string(result.engine), grouped(traffic.actors),

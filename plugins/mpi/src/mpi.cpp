@@ -9,7 +9,7 @@
 namespace agents {
 namespace {
 
-using detail::Letter;
+using detail::MessageBuffer;
 
 void check(int code) {
   if (code == MPI_SUCCESS) return;
@@ -35,9 +35,9 @@ void require_running() {
 }
 
 /// A duplicate, whose errors come back as codes.
-class Communicator {
+class OwnedComm {
  public:
-  explicit Communicator(MPI_Comm given) {
+  explicit OwnedComm(MPI_Comm given) {
     require_running();
     int joins_two = 0;
     if (given != MPI_COMM_NULL) check(MPI_Comm_test_inter(given, &joins_two));
@@ -46,9 +46,9 @@ class Communicator {
     check(MPI_Comm_dup(given, &own_));
     check(MPI_Comm_set_errhandler(own_, MPI_ERRORS_RETURN));
   }
-  Communicator(const Communicator&) = delete;
-  Communicator& operator=(const Communicator&) = delete;
-  ~Communicator() {
+  OwnedComm(const OwnedComm&) = delete;
+  OwnedComm& operator=(const OwnedComm&) = delete;
+  ~OwnedComm() {
     if (int over = 0; MPI_Finalized(&over) == MPI_SUCCESS && over == 0) MPI_Comm_free(&own_);
   }
 
@@ -58,7 +58,7 @@ class Communicator {
   MPI_Comm own_ = MPI_COMM_NULL;
 };
 
-detail::Post::Address address_in(MPI_Comm all) {
+detail::Communicator::Address address_in(MPI_Comm all) {
   int rank = 0;
   int ranks = 0;
   int on_host = 0;
@@ -71,12 +71,12 @@ detail::Post::Address address_in(MPI_Comm all) {
   return {static_cast<Index>(rank), static_cast<Index>(ranks), static_cast<Index>(on_host)};
 }
 
-class MpiPost final : public detail::Post {
+class MpiPost final : public detail::Communicator {
  public:
   explicit MpiPost(MPI_Comm given)
-      : letters_(given),
+      : messages_(given),
         alarms_(given),
-        address_(address_in(letters_)),
+        address_(address_in(messages_)),
         sent_(address_.ranks),
         received_(address_.ranks) {}
 
@@ -88,26 +88,26 @@ class MpiPost final : public detail::Post {
     alarm_tag_ = 1 - alarm_tag_;
   }
 
-  void send(Index to, Letter&& letter) override {
-    const auto pieces = 1 + letter.size() / longest_piece;
+  void send(Index to, MessageBuffer&& buffer) override {
+    const auto pieces = 1 + buffer.size() / longest_piece;
     requests_.reserve(std::bit_ceil(requests_.size() + pieces));
-    std::span<const double> rest = leaving_.emplace_back(std::move(letter));
+    std::span<const double> rest = leaving_.emplace_back(std::move(buffer));
     for (auto left = pieces; left > 0; --left, ++sent_[to].pieces) {
       const auto piece = rest.first(std::min(rest.size(), longest_piece));
       rest = rest.subspan(piece.size());
       check(MPI_Isend(piece.data(), static_cast<int>(piece.size()), MPI_DOUBLE, static_cast<int>(to), 0,
-                      letters_, &requests_.emplace_back()));
+                      messages_, &requests_.emplace_back()));
     }
   }
 
   void expect(Index from, std::size_t size) override {
     if (size >= longest_piece || expected_.contains(from)) return;
-    auto& [letter, request] = expected_.emplace(from, Expected{Letter(size)}).first->second;
-    check(MPI_Irecv(letter.data(), static_cast<int>(size), MPI_DOUBLE, static_cast<int>(from), 0, letters_,
+    auto& [buffer, request] = expected_.emplace(from, Expected{MessageBuffer(size)}).first->second;
+    check(MPI_Irecv(buffer.data(), static_cast<int>(size), MPI_DOUBLE, static_cast<int>(from), 0, messages_,
                     &request));
   }
 
-  std::optional<Letter> receive(Index from) override {
+  std::optional<MessageBuffer> receive(Index from) override {
     MPI_Status status;
     if (const auto expected = expected_.find(from); expected != expected_.end()) {
       int error = MPI_SUCCESS;
@@ -117,19 +117,19 @@ class MpiPost final : public detail::Post {
             return MPI_SUCCESS;
           }))
         return std::nullopt;
-      auto letter = std::move(expected_.extract(expected).mapped().letter);
+      auto buffer = std::move(expected_.extract(expected).mapped().buffer);
       ++received_[from].pieces;
       check(error);
-      letter.resize(size_of(status));
-      return letter;
+      buffer.resize(size_of(status));
+      return buffer;
     }
-    Letter letter;
+    MessageBuffer buffer;
     do {
-      if (!wait([&](int* there) { return MPI_Iprobe(static_cast<int>(from), 0, letters_, there, &status); }))
+      if (!wait([&](int* there) { return MPI_Iprobe(static_cast<int>(from), 0, messages_, there, &status); }))
         return std::nullopt;
-      take(status, letter);
+      take(status, buffer);
     } while (size_of(status) == longest_piece);
-    return letter;
+    return buffer;
   }
 
   bool finish_sending() override {
@@ -162,8 +162,8 @@ class MpiPost final : public detail::Post {
     }
     for (Index from = 0; from < address_.ranks; ++from) {
       const auto peer = static_cast<int>(from);
-      for (Letter unread; received_[from].pieces < due[from].pieces; unread.clear()) {
-        check(MPI_Probe(peer, 0, letters_, &status));
+      for (MessageBuffer unread; received_[from].pieces < due[from].pieces; unread.clear()) {
+        check(MPI_Probe(peer, 0, messages_, &status));
         take(status, unread);
       }
       for (auto& heard = received_[from].alarms; heard < due[from].alarms; ++heard)
@@ -172,7 +172,7 @@ class MpiPost final : public detail::Post {
     check(MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE));
     requests_.clear();
     leaving_.clear();
-    // No new letter may meet a receive that is yet to be cancelled.
+    // No new message may meet a receive that is yet to be cancelled.
     check(MPI_Barrier(alarms_));
   }
 
@@ -185,7 +185,7 @@ class MpiPost final : public detail::Post {
     std::uint64_t alarms = 0;
   };
   struct Expected {
-    Letter letter;
+    MessageBuffer buffer;
     MPI_Request request = MPI_REQUEST_NULL;
   };
 
@@ -196,10 +196,10 @@ class MpiPost final : public detail::Post {
   }
 
   /// Appends a piece that has been probed.
-  void take(const MPI_Status& status, Letter& letter) {
-    const auto [had, more] = std::pair(letter.size(), size_of(status));
-    letter.resize(had + more);
-    check(MPI_Recv(letter.data() + had, static_cast<int>(more), MPI_DOUBLE, status.MPI_SOURCE, 0, letters_,
+  void take(const MPI_Status& status, MessageBuffer& buffer) {
+    const auto [had, more] = std::pair(buffer.size(), size_of(status));
+    buffer.resize(had + more);
+    check(MPI_Recv(buffer.data() + had, static_cast<int>(more), MPI_DOUBLE, status.MPI_SOURCE, 0, messages_,
                    MPI_STATUS_IGNORE));
     ++received_[static_cast<Index>(status.MPI_SOURCE)].pieces;
   }
@@ -222,15 +222,15 @@ class MpiPost final : public detail::Post {
     }
   }
 
-  Communicator letters_;
-  Communicator alarms_;
+  OwnedComm messages_;
+  OwnedComm alarms_;
   Address address_;
   int alarm_tag_ = 0;
   /// By peer.
   std::vector<Tally> sent_;
   std::vector<Tally> received_;
   std::map<Index, Expected> expected_;
-  std::vector<Letter> leaving_;
+  std::vector<MessageBuffer> leaving_;
   std::vector<MPI_Request> requests_;
 };
 

@@ -6,7 +6,10 @@ from numpy.typing import NDArray
 version: str
 
 
-class Error(RuntimeError): ...
+class Error(RuntimeError):
+    code: str
+
+
 class InvalidInput(ValueError, Error): ...
 
 
@@ -30,6 +33,10 @@ class Wanted:
     __members__: ClassVar[dict[str, Wanted]]
 
 
+class Which:
+    __members__: ClassVar[dict[str, Which]]
+
+
 class Eigenvalue:
     def __init__(self, kind: Wanted, value: complex, /) -> None: ...
 
@@ -42,6 +49,7 @@ class Options:
     floor: Optional[float]
     iterations: Optional[int]
     tolerance: float
+    acceptable_tolerance: Optional[float]
     max_iterations: int
     count: Optional[int]
     seed: int
@@ -79,6 +87,8 @@ class Result:
     vector_errors: list[Optional[float]]
     residual: Optional[float]
     notes: list[str]
+    note_codes: list[str]
+    attempts: list[tuple[str, int, str]]
     iterations: int
     traffic: Traffic
     seconds: float
@@ -116,16 +126,26 @@ class Engine:
 _Product = Callable[[bytearray], NDArray[Any]]
 
 
+class Products:
+    def __init__(self, size: int, is_complex: bool, multiply: _Product, adjoint: Optional[_Product], /) -> None: ...
+
+
+_Operand = Union[Matrix, Products]
+
+
 def adjacency(nodes: list[Any], rows: list[Mapping[Any, Any]], weight: Optional[Hashable], is_multigraph: bool,
               /) -> tuple[bytearray, bytearray, bytearray]: ...
 def eigenvector(engine: Engine, options: Options, h: Union[Matrix, Filter], mass: Optional[Matrix],
                 eigenvalue: Eigenvalue, /) -> Result: ...
-def eigenvector_by_products(engine: Engine, options: Options, size: int, is_complex: bool, multiply: _Product,
-                            adjoint: Optional[_Product], eigenvalue: Eigenvalue, /) -> Result: ...
-def pagerank(engine: Engine, options: Options, graph: Graph, damping: float, teleport: NDArray[Any], /) -> Result: ...
+def eigenvector_by_products(engine: Engine, options: Options, h: Products, eigenvalue: Eigenvalue, /) -> Result: ...
+def ranked_pairs(engine: Engine, options: Options, a: _Operand, m: Optional[_Operand], sigma: Optional[complex],
+                 inverse: Optional[Products], hermitian: bool, is_single: bool, which: Which, tolerance: float,
+                 /) -> tuple[Result, list[bool]]: ...
+def pagerank(engine: Engine, options: Options, graph: Graph, damping: float, teleport: NDArray[Any],
+             dangling: Optional[NDArray[Any]], /) -> Result: ...
 def centrality(engine: Engine, options: Options, graph: Graph, /) -> Result: ...
 def hits(engine: Engine, options: Options, graph: Graph, /) -> Result: ...
-def katz(engine: Engine, options: Options, graph: Graph, attenuation: float, /) -> Result: ...
+def katz(engine: Engine, options: Options, graph: Graph, attenuation: float, b: NDArray[Any], /) -> Result: ...
 def fiedler(engine: Engine, options: Options, graph: Graph, kind: MatrixKind, /) -> Result: ...
 def embed(engine: Engine, options: Options, graph: Graph, dimensions: int, kind: MatrixKind, /) -> Result: ...
 def partition(engine: Engine, options: Options, graph: Graph, parts: int, kind: MatrixKind, /) -> Result: ...

@@ -20,6 +20,8 @@ class RanksNotFound(NoConvergence, networkx.PowerIterationFailedConvergence):  #
 class SeriesDiverges(InvalidInput, networkx.PowerIterationFailedConvergence):  # type: ignore[misc]
     """Katz's alpha is too large, which NetworkX finds out by not converging."""
 
+    code = "divergent_series"
+
     def __init__(self, message: str) -> None:
         Exception.__init__(self, message)
 
@@ -38,8 +40,9 @@ def converged(ask: Callable[[_core.Options], _core.Result], size: int, max_iter:
     tol = non_negative(tol, "tol")
     if max_iter is not None:
         options.max_iterations = whole(max_iter, "max_iter")
-    for options.tolerance in sorted({max(min(tol, 1e-10), 1e-13), max(min(tol, 1e-6), 1e-10)}):
-        result = result_of(ask(options), size)
-        if result:
-            return result
-    raise RanksNotFound(result)
+    options.tolerance = max(min(tol, 1e-10), 1e-13)
+    options.acceptable_tolerance = max(min(tol, 1e-6), 1e-10)
+    result = result_of(ask(options), size)
+    if not result:
+        raise RanksNotFound(result)
+    return result

@@ -1,18 +1,18 @@
-"""Matrices that are known only by their products."""
+"""Matrices that are known only by their products, and arguments that may be such or stored."""
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import scipy.sparse.linalg
-from scipy.sparse.linalg import LinearOperator
+import scipy.sparse
+from scipy.sparse.linalg import aslinearoperator
 
 from . import _core
 from ._arguments import Array, doubles
 from ._core import InvalidInput
+from ._matrices import Rows, rows_of, size_of
 
 
 def is_operator(candidate: Any) -> bool:
@@ -32,10 +32,6 @@ def times(operator: Any, x: Array) -> Array:
     return np.array(operator @ np.array(x, complex if is_complex(operator) else float)).ravel()
 
 
-def composed(size: int, complex_valued: bool, product: Callable[[Array], Array]) -> Any:
-    return LinearOperator((size, size), lambda x: product(x.ravel()), dtype=complex if complex_valued else float)
-
-
 def has_adjoint(operator: Any) -> bool:
     try:
         operator.rmatvec(np.zeros(operator.shape[0], complex if is_complex(operator) else float))
@@ -44,35 +40,55 @@ def has_adjoint(operator: Any) -> bool:
     return True
 
 
-def inverse(operator: Any, name: str, remedy: str) -> Any:
-    """By SciPy's sparse factors, or for a large operator by its GMRES."""
-    size = operator.shape[0]
-    if is_operator(operator) and size <= 2000:
-        operator = scipy.sparse.csc_matrix(times(operator, np.eye(size)))
-    if not is_operator(operator):
-        try:
-            return composed(size, is_complex(operator), scipy.sparse.linalg.splu(operator.tocsc()).solve)
-        except RuntimeError:
-            raise InvalidInput(f"{name} is singular") from None
-    # SciPy 1.12 renamed this argument.
-    aim = {"rtol" if "rtol" in inspect.signature(scipy.sparse.linalg.gmres).parameters else "tol": 1e-13}
-
-    def solved(b: Array) -> Array:
-        x, _ = scipy.sparse.linalg.gmres(operator, b, atol=0, restart=min(size, 300), maxiter=10, **aim)
-        if not np.linalg.norm(times(operator, x) - b) <= 1e-9 * np.linalg.norm(b):
-            raise InvalidInput(f"GMRES cannot invert the operator {name}; give {remedy}")
-        return np.asarray(x)
-
-    return composed(size, is_complex(operator), solved)
-
-
-def solve_by_products(engine: _core.Engine, options: _core.Options, operator: Any,
-                      eigenvalue: _core.Eigenvalue) -> _core.Result:
+def products_of(given: Any) -> _core.Products:
+    operator = aslinearoperator(given)
     dtype = complex if is_complex(operator) else float
 
     def wrapped(product: Callable[[Array], Any]) -> Callable[[bytearray], Array]:
         return lambda x: doubles(product(np.frombuffer(x, dtype)), "the operator's product").ravel()
 
     adjoint = wrapped(operator.rmatvec) if has_adjoint(operator) else None
-    return _core.eigenvector_by_products(engine, options, operator.shape[0], is_complex(operator),
-                                         wrapped(operator.matvec), adjoint, eigenvalue)
+    return _core.Products(operator.shape[0], is_complex(operator), wrapped(operator.matvec), adjoint)
+
+
+class Operand:
+    """SciPy's A or M: stored rows, or else an operator."""
+
+    def __init__(self, given: Any, name: str) -> None:
+        self.name = name
+        self.rows: Rows | None = None
+        if is_operator(given):
+            self._operator = aslinearoperator(given)
+            self.size = size_of(given.shape, name)
+            self.dtype = np.dtype(self._operator.dtype)
+        else:
+            self.rows = rows_of(given, name)
+            self.size = self.rows.size
+            self.dtype = np.dtype(getattr(given, "dtype", self.rows.values.dtype))
+        self.is_dense = not is_operator(given) and not scipy.sparse.issparse(given)
+        self.is_single = self.dtype.char in "efF"
+
+    @property
+    def operator(self) -> Any:
+        return self._operator if self.rows is None else self.rows.sparse
+
+    @property
+    def core(self) -> _core.Matrix | _core.Products:
+        return products_of(self._operator) if self.rows is None else self.rows.matrix
+
+    def require_hermitian(self, advice: str) -> None:
+        """What only rounding keeps from being Hermitian is made so."""
+        slack = 1e-5 if self.is_single else 1e-9
+        if self.rows is None:
+            x, y = np.random.default_rng(1).standard_normal((2, self.size))
+            ax, ay = times(self.operator, x), times(self.operator, y)
+            if not abs(np.vdot(y, ax) - np.vdot(ay, x)) > slack * (np.linalg.norm(ax) + np.linalg.norm(ay)):
+                return
+        elif self.rows.matrix.is_hermitian():
+            return
+        else:
+            adjoint = self.operator.conj().T
+            if abs(self.operator - adjoint).max() <= slack * abs(self.operator).max():
+                self.rows = rows_of((self.operator + adjoint) / 2, self.name)
+                return
+        raise InvalidInput(f"{self.name} is not symmetric or Hermitian{advice}")

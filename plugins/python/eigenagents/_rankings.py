@@ -16,7 +16,7 @@ import scipy.linalg
 from . import _core
 from ._arguments import Array, non_negative, threads_engine, vector
 from ._core import InvalidInput
-from ._matrices import Rows, weights_of
+from ._matrices import weights_of
 from ._result import Result
 
 Scores = dict[Any, float]
@@ -54,7 +54,7 @@ def _check_start(G: Any, nstart: Mapping[Any, float] | None, result: Result) -> 
         raise networkx.NetworkXError("nstart cannot have all zero values")
     if start.min() == start.max():
         return
-    is_unique = not any("not unique" in note or "acyclic" in note for note in result.notes)
+    is_unique = {"not_unique", "acyclic"}.isdisjoint(result.note_codes)
     is_connected = networkx.is_strongly_connected if G.is_directed() else networkx.is_connected
     if not is_unique or start.min() < 0 or start.min() == 0 and not is_connected(G):
         raise InvalidInput("nstart cannot be honoured, as the answer may depend on it; leave it out")
@@ -77,17 +77,11 @@ def pagerank(G: Any, alpha: float = 0.85, personalization: Mapping[Any, float] |
     if nstart is not None:
         options.start_from(_distribution(G, nstart, "nstart"))
 
-    def ranks(teleport: Array) -> Array:
-        return _networkx.converged(lambda given: _core.pagerank(engine, given, rows.graph, damping, teleport),
-                                   rows.size, max_iter, tol, options).vectors[:, 0]
-
-    x = ranks(_distribution(G, personalization, "personalization"))
-    if dangling is not None:
-        # The ranks are linear in where the surfer lands. This is the share of the jumps that are by choice.
-        share = (1 - damping) / (1 - damping + damping * x[rows.sums() == 0].sum())
-        if share < 1:
-            x = share * x + (1 - share) * ranks(_distribution(G, dangling, "dangling"))
-    return _by_node(G, x)
+    teleport = _distribution(G, personalization, "personalization")
+    landing = None if dangling is None or rows.sums().all() else _distribution(G, dangling, "dangling")
+    result = _networkx.converged(lambda given: _core.pagerank(engine, given, rows.graph, damping, teleport, landing),
+                                 rows.size, max_iter, tol, options)
+    return _by_node(G, result.vectors[:, 0])
 
 
 def eigenvector_centrality(G: Any, max_iter: int | None = None, tol: float = 1e-6,
@@ -130,36 +124,13 @@ def katz_centrality(G: Any, alpha: float = 0.1, beta: float | Mapping[Any, float
     b = _in_order(G, beta if isinstance(beta, Mapping) else dict.fromkeys(G, beta), "beta")
     rows, engine = weights_of(G, weight), threads_engine(threads)
 
-    def for_ones() -> Array:
-        graph = rows.graph
-        try:
-            x = _networkx.converged(lambda given: _core.katz(engine, given, graph, attenuation), rows.size, max_iter,
-                                    tol).vectors[:, 0]
-        except InvalidInput as error:
-            if "spectral radius" not in str(error):
-                raise
-            raise _networkx.SeriesDiverges(f"alpha: {error}") from None
-        # Each row of the equation gives the scale, and that of the least entry cancels least.
-        least = x.argmin()
-        into = rows.columns == least
-        return np.asarray(x / (x[least] - attenuation * (rows.values[into] @ x[rows.rows[into]])))
-
-    def for_part(part: Array) -> Array:
-        """It is the centrality under one more node, which has a loop of weight 1 and feeds the others."""
-        if not part.any():
-            return part
-        fed = Rows(np.append(rows.starts, rows.starts[-1] + rows.size + 1),
-                   np.append(rows.columns, np.arange(rows.size + 1)),
-                   np.concatenate([attenuation * rows.values, part / part.max(), [1]]), rows.name)
-        x = _networkx.converged(lambda given: _core.centrality(engine, given, fed.graph), fed.size, max_iter,
-                                tol).vectors[:, 0]
-        if x[-1] == 0:
-            raise _networkx.SeriesDiverges("alpha must be below 1 / the spectral radius, and keep the scores in range")
-        return np.asarray(x[:-1] / x[-1] * part.max())
-
-    x = b * for_ones() if b.min() == b.max() else for_part(np.maximum(b, 0)) - for_part(np.maximum(-b, 0))
-    if not np.isfinite(x).all():
-        raise _networkx.SeriesDiverges("alpha is so large that the scores leave the range of numbers")
+    try:
+        x = _networkx.converged(lambda given: _core.katz(engine, given, rows.graph, attenuation, b), rows.size,
+                                max_iter, tol).vectors[:, 0]
+    except InvalidInput as error:
+        if error.code != "divergent_series":
+            raise
+        raise _networkx.SeriesDiverges(f"alpha: {error}") from None
     return _by_node(G, x / (scipy.linalg.norm(x) or 1) if normalized else x)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, fields
-from typing import Any, Literal, cast
+from typing import Any, Literal, NamedTuple, cast
 
 import numpy as np
 
@@ -30,13 +30,22 @@ class Traffic:
     sent: Array
 
 
+class Attempt(NamedTuple):
+    """One run of a method."""
+
+    method: str
+    iterations: int
+    outcome: str
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """A solve's whole outcome. It is true if the status is `converged` or `completed`.
 
     Column j of `vectors` belongs to `eigenvalues[j]`. Each array is real unless one of its values is not. Without
     convergence, the last column is the latest iterate. The errors tell how far each pair may be from the truth,
-    and are NaN where nothing can be said. `algorithm`, `acceleration` and `engine` name what ran.
+    and are NaN where nothing can be said. `algorithm`, `acceleration` and `engine` name what gave the answer,
+    and `attempts` lists all that ran. `note_codes` tells a program what each note is about.
     """
 
     status: Status
@@ -52,6 +61,8 @@ class Result:
     iterations: int
     traffic: Traffic
     seconds: float
+    attempts: tuple[Attempt, ...] = ()
+    note_codes: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
         return self.status in ("converged", "completed")
@@ -88,4 +99,6 @@ def result_of(raw: _core.Result, size: int) -> Result:
         iterations=raw.iterations,
         traffic=Traffic(**counts, sent=np.frombuffer(raw.traffic.sent, np.uint64)),
         seconds=raw.seconds,
+        attempts=tuple(Attempt(*attempt) for attempt in raw.attempts),
+        note_codes=tuple(raw.note_codes),
     )

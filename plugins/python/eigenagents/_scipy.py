@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-import dataclasses
-from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, Literal, overload
 
 import numpy as np
 import scipy.sparse
 from numpy.typing import ArrayLike
-from scipy.sparse.linalg import ArpackNoConvergence, aslinearoperator
+from scipy.sparse.linalg import ArpackNoConvergence
 
 from . import _core
 from ._arguments import Array, choice, non_negative, number, seed_of, threads_engine, vector, whole
 from ._core import InvalidInput
-from ._operators import is_complex
-from ._pencil import Operand, Pencil
-from ._result import NoConvergence, Result
+from ._operators import Operand, is_complex, products_of, times
+from ._result import NoConvergence, result_of
 
 HermitianWhich = Literal["LM", "SM", "LA", "SA", "BE"]
 GeneralWhich = Literal["LM", "SM", "LR", "SR", "LI", "SI"]
@@ -29,7 +27,19 @@ class PairsNotFound(NoConvergence, ArpackNoConvergence):  # type: ignore[misc]
     eigenvectors: Array
 
 
-def _pencil(A: Any, M: Any, sigma: complex | None, Minv: Any, OPinv: Any, hermitian: bool, threads: int) -> Pencil:
+@dataclass
+class Pencil:
+    """A x = lambda M x, as SciPy's arguments state it."""
+
+    a: Operand
+    m: Operand | None
+    sigma: complex | None
+    #: The caller's inverse of A - sigma M, or without a sigma of M.
+    inverse: Any
+    hermitian: bool
+
+
+def _pencil(A: Any, M: Any, sigma: complex | None, Minv: Any, OPinv: Any, hermitian: bool) -> Pencil:
     a = Operand(A, "A")
     m = None if M is None else Operand(M, "M")
     if Minv is not None and (m is None or sigma is not None):
@@ -46,55 +56,43 @@ def _pencil(A: Any, M: Any, sigma: complex | None, Minv: Any, OPinv: Any, hermit
         a.require_hermitian("; use eigs")
     if m is not None and (hermitian or sigma is None):
         m.require_hermitian("")
-    given = OPinv if Minv is None else Minv
-    return Pencil(a, m, shift, None if given is None else aslinearoperator(given), hermitian, threads_engine(threads),
-                  _core.Options())
+    return Pencil(a, m, shift, OPinv if Minv is None else Minv, hermitian)
 
 
-def _set_limits(pencil: Pencil, k: int, v0: ArrayLike | None, ncv: int | None, maxiter: int | None, rng: Any) -> None:
-    pencil.options.seed = seed_of(rng, "rng")
+def _options(pencil: Pencil, k: int, v0: ArrayLike | None, ncv: int | None, maxiter: int | None,
+             rng: Any) -> _core.Options:
+    options = _core.Options()
+    options.count = k
+    options.seed = seed_of(rng, "rng")
     if v0 is not None:
         start = vector(v0, "v0", pencil.a.size)
         if not start.any():
             raise InvalidInput("v0 is the zero vector")
-        pencil.options.start_from(start)
+        options.start_from(start)
     basis = max(2 * k + 1, 20) if ncv is None else whole(ncv, "ncv", k + 1)
     if maxiter is not None:
         # SciPy counts restarts, each of which adds ncv - k vectors.
-        pencil.options.max_iterations = min(1 + (whole(maxiter, "maxiter", 1) - 1) * (basis - k), 2**62)
+        options.max_iterations = min(1 + (whole(maxiter, "maxiter", 1) - 1) * (basis - k), 2**62)
+    return options
 
 
-def _full_precision(pencil: Pencil, which: str) -> tuple[float, float]:
-    """The residual that stands for SciPy's tol=0, and the one that will do where rounding forbids it.
-
-    Aiming below a method's own rounding would send it to the slow checks in higher precision.
-    """
-    if any(side is not None and side.is_single and side.rows is None for side in (pencil.a, pencil.m)):
-        return 1e-8, 1e-6
-    if pencil.sigma is not None or which == "SM":
-        return 1e-11, 1e-10
-    return 1e-13 if pencil.hermitian and pencil.m is None else 1e-12, 1e-10
-
-
-def _converged(pencil: Pencil, which: str, tol: float, find: Callable[[], Result]) -> Result:
-    """SciPy's tol bounds each eigenvalue's relative error, and the library's a residual relative to the scale."""
-    tol = non_negative(tol, "tol")
-    tightest, fallback = _full_precision(pencil, which)
-    pencil.options.tolerance = max(min(tol, 1e-6), tightest)
-    found = find()
-    if found and pencil.options.tolerance > tightest:
-        loose = ~(found.eigenvalue_errors <= tol * np.abs(found.eigenvalues))
-        if loose.any() and not found.eigenvalue_errors[loose].max() <= fallback * pencil.a.scale:
-            pencil.options.tolerance = tightest
-            found = find()
-    if not found and pencil.options.tolerance < fallback:
-        pencil.options.tolerance = fallback
-        found = find()
+def _pairs(pencil: Pencil, which: _core.Which, tol: float, options: _core.Options, threads: int) -> tuple[Array, Array]:
+    """The eigenvalues and the vectors, best first."""
+    sides = [pencil.a] if pencil.m is None else [pencil.a, pencil.m]
+    try:
+        raw, converged = _core.ranked_pairs(
+            threads_engine(threads), options, pencil.a.core, None if pencil.m is None else pencil.m.core, pencil.sigma,
+            None if pencil.inverse is None else products_of(pencil.inverse), pencil.hermitian,
+            any(side.is_single and side.rows is None for side in sides), which, non_negative(tol, "tol"))
+    except InvalidInput as refusal:
+        if refusal.code == "mass":
+            refusal.args = (f"M: {refusal}",)
+        raise
+    found = result_of(raw, pencil.a.size)
     if found:
-        return found
+        return found.eigenvalues, found.vectors
     error = PairsNotFound(found)
-    with np.errstate(all="ignore"):
-        sound = pencil.residuals(found.eigenvalues, found.vectors) <= pencil.options.tolerance
+    sound = np.array(converged, bool)
     error.eigenvalues, error.eigenvectors = _typed(pencil, found.eigenvalues[sound], found.vectors[:, sound])
     raise error
 
@@ -102,7 +100,7 @@ def _converged(pencil: Pencil, which: str, tol: float, find: Callable[[], Result
 def _typed(pencil: Pencil, values: Array, vectors: Array) -> tuple[Array, Array]:
     """In A's precision, and of unit length under M."""
     if pencil.m is not None and values.size:
-        lengths = np.sqrt(np.abs(np.einsum("ij,ij->j", vectors.conj(), pencil.mass_times(vectors))))
+        lengths = np.sqrt(np.abs(np.einsum("ij,ij->j", vectors.conj(), times(pencil.m.operator, vectors))))
         vectors = vectors / np.where(lengths > 0, lengths, 1)
     real, full = (np.dtype("f"), np.dtype("F")) if pencil.a.is_single else (np.dtype("d"), np.dtype("D"))
     if not pencil.hermitian:
@@ -116,23 +114,6 @@ def _count(k: int, pencil: Pencil, most: int) -> int:
     if pencil.a.is_dense and whole(k, "k", 1) > most:
         return pencil.a.size
     return whole(k, "k", 1, pencil.a.size)
-
-
-def _both_ends(pencil: Pencil, k: int) -> Result:
-    high = pencil.first("LR", k - k // 2)
-    low = pencil.first("SR", k // 2) if high and k > 1 else None
-    if low is None:
-        return high
-    kept = np.ones(len(high.eigenvalues), bool)
-    if low:
-        # If the two ends meet in one eigenvalue, its vectors must all come from one side to be orthogonal.
-        meeting = low.eigenvalues[-1]
-        kept = np.abs(high.eigenvalues - meeting) > 1e-8 * np.abs([*high.eigenvalues, *low.eigenvalues]).max()
-        if not kept.all():
-            low = pencil.first("SR", k - int(kept.sum()))
-    joined = {name: np.concatenate([getattr(low, name), getattr(high, name)[..., kept]], axis=-1)
-              for name in ("eigenvalues", "vectors", "eigenvalue_errors", "vector_errors")}
-    return dataclasses.replace(low, **joined)
 
 
 @overload
@@ -164,22 +145,21 @@ def eigsh(A: Any, k: int = 6, M: Any = None, sigma: float | None = None, which: 
     Raises `InvalidInput`, a `ValueError`, for an A that is not Hermitian and for any `mode` but "normal". Without
     an answer it raises `NoConvergence`, which is also SciPy's `ArpackNoConvergence`.
     """
-    word = choice(which, "which", {"LM": "LM", "SM": "SM", "LA": "LR", "SA": "SR", "BE": "BE"})
+    words = _core.Which.__members__
+    wanted = choice(which, "which", {word: words[word.replace("A", "R")] for word in ("LM", "SM", "LA", "SA", "BE")})
     choice(mode, "mode", {"normal": None})
     # A real symmetric matrix's columns are its rows.
     by_columns = scipy.sparse.issparse(A) and A.format == "csc" and not is_complex(A)
-    pencil = _pencil(A.T if by_columns else A, M, sigma, Minv, OPinv, True, threads)
+    pencil = _pencil(A.T if by_columns else A, M, sigma, Minv, OPinv, True)
     count = _count(k, pencil, pencil.a.size - 1)
-    _set_limits(pencil, count, v0, ncv, maxiter, rng)
-    found = _converged(pencil, word, tol,
-                       lambda: _both_ends(pencil, count) if word == "BE" else pencil.first(word, count))
+    values, vectors = _pairs(pencil, wanted, tol, _options(pencil, count, v0, ncv, maxiter, rng), threads)
 
-    order = np.argsort(found.eigenvalues.real, kind="stable")
+    order = np.argsort(values.real, kind="stable")
     is_ascending = not is_complex(pencil.a) and (return_eigenvectors or sigma is not None)
-    if not (is_ascending or word == "BE" or count == pencil.a.size):
+    if not (is_ascending or which == "BE" or count == pencil.a.size):
         order = np.arange(count)[::1 if return_eigenvectors else -1]
     is_kept = (order == np.arange(count)).all()
-    values, vectors = _typed(pencil, found.eigenvalues[order], found.vectors if is_kept else found.vectors.T[order].T)
+    values, vectors = _typed(pencil, values[order], vectors if is_kept else vectors.T[order].T)
     return (values, vectors) if return_eigenvectors else values
 
 
@@ -207,12 +187,14 @@ def eigs(A: Any, k: int = 6, M: Any = None, sigma: complex | None = None, which:
     `which` ranks 1 / (lambda - sigma), also where A is real and sigma is not; so `OPpart` is refused. So is
     `which="SI"` for a real A.
     """
-    word = choice(which, "which", {word: word for word in ("LM", "SM", "LR", "SR", "LI", "SI")})
+    wanted = choice(which, "which", {word: _core.Which.__members__[word] for word in ("LM", "SM", "LR", "SR", "LI", "SI")})
     if OPpart is not None:
         raise InvalidInput("OPpart is not offered: leave it out, and the pairs are ranked by 1 / (lambda - sigma)")
-    pencil = _pencil(A, M, sigma, Minv, OPinv, False, threads)
+    pencil = _pencil(A, M, sigma, Minv, OPinv, False)
     count = _count(k, pencil, pencil.a.size - 2)
-    _set_limits(pencil, count, v0, ncv, maxiter, rng)
-    found = _converged(pencil, word, tol, lambda: pencil.first(word, count))
-    values, vectors = _typed(pencil, found.eigenvalues, found.vectors)
+    is_real = not (is_complex(pencil.a) or pencil.m is not None and is_complex(pencil.m) or (pencil.sigma or 0j).imag)
+    if which == "SI" and is_real:
+        raise InvalidInput("which='SI' is not offered for a real matrix, as its real eigenvalues would all tie")
+    options = _options(pencil, count, v0, ncv, maxiter, rng)
+    values, vectors = _typed(pencil, *_pairs(pencil, wanted, tol, options, threads))
     return (values, vectors) if return_eigenvectors else values

@@ -7,13 +7,12 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, Literal, Union
 
 from numpy.typing import ArrayLike
-from scipy.sparse.linalg import aslinearoperator
 
 from . import _core
 from ._arguments import choice, non_negative, number, thread_count, vector, whole
 from ._core import InvalidInput
 from ._matrices import rows_of, size_of, weights_of
-from ._operators import is_operator, solve_by_products
+from ._operators import is_operator, products_of
 from ._result import Result, result_of
 
 MatrixKind = Literal["adjacency", "laplacian", "normalized-adjacency", "normalized-laplacian", "hyperlink"]
@@ -186,6 +185,6 @@ def solve(
 
     runner = _engine(engine, threads, workers, tls, insecure)
     if stored is None:
-        return result_of(solve_by_products(runner, options, aslinearoperator(H), asked), size)
+        return result_of(_core.eigenvector_by_products(runner, options, products_of(H), asked), size)
     weights = None if mass is None else rows_of(mass, "mass").matrix
     return result_of(_core.eigenvector(runner, options, stored, weights, asked), size)

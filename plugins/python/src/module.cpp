@@ -12,6 +12,22 @@ PYBIND11_MODULE(_core, module) {
   invalid.attr("__doc__") = "A matrix, graph or argument that cannot be used. The message names the cause.";
   error.attr("__module__") = "eigenagents";
   invalid.attr("__module__") = "eigenagents";
+  error.attr("code") = "other";
+  // The module's classes live as long as the process, so their handles may be kept.
+  static const py::handle invalid_class = invalid;
+  // NOLINTNEXTLINE(performance-unnecessary-value-param): as pybind11 declares it
+  py::register_local_exception_translator([](std::exception_ptr thrown) {
+    try {
+      std::rethrow_exception(thrown);
+    } catch (const InvalidInput& refusal) {
+      constexpr std::array codes{"other", "unsupported", "checkpoint", "mass", "divergent_series"};
+      const std::string_view message = refusal.what();
+      const auto raised =
+          invalid_class(py::bytes(message.data(), message.size()).attr("decode")("utf-8", "replace"));
+      raised.attr("code") = codes.at(static_cast<std::size_t>(refusal.code()));
+      PyErr_SetObject(invalid_class.ptr(), raised.ptr());
+    }
+  });
   bind_options(module);
   bind_model(module);
   bind_adjacency(module);

@@ -59,6 +59,20 @@ void bind_result(py::module_& module) {
       .def_readonly("vector_errors", &Result::vector_errors)
       .def_readonly("residual", &Result::residual)
       .def_readonly("notes", &Result::notes)
+      .def_property_readonly("note_codes",
+                             [](const Result& result) {
+                               py::list codes;
+                               for (const auto code : result.note_codes) codes.append(to_string(code));
+                               return codes;
+                             })
+      .def_property_readonly(
+          "attempts",
+          [](const Result& result) {
+            py::list attempts;
+            for (const auto& [method, iterations, outcome] : result.attempts)
+              attempts.append(py::make_tuple(to_string(method), iterations, to_string(outcome)));
+            return attempts;
+          })
       .def_readonly("iterations", &Result::iterations)
       .def_readonly("traffic", &Result::traffic)
       .def_readonly("seconds", &Result::seconds);
@@ -82,6 +96,7 @@ void bind_options(py::module_& module) {
       .def_readwrite("floor", &Options::floor)
       .def_readwrite("iterations", &Options::iterations)
       .def_readwrite("tolerance", &Options::tolerance)
+      .def_readwrite("acceptable_tolerance", &Options::acceptable_tolerance)
       .def_readwrite("max_iterations", &Options::max_iterations)
       .def_readwrite("count", &Options::count)
       .def_readwrite("seed", &Options::seed)

@@ -1,7 +1,7 @@
 // Engines, and the solves that run on them.
 #include "agents/async.hpp"
 #include "agents/cluster.hpp"
-#include "agents/questions.hpp"
+#include "agents/detail/peers.hpp"
 #include "bindings.hpp"
 
 namespace agents::python {
@@ -47,20 +47,73 @@ MatrixFree::Product product_of(py::handle function, bool complex) {
   };
 }
 
+/// A matrix that Python's functions multiply by.
+struct Products {
+  std::size_t size;
+  bool complex;
+  py::object multiply;
+  py::object adjoint;
+
+  /// It borrows the functions, so it may be copied without the GIL.
+  [[nodiscard]] MatrixFree borrowed() const {
+    return {size, product_of(multiply, complex), product_of(adjoint, complex), {}, complex};
+  }
+};
+
 /// On the caller's thread, as every product heeds signals.
-Result solve_by_products(const Engine& engine, const Options& options, std::size_t size, bool complex,
-                         const py::object& multiply, const py::object& adjoint, Eigenvalue eigenvalue) {
-  const MatrixFree h{size, product_of(multiply, complex), product_of(adjoint, complex), {}, complex};
+Result solve_by_products(const Engine& engine, const Options& options, const Products& products,
+                         Eigenvalue eigenvalue) {
+  const auto h = products.borrowed();
   const WithoutGil released;
   return eigenvector(engine, h, eigenvalue, options);
 }
 
+std::pair<Result, std::vector<bool>> solve_pencil(const Engine& engine, const Options& options, py::handle a,
+                                                  py::handle m, std::optional<Complex> sigma,
+                                                  const Products* inverse, bool hermitian, bool is_single,
+                                                  detail::Pencil::Which which, double tolerance) {
+  bool calls_back = inverse != nullptr;
+  const auto operand = [&](py::handle given) -> detail::Pencil::Operand {
+    if (py::isinstance<Matrix>(given)) return given.cast<Matrix>();
+    calls_back = true;
+    return given.cast<const Products&>().borrowed();
+  };
+  detail::Pencil pencil{.a = operand(a), .sigma = sigma, .hermitian = hermitian, .is_single = is_single};
+  if (!m.is_none()) pencil.m = operand(m);
+  if (inverse != nullptr) pencil.inverse = inverse->borrowed();
+  std::vector<bool> converged;
+  const auto question = [&](const Engine& on, const Options& with) {
+    auto ranked = ranked_pairs(on, pencil, which, tolerance, with);
+    converged = std::move(ranked.converged);
+    return std::move(ranked.result);
+  };
+  const auto here = [&] {
+    const WithoutGil released;
+    return question(engine, options);
+  };
+  auto result = calls_back ? here() : await(engine, options, question);
+  return {std::move(result), converged};
+}
+
+std::vector<double> weights_in(const py::buffer& buffer) {
+  const auto weights = Array(buffer).vector();
+  return {weights.real().begin(), weights.real().end()};
+}
+
 Result rank(const Engine& engine, const Options& options, const Graph& graph, double damping,
-            const py::buffer& teleport) {
-  const auto weights = Array(teleport).vector();
-  const Surfer surfer{damping, {weights.real().begin(), weights.real().end()}};
-  return await(engine, options,
-               [&](const Engine& on, const Options& with) { return pagerank(on, graph, surfer, with); });
+            const py::buffer& teleport, const std::optional<py::buffer>& dangling) {
+  const Surfer surfer{damping, weights_in(teleport)};
+  const auto landing = dangling ? std::optional(weights_in(*dangling)) : std::nullopt;
+  return await(engine, options, [&](const Engine& on, const Options& with) {
+    return landing ? detail::pagerank_with_dangling(on, graph, surfer, *landing, with)
+                   : pagerank(on, graph, surfer, with);
+  });
+}
+
+Result sum_katz(const Engine& engine, const Options& options, const Graph& graph, double attenuation,
+                const py::buffer& b) {
+  return awaited<Graph, double, Vector>(detail::katz_series)(engine, options, graph, attenuation,
+                                                             Array(b).vector());
 }
 
 Engine cluster_of(std::size_t threads, const std::vector<std::string>& workers,
@@ -85,13 +138,19 @@ void bind_solving(py::module_& module) {
       .def_static("actors", engine_of<VertexActors>)
       .def_static("blocks", engine_of<BlockActors>)
       .def_static("cluster", cluster_of);
+  py::class_<Products>(module, "Products", py::module_local())
+      .def(py::init<std::size_t, bool, py::object, py::object>());
+  py::enum_<detail::Pencil::Which> which(module, "Which", py::module_local());
+  for (int k = 0; const auto* const word : {"LM", "SM", "LR", "SR", "LI", "SI", "BE"})
+    which.value(word, static_cast<detail::Pencil::Which>(k++));
   module.def("eigenvector", awaited<Matrix, std::optional<Matrix>, Eigenvalue>(solve<Matrix>))
       .def("eigenvector", awaited<Filter, std::optional<Matrix>, Eigenvalue>(solve<Filter>))
       .def("eigenvector_by_products", solve_by_products)
+      .def("ranked_pairs", solve_pencil)
       .def("pagerank", rank)
       .def("centrality", awaited<Graph>(centrality))
       .def("hits", awaited<Graph>(hits))
-      .def("katz", awaited<Graph, double>(katz))
+      .def("katz", sum_katz)
       .def("fiedler", awaited<Graph, MatrixKind>(fiedler))
       .def("embed", awaited<Graph, std::size_t, MatrixKind>(embed))
       .def("partition", awaited<Graph, std::size_t, MatrixKind>(partition));

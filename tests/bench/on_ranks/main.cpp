@@ -13,7 +13,8 @@ int main(int count, char** arguments) try {
   const auto graph = read_dataset(engine, words.at(0)).graph();
   agents::Result result;
   const auto run = [&] {
-    return ranks.max(time_of([&] { result = lowest_pairs(graph, std::stoul(words.at(1)), engine); }));
+    return ranks.allreduce_max(
+        time_of([&] { result = lowest_pairs(graph, std::stoul(words.at(1)), engine); }));
   };
   const auto seconds = engine.together([&] { return median_time(run, std::stod(words.at(2))); });
   const auto& traffic = result.traffic;

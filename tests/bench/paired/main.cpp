@@ -68,8 +68,9 @@ std::vector<Case> all_cases() {
   add_graphs(cases, "ten pairs", spectral_inputs(), [](const Graph& g) {
     return eigenvector(two_threads(), g.normalized_laplacian(), smallest, {.count = 10});
   });
-  add_graphs(cases, "40 largest", largest_inputs(),
-             [](const Graph& g) { return eigenvector(two_threads(), g.adjacency(), largest, {.count = 40}); });
+  add_graphs(cases, "40 largest", largest_inputs(), [](const Graph& g) {
+    return eigenvector(two_threads(), g.adjacency(), largest, {.count = 40});
+  });
   for (const auto& recipe : spectral_inputs()) {
     const auto make = [graph = recipe.make] { return with_random_signs(graph().normalized_laplacian()); };
     add_problem(cases, {"null vector: " + recipe.name, make, 0.0});

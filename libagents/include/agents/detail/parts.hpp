@@ -24,7 +24,8 @@ struct GlobalEntry {
 namespace detail {
 
 /// What the `mpi` engine is inside.
-std::shared_ptr<Backend> backend_on(std::unique_ptr<Post> post, const Concurrency& concurrency);
+std::shared_ptr<Backend> backend_on(std::unique_ptr<Communicator> communicator,
+                                    const Concurrency& concurrency);
 /// One process alone, for any other engine.
 const Ranks& ranks_of(const Engine& engine);
 

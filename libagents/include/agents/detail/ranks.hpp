@@ -18,11 +18,13 @@
 namespace agents::detail {
 
 /// Whole numbers travel in it as they are, and are exact up to 2^53.
-using Letter = std::vector<double>;
-using Letters = std::vector<Letter>;
+using MessageBuffer = std::vector<double>;
+/// Its name in release 1.1.0.
+using Letter = MessageBuffer;
+using MessageBuffers = std::vector<MessageBuffer>;
 
-/// Carries letters between the processes of one job, in order for each pair.
-class Post {
+/// Carries messages between the processes of one job, in order for each pair.
+class Communicator {
  public:
   struct Address {
     Index rank = 0;
@@ -31,16 +33,16 @@ class Post {
     Index on_host = 1;
   };
 
-  virtual ~Post() = default;
+  virtual ~Communicator() = default;
   [[nodiscard]] virtual Address address() const = 0;
-  /// Each call has its own alarms. Throws if this thread may not use the post.
+  /// Each call has its own alarms. Throws if this thread may not use the communicator.
   virtual void begin_call() = 0;
   /// Returns at once.
-  virtual void send(Index to, Letter&& letter) = 0;
-  /// Lets the next letter from there, which has this size, arrive before it is asked for.
+  virtual void send(Index to, MessageBuffer&& buffer) = 0;
+  /// Lets the next message from there, which has this size, arrive before it is asked for.
   virtual void expect(Index from, std::size_t size) = 0;
   /// These two wait, and give up once another rank has raised the alarm.
-  virtual std::optional<Letter> receive(Index from) = 0;
+  virtual std::optional<MessageBuffer> receive(Index from) = 0;
   virtual bool finish_sending() = 0;
   virtual void raise_alarm() = 0;
   /// After an alarm, on every rank: discards all that is under way.
@@ -51,15 +53,16 @@ class Post {
 /// it all. Every rank must make the same calls in the same order, within `together`, and all get the same
 /// bits.
 ///
-/// The collective operations are made of letters, since MPI's own cannot be left when a rank fails.
+/// The collective operations are made of messages, since MPI's own cannot be left when a rank fails.
 class Ranks {
  public:
   Ranks() = default;
-  explicit Ranks(std::unique_ptr<Post> post) : post_(std::move(post)), address_(post_->address()) {}
+  explicit Ranks(std::unique_ptr<Communicator> communicator)
+      : communicator_(std::move(communicator)), address_(communicator_->address()) {}
   static const Ranks& alone();
 
   /// Whether this is a job, even of one rank.
-  [[nodiscard]] bool is_job() const { return post_ != nullptr; }
+  [[nodiscard]] bool is_job() const { return communicator_ != nullptr; }
   [[nodiscard]] Index rank() const { return address_.rank; }
   [[nodiscard]] Index size() const { return address_.ranks; }
   [[nodiscard]] Index on_host() const { return address_.on_host; }
@@ -70,7 +73,7 @@ class Ranks {
   template <std::invocable Work>
   auto together(Work work) const {
     if constexpr (std::is_void_v<std::invoke_result_t<Work>>) {
-      post_ ? run(std::ref(work)) : work();
+      communicator_ ? run(std::ref(work)) : work();
     } else {
       std::optional<std::invoke_result_t<Work>> result;
       together([&] { result.emplace(work()); });
@@ -78,52 +81,56 @@ class Ranks {
     }
   }
 
-  /// Joins all ranks' letters, in the order of the ranks.
-  void reduce(Letter& letter, const std::function<void(Letter& lower, const Letter& higher)>& join) const;
+  /// Joins all ranks' messages, in the order of the ranks.
+  void allreduce_with(
+      MessageBuffer& buffer,
+      const std::function<void(MessageBuffer& lower, const MessageBuffer& higher)>& join) const;
   /// Adds the first so many values, and takes the maximum of each of the others.
-  void combine(std::span<double> values, std::size_t added = max_size) const;
-  [[nodiscard]] double sum(double value) const { return combined(value, 1); }
-  [[nodiscard]] double max(double value) const { return combined(value, 0); }
-  [[nodiscard]] double min(double value) const { return -max(-value); }
-  [[nodiscard]] bool any(bool flag) const { return max(flag ? 1 : 0) > 0; }
+  void allreduce(std::span<double> values, std::size_t added = max_size) const;
+  [[nodiscard]] double allreduce_sum(double value) const { return combined(value, 1); }
+  [[nodiscard]] double allreduce_max(double value) const { return combined(value, 0); }
+  [[nodiscard]] double allreduce_min(double value) const { return -allreduce_max(-value); }
+  [[nodiscard]] bool allreduce_or(bool flag) const { return allreduce_max(flag ? 1 : 0) > 0; }
   /// The sum modulo 2^64.
-  [[nodiscard]] std::uint64_t count(std::uint64_t own) const;
-  [[nodiscard]] bool agree_on(std::uint64_t value) const;
-  /// All ranks' letters, end to end.
-  [[nodiscard]] Letter concatenate(Letter own) const;
+  [[nodiscard]] std::uint64_t allreduce_count(std::uint64_t own) const;
+  [[nodiscard]] bool all_equal(std::uint64_t value) const;
+  /// All ranks' messages, end to end.
+  [[nodiscard]] MessageBuffer allgather(MessageBuffer own) const;
   /// That of the lowest rank whose own is not empty.
-  [[nodiscard]] Letter first_of(Letter own) const;
-  [[nodiscard]] std::string first_of(std::string_view own) const;
+  [[nodiscard]] MessageBuffer broadcast_first(MessageBuffer own) const;
+  [[nodiscard]] std::string broadcast_first(std::string_view own) const;
+  /// Its name in release 1.1.0.
+  [[nodiscard]] auto first_of(const auto& own) const { return broadcast_first(own); }
 
-  /// Sends letters[k] to rank k, and replaces it with what that one sent.
-  void swap(Letters& letters) const;
+  /// Sends messages[k] to rank k, and replaces it with what that one sent.
+  void alltoall(MessageBuffers& buffers) const;
   /// The same with only these peers, each of which lists this rank too.
-  void swap(std::span<const Index> peers, Letters& letters) const;
+  void alltoall(std::span<const Index> peers, MessageBuffers& buffers) const;
   /// Rank 0 takes each rank's bytes in turn, and never holds two.
-  void hand_in(std::string_view own, const std::function<void(std::string_view)>& take) const;
+  void gather_in_turn(std::string_view own, const std::function<void(std::string_view)>& take) const;
   /// Rank 0 makes each rank's bytes in turn.
-  [[nodiscard]] std::string deal(const std::function<std::string(Index rank)>& make) const;
+  [[nodiscard]] std::string scatter_in_turn(const std::function<std::string(Index rank)>& make) const;
 
-  // Single letters, as in Post.
-  void send(Index to, Letter&& letter) const { open_post().send(to, std::move(letter)); }
-  void expect(Index from, std::size_t size) const { open_post().expect(from, size); }
-  [[nodiscard]] Letter receive(Index from) const;
+  // Single messages, as in Communicator.
+  void send(Index to, MessageBuffer&& buffer) const { open_communicator().send(to, std::move(buffer)); }
+  void expect(Index from, std::size_t size) const { open_communicator().expect(from, size); }
+  [[nodiscard]] MessageBuffer receive(Index from) const;
   void finish_sending() const;
 
  private:
   [[nodiscard]] double combined(double value, std::size_t added) const {
-    if (size() > 1) combine({&value, 1}, added);
+    if (size() > 1) allreduce({&value, 1}, added);
     return value;
   }
   void run(const std::function<void()>& work) const;
   [[noreturn]] void throw_everywhere() const;
   [[noreturn]] void heed_alarm() const;
-  Post& open_post() const;
+  Communicator& open_communicator() const;
 
   enum class State : std::uint8_t { sound, failed, alarmed };
 
-  std::unique_ptr<Post> post_;
-  Post::Address address_;
+  std::unique_ptr<Communicator> communicator_;
+  Communicator::Address address_;
   mutable std::recursive_mutex calling_;
   mutable std::size_t depth_ = 0;
   mutable State state_ = State::sound;

@@ -57,8 +57,8 @@ class SiteActor final : public NumberedActor, Port {
   /// Takes parcels without matching them against handlers, which would cost more than a vertex's arithmetic.
   caf::invoke_message_result consume(caf::mailbox_element& element) override {
     if (typeid(element) != typeid(Parcel)) return NumberedActor::consume(element);
-    std::optional<OnErrand> errand;
-    if (group_->waking == ActorGroup::Waking::through_queue) errand.emplace(group_->errand);
+    std::optional<TaskScope> context;
+    if (group_->waking == ActorGroup::Waking::through_queue) context.emplace(group_->context);
     receive(static_cast<Parcel&>(element).packet);
     return caf::invoke_message_result::consumed;
   }
@@ -120,7 +120,7 @@ void ActorGroup::spawn(caf::actor_system& system) {
           system.spawn<SiteActor, caf::lazy_init>(shared_from_this(), site)));
       ++present_;
       if (site % 1024 != 0) continue;
-      if (site % 16'384 == 1024) Seat::take_turn(job_.interrupt);
+      if (site % 16'384 == 1024) Permit::take_turn(job_.interrupt);
       if (job_.interrupt.requested()) halt();
     }
   } catch (...) {

@@ -10,7 +10,7 @@
 
 #include "site/job.hpp"
 #include "site/packet.hpp"
-#include "support/seats.hpp"
+#include "support/permits.hpp"
 
 namespace agents::detail {
 
@@ -46,7 +46,7 @@ class ActorGroup : public std::enable_shared_from_this<ActorGroup> {
 
   const Waking waking;
   /// That of the host's workers, while they run these actors.
-  const Errand errand{.flight = Errand::current().flight, .blocks_host = true};
+  const TaskContext context{.async = TaskContext::current().async, .blocks_host = true};
 
  private:
   const Job& job_;

@@ -20,7 +20,7 @@ class DrivenRun {
     if (!group_->halted()) group_->wake_all(scheduler_.unit());
     while (!group_->halted() && scheduler_.any_ready()) {
       scheduler_.play_turn();
-      Seat::take_turn(job.interrupt);
+      Permit::take_turn(job.interrupt);
     }
     group_->wait_until_gone_or_halted();
   }
@@ -32,7 +32,7 @@ class DrivenRun {
     if (group_->halted()) group_->wake_all(scheduler_.unit());
     while (scheduler_.any_ready()) {
       scheduler_.play_turn();
-      if (group_->is_released()) Seat::take_turn({});
+      if (group_->is_released()) Permit::take_turn({});
     }
     group_->join();
   }
@@ -55,6 +55,11 @@ class ArenaActors final : public Backend {
   [[nodiscard]] EngineKind kind() const override {
     return cut_.grain == Grain::vertices ? EngineKind::actors : EngineKind::blocks;
   }
+  [[nodiscard]] Capabilities capabilities() const override {
+    return {.vertex_sites = cut_.grain == Grain::vertices,
+            .factors = cut_.grain == Grain::blocks,
+            .programs = true};
+  }
   [[nodiscard]] Cut cut(const LostWorkers& /*excluded*/) const override { return cut_; }
   [[nodiscard]] const Team& team() const override { return arena_; }
   void run(const Job& job, const LostWorkers& /*excluded*/) override {
@@ -66,7 +71,7 @@ class ArenaActors final : public Backend {
     });
     // Where no thread can be had, it is left to the destructor.
     endings_.push_back(std::async([this, run = std::move(run)]() mutable {
-      const Seat seat(arena_.seats(), {});
+      const Permit permit(arena_.permits(), {});
       std::exchange(run, {})->end();
     }));
   }
@@ -74,7 +79,7 @@ class ArenaActors final : public Backend {
   ArenaActors(const ArenaActors&) = delete;
   ArenaActors& operator=(const ArenaActors&) = delete;
   ~ArenaActors() override {
-    const Away away;
+    const PermitRelease away;
     for (const auto& ending : endings_) ending.wait();
   }
 
@@ -110,17 +115,20 @@ class HostedActors final : public Backend {
   explicit HostedActors(caf::actor_system& system) : system_(system) {}
 
   [[nodiscard]] EngineKind kind() const override { return EngineKind::actors; }
+  [[nodiscard]] Capabilities capabilities() const override {
+    return {.vertex_sites = true, .programs = true};
+  }
   [[nodiscard]] Cut cut(const LostWorkers& /*excluded*/) const override { return {.grain = Grain::vertices}; }
   [[nodiscard]] const Team& team() const override { return Team::alone(); }
   void run(const Job& job, const LostWorkers& /*excluded*/) override {
     // The workers may all be waiting for this very run, in a callback or in one of the host's own actors.
-    if (Errand::current().blocks_host || !has_free_worker(system_)) {
+    if (TaskContext::current().blocks_host || !has_free_worker(system_)) {
       const Arena here(on_this_thread());
       return DrivenRun(job, system_, here).end();
     }
     const auto group = std::make_shared<ActorGroup>(job, ActorGroup::Waking::through_queue);
     group->spawn(system_);
-    const Away away;
+    const PermitRelease away;
     group->wake_all(nullptr);
     group->wait_until_gone_or_halted();
     if (group->halted()) group->wake_all(nullptr);

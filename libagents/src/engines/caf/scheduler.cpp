@@ -93,7 +93,7 @@ class Rota {
     ends_ = Clock::now() + std::chrono::milliseconds(20);
     lanes_.front().taken = true;
     if (lanes_.size() == 1) return arena_.execute([&] { work(0); });
-    errand_ = Errand::current();
+    errand_ = TaskContext::current();
     arena_.execute([&] {
       // A context of its own, so that cancelling the host's task drops no actor.
       tbb::task_group_context context(tbb::task_group_context::isolated);
@@ -136,7 +136,7 @@ class Rota {
       if (taken.load(std::memory_order_relaxed) || Clock::now() >= ends_ || taken.exchange(true)) continue;
       if (arena_.borrow(1) == 0) return void(taken = false);
       helpers_->run([this, lane] {
-        const OnErrand same(errand_);
+        const TaskScope same(errand_);
         work(lane);
         arena_.give_back(1);
       });
@@ -207,7 +207,7 @@ class Rota {
 
   caf::actor_system& system_;
   const Arena& arena_;
-  Errand errand_;
+  TaskContext errand_;
   unsigned shift_;
   std::vector<Word> words_;
   std::vector<NumberedActor*> actors_;

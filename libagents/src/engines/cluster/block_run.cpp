@@ -1,5 +1,5 @@
 #include "engines/cluster/block_run.hpp"
-#include "support/seats.hpp"
+#include "support/permits.hpp"
 
 namespace agents::detail {
 
@@ -27,7 +27,7 @@ void BlockRun::work(const Assignment& assignment) {
                 assignment.snapshot_interval,
                 *this,
                 {}};
-  const Seat seat(context_.team.seats(), {stop_});
+  const Permit permit(context_.team.permits(), {stop_});
   Site site(job, assignment.layout.first_site, *this, context_.team);
 
   context_.wire.send(caller_, message(Message::ready));
@@ -50,10 +50,10 @@ void BlockRun::work(const Assignment& assignment) {
 
 void BlockRun::listen() {
   const auto event = [&] {
-    const Away away;
+    const PermitRelease away;
     return inbox_->take(std::chrono::milliseconds(100));
   }();
-  Seat::take_turn({stop_});
+  Permit::take_turn({stop_});
   if (!event) return;
   if (!event->closed) return read(event->connection, ByteReader(event->bytes));
   for (const auto& [site, peer] : peers_) {
@@ -102,7 +102,7 @@ void BlockRun::send(Index site, Packet&& packet) {
 
 bool BlockRun::proceed() {
   if (std::chrono::steady_clock::now() >= turn_ends_) {
-    Seat::take_turn({stop_});
+    Permit::take_turn({stop_});
     turn_ends_ = std::chrono::steady_clock::now() + std::chrono::milliseconds(10);
   }
   return !stop_.stop_requested();

@@ -178,13 +178,14 @@ class ClusterBackend final : public Backend {
         wire_(options.security, Role::client) {}
 
   [[nodiscard]] EngineKind kind() const override { return EngineKind::cluster; }
+  [[nodiscard]] Capabilities capabilities() const override { return {.workers = true}; }
   [[nodiscard]] const Team& team() const override { return arena_; }
   [[nodiscard]] Cut cut(const LostWorkers& excluded) const override {
     return {.blocks = static_cast<Index>(workers_.size() - excluded.size()), .minimise = true};
   }
 
   void run(const Job& job, const LostWorkers& excluded) override {
-    const Finally queue_again([&] { Seat::take_turn(job.interrupt); });
+    const Finally queue_again([&] { Permit::take_turn(job.interrupt); });
     std::vector<std::size_t> places;
     std::vector<Endpoint> chosen;
     for (std::size_t place = 0; chosen.size() < job.layout.sites(); ++place) {
@@ -192,7 +193,7 @@ class ClusterBackend final : public Backend {
       places.push_back(place);
       chosen.push_back(workers_[place]);
     }
-    const Away waiting_for_workers;
+    const PermitRelease waiting_for_workers;
     std::string report;
     LostWorkers lost;
     for (const auto& [site, reason] : ClusterRun(wire_, job, chosen, patience_).run()) {

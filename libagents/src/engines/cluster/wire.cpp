@@ -105,4 +105,15 @@ void Wire::close(Connection connection) {
   insides_->hatch->post([connection](Switchboard& board) { board.drop(connection); });
 }
 
+void require_safe(const Endpoint& endpoint, const Security& security) {
+  // No name but localhost is trusted to stay on this machine.
+  const auto& host = endpoint.host;
+  const bool in_127 = host.starts_with("127.") && std::ranges::count(host, '.') == 3 &&
+                      !addresses_of(endpoint, Lookup::numbers).empty();
+  if (security.tls || security.insecure || in_127 || host == "localhost" || host == "::1") return;
+  refuse(to_string(endpoint),
+         " is not a loopback address, so it needs mutual TLS (--cert, --key and --ca) or an explicit "
+         "--insecure");
+}
+
 }  // namespace agents::detail

@@ -16,18 +16,18 @@ namespace {
 class RankPort final : public Port {
  public:
   RankPort(const Ranks& ranks, const Interrupt& interrupt)
-      : ranks_(ranks), interrupt_(interrupt), is_watched_(ranks.any(interrupt.possible())) {}
+      : ranks_(ranks), interrupt_(interrupt), is_watched_(ranks.allreduce_or(interrupt.possible())) {}
 
   void run(Site& site) {
     site.start();
     while (!site.done() && !stopped_) {
       std::vector<Packet> packets;
       for (const auto peer : std::exchange(awaited_, {})) {
-        const auto letter = ranks_.receive(peer);
-        LetterReader in(letter);
+        const auto buffer = ranks_.receive(peer);
+        MessageReader in(buffer);
         const auto round = static_cast<Index>(in.whole());
         const auto slot = in.index();
-        packets.emplace_back(round, slot, std::span(letter).subspan(header));
+        packets.emplace_back(round, slot, std::span(buffer).subspan(header));
       }
       ranks_.finish_sending();
       if (must_look()) combine({}, 0);
@@ -38,11 +38,11 @@ class RankPort final : public Port {
   }
 
   void send(Index site, Packet&& packet) override {
-    Letter letter;
-    letter.reserve(header + packet.values().size());
-    letter.assign({static_cast<double>(packet.round), static_cast<double>(packet.slot)});
-    letter.insert(letter.end(), packet.values().begin(), packet.values().end());
-    ranks_.send(site, std::move(letter));
+    MessageBuffer buffer;
+    buffer.reserve(header + packet.values().size());
+    buffer.assign({static_cast<double>(packet.round), static_cast<double>(packet.slot)});
+    buffer.insert(buffer.end(), packet.values().begin(), packet.values().end());
+    ranks_.send(site, std::move(buffer));
     // Links run both ways.
     awaited_.push_back(site);
   }
@@ -50,7 +50,7 @@ class RankPort final : public Port {
   void combine(std::span<double> values, std::size_t added) override {
     sums_.assign(values.begin(), values.end());
     sums_.push_back(interrupt_.requested() ? 1 : 0);
-    ranks_.combine(sums_, std::min(added, values.size()));
+    ranks_.allreduce(sums_, std::min(added, values.size()));
     std::copy_n(sums_.begin(), values.size(), values.begin());
     stopped_ = sums_.back() > 0;
     rounds_unwatched_ = 0;
@@ -63,8 +63,9 @@ class RankPort final : public Port {
  private:
   static constexpr std::size_t header = 2;
 
+  static constexpr std::size_t most_unwatched = 32;
   /// A request to stop rides on the global sums. A method that takes none gets a few for that alone.
-  [[nodiscard]] bool must_look() const { return is_watched_ && rounds_unwatched_ >= 32; }
+  [[nodiscard]] bool must_look() const { return is_watched_ && rounds_unwatched_ >= most_unwatched; }
 
   const Ranks& ranks_;
   const Interrupt& interrupt_;
@@ -85,10 +86,11 @@ Concurrency share_of(const Concurrency& concurrency, const Ranks& ranks) {
 
 class RanksBackend final : public Backend {
  public:
-  RanksBackend(std::unique_ptr<Post> post, const Concurrency& concurrency)
-      : ranks_(std::move(post)), arena_(share_of(concurrency, ranks_)) {}
+  RanksBackend(std::unique_ptr<Communicator> communicator, const Concurrency& concurrency)
+      : ranks_(std::move(communicator)), arena_(share_of(concurrency, ranks_)) {}
 
   [[nodiscard]] EngineKind kind() const override { return EngineKind::mpi; }
+  [[nodiscard]] Capabilities capabilities() const override { return {}; }
   [[nodiscard]] Cut cut(const LostWorkers& /*excluded*/) const override { return {Grain::ranks}; }
   [[nodiscard]] const Team& team() const override { return arena_; }
   [[nodiscard]] const Ranks& ranks() const override { return ranks_; }
@@ -108,8 +110,9 @@ class RanksBackend final : public Backend {
 
 }  // namespace
 
-std::shared_ptr<Backend> backend_on(std::unique_ptr<Post> post, const Concurrency& concurrency) {
-  return std::make_shared<RanksBackend>(std::move(post), concurrency);
+std::shared_ptr<Backend> backend_on(std::unique_ptr<Communicator> communicator,
+                                    const Concurrency& concurrency) {
+  return std::make_shared<RanksBackend>(std::move(communicator), concurrency);
 }
 
 }  // namespace agents::detail

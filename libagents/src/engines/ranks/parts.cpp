@@ -8,14 +8,14 @@
 namespace agents::detail {
 namespace {
 
-Space space_on(const Engine& engine, std::size_t own) {
+RowMap space_on(const Engine& engine, std::size_t own) {
   const auto& backend = Access::backend(engine);
   return {{backend, &backend->ranks()}, own};
 }
 
-Names checked_names(const Space& space, std::optional<Names> names) {
-  if (!names) names = Names::counting_from(space.first());
-  check_size(space, *names);
+Names checked_names(const RowMap& row_map, std::optional<Names> names) {
+  if (!names) names = Names::counting_from(row_map.first());
+  check_size(row_map, *names);
   return *std::move(names);
 }
 
@@ -35,32 +35,34 @@ class Dealer {
   template <class Whole>
   Dealer(const Engine& engine, const Whole* whole)
       : ranks_(ranks_of(engine)),
-        space_(space_on(
-            engine,
-            Shares::even(ranks_.count(whole ? whole->size() : 0), ranks_.size()).size(ranks_.rank()))) {
-    const auto& starts = space_.shares().starts;
+        row_map_(
+            space_on(engine, Ownership::even(ranks_.allreduce_count(whole ? whole->size() : 0), ranks_.size())
+                                 .size(ranks_.rank()))) {
+    const auto& starts = row_map_.ownership().starts;
     std::vector<std::string> own;
-    decode_names(
-        ranks_.deal([&](Index to) { return encode_names(whole->names(), starts[to], starts[to + 1]); }), own);
+    decode_names(ranks_.scatter_in_turn(
+                     [&](Index to) { return encode_names(whole->names(), starts[to], starts[to + 1]); }),
+                 own);
     names = Names(std::move(own));
   }
 
-  [[nodiscard]] Sparse deal(const Sparse* whole) const {
-    return whole ? reshare(*whole, space_) : reshare(Sparse(), space_);
+  [[nodiscard]] SparseMatrix deal(const SparseMatrix* whole) const {
+    return whole ? reshare(*whole, row_map_) : reshare(SparseMatrix(), row_map_);
   }
   [[nodiscard]] Matrix deal(const Matrix* whole) const {
     const auto* const data = whole ? &Access::data(*whole) : nullptr;
     const auto entries = share(deal(data ? &data->entries() : nullptr));
-    const bool has_links = ranks_.any(data && &data->links() != &data->entries());
+    const bool has_links = ranks_.allreduce_or(data && &data->links() != &data->entries());
     const auto links = has_links ? share(deal(data ? &data->links() : nullptr)) : nullptr;
-    return Access::matrix(entries, names, Symmetry::unknown, links, ranks_.count(data ? data->width() : 0));
+    return Access::matrix(entries, names, Symmetry::unknown, links,
+                          ranks_.allreduce_count(data ? data->width() : 0));
   }
 
   Names names;
 
  private:
   const Ranks& ranks_;
-  Space space_;
+  RowMap row_map_;
 };
 
 }  // namespace
@@ -70,33 +72,33 @@ const Ranks& ranks_of(const Engine& engine) { return Access::backend(engine)->ra
 Graph graph_part(const Engine& engine, std::size_t own, std::span<const GlobalEdge> edges,
                  Direction direction, std::optional<Names> names) {
   return ranks_of(engine).together([&] {
-    const auto space = space_on(engine, own);
-    if (!space.ranks().agree_on(static_cast<std::uint64_t>(direction)))
+    const auto row_map = space_on(engine, own);
+    if (!row_map.ranks().all_equal(static_cast<std::uint64_t>(direction)))
       refuse("the ranks differ on whether the graph is directed");
-    return Access::graph(graph_data(space, edges, direction, checked_names(space, std::move(names))));
+    return Access::graph(graph_data(row_map, edges, direction, checked_names(row_map, std::move(names))));
   });
 }
 
 Matrix matrix_part(const Engine& engine, std::size_t own, std::span<const GlobalEntry> entries,
                    std::optional<Names> names) {
   return ranks_of(engine).together([&] {
-    const auto space = space_on(engine, own);
-    const auto checked = checked_names(space, std::move(names));
-    auto rows = assemble_entries(space, entries);
+    const auto row_map = space_on(engine, own);
+    const auto checked = checked_names(row_map, std::move(names));
+    auto rows = assemble_entries(row_map, entries);
     check_finite(rows, "entry", checked);
     return Access::matrix(share(std::move(rows)), checked);
   });
 }
 
-static Stretch stretch_of(const Sparse& rows) {
-  return {rows.ranks(), rows.space().first(), rows.space().total()};
+static Stretch stretch_of(const SparseMatrix& rows) {
+  return {rows.ranks(), rows.row_map().first(), rows.row_map().total()};
 }
 Stretch stretch_of(const Graph& graph) { return stretch_of(*Access::data(graph).arcs); }
 Stretch stretch_of(const Matrix& matrix) { return stretch_of(Access::data(matrix).entries()); }
 
 Graph dealt(const Engine& engine, const Graph* whole) {
   const Dealer dealer(engine, whole);
-  const bool directed = ranks_of(engine).any(whole && whole->direction() == Direction::directed);
+  const bool directed = ranks_of(engine).allreduce_or(whole && whole->direction() == Direction::directed);
   return Access::graph(graph_data(dealer.deal(whole ? Access::data(*whole).arcs.get() : nullptr),
                                   directed ? Direction::directed : Direction::undirected, dealer.names));
 }
@@ -106,7 +108,7 @@ Operator dealt(const Engine& engine, const Operator* whole) {
   const auto* const filter = std::get_if<Filter>(whole);
   const auto* const first = filter ? Access::data(*filter).shifts.data() : std::get_if<Matrix>(whole);
   const Dealer dealer(engine, first);
-  const auto count = ranks.count(filter ? Access::data(*filter).shifts.size() : 0);
+  const auto count = ranks.allreduce_count(filter ? Access::data(*filter).shifts.size() : 0);
   if (count == 0) return dealer.deal(first);
   std::vector<Matrix> shifts;
   for (std::size_t k = 0; k < count; ++k) shifts.push_back(dealer.deal(filter ? first + k : nullptr));
@@ -114,7 +116,7 @@ Operator dealt(const Engine& engine, const Operator* whole) {
   if (filter) {
     for (const auto& term : Access::data(*filter).terms) out(term.powers, term.coefficient);
   }
-  const auto bytes = ranks.first_of(out.take());
+  const auto bytes = ranks.broadcast_first(out.take());
   std::vector<Term> terms;
   for (ByteReader in(bytes); !in.rest().empty();) {
     auto& term = terms.emplace_back();
@@ -130,7 +132,8 @@ Vector dealt(const Engine& engine, const Vector& whole, std::size_t own) {
 
 Names gathered_names(const Ranks& ranks, const Names& names, std::size_t own) {
   std::vector<std::string> all;
-  ranks.hand_in(encode_names(names, 0, own), [&](std::string_view bytes) { decode_names(bytes, all); });
+  ranks.gather_in_turn(encode_names(names, 0, own),
+                       [&](std::string_view bytes) { decode_names(bytes, all); });
   return Names(std::move(all));
 }
 

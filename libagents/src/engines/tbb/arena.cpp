@@ -20,13 +20,13 @@ Arena::Arena(const Concurrency& concurrency)
   // Asking for more than the process allows would make TBB print a warning.
   const auto allowed = tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
   threads_ = std::min(threads_ == 0 ? usable_cores() : threads_, allowed);
-  seats_.emplace(threads_);
+  permits_.emplace(threads_);
 }
 
 void Arena::execute(FunctionRef<void()> work) const {
   // A host's full arena hands the work to another thread.
-  const auto isolated = [&, errand = Errand::current()] {
-    const OnErrand same(errand);
+  const auto isolated = [&, context = TaskContext::current()] {
+    const TaskScope same(context);
     const Finally leave([outer = std::exchange(entered_arena, this)] { entered_arena = outer; });
     tbb::this_task_arena::isolate(work);
   };
@@ -53,8 +53,8 @@ void Arena::share(std::size_t count, Body body) const {
   execute([&] {
     // A context of its own: cancelling the host's task must not skip part of this loop.
     tbb::task_group_context context(tbb::task_group_context::isolated);
-    const auto part = [&, parts = helpers + 1, errand = Errand::current()](std::size_t k) {
-      const OnErrand same(errand);
+    const auto part = [&, parts = helpers + 1, context = TaskContext::current()](std::size_t k) {
+      const TaskScope same(context);
       body(count * k / parts, count * (k + 1) / parts);
     };
     tbb::parallel_for(std::size_t{0}, helpers + 1, part, tbb::static_partitioner(), context);

@@ -8,26 +8,28 @@
 #include <optional>
 
 #include "agents/engine.hpp"
-#include "support/seats.hpp"
+#include "support/permits.hpp"
 #include "support/team.hpp"
 
 namespace agents::detail {
 
-/// An engine's threads: TBB's, as far as the engine has seats for them, or those of the host's arena.
+/// An engine's threads: TBB's, as far as the engine has permits for them, or those of the host's arena.
 class Arena final : public Team {
  public:
   explicit Arena(const Concurrency& concurrency);
 
   [[nodiscard]] std::size_t threads() const override { return threads_; }
-  [[nodiscard]] Seats* seats() const override { return seats_ ? &*seats_ : nullptr; }
+  [[nodiscard]] Permits* permits() const override { return permits_ ? &*permits_ : nullptr; }
   /// Runs `work` where the tasks that it spawns find helpers. While it waits for its own tasks it takes up no
   /// others, so a solve inside a host's task is never buried under a second one.
   void execute(FunctionRef<void()> work) const;
 
   /// How many of so many helpers may join in now. Each is given back when it is done.
-  [[nodiscard]] std::size_t borrow(std::size_t most) const { return seats_ ? seats_->borrow(most) : most; }
+  [[nodiscard]] std::size_t borrow(std::size_t most) const {
+    return permits_ ? permits_->borrow(most) : most;
+  }
   void give_back(std::size_t helpers) const {
-    if (seats_) seats_->give_back(helpers);
+    if (permits_) permits_->give_back(helpers);
   }
 
  private:
@@ -35,14 +37,14 @@ class Arena final : public Team {
 
   std::size_t threads_;
   std::function<void(const std::function<void()>&)> host_;
-  mutable std::optional<Seats> seats_;
+  mutable std::optional<Permits> permits_;
   /// Each caller enters an arena of its own. In a shared one it might find no slot, as those whose callbacks
   /// wait for it keep theirs.
   mutable std::list<tbb::task_arena> vacant_;
   mutable std::mutex mutex_;
 };
 
-/// The calling thread and no other, on whatever seat it holds.
+/// The calling thread and no other, on whatever permit it holds.
 Concurrency on_this_thread();
 
 }  // namespace agents::detail

@@ -7,7 +7,7 @@ namespace agents {
 namespace detail {
 namespace {
 
-/// Pauses the site now and then, so that solves which outnumber the engine's seats take turns.
+/// Pauses the site now and then, so that solves which outnumber the engine's permits take turns.
 class Turn final : public Port {
  public:
   void begin() { ends_ = Clock::now() + std::chrono::milliseconds(10); }
@@ -24,6 +24,9 @@ class ThreadsBackend final : public Backend {
   explicit ThreadsBackend(const Concurrency& concurrency) : arena_(concurrency) {}
 
   [[nodiscard]] EngineKind kind() const override { return EngineKind::threads; }
+  [[nodiscard]] Capabilities capabilities() const override {
+    return {.factors = true, .products = true, .programs = true};
+  }
   [[nodiscard]] Cut cut(const LostWorkers& /*excluded*/) const override { return {}; }
   [[nodiscard]] const Team& team() const override { return arena_; }
 
@@ -35,7 +38,7 @@ class ThreadsBackend final : public Backend {
         turn.begin();
         started ? site.resume() : site.start();
       });
-      Seat::take_turn(job.interrupt);
+      Permit::take_turn(job.interrupt);
     }
     site.leave();
   }

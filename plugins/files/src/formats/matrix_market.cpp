@@ -62,7 +62,7 @@ class Listing : public Entries<Number> {
         row = mirror == Mirror::none ? 0 : mirror == Mirror::skew ? column + 1 : column;
       }
     }
-    const auto listed = source_.ranks().count(rows.size());
+    const auto listed = source_.ranks().allreduce_count(rows.size());
     if (listed > count_) refuse_more(source_.end());
     if (listed < count_)
       source_.fail(source_.end(), "the file is cut short: it declares {} entries and holds {}", count_,
@@ -103,7 +103,7 @@ class Listing : public Entries<Number> {
       all.skip_to_own();
       std::uint64_t listed = 0;
       while (all.next_content("%")) ++listed;
-      listed = source_.ranks().count(listed);
+      listed = source_.ranks().allreduce_count(listed);
       auto words = *line;
       for (int k = 0; k < 2; ++k) take_word(words);
       const auto third = to_whole(take_word(words));
@@ -176,7 +176,7 @@ std::optional<Dataset> read_listing(const Source& source, const ReadOptions& opt
   listing.size = Entries<Number>::square(source, listing.height, listing.width, listing.size_line).size;
   if (ranks.is_job() && listing.is_dense()) return std::nullopt;
   listing.read_entries();
-  if (ranks.is_job() && ranks.any(listing.saw_comma())) return std::nullopt;
+  if (ranks.is_job() && ranks.allreduce_or(listing.saw_comma())) return std::nullopt;
   return std::move(listing).finish(options);
 }
 

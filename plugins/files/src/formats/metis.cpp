@@ -119,7 +119,7 @@ bool fits_metis(const Source& source) {
     lines.skip_to_own();
     std::uint64_t own = 0;
     while (lines.next_content("%")) ++own;
-    return source.ranks().count(own) <= *vertices && *vertices <= source.line_of(source.end()) + 1;
+    return source.ranks().allreduce_count(own) <= *vertices && *vertices <= source.line_of(source.end()) + 1;
   }
   if (*vertices > source.text().size()) return false;
   std::size_t total = 0;

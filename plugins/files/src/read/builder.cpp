@@ -28,8 +28,8 @@ int GraphBuilder::weight_rank(std::string_view attribute) const {
 
 void GraphBuilder::account_for_weights(std::size_t weighted) {
   if (options_.unweighted) return;
-  weighted = source_.ranks().count(weighted);
-  const auto listed = source_.ranks().count(edges.size());
+  weighted = source_.ranks().allreduce_count(weighted);
+  const auto listed = source_.ranks().allreduce_count(edges.size());
   if (weighted == 0 && !options_.weight.empty() && listed > 0)
     source_.fail(source_.end(), "no edge has the attribute {}", in_quotes(options_.weight));
   if (weighted > 0 && weighted < listed)
@@ -49,7 +49,7 @@ bool GraphBuilder::is_chain(std::size_t size) const {
 Direction GraphBuilder::settle_direction(std::size_t size, Way if_empty) {
   const auto any = [&](Way way) {
     const auto& ranks = source_.ranks();
-    return ranks.any(!ways_.empty()) ? ranks.any(count_of(way) > 0) : way == if_empty;
+    return ranks.allreduce_or(!ways_.empty()) ? ranks.allreduce_or(count_of(way) > 0) : way == if_empty;
   };
   if (options_.expect_chain && !options_.direction && !any(Way::edge) && any(Way::unstated) &&
       is_chain(size)) {
@@ -96,7 +96,8 @@ bool GraphBuilder::halve_if_listed_both_ways(std::size_t size, const Names& name
     linked |= edge.source != edge.target;
   }
   const auto& ranks = source_.ranks();
-  if (ranks.count(static_cast<std::uint64_t>(balance)) != 0 || ranks.count(sum) != 0 || !ranks.any(linked))
+  if (ranks.allreduce_count(static_cast<std::uint64_t>(balance)) != 0 || ranks.allreduce_count(sum) != 0 ||
+      !ranks.allreduce_or(linked))
     return false;
   if (Graph(make_graph(size, Direction::directed, names).adjacency()).direction() == Direction::directed)
     return false;
@@ -107,10 +108,10 @@ bool GraphBuilder::halve_if_listed_both_ways(std::size_t size, const Names& name
 Dataset GraphBuilder::finish(std::size_t size, const Names& names, std::vector<Point> coordinates,
                              Way if_empty) {
   const auto& ranks = source_.ranks();
-  if (!ranks.any(size > 0)) source_.fail(source_.end(), "there are no vertices");
+  if (!ranks.allreduce_or(size > 0)) source_.fail(source_.end(), "there are no vertices");
   auto direction = settle_direction(size, if_empty);
-  const bool entries =
-      !options_.direction && ranks.any(!ways_.empty()) && !ranks.any(count_of(Way::entry) < ways_.size());
+  const bool entries = !options_.direction && ranks.allreduce_or(!ways_.empty()) &&
+                       !ranks.allreduce_or(count_of(Way::entry) < ways_.size());
   try {
     if ((direction == Direction::undirected || entries) && halve_if_listed_both_ways(size, names)) {
       direction = Direction::undirected;
@@ -118,8 +119,8 @@ Dataset GraphBuilder::finish(std::size_t size, const Names& names, std::vector<P
         note("Every edge is listed both ways at equal weight, so each pair was read as one edge.");
     }
     auto graph = make_graph(size, direction, names);
-    const auto listed = ranks.count(edges.size());
-    if (const auto repeats = listed - ranks.count(graph.edge_count()); repeats > 0) {
+    const auto listed = ranks.allreduce_count(edges.size());
+    if (const auto repeats = listed - ranks.allreduce_count(graph.edge_count()); repeats > 0) {
       note("{} of the {} listed edges repeat another; their weights were added.", repeats, listed);
     }
     return {std::move(graph), Format::automatic, std::move(notes_), std::move(coordinates)};

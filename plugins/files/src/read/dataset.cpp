@@ -71,15 +71,15 @@ Dataset files::dealt(const Engine& engine, const std::optional<Dataset>& whole) 
   const auto& ranks = detail::ranks_of(engine);
   const auto content = [&]() -> std::variant<Matrix, Graph> {
     const auto* const graph = whole ? std::get_if<Graph>(&whole->content) : nullptr;
-    if (ranks.any(graph != nullptr)) return detail::dealt(engine, graph);
+    if (ranks.allreduce_or(graph != nullptr)) return detail::dealt(engine, graph);
     const auto matrix = whole ? std::optional<Operator>(whole->matrix()) : std::nullopt;
     return std::get<Matrix>(detail::dealt(engine, matrix ? &*matrix : nullptr));
   };
-  Dataset part{content(),
-               static_cast<Format>(ranks.count(whole ? static_cast<std::uint64_t>(whole->format) : 0))};
-  part.notes.resize(ranks.count(whole ? whole->notes.size() : 0));
+  Dataset part{content(), static_cast<Format>(
+                              ranks.allreduce_count(whole ? static_cast<std::uint64_t>(whole->format) : 0))};
+  part.notes.resize(ranks.allreduce_count(whole ? whole->notes.size() : 0));
   for (std::size_t k = 0; k < part.notes.size(); ++k)
-    part.notes[k] = ranks.first_of(whole ? whole->notes[k] : "");
+    part.notes[k] = ranks.broadcast_first(whole ? whole->notes[k] : "");
   return part;
 }
 
@@ -121,7 +121,7 @@ Graph Dataset::graph() const {
 
 Graph Dataset::pattern() const {
   const auto* const held = std::get_if<Matrix>(&content);
-  if (held == nullptr || !stretch_of(*this).ranks.any(held->is_complex())) return graph();
+  if (held == nullptr || !stretch_of(*this).ranks.allreduce_or(held->is_complex())) return graph();
   require_whole(*this, "the pattern of a complex matrix");
   auto entries = held->entries();
   for (auto& entry : entries) entry.value = std::abs(entry.value);

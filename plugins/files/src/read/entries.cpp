@@ -58,7 +58,7 @@ bool lists_mirrors(const Entries<Number>& all) {
     above = above || all.rows[k] < all.columns[k];
     below = below || all.rows[k] > all.columns[k];
   }
-  if (!all.source->ranks().any(above) || !all.source->ranks().any(below)) return false;
+  if (!all.source->ranks().allreduce_or(above) || !all.source->ranks().allreduce_or(below)) return false;
   auto difference = all;
   reflect(difference, -1);
   return assembled(std::move(difference), {}).width() == 0;
@@ -112,12 +112,12 @@ Dataset Entries<Number>::finish(const ReadOptions& options, const std::optional<
   std::size_t nonzeros = 0;
   for (std::size_t k = 0; k < real.size(); ++k)
     nonzeros += real[k] != 0 || (!imag.empty() && imag[k] != 0) ? 1 : 0;
-  nonzeros = ranks.count(nonzeros);
+  nonzeros = ranks.allreduce_count(nonzeros);
   auto matrix = assembled(std::move(*this), names);
-  if (ranks.count(matrix.entry_count()) < nonzeros)
+  if (ranks.allreduce_count(matrix.entry_count()) < nonzeros)
     said.emplace_back("Some entries are listed more than once; their values were added.");
   const bool wants_graph = options.unweighted || options.direction == Direction::undirected ||
-                           (options.direction && !ranks.any(matrix.is_complex()));
+                           (options.direction && !ranks.allreduce_or(matrix.is_complex()));
   auto dataset = wants_graph ? as_graph(from, matrix, options) : Dataset{std::move(matrix)};
   dataset.notes.insert(dataset.notes.begin(), said.begin(), said.end());
   return dataset;

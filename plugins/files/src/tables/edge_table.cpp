@@ -34,12 +34,12 @@ class EdgeTable {
     table_.skip_to_own();
     add_plain_rows();
     add_other_rows();
-    if (ranks_.is_job() && ranks_.any(!vertices_.all_numbers() || numbers_.saw_comma() ||
-                                      has_repeated_header_ || !commented_rows().empty()))
+    if (ranks_.is_job() && ranks_.allreduce_or(!vertices_.all_numbers() || numbers_.saw_comma() ||
+                                               has_repeated_header_ || !commented_rows().empty()))
       return std::nullopt;
     review_comments();
     numbers_.finish();
-    const auto listed = ranks_.count(builder_.edges.size());
+    const auto listed = ranks_.allreduce_count(builder_.edges.size());
     if (size_line) size_line->fill(source_, vertices_, listed);
     if (preamble_.edges > listed) {
       source_.fail(source_.end(), "the file is cut short: line {} declares {} edges, and it holds {}",
@@ -49,7 +49,7 @@ class EdgeTable {
       doubt_first_row(body_.front());
     note_assumptions();
     const auto [size, names] = number_vertices();
-    if (const auto named = ranks_.count(size);
+    if (const auto named = ranks_.allreduce_count(size);
         size_line && size_line->kind != SizeLine::Kind::lone && named > size_line->vertices)
       source_.fail(size_line->place, "this line declares {} vertices, and the edges name {}",
                    size_line->vertices, named);
@@ -61,7 +61,7 @@ class EdgeTable {
   [[nodiscard]] bool has_quotes() const {
     Lines lines(source_);
     lines.next_content("#%");
-    return ranks_.any(lines.rest().find('"') != std::string_view::npos);
+    return ranks_.allreduce_or(lines.rest().find('"') != std::string_view::npos);
   }
 
   /// Gives the count and the names of this rank's own.
@@ -282,9 +282,12 @@ class EdgeTable {
     const auto from = vertices_.find(first.fields[columns_.source]);
     const auto to = vertices_.find(first.fields[columns_.target]);
     const auto others = std::span(edges).subspan(ranks_.is_first() ? 1 : 0);
-    const auto any_other = [&](auto holds) { return ranks_.any(std::ranges::any_of(others, holds)); };
+    const auto any_other = [&](auto holds) {
+      return ranks_.allreduce_or(std::ranges::any_of(others, holds));
+    };
     const bool is_apart =
-        ranks_.count(edges.size()) > 1 && ranks_.count(vertices_.size()) < 2 * ranks_.count(edges.size()) &&
+        ranks_.allreduce_count(edges.size()) > 1 &&
+        ranks_.allreduce_count(vertices_.size()) < 2 * ranks_.allreduce_count(edges.size()) &&
         !any_other([&](const Edge& edge) {
           return edge.source == from || edge.target == from || edge.source == to || edge.target == to;
         });

@@ -31,10 +31,10 @@ struct Tally {
       fits = fits && seen.size() <= line.vertices && (gaps_allowed || seen.most() <= line.vertices);
     }
     const auto& ranks = source.ranks();
-    rows = ranks.count(rows);
+    rows = ranks.allreduce_count(rows);
     const bool is_doubled =
-        ranks.count(balance) == 0 && rows == 2 * line.edges && line.kind != SizeLine::Kind::matrix;
-    fits = !ranks.any(!fits) && rows > 0 && (rows == line.edges || is_doubled);
+        ranks.allreduce_count(balance) == 0 && rows == 2 * line.edges && line.kind != SizeLine::Kind::matrix;
+    fits = !ranks.allreduce_or(!fits) && rows > 0 && (rows == line.edges || is_doubled);
   }
 
   Vertices seen;
@@ -85,7 +85,8 @@ std::optional<SizeLine> SizeLine::find(const Source& source, const Table& table,
   if (line->edges == 0 && line->kind != Kind::matrix) return std::nullopt;
   if (const Tally tally(source, table, *line, false); tally.fits) {
     // There may be one name too many, which no rank could see.
-    line->needs_whole = ranks.any(tally.seen.least() == 0) && ranks.any(tally.seen.most() == line->vertices);
+    line->needs_whole = ranks.allreduce_or(tally.seen.least() == 0) &&
+                        ranks.allreduce_or(tally.seen.most() == line->vertices);
   } else if (fits_with_gaps(source, table, *line, body.front())) {
     return line;
   } else if (!certain) {
@@ -108,9 +109,9 @@ void SizeLine::fill(const Source& source, Vertices& named, std::uint64_t listed)
                 listed < edges ? "the file is cut short: " : "", source.line_of(place), edges, listed);
   }
   if (!named.all_numbers()) return;
-  const auto reaches = [&](std::uint64_t number) { return ranks.any(named.most() >= number); };
+  const auto reaches = [&](std::uint64_t number) { return ranks.allreduce_or(named.most() >= number); };
   const std::uint64_t first =
-      ranks.any(named.least() == 0) || (kind == Kind::matrix && !reaches(vertices)) ? 0 : 1;
+      ranks.allreduce_or(named.least() == 0) || (kind == Kind::matrix && !reaches(vertices)) ? 0 : 1;
   if (reaches(first + vertices)) return;
   const auto [before, own] = even_stretch(ranks, vertices);
   for (std::size_t k = 0; k < own; ++k) named.numbered(first + before + k, place);

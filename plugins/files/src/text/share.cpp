@@ -71,7 +71,7 @@ std::optional<Source> Source::load_share(const Engine& engine, const std::filesy
   file.append(text, 0, std::min(file.size, head_size));
   if (text.size() < file.size) text.resize(text.rfind('\n') + 1);
   const auto head = text.size();
-  if (!ranks.agree_on(file.size ^ std::hash<std::string>()(text)) || head == 0 || !has_plain_lines(text) ||
+  if (!ranks.all_equal(file.size ^ std::hash<std::string>()(text)) || head == 0 || !has_plain_lines(text) ||
       is_compressed(text))
     return std::nullopt;
   const auto count_lines = [&](std::size_t from) {
@@ -89,9 +89,9 @@ std::optional<Source> Source::load_share(const Engine& engine, const std::filesy
     return file.line_from(head + (file.size - head + ranks.size() - 1) / ranks.size() * rank);
   };
   file.append(text, border(ranks.rank()), border(ranks.rank() + 1));
-  if (ranks.any(!has_plain_lines(text))) return std::nullopt;
+  if (ranks.allreduce_or(!has_plain_lines(text))) return std::nullopt;
   const auto own = count_lines(head) + (text.size() == head || text.ends_with('\n') ? 0 : 1);
-  const auto lines = ranks.concatenate({static_cast<double>(own)});
+  const auto lines = ranks.allgather({static_cast<double>(own)});
   share.lines_left_out = static_cast<std::size_t>(std::reduce(lines.begin(), lines.begin() + ranks.rank()));
   share.all_lines = share.head_lines + static_cast<std::size_t>(std::reduce(lines.begin(), lines.end()));
   return Source(std::move(text), path.string(), share);

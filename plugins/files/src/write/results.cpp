@@ -25,7 +25,7 @@ class Stream {
       put_item(i);
       if (stretch.ranks.is_first() && text.size() > (1U << 20U)) flush();
     }
-    stretch.ranks.hand_in(text, take_);
+    stretch.ranks.gather_in_turn(text, take_);
     text.clear();
   }
   void flush() {
@@ -33,7 +33,7 @@ class Stream {
     text.clear();
   }
   [[nodiscard]] bool is_complex(std::span<const Vector> vectors) const {
-    return stretch.ranks.any(std::ranges::any_of(vectors, &Vector::is_complex));
+    return stretch.ranks.allreduce_or(std::ranges::any_of(vectors, &Vector::is_complex));
   }
 
   detail::Stretch stretch;
@@ -71,6 +71,10 @@ void put_json(Stream& stream, const Result& result, const Dataset& dataset, doub
   };
   put(out, "{{\n  \"format_version\": 1,\n  \"status\": \"{}\",\n  \"notes\": ", to_string(result.status));
   put_json_list(out, result.notes.size(), [&](auto k) { out += json_string(result.notes[k]); });
+  out += ",\n  \"note_codes\": ";
+  put_json_list(out, result.notes.size(), [&](auto k) {
+    k < result.note_codes.size() ? put(out, "\"{}\"", to_string(result.note_codes[k])) : put(out, "null");
+  });
   out += ",\n  \"eigenvalues\": ";
   put_json_list(out, result.eigenvalues.size(), [&](auto k) {
     put_json_number(out, result.eigenvalues[k], result.eigenvalues[k].imag() != 0);
@@ -94,7 +98,13 @@ void put_json(Stream& stream, const Result& result, const Dataset& dataset, doub
       traffic.setup_rounds, traffic.setup_messages, traffic.actors, traffic.max_hops);
   put(out, "  \"off_graph_messages\": {},\n  \"retransmissions\": {},\n", traffic.off_graph_messages,
       traffic.retransmissions);
-  put(out, "  \"seconds\": {{\"read\": {:.6f}, \"solve\": {:.6f}}},\n  \"vertices\": ", read_seconds,
+  out += "  \"attempts\": ";
+  put_json_list(out, result.attempts.size(), [&](auto k) {
+    const auto& [method, iterations, outcome] = result.attempts[k];
+    put(out, R"({{"method": "{}", "iterations": {}, "outcome": "{}"}})", to_string(method), iterations,
+        to_string(outcome));
+  });
+  put(out, ",\n  \"seconds\": {{\"read\": {:.6f}, \"solve\": {:.6f}}},\n  \"vertices\": ", read_seconds,
       result.seconds);
   put_by_vertex([&](auto i) { out += json_string(dataset.names()[i]); });
   if (!dataset.labels.empty()) {

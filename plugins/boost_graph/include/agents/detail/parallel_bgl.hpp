@@ -28,16 +28,16 @@ std::uint64_t number_of(Handle handle) {
   }
 }
 
-/// Replaces the handles in these letters, which go to their owners, with the vertices' places there.
+/// Replaces the handles in these messages, which go to their owners, with the vertices' places there.
 template <class Vertex>
-void ask_owners(const Ranks& ranks, const std::vector<Vertex>& own, Letters& letters) {
+void ask_owners(const Ranks& ranks, const std::vector<Vertex>& own, MessageBuffers& buffers) {
   std::vector<std::pair<std::uint64_t, std::size_t>> places;
   places.reserve(own.size());
   for (const auto& vertex : own) places.emplace_back(number_of(vertex.local), places.size());
   std::ranges::sort(places);
-  ranks.swap(letters);
-  for (auto& letter : letters) {
-    for (auto& asked : letter) {
+  ranks.alltoall(buffers);
+  for (auto& buffer : buffers) {
+    for (auto& asked : buffer) {
       const auto handle = static_cast<std::uint64_t>(asked);
       const auto found = std::ranges::lower_bound(places, std::pair(handle, std::size_t{0}));
       if (found == places.end() || found->first != handle)
@@ -46,7 +46,7 @@ void ask_owners(const Ranks& ranks, const std::vector<Vertex>& own, Letters& let
       asked = static_cast<double>(found->second);
     }
   }
-  ranks.swap(letters);
+  ranks.alltoall(buffers);
 }
 
 template <template <class> class Adapted, DistributedGraph G, GraphAdaptor A>
@@ -55,19 +55,19 @@ auto part_of(const Engine& engine, const G& g, const A& adaptor) {
   const auto& ranks = ranks_of(engine);
   return ranks.together([&] {
     if (!ranks.is_job()) throw InvalidInput("a distributed graph needs an `Mpi` engine");
-    if (ranks.any(std::cmp_not_equal(process_id(g.process_group()), ranks.rank()) ||
-                  std::cmp_not_equal(num_processes(g.process_group()), ranks.size())))
+    if (ranks.allreduce_or(std::cmp_not_equal(process_id(g.process_group()), ranks.rank()) ||
+                           std::cmp_not_equal(num_processes(g.process_group()), ranks.size())))
       throw InvalidInput("the graph's processes are not the engine's ranks");
     // An edge may still be on its way to its owner.
     synchronize(g.process_group());
 
     Numbering<Vertex> numbering(adaptor);
     const auto own = numbering.vertices().size();
-    auto firsts = ranks.concatenate({static_cast<double>(own)});
+    auto firsts = ranks.allgather({static_cast<double>(own)});
     std::exclusive_scan(firsts.begin(), firsts.end(), firsts.begin(), 0.0);
     const auto is_own = [&](const Vertex& vertex) { return std::cmp_equal(vertex.owner, ranks.rank()); };
 
-    Letters places(ranks.size());
+    MessageBuffers places(ranks.size());
     adaptor.for_each_edge([&](const Vertex& source, const Vertex& target, double /*weight*/) {
       for (const auto& end : {source, target}) {
         if (!is_own(end)) places[end.owner].push_back(static_cast<double>(number_of(end.local)));

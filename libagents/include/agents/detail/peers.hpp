@@ -1,0 +1,55 @@
+#pragma once
+
+#include "agents/questions.hpp"
+#include "agents/solve.hpp"
+
+// What SciPy's and NetworkX's functions can be asked beyond the public interface. It serves the Python
+// package.
+namespace agents::detail {
+
+/// A x = lambda M x, as ARPACK's callers state it.
+struct Pencil {
+  using Operand = std::variant<Matrix, MatrixFree>;
+  /// Of lambda, or with a shift of 1 / (lambda - sigma). For a real problem, imaginary parts count by their
+  /// size.
+  enum class Which : std::uint8_t {
+    largest_magnitude,
+    smallest_magnitude,
+    largest_real,
+    smallest_real,
+    largest_imaginary,
+    smallest_imaginary,
+    both_ends
+  };
+
+  Operand a;
+  /// Hermitian positive definite, unless there is a shift.
+  std::optional<Operand> m{};
+  std::optional<Complex> sigma{};
+  /// The caller's inverse of A - sigma M, or without a shift of M.
+  std::optional<MatrixFree> inverse{};
+  /// Whether A and M are Hermitian but for rounding, and whether a product rounds to single precision.
+  bool hermitian = false;
+  bool is_single = false;
+};
+
+struct RankedPairs {
+  Result result;
+  /// For each pair, whether its residual is within the tolerance.
+  std::vector<bool> converged;
+};
+
+/// The first `options.count` pairs, on `threads`. The tolerance bounds each eigenvalue's relative error, and
+/// 0 asks for all that rounding allows. Those of the options are not read.
+RankedPairs ranked_pairs(const Engine& engine, const Pencil& pencil, Pencil::Which which, double tolerance,
+                         Options options);
+
+/// The x with x = attenuation A' x + b, at its own scale.
+Result katz_series(const Engine& engine, const Graph& graph, double attenuation, const Vector& b,
+                   const Options& options);
+
+/// PageRank, where the surfer leaves a dangling vertex by these weights, and not by the teleport vector.
+Result pagerank_with_dangling(const Engine& engine, const Graph& graph, const Surfer& surfer,
+                              std::vector<double> dangling, const Options& options);
+
+}  // namespace agents::detail

@@ -1,0 +1,74 @@
+#include "algebra/dense/eigen_view.hpp"
+
+namespace agents::detail {
+
+double dot_of(std::span<const double> a, std::span<const double> b) {
+  return Eigen::VectorXd::Map(a.data(), std::ssize(a)).dot(Eigen::VectorXd::Map(b.data(), std::ssize(a)));
+}
+
+Complex dot_of(std::span<const Complex> a, std::span<const Complex> b) {
+  return Eigen::VectorXcd::Map(a.data(), std::ssize(a)).dot(Eigen::VectorXcd::Map(b.data(), std::ssize(a)));
+}
+
+void add_to(std::span<double> y, double factor, std::span<const double> x) {
+  Eigen::VectorXd::Map(y.data(), std::ssize(x)) += factor * Eigen::VectorXd::Map(x.data(), std::ssize(x));
+}
+
+void add_to(std::span<Complex> y, Complex factor, std::span<const Complex> x) {
+  Eigen::VectorXcd::Map(y.data(), std::ssize(x)) += factor * Eigen::VectorXcd::Map(x.data(), std::ssize(x));
+}
+
+template <Number T>
+Dense<T> Dense<T>::block(DenseIndex row, DenseIndex column, DenseIndex rows, DenseIndex columns) const {
+  return {rows, columns, [&](DenseIndex i, DenseIndex j) { return (*this)(row + i, column + j); }};
+}
+
+template <Number T>
+void Dense<T>::set_block(DenseIndex row, DenseIndex column, const Dense& part) {
+  for (DenseIndex j = 0; j < part.cols_ && part.rows_ > 0; ++j)
+    std::copy_n(&part(0, j), part.rows_, &(*this)(row, column + j));
+}
+
+template <Number T>
+Dense<T> Dense<T>::adjoint() const {
+  return {cols_, rows_, [&](DenseIndex i, DenseIndex j) { return conjugate((*this)(j, i)); }};
+}
+
+template <Number T>
+Dense<Complex> Dense<T>::as_complex() const {
+  return {rows_, cols_, [&](DenseIndex i, DenseIndex j) { return (*this)(i, j); }};
+}
+
+template <Number T>
+double Dense<T>::norm() const {
+  return std::sqrt(std::real(dot_of(values(), values())));
+}
+
+template <Number T>
+Dense<T> Dense<T>::scaled(std::span<const double> left, std::span<const double> right) const {
+  return {rows_, cols_, [&](DenseIndex i, DenseIndex j) {
+            return (left.empty() ? 1 : left[i]) * (*this)(i, j) * (right.empty() ? 1 : right[j]);
+          }};
+}
+
+template <Number T>
+Dense<T> Dense<T>::operator*(const Dense& right) const {
+  Dense product(rows_, right.cols_);
+  eigen_view(product).noalias() = eigen_view(*this) * eigen_view(right);
+  return product;
+}
+
+template <Number T>
+Dense<T> Dense<T>::operator*(T factor) const {
+  return {rows_, cols_, [&](DenseIndex i, DenseIndex j) { return (*this)(i, j) * factor; }};
+}
+
+template <Number T>
+Dense<T> Dense<T>::operator+(const Dense& right) const {
+  return {rows_, cols_, [&](DenseIndex i, DenseIndex j) { return (*this)(i, j) + right(i, j); }};
+}
+
+template class Dense<double>;
+template class Dense<Complex>;
+
+}  // namespace agents::detail

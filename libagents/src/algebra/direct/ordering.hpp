@@ -1,0 +1,60 @@
+#pragma once
+
+#include <Eigen/OrderingMethods>
+#include <Eigen/SparseCore>
+#include <optional>
+#include "algebra/direct/factors.hpp"
+#include "support/interrupt.hpp"
+
+namespace agents::detail {
+
+template <class T>
+using Columns = Eigen::SparseMatrix<T>;
+using Permutation = Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int>;
+
+/// A symmetric pattern's upper triangle, in Amestoy, Davis and Duff's approximate minimum degree order.
+template <class T>
+struct Ordered {
+  explicit Ordered(const Columns<T>& symmetric) : upper(symmetric.rows(), symmetric.cols()) {
+    if (symmetric.rows() == 0) return;
+    Columns<float> pattern = symmetric.unaryExpr([](T /*value*/) { return 1.0F; });
+    cancellation_point();
+    Eigen::internal::minimum_degree_ordering(pattern, order);
+    upper.template selfadjointView<Eigen::Upper>() =
+        symmetric.template selfadjointView<Eigen::Upper>().twistedBy(Permutation(order.inverse()));
+  }
+
+  /// The multiplications that `factors` Cholesky factors would take, if they are within the budget. It counts
+  /// their entries along the elimination tree, and stops once they are too many.
+  [[nodiscard]] std::optional<double> price(Budget budget, double factors = 1) const {
+    constexpr double indexable = 2e9;  // the factors' indices have 32 bits
+    const auto most_entries =
+        std::min(budget.bytes / factors / (sizeof(T) + sizeof(int)), indexable / factors);
+    std::vector<int> parent(upper.cols(), -1);
+    std::vector<int> visited(upper.cols());
+    std::vector<int> below(upper.cols());
+    std::int64_t entries = 0;
+    std::int64_t work = 0;
+    for (int k = 0; k < upper.cols(); ++k) {
+      cancellation_point(static_cast<std::size_t>(k));
+      visited[k] = k;
+      for (typename Columns<T>::InnerIterator entry(upper, k); entry; ++entry) {
+        for (auto i = entry.index(); visited[i] != k; i = parent[i]) {
+          if (parent[i] < 0) parent[i] = k;
+          visited[i] = k;
+          work += ++below[i];
+          ++entries;
+        }
+      }
+      if (static_cast<double>(work) * factors > budget.work || static_cast<double>(entries) > most_entries)
+        return std::nullopt;
+    }
+    return static_cast<double>(work) * factors;
+  }
+
+  /// The vertex at each place.
+  Permutation order;
+  Columns<T> upper;
+};
+
+}  // namespace agents::detail

@@ -1,0 +1,139 @@
+#pragma once
+
+#include <algorithm>
+#include <map>
+#include <mutex>
+#include <span>
+
+#include "agents/types.hpp"
+#include "support/block.hpp"
+#include "support/buffer.hpp"
+#include "support/team.hpp"
+#include "support/text.hpp"
+
+namespace agents::detail {
+
+/// Rows of a matrix of any shape, with their entries in any order.
+template <Number T>
+struct CsrMatrix {
+  Buffer<Index> starts{0};
+  Buffer<Index> columns{};
+  Buffer<T> values{};
+
+  [[nodiscard]] Index size() const { return static_cast<Index>(starts.size() - 1); }
+  [[nodiscard]] std::size_t count() const { return columns.size(); }
+
+  void add(Index column, T value) {
+    columns.push_back(column);
+    values.push_back(value);
+  }
+  void end_row() { starts.push_back(static_cast<Index>(count())); }
+
+  /// Calls `visit(value, column)` for each entry of a row.
+  template <std::invocable<T, Index> Visit>
+  void for_each_in(std::size_t row, Visit&& visit) const {
+    for (auto k = starts[row], end = starts[row + 1]; k < end; ++k) visit(values[k], columns[k]);
+  }
+
+  /// Rows [begin, end) of y = this x.
+  void multiply(Block<T> x, Block<T> y, std::size_t begin, std::size_t end) const {
+    if constexpr (std::same_as<T, double>) {
+      if (x.pitch == 1) return run_vectorised(end - begin, [&] { multiply_one(x.data, y, begin, end); });
+    }
+    sum_rows(x, y, begin, end,
+             [at = starts.data(), column = columns.data(), value = values.data()](std::size_t row,
+                                                                                  const auto& term) {
+               for (auto k = at[row], stop = at[row + 1]; k < stop; ++k) term(value[k], column[k]);
+             });
+  }
+
+ private:
+  /// Register entries at a time, the last of them padded with zeros: fewer branches, and four short chains of
+  /// sums.
+  void multiply_one(const double* x, Block<double> y, std::size_t begin, std::size_t end) const {
+    using Register = Lanes<4>;
+    static constexpr std::array<double, 8> present{1, 1, 1, 1, 0, 0, 0, 0};
+    const auto* const column = columns.data();
+    const auto* const value = values.data();
+    const auto* const at = starts.data();
+    const auto entries = count();
+    for (auto row = begin; row < end; ++row) {
+      Register::Value part{};
+      std::size_t k = at[row];
+      const std::size_t stop = at[row + 1];
+      for (; k + 4 < stop; k += 4)
+        part += Register::at(value + k) *
+                Register::Value{x[column[k]], x[column[k + 1]], x[column[k + 2]], x[column[k + 3]]};
+      if (k + 4 <= entries) {
+        part += Register::at(&present[k + 4 - stop]) * Register::at(value + k) *
+                Register::Value{x[column[k]], x[column[k + 1]], x[column[k + 2]], x[column[k + 3]]};
+      } else {
+        for (std::size_t lane = 0; k < stop; ++k, ++lane) part[lane] += value[k] * x[column[k]];
+      }
+      *y[row] = (part[0] + part[1]) + (part[2] + part[3]);
+    }
+  }
+};
+
+/// Makes `rows` rows on all threads. `fill(begin, end, part)` appends some of them to an empty part.
+template <Number T, std::invocable<std::size_t, std::size_t, CsrMatrix<T>&> Fill>
+CsrMatrix<T> build_rows(std::size_t rows, std::size_t likely_entries, const Team& team, Fill fill) {
+  std::map<std::size_t, CsrMatrix<T>> parts;
+  std::mutex mutex;
+  team.run(rows, 8 * likely_entries, [&](std::size_t begin, std::size_t end) {
+    CsrMatrix<T> part;
+    // The first part takes in the others. Room that is never written costs no memory.
+    const auto room = begin == 0 ? likely_entries : likely_entries / rows * (end - begin) + (end - begin);
+    part.starts.reserve((begin == 0 ? rows : end - begin) + 1);
+    part.columns.reserve(room);
+    part.values.reserve(room);
+    fill(begin, end, part);
+    const std::scoped_lock lock(mutex);
+    if (begin < end) parts.emplace(begin, std::move(part));
+  });
+  if (parts.empty()) return {};
+  auto whole = std::move(parts.extract(0).mapped());
+  for (const auto& entry : parts) {
+    const auto& part = entry.second;
+    const auto [first_row, first] = std::pair(entry.first, whole.count());
+    if (first + part.count() > max_size) throw std::bad_alloc();
+    whole.starts.resize(first_row + part.starts.size());
+    whole.columns.resize(first + part.count());
+    whole.values.resize(first + part.count());
+    team.run(part.size(), part.count(), [&](std::size_t begin, std::size_t end) {
+      for (auto i = begin; i < end; ++i)
+        whole.starts[first_row + i + 1] = static_cast<Index>(first + part.starts[i + 1]);
+      const auto [from, to] = std::pair(part.starts[begin], part.starts[end]);
+      std::copy(part.columns.data() + from, part.columns.data() + to, whole.columns.data() + first + from);
+      std::copy(part.values.data() + from, part.values.data() + to, whole.values.data() + first + from);
+    });
+  }
+  return whole;
+}
+
+/// a b, where b has `columns` columns. A row's entries come in the order in which they first arise.
+template <Number T>
+CsrMatrix<T> product(const CsrMatrix<T>& a, const CsrMatrix<T>& b, std::size_t columns, const Team& team) {
+  return build_rows<T>(a.size(), 3 * a.count(), team,
+                       [&](std::size_t begin, std::size_t end, CsrMatrix<T>& part) {
+                         std::vector<T> sums(columns);
+                         std::vector<Index> last_row(columns, ~Index{0});
+                         // One spare place lets the inner loop store without a branch.
+                         Buffer<Index> seen(columns + 1);
+                         for (auto i = static_cast<Index>(begin); i < end; ++i) {
+                           std::size_t count = 0;
+                           a.for_each_in(i, [&](T left, Index middle) {
+                             b.for_each_in(middle, [&](T right, Index j) {
+                               sums[j] += left * right;
+                               seen[count] = j;
+                               count += std::exchange(last_row[j], i) != i ? 1 : 0;
+                             });
+                           });
+                           for (const auto j : std::span(seen).first(count))
+                             part.add(j, std::exchange(sums[j], T{}));
+                           part.end_row();
+                         }
+                       });
+}
+
+}  // namespace agents::detail

@@ -1,0 +1,278 @@
+// Wu and Simon's thick restarts, on blocks, with Ericsson and Ruhe's spectral transformation.
+#include "methods/eigen/lanczos.hpp"
+#include <numeric>
+#include "methods/eigen/block_search.hpp"
+#include "methods/eigen/chebyshev.hpp"
+#include "methods/eigen/gap.hpp"
+#include "methods/krylov_basis.hpp"
+#include "methods/linear/shift_invert.hpp"
+
+namespace agents::detail {
+
+namespace {
+
+/// A stored matrix's product with four vectors costs little more than with one, and finds four copies of an
+/// eigenvalue.
+constexpr DenseIndex full_panel = 4;
+DenseIndex panel_width(std::size_t wanted) { return wanted == 1 ? 1 : full_panel; }
+
+/// The shift-invert operator (B + offset)^-1, with the way back from its Ritz pairs.
+template <Number T>
+struct Inverse {
+  static constexpr double resolved = 1e-4;  ///< a Ritz value's residual, as a share of it
+  ShiftInvertOperator<T>& map;
+  double offset;
+
+  operator LinearMap<T>&() const { return map; }
+  [[nodiscard]] static Index degree() { return 1; }
+  [[nodiscard]] static double rank(double ritz_value) { return std::abs(ritz_value); }
+  /// For the Ritz vector after one more solve, which the basis holds already. Where the eigenvalues are below
+  /// the tolerance, any mixture would have a small residual, so the pair must also be resolved.
+  [[nodiscard]] Estimate estimate(double value, double residual) const {
+    const auto share = residual / std::abs(value);
+    return {1 / value - offset, share * std::max(1 / std::abs(value), share > resolved ? resolved : 0)};
+  }
+};
+
+template <class Transform, class T>
+concept LanczosOperator = std::same_as<Transform, Chebyshev<T>> || std::same_as<Transform, Inverse<T>>;
+
+template <Number T, LanczosOperator<T> Transform>
+class ThickRestart {
+ public:
+  ThickRestart(const BlockSearch<T>& search, Transform& op, DenseIndex panel, Index most_degree)
+      : search_(search),
+        site_(search.problem.site),
+        op_(op),
+        most_degree_(most_degree),
+        wanted_(search.problem.x.width),
+        panel_(panel),
+        most_(wanted_ == 1 ? single_basis : whole_registers(2 * wanted_ + spare_columns)),
+        kept_(whole_registers(wanted_ + (most_ - wanted_) / 4)),
+        basis_(site_, search.locked, panel_) {}
+
+  Task<Ending> iterate() {
+    const auto& problem = search_.problem;
+    site_.weigh_sweeps(panel_);
+    const auto vertices = co_await site_.sum([](auto /*i*/) { return std::array{1.0}; });
+    mix_start(MultiVector<T>(1, problem.x), Dense<T>::identity(wanted_));
+    co_await basis_.begin();
+    Pace pace(search_.patience);
+    auto best = std::numeric_limits<double>::infinity();
+    for (double products = 0, unchecked = 0, best_at = 0;;) {
+      co_await basis_.extend(op_);
+      products += op_.degree();
+      const auto size = basis_.size();
+      const bool is_last = site_.iterations() + 1 >= problem.goal.limit;
+      // The small eigenproblem is solved as often as it stays a small share of the work.
+      unchecked += vertices[0] * (1 + op_.degree() / 4.0);
+      const bool due =
+          size == most_ ||
+          unchecked * static_cast<double>(panel_) >= check_cost * square(static_cast<double>(size)) ||
+          is_last || site_.snapshot_is_next();
+      const bool checked = due && size >= static_cast<DenseIndex>(whole_registers(wanted_ + 2));
+      if (checked) check();
+      if (checked && site_.snapshot_is_next()) ritz_vectors(problem.x);
+      co_await site_.tick(problem.x.reals(), residual_);
+      if (checked && shortfall_ <= 1) co_return Ending::reached;
+      if (is_last) co_return Ending::exhausted;
+      if (!checked) continue;
+
+      unchecked = 0;
+      if (shortfall_ < best / 2) std::tie(best, best_at) = std::pair(shortfall_, products);
+      // An eigenvalue with more copies than a panel has columns, or nearly so, stops all progress.
+      // So does rounding, at a higher level than LOBPCG can reach.
+      const bool is_hopeless = search_.m != nullptr || residual_ < recurrence_rounding;
+      if (!std::isfinite(shortfall_) ||
+          products > 2 * best_at + (is_hopeless ? idle_if_hopeless : idle_products))
+        co_return Ending::stalled;
+      if (pace.is_too_slow(products, shortfall_, estimate(wanted_ - 1).eigenvalue * problem.a.form.unit))
+        co_return Ending::declined;
+      if (size == most_) co_await restart();
+    }
+  }
+
+  /// Whether there are Ritz pairs, for the basis as it stands.
+  [[nodiscard]] bool has_pairs() const { return pairs_.vectors.rows() == basis_.size() && basis_.size() > 0; }
+  [[nodiscard]] double first_eigenvalue() const { return estimate(0).eigenvalue; }
+
+  [[nodiscard]] double gap() const {
+    return ritz_gap([&](DenseIndex j) { return estimate(j).eigenvalue; }, wanted_,
+                    std::min(wanted_ + 2 * full_panel, std::ssize(pairs_.values)), search_.problem.goal);
+  }
+
+  /// How many pairs are surely the first. After as many copies of an eigenvalue as a panel has columns, there
+  /// may be more that the basis cannot hold.
+  [[nodiscard]] DenseIndex certain() const {
+    for (auto last = panel_ - 1; last + 1 < wanted_; ++last) {
+      const auto [low, high] = std::pair(estimate(last + 1 - panel_), estimate(last));
+      const auto goal =
+          search_.problem.goal.threshold(std::real(search_.problem.a.shift) + search_.sign * high.eigenvalue);
+      if (high.eigenvalue - low.eigenvalue <= copy_distance * goal + high.residual) return last + 1;
+    }
+    return wanted_;
+  }
+
+  /// The best vectors. For an inverse, they are the Ritz vectors after one more solve.
+  void ritz_vectors(Block<T> x) {
+    constexpr bool is_inverse = std::same_as<Transform, Inverse<T>>;
+    const auto size = basis_.size();
+    const Dense<T> weights(is_inverse ? size + panel_ : size, x.width, [&](DenseIndex i, DenseIndex j) {
+      return i < size ? pairs_.vectors(i, j) : remainders_(i - size, j) / pairs_.values[j];
+    });
+    site_.sweep(Combination<T>(basis_.panels(0, weights.rows()), weights, {x}), {});
+  }
+
+ private:
+  /// The basis for one pair, and its columns beyond twice the wanted ones for several.
+  static constexpr DenseIndex single_basis = 20, spare_columns = 32;
+  static constexpr double check_cost = 32;  ///< of the small eigenproblem, in rows for each of its entries
+  static constexpr double recurrence_rounding =
+      1e-11;  ///< the residual at which the recurrence may stop gaining
+  /// The products that may pass with no progress.
+  static constexpr double idle_if_hopeless = 60, idle_products = 5000;
+  static constexpr double copy_distance = 1e3;  ///< in goals, within which Ritz values may be one eigenvalue
+  static constexpr double goal_share = 0.9;     ///< the residuals are estimates, so it aims a little lower
+  /// The shortfalls below which a first polynomial, and a later one, no longer repay a new basis.
+  static constexpr double first_polynomial = 1e4, later_polynomial = 1e6;
+
+  [[nodiscard]] Estimate estimate(DenseIndex j) const {
+    return op_.estimate(pairs_.values[j], remainders_.col_range(j, 1).norm());
+  }
+
+  /// Fills the first panel with random mixtures of the columns of V Y.
+  void mix_start(const MultiVector<T>& v, const Dense<T>& y) {
+    const auto mixed = std::min(panel_, y.cols());
+    const Dense<T> mixture(y.cols(), mixed, [this](DenseIndex i, DenseIndex j) {
+      return T((i % panel_ == j ? 1 : 0) + uniform(j, i) - 0.5);
+    });
+    site_.sweep(Combination<T>(v, y * mixture, {basis_.panel(0).columns(0, mixed)}), {});
+    fill_at_random(site_, basis_.panel(0).columns(mixed, panel_ - mixed), search_.locked.width);
+  }
+
+  /// Finds the Ritz pairs, best first, and how far the wanted ones are from the goal.
+  void check() {
+    const auto size = basis_.size();
+    const auto ascending = hermitian_eigenpairs(basis_.projection());
+    std::vector<DenseIndex> order(size);
+    std::iota(order.begin(), order.end(), 0);
+    if (std::ranges::all_of(ascending.values, [](double value) { return std::isfinite(value); }))
+      std::ranges::stable_sort(order, std::greater(),
+                               [&](DenseIndex j) { return op_.rank(ascending.values[j]); });
+    pairs_ = {{}, {size, size, [&](DenseIndex i, DenseIndex j) { return ascending.vectors(i, order[j]); }}};
+    for (const auto j : order) pairs_.values.push_back(ascending.values[j]);
+    remainders_ = basis_.remainder() * pairs_.vectors;
+    shortfall_ = 0;
+    residual_ = 0;
+    for (DenseIndex j = 0; j < wanted_; ++j) {
+      const auto [eigenvalue, residual] = estimate(j);
+      const auto goal = search_.problem.goal.threshold(
+          std::real(search_.problem.a.shift) + search_.sign * eigenvalue, j + 1 == wanted_ ? gap() : 0);
+      if (!(residual <= goal_share * goal * shortfall_)) shortfall_ = residual / (goal_share * goal);
+      residual_ = std::max(*residual_, residual);
+    }
+  }
+
+  Task<> restart() {
+    if constexpr (std::same_as<Transform, Chebyshev<T>>) {
+      const auto value = [&](DenseIndex j) { return estimate(j).eigenvalue; };
+      const auto far = estimate(most_ - 1);
+      if (shortfall_ > (op_.degree() > 1 ? later_polynomial : first_polynomial) &&
+          op_.sharpen(value(0), value(wanted_ - 1), value(kept_ - 1), far.eigenvalue + far.residual,
+                      most_degree_)) {
+        mix_start(basis_.panels(0, most_), pairs_.vectors.col_range(0, std::max(wanted_, panel_)));
+        co_await basis_.begin();
+        pairs_ = {};
+        co_return;
+      }
+    }
+    basis_.compress(pairs_.vectors.col_range(0, kept_));
+    pairs_ = {};
+  }
+
+  const BlockSearch<T>& search_;
+  Site& site_;
+  Transform& op_;
+  Index most_degree_;
+  DenseIndex wanted_;
+  DenseIndex panel_;
+  /// The basis grows to the one size, and restarts at the other.
+  DenseIndex most_;
+  DenseIndex kept_;
+  KrylovBasis<T> basis_;
+  Eigenpairs<T> pairs_;
+  /// Each pair's residual, along the last panel.
+  Dense<T> remainders_;
+  /// The largest ratio of a wanted pair's residual to its goal.
+  double shortfall_ = 0;
+  std::optional<double> residual_;
+};
+
+enum class Check : std::uint8_t { by_lobpcg, by_caller };
+
+/// The recurrence only estimates its residuals. LOBPCG measures them, and finds what is left to find.
+template <Number T, LanczosOperator<T> Transform>
+Task<Finding> lanczos(const BlockSearch<T>& search, Transform& op, DenseIndex panel, Index most_degree,
+                      Check check) {
+  const auto& problem = search.problem;
+  problem.site.enter(Phase::iterations);
+  if (problem.goal.limit == 0) co_return Finding{Ending::exhausted};
+  OwnedBlock<T> best(problem.site, problem.x.width == 1 ? 1 : whole_registers(problem.x.width + 2));
+  double gap = 0;
+  {
+    ThickRestart<T, Transform> iteration(search, op, panel, most_degree);
+    const auto ending = co_await iteration.iterate();
+    if (!iteration.has_pairs()) co_return Finding{ending};
+    if (has_settled(ending) && panel < panel_width(problem.x.width) && iteration.certain() < problem.x.width)
+      co_return Finding{Ending::declined};
+    gap = iteration.gap();
+    const bool is_final = !has_settled(ending) || check == Check::by_caller;
+    iteration.ritz_vectors(is_final ? problem.x : best.all());
+    if (is_final)
+      co_return Finding{ending, problem.a.shift + search.sign * iteration.first_eigenvalue(), gap};
+    if (const auto certain = iteration.certain(); certain < problem.x.width)
+      fill_at_random(problem.site, best.all().columns(certain, best.all().width - certain),
+                     problem.locked + 1);
+  }
+  auto polishing = block_lobpcg(search, std::move(best));
+  auto finding = co_await polishing;
+  if (finding.gap == 0) finding.gap = gap;
+  co_return finding;
+}
+
+}  // namespace
+
+template <Number T>
+Task<Finding> solve(const Lanczos& method, const LocalProblem<T>& problem) {
+  problem.a.shift = method.bound / problem.a.form.unit;
+  auto locked = load_locked(problem);
+  const BlockSearch<T> search{problem, locked.all(), method.sign, nullptr, method.patience};
+  const auto widest = panel_width(problem.x.width);
+  // The user's own product takes each vector alone, so two are tried first.
+  for (auto panel = problem.a.form.products ? std::min<DenseIndex>(2, widest) : widest;; panel = widest) {
+    Chebyshev<T> op(problem.site, problem.a, method.sign, panel);
+    const auto finding = co_await lanczos(search, op, panel, method.most_degree, Check::by_lobpcg);
+    if (finding.ending != Ending::declined || panel == widest) co_return finding;
+  }
+}
+
+template <Number T>
+Task<Finding> solve(const InverseLanczos& method, const LocalProblem<T>& problem) {
+  problem.a.shift = method.shift / problem.a.form.unit;
+  ShiftInvertOperator<T> inverse(problem, {Krylov::none, method.factors}, problem.a);
+  const bool suits = co_await inverse.set_up();
+  if (!suits) co_return Finding{Ending::declined};
+  auto locked = load_locked(problem);
+  Inverse<T> op{inverse, method.factors.offset / problem.a.form.unit};
+  const BlockSearch<T> search{problem, locked.all(), method.factors.sign, &inverse.preconditioner()};
+  co_return co_await lanczos(
+      search, op, panel_width(problem.x.width), 1,
+      method.factors.structure == Structure::definite ? Check::by_lobpcg : Check::by_caller);
+}
+
+template Task<Finding> solve(const Lanczos&, const LocalProblem<double>&);
+template Task<Finding> solve(const Lanczos&, const LocalProblem<Complex>&);
+template Task<Finding> solve(const InverseLanczos&, const LocalProblem<double>&);
+template Task<Finding> solve(const InverseLanczos&, const LocalProblem<Complex>&);
+
+}  // namespace agents::detail

@@ -1,0 +1,103 @@
+#include "methods/linear/linear_solver.hpp"
+
+#include "methods/linear/bicgstab.hpp"
+#include "methods/linear/cgls.hpp"
+#include "methods/linear/conjugate_gradients.hpp"
+#include "methods/linear/gmres.hpp"
+#include "methods/linear/minres.hpp"
+
+namespace agents::detail {
+namespace {
+
+template <class P, Number T, Weights W>
+  requires Preconditioning<P, T>
+Task<bool> run_cycle_with(const System<T>& system, T* r, Cycle& cycle, W weight) {
+  switch (system.method) {
+    case Krylov::conjugate_gradients: return conjugate_gradients<P>(system, r, cycle, weight);
+    case Krylov::cgls: return cgls<P>(system, r, cycle, weight);
+    case Krylov::minres: return minres<P>(system, r, cycle, weight);
+    case Krylov::bicgstab: return bicgstab<P>(system, r, cycle);
+    default: return gmres(system, r, cycle);
+  }
+}
+
+/// Runs a cycle from the residual r. Gives false on meeting negative curvature. Only a diagonal M is
+/// self-adjoint under any weights.
+template <Number T>
+Task<bool> run_cycle(const System<T>& system, T* r, Cycle& cycle) {
+  if (system.m.diagonal() == nullptr) return run_cycle_with<Unfused<T>>(system, r, cycle, Ones{});
+  return system.weights ? run_cycle_with<Fused<T>>(system, r, cycle, system.weights)
+                        : run_cycle_with<Fused<T>>(system, r, cycle, Ones{});
+}
+
+}  // namespace
+
+// The methods update their residual by recurrence, which drifts from the truth. So every ending
+// here rests on a recomputed residual, and the method starts afresh from that one if it is not good enough.
+template <Number T>
+Task<Ending> solve_krylov(const System<T>& system, StoppingRule& rule) {
+  constexpr int most_idle_cycles = 2;  // that fail to halve the residual
+  Site& site = system.site;
+  Workspace<T> work(site, 1);
+  T* const r = work[0];
+  const Kernel residual([r, x = system.x, b = system.b](auto i) {
+    r[i] = (b != nullptr ? b[i] : T{}) - r[i];
+    return Norms::terms(x[i], r[i]);
+  });
+  auto best = std::numeric_limits<double>::infinity();
+  for (int idle_cycles = 0;;) {
+    co_await system.a.apply(Side::forward, system.x, r, residual);
+    const Norms now(co_await site.sum<Norms::width>());
+    if (const auto ending = rule.test(now)) co_return *ending;
+    if (site.iterations() >= system.limit) co_return Ending::exhausted;
+    idle_cycles = now.residual < best / 2 ? 0 : idle_cycles + 1;
+    if (idle_cycles == most_idle_cycles) co_return Ending::stalled;
+    best = std::min(best, now.residual);
+
+    Cycle cycle(rule, now);
+    const bool definite = co_await run_cycle(system, r, cycle);
+    if (!definite) co_return Ending::indefinite;
+  }
+}
+
+template <Number T>
+Task<Finding> solve(const LinearSolver& solver, const LocalProblem<T>& problem) {
+  Site& site = problem.site;
+  const bool has_b = site.has_input(input::right_side);
+  const bool has_metric = solver.method != Krylov::cgls && site.has_input(input::metric);
+  Workspace<T> b(site, has_b ? 1 : 0);
+  Workspace<double> metric(site, has_metric ? 1 : 0);
+  if (has_b) site.load(input::right_side, Block(b[0]));
+  if (has_metric) site.load(input::metric, Block(metric[0]));
+  const auto m = make_preconditioner<T>(site, solver.m, solver.equations());
+  const bool suits = co_await m->set_up(problem.a);
+  if (!suits) co_return Finding{Ending::declined};
+
+  site.enter(Phase::iterations);
+  const auto [tolerance, limit, fixed, resolution] = problem.goal;
+  StoppingRule rule(has_b ? StoppingRule::Target::nonsingular_system : StoppingRule::Target::null_vector,
+                    tolerance, 0, solver.patience);
+  const System<T> system{solver.method,
+                         site,
+                         problem.a,
+                         problem.x.data,
+                         has_b ? b[0] : nullptr,
+                         *m,
+                         has_metric ? metric[0] : m->row_weights(),
+                         limit,
+                         solver.sign};
+  auto ending = co_await solve_krylov(system, rule);
+  if (fixed && (ending == Ending::reached || ending == Ending::stalled || ending == Ending::exhausted)) {
+    // Further steps would only amplify rounding, so the remaining iterations leave x as it is.
+    while (site.iterations() < limit) co_await site.tick(problem.x.reals(), rule.relative_residual());
+    ending = Ending::completed;
+  }
+  co_return Finding{ending, rule.best_quotient() + problem.a.shift};
+}
+
+template Task<Ending> solve_krylov(const System<double>&, StoppingRule&);
+template Task<Ending> solve_krylov(const System<Complex>&, StoppingRule&);
+template Task<Finding> solve(const LinearSolver&, const LocalProblem<double>&);
+template Task<Finding> solve(const LinearSolver&, const LocalProblem<Complex>&);
+
+}  // namespace agents::detail

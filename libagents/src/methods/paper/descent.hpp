@@ -1,0 +1,164 @@
+#pragma once
+
+#include "methods/stopping.hpp"
+#include "preconditioners/diagonal.hpp"
+
+// What PGDA and SPGDA are given: an iterate that may carry momentum, and a rule for stopping.
+namespace agents::detail {
+
+/// x under steps x -= B x. With `local` acceleration they become Brakhage's nu-method, whose weights depend
+/// on the step's number alone.
+template <Number T>
+class AcceleratedIterate {
+ public:
+  AcceleratedIterate(const LocalProblem<T>& problem, Acceleration acceleration)
+      : plain(acceleration == Acceleration::none),
+        site_(problem.site),
+        second_(site_, 1),
+        x_(problem.x.data),
+        next_(second_[0]) {}
+
+  [[nodiscard]] T* values() const { return x_; }
+  /// Free for other use once the steps are over.
+  [[nodiscard]] T* spare() const { return next_; }
+  /// The kernel that prepares the step x(i) -= correction(i). `advance` takes it.
+  template <Formula F>
+  [[nodiscard]] auto subtract(F correction) const {
+    const auto [momentum, length] = plain ? std::pair(0.0, 1.0) : weights(site_.iterations() + 1);
+    return Kernel([=, x = x_, next = next_, m = momentum, l = length](auto i) {
+      next[i] = x[i] + m * (x[i] - next[i]) - l * correction(i);
+    });
+  }
+  void advance() { std::swap(x_, next_); }
+
+  const bool plain;
+
+ private:
+  static std::pair<double, double> weights(std::uint64_t step) {
+    constexpr double nu = 4;  // the error falls as the step's number to the power of -2 nu
+    const auto k = static_cast<double>(step);
+    const auto common = (k + 2 * nu - 1) * (2 * k + 4 * nu - 1);
+    return {(k - 1) * (2 * k - 3) * (2 * k + 2 * nu - 1) / (common * (2 * k + 2 * nu - 3)),
+            4 * (2 * k + 2 * nu - 1) * (k + nu - 1) / common};
+  }
+
+  Site& site_;
+  Workspace<T> second_;
+  T* x_;
+  /// Holds the x before, until a step overwrites it.
+  T* next_;
+};
+
+/// Ends a descent after a fixed number of steps, with no global sum; or else by a test at every tenth.
+///
+/// Single vertices do not wait for a test. Each keeps its value and goes on, while the sums ride on its
+/// messages. All learn the verdict in the same round, and answer with the values that were tested.
+template <Number T>
+class DescentStopping {
+ public:
+  /// The theorems hold in the norm whose weights are 1 / m.
+  DescentStopping(const LocalProblem<T>& problem, AcceleratedIterate<T>& x, const double* m)
+      : site_(problem.site),
+        goal_(problem.goal),
+        x_(x),
+        m_(m),
+        rule_(StoppingRule::Target::null_vector, problem.goal.tolerance) {}
+
+  [[nodiscard]] bool wants_more() const {
+    return !ending_ && !(goal_.fixed && site_.iterations() >= goal_.limit);
+  }
+
+  [[nodiscard]] bool test_is_due() const {
+    return !goal_.fixed && (begins_test() || site_.riding_sums().is_due());
+  }
+
+  /// Looks at x, given A x.
+  Task<> test(const T* ax) {
+    const auto now = site_.iterations();
+    const auto terms = [ax, x = x_.values(), m = m_](auto i) {
+      return Norms::terms(x[i], -ax[i], square(x[i]) / m[i]);
+    };
+    if (!site_.sums_can_ride()) {
+      site_.update(terms);
+      co_await site_.reduce();
+      co_return judge(now);
+    }
+    if (now == goal_.limit || (begins_test() && riding_.size() < most_riding)) {
+      site_.update(terms);
+      site_.riding_sums().post(max_size);
+      riding_.push_back({now, *x_.values()});
+    }
+    if (now == goal_.limit || now >= riding_.front().iteration + longest_ride) co_await site_.await_sums();
+    for (; !ending_ && site_.riding_sums().is_due(); riding_.erase(riding_.begin())) {
+      site_.riding_sums().take();
+      judge(riding_.front().iteration);
+      tested_ = riding_.front().value;
+      if (ending_) site_.rewind(riding_.front().iteration);
+    }
+    if (!ending_) co_return;
+    *x_.values() = tested_;
+    site_.riding_sums().forget();
+  }
+
+  /// Takes the step that was prepared, unless the test has ended the descent.
+  Site::Wait end_step() {
+    if (ending_) return {};
+    x_.advance();
+    return site_.tick(Block(x_.values()).reals(), rule_.relative_residual(),
+                      site_.sums_can_ride() ? Block(&tested_).reals().data : nullptr);
+  }
+
+  /// Hands x to the problem.
+  Finding finish(const LocalProblem<T>& problem) {
+    const auto* const x = x_.values();
+    Finding finding{ending_.value_or(Ending::completed), rule_.best_quotient() + problem.a.shift};
+    if (!ending_) {
+      site_.load(input::start, Block(x_.spare()));
+      finding.growth = site_.share([x, start = x_.spare(), m = m_](auto i) {
+        return std::array{(square(x[i]) - growth_allowed * square(start[i])) / m[i]};
+      });
+    }
+    site_.update([x, answer = problem.x.data](auto i) { answer[i] = x[i]; });
+    return finding;
+  }
+
+ private:
+  /// The Q-norm cannot grow under the theorems. This allows for rounding.
+  static constexpr double growth_allowed = 1 + 1e-6;
+  static constexpr std::uint64_t test_interval = 10;  ///< a test costs a global sum, and a step does not
+  static constexpr std::size_t most_riding = 8;       ///< each makes the messages longer
+  /// On a graph so long that a verdict takes more steps than this, waiting for it is cheaper.
+  static constexpr std::uint64_t longest_ride = 400;
+
+  struct Tested {
+    std::uint64_t iteration;
+    T value;
+  };
+
+  [[nodiscard]] bool begins_test() const {
+    return site_.iterations() % test_interval == 0 || site_.iterations() == goal_.limit;
+  }
+
+  void judge(std::uint64_t iteration) {
+    std::array<double, Norms::width + 1> sums{};
+    std::copy_n(site_.totals().begin(), sums.size(), sums.begin());
+    ending_ = rule_.test(Norms(sums));
+    if (!ending_ && sums.back() > growth_allowed * least_norm_) ending_ = Ending::grew;
+    if (!ending_ && iteration == goal_.limit) ending_ = Ending::exhausted;
+    // Plain steps shrink the Q-norm every time; accelerated ones only keep it below the start's.
+    if (x_.plain || iteration == 0) least_norm_ = std::min(least_norm_, sums.back());
+  }
+
+  // Copies: a vertex actor would miss the cache for each reference that it followed.
+  Site& site_;
+  Goal goal_;
+  AcceleratedIterate<T>& x_;
+  const double* m_;
+  StoppingRule rule_;
+  double least_norm_ = std::numeric_limits<double>::infinity();
+  std::optional<Ending> ending_;
+  std::vector<Tested> riding_;
+  T tested_{};
+};
+
+}  // namespace agents::detail

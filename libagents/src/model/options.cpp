@@ -1,0 +1,41 @@
+#include "model/options.hpp"
+
+namespace agents::detail {
+
+void check_options(const Options& options, const RowMap& row_map, const Names& names) {
+  const auto is_positive = [](double value) { return value > 0 && std::isfinite(value); };
+  if (!is_positive(options.tolerance) || !is_positive(options.acceptable_tolerance.value_or(1)))
+    refuse("the tolerance must be positive and finite");
+  if (options.floor && !is_positive(*options.floor)) refuse("the floor must be positive and finite");
+  if (options.count == 0) refuse("the count must be at least 1");
+  if (options.snapshot_interval == 0) refuse("the snapshot interval must be at least 1");
+  if (!row_map.any_given(options.initial)) return;
+  row_map.check(options.initial, "the start", names);
+  if (row_map.global_norm(options.initial) == 0) refuse("the start is the zero vector");
+}
+
+void check_named(Algorithm algorithm, const Facts& facts, Complex lambda,
+                 FunctionRef<std::string()> asymmetry) {
+  if (!is_symmetric(algorithm)) return;
+  const auto* const instead = is_one_hop(algorithm) ? "; pgda-1h serves" : "; pgda serves";
+  if (!facts.hermitian)
+    refuse(to_string(algorithm), " needs a Hermitian matrix, and this one is not Hermitian: ", asymmetry(),
+           instead);
+  if (std::abs(lambda.imag()) > structure_tolerance * facts.scale)
+    refuse(to_string(algorithm), " needs a real eigenvalue, or H - lambda I is not Hermitian", instead);
+}
+
+Operator shaped_for(const Operator& h, Algorithm algorithm) {
+  if (algorithm == Algorithm::automatic) return h;
+  if (!is_one_hop(algorithm)) return as_matrix(h);
+  const auto* const matrix = std::get_if<Matrix>(&h);
+  if (matrix == nullptr) return h;
+  try {
+    return Filter::polynomial(*matrix, {0.0, 1.0});
+  } catch (const InvalidInput& wide) {
+    refuse(to_string(algorithm), " takes a matrix as a filter's one shift, and ", wide.what(),
+           ". Give the matrix as a filter, or use pgda or spgda");
+  }
+}
+
+}  // namespace agents::detail

@@ -1,0 +1,172 @@
+// The ladders for the first pairs in an order, and for the pair near a guess.
+#include "plan/ladders.hpp"
+
+namespace agents::detail {
+namespace {
+
+Complex at_most(Complex value, double size) {
+  return std::abs(value) > size ? value / std::abs(value) * size : value;
+}
+
+/// The end of a Hermitian H's spectrum that the target is likely to lie beyond, as 0 does for a Laplacian.
+std::optional<End> end_beside(const Situation& s, Order order) {
+  const auto& facts = s.facts;
+  const auto target = order.target.real();
+  if (order.by != Order::By::nearness || facts.size <= tuning::small) return {};
+  if (target <= facts.spectrum.low) return End::smallest;
+  if (target >= facts.spectrum.high) return End::largest;
+  // If all links have one sign, so have the entries of that end's vector.
+  const auto slack = tuning::level_slack * facts.scale;
+  if ((facts.has_entries() ? facts.off_diagonal.high <= 0 : target < facts.centre) &&
+      target <= s.level + slack)
+    return End::smallest;
+  if ((facts.has_entries() ? facts.off_diagonal.low >= 0 : target > facts.centre) &&
+      target >= s.level - slack)
+    return End::largest;
+  return {};
+}
+
+/// The ways to invert a matrix, best first.
+std::vector<LinearSolver> solvers_for(const Situation& s, const Facts& matrix, Structure structure,
+                                      double offset) {
+  if (s.facts.has_inverse) return {{Krylov::none, Supplied{}}};
+  std::vector<LinearSolver> solvers;
+  if (const auto budget = dear(s, matrix); budget.work > 0)
+    solvers.push_back(
+        {Krylov::none,
+         Factorisation{{budget.work + tuning::inverse_base, budget.bytes}, structure, 1, offset}});
+  const auto floor = tuning::default_floor * matrix.scale;
+  if (structure != Structure::general) {
+    solvers.push_back({Krylov::minres, Diagonal{Diagonal::Rule::paper, floor}});
+    return solvers;
+  }
+  if (matrix.storage == Storage::products)
+    solvers.push_back({Krylov::gmres, Diagonal{Diagonal::Rule::identity}});
+  if (matrix.has_adjoint) solvers.push_back({Krylov::cgls, Diagonal{Diagonal::Rule::balanced, floor}});
+  return solvers;
+}
+
+/// Arnoldi's method on the operator whose first pairs are the problem's. Each later rung is the same
+/// iteration on a slower operator, so it follows only if the one before has declined.
+Ladder arnoldi_rungs(const Situation& s, const Request& request, FirstPairs wanted) {
+  using enum Arnoldi::Operator;
+  const auto& facts = s.facts;
+  const auto order = wanted.order;
+  const bool has_mass = facts.mass != Mass::none;
+  Ladder rungs;
+  const auto add = [&](Arnoldi arnoldi, Complex shift = {}) {
+    const bool moves_pencil = has_mass && arnoldi.op == shift_invert;
+    const Iteration iteration{.step = arnoldi,
+                              .tolerance = aim_at_unknown(s, request.tightening),
+                              .shift = moves_pencil ? 0 : shift,
+                              .pairs = wanted.count,
+                              .field = order.is_symmetric() ? Field::real : Field::complex};
+    rungs.push_back(
+        {iteration, moves_pencil ? Transform(PencilShift{shift}) : Transform(), Attempt::When::declined});
+  };
+  const bool is_whole = facts.size <= Arnoldi::whole_space && !(facts.has_entries() && s.engine.factors);
+  const bool spares_inverse = order.by == Order::By::nearness && !has_mass && !facts.has_inverse &&
+                              (is_whole || std::abs(order.target) > tuning::far_target * facts.scale);
+  if (spares_inverse) {
+    add({{order.by, at_most(order.target, tuning::furthest_target * facts.scale)}});
+  } else if (order.is_interior()) {
+    auto shifted = facts;
+    if (s.mass.storage == Storage::products) shifted.storage = Storage::products;
+    if (has_mass && !shifted.has_entries()) shifted.has_adjoint = false;
+    const auto structure =
+        facts.hermitian && order.target.imag() == 0 ? Structure::hermitian : Structure::general;
+    // The shift may be an eigenvalue itself.
+    const auto offset =
+        tuning::interior_offset * (facts.usual_scale + std::abs(order.target) * s.mass.usual_scale);
+    for (const auto& solver : solvers_for(s, shifted, structure, offset))
+      add({{order.is_inverted ? order.by : Order::By::magnitude}, shift_invert, solver}, order.target);
+  } else if (!has_mass) {
+    add({order});
+  } else {
+    if (facts.hermitian && order.by == Order::By::leftmost && facts.mass == Mass::definite &&
+        !facts.has_inverse) {
+      // Definite factors just below 0 prove that no eigenvalue lies lower. Nothing else can, so nothing else
+      // is tried.
+      const auto solver =
+          solvers_for(s, facts, Structure::definite, tuning::interior_offset * facts.usual_scale).front();
+      if (solver.method == Krylov::none)
+        add({{Order::By::magnitude}, shift_invert, solver},
+            -tuning::below_zero * facts.usual_scale / s.mass.usual_scale);
+    }
+    const auto structure = facts.mass != Mass::general ? Structure::definite
+                           : s.mass.hermitian          ? Structure::hermitian
+                                                       : Structure::general;
+    for (const auto& solver : solvers_for(s, s.mass, structure, 0)) add({order, over_mass, solver});
+  }
+  return rungs;
+}
+
+}  // namespace
+
+Ladder ladder_of(const Situation& s, const Request& request, FirstPairs wanted) {
+  const auto& facts = s.facts;
+  const auto order = wanted.order;
+  const auto inner = std::min(request.scrutiny, Scrutiny::errors);
+  // The user's inverse fits only the problem as it stands.
+  if (facts.has_inverse) return arnoldi_rungs(s, request, wanted);
+  const bool has_products = facts.storage == Storage::products || s.mass.storage == Storage::products;
+  const Attempt assembled{request, Assembly{}};
+  if (has_products && facts.size <= tuning::tiny_operator && !facts.preconditioned) return {assembled};
+  if (facts.mass == Mass::diagonal && facts.has_entries())
+    return {{Request{wanted, inner, request.tightening}, MassScaling{}}};
+
+  Ladder rungs;
+  if (facts.hermitian && !facts.is_noisy && facts.mass == Mass::none && !order.is_inverted) {
+    if (order.by != Order::By::nearness && order.target == 0.0) return {{Search::locking}};
+    if (const auto end = end_beside(s, order))
+      rungs.push_back(
+          {Request{FirstPairs{order_of(*end), wanted.count}, request.scrutiny, request.tightening}});
+  }
+  if (has_products && facts.size <= tuning::medium &&
+      (order.is_interior() || s.mass.storage == Storage::products)) {
+    rungs.push_back(assembled);
+    return rungs;
+  }
+  auto plain = arnoldi_rungs(s, request, wanted);
+  if (!facts.hermitian && facts.has_entries() && facts.mass == Mass::none &&
+      !std::exchange(wanted.is_balanced, true)) {
+    rungs.push_back({Request{wanted, inner, request.tightening}, Balancing{}});
+  } else {
+    plain.front().when = Attempt::When::unsettled;
+  }
+  rungs.insert(rungs.end(), plain.begin(), plain.end());
+  return rungs;
+}
+
+Ladder ladder_of(const Situation& s, const Request& request, NearPair wanted) {
+  const auto& facts = s.facts;
+  if (facts.mass != Mass::none || (!facts.hermitian && facts.has_entries() && s.engine.factors)) {
+    const Order order{Order::By::nearness, facts.hermitian ? wanted.guess.real() : wanted.guess};
+    return {{Request{FirstPairs{order}, request.scrutiny}}};
+  }
+  const auto shift = facts.hermitian
+                         ? std::clamp(wanted.guess.real(), facts.spectrum.low, facts.spectrum.high)
+                         : at_most(wanted.guess, tuning::furthest_guess * facts.scale);
+  const Factorisation none{{}, facts.hermitian ? Structure::hermitian : Structure::general};
+  Iteration iteration{InverseIteration{InverseIteration::Shifts::rayleigh, none, floor_of(s)},
+                      aim(facts, s.options, request.tightening), shift, Iteration::Start::latest,
+                      tuning::resolution};
+  Ladder rungs{{iteration}};
+  if (facts.hermitian) {
+    // The guess may be the eigenvalue itself.
+    const Factorisation factors{dear(s, facts), Structure::hermitian, 1,
+                                tuning::interior_offset * facts.scale};
+    iteration.step = InverseLanczos{factors, shift.real()};
+    if (s.blocks && factors.budget.work > 0) rungs.insert(rungs.begin(), {iteration});
+    return rungs;
+  }
+  auto rotated = iteration;
+  rotated.start = Iteration::Start::rotated;
+  rungs.push_back({rotated, {}, Attempt::When::real_stall});
+  // A small matrix is examined anyway.
+  if (facts.has_entries() && facts.size > tuning::small)
+    rungs.push_back({iteration, Adjoint{}, Attempt::When::reached, Attempt::Keep::left_vector});
+  return rungs;
+}
+
+}  // namespace agents::detail

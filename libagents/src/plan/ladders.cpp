@@ -1,0 +1,55 @@
+// The ladders of the requests that have short ones.
+#include "plan/ladders.hpp"
+
+namespace agents::detail {
+Ladder ladder_of(const Situation& /*s*/, const Request& /*request*/, Eigenspace /*wanted*/) {
+  return {{Search::projections}};
+}
+
+Ladder ladder_of(const Situation& /*s*/, const Request& /*request*/, BothEnds /*wanted*/) {
+  return {{Search::both_ends}};
+}
+
+Ladder ladder_of(const Situation& s, const Request& request, PerronPair /*wanted*/) {
+  if (!s.facts.has_entries()) return {{request, Assembly{}}};
+  return {
+      {s.facts.self_adjoint && s.facts.entries > 0 ? Search::weak_components : Search::strong_components}};
+}
+
+Ladder ladder_of(const Situation& s, const Request& request, PerronEstimate wanted) {
+  if (s.facts.self_adjoint && !wanted.is_rescaled) return ladder_of(s, request, EndBlock{End::largest});
+  // It factorises anew in each step.
+  const Factorisation factors{s.engine.factors && s.depth >= tuning::deep ? cheap(s) : Budget{},
+                              Structure::general};
+  return {{Iteration{InverseIteration{InverseIteration::Shifts::noda, factors},
+                     aim(s.facts, s.options, request.tightening)}}};
+}
+
+Ladder ladder_of(const Situation& /*s*/, const Request& /*request*/, Resolvent /*wanted*/) {
+  return {{Search::strong_components}};
+}
+
+Ladder ladder_of(const Situation& s, const Request& /*request*/, LinearSystem wanted) {
+  const auto method = wanted.symmetry == Symmetry::exact ? Krylov::conjugate_gradients : Krylov::bicgstab;
+  const std::array<Step, 2> steps{LinearSolver{method, Diagonal{Diagonal::Rule::jacobi}},
+                                  LinearSolver{Krylov::cgls, Diagonal{Diagonal::Rule::balanced}}};
+  return rungs_of(steps, {{}, wanted.tolerance / s.facts.scale});
+}
+
+Ladder ladder_of(const Situation& s, const Request& /*request*/, Stationary /*wanted*/) {
+  using enum Attempt::When;
+  const Attempt iterate{Request{Projection{1}, Scrutiny::errors}, JumpChain{}, untrusted};
+  const Attempt eliminate{Elimination{tuning::eliminating_work}, {}, untrusted};
+  // Across a rare jump, a residual far below the tolerance can hide a wrong balance.
+  if (s.rare_jumps) return {eliminate, iterate};
+  if (s.facts.size > tuning::medium) return {iterate, eliminate};
+  return {iterate, {Elimination{tuning::checking_work}, {}, trusted}, eliminate};
+}
+
+std::vector<Attempt> ladder(const Situation& s, const Request& request) {
+  auto rungs = std::visit([&](auto wanted) { return ladder_of(s, request, wanted); }, request.wanted);
+  for (std::size_t k = 0; k < rungs.size(); ++k) rungs[k].rung = k;
+  return rungs;
+}
+
+}  // namespace agents::detail

@@ -1,0 +1,67 @@
+#pragma once
+
+#include "plan/planner.hpp"
+#include "plan/tuning.hpp"
+#include "verify/answer.hpp"
+
+// What the ladders share.
+namespace agents::detail {
+
+using Ladder = std::vector<Attempt>;
+
+/// Each step with the same settings.
+inline Ladder rungs_of(std::span<const Step> steps, Iteration settings) {
+  Ladder rungs;
+  for (const auto& step : steps) {
+    settings.step = step;
+    rungs.push_back({settings});
+  }
+  return rungs;
+}
+
+inline double floor_of(const Situation& s) {
+  return s.options.floor.value_or(tuning::default_floor * s.facts.scale);
+}
+inline double mean_degree(const Facts& facts) {
+  return facts.entries / facts.size - (facts.typical_diagonal != 0 ? 1 : 0);
+}
+inline bool is_tree_like(const Situation& s) {
+  return s.engine.factors && s.depth > 0 && mean_degree(s.facts) <= tuning::tree_degree;
+}
+inline bool levels_fit(const Situation& s) { return tuning::level_bytes * s.facts.entries <= 2 * s.bytes; }
+inline Multilevel multilevel(const Situation& s, double sign) {
+  return {sign, tuning::level_offset, {tuning::coarsest_work, s.bytes}};
+}
+
+inline Budget cheap(const Situation& s) {
+  return {tuning::cheap_per_entry * s.facts.entries + tuning::cheap_base, s.bytes};
+}
+/// Nothing for a large expander, where the mere pricing is dear.
+inline Budget dear(const Situation& s, const Facts& matrix) {
+  if (!s.engine.factors || !matrix.has_entries() || (s.depth == 0 && matrix.size > tuning::large)) return {};
+  return {std::min(tuning::dear_per_entry * matrix.entries, tuning::dear_most), s.bytes};
+}
+
+/// The tolerance for a search for an unknown eigenvalue. A looser test could end before the wanted vector
+/// shows.
+inline double aim_at_unknown(const Situation& s, double tightening) {
+  const auto loosest = tuning::visible_share / std::sqrt(s.facts.size);
+  return aim(s.facts, s.options, tightening * std::min(1.0, loosest / s.options.tolerance));
+}
+
+/// Gershgorin's bound at one end, or 0 if that is nearer and the diagonal suggests a semidefinite matrix.
+inline double bound_at(const Facts& facts, End end) {
+  const auto [low, high] = facts.diagonal;
+  if (end == End::smallest)
+    return low >= 0 && high > 0 ? std::max(facts.spectrum.low, 0.0) : facts.spectrum.low;
+  return high <= 0 && low < 0 ? std::min(facts.spectrum.high, 0.0) : facts.spectrum.high;
+}
+
+Ladder ladder_of(const Situation& s, const Request& request, Projection wanted);
+Ladder ladder_of(const Situation& s, const Request& request, EndBlock wanted);
+Ladder ladder_of(const Situation& s, const Request& request, FirstPairs wanted);
+Ladder ladder_of(const Situation& s, const Request& request, NearPair wanted);
+/// Whether symmetrising weights, which cost a search, could change a projection's ladder.
+bool could_use_weights(const Situation& s, Complex lambda);
+
+}  // namespace agents::detail

@@ -1,0 +1,109 @@
+#pragma once
+
+#include <variant>
+
+#include "algebra/order.hpp"
+#include "model/facts.hpp"
+
+// What can be asked of the executor, as plain data.
+namespace agents::detail {
+
+/// The projection of a start on the eigenspace of a known eigenvalue.
+struct Projection {
+  Complex value;
+  /// Whether it serves to find a basis, so that it must be a true projection.
+  bool for_basis = false;
+};
+
+/// Up to `count` orthonormal eigenvectors of a known eigenvalue.
+struct Eigenspace {
+  Complex value;
+  std::size_t count = 1;
+};
+
+enum class End : std::int8_t { smallest = 1, largest = -1 };
+
+inline Order order_of(End end) { return {end == End::smallest ? Order::By::leftmost : Order::By::rightmost}; }
+
+/// One block of pairs at an end of a Hermitian H's spectrum.
+struct EndBlock {
+  End end;
+  std::size_t count = 1;
+  /// Whether the eigenvectors at the very bound are known exactly, and locked.
+  bool deflated = false;
+  /// Whether a tiny eigenvalue must be found to a share of itself.
+  bool resolves = false;
+  /// Whether the answer must lie in the Krylov space of the start, which a preconditioner would leave.
+  bool from_start_alone = false;
+  bool non_negative = false;
+};
+
+/// The first pairs in an order, of any H and any mass, with every copy of a repeated eigenvalue.
+struct FirstPairs {
+  Order order;
+  std::size_t count = 1;
+  /// Whether the locked vectors are exact.
+  bool exact = true;
+  bool is_balanced = false;
+};
+
+/// Half of the pairs from each end of a Hermitian problem's order.
+struct BothEnds {
+  Order order;
+  std::size_t count = 1;
+};
+
+/// The pair near a rough eigenvalue.
+struct NearPair {
+  Complex guess;
+};
+
+/// The Perron pair of a real, non-negative H: the limit of (H + I)^k 1, whatever H's strong components are.
+/// Without a cycle, the root is exactly 0, and the vector is 1 on H's zero columns.
+struct PerronPair {};
+
+/// A non-negative vector with a small residual, for an irreducible non-negative H.
+struct PerronEstimate {
+  /// A rescaled H is symmetric only by chance.
+  bool is_rescaled = false;
+};
+
+/// (z I - H)^-1 b, for a non-negative H and b, and a z above the Perron root of what b reaches.
+struct Resolvent {
+  double z;
+};
+
+/// The x with |H x - b| within the tolerance, for a nonsingular M-matrix H.
+struct LinearSystem {
+  Symmetry symmetry;
+  double tolerance;
+};
+
+/// The stationary distribution, up to a factor, of the irreducible chain whose rates H holds.
+struct Stationary {};
+
+/// How much is found out about an answer.
+enum class Scrutiny : std::uint8_t {
+  residual,
+  errors,    ///< also errors, from the residuals and gaps
+  examined,  ///< also the claim, by a reference in higher precision where that is affordable
+};
+
+struct Request {
+  std::variant<Projection, Eigenspace, EndBlock, FirstPairs, BothEnds, NearPair, PerronPair, PerronEstimate,
+               Resolvent, LinearSystem, Stationary>
+      wanted;
+  Scrutiny scrutiny = Scrutiny::residual;
+  /// A factor on the user's tolerance.
+  double tightening = 1;
+  /// Where to begin in the ladder, as known from a like request.
+  std::size_t first_rung = 0;
+
+  /// Null unless that is what is wanted.
+  template <class Wanted>
+  [[nodiscard]] const Wanted* as() const {
+    return std::get_if<Wanted>(&wanted);
+  }
+};
+
+}  // namespace agents::detail

@@ -1,0 +1,91 @@
+// The ladder for a block of pairs at one end of a Hermitian matrix's spectrum.
+#include "plan/ladders.hpp"
+
+namespace agents::detail {
+namespace {
+
+/// sign (H - bound I), which is semidefinite if the bound holds.
+struct SpectrumEdge {
+  const Facts& facts;
+  double sign;
+  double bound;
+
+  [[nodiscard]] double typical_diagonal() const { return sign * (facts.typical_diagonal - bound); }
+  /// Whether its rows are like a Laplacian's, so that an eigenvalue is likely to lie at the bound.
+  [[nodiscard]] bool is_tight() const {
+    const bool repels =
+        !facts.complex && (sign > 0 ? facts.off_diagonal.low >= 0 : facts.off_diagonal.high <= 0);
+    return !repels && std::abs(typical_diagonal() - facts.typical_coupling) <=
+                          tuning::laplacian_slack * typical_diagonal();
+  }
+  /// The largest entry of its diagonal, over a typical one.
+  [[nodiscard]] double unevenness() const {
+    return std::max(sign * (facts.diagonal.low - bound), sign * (facts.diagonal.high - bound)) /
+           typical_diagonal();
+  }
+};
+
+std::vector<Step> end_steps(const Situation& s, EndBlock wanted) {
+  const auto& facts = s.facts;
+  const auto sign = static_cast<double>(wanted.end);
+  const bool jacobi = facts.diagonal.low < facts.diagonal.high && !wanted.from_start_alone;
+  const Diagonal q{jacobi ? Diagonal::Rule::jacobi : Diagonal::Rule::identity, floor_of(s)};
+  const auto proven = sign > 0 ? facts.spectrum.low : facts.spectrum.high;
+  const bool one = wanted.count == 1;
+  if (facts.preconditioned) return {one ? Step(Lobpcg{Supplied{}, sign}) : BlockLobpcg{{Supplied{}, sign}}};
+  const Patience local{facts.has_entries() && facts.size <= tuning::small ? tuning::before_precise_solve : 0};
+  if (!s.blocks || wanted.from_start_alone || (!facts.has_entries() && one))
+    return {Lobpcg{q, sign, proven, local}};
+  if (!facts.has_entries()) return {Lanczos{sign, proven, static_cast<Index>(tuning::filter_degree)}};
+
+  const SpectrumEdge edge{facts, sign, bound_at(facts, wanted.end)};
+  const auto lobpcg = [&](AnyPreconditioner m, Patience patience) {
+    const Lobpcg each{m, sign, edge.bound, patience};
+    return one ? Step(each) : BlockLobpcg{each};
+  };
+  const auto plain = [&](Patience patience) {
+    if (jacobi && edge.unevenness() > (one ? tuning::uneven_for_one : tuning::uneven_for_block))
+      return lobpcg(q, patience);
+    const auto degree = tuning::product_share * (static_cast<double>(wanted.count) + tuning::spare_columns) /
+                        (mean_degree(facts) + tuning::row_overhead);
+    return Step(Lanczos{sign, edge.bound,
+                        static_cast<Index>(std::clamp(degree, tuning::least_degree, tuning::most_degree)),
+                        patience});
+  };
+  const auto direct = [&](Budget budget) {
+    const auto offset = one || wanted.deflated
+                            ? tuning::end_offset
+                            : std::clamp(1 / (facts.size * std::max(s.depth, 1.0)),
+                                         tuning::least_block_offset, tuning::most_block_offset);
+    return InverseLanczos{{budget, Structure::definite, sign, offset * facts.scale}, edge.bound};
+  };
+  std::vector<Step> steps;
+  const bool is_flat = s.engine.factors && s.depth >= tuning::flat_depth &&
+                       facts.size <= std::min(tuning::flat_area * s.depth * s.depth, tuning::flat_rows);
+  if (edge.is_tight() && (is_tree_like(s) || (is_flat && !one))) steps.emplace_back(direct(cheap(s)));
+  if (levels_fit(s)) {
+    // Coarse levels and factors help only with eigenvalues that crowd at the bound.
+    const bool crowded =
+        s.depth >= tuning::deep && (one || facts.size > tuning::large || s.depth >= tuning::very_deep);
+    if (!edge.is_tight() || !crowded)
+      steps.push_back(plain({tuning::pairs_before_levels, tuning::crowded_share * edge.typical_diagonal()}));
+    if (const auto budget = dear(s, facts); budget.work > 0) {
+      steps.push_back(lobpcg(multilevel(s, sign), {tuning::pair_levels_before_factors}));
+      steps.emplace_back(direct(budget));
+    }
+    steps.push_back(lobpcg(multilevel(s, sign), {}));
+  }
+  steps.push_back(plain({}));
+  return steps;
+}
+
+}  // namespace
+
+Ladder ladder_of(const Situation& s, const Request& request, EndBlock wanted) {
+  const auto resolution =
+      wanted.resolves ? std::max(tuning::resolution, usual_condition * s.options.tolerance) : 0;
+  return rungs_of(end_steps(s, wanted),
+                  {{}, aim_at_unknown(s, request.tightening), 0, Iteration::Start::latest, resolution});
+}
+
+}  // namespace agents::detail

@@ -1,0 +1,35 @@
+// Finds the facts that cost a pass over the matrix, for the requests whose ladders read them.
+#include "agents/detail/memory.hpp"
+#include "model/chain.hpp"
+#include "plan/ladders.hpp"
+
+namespace agents::detail {
+
+bool allows_blocks(Capabilities engine, std::size_t size, std::size_t locked) {
+  return !engine.vertex_sites && static_cast<double>(size) > static_cast<double>(locked) + tuning::small;
+}
+
+Situation survey(Situation s, const Problem& problem, const Request& request, std::size_t locked) {
+  const auto& row_map = problem.row_map();
+  if (problem.mass()) s.mass = problem.mass()->facts();
+  if (request.as<Stationary>()) s.rare_jumps = has_rare_jumps(problem.entries());
+  if (const auto* const known = request.as<Projection>();
+      known && !row_map.is_part() && could_use_weights(s, known->value))
+    s.symmetrisable = Access::data(*problem.as<Matrix>()).symmetrising_weights().has_value();
+  const auto* const first = request.as<FirstPairs>();
+  if (first && first->order.by == Order::By::nearness && s.facts.hermitian && !problem.mass())
+    s.level = row_map.global_sum(problem.times(row_map.constant(1)).real()) / s.facts.size;
+
+  const bool picks_method = request.as<Projection>() || request.as<EndBlock>() || request.as<NearPair>() ||
+                            request.as<PerronEstimate>() ||
+                            (first && !(s.facts.mass == Mass::diagonal && s.facts.has_entries()));
+  if (!picks_method || s.engine.vertex_sites || s.options.algorithm != Algorithm::automatic) return s;
+  const auto& ranks = row_map.ranks();
+  s.blocks = allows_blocks(s.engine, problem.size(), locked);
+  s.bytes = ranks.allreduce_min(static_cast<double>(usable_memory()) / ranks.on_host()) * ranks.size() *
+            tuning::memory_share;
+  if (s.blocks) s.depth = problem.search().depth;
+  return s;
+}
+
+}  // namespace agents::detail

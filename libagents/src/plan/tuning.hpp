@@ -1,0 +1,108 @@
+#pragma once
+
+#include <cstddef>
+
+// Every number that the planner and the searches decide by. Those of a single method stand with that method.
+// Residuals and distances are shares of H's scale, and work is counted in multiplications.
+namespace agents::detail::tuning {
+
+// Sizes, in rows.
+inline constexpr double small = 256;  ///< too few for a block's basis, and quick by any method or check
+inline constexpr double medium =
+    2000;  ///< a few passes in higher precision, or a dense copy, are still quick
+inline constexpr double large = 20'000;      ///< from here on, set-up must repay itself
+inline constexpr double tiny_operator = 32;  ///< no iteration takes fewer products than there are rows
+
+// The graph's shape. Its depth is that of a breadth-first search.
+inline constexpr double deep = 24;        ///< a diagonal alone then needs more steps than coarse levels cost
+inline constexpr double very_deep = 100;  ///< the same for several pairs of a graph that is not large
+inline constexpr double drifting_depth = 12;  ///< along shorter paths, like entries add up to no drift
+inline constexpr double tree_degree =
+    3.5;  ///< up to this mean degree, factors have hardly more entries than H
+inline constexpr double flat_depth = 60, flat_rows = 80'000;  ///< a flat mesh whose factors repay many pairs
+inline constexpr double flat_area = 4;  ///< such a mesh's most rows, over its depth squared
+inline constexpr double laplacian_slack =
+    0.15;                                    ///< between a row's diagonal and the rest, for a Laplacian's kin
+inline constexpr double level_slack = 1e-5;  ///< a target so near to the mean row sum lies at that end
+inline constexpr double inside_slack = 1e-6;  ///< an eigenvalue further within the bound may be interior
+
+// Budgets.
+inline constexpr double memory_share = 0.25;  ///< for factors; building coarse levels may take twice that
+inline constexpr double level_bytes = 50;     ///< for each entry, while coarse levels are built
+inline constexpr double cheap_per_entry = 400, cheap_base = 2e6;  ///< less than a multilevel solve
+inline constexpr double dear_per_entry = 3e4, dear_most = 5e10;   ///< less than a slow iteration
+inline constexpr double inverse_base = 1e8;                       ///< less than any inner iteration
+inline constexpr double coarsest_work = 1e9;  ///< a coarsest level that needs more has not been coarsened
+
+// Patience: the steps that a method may expect to need before a dearer one is the quicker.
+inline constexpr double before_levels = 400, pairs_before_levels = 1500;
+inline constexpr double levels_before_factors = 200, pair_levels_before_factors = 150;
+inline constexpr double levels_before_diagonal = 2000;
+inline constexpr double before_dear_factors = 30'000;
+inline constexpr double before_precise_solve = 10'000;
+inline constexpr double crowded_share = 0.02;  ///< of the diagonal: levels help only so near to the bound
+
+// Blocks.
+inline constexpr std::size_t widest_block = 40;  ///< the dense work grows with the square of the width
+inline constexpr double uneven_for_one = 3,
+                        uneven_for_block = 300;  ///< a diagonal's spread that repays LOBPCG
+/// A Lanczos step's products should cost a few times its work on the basis, which has so many spare columns.
+inline constexpr double product_share = 8, spare_columns = 12, row_overhead = 4;
+inline constexpr double least_degree = 3, most_degree = 31, filter_degree = 11;
+inline constexpr double handover_noise = 1e-4;  ///< a Krylov space may lack some copies of an eigenvalue
+
+// Offsets, which keep a shifted matrix from being singular.
+inline constexpr double default_floor = 1e-8;  ///< of Q
+inline constexpr double weak_row = 1e-4;       ///< dividing it by its own size magnifies an error in lambda
+inline constexpr double level_offset = 1e-10, interior_offset = 1e-13, end_offset = 1e-12;
+inline constexpr double least_null_offset = 1e-14, most_null_offset = 1e-8;  ///< around four tolerances
+/// An eigenvalue of the inverse that dwarfs the others would cost Lanczos their digits.
+inline constexpr double least_block_offset = 1e-11, most_block_offset = 1e-6;
+inline constexpr double below_zero = 1e-8;  ///< a stiffness matrix's lowest modes crowd at 0
+inline constexpr double far_target = 4;     ///< in scales: from beyond that, an inverse gains nothing
+inline constexpr double furthest_target = 1e6,
+                        furthest_guess = 2;  ///< more distance would only cost digits or steps
+inline constexpr double complex_step = 0.125,
+                        least_complex_step = 1e-6;  ///< off the real axis, towards a complex pair
+
+// Aims.
+inline constexpr double visible_share =
+    1e-3;  ///< of the n^-1/2 that a random start holds of the wanted vector
+inline constexpr double least_start_noise = 1e-4;  ///< the user's start may be another eigenvector
+inline constexpr double resolution = 1e-4;         ///< of an eigenvalue that may be far below the tolerance
+inline constexpr double basis_tightening = 0.25;   ///< orthogonalising adds the earlier vectors' errors
+inline constexpr double value_tightening =
+    0.01;  ///< for an answer that a later solve or a rescaling builds on
+inline constexpr double part_tightening = 0.05;      ///< the whole gathers its parts' errors
+inline constexpr double balanced_tightening = 1e-3;  ///< undoing a balance magnifies the residual
+inline constexpr double inexact_shares = 3;  ///< of the tolerance, for locked vectors that are not exact
+inline constexpr double settled_residual = 1e-13;  ///< a method that stalls below it has met rounding
+
+// Refinement: going on with a method whose answer is not accurate enough.
+inline constexpr std::size_t most_refinements = 2;  ///< more would show that the aim is not the trouble
+inline constexpr double refinement_margin = 100;    ///< so that one refinement nearly always suffices
+inline constexpr double shift_step =
+    1e-3;  ///< towards the last pair, as an eigenvalue at the shift drowns the others
+inline constexpr std::size_t shift_spares = 2;    ///< the moved shift may rank the last pairs otherwise
+inline constexpr double zero_eigenvalue = 1e-10;  ///< the error that will do where no relative one can be had
+
+// Balancing. Its spread is the base-2 logarithm of its condition number.
+inline constexpr double like_entries = 1e3;  ///< the ratio of entries that count as of one size
+inline constexpr double useful_spread = 8, doubtful_spread = 16;
+inline constexpr double most_surveyed_entries = 1e5;  ///< a larger matrix is not balanced just to judge it
+
+// Examination in higher precision.
+inline constexpr double work_in_doubt = 1e9, work_if_small = 3e7, work_if_medium = 2e6;
+inline constexpr double good_error = 1e-6;          ///< of a vector that needs no mending
+inline constexpr double good_actor_error = 1e-4;    ///< vertex actors keep their own answer unless it is poor
+inline constexpr double good_precise_error = 1e-3;  ///< nothing better follows a precise solve
+inline constexpr double given_slack = 1e-6;         ///< how far a given eigenvalue may be from a true one
+inline constexpr double slow_steps =
+    4;  ///< for each row: such a polynomial can single out a wrong eigenvalue
+inline constexpr double same_value = 1e-7, same_vector = 1e-6;  ///< within which computed pairs are copies
+
+// Markov chains.
+inline constexpr std::size_t checking_work = 3'000'000, eliminating_work = 2'000'000'000;
+inline constexpr double worst_imbalance = 0.1;  ///< of a state's flow, however loose the tolerance
+
+}  // namespace agents::detail::tuning

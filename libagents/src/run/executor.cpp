@@ -1,0 +1,261 @@
+// The one loop of attempts.
+#include "plan/tuning.hpp"
+#include "run/execution.hpp"
+#include "support/hash.hpp"
+
+namespace agents::detail {
+namespace {
+
+void add_noise(const RowMap& row_map, Vector& x, double length, std::uint64_t seed) {
+  const auto noise = row_map.random(seed, -0.5);
+  add_multiple(x, length / row_map.global_norm(noise), noise);
+}
+
+class Executor {
+ public:
+  explicit Executor(const Execution& e)
+      : e_(e),
+        situation_(
+            survey({e.problem().facts(), e.options(), e.runner.capabilities(), e.runner.given().own_diagonal,
+                    e.runner.diagonals != nullptr, e.runner.eigenvalue_tolerance},
+                   e.problem(), e.request, e.request.as<Projection>() ? 0 : e.operands.locked.size())) {}
+
+  Answer run() {
+    while (const auto attempt = plan(situation_, e_.request, history_)) {
+      iterations_ = 0;
+      const bool took_effect = perform(*attempt);
+      history_.push_back(trial_of(*attempt, took_effect));
+    }
+    finish_measuring();
+    answer_.is_examined = answer_.is_examined || e_.request.scrutiny == Scrutiny::examined;
+    return std::move(answer_);
+  }
+
+ private:
+  bool perform(const Attempt& attempt) {
+    const auto& action = attempt.action;
+    if (const auto* const how = std::get_if<Elimination>(&action)) return eliminate(e_, *how, answer_);
+    if (const auto* const how = std::get_if<PreciseSolve>(&action))
+      return solve_precisely(e_, *how, *reference_, answer_);
+    if (const auto* const how = std::get_if<Examination>(&action)) {
+      finish_measuring();
+      return examine(e_, *how, reference_, answer_);
+    }
+    if (std::holds_alternative<std::monostate>(attempt.transform))
+      return keep(attempt, act(attempt, e_.placement, 1));
+    auto transformation = transformed(e_.problem(), attempt.transform);
+    if (!transformation) return keep(attempt, {Ending::declined});
+    Placement placement(std::move(transformation->problem));
+    auto found = act(attempt, placement, transformation->tightening);
+    for (auto& pair : found.pairs) transformation->map_back(pair);
+    if (transformation->is_doubtful && found.doubt == Doubt::none) found.doubt = Doubt::given;
+    return keep(attempt, std::move(found));
+  }
+
+  Answer act(const Attempt& attempt, Placement& placement, double tightening) {
+    if (const auto* const iteration = std::get_if<Iteration>(&attempt.action))
+      return iterate(*iteration, placement, attempt.keep);
+    if (const auto* const inner = std::get_if<Request>(&attempt.action)) {
+      auto request = *inner;
+      request.tightening *= tightening;
+      return execute(e_.runner, placement, request, e_.operands);
+    }
+    switch (std::get<Search>(attempt.action)) {
+      case Search::projections: return search_projections(e_);
+      case Search::locking: return search_with_locking(e_);
+      case Search::both_ends: return search_both_ends(e_);
+      case Search::weak_components: return search_weak_components(e_);
+      default: return search_strong_components(e_);
+    }
+  }
+
+  /// Empty where the request's own start serves.
+  std::vector<Vector> start_for(const Iteration& iteration) {
+    const auto& row_map = e_.problem().row_map();
+    std::vector<Vector> start;
+    if (iteration.start != Iteration::Start::given && !history_.empty()) {
+      for (const auto& pair : answer_.pairs) start.push_back(pair.vector);
+      if (!std::ranges::all_of(start, [&](const Vector& x) { return row_map.all_usable(x); })) start.clear();
+    }
+    for (std::size_t j = 0; answer_.ending == Ending::declined && start.size() > 1 && j < start.size(); ++j)
+      add_noise(row_map, start[j], tuning::handover_noise * row_map.global_norm(start[j]),
+                mix(history_.back().attempt.rung) + j);
+    if (iteration.start == Iteration::Start::rotated && !start.empty())
+      add_multiple(start.front(), {0, 1}, row_map.canonical(e_.problem().times(start.front())));
+    if (start.empty() && e_.operands.start.empty()) {
+      e_.runner.renew_limit();
+      start.push_back(generic_start(e_.runner, row_map));
+    }
+    return start;
+  }
+
+  Answer iterate(const Iteration& iteration, Placement& placement, Attempt::Keep keep) {
+    const auto& problem = placement.problem();
+    const auto& row_map = problem.row_map();
+    auto start = start_for(iteration);
+    const bool is_arnoldi = std::holds_alternative<Arnoldi>(iteration.step);
+    const bool in_halves = is_arnoldi && iteration.field == Field::real && !problem.facts().complex &&
+                           iteration.shift.imag() == 0 && !e_.runner.given().complex_start;
+    if (is_arnoldi) start.resize(in_halves ? 2 * iteration.pairs : iteration.pairs, row_map.constant(0));
+    if (situation_.symmetrisable && metric_.empty())
+      metric_ = *Access::data(*problem.as<Matrix>()).symmetrising_weights();
+    const Vector own_diagonal = e_.options().own_preconditioner;
+    // The other methods project their start, but LOBPCG would end at any null vector.
+    const bool locks = !e_.request.as<Projection>() || std::holds_alternative<Lobpcg>(iteration.step);
+    const bool is_check = keep == Attempt::Keep::left_vector;
+    if (is_check) e_.runner.renew_limit();
+    auto outcome = e_.runner.run(placement, iteration.step,
+                                 {.start = start.empty() ? e_.operands.start : start,
+                                  .tolerance = iteration.tolerance * problem.facts().scale,
+                                  .shift = iteration.shift,
+                                  .right_side = e_.operands.right_side,
+                                  .metric = metric_.empty() ? nullptr : &metric_,
+                                  .own_diagonal = situation_.own_diagonal ? &own_diagonal : nullptr,
+                                  .locked = locks ? e_.operands.locked : std::span<const Vector>(),
+                                  .resolution = iteration.resolution,
+                                  .field = iteration.field,
+                                  .is_check = is_check});
+    iterations_ = outcome.iterations;
+
+    Answer found{.ending = outcome.ending, .quotient = outcome.value};
+    for (std::size_t j = 0; j < outcome.block.size(); ++j) {
+      auto& x =
+          found.pairs.emplace_back(Pair{outcome.value, std::move(outcome.block[j]), HUGE_VAL, outcome.gap})
+              .vector;
+      if (in_halves && row_map.global_norm(outcome.block[++j]) > 0) add_multiple(x, {0, 1}, outcome.block[j]);
+    }
+    if (is_arnoldi) {
+      const bool is_slow =
+          std::get<Arnoldi>(iteration.step).solver.method == Krylov::none && !problem.facts().hermitian &&
+          static_cast<double>(outcome.iterations) > tuning::slow_steps * problem.facts().size;
+      found.doubt = outcome.gap == 0 ? Doubt::order : is_slow ? Doubt::slow : Doubt::none;
+    }
+    return found;
+  }
+
+  /// Measures what an attempt has found, and makes it the answer if the attempt's rule says so.
+  bool keep(const Attempt& attempt, Answer found) {
+    if (attempt.keep == Attempt::Keep::left_vector) return weigh_by_condition(found);
+    const auto* const iteration = std::get_if<Iteration>(&attempt.action);
+    const bool continues = iteration != nullptr && iteration->start == Iteration::Start::latest &&
+                           !history_.empty() && has_settled(answer_.ending) &&
+                           found.pairs.size() == answer_.pairs.size();
+    const bool refines = attempt.keep == Attempt::Keep::better;
+    for (std::size_t j = 0; continues && j < found.pairs.size(); ++j) {
+      auto& now = found.pairs[j];
+      const auto& before = answer_.pairs[j];
+      if (now.gap == 0 || (refines && before.gap > 0 && before.gap < now.gap)) now.gap = before.gap;
+      if (e_.operands.right_side == nullptr) now.length = before.length;
+    }
+    // The next attempt may take a declined one's vectors as they are.
+    const bool is_raw = iteration != nullptr && found.ending == Ending::declined;
+    if (iteration != nullptr ? !is_raw : !std::holds_alternative<std::monostate>(attempt.transform))
+      measure(e_, found, iteration != nullptr ? Answer::Values::rayleigh : Answer::Values::kept);
+    if (refines && !(has_settled(found.ending) && !found.pairs.empty() &&
+                     found.worst_residual() < answer_.worst_residual())) {
+      // A given eigenvalue may be too rough for a smaller residual.
+      if (is_cut_short(found.ending) &&
+          !(found.ending == Ending::exhausted && answer_.is_within(e_.options())))
+        answer_.ending = found.ending;
+      return false;
+    }
+    if (refines) found.ending = Ending::reached;
+    // A rung that a vanished iterate has led to says nothing about the next request.
+    found.rung = !history_.empty() && answer_.ending == Ending::vanished ? answer_.rung : attempt.rung;
+    answer_ = std::move(found);
+    is_measured_ = !is_raw;
+    if (is_measured_) judge();
+    return true;
+  }
+
+  /// Far from normal, small residuals are to be had far from any eigenvalue. So this narrows the gap by |y*
+  /// x|, for the unit left eigenvector y, which is the inverse of the eigenvalue's condition number.
+  bool weigh_by_condition(const Answer& left) {
+    const auto& row_map = e_.problem().row_map();
+    auto& right = answer_.pairs.front();
+    const auto& y = left.pairs.front().vector;
+    const auto overlap = has_settled(left.ending) && row_map.all_usable(y)
+                             ? std::abs(row_map.global_dot(row_map.canonical(y), right.vector))
+                             : 0;
+    right.gap = (right.gap > 0 ? right.gap : e_.problem().facts().scale) *
+                std::max(overlap, least_residual * least_residual);
+    right.errors = {};
+    if (is_cut_short(left.ending)) answer_.ending = left.ending;
+    judge();
+    return true;
+  }
+
+  void finish_measuring() {
+    if (std::exchange(is_measured_, true)) return;
+    measure(e_, answer_, Answer::Values::rayleigh);
+    judge();
+  }
+
+  void judge() {
+    if (e_.request.scrutiny == Scrutiny::residual || answer_.is_examined) return;
+    if (e_.request.as<FirstPairs>() && !answer_.pairs.empty() && !answer_.is_within(e_.options()))
+      answer_.doubt = Doubt::order;
+    answer_.estimate_errors(e_.problem(), claim_of(e_).kind, e_.options());
+  }
+
+  [[nodiscard]] Trial trial_of(const Attempt& attempt, bool took_effect) const {
+    const auto& problem = e_.problem();
+    Trial trial{.attempt = attempt,
+                .ending = answer_.ending,
+                .iterations = iterations_,
+                .took_effect = took_effect,
+                .pairs = answer_.pairs.size(),
+                .doubt = answer_.doubt,
+                .verdict = answer_.verdict,
+                .is_examined = answer_.is_examined};
+    if (answer_.pairs.empty()) return trial;
+    const auto& last = answer_.pairs.back();
+    trial.residual = answer_.is_whole ? answer_.worst_residual() : HUGE_VAL;
+    const auto mass = problem.mass() ? problem.mass()->facts().scale : 1;
+    trial.gap = last.gap * mass / problem.scale_at(last.value);
+    trial.least_value = HUGE_VAL;
+    for (const auto& pair : answer_.pairs) {
+      trial.values.cover(pair.value.real(), pair.value.real());
+      trial.least_value =
+          std::min(trial.least_value, std::abs(pair.value) * mass / problem.scale_at(pair.value));
+    }
+    const bool may_have_grown =
+        answer_.ending == Ending::completed && e_.options().algorithm == Algorithm::automatic;
+    trial.quotient = may_have_grown ? Residual(problem, last.vector, {}).eigenvalue : last.value;
+    trial.is_complex = problem.row_map().any_complex(last.vector);
+    return trial;
+  }
+
+  Execution e_;
+  Situation situation_;
+  std::vector<Trial> history_;
+  Answer answer_{Ending::declined};
+  bool is_measured_ = true;
+  /// Of the present attempt.
+  std::uint64_t iterations_ = 0;
+  Vector metric_;
+  std::unique_ptr<Reference> reference_;
+};
+
+}  // namespace
+
+Answer execute(Runner& runner, Placement& placement, const Request& request, const Operands& operands) {
+  return Executor({runner, placement, request, operands}).run();
+}
+
+Vector start_of(const Runner& runner, const RowMap& row_map, std::size_t vector) {
+  if (vector > 0) return row_map.random(mix(runner.options().seed) + vector, -0.5);
+  return runner.given().start ? runner.options().initial : row_map.random(runner.options().seed);
+}
+
+Vector generic_start(const Runner& runner, const RowMap& row_map, std::size_t vector) {
+  if (vector > 0 || !runner.given().start) return start_of(runner, row_map, vector);
+  const auto& options = runner.options();
+  auto x = row_map.canonical(options.initial);
+  const auto visible =
+      options.tolerance * std::sqrt(static_cast<double>(row_map.total())) / tuning::visible_share;
+  add_noise(row_map, x, std::clamp(visible, tuning::least_start_noise, 1.0), options.seed);
+  return x;
+}
+
+}  // namespace agents::detail

@@ -1,0 +1,161 @@
+// From a method's vectors to the pairs that a request asks for.
+#include "model/chain.hpp"
+#include "plan/tuning.hpp"
+#include "run/execution.hpp"
+
+namespace agents::detail {
+namespace {
+
+Vector real_part(const Vector& x) { return std::vector(x.real().begin(), x.real().end()); }
+
+/// Makes a Hermitian problem's vectors orthogonal under M, and real if it is.
+void orthogonalise_under_mass(const Problem& problem, std::vector<Pair>& pairs) {
+  const auto& row_map = problem.row_map();
+  std::vector<Vector> weighed;
+  for (std::size_t j = 0; j < pairs.size() && row_map.all_usable(pairs[j].vector); ++j) {
+    const auto cleaned = [&](Vector x) {
+      for (std::size_t k = 0; k < 2 * j; ++k) {
+        const auto along = row_map.global_dot(weighed[k % j], x);
+        add_multiple(x, -along / row_map.global_dot(weighed[k % j], pairs[k % j].vector),
+                     pairs[k % j].vector);
+      }
+      return x;
+    };
+    auto& x = pairs[j].vector;
+    if (row_map.any_complex(x) && !problem.facts().complex) {
+      const std::array both{cleaned(real_part(x)),
+                            cleaned(x.is_complex() ? Vector(std::vector(x.imag().begin(), x.imag().end()))
+                                                   : row_map.constant(0))};
+      x = std::ranges::max(both, {}, [&](const Vector& part) { return row_map.global_norm(part); });
+    } else {
+      x = cleaned(x);
+    }
+    weighed.push_back(problem.mass_times(x));
+  }
+}
+
+/// Gives a real matrix's complex pairs exact conjugates, in place of those that were computed.
+void pair_conjugates(const RowMap& row_map, std::vector<Pair>& pairs, double scale) {
+  const auto mirrored = [](const Pair& pair) {
+    return Pair{std::conj(pair.value), conjugated(pair.vector), pair.residual, pair.gap};
+  };
+  for (auto left = std::exchange(pairs, {}); !left.empty();) {
+    auto own = std::move(left.front());
+    left.erase(left.begin());
+    if (own.value.imag() == 0) {
+      pairs.push_back(std::move(own));
+      continue;
+    }
+    const auto mirror = mirrored(own);
+    const bool is_below = own.value.imag() < 0;
+    const auto apart = [&](const Pair& other) {
+      return std::abs(other.value - mirror.value) <= tuning::same_value * scale
+                 ? row_map.global_distance(mirror.vector, other.vector)
+                 : HUGE_VAL;
+    };
+    const auto partner = std::ranges::min_element(left, {}, apart);
+    // Rounding gives the copies of a real eigenvalue imaginary parts of any sign, so only vectors tell.
+    const bool is_complex = std::abs(own.value.imag()) > tuning::same_value * scale;
+    if (partner != left.end() && apart(*partner) < (is_complex ? HUGE_VAL : tuning::same_vector)) {
+      left.erase(partner);
+      pairs.insert(pairs.end(), {own, mirror});
+    } else {
+      pairs.push_back(is_complex && is_below ? mirror : own);
+    }
+  }
+}
+
+template <class Wanted>
+void measure_as(Wanted /*wanted*/, const Execution& e, Answer& answer, Answer::Values values) {
+  answer.measure(e.problem(), values);
+}
+
+void measure_as(Projection wanted, const Execution& e, Answer& answer, Answer::Values /*values*/) {
+  auto& ending = answer.ending;
+  if (ending == Ending::vanished || ending == Ending::grew || ending == Ending::indefinite)
+    answer.pairs.clear();
+  for (auto& pair : answer.pairs) pair.value = wanted.value;
+  answer.measure(e.problem(), Answer::Values::kept);
+  if (ending != Ending::completed) return;
+  // With fixed iterations the sites never look at the iterate, so the caller does.
+  const auto shrinkage =
+      answer.pairs.empty()
+          ? 0
+          : answer.pairs.front().length / e.problem().row_map().global_norm(e.operands.start.front());
+  ending =
+      confirm(ending, answer.pairs.empty() ? HUGE_VAL : answer.worst_residual(), shrinkage, 1, e.options());
+  if (ending != Ending::completed) answer.pairs.clear();
+}
+
+void measure_as(EndBlock wanted, const Execution& e, Answer& answer, Answer::Values values) {
+  const auto& row_map = e.problem().row_map();
+  for (auto& pair : answer.pairs) {
+    // A copy of an earlier vector would have a small residual too.
+    row_map.orthogonalise(pair.vector, e.operands.locked);
+    if (wanted.non_negative) pair.vector = unit_magnitudes(row_map, pair.vector);
+  }
+  answer.measure(e.problem(), values);
+}
+
+void measure_as(PerronEstimate /*wanted*/, const Execution& e, Answer& answer, Answer::Values values) {
+  measure_as(EndBlock{.end = End::largest, .non_negative = true}, e, answer, values);
+}
+
+void measure_as(FirstPairs wanted, const Execution& e, Answer& answer, Answer::Values values) {
+  const auto& problem = e.problem();
+  const bool is_fresh = values == Answer::Values::rayleigh;
+  if (is_fresh && problem.facts().hermitian) orthogonalise_under_mass(problem, answer.pairs);
+  answer.measure(problem, values);
+  if (is_fresh && !problem.facts().complex && wanted.order.is_symmetric())
+    pair_conjugates(problem.row_map(), answer.pairs, problem.facts().scale);
+  answer.sort(wanted.order);
+  answer.pairs.resize(std::min(answer.pairs.size(), wanted.count));
+}
+
+/// A real matrix's eigenpairs are real or come in conjugate pairs. This prefers a real one, and of a pair
+/// the one nearer the guess, or else the one above the real axis.
+void measure_as(NearPair wanted, const Execution& e, Answer& answer, Answer::Values values) {
+  const auto& problem = e.problem();
+  answer.measure(problem, values);
+  if (answer.pairs.empty()) return;
+  auto& pair = answer.pairs.front();
+  // No left vector will show how well conditioned it is, so its errors stay unknown.
+  if (!problem.facts().hermitian && !problem.facts().has_entries()) pair.gap = 0;
+  if (problem.facts().complex || answer.ending != Ending::reached ||
+      !problem.row_map().any_complex(pair.vector))
+    return;
+  if (Residual(problem, real_part(pair.vector), pair.value.real()).size <= e.options().tolerance) {
+    pair.vector = real_part(pair.vector);
+  } else if ((pair.value.imag() < 0) != (wanted.guess.imag() < 0)) {
+    pair.vector = conjugated(pair.vector);
+  }
+  answer.measure(problem, values);
+}
+
+void measure_as(LinearSystem /*wanted*/, const Execution& e, Answer& answer, Answer::Values /*values*/) {
+  std::erase_if(answer.pairs,
+                [&](const Pair& pair) { return !e.problem().row_map().all_finite(pair.vector); });
+  for (auto& pair : answer.pairs)
+    pair.residual = e.operands.residual                ? e.operands.residual(pair.vector)
+                    : answer.ending == Ending::reached ? 0
+                                                       : HUGE_VAL;
+}
+
+void measure_as(Stationary /*wanted*/, const Execution& e, Answer& answer, Answer::Values /*values*/) {
+  const auto& rates = e.problem().entries();
+  if (!is_cut_short(answer.ending)) answer.ending = Ending::reached;
+  const auto allowed = std::min(usual_condition * e.options().tolerance, tuning::worst_imbalance);
+  const bool is_trusted = !answer.pairs.empty() && !(answer.pairs.front().errors.vector > doubtful_error) &&
+                          flows_balance(rates, answer.pairs.front().vector.real(), allowed) &&
+                          !has_rare_jumps(rates);
+  answer.verdict = is_trusted ? Verdict::sound : Verdict::unresolved;
+}
+
+}  // namespace
+
+void measure(const Execution& e, Answer& answer, Answer::Values values) {
+  std::visit([&](auto wanted) { measure_as(wanted, e, answer, values); }, e.request.wanted);
+  if (!e.request.as<PerronEstimate>() && !e.request.as<FirstPairs>()) answer.accept_at_limit(e.options());
+}
+
+}  // namespace agents::detail

@@ -1,0 +1,146 @@
+// The pairs at the ends of a Hermitian problem's spectrum. Each block stays orthogonal to those that are
+// *locked* before it, so every copy of a repeated eigenvalue is found.
+#include "plan/tuning.hpp"
+#include "run/execution.hpp"
+
+namespace agents::detail {
+namespace {
+
+/// If a connected H's links all pull one way, an eigenvector of one sign is that end's. Tries those of a
+/// Laplacian, and of the normalized Laplacian of equal weights.
+std::optional<Vector> evident_vector(const Execution& e, End end) {
+  const auto& problem = e.problem();
+  const auto& facts = problem.facts();
+  // A checkpoint's first run may be the search for this very vector.
+  if (!facts.has_entries() || facts.complex || !e.options().checkpoint.empty() ||
+      (end == End::smallest ? facts.off_diagonal.high > 0 : facts.off_diagonal.low < 0) ||
+      !allows_blocks(e.runner.capabilities(), problem.size(), 1) || problem.search().roots != 1)
+    return {};
+  const auto& h = problem.entries();
+  const auto& row_map = problem.row_map();
+  auto x = row_map.constant(1);
+  for (int guess = 0; guess < 2; ++guess) {
+    // Each row's own idea of the eigenvalue, within its rounding.
+    const auto hx = problem.times(x);
+    Interval agreed{-HUGE_VAL, HUGE_VAL};
+    for (Index i = 0; i < h.size(); ++i) {
+      const auto place = h.find(i, i);
+      const auto value = hx.real()[i] / x.real()[i];
+      const auto links = static_cast<double>(h.row(i).size() - (place ? 1 : 0));
+      const auto rounding = 2 * std::numeric_limits<double>::epsilon() * std::sqrt(links + 4) *
+                            (std::abs(value) + (place ? h.magnitude(*place) : 0));
+      agreed = {std::max(agreed.low, value - rounding), std::min(agreed.high, value + rounding)};
+      x.real()[i] = guess == 0 ? std::sqrt(links) : x.real()[i];
+    }
+    const auto common = row_map.global_hull({agreed.high, agreed.low});
+    if (common.high <= common.low) return guess == 0 ? row_map.constant(1) : x;
+  }
+  return {};
+}
+
+struct Locking {
+  /// Adds so many pairs at one end to the answer. `exact` tells whether the vectors before them are. The
+  /// first `used_starts` seeded starts hold no more of a repeated eigenvalue's vectors.
+  void find(End end, std::size_t count, bool exact, std::size_t used_starts) {
+    const auto& row_map = e.problem().row_map();
+    const auto has_blocks = [&] {
+      return allows_blocks(e.runner.capabilities(), row_map.total(), locked.size());
+    };
+    lock_answer();
+    // A vector's residual has a part along each locked vector, as large as that one's own residual.
+    const auto shares = (count <= tuning::widest_block && has_blocks() ? 1 : static_cast<double>(count)) +
+                        (exact ? 0 : tuning::inexact_shares);
+    for (std::size_t found = 0; found < count && answer.ending == Ending::reached;) {
+      lock_answer();
+      const auto batches = (count - found + tuning::widest_block - 1) / tuning::widest_block;
+      std::vector<Vector> starts(has_blocks() ? (count - found + batches - 1) / batches : 1);
+      // Only the user's own start makes ranks talk, which they do on this thread.
+      starts.front() = generic_start(e.runner, row_map, used_starts + found);
+      e.runner.team().run(starts.size() - 1, 4 * starts.size() * row_map.size(),
+                          [&](std::size_t begin, std::size_t stop) {
+                            for (auto j = begin + 1; j <= stop; ++j)
+                              starts[j] = generic_start(e.runner, row_map, used_starts + found + j);
+                          });
+      e.runner.renew_limit();
+      const EndBlock block{end, starts.size(), exact && found == 0 && !locked.empty(), true};
+      add(execute(e.runner, e.placement,
+                  {block, Scrutiny::residual, e.request.tightening / std::sqrt(shares)}, {starts, locked}));
+      found += starts.size();
+    }
+  }
+
+  void lock_answer() {
+    for (auto j = locked.size() - e.operands.locked.size(); j < answer.pairs.size(); ++j)
+      locked.push_back(answer.pairs[j].vector);
+  }
+
+  /// Unless the block has reached its goal, the first pair that misses the tolerance is the last to be added.
+  void add(Answer block) {
+    answer.looseness = block.looseness;
+    answer.is_whole = block.is_whole;
+    for (auto& pair : block.pairs) {
+      answer.pairs.push_back(std::move(pair));
+      if (block.ending != Ending::reached && answer.pairs.back().residual > accepted_residual(e.options()))
+        break;
+    }
+    answer.ending =
+        block.ending == Ending::stalled && answer.is_within(e.options()) ? Ending::reached : block.ending;
+    if (answer.ending == Ending::reached && !block.is_whole) answer.ending = Ending::declined;
+  }
+
+  const Execution& e;
+  std::vector<Vector> locked;
+  Answer answer{};
+};
+
+}  // namespace
+
+Answer search_with_locking(const Execution& e) {
+  const auto wanted = *e.request.as<FirstPairs>();
+  const auto& problem = e.problem();
+  const auto end = wanted.order.by == Order::By::leftmost ? End::smallest : End::largest;
+  Locking search{e, {e.operands.locked.begin(), e.operands.locked.end()}};
+  auto& answer = search.answer;
+  if (const auto first = wanted.count > 1 && search.locked.empty() ? evident_vector(e, end) : std::nullopt) {
+    answer.add(problem, *first, std::nullopt);
+    search.find(end, wanted.count - 1, true, 0);
+    // Its neighbours are the pairs that follow it.
+    answer.pairs.front().gap = answer.pairs.back().gap;
+  } else {
+    search.find(end, wanted.count, wanted.exact, 0);
+  }
+  if (answer.ending != Ending::reached) return std::move(answer);
+  // Copies of one eigenvalue may come out of order by rounding.
+  answer.sort(order_of(end));
+  const auto other_end = std::min(wanted.count, problem.size() - wanted.count);
+  if (wanted.order.by == Order::By::magnitude && other_end > 0 &&
+      answer.pairs.back().value.real() < -problem.facts().spectrum.low)
+    search.find(End::smallest, other_end, false, wanted.count);
+  if (answer.ending == Ending::reached) answer.sort(wanted.order);
+  answer.pairs.resize(std::min(answer.pairs.size(), wanted.count));
+  return std::move(answer);
+}
+
+Answer search_both_ends(const Execution& e) {
+  const auto order = e.request.as<BothEnds>()->order;
+  const auto count = e.request.as<BothEnds>()->count;
+  const auto first = [&](Order::By by, std::size_t pairs) {
+    return execute(e.runner, e.placement,
+                   {FirstPairs{{by, order.target, order.is_inverted}, pairs}, e.request.scrutiny});
+  };
+  auto high = first(Order::By::rightmost, count - count / 2);
+  if (count == 1 || high.ending != Ending::reached || !high.is_within(e.options())) return high;
+  auto low = first(Order::By::leftmost, count / 2);
+  if (low.ending != Ending::reached || !low.is_within(e.options())) return low;
+  // If the two ends meet in one eigenvalue, its vectors must all come from one side to be orthogonal.
+  const auto meeting = low.pairs.back().value;
+  const auto near =
+      tuning::same_value * std::max(std::abs(high.pairs.front().value), std::abs(low.pairs.front().value));
+  if (std::erase_if(high.pairs, [&](const Pair& pair) { return std::abs(pair.value - meeting) <= near; }) > 0)
+    low = first(Order::By::leftmost, count - high.pairs.size());
+  std::ranges::move(high.pairs, std::back_inserter(low.pairs));
+  low.verdict = std::max(low.verdict, high.verdict);
+  return low;
+}
+
+}  // namespace agents::detail

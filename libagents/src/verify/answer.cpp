@@ -1,0 +1,168 @@
+#include "verify/answer.hpp"
+
+#include <ranges>
+
+namespace agents::detail {
+
+/// A majorant up to so many times its filter's size is taken as the scale with no more ado.
+constexpr double usual_looseness = 1000;
+
+Residual::Residual(const Problem& problem, const Vector& x, std::optional<Complex> lambda) {
+  const auto& row_map = problem.row_map();
+  auto r = problem.times(x);
+  const auto length = row_map.global_norm(x);
+  const auto weighed = problem.mass() ? problem.mass_times(x) : Vector();
+  const auto& mx = problem.mass() ? weighed : x;
+  // Where x* M x may vanish, the eigenvalue is the one of least residual.
+  const auto& left = problem.facts().mass == Mass::general && !problem.facts().hermitian ? mx : x;
+  eigenvalue = lambda ? *lambda : row_map.global_dot(left, r);
+  if (!lambda)
+    eigenvalue =
+        problem.mass() ? eigenvalue / row_map.global_dot(left, mx).real() : eigenvalue / length / length;
+  if (!lambda && problem.facts().hermitian) eigenvalue.imag(0);
+  add_multiple(r, -eigenvalue, mx);
+  size = std::min(row_map.global_norm(r) / problem.scale_at(eigenvalue) / length,
+                  std::numeric_limits<double>::max());
+}
+
+double aim(const Facts& facts, const Options& options, double tightening) {
+  // The sites aim a little under the tolerance, since the caller's own sum rounds differently.
+  constexpr double margin = 0.98;
+  if (facts.looseness > usual_looseness)
+    tightening *=
+        std::min(1.0, std::max(usual_looseness / facts.looseness, least_residual / options.tolerance));
+  return margin * tightening * options.tolerance;
+}
+
+Status status_of(Ending ending, bool cancelled) {
+  switch (ending) {
+    case Ending::reached: return Status::converged;
+    case Ending::completed: return Status::completed;
+    case Ending::vanished: return Status::not_an_eigenvalue;
+    case Ending::grew:
+    case Ending::indefinite: return Status::diverged;
+    case Ending::interrupted: return cancelled ? Status::cancelled : Status::not_converged;
+    case Ending::lost: return Status::failed;
+    default: return Status::not_converged;
+  }
+}
+
+static bool is_small(double residual, double looseness, const Options& options) {
+  constexpr double five_digits = 1e-5;
+  return residual <= accepted_residual(options) &&
+         (looseness <= usual_looseness ||
+          residual * looseness <= std::max(five_digits, options.tolerance * usual_looseness));
+}
+
+Ending confirm(Ending ending, double residual, double shrinkage, double looseness, const Options& options) {
+  if (!std::isfinite(shrinkage)) return Ending::grew;
+  if (ending == Ending::completed && shrinkage <= vanished_share && !(residual <= options.tolerance))
+    return Ending::vanished;
+  if (!has_settled(ending)) return ending;
+  return is_small(residual, looseness, options) ? Ending::reached : Ending::stalled;
+}
+
+void Answer::measure(const Problem& problem, Values values) {
+  const auto& row_map = problem.row_map();
+  looseness = problem.facts().looseness;
+  // The user's own product is called by one thread at a time, and ranks talk on one thread.
+  const bool in_turn = problem.as<Products>() || problem.facts().mass == Mass::general || row_map.is_part() ||
+                       pairs.size() == 1;
+  const auto measure_some = [&](std::size_t begin, std::size_t end) {
+    for (auto& pair : std::span(pairs).subspan(begin, end - begin)) {
+      const auto length = row_map.global_norm(pair.vector);
+      pair.length *= length > 0 && row_map.all_finite(pair.vector) ? length : 0;
+      if (pair.length == 0) continue;
+      pair.vector = row_map.canonical(std::move(pair.vector));
+      const Residual residual(problem, pair.vector,
+                              values == Values::kept ? std::optional(pair.value) : std::nullopt);
+      std::tie(pair.value, pair.residual) = std::tie(residual.eigenvalue, residual.size);
+    }
+  };
+  constexpr std::size_t passes = 16;
+  in_turn ? measure_some(0, pairs.size())
+          : problem.team().run(pairs.size(), passes * pairs.size() * problem.size(), measure_some);
+  const auto lost = std::ranges::find(pairs, 0.0, &Pair::length);
+  is_whole = is_whole && lost == pairs.end();
+  pairs.erase(lost, pairs.end());
+}
+
+void Answer::add(const Problem& problem, Vector iterate, std::optional<Complex> eigenvalue, double gap) {
+  Answer one;
+  one.pairs.push_back({eigenvalue.value_or(0), std::move(iterate), 0, gap});
+  one.measure(problem, eigenvalue ? Values::kept : Values::rayleigh);
+  looseness = one.looseness;
+  std::ranges::move(one.pairs, std::back_inserter(pairs));
+}
+
+double Answer::worst_residual() const {
+  double worst = 0;
+  for (const auto& pair : pairs)
+    worst = std::isnan(pair.residual) ? HUGE_VAL : std::max(worst, pair.residual);
+  return worst;
+}
+
+Vector unit_magnitudes(const RowMap& row_map, const Vector& x) {
+  Vector sizes = std::vector(x.real().begin(), x.real().end());
+  for (auto& value : sizes.real()) value = std::abs(value);
+  return scaled(sizes, 1 / row_map.global_norm(sizes));
+}
+
+Result conclude(Result account, Answer answer, const Options& options) {
+  constexpr double useless_error = 0.5;  // a unit vector that may be so far off tells nothing
+  using enum NoteCode;
+  auto& ending = answer.ending;
+  auto& pairs = answer.pairs;
+  bool good = answer.is_within(options);
+  std::optional<double> residual;
+  for (const auto& pair : pairs) residual = std::max(residual.value_or(0), pair.residual);
+  if (answer.looseness > usual_looseness && residual) {
+    add_note(account, accuracy, "The filter's terms cancel: its majorant is about 1e",
+             std::lround(std::log10(answer.looseness)),
+             " times its own size, and the residual understates the error by as much.");
+    good = good && is_small(*residual, answer.looseness, options);
+  }
+  if (has_settled(ending)) ending = good ? Ending::reached : Ending::stalled;
+  if (ending == Ending::reached && answer.verdict != Verdict::sound) {
+    const auto worst = std::ranges::max(
+        pairs | std::views::transform([](const Pair& pair) { return pair.errors.vector.value_or(0); }));
+    const bool is_false = answer.verdict != Verdict::unresolved;
+    add_note(account, accuracy,
+             is_false
+                 ? "The residual is small, but these may not be the eigenpairs that were asked for."
+                 : "The residual is small, but the answer is not resolved from its neighbours, and may be "
+                   "wrong: see its errors.");
+    // A named algorithm answers to its residual alone.
+    if (options.algorithm == Algorithm::automatic && (is_false || worst > useless_error))
+      ending = Ending::declined;
+  } else if (ending == Ending::declined) {
+    add_note(account, no_answer, "No method could settle the answer.");
+  }
+  account.status = status_of(ending, account.status == Status::cancelled);
+
+  const auto short_by = residual ? text(" The residual is ", *residual, ".") : "";
+  if (ending == Ending::stalled)
+    add_note(account, no_answer, "Progress stopped short of the tolerance of ", options.tolerance, ".",
+             short_by);
+  if (ending == Ending::exhausted)
+    add_note(account, no_answer, "The limit of ", options.max_iterations, " iterations was reached.",
+             short_by);
+  if (ending == Ending::interrupted)
+    add_note(account, no_answer,
+             account.status == Status::cancelled ? "The run was cancelled." : "The time limit was reached.");
+  if (ending == Ending::lost)
+    add_note(account, no_answer, "No worker is left. The vector is the last consistent iterate.");
+  for (auto& pair : pairs) {
+    account.vectors.push_back(std::move(pair.vector));
+    account.eigenvalues.push_back(pair.value);
+    const auto finite = [](std::optional<double> error) {
+      return error && std::isfinite(*error) ? error : std::nullopt;
+    };
+    account.eigenvalue_errors.push_back(finite(pair.errors.eigenvalue));
+    account.vector_errors.push_back(finite(pair.errors.vector));
+  }
+  account.residual = residual;
+  return account;
+}
+
+}  // namespace agents::detail

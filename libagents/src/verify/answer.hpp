@@ -1,0 +1,86 @@
+#pragma once
+
+#include "model/ending.hpp"
+#include "model/options.hpp"
+#include "verify/claim.hpp"
+
+namespace agents::detail {
+
+/// |H x - lambda x| / (s |x|), from the model's own data. Without lambda, it takes the Rayleigh quotient.
+/// With a mass matrix, it is |H x - lambda M x| / ((s + |lambda| s(M)) |x|).
+struct Residual {
+  Residual(const Problem& problem, const Vector& x, std::optional<Complex> lambda);
+
+  Complex eigenvalue;
+  double size;
+};
+
+/// The tolerance that a run should aim at, as a share of H's scale, for its answer to pass.
+double aim(const Facts& facts, const Options& options, double tightening = 1);
+
+/// What an ending means, where there is no vector to doubt it by.
+Status status_of(Ending ending, bool cancelled);
+
+/// A method's ending at a known eigenvalue, in the light of its vector's recomputed residual, and of that
+/// vector's length over the start's. It is all the check that vertices with no caller get.
+Ending confirm(Ending ending, double residual, double shrinkage, double looseness, const Options& options);
+
+/// A vector's error from which on it is in doubt, unless the tolerance is loose.
+inline constexpr double doubtful_error = 1e-2;
+/// An error of so many tolerances is what the user of an ordinary matrix must expect.
+inline constexpr double usual_condition = 1e4;
+inline double doubtful_error_under(const Options& options) {
+  return std::max(doubtful_error, usual_condition * options.tolerance);
+}
+/// The gap that a method sees is never too small, so an estimate allows for one so many times smaller.
+inline constexpr double gap_margin = 20;
+
+/// A candidate answer, and what is known of it.
+struct Answer {
+  Ending ending = Ending::reached;
+  std::vector<Pair> pairs{};
+  Doubt doubt = Doubt::none;
+  Verdict verdict = Verdict::sound;
+  /// Whether the verdict is final.
+  bool is_examined = false;
+  /// Whether no vector of a block was lost.
+  bool is_whole = true;
+  /// Of the filter whose vectors were measured.
+  double looseness = 1;
+  /// The method's own last estimate of the eigenvalue.
+  Complex quotient{};
+  /// Where in its ladder the attempt stands that gave it.
+  std::size_t rung = 0;
+  /// For a Perron pair: the components that attain the root and feed no other that does. With several, the
+  /// vector is not unique.
+  std::size_t leading_classes = 0;
+
+  /// Brings the vectors to canonical form, and recomputes their residuals. One that is 0 or not finite ends
+  /// the list.
+  enum class Values : std::uint8_t { kept, rayleigh };
+  void measure(const Problem& problem, Values values);
+  /// Measures one more pair, and adds it unless it is 0 or not finite.
+  void add(const Problem& problem, Vector iterate, std::optional<Complex> eigenvalue, double gap = 0);
+  [[nodiscard]] double worst_residual() const;
+  [[nodiscard]] bool is_within(const Options& options) const {
+    return is_whole && !pairs.empty() && worst_residual() <= accepted_residual(options);
+  }
+  /// The iteration limit may come after the acceptable tolerance is met. Only of one pair does the residual
+  /// tell all.
+  void accept_at_limit(const Options& options) {
+    if (ending == Ending::exhausted && options.acceptable_tolerance && pairs.size() == 1 &&
+        is_within(options))
+      ending = Ending::reached;
+  }
+  void sort(Order order) { std::ranges::stable_sort(pairs, order, &Pair::value); }
+  /// Sets the errors from the residuals and gaps, and from those a first doubt and verdict.
+  void estimate_errors(const Problem& problem, Claim::Kind kind, const Options& options);
+};
+
+/// Completes a runner's account with the answer, and decides its status.
+Result conclude(Result account, Answer answer, const Options& options);
+
+/// The entries' sizes, at unit length.
+Vector unit_magnitudes(const RowMap& row_map, const Vector& x);
+
+}  // namespace agents::detail
