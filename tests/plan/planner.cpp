@@ -145,7 +145,7 @@ TEST_CASE("The ladders where blocks and factors are allowed", "[plan]") {
       {mesh, {EndBlock{End::largest}}, "lanczos multilevel shift-invert multilevel lanczos"},
       {road, {Projection{0}}, "shift-invert multilevel shift-invert spgda/jacobi minres/paper pgda/balanced"},
       {expander, {Projection{0}}, "spgda/jacobi multilevel spgda/jacobi minres/paper pgda/balanced"},
-      {vast, {Projection{0}}, "spgda/jacobi minres/paper pgda/balanced"},
+      {vast, {Projection{0}}, "spgda/jacobi shift-invert spgda/jacobi minres/paper pgda/balanced"},
       {mesh, {Projection{3}}, "shift-invert minres/paper shift-invert minres/paper pgda/balanced"},
       {mesh,
        {Projection{0.5}},

@@ -67,4 +67,13 @@ double DiagonalScaling::spread() const {
   return row_map_.global_hull(logs).width();
 }
 
+Interval magnitude_range(const SparseMatrix& a) {
+  auto low = HUGE_VAL, high = -HUGE_VAL;
+  for (std::size_t k = 0; k < a.count(); ++k) {
+    low = std::min(low, a.magnitude(k));
+    high = std::max(high, a.magnitude(k));
+  }
+  return {low, high};
+}
+
 }  // namespace agents::detail

@@ -39,4 +39,7 @@ class DiagonalScaling {
 /// tiny.
 DiagonalScaling balancing_of(const SparseMatrix& h);
 
+/// The least and the greatest magnitude among this rank's entries.
+Interval magnitude_range(const SparseMatrix& a);
+
 }  // namespace agents::detail

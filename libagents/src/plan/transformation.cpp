@@ -134,9 +134,15 @@ Problem stored(const Problem& h) {
 }
 
 Transformation forward(const Problem& problem, Assembly /*kind*/) {
-  if (!problem.mass()) return {stored(problem)};
-  return {
-      stored(problem).with_mass(stored(*problem.mass()), problem.facts().mass, problem.facts().hermitian)};
+    auto assembled = stored(problem);
+  // The residual is judged by the original's scale, which may have been an estimate from below.
+  auto tightening = std::min(1.0, problem.facts().scale / assembled.facts().scale);
+  if (const auto* const mass = problem.mass()) {
+    const auto entries = stored(*mass);
+    tightening = std::min(tightening, mass->facts().scale / entries.facts().scale);
+    assembled = assembled.with_mass(entries, problem.facts().mass, problem.facts().hermitian);
+  }
+  return {.problem = std::move(assembled), .tightening = tightening};
 }
 
 Transformation forward(const Problem& rates, JumpChain /*kind*/) {
@@ -165,11 +171,8 @@ Transformation forward(const Problem& problem, Adjoint /*kind*/) {
 
 bool may_drift(const Problem& problem) {
   if (problem.facts().size <= tuning::medium) return true;
-  Interval sizes;
-  for (std::size_t k = 0; k < problem.entries().count(); ++k)
-    sizes.cover(problem.entries().magnitude(k), problem.entries().magnitude(k));
-  sizes = problem.row_map().global_hull(sizes);
-  return sizes.high >= tuning::like_entries * sizes.low || problem.search().depth >= tuning::drifting_depth;
+    const auto sizes = problem.row_map().global_hull(magnitude_range(problem.entries()));
+return sizes.high >= tuning::like_entries * sizes.low || problem.search().depth >= tuning::drifting_depth;
 }
 
 std::optional<Transformation> transformed(const Problem& problem, const Transform& transform) {

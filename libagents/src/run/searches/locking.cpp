@@ -110,12 +110,11 @@ Answer search_with_locking(const Execution& e) {
     search.find(end, wanted.count, wanted.exact, 0);
   }
   if (answer.ending != Ending::reached) return std::move(answer);
-  // Copies of one eigenvalue may come out of order by rounding.
-  answer.sort(order_of(end));
   const auto other_end = std::min(wanted.count, problem.size() - wanted.count);
   if (wanted.order.by == Order::By::magnitude && other_end > 0 &&
       answer.pairs.back().value.real() < -problem.facts().spectrum.low)
     search.find(End::smallest, other_end, false, wanted.count);
+  // Even one end's pairs are sorted, as copies of an eigenvalue may come out of order by rounding.
   if (answer.ending == Ending::reached) answer.sort(wanted.order);
   answer.pairs.resize(std::min(answer.pairs.size(), wanted.count));
   return std::move(answer);
