@@ -255,3 +255,26 @@ TEST_CASE("The further eigenproblems run on threads, and state their errors", "[
   CHECK(heavy["eigenvalues"][0].get<double>() == about(2));
   CHECK(eigenagents({"solve", "-", "--mass", mass, "--eigenvalue", "smallest"}, arcs).status == 2);
 }
+
+TEST_CASE("The attempts are in the JSON, and in the summary if there were several", "[cli]") {
+  // A path's fifth eigenvalue lies below the diagonal, so SPGDA is tried first, and finds it not definite.
+  const auto solve = [](double eigenvalue, bool as_json) {
+    std::ostringstream text;
+    text.precision(17);
+    text << eigenvalue;
+    std::vector<std::string> words{"solve", "-", "--matrix", "laplacian", "--eigenvalue", text.str()};
+    if (as_json) words.emplace_back("--json");
+    return eigenagents(words, path_text(60));
+  };
+  const auto inside = 2 - 2 * std::cos(5 * std::numbers::pi / 60);
+  const auto json = solve(inside, true).json();
+  REQUIRE(json["attempts"].size() == 2);
+  const auto& first = json["attempts"][0];
+  const auto& second = json["attempts"][1];
+  CHECK((first["method"] == "spgda" && first["outcome"] == "indefinite"));
+  CHECK((second["method"] == "minres" && second["outcome"] == "reached"));
+  CHECK(first["iterations"].get<int>() + second["iterations"].get<int>() == json["iterations"]);
+  CHECK_THAT(solve(inside, false).out, Catch::Contains("attempts") && Catch::Contains("indefinite"));
+  CHECK_THAT(solve(0, false).out, Catch::Contains("converged") && !Catch::Contains("attempts"));
+  CHECK(solve(0.7, true).json()["note_codes"][0] == "no_answer");
+}

@@ -97,3 +97,14 @@ def test_refuses_an_argument_by_name(arguments: Any, named: str) -> None:
     given: Any = {"eigenvalue": 0, **arguments}
     with pytest.raises(ea.InvalidInput, match=named):
         ea.solve(L, **given)
+
+
+def test_a_result_lists_its_attempts_and_codes() -> None:
+    path = nx.laplacian_matrix(nx.path_graph(60))
+    result = ea.solve(path, 2 - 2 * np.cos(5 * np.pi / 60))
+    assert [(a.method, a.outcome) for a in result.attempts] == [("spgda", "indefinite"), ("minres", "reached")]
+    assert sum(attempt.iterations for attempt in result.attempts) == result.iterations
+    assert ea.solve(path, 0, count=3).note_codes == ("fewer_pairs",)
+    with pytest.raises(ea.InvalidInput) as refusal:
+        ea.solve(path, 0, loss=0.1)
+    assert refusal.value.code == "unsupported"

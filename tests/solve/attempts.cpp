@@ -95,3 +95,19 @@ TEST_CASE("An acceptable tolerance will do where the aim is out of reach", "[sol
   CHECK(ranks({.max_iterations = 2, .acceptable_tolerance = 1e-5}).status == Status::not_converged);
   CHECK_REFUSES("tolerance", ranks({.acceptable_tolerance = -1}));
 }
+
+TEST_CASE("Products that are assembled meet the tolerance by their own scale", "[solve]") {
+  const auto size = GENERATE(12U, 20U, 33U, 64U);
+  const auto tolerance = GENERATE(1e-3, 1e-6, 1e-9);
+  const auto multiply = [size](const Vector& x) {
+    std::vector<double> y(size);
+    for (Index i = 1; i < size; ++i) {
+      y[i] += x[i - 1].real();
+      y[i - 1] += x[i].real();
+    }
+    return Vector(y);
+  };
+  const auto result = eigenvector(Threads(), MatrixFree{size, multiply}, largest, {.tolerance = tolerance});
+  REQUIRE(result.status == Status::converged);
+  CHECK(result.eigenvalues[0].real() == about(2 * std::cos(std::numbers::pi / (size + 1)), 2 * tolerance));
+}

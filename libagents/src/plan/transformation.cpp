@@ -134,7 +134,7 @@ Problem stored(const Problem& h) {
 }
 
 Transformation forward(const Problem& problem, Assembly /*kind*/) {
-    auto assembled = stored(problem);
+  auto assembled = stored(problem);
   // The residual is judged by the original's scale, which may have been an estimate from below.
   auto tightening = std::min(1.0, problem.facts().scale / assembled.facts().scale);
   if (const auto* const mass = problem.mass()) {
@@ -171,8 +171,8 @@ Transformation forward(const Problem& problem, Adjoint /*kind*/) {
 
 bool may_drift(const Problem& problem) {
   if (problem.facts().size <= tuning::medium) return true;
-    const auto sizes = problem.row_map().global_hull(magnitude_range(problem.entries()));
-return sizes.high >= tuning::like_entries * sizes.low || problem.search().depth >= tuning::drifting_depth;
+  const auto sizes = problem.row_map().global_hull(magnitude_range(problem.entries()));
+  return sizes.high >= tuning::like_entries * sizes.low || problem.search().depth >= tuning::drifting_depth;
 }
 
 std::optional<Transformation> transformed(const Problem& problem, const Transform& transform) {

@@ -8,7 +8,7 @@ std::optional<RitzPair> smallest_ritz_pair(const Matrix3& stiffness, const Matri
   constexpr double dependent = 1e-10;  // a share of a squared length that is mostly rounding
   const Eigen::Matrix3d k = Eigen::Matrix3d::Map(stiffness.data());
   const Eigen::Matrix3d g = Eigen::Matrix3d::Map(gram.data());
-    // Gram-Schmidt on the coefficients.
+  // Gram-Schmidt on the coefficients.
   Eigen::Matrix3d basis = Eigen::Matrix3d::Identity();
   int rank = 0;
   for (; rank < 3; ++rank) {
@@ -23,7 +23,7 @@ std::optional<RitzPair> smallest_ritz_pair(const Matrix3& stiffness, const Matri
   Eigen::Matrix3d projected = basis.transpose() * k * basis;
   // Uncoupled, and no lower than the others, a dependent third vector cannot be chosen.
   if (rank == 2) projected(2, 2) = std::abs(projected(0, 0)) + std::abs(projected(1, 1));
-const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> pairs(projected);
+  const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> pairs(projected);
   Eigen::Vector3d c = basis * pairs.eigenvectors().col(0);
   if (c[0] < 0) c = -c;
   return RitzPair{c.dot(k * c), {c[0], c[1], c[2]}};
