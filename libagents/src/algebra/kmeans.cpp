@@ -123,9 +123,10 @@ class Lloyd {
 std::vector<Index> kmeans(const Points& points, Index clusters, std::uint64_t seed,
                           const Interrupt& interrupt) {
   constexpr int most_steps = 300;
+  constexpr std::size_t points_per_move = 10'000;  // fewer moves no longer shift the centres
   Lloyd lloyd(points, first_centres(points, clusters, seed, interrupt));
   for (int step = 0; step < most_steps; ++step) {
-    if (lloyd.step() <= points.size() / 10'000 || interrupt.requested()) break;
+    if (lloyd.step() <= points.size() / points_per_move || interrupt.requested()) break;
   }
   return std::move(lloyd.of);
 }

@@ -276,7 +276,8 @@ SparseMatrix product(const SparseMatrix& a, const SparseMatrix& right) {
         row[j] += a.values[k] * b.values[m];
       }
     });
-    if (result.count() > max_size / 8) refuse("the expanded filter is too dense; use a one-hop algorithm");
+    constexpr auto most_entries = max_size / 8;  // some gigabytes
+    if (result.count() > most_entries) refuse("the expanded filter is too dense; use a one-hop algorithm");
     for (std::size_t k = result.starts.back(); k < result.count(); ++k) {
       const auto j = result.columns[k];
       real.push_back(row[j].real());

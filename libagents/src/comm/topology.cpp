@@ -157,7 +157,7 @@ BreadthFirstSearch search_breadth_first(const SparseMatrix& pattern) {
     Index depth = 0;
     for (auto level_end = end; next < end; ++next) {
       cancellation_point(next);
-      if (end - next > pattern.size() / 5) return {};
+      if (end - next > pattern.size() / BreadthFirstSearch::widest_share) return {};
       if (next == level_end) {
         level_end = end;
         found.depth = std::max(found.depth, ++depth);

@@ -42,6 +42,8 @@ std::vector<Index> ball(const SparseMatrix& pattern, std::vector<Index> centres,
 /// only some way from one root, and find no order; they count 1 root if that reaches every vertex, and else
 /// 0.
 struct BreadthFirstSearch {
+  static constexpr Index widest_share = 5;  ///< it gives up beyond one over this
+
   Buffer<Index> order{};
   /// The most hops from a root.
   Index depth = 0;

@@ -229,7 +229,7 @@ BreadthFirstSearch search_parts(const SparseMatrix& pattern) {
       flood.seed(static_cast<Index>(root), 0);
     Index depth = 0;
     for (std::uint64_t frontier = 1; frontier > 0 && depth <= deepest; frontier = flood.advance()) {
-      if (frontier > row_map.total() / 5) return {};
+      if (frontier > row_map.total() / BreadthFirstSearch::widest_share) return {};
       reached += frontier;
       found.depth = std::max(found.depth, depth++);
     }

@@ -70,8 +70,8 @@ class KrylovBasis {
   /// overlaps with the nearest. Gives the weights that would restore it.
   Task<Dense<T>> orthonormalise(const BlockInnerProduct<T>& near, DenseIndex column) {
     constexpr int most_passes = 8;
-    constexpr double well_apart =
-        0.02;  // its least eigenvalue, for which one pass leaves the panel orthonormal
+    // From this least eigenvalue on, one pass leaves the panel orthonormal.
+    constexpr double well_apart = 0.02;
     const auto w = panel(column);
     const DenseIndex locked = locked_.width;
     const Dense<T> first = co_await near.total(site_);

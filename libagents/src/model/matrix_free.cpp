@@ -46,9 +46,10 @@ Problem::Problem(const MatrixFree& h, const Team& team, Symmetry claimed)
   add_multiple(sum, -2, hy);
   if (norm(sum) > single_rounding * scale) refuse("the operator's product is not linear");
 
+  constexpr double probe_tolerance = 10 * structure_tolerance;  // one random sample may be unlucky
   const auto agrees = [&](const Vector& adjoint_y) {
     return std::abs(dot(y, hx) - dot(adjoint_y, x)) <=
-           10 * structure_tolerance * (norm(hx) + norm(hy)) / std::sqrt(static_cast<double>(h.size));
+           probe_tolerance * (norm(hx) + norm(hy)) / std::sqrt(static_cast<double>(h.size));
   };
   if (own.adjoint && std::abs(dot(y, hx) - dot(own.adjoint(y), x)) > adjoint_rounding * scale)
     refuse("the adjoint's product is not that of the operator's adjoint");

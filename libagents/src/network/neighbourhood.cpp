@@ -70,7 +70,8 @@ bool Neighbourhood::receive(std::span<const std::byte> bytes) {
   }
   const auto peer = std::ranges::lower_bound(peers_, from, {}, [](const Peer& p) { return p.who.name; });
   if (to != name_ || run != run_ || peer == peers_.end() || peer->who.name != from) return false;
-  if (terms != terms_ || !(std::abs(witness - peer->who.witness) <= 1e-12 * peer->who.witness_size)) {
+  constexpr double same_weight = 1e-12;  // the two ends may have rounded differently
+  if (terms != terms_ || !(std::abs(witness - peer->who.witness) <= same_weight * peer->who.witness_size)) {
     peer->disagrees = true;
     return false;
   }
@@ -116,7 +117,8 @@ Neighbourhood::Time Neighbourhood::closing(const Peer& peer) const {
 }
 
 std::optional<Neighbourhood::Time> Neighbourhood::next_sign(const Peer& peer) const {
-  return stage_ == Stage::running ? std::optional(peer.spoken + std::max<Time>(patience_ / 32, 1))
+  constexpr Time signs_of_life = 32;  // within a neighbour's patience, so that not all are lost
+  return stage_ == Stage::running ? std::optional(peer.spoken + std::max<Time>(patience_ / signs_of_life, 1))
                                   : std::nullopt;
 }
 

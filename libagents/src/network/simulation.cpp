@@ -75,8 +75,10 @@ class Simulation final : Port {
   }
 
   bool proceed() override {
-    if (asked_++ % 256 == 0) {
-      if (asked_ % 65'536 == 1) Permit::take_turn(job_.interrupt);
+    // In steps of a vertex: the one costs a look at the clock, and the other is about a time slice.
+    constexpr unsigned between_looks = 256, between_turns = 65'536;
+    if (asked_++ % between_looks == 0) {
+      if (asked_ % between_turns == 1) Permit::take_turn(job_.interrupt);
       is_halted_ = is_halted_ || job_.interrupt.requested();
     }
     return !is_halted_;

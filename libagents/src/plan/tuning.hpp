@@ -8,8 +8,8 @@ namespace agents::detail::tuning {
 
 // Sizes, in rows.
 inline constexpr double small = 256;  ///< too few for a block's basis, and quick by any method or check
-inline constexpr double medium =
-    2000;  ///< a few passes in higher precision, or a dense copy, are still quick
+/// Up to these rows, a few passes in higher precision, or a dense copy, are still quick.
+inline constexpr double medium = 2000;
 inline constexpr double large = 20'000;      ///< from here on, set-up must repay itself
 inline constexpr double tiny_operator = 32;  ///< no iteration takes fewer products than there are rows
 
@@ -17,13 +17,13 @@ inline constexpr double tiny_operator = 32;  ///< no iteration takes fewer produ
 inline constexpr double deep = 24;        ///< a diagonal alone then needs more steps than coarse levels cost
 inline constexpr double very_deep = 100;  ///< the same for several pairs of a graph that is not large
 inline constexpr double drifting_depth = 12;  ///< along shorter paths, like entries add up to no drift
-inline constexpr double tree_degree =
-    3.5;  ///< up to this mean degree, factors have hardly more entries than H
+/// Up to this mean degree, factors have hardly more entries than H.
+inline constexpr double tree_degree = 3.5;
 inline constexpr double flat_depth = 60, flat_rows = 80'000;  ///< a flat mesh whose factors repay many pairs
 inline constexpr double flat_area = 4;  ///< such a mesh's most rows, over its depth squared
-inline constexpr double laplacian_slack =
-    0.15;                                    ///< between a row's diagonal and the rest, for a Laplacian's kin
-inline constexpr double level_slack = 1e-5;  ///< a target so near to the mean row sum lies at that end
+/// The most that a row's diagonal differs from the rest's sum, as a share, in a matrix like a Laplacian.
+inline constexpr double laplacian_slack = 0.15;
+inline constexpr double level_slack = 1e-5;   ///< a target so near to the mean row sum lies at that end
 inline constexpr double inside_slack = 1e-6;  ///< an eigenvalue further within the bound may be interior
 
 // Budgets.
@@ -44,8 +44,8 @@ inline constexpr double crowded_share = 0.02;  ///< of the diagonal: levels help
 
 // Blocks.
 inline constexpr std::size_t widest_block = 40;  ///< the dense work grows with the square of the width
-inline constexpr double uneven_for_one = 3,
-                        uneven_for_block = 300;  ///< a diagonal's spread that repays LOBPCG
+/// The diagonal's spread that repays LOBPCG's preconditioner, for one pair and for a block.
+inline constexpr double uneven_for_one = 3, uneven_for_block = 300;
 /// A Lanczos step's products should cost a few times its work on the basis, which has so many spare columns.
 inline constexpr double product_share = 8, spare_columns = 12, row_overhead = 4;
 inline constexpr double least_degree = 3, most_degree = 31, filter_degree = 11;
@@ -60,19 +60,19 @@ inline constexpr double least_null_offset = 1e-14, most_null_offset = 1e-8;  ///
 inline constexpr double least_block_offset = 1e-11, most_block_offset = 1e-6;
 inline constexpr double below_zero = 1e-8;  ///< a stiffness matrix's lowest modes crowd at 0
 inline constexpr double far_target = 4;     ///< in scales: from beyond that, an inverse gains nothing
-inline constexpr double furthest_target = 1e6,
-                        furthest_guess = 2;  ///< more distance would only cost digits or steps
-inline constexpr double complex_step = 0.125,
-                        least_complex_step = 1e-6;  ///< off the real axis, towards a complex pair
+/// A shift that lay further from the spectrum would only cost digits or steps.
+inline constexpr double furthest_target = 1e6, furthest_guess = 2;
+/// How far a shift leaves the real axis, towards a complex pair.
+inline constexpr double complex_step = 0.125, least_complex_step = 1e-6;
 
 // Aims.
-inline constexpr double visible_share =
-    1e-3;  ///< of the n^-1/2 that a random start holds of the wanted vector
+/// A random start holds at least this share of its expected n^-1/2 of the wanted vector.
+inline constexpr double visible_share = 1e-3;
 inline constexpr double least_start_noise = 1e-4;  ///< the user's start may be another eigenvector
 inline constexpr double resolution = 1e-4;         ///< of an eigenvalue that may be far below the tolerance
 inline constexpr double basis_tightening = 0.25;   ///< orthogonalising adds the earlier vectors' errors
-inline constexpr double value_tightening =
-    0.01;  ///< for an answer that a later solve or a rescaling builds on
+/// The factor on the tolerance of an answer that a later solve or a rescaling builds on.
+inline constexpr double value_tightening = 0.01;
 inline constexpr double part_tightening = 0.05;      ///< the whole gathers its parts' errors
 inline constexpr double balanced_tightening = 1e-3;  ///< undoing a balance magnifies the residual
 inline constexpr double inexact_shares = 3;  ///< of the tolerance, for locked vectors that are not exact
@@ -81,8 +81,8 @@ inline constexpr double settled_residual = 1e-13;  ///< a method that stalls bel
 // Refinement: going on with a method whose answer is not accurate enough.
 inline constexpr std::size_t most_refinements = 2;  ///< more would show that the aim is not the trouble
 inline constexpr double refinement_margin = 100;    ///< so that one refinement nearly always suffices
-inline constexpr double shift_step =
-    1e-3;  ///< towards the last pair, as an eigenvalue at the shift drowns the others
+/// A shift moves this far towards the last pair, as an eigenvalue at the shift drowns the others.
+inline constexpr double shift_step = 1e-3;
 inline constexpr std::size_t shift_spares = 2;    ///< the moved shift may rank the last pairs otherwise
 inline constexpr double zero_eigenvalue = 1e-10;  ///< the error that will do where no relative one can be had
 
@@ -97,8 +97,8 @@ inline constexpr double good_error = 1e-6;          ///< of a vector that needs 
 inline constexpr double good_actor_error = 1e-4;    ///< vertex actors keep their own answer unless it is poor
 inline constexpr double good_precise_error = 1e-3;  ///< nothing better follows a precise solve
 inline constexpr double given_slack = 1e-6;         ///< how far a given eigenvalue may be from a true one
-inline constexpr double slow_steps =
-    4;  ///< for each row: such a polynomial can single out a wrong eigenvalue
+/// After so many steps for each row, a Krylov polynomial can single out a wrong eigenvalue.
+inline constexpr double slow_steps = 4;
 inline constexpr double same_value = 1e-7, same_vector = 1e-6;  ///< within which computed pairs are copies
 
 // Markov chains.

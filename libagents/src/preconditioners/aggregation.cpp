@@ -12,8 +12,8 @@ constexpr double loose_share = 0.1;  ///< of its diagonal: a vertex with weaker 
 constexpr std::size_t most_root_rounds = 50;  ///< a maximal independent set takes some log n
 /// Aggregates grow by rings: along strong links at first, and then along any.
 constexpr int strong_rings = 8, most_rings = 10;
-constexpr double kept_share =
-    0.1;  ///< of a row's largest weight in the prolongator, below which one is dropped
+/// A weight in the prolongator is dropped below this share of its row's largest.
+constexpr double kept_share = 0.1;
 constexpr double nearly_one = 0.999;  ///< a row of weights that sums to more is that of a singular matrix
 
 /// How firmly an entry ties its two ends.

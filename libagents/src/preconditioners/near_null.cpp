@@ -4,8 +4,8 @@ namespace agents::detail {
 namespace {
 
 constexpr double dominance_slack = 1e-6;  ///< weights may have been stored in single precision
-constexpr double least_shrinking = 0.25,
-                 largest_size = 1e50;  ///< sizes stay positive, and their products in range
+/// Within these, sizes stay positive, and their products in range.
+constexpr double least_shrinking = 0.25, largest_size = 1e50;
 
 /// What the others' sizes call for in row i, as a share of its own. It is 1 where the sizes are exact.
 template <Number T>

@@ -43,8 +43,8 @@ std::vector<Index> cluster(const Runner& runner, const SpectralEmbedding& embedd
       is_usable(embedding.trivial_vector()) ? canonical(embedding.trivial_vector()) : Vector();
   const std::array points{points_of(pairs, divisors.real()), points_of(pairs, {})};
   const auto work = points[0].values.size() * parts;
-  constexpr std::size_t quick_work = 1'000'000, quick_tries = 40,
-                        other_tries = 16;  // k-means finds only a local best
+  // k-means finds only a local best, so it is tried often, and more often where that is cheap.
+  constexpr std::size_t quick_work = 1'000'000, quick_tries = 40, other_tries = 16;
   std::vector<std::pair<double, std::vector<Index>>> tries(work < quick_work ? quick_tries : other_tries);
   runner.team().run(tries.size(), 100 * work, [&](std::size_t begin, std::size_t end) {
     for (auto k = begin; k < end; ++k) {

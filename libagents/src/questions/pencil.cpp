@@ -7,8 +7,8 @@
 namespace agents::detail {
 namespace {
 
-constexpr double loosest_aim =
-    1e-6;  ///< beyond it, a residual says too little of an eigenvalue's relative error
+/// A larger residual says too little of an eigenvalue's relative error.
+constexpr double loosest_aim = 1e-6;
 
 /// The residual to aim at for a tolerance of 0, and the one that will do where rounding forbids it. Aiming
 /// below a method's own rounding would only send it to the slow checks in higher precision.

@@ -127,7 +127,8 @@ Result distributions_of(const Engine& engine, const Graph& chain, const Options&
   for (const auto& states : classes) transient -= states.size();
   if (transient > 0)
     runner.note(NoteCode::input, "Transient states have probability 0, and there are ", transient, ".");
-  const auto wanted = std::min(options.count.value_or(100), classes.size());
+  constexpr std::size_t usual_count = 100;  // each distribution is a vector over all the states
+  const auto wanted = std::min(options.count.value_or(usual_count), classes.size());
   if (classes.size() > 1) {
     runner.note(
         NoteCode::not_unique, "The answer is not unique: there are ", classes.size(),

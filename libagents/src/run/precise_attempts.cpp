@@ -55,7 +55,7 @@ Claim claim_of(const Execution& e) {
   } else if (e.request.as<PerronPair>()) {
     claim.kind = Claim::Kind::perron;
   }
-  claim.slack = std::max(tuning::given_slack, 10 * e.options().tolerance) *
+  claim.slack = std::max(tuning::given_slack, tolerance_margin * e.options().tolerance) *
                 std::max(e.problem().facts().usual_scale, std::abs(claim.order.target));
   return claim;
 }
@@ -107,8 +107,9 @@ bool eliminate(const Execution& e, Elimination how, Answer& answer) {
     return true;
   }
   if (exact || !is_check) e.runner.list(Method::elimination, exact ? Ending::reached : Ending::declined);
-  if (exact) answer = {Ending::reached, {{1.0, *std::move(exact), 0, 0, {0, rounding}}}};
-  return exact.has_value();
+  if (!exact) return false;
+  answer = {Ending::reached, {{1.0, *std::move(exact), 0, 0, {0, rounding}}}};
+  return true;
 }
 
 }  // namespace agents::detail

@@ -33,7 +33,8 @@ class CutRefiner {
     }
     slack_ = total / std::ptrdiff_t{imbalance_share};
     excess_ = 0;
-    for (int pass = 0; pass < 8 && improve(vertices);) ++pass;
+    constexpr int most_passes = 8;  // later ones gain next to nothing
+    for (int pass = 0; pass < most_passes && improve(vertices);) ++pass;
     const auto second = std::ranges::stable_partition(vertices, [&](Index i) { return sides_[i] == 0; });
     for (const auto i : vertices) sides_[i] = outside;
     return vertices.size() - second.size();

@@ -153,7 +153,8 @@ std::vector<Need> localise_columns(Layout& layout, Channel& channel, std::vector
     const std::span columns(channel.columns.data() + channel.starts[begin],
                             channel.columns.data() + channel.starts[begin + size]);
     const auto first = wanted.size();
-    if (size > layout.size() / 64) {
+    constexpr Index few_blocks = 64;  // each of so many can afford a pass over all the vertices
+    if (size > layout.size() / few_blocks) {
       // A large block marks and sweeps; a small one collects and sorts.
       for (const auto column : columns) local[column] = 0;
       for (Index position = 0; position < layout.size(); ++position) {

@@ -156,7 +156,8 @@ void combine(std::span<const Block<double>> inputs, const double* weights,
   const std::size_t each = outputs.front().width;
   const auto fits = [&](Block<double> block) { return is_narrow(block, each); };
   const bool narrow = std::ranges::all_of(inputs, fits) && std::ranges::all_of(outputs, fits);
-  const std::size_t rows = narrow ? 256 : 48;
+  constexpr std::size_t narrow_rows = 256, wide_rows = 48;  // a strip stays in the first cache
+  const auto rows = narrow ? narrow_rows : wide_rows;
   Buffer<double> strip(rows * width);
   for (std::size_t from = begin, count = 0; from < end; from += count) {
     const bool by_vectors = narrow && end - from >= 16;

@@ -11,8 +11,8 @@ namespace {
 /// Cells are the pieces that rank 0 deals out. Its graph of them must stay small, yet allow an even deal.
 constexpr std::uint64_t cell_rows = 512, most_cells = 1U << 17U, cells_per_rank = 64, most_cell_degree = 64;
 constexpr double worst_load = 1.3;  ///< of an even share, that a better cut may cost
-constexpr double uneven_load = 1.1,
-                 uneven_work = 10'000;             ///< a load that is beyond both repays moving the rows
+/// A load that is beyond both repays moving the rows.
+constexpr double uneven_load = 1.1, uneven_work = 10'000;
 constexpr double poor_cut = 0.1, fair_cut = 0.02;  ///< severed entries, as shares of all
 constexpr double better_cut = 0.7;                 ///< the share of them that a new cut may keep
 constexpr std::uint64_t least_rank_rows = 256;     ///< fewer gain nothing from a better cut

@@ -24,7 +24,8 @@ bool names_descriptor(const fs::path& path) {
 
 /// Follows links, even to a file that does not exist, but not from a descriptor to the file that it has open.
 fs::path destination_of(fs::path path) {
-  for (int links = 0; links < 40; ++links) {
+  constexpr int most_links = 40;  // as many as Linux follows
+  for (int links = 0; links < most_links; ++links) {
     std::error_code error;
     const auto folder = fs::canonical(path.has_parent_path() ? path.parent_path() : ".", error);
     if (error) break;

@@ -68,7 +68,7 @@ void run_abandonable(std::size_t rows, std::function<void()> work) {
     }
   });
   try {
-    while (done.wait_for(std::chrono::milliseconds(10)) != std::future_status::ready) {
+    while (done.wait_for(time_slice) != std::future_status::ready) {
       // A host that cancels in a loop must not pile up threads and memory.
       if (Call::count <= usable_cores()) cancellation_point();
     }

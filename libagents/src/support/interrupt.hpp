@@ -13,6 +13,10 @@
 // How work is stopped. A method is asked between its rounds. Long set-up has no rounds, and is unwound.
 namespace agents::detail {
 
+/// How long a thread works or waits before it looks for an interrupt, or lets another solve have a turn. The
+/// switch then costs under a hundredth, and no person notices the delay.
+inline constexpr std::chrono::milliseconds time_slice{10};
+
 /// Tells a run to stop. Any thread may ask.
 struct Interrupt {
   std::stop_token token{};

@@ -15,7 +15,7 @@ void Permits::take(const Interrupt& interrupt) {
   const auto place = queue_.emplace(queue_.end());
   is_awaited_ = true;
   const auto is_next = [&] { return free_ > 0 && place == queue_.begin(); };
-  while (!is_next() && !interrupt.requested()) place->wait_for(lock, std::chrono::milliseconds(20));
+  while (!is_next() && !interrupt.requested()) place->wait_for(lock, time_slice);
   --free_;
   queue_.erase(place);
   is_awaited_ = !queue_.empty();

@@ -6,6 +6,9 @@
 
 namespace agents::detail {
 
+/// An error of so many tolerances is about what the user asked for.
+inline constexpr double tolerance_margin = 10;
+
 /// |H x - lambda x| / (s |x|), from the model's own data. Without lambda, it takes the Rayleigh quotient.
 /// With a mass matrix, it is |H x - lambda M x| / ((s + |lambda| s(M)) |x|).
 struct Residual {

@@ -64,10 +64,10 @@ void Answer::estimate_errors(const Problem& problem, Claim::Kind kind, const Opt
     // the scale.
     const auto size = std::abs(pair.value);
     const auto unit = r / (pair.residual + least_residual);
-    const bool is_drowned =
-        r > std::max(drowning_share, 10 * options.tolerance) * size &&
-        (size > rounding_residual * unit ||
-         r * facts.scale / unit > std::max(drowning_rows, 10 * options.tolerance) * facts.usual_scale);
+    const auto expected = tolerance_margin * options.tolerance;
+    const bool is_drowned = r > std::max(drowning_share, expected) * size &&
+                            (size > rounding_residual * unit ||
+                             r * facts.scale / unit > std::max(drowning_rows, expected) * facts.usual_scale);
     in_doubt = in_doubt || errors.vector > doubtful_error_under(options) ||
                (is_drowned && options.tolerance < drowning_rows && facts.has_entries()) ||
                (kind == Claim::Kind::eigenspace && may_hide_a_mode(problem, pair));

@@ -12,12 +12,15 @@ namespace {
 constexpr std::size_t checking_rows = 200, solving_rows = 600, doubting_rows = 1000;
 constexpr double refined_margin = 1.5;   ///< on the distance to the refined pair
 constexpr double disturbed_margin = 30;  ///< on what the disturbance has moved, which is one random sample
-constexpr double least_vector_error =
-    1e-12;                                ///< the refined vector is rounded to double precision, and scaled
+constexpr double least_vector_error = 1e-12;  ///< the refined vector is rounded to doubles, and scaled
 constexpr double defective_error = 1e-4;  ///< the most that a dense solver is off by, as a share of the scale
-constexpr double half_the_digits =
-    1e-8;                       ///< a doubt beyond this share of the scale marks a defective eigenvalue
-constexpr double alike = 1e-6;  ///< as a share of an eigenvalue, or of a unit vector
+constexpr double half_the_digits = 1e-8;  ///< a larger doubt, over the scale, marks a defective eigenvalue
+/// In doubts of the refined eigenvalue: how far off another is suspect, and how far it is surely none.
+constexpr double suspect_doubts = 10, refuting_doubts = 100;
+/// In doubts, how far the dense solver's copy of a simple and of a defective eigenvalue may lie.
+constexpr double simple_doubts = 3, defective_doubts = 300;
+constexpr double as_near = 0.999;  ///< a distance to the target that only rounding tells from another
+constexpr double alike = 1e-6;     ///< as a share of an eigenvalue, or of a unit vector
 
 class Refiner final : public Reference {
  public:
@@ -42,9 +45,9 @@ class Refiner final : public Reference {
                    2.0)};
       const bool is_given = claim.kind == Claim::Kind::eigenspace;
       if (!(pair.errors.vector <= enough) ||
-          (!is_given && off > enough * std::abs(better.value) + 10 * doubt))
+          (!is_given && off > enough * std::abs(better.value) + suspect_doubts * doubt))
         verdict = Verdict::unresolved;
-      if (is_given && off > 100 * doubt + claim.slack) return Verdict::no_eigenvalue;
+      if (is_given && off > refuting_doubts * doubt + claim.slack) return Verdict::no_eigenvalue;
       if (claim.kind == Claim::Kind::perron && has_both_signs(canonical(better.vector)))
         return Verdict::refuted;
     }
@@ -71,7 +74,7 @@ class Refiner final : public Reference {
     if (claim.kind == Claim::Kind::first && claim.order.by == Order::By::nearness && claim.count == 1) {
       auto direct = refined({claim.order.target, {}});
       if (is_usable(direct.vector) &&
-          (pairs.empty() || claim.order.rank(direct.value) > 0.999 * claim.order.rank(pairs.front().value)))
+          (pairs.empty() || claim.order.rank(direct.value) > as_near * claim.order.rank(pairs.front().value)))
         pairs = {std::move(direct)};
     }
     return pairs;
@@ -121,8 +124,8 @@ class Refiner final : public Reference {
       // At a defective eigenvalue, it is the dense solver that is off.
       const auto dense_error =
           std::min(away(std::ranges::min(spectrum_, {}, away)), defective_error * refinement_->scale());
-      const auto slack =
-          3 * (doubt + dense_error) + 300 * std::max(doubt - half_the_digits * refinement_->scale(), 0.0);
+      const auto slack = simple_doubts * (doubt + dense_error) +
+                         defective_doubts * std::max(doubt - half_the_digits * refinement_->scale(), 0.0);
       const auto match = std::ranges::min_element(unused, {}, away);
       if (away(*match) > slack + match->error + alike * std::abs(value) ||
           claim.order.rank(value) < claim.order.rank(spectrum_[k].value) - spectrum_[k].error - slack)
@@ -142,8 +145,10 @@ class Refiner final : public Reference {
 
 std::unique_ptr<Reference> general_reference(const Problem& problem, std::span<const Pair> pairs,
                                              double most_work, Interrupt interrupt) {
-  const auto each = most_work / static_cast<double>(3 * pairs.size() + 1);
-  if (100 * static_cast<double>(problem.entries().count()) > each) return nullptr;
+  // A check's factorisations for each pair, and the least work of one for each entry.
+  constexpr std::size_t factors_per_pair = 3, work_per_entry = 100;
+  const auto each = most_work / static_cast<double>(factors_per_pair * pairs.size() + 1);
+  if (work_per_entry * static_cast<double>(problem.entries().count()) > each) return nullptr;
   auto refinement = Refinement::make(problem.entries(), problem.mass_entries(), each, interrupt);
   return refinement ? std::make_unique<Refiner>(problem, std::move(refinement), std::move(interrupt))
                     : nullptr;

@@ -8,11 +8,14 @@ namespace agents::detail {
 
 namespace {
 
-constexpr double finest_share = 1e-250;  ///< of the scale: pivots that are smaller could underflow
-constexpr double bisection_steps = 70,
-                 most_solving_work = 3e9;  ///< for each eigenvalue, and for all: seconds
-constexpr double rough_weight =
-    1e12;  ///< of the rough vector, beside the random one that fills in what it lacks
+constexpr double finest_share = 1e-250;    ///< of the scale: pivots that are smaller could underflow
+constexpr double bisection_steps = 70;     ///< for each eigenvalue
+constexpr double most_solving_work = 3e9;  ///< some seconds
+constexpr double rough_weight = 1e12;      ///< of the rough vector, beside a random one that fills it in
+constexpr int inverse_steps = 5;  ///< at an eigenvalue that is exact to rounding, each gains many digits
+/// The factors by which a bracket and a clearing grow. Each try costs a factorisation.
+constexpr double bracket_growth = 16, clearing_growth = 64;
+constexpr double off_centre = 0.487;     ///< so as not to bisect at round numbers, where pivots vanish
 constexpr double widest_clearing = 1e9;  ///< in radii, that is worth proving around a cluster
 
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
@@ -77,7 +80,7 @@ class Slicer final : public Reference {
         break;
       auto x = random_vector(h_.size(), found.size(), -0.5);
       if (pairs.size() < rough.size()) add_multiple(x, rough_weight * norm(x), rough[pairs.size()].vector);
-      for (int step = 0; step < 5; ++step) {
+      for (int step = 0; step < inverse_steps; ++step) {
         x = pencil_->inverse_step(value, x);
         for (const auto& other : found) remove(other, x);
       }
@@ -135,8 +138,9 @@ class Slicer final : public Reference {
   /// A step of inverse iteration removes most of the error, so the error is about as long as the step.
   std::optional<double> vector_error(const Vector& x, const Window& window) {
     auto clear = clearance * window.radius;
-    while (window.count() > 1 && clear < widest_clearing * window.radius && is_clear(window, 64 * clear))
-      clear *= 64;
+    while (window.count() > 1 && clear < widest_clearing * window.radius &&
+           is_clear(window, clearing_growth * clear))
+      clear *= clearing_growth;
     // Several eigenvalues must grow alike, so the shift keeps away from them.
     const auto offset = window.count() > 1 ? std::sqrt(clear * window.radius / 2) : 0;
     const auto better = pencil_->inverse_step(window.centre + offset, x);
@@ -172,16 +176,14 @@ class Slicer final : public Reference {
   /// By bisection, on a logarithmic scale while the ends differ in size.
   double eigenvalue(std::size_t index) {
     while (std::isfinite(reach_) && (count_below(-reach_) > 0 || count_below(reach_) < h_.size()))
-      reach_ *= 16;
+      reach_ *= bracket_growth;
     auto low = -reach_;
     auto high = reach_;
     while (high - low > epsilon * std::abs(high) + finest_ && !interrupt_.requested()) {
       const bool close = high - low < std::min(std::abs(low), std::abs(high));
-      // Off centre, so as not to land on round numbers, where pivots vanish.
-      const auto middle =
-          close
-              ? std::midpoint(low, high)
-              : finest_ * std::sinh(std::lerp(std::asinh(low / finest_), std::asinh(high / finest_), 0.487));
+      const auto middle = close ? std::midpoint(low, high)
+                                : finest_ * std::sinh(std::lerp(std::asinh(low / finest_),
+                                                                std::asinh(high / finest_), off_centre));
       if (!(low < middle && middle < high)) break;
       (count_below(middle) <= index ? low : high) = middle;
     }
@@ -215,8 +217,10 @@ std::unique_ptr<Reference> hermitian_reference(const Problem& problem, std::span
   auto mass = problem.mass_entries();
   const bool complex =
       problem.facts().complex || std::ranges::any_of(pairs, &Vector::is_complex, &Pair::vector);
-  const auto each = most_work / static_cast<double>(5 * pairs.size() + 2);
-  if (10 * static_cast<double>(problem.entries().count()) > each) return nullptr;
+  // A check's factorisations for each pair, and the least work of one for each entry.
+  constexpr std::size_t counts_per_pair = 5, work_per_entry = 10;
+  const auto each = most_work / static_cast<double>(counts_per_pair * pairs.size() + 2);
+  if (work_per_entry * static_cast<double>(problem.entries().count()) > each) return nullptr;
   auto pencil = PrecisePencil::make(problem.entries(), mass, complex ? Field::complex : Field::real, each);
   return pencil ? std::make_unique<Slicer>(problem, std::move(mass), std::move(pencil), std::move(interrupt))
                 : nullptr;

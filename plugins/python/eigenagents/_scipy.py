@@ -187,7 +187,8 @@ def eigs(A: Any, k: int = 6, M: Any = None, sigma: complex | None = None, which:
     `which` ranks 1 / (lambda - sigma), also where A is real and sigma is not; so `OPpart` is refused. So is
     `which="SI"` for a real A.
     """
-    wanted = choice(which, "which", {word: _core.Which.__members__[word] for word in ("LM", "SM", "LR", "SR", "LI", "SI")})
+    words = _core.Which.__members__
+    wanted = choice(which, "which", {word: words[word] for word in ("LM", "SM", "LR", "SR", "LI", "SI")})
     if OPpart is not None:
         raise InvalidInput("OPpart is not offered: leave it out, and the pairs are ranked by 1 / (lambda - sigma)")
     pencil = _pencil(A, M, sigma, Minv, OPinv, False)

@@ -15,10 +15,9 @@ PYBIND11_MODULE(_core, module) {
   error.attr("code") = "other";
   // The module's classes live as long as the process, so their handles may be kept.
   static const py::handle invalid_class = invalid;
-  // NOLINTNEXTLINE(performance-unnecessary-value-param): as pybind11 declares it
   py::register_local_exception_translator([](std::exception_ptr thrown) {
     try {
-      std::rethrow_exception(thrown);
+      std::rethrow_exception(std::move(thrown));
     } catch (const InvalidInput& refusal) {
       constexpr std::array codes{"other", "unsupported", "checkpoint", "mass", "divergent_series"};
       const std::string_view message = refusal.what();

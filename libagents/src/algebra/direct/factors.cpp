@@ -146,8 +146,7 @@ std::unique_ptr<Factors<T>> factorise(CsrMatrix<T> a, Structure structure, Budge
     if (factors->exists() && is_stable(a, *factors)) return factors;
   }
   const Columns<T> whole = transposed_view(a).transpose();
-  // Pivoting needs an order for the columns alone, which fills several times as much in each of two factors.
-  if (!Ordered<T>(whole + Columns<T>(whole.adjoint())).price(budget, 8)) return nullptr;
+  if (!Ordered<T>(whole + Columns<T>(whole.adjoint())).price(budget, pivoted_fill)) return nullptr;
   auto factors = std::make_unique<LowerUpper<T>>(whole);
   return factors->exists() ? std::move(factors) : nullptr;
 }

@@ -36,11 +36,12 @@ class LowDegreeElimination<T>::Remainder {
 
   /// A hub's row is slow to search, and a small pivot is not safe.
   [[nodiscard]] bool can_eliminate(Index i, Index most_links) {
-    constexpr Index hub = 200;
+    constexpr Index hub = 200;           // a neighbour whose row would be slow to search
+    constexpr double most_growth = 100;  // of that neighbour's diagonal, as there is no pivoting
     if (rows[i].room == 0 || rows[i].degree > most_links || rows[i].diagonal == 0) return false;
     return std::ranges::all_of(links(i), [&](const Link& link) {
       return rows[link.to].degree < hub &&
-             square(link.value) <= 100 * std::abs(rows[i].diagonal * rows[link.to].diagonal);
+             square(link.value) <= most_growth * std::abs(rows[i].diagonal * rows[link.to].diagonal);
     });
   }
 

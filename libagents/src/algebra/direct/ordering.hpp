@@ -12,6 +12,10 @@ template <class T>
 using Columns = Eigen::SparseMatrix<T>;
 using Permutation = Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int>;
 
+/// LU's cost in Cholesky factors. Pivoting needs an order for the columns alone, which fills several times as
+/// much in each of two factors.
+inline constexpr double pivoted_fill = 8;
+
 /// A symmetric pattern's upper triangle, in Amestoy, Davis and Duff's approximate minimum degree order.
 template <class T>
 struct Ordered {

@@ -111,6 +111,9 @@ class SiteActor final : public NumberedActor, Port {
 
 }  // namespace
 
+/// In actors spawned or woken: the one costs a look at the clock, and the other is about a time slice.
+constexpr Index between_looks = 1024, between_turns = 16 * between_looks;
+
 void ActorGroup::spawn(caf::actor_system& system) {
   const bool had_logger = caf::logger::current_logger() != nullptr;
   try {
@@ -119,8 +122,8 @@ void ActorGroup::spawn(caf::actor_system& system) {
       actors_.push_back(caf::actor_cast<caf::strong_actor_ptr>(
           system.spawn<SiteActor, caf::lazy_init>(shared_from_this(), site)));
       ++present_;
-      if (site % 1024 != 0) continue;
-      if (site % 16'384 == 1024) Permit::take_turn(job_.interrupt);
+      if (site % between_looks != 0) continue;
+      if (site % between_turns == between_looks) Permit::take_turn(job_.interrupt);
       if (job_.interrupt.requested()) halt();
     }
   } catch (...) {
@@ -132,7 +135,7 @@ void ActorGroup::spawn(caf::actor_system& system) {
 void ActorGroup::wake_all(caf::execution_unit* unit) {
   const bool to_start = !halted();
   for (Index site = 0; site < actors_.size() && present_ > 0; ++site) {
-    if (to_start && site % 1024 == 1023 && job_.interrupt.requested()) return halt();
+    if (to_start && (site + 1) % between_looks == 0 && job_.interrupt.requested()) return halt();
     post(actor(site), Packet(0, wake_slot, 0), unit);
   }
 }

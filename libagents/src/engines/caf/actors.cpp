@@ -26,7 +26,10 @@ class DrivenRun {
   }
 
   /// Whether so many actors are left that ending them would be slow, and they need the job no more.
-  [[nodiscard]] bool can_end_later() { return group_->present() > 20'000 && group_->release(); }
+  [[nodiscard]] bool can_end_later() {
+    constexpr std::size_t quickly_ended = 20'000;  // in about a time slice
+    return group_->present() > quickly_ended && group_->release();
+  }
 
   void end() {
     if (group_->halted()) group_->wake_all(scheduler_.unit());

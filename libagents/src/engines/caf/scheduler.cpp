@@ -90,7 +90,8 @@ class Rota {
   };
 
   void play_turn() {
-    ends_ = Clock::now() + std::chrono::milliseconds(20);
+    constexpr auto turn = 2 * time_slice;  // longer than one thread's, since it gathers all the lanes anew
+    ends_ = Clock::now() + turn;
     lanes_.front().taken = true;
     if (lanes_.size() == 1) return arena_.execute([&] { work(0); });
     errand_ = TaskContext::current();
@@ -152,9 +153,10 @@ class Rota {
     }
     // A vertex does so little that it mostly waits for memory. So each actor is fetched two turns ahead,
     // and what it points to one turn ahead.
+    constexpr std::size_t cache_line = 64, actor_bytes = 1152;  // from CAF's control block, a line before it
     for (std::size_t k = 0; k < count + 2; ++k) {
-      for (std::size_t byte = 0; k < count && byte < 1152; byte += 64)
-        __builtin_prefetch(reinterpret_cast<const std::byte*>(batch[k]) + byte - 64);
+      for (std::size_t byte = 0; k < count && byte < actor_bytes; byte += cache_line)
+        __builtin_prefetch(reinterpret_cast<const std::byte*>(batch[k]) + byte - cache_line);
       if (k >= 1 && k <= count) batch[k - 1]->prefetch();
       if (k >= 2) run_actor(batch[k - 2], unit);
     }
@@ -165,7 +167,8 @@ class Rota {
   bool steal(std::size_t thief, Unit& unit) {
     for (std::size_t step = 1; step < lanes_.size(); ++step) {
       const auto lane = (thief + step) % lanes_.size();
-      std::size_t budget = words_.size() / 64 + 1;
+      constexpr std::size_t portions = 64;  // a small one leaves the rest warm in its owner's cache
+      std::size_t budget = words_.size() / portions + 1;
       const auto granted = budget;
       for (auto word = first_word(lane + 1); word-- > first_word(lane) && budget > 0;)
         budget -= run_word(word, unit) ? 1 : 0;

@@ -3,6 +3,9 @@
 
 namespace agents::detail {
 
+/// A worker may wait for hours, so it looks less often whether it has been stopped.
+constexpr auto idle_wait = 10 * time_slice;
+
 void BlockRun::serve(std::string assignment) {
   try {
     const auto decoded = decode_assignment(std::string_view(assignment).substr(sizeof(Message)));
@@ -12,7 +15,7 @@ void BlockRun::serve(std::string assignment) {
     context_.wire.send(caller_, message(Message::refusal, std::string_view(error.what())));
   }
   // Peers would take an early close for a failure, so the connections stay until the caller's ends.
-  while (!stop_.stop_requested()) inbox_->take(std::chrono::milliseconds(100));
+  while (!stop_.stop_requested()) inbox_->take(idle_wait);
   for (const auto& [site, peer] : peers_) context_.wire.close(peer.connection);
 }
 
@@ -51,7 +54,7 @@ void BlockRun::work(const Assignment& assignment) {
 void BlockRun::listen() {
   const auto event = [&] {
     const PermitRelease away;
-    return inbox_->take(std::chrono::milliseconds(100));
+    return inbox_->take(idle_wait);
   }();
   Permit::take_turn({stop_});
   if (!event) return;
@@ -103,7 +106,7 @@ void BlockRun::send(Index site, Packet&& packet) {
 bool BlockRun::proceed() {
   if (std::chrono::steady_clock::now() >= turn_ends_) {
     Permit::take_turn({stop_});
-    turn_ends_ = std::chrono::steady_clock::now() + std::chrono::milliseconds(10);
+    turn_ends_ = std::chrono::steady_clock::now() + time_slice;
   }
   return !stop_.stop_requested();
 }

@@ -10,7 +10,7 @@ namespace {
 /// Pauses the site now and then, so that solves which outnumber the engine's permits take turns.
 class Turn final : public Port {
  public:
-  void begin() { ends_ = Clock::now() + std::chrono::milliseconds(10); }
+  void begin() { ends_ = Clock::now() + time_slice; }
   void send(Index /*site*/, Packet&& /*packet*/) override { throw EngineFailure("a lone site has no peers"); }
   bool proceed() override { return Clock::now() < ends_; }
 

@@ -120,7 +120,8 @@ class KrylovSchur {
     basis_.compress(form_->template invariant_basis<T>(kept()));
     cycle_start_ = basis_.size();
     // Restarts may have damped an eigenvalue, which a longer basis brings out.
-    if (settled && most_ + 8 * panel_ <= widest_) most_ += 8 * panel_;
+    constexpr int added_panels = 8;
+    if (settled && most_ + added_panels * panel_ <= widest_) most_ += added_panels * panel_;
   }
 
   [[nodiscard]] double goal(DenseIndex j) const {

@@ -149,8 +149,9 @@ class InverseIterate {
 /// x <- offset (A + offset)^-1 x, which keeps a null vector as it is, and shrinks the rest by offset / gap.
 template <Number T>
 Task<Finding> at_fixed_shift(const Factorisation& factors, const LocalProblem<T>& problem) {
-  constexpr int most_steps = 50;      // more would be needed only if the gap is no larger than the offset
-  constexpr double least_gap = 1e-3;  // in offsets, that the shrinking can show
+  constexpr int most_steps = 50;  // more would be needed only if the gap is no larger than the offset
+  constexpr double residual_floor = least_residual / 10;  // below it, a residual shrinks only by luck
+  constexpr double least_gap = 1e-3;                      // in offsets, that the shrinking can show
   Site& site = problem.site;
   ShiftInvertOperator<T> inverse(problem, {Krylov::none, factors}, problem.a);
   const bool suits = co_await inverse.set_up();
@@ -171,7 +172,7 @@ Task<Finding> at_fixed_shift(const Factorisation& factors, const LocalProblem<T>
     // A second step shows the gap.
     if (ending == Ending::reached && step == 1 && site.iterations() < problem.goal.limit) ending.reset();
     if (!ending && site.iterations() >= problem.goal.limit) ending = Ending::exhausted;
-    const auto now = std::max(rule.relative_residual().value_or(0), least_residual / 10);
+    const auto now = std::max(rule.relative_residual().value_or(0), residual_floor);
     const auto gap = step > 1 ? offset * std::max(before / now - 1, least_gap) : 0;
     if (ending || step == most_steps)
       co_return Finding{ending.value_or(Ending::declined), rule.best_quotient() + problem.a.shift,
@@ -274,7 +275,8 @@ Task<Finding> at_noda_shifts(Budget budget, const LocalProblem<double>& problem)
     before = iterate.residual;
     a.shift = std::min(ratio[0], iterate.theta + margin * iterate.residual);
     co_await iterate.use(solver);
-    const auto inner_ending = co_await iterate.step(a.shift, iterate.newton_reduction() / 10);
+    constexpr double stricter = 10;  // than a Newton step, as a rough solve may lose the vector's sign
+    const auto inner_ending = co_await iterate.step(a.shift, iterate.newton_reduction() / stricter);
     if (inner_ending != Ending::reached) solver = Krylov::cgls;
     site.update([=](auto i) { x[i] = std::abs(x[i]); });
   }

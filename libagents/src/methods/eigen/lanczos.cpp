@@ -127,8 +127,8 @@ class ThickRestart {
   /// The basis for one pair, and its columns beyond twice the wanted ones for several.
   static constexpr DenseIndex single_basis = 20, spare_columns = 32;
   static constexpr double check_cost = 32;  ///< of the small eigenproblem, in rows for each of its entries
-  static constexpr double recurrence_rounding =
-      1e-11;  ///< the residual at which the recurrence may stop gaining
+  /// The residual at which the recurrence may stop gaining.
+  static constexpr double recurrence_rounding = 1e-11;
   /// The products that may pass with no progress.
   static constexpr double idle_if_hopeless = 60, idle_products = 5000;
   static constexpr double copy_distance = 1e3;  ///< in goals, within which Ritz values may be one eigenvalue

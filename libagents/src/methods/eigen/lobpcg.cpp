@@ -9,8 +9,8 @@ namespace {
 /// A x and A p are updated by recurrence, and recomputed after so many steps.
 constexpr std::uint64_t recompute_interval = 400;
 constexpr double recurrence_share = 0.95;  ///< of the goal, as the recomputed residual may be a little larger
-constexpr int most_false_endings =
-    3;  ///< in which the recurrence met the goal, and the true residual did not
+/// How often the recurrence may meet the goal while the true residual does not.
+constexpr int most_false_endings = 3;
 /// |A x|^2 is the sum of the squares of theta and of the pair's residual, so a null vector needs each below
 /// this share of the tolerance.
 constexpr double null_share = 0.7;

@@ -57,11 +57,11 @@ Answer search_weak_components(const Execution& e) {
 // entries included. So each pass rescales H by the estimate of the pass before.
 Outcome irreducible_perron(Runner& runner, const Problem& whole, SparseMatrix h) {
   constexpr int most_passes = 2000;  // each gains five digits of the vector's range
-  constexpr double rough = 1e-7,
-                   trusted = 1e-5;  // an estimate's residual, and its least entry that is no noise
-  constexpr double close = 0.1;     // the bracket's width from which on the estimates are made in full
-  constexpr int fewest_fine_passes = 3,
-                most_fine_passes = 20;  // after the first few, rounding limits the bracket
+                                     // An estimate's residual, and its least entry that is no noise.
+  constexpr double rough = 1e-7, trusted = 1e-5;
+  constexpr double close = 0.1;  // the bracket's width from which on the estimates are made in full
+                                 // After the first few fine passes, rounding limits the bracket.
+  constexpr int fewest_fine_passes = 3, most_fine_passes = 20;
   constexpr double narrowest = 1e-12;
   const auto& options = runner.options();
   const auto fine = tuning::value_tightening * options.tolerance;
@@ -84,7 +84,7 @@ Outcome irreducible_perron(Runner& runner, const Problem& whole, SparseMatrix h)
     pair.value = row_map.ranks().allreduce_sum(root);
     if (pair.ending == Ending::exhausted && width <= options.acceptable_tolerance.value_or(0))
       return {Ending::reached, pair.value, 0, pair.block};
-    if (!(width > 10 * fine) || is_cut_short(pair.ending) ||
+    if (!(width > tolerance_margin * fine) || is_cut_short(pair.ending) ||
         (fine_passes >= fewest_fine_passes && width <= std::max(usual_condition * fine, narrowest)))
       return pair;
     if (pass == most_passes || fine_passes == most_fine_passes) {

@@ -120,12 +120,16 @@ class RealPencil final : public PrecisePencil {
 
   void factorise(double shift) {
     if (std::exchange(factorised_at_, shift) == shift) return;
-    // A pivot that is exactly 0 moves the shift a little.
+    // A pivot that is exactly 0 moves the shift a little: first in its last bit, and then 8 times as far each
+    // time.
+    constexpr int most_moves = 40, first_bit = -54;
+    constexpr double size_at_zero = 1e-10;
     const auto scaled = shift * (mass_unit_ / h_unit_);
-    for (int attempt = 0; attempt < 40; ++attempt) {
+    for (int attempt = 0; attempt < most_moves; ++attempt) {
       const auto moved =
-          Wide(scaled) +
-          (attempt == 0 ? 0 : std::ldexp(scaled != 0 ? std::abs(scaled) : 1e-10, 3 * attempt - 57));
+          Wide(scaled) + (attempt == 0 ? 0
+                                       : std::ldexp(scaled != 0 ? std::abs(scaled) : size_at_zero,
+                                                    first_bit + 3 * (attempt - 1)));
       for (Eigen::Index k = 0; k < numbers_->shifted.nonZeros(); ++k) {
         const auto entry = both_.upper.valuePtr()[k];
         numbers_->shifted.valuePtr()[k] = entry.high - moved * entry.low;
@@ -134,7 +138,9 @@ class RealPencil final : public PrecisePencil {
         numbers->factors.factorize(numbers->shifted);
         return numbers->factors.info();
       };
-      if (abandonable(work_ < 1e6 ? 0 : both_.upper.rows(), factorise_shifted) == Eigen::Success) return;
+      constexpr double brief_work = 1e6;  // too little to be worth a thread that can be abandoned
+      if (abandonable(work_ < brief_work ? 0 : both_.upper.rows(), factorise_shifted) == Eigen::Success)
+        return;
     }
   }
 

@@ -228,7 +228,7 @@ std::unique_ptr<Refinement> Refinement::make(const SparseMatrix& h, const Sparse
                                                reinterpret_cast<const int*>(links.columns.data()),
                                                links.values.real().data());
   const auto price = [links = Columns<double>(view), most_work] {
-    return Ordered<double>(links).price({most_work, static_cast<double>(usable_memory()) / 16}, 8);
+    return Ordered<double>(links).price({most_work, static_cast<double>(usable_memory()) / 16}, pivoted_fill);
   };
   if (!abandonable(links.size(), price)) return nullptr;
   return std::make_unique<LongRefinement>(h, mass, pattern, std::move(interrupt));
