@@ -20,7 +20,8 @@ struct DoubleDouble {
     return exact_sum(highs.high, highs.low + (a.low + b.low));
   }
   friend constexpr DoubleDouble operator-(DoubleDouble a, DoubleDouble b) { return a + -b; }
-  friend constexpr DoubleDouble operator*(DoubleDouble a, DoubleDouble b) {
+  // Its users are optimised lightly, and would otherwise call it in their inner loops.
+  [[gnu::always_inline]] friend constexpr DoubleDouble operator*(DoubleDouble a, DoubleDouble b) {
     const auto x = halves(a.high);
     const auto y = halves(b.high);
     const auto rounded = a.high * b.high;

@@ -28,14 +28,22 @@ void RestartRecord::update(std::size_t cycle, const SchurForm& h, const Dense<Co
 }
 
 bool RestartRecord::rules_out(Complex z, double share) const {
-  Dense<Complex> product;
-  for (const auto& cycle : cycles_) {
-    auto y = product.rows() == 0 ? cycle.right : cycle.right * product;
-    for (DenseIndex j = 0; j < y.cols(); ++j) {
-      for (auto i = y.rows(); i-- > 0;)
-        add_to(y.column(j), y(i, j) /= z - cycle.triangle(i, i), cycle.triangle.column(i).first(i));
+  if (cycles_.empty()) return false;
+  // The product is only a panel wide, for which single columns are faster than a matrix product.
+  auto product = Dense<Complex>::identity(cycles_.front().right.cols());
+  std::vector<Complex> y;
+  for (const auto& [left, triangle, right] : cycles_) {
+    Dense<Complex> next(left.rows(), product.cols());
+    for (DenseIndex j = 0; j < product.cols(); ++j) {
+      y.assign(right.rows(), 0);
+      for (DenseIndex k = 0; k < right.cols(); ++k) add_to(y, product(k, j), right.column(k));
+      for (auto i = right.rows(); i-- > 0;) {
+        const auto solved = y[i] / (z - triangle(i, i));
+        add_to(y, solved, triangle.column(i).first(i));
+        for (DenseIndex k = 0; k < left.rows(); ++k) next(k, j) += left(k, i) * solved;
+      }
     }
-    product = cycle.left * y;
+    product = std::move(next);
     if (product.norm() <= share) return true;
   }
   return false;
