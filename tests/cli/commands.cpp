@@ -276,5 +276,5 @@ TEST_CASE("The attempts are in the JSON, and in the summary if there were severa
   CHECK(first["iterations"].get<int>() + second["iterations"].get<int>() == json["iterations"]);
   CHECK_THAT(solve(inside, false).out, Catch::Contains("attempts") && Catch::Contains("indefinite"));
   CHECK_THAT(solve(0, false).out, Catch::Contains("converged") && !Catch::Contains("attempts"));
-  CHECK(solve(0.7, true).json()["note_codes"][0] == "no_answer");
+  CHECK(solve(0.7, true).json()["note_codes"].back() == "no_answer");
 }
