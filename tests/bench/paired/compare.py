@@ -1,7 +1,8 @@
 """compare.py BEFORE AFTER [CASE...]: runs the benchmarks' cases on two builds of main.cpp, in turns.
 
 For each case it prints the method and the iterations of both sides, and the median ratio of their times. Taking
-turns makes the ratio hold on a machine whose speed drifts. With numbers, it runs only those cases.
+turns makes the ratio hold on a machine whose speed drifts. With numbers, it runs only those cases, and ten
+times as long, which tells a real loss from noise.
 """
 
 from __future__ import annotations
@@ -43,12 +44,13 @@ def main(programs: list[str], chosen: list[int]) -> None:
     before, after = map(Side, programs)
     print("| | Case | Vertices | Before | ms | After | ms | Ratio |\n|---|---|---|---|---|---|---|---|")
     ratios = []
+    seconds = SECONDS_FOR_A_CASE * (10 if chosen else 1)
     for case in chosen or range(before.cases):
         # The first solve makes the input and touches the memory, so it only sets the number of turns.
         old, new = before.solve(case), after.solve(case)
         if new.status != old.status:
             sys.exit(f"{old.name}: the status was {old.status}, and is {new.status}")
-        turns = max(LEAST_TURNS, min(MOST_TURNS, int(SECONDS_FOR_A_CASE / float(old.seconds))))
+        turns = max(LEAST_TURNS, min(MOST_TURNS, int(seconds / float(old.seconds))))
         times: dict[Side, list[float]] = {before: [], after: []}
         for turn in range(turns):
             for side in (before, after) if turn % 2 else (after, before):

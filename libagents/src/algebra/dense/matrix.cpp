@@ -11,7 +11,10 @@ Complex dot_of(std::span<const Complex> a, std::span<const Complex> b) {
 }
 
 void add_to(std::span<double> y, double factor, std::span<const double> x) {
-  Eigen::VectorXd::Map(y.data(), std::ssize(x)) += factor * Eigen::VectorXd::Map(x.data(), std::ssize(x));
+  run_vectorised(x.size(), [to = y.data(), from = x.data(), size = x.size(), factor] {
+#pragma omp simd
+    for (std::size_t i = 0; i < size; ++i) to[i] += factor * from[i];
+  });
 }
 
 void add_to(std::span<Complex> y, Complex factor, std::span<const Complex> x) {
