@@ -53,7 +53,7 @@ class PageRankSystem {
  private:
   Problem problem_of(const Runner& runner, const GraphData& graph, double damping) {
     const auto largest = graph.weights->row_map().global_range(degrees_).high;
-    if (largest > most_size) refuse("the weights at a vertex add up to more than 1e300");
+    require_degree_in_range(largest);
     // Any positive number serves a dangling vertex, as no column entry is divided by it.
     std::ranges::replace(degrees_, 0.0, largest > 0 ? std::min(largest, 1.0) : 1.0);
     return {Affine{in_arcs(graph), -damping, degrees_}, largest > 0 ? largest : 1.0, runner.team()};

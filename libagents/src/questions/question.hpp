@@ -79,4 +79,9 @@ Matrix in_arcs(const GraphData& graph);
 /// Non-negative weights, not all 0, divided by their sum.
 Vector as_distribution(const RowMap& row_map, std::vector<double> weights);
 
+/// Refuses a graph whose largest weighted degree is too large to compute with.
+inline void require_degree_in_range(double largest) {
+  if (largest > most_size) refuse("the weights at a vertex add up to more than 1e300");
+}
+
 }  // namespace agents::detail

@@ -63,7 +63,7 @@ Chain read_chain(Runner& runner, const GraphData& graph) {
   }
   graph.require_non_negative("a Markov chain that is not a generator with rows summing to 0");
   const auto rows = row_sums(weights);
-  if (std::ranges::max(rows) > most_size) refuse("the weights at a vertex add up to more than 1e300");
+  require_degree_in_range(std::ranges::max(rows));
   if (reads_as(furthest_from(rows, 1),
                "The rows sum to 1, so entry (i, j) was read as the chance of a step from i to j.")) {
     return {off_diagonal(weights, rows)};

@@ -158,7 +158,8 @@ void GraphTree::pass_up(std::size_t place) {
 void GraphTree::pass_down(std::size_t place) {
   auto& sum = sums_[place];
   const auto due = sum.message.values()[1];
-  if (sum.due != unknown || !(due >= 0 && due < 1e18)) reject_message();
+  constexpr double latest_due = 1e18;  // safely within the 64-bit integer that it becomes
+  if (sum.due != unknown || !(due >= 0 && due < latest_due)) reject_message();
   sum.due = static_cast<std::uint64_t>(due);
   ++known_;
   for (const auto child : children_) outbox.emplace_back(0, child, sum.message.values());

@@ -61,9 +61,11 @@ void SchurForm::move(DenseIndex from, DenseIndex to) {
 }
 
 Dense<Complex> SchurForm::eigenvector(DenseIndex j) const {
-  // Entries of T below the one are rounding, and no pivot may be below the other.
-  const auto noise = 1e-12 * t_.block(0, 0, j + 1, j + 1).norm() + 1e-298;
-  const auto least_pivot = 1e-4 * noise;
+  // Entries of T below this share of its norm are rounding. The floor serves a T that is all zeros.
+  constexpr double noise_share = 1e-12, noise_floor = 1e-298;
+  constexpr double least_pivot_share = 1e-4;  // of that noise: a smaller pivot could overflow the vector
+  const auto noise = noise_share * t_.block(0, 0, j + 1, j + 1).norm() + noise_floor;
+  const auto least_pivot = least_pivot_share * noise;
   Dense<Complex> y(j + 1, 1);
   y(j, 0) = 1;
   for (auto i = j; i-- > 0;) {
