@@ -2,6 +2,7 @@
 
 #include "model/data.hpp"
 #include "support/permits.hpp"
+#include "support/thread_start.hpp"
 
 namespace agents {
 namespace detail {
@@ -154,9 +155,11 @@ Result Pending::get() const { return valid(state_)->get(); }
 
 Pending start(const Engine& engine, Question question, Options options, Completion completion) {
   auto async = std::make_shared<detail::AsyncState>();
-  async->begin({Access::engine(Access::backend(engine)), std::move(question), std::move(options),
-                std::move(completion)},
-               Access::closing(engine));
+  detail::starting_threads([&] {
+    async->begin({Access::engine(Access::backend(engine)), std::move(question), std::move(options),
+                  std::move(completion)},
+                 Access::closing(engine));
+  });
   return Access::pending(std::move(async));
 }
 

@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "agents/detail/memory.hpp"
+#include "support/thread_start.hpp"
 
 namespace agents::detail {
 namespace {
@@ -58,7 +59,7 @@ void run_abandonable(std::size_t rows, std::function<void()> work) {
   cancellation_point();
   const auto call = std::make_shared<Call>();
   auto done = call->done.get_future();
-  std::thread thread([call, work = std::move(work)] {
+  const auto run = [call, work = std::move(work)] {
     try {
       const CancellationScope scope({call->stop.get_token()});
       work();
@@ -66,7 +67,8 @@ void run_abandonable(std::size_t rows, std::function<void()> work) {
     } catch (...) {
       call->done.set_exception(std::current_exception());
     }
-  });
+  };
+  auto thread = starting_threads([&] { return std::thread(run); });
   try {
     while (done.wait_for(time_slice) != std::future_status::ready) {
       // A host that cancels in a loop must not pile up threads and memory.

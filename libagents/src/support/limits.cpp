@@ -1,14 +1,18 @@
 #include "support/limits.hpp"
 
+#include <pthread.h>
 #include <sched.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <array>
 #include <fstream>
+#include <mutex>
 #include <string>
 #include <thread>
+#include <vector>
 
 #include "agents/detail/memory.hpp"
 
@@ -62,6 +66,35 @@ GroupLimits limits_of_control_groups(const std::filesystem::path& root) {
     }
   }
   return limits;
+}
+
+bool can_allocate(double bytes) {
+  const auto size = static_cast<std::size_t>(bytes) + 1;
+  auto* const memory =
+      mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  return memory != MAP_FAILED && munmap(memory, size) == 0;
+}
+
+bool can_start_threads(std::size_t count, std::size_t stack_bytes) {
+  // A thread that has been joined still counts for a moment, so there must be room for both sets.
+  const auto wanted = 2 * count;
+  std::vector<pthread_t> threads(wanted);
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  if (stack_bytes > 0) pthread_attr_setstacksize(&attributes, stack_bytes);
+  // They all wait at this gate, so that they count against the limits together.
+  static constexpr auto pass = [](auto* gate) -> decltype(gate) {
+    const std::scoped_lock lock(*static_cast<std::mutex*>(gate));
+    return nullptr;
+  };
+  std::mutex gate;
+  std::size_t started = 0;
+  for (const std::scoped_lock shut(gate);
+       started < wanted && pthread_create(&threads[started], &attributes, pass, &gate) == 0;)
+    ++started;
+  for (std::size_t k = 0; k < started; ++k) pthread_join(threads[k], nullptr);
+  pthread_attr_destroy(&attributes);
+  return started == wanted;
 }
 
 std::size_t usable_cores() {

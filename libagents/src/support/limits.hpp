@@ -14,4 +14,10 @@ struct GroupLimits {
 /// folder that holds proc/ and sys/.
 GroupLimits limits_of_control_groups(const std::filesystem::path& root = "/");
 
+/// Whether the system would grant so many more bytes now. None is touched.
+bool can_allocate(double bytes);
+
+/// Whether the system would start so many more threads now. A stack size of 0 is the usual one.
+bool can_start_threads(std::size_t count, std::size_t stack_bytes = 0);
+
 }  // namespace agents::detail

@@ -8,6 +8,7 @@
 #include "agents/agents.hpp"
 #include "agents/detail/atomic_file.hpp"
 #include "agents/files.hpp"
+#include "guest/host/scarcity.hpp"
 #include "support/graphs.hpp"
 
 namespace {
@@ -69,6 +70,10 @@ int main(int count, char** words) {
     if (arguments.size() > 4) solve_on_every_engine(*late.security);
   } else if (what == "no-descriptors") {
     run_out_of_descriptors();
+  } else if (what == "no-memory") {
+    fail_allocations(arguments.at(1));
+  } else if (what == "no-threads") {
+    fail_thread_starts(arguments.at(1), std::stol(arguments.at(2)));
   } else if (what == "idle") {
     const Worker worker;
     const Cluster engine({worker.endpoint()});

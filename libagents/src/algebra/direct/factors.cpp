@@ -6,6 +6,7 @@
 #include "algebra/direct/low_degree.hpp"
 #include "algebra/direct/ordering.hpp"
 #include "support/hash.hpp"
+#include "support/limits.hpp"
 
 namespace agents::detail {
 namespace {
@@ -99,7 +100,10 @@ class LowerUpper final : public Factors<T> {
  public:
   explicit LowerUpper(const Columns<T>& a) { factors_.compute(a); }
 
-  [[nodiscard]] bool exists() const { return factors_.info() == Eigen::Success; }
+  [[nodiscard]] bool exists() const {
+    // Without its work memory, Eigen leaves `info` unset.
+    return factors_.lastErrorMessage().empty() && factors_.info() == Eigen::Success;
+  }
 
   void solve(Block<T> b, Block<T> x) override {
     for (std::size_t j = 0; j < b.width; ++j) {
@@ -119,6 +123,14 @@ class LowerUpper final : public Factors<T> {
   Eigen::VectorX<T> work_;
 };
 
+/// Eigen's LU frees an array twice if it fails to make it longer, so the memory must be known to be there.
+template <Number T>
+bool has_room_for_lu(double matrix_entries, double factor_entries) {
+  constexpr double first_guess = 40;  // the room that Eigen begins with, for each entry of the matrix
+  constexpr double growing = 2.5;     // an array, and beside it the longer one that replaces it
+  return can_allocate((first_guess * matrix_entries + growing * factor_entries) * (sizeof(T) + sizeof(int)));
+}
+
 /// Without pivoting, an indefinite matrix may meet a tiny pivot. A trial solve shows the damage.
 template <Number T>
 bool is_stable(const CsrMatrix<T>& a, Factors<T>& factors) {
@@ -136,6 +148,7 @@ bool is_stable(const CsrMatrix<T>& a, Factors<T>& factors) {
 
 template <Number T>
 std::unique_ptr<Factors<T>> factorise(CsrMatrix<T> a, Structure structure, Budget budget) {
+  if (a.count() > most_factored_entries) return nullptr;
   if (structure == Structure::definite) {
     auto factors = std::make_unique<Cholesky<T>>(std::move(a), budget);
     return factors->is_definite() ? std::move(factors) : nullptr;
@@ -146,7 +159,8 @@ std::unique_ptr<Factors<T>> factorise(CsrMatrix<T> a, Structure structure, Budge
     if (factors->exists() && is_stable(a, *factors)) return factors;
   }
   const Columns<T> whole = transposed_view(a).transpose();
-  if (!Ordered<T>(whole + Columns<T>(whole.adjoint())).price(budget, pivoted_fill)) return nullptr;
+  const auto price = Ordered<T>(whole + Columns<T>(whole.adjoint())).price(budget, pivoted_fill);
+  if (!price || !has_room_for_lu<T>(static_cast<double>(a.count()), price->entries)) return nullptr;
   auto factors = std::make_unique<LowerUpper<T>>(whole);
   return factors->exists() ? std::move(factors) : nullptr;
 }

@@ -16,21 +16,35 @@ using Permutation = Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int
 /// much in each of two factors.
 inline constexpr double pivoted_fill = 8;
 
+/// Eigen's indices have 32 bits, and its work arrays hold a few times a matrix's entries.
+inline constexpr std::size_t most_factored_entries = max_size / 4;
+
+/// What factors would cost.
+struct Price {
+  /// In multiplications.
+  double work;
+  double entries;
+};
+
 /// A symmetric pattern's upper triangle, in Amestoy, Davis and Duff's approximate minimum degree order.
 template <class T>
 struct Ordered {
   explicit Ordered(const Columns<T>& symmetric) : upper(symmetric.rows(), symmetric.cols()) {
     if (symmetric.rows() == 0) return;
-    Columns<float> pattern = symmetric.unaryExpr([](T /*value*/) { return 1.0F; });
+    // Eigen adds up the numbers of a vertex's neighbours in the index type, so 32 bits overflow at a hub.
+    Eigen::SparseMatrix<float, Eigen::ColMajor, std::int64_t> pattern =
+        symmetric.unaryExpr([](T /*value*/) { return 1.0F; });
+    Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, std::int64_t> wide_order;
     cancellation_point();
-    Eigen::internal::minimum_degree_ordering(pattern, order);
+    Eigen::internal::minimum_degree_ordering(pattern, wide_order);
+    order = Permutation(wide_order.indices().cast<int>().eval());
     upper.template selfadjointView<Eigen::Upper>() =
         symmetric.template selfadjointView<Eigen::Upper>().twistedBy(Permutation(order.inverse()));
   }
 
-  /// The multiplications that `factors` Cholesky factors would take, if they are within the budget. It counts
+  /// What `factors` Cholesky factors would cost, if that is within the budget. It counts
   /// their entries along the elimination tree, and stops once they are too many.
-  [[nodiscard]] std::optional<double> price(Budget budget, double factors = 1) const {
+  [[nodiscard]] std::optional<Price> price(Budget budget, double factors = 1) const {
     constexpr double indexable = 2e9;  // the factors' indices have 32 bits
     const auto most_entries =
         std::min(budget.bytes / factors / (sizeof(T) + sizeof(int)), indexable / factors);
@@ -53,7 +67,7 @@ struct Ordered {
       if (static_cast<double>(work) * factors > budget.work || static_cast<double>(entries) > most_entries)
         return std::nullopt;
     }
-    return static_cast<double>(work) * factors;
+    return Price{static_cast<double>(work) * factors, static_cast<double>(entries) * factors};
   }
 
   /// The vertex at each place.

@@ -93,6 +93,7 @@ CsrMatrix<T> build_rows(std::size_t rows, std::size_t likely_entries, const Team
   });
   if (parts.empty()) return {};
   auto whole = std::move(parts.extract(0).mapped());
+  if (whole.count() > max_size) throw std::bad_alloc();
   for (const auto& entry : parts) {
     const auto& part = entry.second;
     const auto [first_row, first] = std::pair(entry.first, whole.count());

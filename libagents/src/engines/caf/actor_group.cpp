@@ -42,6 +42,11 @@ class SiteActor final : public NumberedActor, Port {
   SiteActor(caf::actor_config& config, std::shared_ptr<ActorGroup> group, Index site)
       : NumberedActor(config, site), group_(std::move(group)) {
     site_.emplace(group_->job(), site, static_cast<Port&>(*this));
+    // CAF's own handler would print the exception, and lose it.
+    set_exception_handler([](caf::scheduled_actor* self, std::exception_ptr& error) {
+      static_cast<SiteActor*>(self)->group_->halt(error);
+      return caf::error();
+    });
   }
 
   /// An actor lives as long as it has a behaviour. Parcels never reach it, so all can share one.
@@ -58,7 +63,11 @@ class SiteActor final : public NumberedActor, Port {
   caf::invoke_message_result consume(caf::mailbox_element& element) override {
     if (typeid(element) != typeid(Parcel)) return NumberedActor::consume(element);
     std::optional<TaskScope> context;
-    if (group_->waking == ActorGroup::Waking::through_queue) context.emplace(group_->context);
+    std::shared_lock<std::shared_mutex> turn;
+    if (group_->waking == ActorGroup::Waking::through_queue) {
+      context.emplace(group_->context);
+      turn = group_->turn();
+    }
     receive(static_cast<Parcel&>(element).packet);
     return caf::invoke_message_result::consumed;
   }
@@ -73,6 +82,12 @@ class SiteActor final : public NumberedActor, Port {
     group_->depart();
   }
 
+  /// Only while nothing can run it. CAF's own way to end an actor that is dropped allocates.
+  void end() {
+    on_exit();
+    if (!getf(is_cleaned_up_flag)) cleanup(caf::error(), nullptr);
+  }
+
   void leave() const {
     if (site_) site_->leave();
   }
@@ -82,16 +97,7 @@ class SiteActor final : public NumberedActor, Port {
  private:
   void receive(Packet& packet) {
     if (!site_ || group_->halted()) return quit();
-    try {
-      if (packet.slot == wake_slot) {
-        site_->start();
-      } else {
-        site_->deliver(std::move(packet));
-      }
-    } catch (...) {
-      // Left to CAF, it would be printed and lost.
-      group_->halt(std::current_exception());
-    }
+    packet.slot == wake_slot ? site_->start() : site_->deliver(std::move(packet));
     if (site_->done() || group_->halted()) quit();
   }
 
@@ -133,10 +139,13 @@ void ActorGroup::spawn(caf::actor_system& system) {
 }
 
 void ActorGroup::wake_all(caf::execution_unit* unit) {
-  const bool to_start = !halted();
-  for (Index site = 0; site < actors_.size() && present_ > 0; ++site) {
-    if (to_start && (site + 1) % between_looks == 0 && job_.interrupt.requested()) return halt();
-    post(actor(site), Packet(0, wake_slot, 0), unit);
+  try {
+    for (Index site = 0; site < actors_.size() && !halted(); ++site) {
+      if ((site + 1) % between_looks == 0 && job_.interrupt.requested()) return halt();
+      post(actor(site), Packet(0, wake_slot, 0), unit);
+    }
+  } catch (...) {
+    halt(std::current_exception());
   }
 }
 
@@ -165,12 +174,22 @@ void ActorGroup::wait_until_gone_or_halted() {
   changed_.wait(lock, [&] { return present_ == 0 || halted(); });
 }
 
+void ActorGroup::end_all() {
+  // From here on, a host's worker that takes up an actor sees the halt, and looks no other one up.
+  std::unique_lock(turns_).unlock();
+  for (; !actors_.empty(); actors_.pop_back()) {
+    // Under a host, an idle actor ends with its last handle, and a queued one when its turn comes.
+    if (waking == Waking::through_worker) static_cast<SiteActor&>(*actors_.back()->get()).end();
+    if (is_released_ && actors_.size() % between_turns == 0) Permit::take_turn({});
+  }
+}
+
 void ActorGroup::join() {
+  end_all();
   std::unique_lock lock(mutex_);
   changed_.wait(lock, [&] { return present_ == 0; });
   const auto error = std::exchange(error_, {});
   lock.unlock();
-  actors_ = {};
   if (error) std::rethrow_exception(error);
 }
 

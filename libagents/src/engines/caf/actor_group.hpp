@@ -6,6 +6,7 @@
 #include <exception>
 #include <memory>
 #include <mutex>
+#include <shared_mutex>
 #include <vector>
 
 #include "site/job.hpp"
@@ -26,7 +27,7 @@ class ActorGroup : public std::enable_shared_from_this<ActorGroup> {
 
   /// A failure to spawn halts the run.
   void spawn(caf::actor_system& system);
-  /// Tells every actor that is left to start, or to quit if the run has halted.
+  /// Tells every actor to start, unless the run has halted. A failure halts it.
   void wake_all(caf::execution_unit* unit);
   void wait_until_gone_or_halted();
   /// After an interrupt, while no actor runs: reports their counts, and lets the job go before they do. False
@@ -34,7 +35,9 @@ class ActorGroup : public std::enable_shared_from_this<ActorGroup> {
   [[nodiscard]] bool release();
   [[nodiscard]] bool is_released() const { return is_released_; }
   [[nodiscard]] std::size_t present() const { return present_; }
-  /// Waits for the last actor, and throws what halted the run, if anything did.
+  /// Ends the actors that are left. It sends no message, since the run may have halted for want of memory.
+  void end_all();
+  /// The same. It then waits for the last actor, and throws what halted the run, if anything did.
   void join();
 
   // For the actors.
@@ -43,6 +46,8 @@ class ActorGroup : public std::enable_shared_from_this<ActorGroup> {
   [[nodiscard]] bool halted() const { return halted_.load(std::memory_order_relaxed); }
   void halt(std::exception_ptr error = {});
   void depart();
+  /// Under a host's scheduler, an actor holds this while it takes a message.
+  [[nodiscard]] std::shared_lock<std::shared_mutex> turn() { return std::shared_lock(turns_); }
 
   const Waking waking;
   /// That of the host's workers, while they run these actors.
@@ -54,6 +59,7 @@ class ActorGroup : public std::enable_shared_from_this<ActorGroup> {
   std::atomic<bool> halted_ = false;
   bool is_released_ = false;
   alignas(64) std::atomic<std::size_t> present_ = 0;
+  std::shared_mutex turns_;
   std::mutex mutex_;
   std::condition_variable changed_;
   std::exception_ptr error_;

@@ -5,6 +5,8 @@
 #include "engines/backend.hpp"
 #include "engines/caf/actor_group.hpp"
 #include "engines/caf/scheduler.hpp"
+#include "support/limits.hpp"
+#include "support/thread_start.hpp"
 
 namespace agents {
 namespace detail {
@@ -17,13 +19,20 @@ class DrivenRun {
       : group_(std::make_shared<ActorGroup>(job, ActorGroup::Waking::through_worker)),
         scheduler_(system, arena, job.layout.grain, job.layout.sites()) {
     group_->spawn(system);
-    if (!group_->halted()) group_->wake_all(scheduler_.unit());
-    while (!group_->halted() && scheduler_.any_ready()) {
-      scheduler_.play_turn();
-      Permit::take_turn(job.interrupt);
+    group_->wake_all(scheduler_.unit());
+    try {
+      while (!group_->halted() && scheduler_.any_ready()) {
+        scheduler_.play_turn();
+        Permit::take_turn(job.interrupt);
+      }
+    } catch (...) {
+      group_->halt(std::current_exception());
     }
     group_->wait_until_gone_or_halted();
   }
+  DrivenRun(const DrivenRun&) = delete;
+  DrivenRun& operator=(const DrivenRun&) = delete;
+  ~DrivenRun() { group_->end_all(); }
 
   /// Whether so many actors are left that ending them would be slow, and they need the job no more.
   [[nodiscard]] bool can_end_later() {
@@ -31,14 +40,7 @@ class DrivenRun {
     return group_->present() > quickly_ended && group_->release();
   }
 
-  void end() {
-    if (group_->halted()) group_->wake_all(scheduler_.unit());
-    while (scheduler_.any_ready()) {
-      scheduler_.play_turn();
-      if (group_->is_released()) Permit::take_turn({});
-    }
-    group_->join();
-  }
+  void end() { group_->join(); }
 
  private:
   std::shared_ptr<ActorGroup> group_;
@@ -96,6 +98,12 @@ class ArenaActors final : public Backend {
   std::vector<std::future<void>> endings_;
 };
 
+/// CAF's system starts a thread that prints for its actors, and crashes if it cannot.
+std::shared_ptr<Backend> arena_actors(const Concurrency& concurrency, Grain grain, std::size_t blocks) {
+  if (!can_start_threads(1)) fail_to_start_thread();
+  return std::make_shared<ArenaActors>(concurrency, grain, blocks);
+}
+
 /// Whether any of the system's workers takes up a task within a second.
 bool has_free_worker(caf::actor_system& system) {
   struct Probe final : caf::resumable, caf::ref_counted {
@@ -134,7 +142,6 @@ class HostedActors final : public Backend {
     const PermitRelease away;
     group->wake_all(nullptr);
     group->wait_until_gone_or_halted();
-    if (group->halted()) group->wake_all(nullptr);
     group->join();
   }
 
@@ -146,10 +153,10 @@ class HostedActors final : public Backend {
 }  // namespace detail
 
 VertexActors::VertexActors(Concurrency concurrency)
-    : Engine(std::make_shared<detail::ArenaActors>(concurrency, detail::Grain::vertices, 0)) {}
+    : Engine(detail::arena_actors(concurrency, detail::Grain::vertices, 0)) {}
 
 BlockActors::BlockActors(Concurrency concurrency, std::size_t blocks)
-    : Engine(std::make_shared<detail::ArenaActors>(concurrency, detail::Grain::blocks, blocks)) {}
+    : Engine(detail::arena_actors(concurrency, detail::Grain::blocks, blocks)) {}
 
 HostedVertexActors::HostedVertexActors(caf::actor_system& system)
     : Engine(std::make_shared<detail::HostedActors>(system)) {}

@@ -12,6 +12,8 @@
 #include <deque>
 #include <limits>
 
+#include "support/finally.hpp"
+
 namespace agents::detail {
 namespace {
 
@@ -105,6 +107,13 @@ class Rota {
     });
   }
 
+  void forget_ready() {
+    for (std::size_t word = 0; word < words_.size(); ++word) {
+      for (auto bits = words_[word].bits.exchange(0); bits != 0; bits &= bits - 1)
+        intrusive_ptr_release(static_cast<caf::resumable*>(actor_at(word, bits)));
+    }
+  }
+
   [[nodiscard]] bool any_ready() const {
     return std::ranges::any_of(words_, [](const Word& word) { return word.bits != 0; });
   }
@@ -123,6 +132,11 @@ class Rota {
     return (lane * words_.size() + lanes_.size() - 1) / lanes_.size();
   }
 
+  /// Of the lowest of these bits.
+  [[nodiscard]] NumberedActor* actor_at(std::size_t word, std::uint32_t bits) const {
+    return actors_[(word << shift_) + static_cast<std::size_t>(std::countr_zero(bits))];
+  }
+
   void mark(NumberedActor* actor) {
     const std::size_t word = actor->number >> shift_;
     if (actors_[actor->number] == nullptr) actors_[actor->number] = actor;
@@ -135,12 +149,25 @@ class Rota {
     for (std::size_t lane = 0; lane < lanes_.size(); ++lane) {
       auto& taken = lanes_[lane].taken;
       if (taken.load(std::memory_order_relaxed) || Clock::now() >= ends_ || taken.exchange(true)) continue;
-      if (arena_.borrow(1) == 0) return void(taken = false);
+      if (!send_helper(lane)) return void(taken = false);
+    }
+  }
+
+  /// An actor may be in the midst of a send, so a helper that cannot be had is simply done without.
+  bool send_helper(std::size_t lane) noexcept {
+    std::size_t borrowed = 0;
+    try {
+      borrowed = arena_.borrow(1);
+      if (borrowed == 0) return false;
       helpers_->run([this, lane] {
         const TaskScope same(errand_);
+        const Finally dismiss([&] { arena_.give_back(1); });
         work(lane);
-        arena_.give_back(1);
       });
+      return true;
+    } catch (const std::exception&) {
+      arena_.give_back(borrowed);
+      return false;
     }
   }
 
@@ -149,7 +176,7 @@ class Rota {
     std::array<NumberedActor*, 32> batch{};
     std::size_t count = 0;
     for (auto bits = words_[word].bits.exchange(0, std::memory_order_acquire); bits != 0; bits &= bits - 1) {
-      batch[count++] = actors_[(word << shift_) + static_cast<std::size_t>(std::countr_zero(bits))];
+      batch[count++] = actor_at(word, bits);
     }
     // A vertex does so little that it mostly waits for memory. So each actor is fetched two turns ahead,
     // and what it points to one turn ahead.
@@ -237,7 +264,7 @@ struct Scheduler::Insides {
 
 Scheduler::Scheduler(caf::actor_system& system, const Arena& arena, Grain grain, std::size_t count)
     : insides_(std::make_unique<Insides>(system, arena, grain, count)) {}
-Scheduler::~Scheduler() = default;
+Scheduler::~Scheduler() { insides_->rota.forget_ready(); }
 
 caf::execution_unit* Scheduler::unit() { return &insides_->unit; }
 bool Scheduler::any_ready() const { return insides_->rota.any_ready(); }

@@ -37,6 +37,7 @@ class Scheduler {
   Scheduler(caf::actor_system& system, const Arena& arena, Grain grain, std::size_t count);
   Scheduler(const Scheduler&) = delete;
   Scheduler& operator=(const Scheduler&) = delete;
+  /// Lets go of the actors that are still ready.
   ~Scheduler();
 
   /// Actors that are woken through it, and those that they wake, become ready here.

@@ -1,4 +1,5 @@
 #include "engines/cluster/block_run.hpp"
+#include "support/finally.hpp"
 #include "support/permits.hpp"
 
 namespace agents::detail {
@@ -7,16 +8,20 @@ namespace agents::detail {
 constexpr auto idle_wait = 10 * time_slice;
 
 void BlockRun::serve(std::string assignment) {
+  const Finally hang_up([&] {
+    for (const auto& [site, peer] : peers_) context_.wire.close(peer.connection);
+  });
   try {
     const auto decoded = decode_assignment(std::string_view(assignment).substr(sizeof(Message)));
     std::string().swap(assignment);
     work(decoded);
+  } catch (const std::bad_alloc&) {
+    context_.wire.send(caller_, message(Message::refusal, std::string_view("it ran out of memory")));
   } catch (const std::exception& error) {
     context_.wire.send(caller_, message(Message::refusal, std::string_view(error.what())));
   }
   // Peers would take an early close for a failure, so the connections stay until the caller's ends.
   while (!stop_.stop_requested()) inbox_->take(idle_wait);
-  for (const auto& [site, peer] : peers_) context_.wire.close(peer.connection);
 }
 
 void BlockRun::work(const Assignment& assignment) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <condition_variable>
 #include <deque>
 #include <mutex>
@@ -23,10 +24,15 @@ class Inbox final : public Wire::Listener {
     push({connection, false, std::move(message)});
   }
   void closed(Wire::Connection connection, std::string reason) override {
-    push({connection, true, std::move(reason)});
+    try {
+      push({connection, true, std::move(reason)});
+    } catch (const std::bad_alloc&) {
+      has_lost_one_ = true;
+    }
   }
 
   std::optional<Event> take(std::chrono::milliseconds patience) {
+    if (has_lost_one_.exchange(false)) throw std::bad_alloc();
     std::unique_lock lock(mutex_);
     if (!filled_.wait_for(lock, patience, [&] { return !events_.empty(); })) return std::nullopt;
     auto event = std::move(events_.front());
@@ -43,6 +49,7 @@ class Inbox final : public Wire::Listener {
     filled_.notify_one();
   }
 
+  std::atomic<bool> has_lost_one_ = false;
   std::mutex mutex_;
   std::condition_variable filled_;
   std::deque<Event> events_;

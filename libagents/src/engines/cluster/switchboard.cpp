@@ -19,6 +19,14 @@ constexpr int burst = 64;
 constexpr Wire::Connection bell_key = 0;
 constexpr Wire::Connection door_key = ~bell_key;
 
+std::string reason_of(const std::exception& error) {
+  try {
+    return dynamic_cast<const std::bad_alloc*>(&error) != nullptr ? Switchboard::no_memory : error.what();
+  } catch (const std::bad_alloc&) {
+    return Switchboard::no_memory;
+  }
+}
+
 }  // namespace
 
 Switchboard::Switchboard(const Security& security, Role role, const Descriptor& bell)
@@ -63,7 +71,15 @@ void Switchboard::with_line(Connection connection, FunctionRef<void(Line&)> work
   } catch (const std::exception& error) {
     const auto told = found->second.listener;
     drop(connection);
-    if (told) told->closed(connection, error.what());
+    if (told) told->closed(connection, reason_of(error));
+  }
+}
+
+void Switchboard::drop_all() {
+  while (!lines_.empty()) {
+    const auto [connection, told] = std::pair(lines_.begin()->first, lines_.begin()->second.listener);
+    drop(connection);
+    if (told) told->closed(connection, no_memory);
   }
 }
 
@@ -153,7 +169,7 @@ void Switchboard::receive(Connection connection, Line& line, std::string_view by
                      [&](std::string message) { line.listener->received(connection, std::move(message)); });
   } catch (const std::exception& error) {
     // The line lingers for a moment, so that a peer of another version gets to read our greeting.
-    std::exchange(line.listener, {})->closed(connection, error.what());
+    std::exchange(line.listener, {})->closed(connection, reason_of(error));
     line.silent_ms = 0;
     line.patience_ms = tick_ms;
     return;

@@ -32,6 +32,11 @@ class Switchboard {
   void call(Connection connection, std::vector<SocketAddress> addresses);
   void transmit(Connection connection, std::string message);
   void drop(Connection connection);
+  /// Tells the listeners too.
+  void drop_all();
+
+  /// A reason so short that a string holds it with no allocation.
+  static constexpr const char* no_memory = "had no memory";
 
  private:
   using Clock = std::chrono::steady_clock;

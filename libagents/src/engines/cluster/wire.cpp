@@ -9,6 +9,7 @@
 #include <thread>
 
 #include "engines/cluster/switchboard.hpp"
+#include "support/thread_start.hpp"
 
 namespace agents::detail {
 namespace {
@@ -31,6 +32,14 @@ class Hatch {
     return std::exchange(queue_, {});
   }
 
+  /// These need no memory.
+  void raise(std::atomic<bool>& flag) const noexcept {
+    flag = true;
+    ::eventfd_write(bell.get(), 1);
+  }
+  std::atomic<bool> is_closing = false;
+  std::atomic<bool> has_failed = false;
+
   const Descriptor bell{::eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)};
 
  private:
@@ -49,23 +58,33 @@ struct Wire::Insides {
     sigemptyset(&pipe);
     sigaddset(&pipe, SIGPIPE);
     pthread_sigmask(SIG_BLOCK, &pipe, nullptr);
-    while (!is_closing) {
-      if (!board.attend()) continue;
-      for (auto& work : hatch->take()) work(board);
+    while (!hatch->is_closing) {
+      bool rang = false;
+      guarded([&] { rang = board.attend(); });
+      for (auto& work : rang ? hatch->take() : std::vector<Hatch::Work>()) guarded([&] { work(board); });
+      if (hatch->has_failed.exchange(false)) board.drop_all();
+    }
+  }
+
+  /// A failure that belongs to no one connection ends them all, so that nobody waits for what was lost.
+  void guarded(FunctionRef<void()> work) const {
+    try {
+      work();
+    } catch (const std::exception&) {
+      hatch->has_failed = true;
     }
   }
 
   std::shared_ptr<Hatch> hatch = std::make_shared<Hatch>();
   Switchboard board;
   std::atomic<Connection> next_connection = 1;
-  bool is_closing = false;
-  std::thread thread{[this] { run(); }};
+  std::thread thread = starting_threads([this] { return std::thread([this] { run(); }); });
 };
 
 Wire::Wire(const Security& security, Role role) : insides_(std::make_unique<Insides>(security, role)) {}
 
 Wire::~Wire() {
-  insides_->hatch->post([this](Switchboard& /*board*/) { insides_->is_closing = true; });
+  insides_->hatch->raise(insides_->hatch->is_closing);
   insides_->thread.join();
 }
 
@@ -82,7 +101,12 @@ Wire::Connection Wire::connect(const Endpoint& endpoint, std::chrono::millisecon
                                std::shared_ptr<Listener> listener) {
   const auto connection = insides_->next_connection++;
   insides_->hatch->post([connection, patience, listener = std::move(listener)](Switchboard& board) {
-    board.expect(connection, static_cast<std::uint32_t>(patience.count()), listener);
+    try {
+      board.expect(connection, static_cast<std::uint32_t>(patience.count()), listener);
+    } catch (const std::bad_alloc&) {
+      board.drop(connection);
+      listener->closed(connection, Switchboard::no_memory);
+    }
   });
   const auto call = [hatch = insides_->hatch, connection](const std::vector<SocketAddress>& addresses) {
     hatch->post([=](Switchboard& board) { board.call(connection, addresses); });
@@ -90,7 +114,14 @@ Wire::Connection Wire::connect(const Endpoint& endpoint, std::chrono::millisecon
   if (const auto addresses = addresses_of(endpoint, Lookup::numbers); !addresses.empty()) {
     call(addresses);
   } else {
-    std::thread([call, endpoint] { call(addresses_of(endpoint, Lookup::names)); }).detach();
+    const auto look_up = [call, endpoint, hatch = insides_->hatch] {
+      try {
+        call(addresses_of(endpoint, Lookup::names));
+      } catch (const std::bad_alloc&) {
+        hatch->raise(hatch->has_failed);
+      }
+    };
+    starting_threads([&] { std::thread(look_up).detach(); });
   }
   return connection;
 }
@@ -101,9 +132,15 @@ void Wire::send(Connection connection, std::string message) {
   });
 }
 
-void Wire::close(Connection connection) {
-  insides_->hatch->post([connection](Switchboard& board) { board.drop(connection); });
+void Wire::close(Connection connection) noexcept {
+  try {
+    insides_->hatch->post([connection](Switchboard& board) { board.drop(connection); });
+  } catch (const std::bad_alloc&) {
+    fail();
+  }
 }
+
+void Wire::fail() noexcept { insides_->hatch->raise(insides_->hatch->has_failed); }
 
 void require_safe(const Endpoint& endpoint, const Security& security) {
   // No name but localhost is trusted to stay on this machine.

@@ -37,7 +37,9 @@ class Wire {
                      std::shared_ptr<Listener> listener);
   void send(Connection connection, std::string message);
   /// Drops whatever has not gone out yet.
-  void close(Connection connection);
+  void close(Connection connection) noexcept;
+  /// Closes every connection and tells its listener, for want of memory.
+  void fail() noexcept;
 
  private:
   struct Insides;

@@ -1,5 +1,7 @@
 #include "engines/cluster/worker_service.hpp"
 
+#include "support/thread_start.hpp"
+
 namespace agents::detail {
 
 class WorkerService::Reception final : public Wire::Listener {
@@ -37,16 +39,24 @@ WorkerService::~WorkerService() {
 void WorkerService::begin_run(std::pair<std::uint64_t, Index> name, Wire::Connection caller,
                               std::string assignment) {
   runs_.remove_if([](const Run& run) { return run.over.load(); });
-  auto& run = runs_.emplace_back();
+  // It joins the others only once nothing more can fail.
+  std::list<Run> fresh(1);
+  auto& run = fresh.front();
   run.name = name;
   run.caller = caller;
   routes_[caller] = run.inbox;
-  run.thread = std::jthread([this, &run, assignment = std::move(assignment)](std::stop_token stop) mutable {
+  auto serve = [this, &run, assignment = std::move(assignment)](std::stop_token stop) mutable {
     ++active_;
-    BlockRun(context_, run.caller, run.inbox, std::move(stop)).serve(std::move(assignment));
+    try {
+      BlockRun(context_, run.caller, run.inbox, std::move(stop)).serve(std::move(assignment));
+    } catch (const std::bad_alloc&) {
+      wire_.fail();
+    }
     --active_;
     run.over = true;
-  });
+  };
+  run.thread = starting_threads([&] { return std::jthread(std::move(serve)); });
+  runs_.splice(runs_.end(), fresh);
 }
 
 void WorkerService::route(Wire::Connection connection, std::string bytes) {

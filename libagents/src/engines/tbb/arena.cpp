@@ -6,11 +6,23 @@
 #include "agents/detail/memory.hpp"
 #include "model/data.hpp"
 #include "support/finally.hpp"
+#include "support/limits.hpp"
 
 namespace agents::detail {
 namespace {
 
 thread_local const Arena* entered_arena = nullptr;
+
+/// TBB ends the process if it fails to start a worker, so we first see that the system would grant them. It
+/// starts them when they are first needed, and keeps them.
+bool can_have_workers(std::size_t count) {
+  static std::atomic<std::size_t> granted = 0;
+  if (granted >= count) return true;
+  const auto stack = tbb::global_control::active_value(tbb::global_control::thread_stack_size);
+  if (!can_start_threads(count - std::min(count, granted.load()), stack)) return false;
+  granted = count;
+  return true;
+}
 
 }  // namespace
 
@@ -21,6 +33,11 @@ Arena::Arena(const Concurrency& concurrency)
   const auto allowed = tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
   threads_ = std::min(threads_ == 0 ? usable_cores() : threads_, allowed);
   permits_.emplace(threads_);
+}
+
+std::size_t Arena::borrow(std::size_t most) const {
+  if (!permits_) return most;
+  return can_have_workers(threads_ - 1) ? permits_->borrow(most) : 0;
 }
 
 void Arena::execute(FunctionRef<void()> work) const {

@@ -25,9 +25,7 @@ class Arena final : public Team {
   void execute(FunctionRef<void()> work) const;
 
   /// How many of so many helpers may join in now. Each is given back when it is done.
-  [[nodiscard]] std::size_t borrow(std::size_t most) const {
-    return permits_ ? permits_->borrow(most) : most;
-  }
+  [[nodiscard]] std::size_t borrow(std::size_t most) const;
   void give_back(std::size_t helpers) const {
     if (permits_) permits_->give_back(helpers);
   }

@@ -31,7 +31,7 @@ class RealPencil final : public PrecisePencil {
   [[nodiscard]] bool prepare(double most_work) {
     const auto price = both_.price({most_work, static_cast<double>(usable_memory()) / 8});
     if (!price) return false;
-    work_ = *price + 10 * static_cast<double>(both_.upper.nonZeros());
+    work_ = price->work + 10 * static_cast<double>(both_.upper.nonZeros());
     numbers_->shifted = both_.upper;
     numbers_->factors.analyzePattern(numbers_->shifted);
     return true;
