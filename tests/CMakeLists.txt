@@ -47,9 +47,12 @@ target_compile_definitions(agents_tests PRIVATE
   AGENTS_SOURCE_DIR="${PROJECT_SOURCE_DIR}" CATCH_CONFIG_FAST_COMPILE)
 
 foreach(folder IN LISTS folders)
-  add_test(NAME ${folder} COMMAND agents_tests --warn NoTests "[${folder}]")
+  add_test(NAME ${folder} COMMAND agents_tests --warn NoTests "[${folder}]~[data]")
   set_tests_properties(${folder} PROPERTIES LABELS catch TIMEOUT 900)
 endforeach()
+# Those that need the real graphs run together, and show as skipped without them.
+add_test(NAME data COMMAND agents_tests --warn NoTests [data])
+set_tests_properties(data PROPERTIES LABELS catch TIMEOUT 900 SKIP_RETURN_CODE 77)
 # The longest starts first.
 set_tests_properties(solve PROPERTIES COST 1000)
 

@@ -56,8 +56,7 @@ TEST_CASE("An idle cluster and its worker sleep", "[cluster]") {
 }
 
 TEST_CASE("A worker without descriptors waits for some, and then serves", "[cluster]") {
-  // UBSan needs a pipe to look at an object.
-  if (sanitized) return;
+  SKIP_IF(sanitized, "UBSan needs a pipe to look at an object");
   const WorkerProcess worker;
   const rlimit few{16, 16};
   REQUIRE(prlimit(std::stoi(worker.id()), RLIMIT_NOFILE, &few, nullptr) == 0);
@@ -69,7 +68,7 @@ TEST_CASE("A worker without descriptors waits for some, and then serves", "[clus
 }
 
 TEST_CASE("A host without descriptors gets errors, and lives on", "[cluster]") {
-  if (sanitized) return;
+  SKIP_IF(sanitized, "UBSan needs a pipe to look at an object");
   Process host({AGENTS_HOST, "no-descriptors"});
   CHECK(host.wait() == 0);
   CHECK_THAT(host.out(), Contains("cannot open the network: Too many open files") &&

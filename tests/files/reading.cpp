@@ -212,8 +212,8 @@ TEST_CASE("The fuzzer's corpus, and every prefix of it, is read or refused", "[f
   }
 }
 
-TEST_CASE("The real inputs have their published sizes", "[files]") {
-  if (!data_file("")) return;
+TEST_CASE("The real inputs have their published sizes", "[files][data]") {
+  SKIP_WITHOUT_DATA();
   const std::vector<std::tuple<std::string, std::size_t, std::size_t, Index>> files{
       {"karate.mtx", 34, 78, 1},
       {"jagmesh7.mtx", 1138, 4294, 1},

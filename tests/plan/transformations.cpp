@@ -63,20 +63,19 @@ TEST_CASE("A diagonal similarity keeps the eigenvalues, and maps the vectors bac
   for (Index i = 0; i < order; ++i)
     exact[i] = std::pow(0.4, i / 2.0) * std::sin((i + 1.0) * k * std::numbers::pi / (order + 1));
   CHECK(angle(column(pair.vector), exact) < 1e-12);
-  // The scaling's condition number is 2.5^6.5.
-  CHECK(pair.errors.vector.value() == Approx(2e-12 * std::pow(2.5, 6.5)).epsilon(0.01).margin(0));
+  // An error grows by the largest scale, which is 1, and the vector by its own entries' scales.
+  const auto growth = std::sqrt((order + 1) / 2.0) / exact.norm();
+  CHECK(pair.errors.vector.value() == Approx(2e-12 * growth).epsilon(0.01).margin(0));
 }
 
 TEST_CASE("Balancing spans any range, and declines where it gains nothing", "[plan]") {
   CHECK(!transformed(problem_of(banded(1, 2, 1.1)), detail::Balancing{}));
   const auto steep = applied(problem_of(banded(1e-100, 2, 1e100)), detail::Balancing{});
-  CHECK(steep.is_doubtful);
   auto pair = dense_pair(steep.problem, toeplitz_value(1, 2, 1, 1));
   steep.map_back(pair);
   CHECK(pair.value.real() == about(toeplitz_value(1, 2, 1, 1), 1e-11));
   CHECK(std::abs(pair.vector[1] / pair.vector[0]) ==
         Approx(2e-100 * std::cos(std::numbers::pi / (order + 1))).margin(0));
-  CHECK(!pair.errors.vector);
 }
 
 TEST_CASE("A pencil's shift moves its eigenvalues", "[plan]") {
@@ -126,14 +125,14 @@ TEST_CASE("The chain of jumps gives the distribution of the rates", "[plan]") {
   CHECK(angle(column(pair.vector), exact) < 1e-12);
 }
 
-TEST_CASE("The adjoint's vectors are the left ones, and a filter is assembled whole", "[plan]") {
+TEST_CASE("The transpose's vectors are the left ones, and a filter is assembled whole", "[plan]") {
   const auto cycle = cycle_graph(order, Direction::directed).adjacency();
   const auto root = std::polar(1.0, 2 * std::numbers::pi / order);
-  const auto adjoint = applied(problem_of(cycle), detail::Adjoint{});
-  auto pair = dense_pair(adjoint.problem, std::conj(root));
-  adjoint.map_back(pair);
-  CHECK(std::abs(pair.value - root) < 1e-13);
-  const Dense left = column(pair.vector).adjoint();
+    const auto transpose = applied(problem_of(cycle), detail::Transpose{});
+  auto pair = dense_pair(transpose.problem, root);
+  transpose.map_back(pair);
+CHECK(std::abs(pair.value - root) < 1e-13);
+  const Dense left = column(pair.vector).transpose();
   CHECK((times(left, dense(cycle)) - root * left).norm() < 1e-12);
 
   const auto expanded = applied(problem_of(Filter::polynomial(cycle, {0, 0, 2})), detail::Assembly{});

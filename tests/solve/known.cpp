@@ -4,8 +4,8 @@ namespace {
 
 void check_real_input(const std::string& file, Complex lambda,
                       const std::vector<std::pair<std::string, double>>& expected) {
+  SKIP_WITHOUT_DATA();
   const auto path = data_file(file);
-  if (!path) return;
   INFO(file);
   const auto h = read_dataset(*path).matrix();
   on_every_engine(
@@ -38,9 +38,9 @@ TEST_CASE("Published matrices give their eigenvectors", "[solve]") {
   check_real_input("494_bus.mtx", 57.76073787947058, {{"127", 0.739893541}, {"129", 0.387147509}});
 }
 
-TEST_CASE("Real graphs give the roots of their degrees", "[solve]") {
+TEST_CASE("Real graphs give the roots of their degrees", "[solve][data]") {
+  SKIP_WITHOUT_DATA();
   const auto path = data_file(GENERATE("power.graph", "4elt.graph", "karate.mtx"));
-  if (!path) return;
   const auto graph = read_dataset(*path).graph();
   const auto roots = root_degrees(graph);
   on_every_engine(
@@ -57,9 +57,9 @@ TEST_CASE("Real graphs give the roots of their degrees", "[solve]") {
   CHECK(local.iterations <= 1200);
 }
 
-TEST_CASE("The karate club's wrong values end with a status and advice", "[solve]") {
+TEST_CASE("The karate club's wrong values end with a status and advice", "[solve][data]") {
+  SKIP_WITHOUT_DATA();
   const auto path = data_file("karate.mtx");
-  if (!path) return;
   const auto h = read_dataset(*path).matrix();
   on_every_engine([&](const Engine& engine) {
     const auto rounded = eigenvector(engine, h, 6.7257);

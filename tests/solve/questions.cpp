@@ -23,8 +23,8 @@ Column limit_from_ones(const Dense& h) {
 
 }  // namespace
 
-TEST_CASE("Real graphs give their published rankings", "[solve]") {
-  if (!data_file("")) return;
+TEST_CASE("Real graphs give their published rankings", "[solve][data]") {
+  SKIP_WITHOUT_DATA();
   const auto facebook = real_graph("facebook_combined.txt");
   const auto lesmis = real_graph("lesmis.graph");
   const auto wiki = real_graph("wiki-Vote.txt");
@@ -55,8 +55,8 @@ TEST_CASE("Real graphs give their published rankings", "[solve]") {
       Effort::heavy);
 }
 
-TEST_CASE("Large real graphs give their Fiedler values", "[solve]") {
-  if (!data_file("")) return;
+TEST_CASE("Large real graphs give their Fiedler values", "[solve][data]") {
+  SKIP_WITHOUT_DATA();
   on_every_engine(
       [&](const Engine& engine) {
         CHECK(fiedler(engine, real_graph("power.graph")).eigenvalue().real() ==

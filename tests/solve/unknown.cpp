@@ -18,8 +18,8 @@ void check_pairs(const Result& result, const Dense& h, const std::vector<double>
 
 }  // namespace
 
-TEST_CASE("Published matrices give their extreme and nearest eigenvalues", "[solve]") {
-  if (!data_file("")) return;
+TEST_CASE("Published matrices give their extreme and nearest eigenvalues", "[solve][data]") {
+  SKIP_WITHOUT_DATA();
   const auto karate = read_dataset(*data_file("karate.mtx")).matrix();
   const auto mesh = read_dataset(*data_file("jagmesh7.mtx")).matrix();
   const auto erdos = read_dataset(*data_file("Erdos971.mtx")).graph().laplacian();

@@ -7,6 +7,7 @@
 #include "agents/files.hpp"
 #include "support/dense_solvers.hpp"
 #include "support/graphs.hpp"
+#include "support/skip.hpp"
 
 namespace agents::testing {
 

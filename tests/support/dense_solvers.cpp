@@ -18,6 +18,22 @@ Column column(const Vector& vector) {
   return x;
 }
 
+MatrixFree products_of(const Matrix& matrix) {
+  const auto times = [entries = matrix.entries(), complex = matrix.is_complex()](bool adjoint) {
+    return [=](const Vector& x) {
+      std::vector<Complex> y(x.size());
+      for (const auto& [row, column, value] : entries)
+        adjoint ? y[column] += std::conj(value) * x[row] : y[row] += value * x[column];
+      const Vector whole = y;
+      return complex ? whole : std::vector(whole.real().begin(), whole.real().end());
+    };
+  };
+  return {.size = matrix.size(),
+          .multiply = times(false),
+          .adjoint = times(true),
+          .complex = matrix.is_complex()};
+}
+
 Dense times(const Dense& a, const Dense& b) { return a * b; }
 
 std::vector<double> hermitian_eigenvalues(const Dense& h) {

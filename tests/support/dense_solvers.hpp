@@ -2,7 +2,7 @@
 
 #include <Eigen/Core>
 
-#include "agents/matrix.hpp"
+#include "agents/solve.hpp"
 
 // Eigen's dense arithmetic, as the independent answer.
 namespace agents::testing {
@@ -12,6 +12,8 @@ using Column = Eigen::VectorXcd;
 
 Dense dense(const Matrix& matrix);
 Column column(const Vector& vector);
+/// The same matrix, known only by its products.
+MatrixFree products_of(const Matrix& matrix);
 Dense times(const Dense& a, const Dense& b);
 
 /// Ascending.

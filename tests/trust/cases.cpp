@@ -128,8 +128,8 @@ TEST_CASE("A large problem's estimates cover its errors", "[trust]") {
   }
 }
 
-TEST_CASE("Published matrices give their first pairs", "[trust]") {
-  if (!data_file("")) return;
+TEST_CASE("Published matrices give their first pairs", "[trust][data]") {
+  SKIP_WITHOUT_DATA();
   const auto published = [](const std::string& name) { return read_dataset(*data_file(name)).matrix(); };
   check_eigenvalues(eigenvector(BlockActors(2, 3), published("olm500.mtx"), rightmost, {.count = 5}),
                     {4.51018341, 3.89001932, 2.40715085, {1.30016609, 1.98944672}, {1.30016609, -1.98944672}},

@@ -1,5 +1,5 @@
 // Unsymmetric matrices, masses and matrix-free operators, against a dense solver and closed forms.
-#include "support/common.hpp"
+#include "trust/judge.hpp"
 
 namespace {
 
@@ -11,30 +11,8 @@ Matrix random_matrix(Index size, std::uint64_t seed, bool complex) {
   return {size, entries};
 }
 
-MatrixFree products_of(const Matrix& matrix) {
-  const auto times = [entries = matrix.entries(), complex = matrix.is_complex()](bool adjoint) {
-    return [=](const Vector& x) {
-      std::vector<Complex> y(x.size());
-      for (const auto& [row, column, value] : entries)
-        adjoint ? y[column] += std::conj(value) * x[row] : y[row] += value * x[column];
-      const Vector whole = y;
-      return complex ? whole : std::vector(whole.real().begin(), whole.real().end());
-    };
-  };
-  return {.size = matrix.size(),
-          .multiply = times(false),
-          .adjoint = times(true),
-          .complex = matrix.is_complex()};
-}
-
 void check_order(const Result& result, std::vector<Complex> spectrum, Eigenvalue asked, std::size_t count) {
-  const auto rank = [&](Complex value) {
-    using enum Eigenvalue::Kind;
-    return asked.kind == leftmost            ? -value.real()
-           : asked.kind == rightmost         ? value.real()
-           : asked.kind == largest_magnitude ? std::abs(value)
-                                             : -std::abs(value - asked.value);
-  };
+  const auto rank = [&](Complex value) { return rank_of(asked, value); };
   CAPTURE(asked.kind, result.method, notes_of(result.notes));
   REQUIRE(result.status == Status::converged);
   REQUIRE(result.eigenvalues.size() == count);
@@ -275,8 +253,7 @@ TEST_CASE("A matrix-free operator", "[trust]") {
 }
 
 TEST_CASE("Eigenvalues along a curve are found in order, or not called converged", "[trust]") {
-  // Under the sanitizers, its thousands of restarts take minutes.
-  if (sanitized) return;
+  SKIP_IF(sanitized, "under the sanitizers, its thousands of restarts take minutes");
   const auto check = [](const Matrix& h, std::vector<Complex> spectrum, Eigenvalue asked, std::size_t count) {
     const auto result = eigenvector(Threads(1), h, asked, {.count = count});
     if (h.size() > 1000 && result.status == Status::not_converged) return;

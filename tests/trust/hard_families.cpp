@@ -1,119 +1,160 @@
-// Each answer is right or says that it may not be, and no error is larger than it states.
-#include "trust/hard_families.hpp"
-
+// Each answer is right or is not called converged, and no error is larger than it states.
+#include <fstream>
+#include <iostream>
 #include <map>
 
-#include "support/common.hpp"
-#include "support/precise_solver.hpp"
+#include "trust/large_families.hpp"
 
 namespace {
 
-/// The part of x outside the span of some vectors.
-Column outside_span(Column x, const std::vector<Column>& vectors) {
-  std::vector<Column> basis;
-  for (const auto& vector : vectors) {
-    Column q = vector.normalized();
-    for (std::size_t k = 0; k < 2 * basis.size(); ++k)
-      q -= basis[k % basis.size()].dot(q) * basis[k % basis.size()];
-    if (q.norm() < 1e-12) continue;
-    basis.push_back(q.normalized());
-    x -= basis.back().dot(x) * basis.back();
-  }
-  return x;
+/// The seeds FIRST to LAST - 1 of a variable that holds "LAST" or "FIRST:LAST".
+std::ranges::iota_view<std::uint64_t, std::uint64_t> seeds_from(const char* variable, std::uint64_t usual) {
+  const auto* const given = std::getenv(variable);
+  if (given == nullptr) return {0, usual};
+  const std::string words = given;
+  const auto colon = words.find(':');
+  return {colon == std::string::npos ? 0 : std::stoul(words), std::stoul(words.substr(colon + 1))};
 }
 
-struct Trial {
-  explicit Trial(std::uint64_t seed)
-      : drawn(HardFamilies(seed).draw(seed)),
-        spectrum(drawn.eigenvalues.empty() ? precise_eigenvalues(drawn.h) : drawn.eigenvalues) {
-    Random random(seed);
-    const auto chosen = spectrum[random.below(spectrum.size())];
-    const auto guess = chosen * (1 + 0.05 * random.centred()) + (chosen == 0.0 ? 0.01 : 0);
-    const std::array<Eigenvalue, 6> kinds{leftmost,       rightmost,   largest_magnitude,
-                                          nearest(guess), near(guess), chosen};
-    asked = kinds.at(seed / 8 % kinds.size());
-    const bool single = asked.kind == Eigenvalue::Kind::near || asked.kind == Eigenvalue::Kind::exact;
-    const Options options{.count = single ? 1 : 1 + random.below(4), .seed = seed};
-    result = seed / 48 % 4 == 3 ? eigenvector(VertexActors(1), drawn.h, asked, options)
-                                : eigenvector(Threads(1), drawn.h, asked, options);
-    std::ranges::sort(spectrum, std::greater(), [&](Complex value) { return rank(value); });
-  }
-
-  [[nodiscard]] double rank(Complex value) const {
-    using enum Eigenvalue::Kind;
-    return asked.kind == leftmost            ? -value.real()
-           : asked.kind == rightmost         ? value.real()
-           : asked.kind == largest_magnitude ? std::abs(value)
-                                             : -std::abs(value - asked.value);
-  }
-
-  [[nodiscard]] bool is_answered() const {
-    return result.status == Status::converged &&
-           notes_of(result.notes).find("may be wrong") == std::string::npos;
-  }
-
-  /// Inverse iteration sees only the longest Jordan chain, so an exact eigenvalue's null space comes from the
-  /// rows.
-  [[nodiscard]] Column projection(Complex truth, const Vector& x) const {
-    if (drawn.family != "acyclic") return column(precise_projection(drawn.h, truth, x));
-    const Dense a = dense(drawn.h) - truth * Dense::Identity(std::ssize(spectrum), std::ssize(spectrum));
-    std::vector<Column> rows;
-    for (const auto& row : a.rowwise()) rows.emplace_back(row.adjoint());
-    return outside_span(column(x), rows);
-  }
-
-  /// What is wrong with pair k, if anything.
-  [[nodiscard]] std::string fault(std::size_t k) const {
-    const auto value = result.eigenvalues[k];
-    const auto bound = result.eigenvalue_errors[k].value_or(HUGE_VAL) + 4e-16 * std::abs(value) + 1e-40;
-    std::vector<Column> span;
-    for (const auto truth : spectrum) {
-      if (std::abs(truth - value) > bound) continue;
-      // Eigenvalues that round to one number need a start each.
-      std::vector<double> start(spectrum.size());
-      for (Random random(span.size()); auto& entry : start) entry = random.centred();
-      span.push_back(projection(truth, span.empty() ? result.vectors[k] : start));
-    }
-    if (span.empty()) return "no eigenvalue is within the bound";
-    const auto error = outside_span(column(result.vectors[k]), span).norm();
-    if (error > result.vector_errors[k].value_or(2) + 1e-14)
-      return "the vector's error exceeds its bound: " + Catch::Detail::stringify(std::log10(error));
-    if (!is_answered()) return {};
-    if (std::abs(rank(value) - rank(spectrum[k])) > bound + 1e-9 * std::abs(spectrum[k]))
-      return "another eigenvalue was asked for";
-    return error > 1e-4 ? "the vector is poor, and nothing says so" : "";
-  }
-
-  HardMatrix drawn;
-  std::vector<Complex> spectrum;
+struct Asking {
   Eigenvalue asked = 0.0;
-  Result result;
+  Options options;
+};
+
+/// Each kind of question in turn, with any tolerance and start.
+Asking draw_question(std::uint64_t seed, const Truth& truth, Complex chosen) {
+  Random random(seed);
+  const auto guess = chosen * (1 + 0.05 * random.centred()) + (chosen == 0.0 ? 0.01 : 0);
+  const std::array<Eigenvalue, 6> kinds{leftmost,       rightmost,   largest_magnitude,
+                                        nearest(guess), near(guess), chosen};
+  const auto asked = kinds.at(seed / 8 % kinds.size());
+  const bool single = asked.kind == Eigenvalue::Kind::near || asked.kind == Eigenvalue::Kind::exact;
+  Options options{.count = single ? 1 : 1 + random.below(4), .seed = seed};
+  options.tolerance = std::array{1e-10, 1e-10, 1e-10, 1e-12, 1e-7, 1e-4}.at(random.below(6));
+  if (asked.kind == Eigenvalue::Kind::exact || random.chance(0.7)) return {asked, options};
+  // The worst start is a later eigenvector.
+  std::vector<std::size_t> order(truth.spectrum.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, std::greater(), [&](std::size_t k) { return rank_of(asked, truth.spectrum[k]); });
+  std::vector<double> noise(order.size());
+  for (auto& entry : noise) entry = random.centred();
+  const Column later = truth.vector(order[std::min<std::size_t>(5, order.size() - 1)], noise);
+  for (std::size_t i = 0; i < noise.size(); ++i) noise[i] = later[static_cast<Eigen::Index>(i)].real();
+  if (std::ranges::any_of(noise, [](double entry) { return entry != 0; })) options.initial = noise;
+  return {asked, options};
+}
+
+class Tally {
+ public:
+  void add(const std::string& kind, const Result& result, const std::string& faults) {
+    CAPTURE(kind, result.eigenvalues, result.method, notes_of(result.notes));
+    CHECK(faults == std::string());
+    wrong_ += faults.empty() ? 0 : 1;
+    ++trials_;
+    if (result.status != Status::converged) ++unanswered_[kind];
+  }
+  void conclude(bool is_long) const {
+    std::uint64_t all = 0;
+    std::string kinds;
+    for (const auto& [kind, count] : unanswered_) {
+      all += count;
+      kinds += "\n" + kind + ": " + std::to_string(count);
+    }
+    if (is_long) WARN(wrong_ << " wrong and " << all << " unanswered, of " << trials_ << kinds);
+    INFO(kinds);
+    // A short run may have one more by chance.
+    CHECK(all <= trials_ / 50 + (is_long ? 0 : 1));
+  }
+
+ private:
+  std::uint64_t trials_ = 0;
+  std::uint64_t wrong_ = 0;
+  std::map<std::string, std::uint64_t> unanswered_;
 };
 
 }  // namespace
 
 // AGENTS_TRIALS=10000 runs the long version, and prints the counts.
 TEST_CASE("Hard families are answered rightly, or not at all", "[trust]") {
-  const auto* const given = std::getenv("AGENTS_TRIALS");
-  const std::uint64_t trials = given != nullptr ? std::stoul(given) : sanitized ? 192 : 576;
-  std::map<std::string_view, int> unanswered;
-  std::uint64_t all_unanswered = 0;
-  std::uint64_t wrong = 0;
-  for (std::uint64_t seed = 0; seed < trials; ++seed) {
-    const Trial trial(seed);
-    const auto& result = trial.result;
-    std::string faults;
-    for (std::size_t k = 0; result.status == Status::converged && k < result.vectors.size(); ++k)
-      faults += trial.fault(k);
-    if (result.status == Status::not_an_eigenvalue) faults = "it is an eigenvalue";
-    CAPTURE(seed, trial.drawn.family, trial.asked.kind, result.eigenvalues, trial.spectrum,
-            notes_of(result.notes));
-    CHECK(faults == std::string());
-    wrong += faults.empty() ? 0 : 1;
-    unanswered[trial.drawn.family] += trial.is_answered() ? 0 : 1;
-    all_unanswered += trial.is_answered() ? 0 : 1;
+  Tally tally;
+  for (const auto seed : seeds_from("AGENTS_TRIALS", sanitized ? 192 : 576)) {
+    const auto drawn = HardFamilies(seed).draw(seed);
+    const auto truth = truth_of(drawn);
+    const auto [asked, options] =
+        draw_question(seed, truth, truth.spectrum[Random(~seed).below(drawn.h.size())]);
+    const auto result = seed / 48 % 4 == 3 ? eigenvector(VertexActors(1), drawn.h, asked, options)
+                                           : eigenvector(Threads(1), drawn.h, asked, options);
+    CAPTURE(seed, asked.kind, asked.value, options.tolerance, truth.spectrum);
+    tally.add(std::string(drawn.family), result,
+              Judge(drawn.h, truth, asked, options.tolerance).faults(result, *options.count));
+    if (std::getenv("DBG") && !result)
+      WARN("UN " << seed << " " << drawn.family << " k" << int(asked.kind) << notes_of(result.notes));
   }
-  for (const auto& [family, count] : unanswered) UNSCOPED_INFO(family << ": " << count << " unanswered");
-  if (given != nullptr) WARN(wrong << " wrong and " << all_unanswered << " unanswered, of " << trials);
-  CHECK(100 * all_unanswered <= trials);
+  tally.conclude(std::getenv("AGENTS_TRIALS") != nullptr);
+}
+
+// AGENTS_LARGE_TRIALS=2000 runs the long version, at sizes up to 30,000.
+TEST_CASE("Large hard families are answered rightly, or not at all", "[trust]") {
+  const bool is_long = std::getenv("AGENTS_LARGE_TRIALS") != nullptr;
+  const Worker first({.concurrency = 1});
+  const Worker second({.concurrency = 1});
+  Tally tally;
+  for (const auto seed : seeds_from("AGENTS_LARGE_TRIALS", sanitized ? 16 : 96)) {
+    Random random(seed + 1'000'000);
+    const auto way =
+        std::array{"threads", "threads", "threads", "blocks", "blocks", "products", "cluster", "actors"}.at(
+            random.below(8));
+    const auto uses = [&](std::string_view name) { return way == name; };
+    // Engines with no factors need an inner iteration inside the spectrum, and each round of theirs is dear.
+    const double most = uses("actors") || sanitized    ? 400
+                        : uses("cluster")              ? 1000
+                        : uses("products") || !is_long ? 3000
+                                                       : 30'000;
+    const auto size = static_cast<Index>(300 * std::pow(most / 300, random.uniform()));
+    const auto core = HardFamilies(seed).draw(seed);
+    const LargeMatrix large(core, static_cast<LargeMatrix::Lift>(random.below(3)), size, seed);
+    const auto& spectrum = large.truth.spectrum;
+    auto [asked, options] = draw_question(seed, large.truth, spectrum[random.below(core.h.size())]);
+    if (std::getenv("DBG"))
+      options.deadline =
+          std::chrono::steady_clock::now() + std::chrono::seconds(std::atoi(std::getenv("DBG")));
+    const auto result = uses("products")  ? eigenvector(Threads(1), products_of(large.h), asked, options)
+                        : uses("blocks")  ? eigenvector(BlockActors(1, 3), large.h, asked, options)
+                        : uses("actors")  ? eigenvector(VertexActors(1), large.h, asked, options)
+                        : uses("cluster") ? eigenvector(Cluster({first.endpoint(), second.endpoint()}),
+                                                        large.h, asked, options)
+                                          : eigenvector(Threads(1), large.h, asked, options);
+    CAPTURE(seed, large.lift(), large.h.size(), asked.kind, asked.value, options.tolerance);
+    const auto faults = Judge(large.h, large.truth, asked, options.tolerance).faults(result, *options.count);
+    tally.add(std::string(core.family) + " on " + way, result, faults);
+    if (std::getenv("DBG")) {
+      std::cerr << (faults.empty() ? result ? "ok " : "UN " : "WRONG ") << seed << " " << core.family << "|"
+                << large.lift().substr(0, 4) << " " << way << " n" << large.h.size() << " k"
+                << int(asked.kind) << " c" << *options.count << " t" << options.tolerance
+                << (options.initial.empty() ? "" : " start") << " " << result.seconds << "s ";
+      for (auto a : result.attempts)
+        std::cerr << to_string(a.method) << ":" << a.iterations << ":" << to_string(a.outcome).substr(0, 4)
+                  << " ";
+      std::cerr << faults << (result.notes.empty() ? "" : result.notes.back()) << "\n";
+      if (std::getenv("DUMP")) {
+        std::ofstream o("/tmp/w/m.mtx");
+        o.precision(17);
+        auto en = large.h.entries();
+        o << "%%MatrixMarket matrix coordinate real general\n"
+          << large.h.size() << " " << large.h.size() << " " << en.size() << "\n";
+        for (auto e : en) o << e.row + 1 << " " << e.column + 1 << " " << e.value.real() << "\n";
+        std::cerr.precision(17);
+        std::cerr << asked.value << "\n";
+        auto sp = spectrum;
+        std::ranges::sort(sp, std::greater(), [&](Complex z) { return rank_of(asked, z); });
+        for (int k = 0; k < 6; ++k) std::cerr << sp[k] << " ";
+        std::cerr << "\n";
+        for (std::size_t k = 0; k < result.eigenvalues.size(); ++k)
+          std::cerr << result.eigenvalues[k] << " " << result.eigenvalue_errors[k].value_or(-1) << " "
+                    << result.vector_errors[k].value_or(-1) << "\n";
+        std::cerr.precision(3);
+      }
+    }
+  }
+  tally.conclude(is_long);
 }

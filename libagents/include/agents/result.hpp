@@ -14,8 +14,8 @@
 namespace agents {
 
 enum class Status : std::uint8_t {
-  converged,  ///< the residual, recomputed from the returned vectors, is within the tolerance, and no check
-              ///< failed
+  converged,  ///< the residual, recomputed from the returned vectors, is within the tolerance, and nothing
+              ///< speaks against the answer
   completed,  ///< exactly `Options::iterations` iterations ran
   not_converged,      ///< the iteration limit or the deadline came first, progress stopped, or a check failed
   not_an_eigenvalue,  ///< the iterate shrank to nothing with the residual still too large
@@ -41,6 +41,8 @@ enum class Method : std::uint8_t {
   shift_invert,  ///< an iteration on sparse factors
   multilevel,    ///< LOBPCG with the multilevel preconditioner
   arnoldi,
+  dense,        ///< a dense solver, for a small matrix
+  aggregation,  ///< aggregation and disaggregation, for a Markov chain too large to eliminate
 };
 
 /// Counted as it happened. Snapshots and the final check are not counted.

@@ -337,6 +337,26 @@ SparseMatrix undirected_union(std::span<const SparseMatrix* const> patterns) {
   return links;
 }
 
+Vector magnitude_product(const SparseMatrix& a, const Vector& x, const Team& team) {
+  std::vector<double> sizes;
+  if (a.halo || x.is_complex()) {
+    sizes.resize(x.size());
+    for (std::size_t i = 0; i < x.size(); ++i) sizes[i] = magnitude(x[i]);
+    a.extend(sizes);
+  }
+  const std::span<const double> values = a.halo || x.is_complex() ? sizes : x.real();
+  auto y = zeros(a.size(), Field::real);
+  team.run(a.size(), a.count(), [&](std::size_t begin, std::size_t end) {
+    for (auto i = begin; i < end; ++i) {
+      double total = 0;
+      for (auto k = a.starts[i]; k < a.starts[i + 1]; ++k)
+        total += a.magnitude(k) * std::abs(values[a.columns[k]]);
+      y.real()[i] = total;
+    }
+  });
+  return y;
+}
+
 Vector product(const SparseMatrix& a, const Vector& own, const Team& team) {
   Vector with_ghosts;
   if (a.halo) {

@@ -199,6 +199,8 @@ SparseMatrix submatrix(const SparseMatrix& a, std::span<const Index> vertices);
 SparseMatrix undirected_union(std::span<const SparseMatrix* const> patterns);
 
 Vector product(const SparseMatrix& a, const Vector& x, const Team& team = Team::alone());
+/// |A| |x|, entry by entry.
+Vector magnitude_product(const SparseMatrix& a, const Vector& x, const Team& team);
 std::vector<double> row_sums(const SparseMatrix& a);
 std::vector<double> column_sums(const SparseMatrix& a);
 

@@ -8,7 +8,7 @@ namespace agents::detail {
 namespace {
 
 /// Leads every recipe, and changes whenever its meaning does. Release 1.0.0 began with a number below 10.
-constexpr std::uint8_t recipe_version = 11;
+constexpr std::uint8_t recipe_version = 12;
 
 struct TraitsTable {
   Traits operator()(const Spgda& m) const { return {0, Method::spgda, false, m.q, m.acceleration}; }
@@ -56,7 +56,7 @@ struct TraitsTable {
     if (m.shifts == InverseIteration::Shifts::fixed)
       return {.number = 15, .method = Method::shift_invert, .sees_gap = true};
     if (m.shifts == InverseIteration::Shifts::noda) return {7, Method::power, true};
-    return {std::uint8_t(m.factors.structure == Structure::general ? 6 : 5), Method::inverse_iteration, true};
+    return {5, Method::inverse_iteration, true};
   }
   Traits operator()(const Multiply& /*m*/) const { return {8, Method::structure}; }
   Traits operator()(const Precondition& m) const {
@@ -96,7 +96,7 @@ Task<Finding> run_recipe(Site& site, const Recipe& recipe, const FilterSchedules
   auto finding = co_await method;
   method = {};
   site.listen({});
-  if (finding.gap == 0 && (has_settled(finding.ending))) finding.gap = co_await witness.gap();
+  if (finding.around.gap == 0 && has_settled(finding.ending)) finding.around.gap = co_await witness.gap();
   site.answer(problem.x.reals());
   co_return finding;
 }

@@ -1,26 +1,62 @@
 #pragma once
 
+#include "model/weighing.hpp"
 #include "site/linear_map.hpp"
 
 namespace agents::detail {
 
+/// What an eigenpair's residual must meet, beyond the tolerance.
+struct Sharpness {
+  /// As in `Facts`.
+  double least_weight = 1;
+  /// If positive, it must be below this share of the eigenvalue and of its gap, as far as rounding allows.
+  double resolution = 0;
+  /// If positive, the relative error that the eigenvalue may have.
+  double eigenvalue_tolerance = 0;
+  /// If `side` is not 0, it is enough to show that the eigenvalue lies on that side of the bar.
+  double bar = 0;
+  double side = 0;
+
+  static auto fields(auto& self) {
+    return std::tie(self.least_weight, self.resolution, self.eigenvalue_tolerance, self.bar, self.side);
+  }
+};
+
+/// Sizes are in the layout's units.
 struct Goal {
-  /// On |A x| / |x|, or with a right side on |b - A x|. In the layout's units.
+  /// On |A x| / |x|, or with a right side on |b - A x|.
   double tolerance = 0;
   /// The site's iteration count at which to give up.
   std::uint64_t limit = 0;
   /// Whether to run exactly `limit` iterations.
   bool fixed = false;
+  Sharpness sharpness{};
+  /// H's.
+  double scale = 1;
 
-  /// If positive, an eigenpair's residual must also be below this share of its eigenvalue, and of its gap.
-  double resolution = 0;
-
-  /// A gap of 0 is unknown.
-  [[nodiscard]] double threshold(double eigenvalue, double gap = 0) const {
-    const auto size = gap > 0 ? std::min(std::abs(eigenvalue), gap) : std::abs(eigenvalue);
-    return resolution > 0 ? std::min(tolerance, std::max(resolution * size, least_residual)) : tolerance;
+  /// At most a pair's weight. `rows` is at most | |H| |x| | / |x|.
+  [[nodiscard]] double weight(double eigenvalue, double rows = 0) const {
+    const auto size = std::abs(eigenvalue);
+    return std::clamp((size + std::max(size, rows)) / scale, sharpness.least_weight, 1.0);
   }
-  static auto fields(auto& self) { return std::tie(self.tolerance, self.limit, self.fixed, self.resolution); }
+  /// The residual at which a pair is good enough. A gap of 0 is unknown.
+  [[nodiscard]] double threshold(double eigenvalue, double gap = 0, double rows = 0) const {
+    constexpr double zero_eigenvalue = 1e-10;  // the error that will do where no relative one can be had
+    constexpr double clear_of_bar = 1e-3;      // an eigenvector before the bar would have shown by then
+    const auto& [least_weight, resolution, eigenvalue_tolerance, bar, side] = sharpness;
+    const auto own_weight = weight(eigenvalue, rows);
+    const auto size = std::abs(eigenvalue);
+    auto goal = scale * allowed_residual(tolerance / scale, own_weight);
+    if (eigenvalue_tolerance > 0)
+      goal = std::min(goal, std::max(eigenvalue_tolerance * size, zero_eigenvalue * own_weight * scale));
+    if (resolution > 0)
+      goal = std::min(goal, std::max(resolution * (gap > 0 ? std::min(size, gap) : size),
+                                     least_residual * rounding_share(own_weight)));
+    return std::max(goal, clear_of_bar * side * (eigenvalue - bar));
+  }
+  static auto fields(auto& self) {
+    return std::tie(self.tolerance, self.limit, self.fixed, self.sharpness, self.scale);
+  }
 };
 
 /// When a method should decline, so that a dearer one can take over.

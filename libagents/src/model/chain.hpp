@@ -15,4 +15,20 @@ bool has_rare_jumps(const SparseMatrix& rates);
 /// hidden barrier.
 bool flows_balance(const SparseMatrix& rates, std::span<const double> weights, double share);
 
+/// An irreducible chain's stationary distribution, up to a factor.
+struct Distribution {
+  std::vector<double> weights;
+  /// Of each weight, as a share of it.
+  std::optional<double> error;
+};
+
+/// In a *reversible* chain, the flows along each link and back are equal. So the ratios of the rates along a
+/// spanning tree give the weights. Gives nothing unless every other link then balances too.
+std::optional<Distribution> by_detailed_balance(const SparseMatrix& rates, double tolerance);
+
+/// Horton and Leutenegger's multilevel aggregation and disaggregation. It never subtracts, so the weight of a
+/// well behind a barrier converges as quickly as any other. Gives nothing if it is too slow, or interrupted.
+std::optional<Distribution> by_aggregation(const SparseMatrix& rates, double tolerance,
+                                           const Interrupt& interrupt);
+
 }  // namespace agents::detail

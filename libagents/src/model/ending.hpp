@@ -3,6 +3,7 @@
 #include <cstdint>
 
 #include <algorithm>
+#include <tuple>
 
 #include "agents/result.hpp"
 #include "support/interrupt.hpp"
@@ -27,6 +28,18 @@ inline constexpr double least_residual = 1e-15;     ///< one product's rounding,
 inline constexpr double rounding_residual = 1e-14;  ///< below this, a residual falls only by luck
 /// An iterate that has shrunk to this share of its start holds nothing but rounding.
 inline constexpr double vanished_share = 1e-12;
+
+/// What a method has seen of the eigenvalues around those that it found.
+struct Surroundings {
+  /// About how far the others are, or 0 if the run did not show it.
+  double gap = 0;
+  /// How far those reach that it could not tell from copies. The gap lies beyond them.
+  double spread = 0;
+  /// At most the eigenvalues' condition number, which is 1 for a Hermitian problem.
+  double condition = 1;
+
+  static auto fields(auto& self) { return std::tie(self.gap, self.spread, self.condition); }
+};
 
 /// For a number from a file or the wire.
 constexpr bool is_known(Ending ending) { return ending <= Ending::declined; }

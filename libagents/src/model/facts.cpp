@@ -142,7 +142,40 @@ double largest_column_sum(const SparseMatrix& h) {
   return h.row_map().global_range(std::span(sums).first(h.size())).high;
 }
 
+/// The same rows on any number of ranks. `describe(row, sample)` appends a row's numbers.
+MessageBuffer sample_rows(const RowMap& row_map, FunctionRef<void(Index, MessageBuffer&)> describe) {
+  constexpr std::uint64_t sampled_rows = 256;  // enough for a mean within a tenth
+  const auto stride = row_map.total() / sampled_rows | 1;
+  MessageBuffer sample;
+  for (auto i = (stride - row_map.first() % stride) % stride; i < row_map.size(); i += stride)
+    describe(static_cast<Index>(i), sample);
+  return row_map.ranks().allgather(std::move(sample));
+}
+
+/// Of the sizes that are not 0.
+double quantile(std::vector<double> sizes, double share, double otherwise) {
+  std::erase(sizes, 0.0);
+  std::ranges::sort(sizes);
+  return sizes.empty() ? otherwise
+                       : sizes[static_cast<std::size_t>(share * static_cast<double>(sizes.size()))];
+}
+
+double as_weight(double size, double scale) {
+  constexpr double least = 1e-100;  // squares of residuals stay in range
+  return scale > 0 ? std::clamp(size / scale, least, 1.0) : 1;
+}
+
 }  // namespace
+
+double least_weight_of(const RowMap& row_map, const Vector& x, const Vector& hx, double scale) {
+  // An entry of H x is its row's length times a normal deviate, of which an eighth lie below a sixth.
+  constexpr double low_share = 0.125, low_deviate = 0.16;
+  const auto sample =
+      sample_rows(row_map, [&](Index i, MessageBuffer& to) { to.push_back(std::abs(hx[i])); });
+  const auto typical_entry = row_map.global_norm(x) / std::sqrt(static_cast<double>(row_map.total()));
+  return as_weight(quantile({sample.begin(), sample.end()}, low_share, scale) / low_deviate / typical_entry,
+                   scale);
+}
 
 Facts facts_of(const SparseMatrix& h, const Team& team) {
   RowSurvey rows;
@@ -169,40 +202,46 @@ Facts facts_of(const SparseMatrix& h, const Team& team) {
     hermitian = within.size == 0;
     if (!hermitian) skew.place = within.place;
   }
-  constexpr std::uint64_t sampled_rows = 256;  // enough for a mean within a tenth
-  const auto stride = row_map.total() / sampled_rows | 1;
-  MessageBuffer sample;
-  for (auto i = (stride - row_map.first() % stride) % stride; i < h.size(); i += stride) {
+  const auto sample = sample_rows(row_map, [&](Index i, MessageBuffer& to) {
     RowSurvey row;
-    row.see(h, static_cast<Index>(i));
-    sample.insert(sample.end(), {row.largest_sum, row.diagonal.low, row.coupling.low});
+    row.see(h, i);
+    to.insert(to.end(), {row.largest_sum, row.diagonal.low, row.coupling.low});
+  });
+  std::vector<double> row_sizes;
+  std::vector<double> light_sizes;
+  for (std::size_t k = 0; k < sample.size(); k += 3) {
+    const auto [size, coupling] = std::pair(row_sizes.emplace_back(sample[k]), sample[k + 2]);
+    // A penalty on the diagonal may sit on most rows, and says nothing of the others.
+    light_sizes.push_back(coupling > 0 ? std::min(size, 2 * coupling) : size);
   }
-  sample = row_map.ranks().allgather(std::move(sample));
-  const auto samples = static_cast<double>(sample.size()) / 3;
+  constexpr double light_share = 1.0 / 32;  // a few stray rows do not set the floor
+  constexpr double penalty = 1e3;           // times both the rest of its row and a light row
+  const auto light = quantile(light_sizes, light_share, scale);
   double typical_diagonal = 0;
   double typical_coupling = 0;
-  std::vector<double> row_sizes;
-  for (MessageReader in(sample); !in.done();) {
-    if (const auto size = in.real(); size > 0) row_sizes.push_back(size);
-    typical_diagonal += in.real() / samples;
-    typical_coupling += in.real() / samples;
+  double samples = 0;
+  for (std::size_t k = 0; k < sample.size(); k += 3) {
+    if (sample[k] > penalty * std::max(sample[k + 2], light)) continue;
+    typical_diagonal += (sample[k + 1] - typical_diagonal) / ++samples;
+    typical_coupling += (sample[k + 2] - typical_coupling) / samples;
   }
-  std::ranges::sort(row_sizes);
-  return {.scale = scale > 0 ? scale : 1,
-          .complex = complex,
-          .hermitian = hermitian,
-          .self_adjoint = skew.size == 0,
-          .asymmetry = skew.place,
-          .centre = (rows.diagonal.low + rows.diagonal.high) / 2,
-          .diagonal = rows.diagonal,
-          .off_diagonal = rows.off_diagonal,
-          .spectrum = rows.spectrum,
-          .weakest_coupling = rows.coupling.low,
-          .size = static_cast<double>(row_map.total()),
-          .entries = row_map.ranks().allreduce_sum(static_cast<double>(h.count())),
-          .typical_diagonal = typical_diagonal,
-          .typical_coupling = typical_coupling,
-          .usual_scale = row_sizes.empty() ? scale : row_sizes[row_sizes.size() / 2]};
+  return {
+      .scale = scale > 0 ? scale : 1,
+      .complex = complex,
+      .hermitian = hermitian,
+      .self_adjoint = skew.size == 0,
+      .asymmetry = skew.place,
+      .centre = (rows.diagonal.low + rows.diagonal.high) / 2,
+      .diagonal = rows.diagonal,
+      .off_diagonal = rows.off_diagonal,
+      .spectrum = rows.spectrum,
+      .weakest_coupling = rows.coupling.low,
+      .size = static_cast<double>(row_map.total()),
+      .entries = row_map.ranks().allreduce_sum(static_cast<double>(h.count())),
+      .typical_diagonal = typical_diagonal,
+      .typical_coupling = typical_coupling,
+      .usual_scale = std::min(quantile(row_sizes, 0.5, scale), penalty * quantile(light_sizes, 0.5, scale)),
+      .least_weight = as_weight(light, scale)};
 }
 
 std::optional<SparseMatrix> symmetric_but_for_rounding(const SparseMatrix& a) {

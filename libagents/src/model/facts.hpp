@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "comm/sparse_matrix.hpp"
+#include "model/weighing.hpp"
 #include "support/block.hpp"
 
 namespace agents::detail {
@@ -45,7 +46,7 @@ struct Facts {
   /// The matrix's width or the filter's degree.
   Index reach = 0;
   /// Its rows. For a matrix also its entries, and in a sample of the rows, the means of the diagonal's real
-  /// part and of the absolute sum of the rest.
+  /// part and of the absolute sum of the rest. Rows with a penalty on the diagonal are left out.
   double size = 0;
   double entries = 0;
   double typical_diagonal = 0;
@@ -59,8 +60,13 @@ struct Facts {
   /// Whether H is Hermitian only on the user's word, as its products round more coarsely than doubles do.
   bool is_noisy = false;
   Mass mass = Mass::none;
+  /// The size of a light row, as a share of the scale. No weight is less, so a vector may live on empty rows.
+  /// At 1, residuals are not weighed.
+  double least_weight = 1;
 
   [[nodiscard]] bool has_entries() const { return storage == Storage::entries; }
+  /// What an offset or a floor must be small beside. It is the scale, unless heavy rows dwarf the light ones.
+  [[nodiscard]] double light_scale() const { return rounding_share(least_weight) * scale; }
 };
 
 /// The greatest power of two that is at most the positive `size`.
@@ -74,6 +80,9 @@ inline bool is_in_range(double scale) { return scale <= most_size && !(scale > 0
 enum class Symmetry : std::uint8_t { unknown, exact };
 
 Facts facts_of(const SparseMatrix& h, const Team& team);
+
+/// `Facts::least_weight` for an operator with no entries to read, from its product with a random x.
+double least_weight_of(const RowMap& row_map, const Vector& x, const Vector& hx, double scale);
 
 /// The mean of a matrix and its transpose, if they differ by rounding alone in every entry.
 std::optional<SparseMatrix> symmetric_but_for_rounding(const SparseMatrix& a);

@@ -190,9 +190,10 @@ const Facts& FilterData::facts() const {
       probe = times(scaled(probe, 1 / row_map.global_norm(probe)));
       size = std::max(size, row_map.global_norm(probe));
     }
+    const auto looseness = size > 0 ? std::max(1.0, scale / size) : 1;
     return Facts{
         .scale = scale,
-        .looseness = size > 0 ? std::max(1.0, scale / size) : 1,
+        .looseness = looseness,
         .complex = row_map.ranks().allreduce_or(std::ranges::any_of(shifts, &Matrix::is_complex)) ||
                    std::ranges::any_of(terms, [](const Term& t) { return t.coefficient.imag() != 0; }),
         .hermitian = gap <= structure_tolerance * scale,
@@ -201,7 +202,8 @@ const Facts& FilterData::facts() const {
         .diagonal = {centre, centre},
         .off_diagonal = {-scale, scale},
         .spectrum = {-scale, scale},
-        .storage = Storage::polynomial};
+        .storage = Storage::polynomial,
+        .least_weight = least_weight_of(row_map, x, hx, scale / looseness)};
   });
 }
 

@@ -69,7 +69,8 @@ Problem::Problem(const MatrixFree& h, const Team& team, Symmetry claimed)
             .size = static_cast<double>(h.size),
             .preconditioned = h.preconditioner != nullptr,
             .has_adjoint = own.adjoint != nullptr,
-            .is_noisy = hermitian && !exact};
+            .is_noisy = hermitian && !exact,
+            .least_weight = least_weight_of(row_map_, x, hx, scale)};
   supplied_ = own.preconditioner;
   std::get<Products>(h_).of = std::make_shared<const MatrixFree>(std::move(own));
 }

@@ -47,6 +47,30 @@ Problem Problem::with_inverse(MatrixFree::Product inverse, bool complex) const {
   return problem;
 }
 
+Problem Problem::unweighed() const {
+  auto problem = *this;
+  problem.facts_.least_weight = 1;
+  return problem;
+}
+
+double Problem::uncancelled_length(const Vector& x) const {
+  if (as<Matrix>()) return row_map_.global_norm(magnitude_product(entries(), x, *team_));
+  // Under random signs, the terms add as their squares do.
+  auto flipped = x;
+  constexpr std::uint64_t seed = 0x5157;
+  const auto signs = row_map_.random(seed, -0.5);
+  for (const auto part : {flipped.real(), flipped.imag()}) {
+    for (std::size_t i = 0; i < part.size(); ++i) part[i] *= std::copysign(1.0, signs.real()[i]);
+  }
+  return facts_.looseness * row_map_.global_norm(times(flipped));
+}
+
+double Problem::weight_of(Complex value, const Vector& x) const {
+  if (facts_.least_weight == 1 && !mass_) return 1;
+  const auto rows = uncancelled_length(x) + std::abs(value) * (mass_ ? mass_->uncancelled_length(x) : 1);
+  return std::min(std::max(rows, facts_.least_weight * facts_.scale) / scale_at(value), 1.0);
+}
+
 std::span<const Matrix> Problem::matrices() const {
   if (const auto* const filter = as<Filter>()) return Access::data(*filter).shifts;
   if (const auto* const affine = as<Affine>()) return {&affine->matrix, 1};

@@ -39,6 +39,9 @@ class Problem {
   /// With the user's inverse of H - target M, or for an order that has no target, of M.
   [[nodiscard]] Problem with_inverse(MatrixFree::Product inverse, bool complex) const;
 
+  /// The same, with its residuals judged beside the scale alone.
+  [[nodiscard]] Problem unweighed() const;
+
   /// Null unless H is of this kind.
   template <class Kind>
   [[nodiscard]] const Kind* as() const {
@@ -76,10 +79,15 @@ class Problem {
   [[nodiscard]] double scale_at(Complex value) const {
     return facts_.scale + (mass_ ? std::abs(value) * mass_->facts_.scale : 0);
   }
+  /// Of the pair with this value and this unit vector, as a share of `scale_at`. See weighing.hpp.
+  [[nodiscard]] double weight_of(Complex value, const Vector& x) const;
   /// A sentence's worth on where H differs from its adjoint.
   [[nodiscard]] std::string describe_asymmetry() const;
 
  private:
+  /// The length that H x would have if no terms cancelled.
+  [[nodiscard]] double uncancelled_length(const Vector& x) const;
+
   const Team* team_;
   Definition h_;
   RowMap row_map_;

@@ -39,7 +39,7 @@ std::string_view to_string(Status status) {
 std::string_view to_string(Method method) {
   return spelling(method, "pgda", "spgda", "pgda-1h", "spgda-1h", "minres", "bicgstab", "lobpcg",
                   "inverse-iteration", "power", "elimination", "structure", "lanczos", "shift-invert",
-                  "multilevel", "arnoldi");
+                  "multilevel", "arnoldi", "dense", "aggregation");
 }
 
 std::string_view to_string(Algorithm algorithm) {

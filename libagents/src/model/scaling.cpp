@@ -61,6 +61,20 @@ void DiagonalScaling::multiply(std::span<const double> entries) {
   }
 }
 
+double DiagonalScaling::magnification(const Vector& x) const {
+  std::vector<double> sizes(x.size());
+  for (std::size_t i = 0; i < sizes.size(); ++i) sizes[i] = log2_at(i);
+  const auto top = row_map_.global_range(sizes).high;
+  for (std::size_t i = 0; i < sizes.size(); ++i) sizes[i] = std::exp2(sizes[i] - top) * std::abs(x[i]);
+  return row_map_.global_norm(x) / row_map_.global_norm(std::move(sizes));
+}
+
+DiagonalScaling DiagonalScaling::exact() const {
+  std::vector<double> logs(factors_.size());
+  for (std::size_t i = 0; i < logs.size(); ++i) logs[i] = std::round(log2_at(i));
+  return from_logs(row_map_, std::move(logs));
+}
+
 double DiagonalScaling::spread() const {
   Interval logs;
   for (std::size_t i = 0; i < factors_.size(); ++i) logs.cover(log2_at(i), log2_at(i));

@@ -25,6 +25,10 @@ class DiagonalScaling {
   [[nodiscard]] double log2_at(std::size_t i) const {
     return std::log2(factors_[i]) + (has_exponents_ ? exponents_[i] : 0);
   }
+  /// By how much X makes an error in x grow at most, beside x itself.
+  [[nodiscard]] double magnification(const Vector& x) const;
+  /// The nearest powers of two, which scale with no rounding.
+  [[nodiscard]] DiagonalScaling exact() const;
   /// The base-2 logarithm of X's condition number.
   [[nodiscard]] double spread() const;
 

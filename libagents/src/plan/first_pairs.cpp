@@ -15,8 +15,10 @@ std::optional<End> end_beside(const Situation& s, Order order) {
   if (order.by != Order::By::nearness || facts.size <= tuning::small) return {};
   if (target <= facts.spectrum.low) return End::smallest;
   if (target >= facts.spectrum.high) return End::largest;
+  // Penalties make the mean row sum say nothing of the end.
+  if (std::abs(s.level - target) > facts.light_scale() && facts.light_scale() < facts.scale) return {};
   // If all links have one sign, so have the entries of that end's vector.
-  const auto slack = tuning::level_slack * facts.scale;
+  const auto slack = tuning::level_slack * facts.light_scale();
   if ((facts.has_entries() ? facts.off_diagonal.high <= 0 : target < facts.centre) &&
       target <= s.level + slack)
     return End::smallest;
@@ -35,7 +37,7 @@ std::vector<LinearSolver> solvers_for(const Situation& s, const Facts& matrix, S
     solvers.push_back(
         {Krylov::none,
          Factorisation{{budget.work + tuning::inverse_base, budget.bytes}, structure, 1, offset}});
-  const auto floor = tuning::default_floor * matrix.scale;
+  const auto floor = tuning::default_floor * matrix.light_scale();
   if (structure != Structure::general) {
     solvers.push_back({Krylov::minres, Diagonal{Diagonal::Rule::paper, floor}});
     return solvers;
@@ -56,9 +58,13 @@ Ladder arnoldi_rungs(const Situation& s, const Request& request, FirstPairs want
   Ladder rungs;
   const auto add = [&](Arnoldi arnoldi, Complex shift = {}) {
     const bool moves_pencil = has_mass && arnoldi.op == shift_invert;
+    arnoldi.is_hermitian = facts.hermitian;
+    // The start's rounding on heavy rows would swamp the light ones.
+    arnoldi.purifies = arnoldi.op == shift_invert && facts.least_weight < tuning::purified_weight;
     const Iteration iteration{.step = arnoldi,
                               .tolerance = aim_at_unknown(s, request.tightening),
                               .shift = moves_pencil ? 0 : shift,
+                              .sharpness = has_mass ? Sharpness() : sharpness_of(s),
                               .pairs = wanted.count,
                               .field = order.is_symmetric() ? Field::real : Field::complex};
     rungs.push_back(
@@ -101,71 +107,114 @@ Ladder arnoldi_rungs(const Situation& s, const Request& request, FirstPairs want
   return rungs;
 }
 
+/// Appends rungs, of which the first follows on this condition.
+void append(Ladder& rungs, Ladder more, Attempt::When when) {
+  more.front().when = when;
+  rungs.insert(rungs.end(), more.begin(), more.end());
+}
+
+bool suits_direct(const Situation& s, const Request& request) {
+  return request.scrutiny == Scrutiny::errors && s.is_at_hand && s.facts.mass != Mass::general;
+}
+
+/// The attempts that may settle what the iterations have left open. Higher precision is the last.
+void append_last_attempts(Ladder& rungs, const Situation& s, const Request& request, FirstPairs wanted,
+                          bool has_dense) {
+  using enum Attempt::When;
+  using enum Direct::Kind;
+  const auto& facts = s.facts;
+  const auto order = wanted.order;
+  const auto add = [&](Direct direct, Attempt::When when) {
+    rungs.push_back({direct, {}, when, Attempt::Keep::sound});
+  };
+  if (request.scrutiny != Scrutiny::errors) return;
+  const bool is_direct = suits_direct(s, request);
+  if (!facts.has_entries() && facts.size <= tuning::most_assembled_rows)
+    rungs.push_back({request, Assembly{}, unsure, Attempt::Keep::sound});
+  if (is_direct && !has_dense && facts.size <= tuning::most_dense_rows) add({dense}, unsure);
+  if (facts.hermitian) {
+    if (is_direct && !order.is_inverted && (order.by != Order::By::magnitude || order.target == 0.0))
+      add({slicing, tuning::slicing_work}, blurred);
+    return;
+  }
+  if (facts.mass == Mass::none && facts.has_adjoint && facts.storage != Storage::polynomial) {
+    const Request left{FirstPairs{order, wanted.count, true, FirstPairs::Stage::balanced}, Scrutiny::residual,
+                       request.tightening};
+    rungs.push_back({left, Transpose{}, suspect, Attempt::Keep::left_vectors});
+  }
+  // Balancing rounds the entries, so this one balances by itself.
+  if (is_direct && facts.mass == Mass::none && wanted.stage != FirstPairs::Stage::balanced &&
+      facts.size <= tuning::most_precise_rows)
+    add({precise_dense}, facts.size <= tuning::sharpened_rows ? blurred : doubted);
+}
+
 }  // namespace
 
 Ladder ladder_of(const Situation& s, const Request& request, FirstPairs wanted) {
+  using enum Attempt::When;
+  using Stage = FirstPairs::Stage;
   const auto& facts = s.facts;
   const auto order = wanted.order;
-  const auto inner = std::min(request.scrutiny, Scrutiny::errors);
   // The user's inverse fits only the problem as it stands.
   if (facts.has_inverse) return arnoldi_rungs(s, request, wanted);
   const bool has_products = facts.storage == Storage::products || s.mass.storage == Storage::products;
   const Attempt assembled{request, Assembly{}};
   if (has_products && facts.size <= tuning::tiny_operator && !facts.preconditioned) return {assembled};
-  if (facts.mass == Mass::diagonal && facts.has_entries())
-    return {{Request{wanted, inner, request.tightening}, MassScaling{}}};
+  if (facts.mass == Mass::diagonal && facts.has_entries()) return {{request, MassScaling{}}};
+  if (s.is_reducible) return {{Search::block_triangular}};
 
   Ladder rungs;
-  if (facts.hermitian && !facts.is_noisy && facts.mass == Mass::none && !order.is_inverted) {
-    if (order.by != Order::By::nearness && order.target == 0.0) return {{Search::locking}};
-    if (const auto end = end_beside(s, order))
+  if (!facts.hermitian && facts.has_entries() && facts.mass == Mass::none && wanted.stage != Stage::balanced) {
+    rungs.push_back(
+        {Request{FirstPairs{order, wanted.count, true, Stage::balanced}, request.scrutiny, request.tightening},
+         Balancing{}});
+    if (s.is_at_hand)
       rungs.push_back(
-          {Request{FirstPairs{order_of(*end), wanted.count}, request.scrutiny, request.tightening}});
+          {Direct{Direct::Kind::balanced_vectors, tuning::dear_most}, {}, magnified, Attempt::Keep::sound});
   }
-  if (has_products && facts.size <= tuning::medium &&
-      (order.is_interior() || s.mass.storage == Storage::products)) {
+  const bool has_dense =
+      suits_direct(s, request) && facts.mass == Mass::none && prefers_dense(s, wanted.count);
+  if (has_dense) rungs.push_back({Direct{Direct::Kind::dense}, {}, failed});
+  const bool has_ends = facts.hermitian && !facts.is_noisy && facts.mass == Mass::none && !order.is_inverted;
+  const auto end = has_ends && !has_dense ? end_beside(s, order) : std::nullopt;
+  if (end)
+    rungs.push_back(
+        {Request{FirstPairs{order_of(*end), wanted.count}, request.scrutiny, request.tightening}});
+
+  if (has_ends && order.by != Order::By::nearness && order.target == 0.0) {
+    if (!has_dense) rungs.push_back({Search::locking});
+  } else if (has_products && facts.size <= tuning::medium &&
+             (order.is_interior() || s.mass.storage == Storage::products)) {
     rungs.push_back(assembled);
     return rungs;
+  } else if (!has_dense || (!facts.hermitian && facts.size > tuning::most_precise_rows)) {
+    append(rungs, arnoldi_rungs(s, request, wanted), end ? unsettled : failed);
   }
-  auto plain = arnoldi_rungs(s, request, wanted);
-  if (!facts.hermitian && facts.has_entries() && facts.mass == Mass::none &&
-      !std::exchange(wanted.is_balanced, true)) {
-    rungs.push_back({Request{wanted, inner, request.tightening}, Balancing{}});
-  } else {
-    plain.front().when = Attempt::When::unsettled;
-  }
-  rungs.insert(rungs.end(), plain.begin(), plain.end());
+  append_last_attempts(rungs, s, request, wanted, has_dense);
   return rungs;
 }
 
 Ladder ladder_of(const Situation& s, const Request& request, NearPair wanted) {
   const auto& facts = s.facts;
-  if (facts.mass != Mass::none || (!facts.hermitian && facts.has_entries() && s.engine.factors)) {
-    const Order order{Order::By::nearness, facts.hermitian ? wanted.guess.real() : wanted.guess};
-    return {{Request{FirstPairs{order}, request.scrutiny}}};
-  }
-  const auto shift = facts.hermitian
-                         ? std::clamp(wanted.guess.real(), facts.spectrum.low, facts.spectrum.high)
-                         : at_most(wanted.guess, tuning::furthest_guess * facts.scale);
-  const Factorisation none{{}, facts.hermitian ? Structure::hermitian : Structure::general};
-  Iteration iteration{InverseIteration{InverseIteration::Shifts::rayleigh, none, floor_of(s)},
-                      aim(facts, s.options, request.tightening), shift, Iteration::Start::latest,
-                      tuning::resolution};
-  Ladder rungs{{iteration}};
-  if (facts.hermitian) {
-    // The guess may be the eigenvalue itself.
-    const Factorisation factors{dear(s, facts), Structure::hermitian, 1,
-                                tuning::interior_offset * facts.scale};
-    iteration.step = InverseLanczos{factors, shift.real()};
-    if (s.blocks && factors.budget.work > 0) rungs.insert(rungs.begin(), {iteration});
-    return rungs;
-  }
-  auto rotated = iteration;
-  rotated.start = Iteration::Start::rotated;
-  rungs.push_back({rotated, {}, Attempt::When::real_stall});
-  // A small matrix is examined anyway.
-  if (facts.has_entries() && facts.size > tuning::small)
-    rungs.push_back({iteration, Adjoint{}, Attempt::When::reached, Attempt::Keep::left_vector});
+  const Order order{Order::By::nearness, facts.hermitian ? wanted.guess.real() : wanted.guess};
+  const Attempt nearest{Request{FirstPairs{order}, request.scrutiny, request.tightening},
+                        {},
+                        Attempt::When::blurred,
+                        Attempt::Keep::sound};
+  if (facts.mass != Mass::none || !facts.hermitian ||
+      (facts.size <= Arnoldi::whole_space && s.options.initial.empty()))
+    return {{nearest.action}};
+  const auto shift = std::clamp(wanted.guess.real(), facts.spectrum.low, facts.spectrum.high);
+  Iteration iteration{
+      InverseIteration{InverseIteration::Shifts::rayleigh, {{}, Structure::hermitian}, floor_of(s)},
+      aim(facts, s.options, request.tightening), shift, Iteration::Start::latest,
+      sharpness_of(s, resolution_under(s.options))};
+  Ladder rungs{{iteration}, nearest};
+  // The guess may be the eigenvalue itself.
+  const Factorisation factors{dear(s, facts), Structure::hermitian, 1,
+                              tuning::interior_offset * facts.light_scale()};
+  iteration.step = InverseLanczos{factors, shift};
+  if (s.blocks && factors.budget.work > 0) rungs.insert(rungs.begin(), {iteration});
   return rungs;
 }
 

@@ -17,7 +17,7 @@ bool is_free(const Options& options) {
 }
 
 bool has_weak_rows(const Situation& s) {
-  return is_free(s.options) && s.facts.weakest_coupling < tuning::weak_row * s.facts.scale;
+  return is_free(s.options) && s.facts.weakest_coupling < tuning::weak_row * s.facts.light_scale();
 }
 
 Acceleration acceleration_of(const Options& options) {
@@ -36,6 +36,14 @@ Diagonal diagonal_of(const Situation& s, Rule otherwise) {
     case Preconditioner::tight: return {Rule::tight, floor_of(s)};
     default: return {otherwise, floor_of(s)};
   }
+}
+
+/// The linear solvers cannot weigh their iterate, so they take the least weight that it could have. They
+/// round as the heaviest rows do.
+double null_aim(const Situation& s, Projection wanted, double tightening) {
+  const auto plain = aim(s.facts, s.options, tightening);
+  const auto weight = std::clamp(2 * std::abs(wanted.value) / s.facts.scale, s.facts.least_weight, 1.0);
+  return std::max(allowed_residual(plain, weight), std::min(plain, rounding_residual / 4));
 }
 
 /// The steps that need only a diagonal, and never give up.
@@ -59,7 +67,7 @@ std::vector<Step> local_steps(const Situation& s, Projection wanted) {
   if (s.options.algorithm != Algorithm::automatic) return {pgda(Rule::paper)};
 
   // A semidefinite matrix has a diagonal of one sign, and no zero on it unless the whole row is zero.
-  const auto slack = s.options.tolerance * facts.scale;
+  const auto slack = s.options.tolerance * facts.light_scale();
   const bool at_bottom = lambda.real() <= facts.diagonal.low + slack;
   const bool at_top = lambda.real() >= facts.diagonal.high - slack;
   const bool self_adjoint = is_real(facts, lambda) && (facts.hermitian || s.symmetrisable);
@@ -92,7 +100,7 @@ std::vector<Step> shortcuts(const Situation& s, Projection wanted, LinearSolver 
     // Beside a Jordan block, inverse iteration is no projection, and cannot count an eigenspace.
     if (!s.engine.factors || budget.work == 0 || (wanted.for_basis && !hermitian)) return;
     const auto offset =
-        std::clamp(4 * s.options.tolerance, tuning::least_null_offset, tuning::most_null_offset);
+        std::clamp(4 * null_aim(s, wanted, 1), tuning::least_null_offset, tuning::most_null_offset);
     const auto structure = hermitian ? Structure::hermitian : Structure::general;
     steps.emplace_back(InverseIteration{InverseIteration::Shifts::fixed,
                                         {budget, structure, local.sign, offset * s.facts.scale}});
@@ -100,7 +108,7 @@ std::vector<Step> shortcuts(const Situation& s, Projection wanted, LinearSolver 
   const bool has_levels = descent && hermitian && levels_fit(s);
   if (is_tree_like(s) && (descent || chain)) direct(cheap(s));
   const bool has_rival = has_levels || (affordable.work > 0 && !wanted.for_basis);
-  local.patience = {tuning::before_levels};
+  local.patience = {patience_for(s, tuning::before_levels)};
   if (has_rival && (chain || (descent && !(has_levels && s.depth >= tuning::deep))))
     steps.emplace_back(local);
   if (has_levels) {
@@ -112,7 +120,7 @@ std::vector<Step> shortcuts(const Situation& s, Projection wanted, LinearSolver 
   // beyond the diagonal may be inside too.
   const auto within =
       local.sign * (wanted.value.real() - bound_at(s.facts, local.sign > 0 ? End::smallest : End::largest));
-  const bool may_be_inside = has_levels && within > tuning::inside_slack * s.facts.scale;
+  const bool may_be_inside = has_levels && within > tuning::inside_slack * s.facts.light_scale();
   if (affordable.work > 0 && (may_be_inside || (has_rival && local.method == Krylov::minres))) {
     direct(cheap(s));
     steps.emplace_back(
@@ -139,7 +147,7 @@ Ladder ladder_of(const Situation& s, const Request& request, Projection wanted) 
     const auto quicker = shortcuts(s, wanted, *first);
     steps.insert(steps.begin(), quicker.begin(), quicker.end());
   }
-  auto rungs = rungs_of(steps, {{}, aim(s.facts, s.options, request.tightening), wanted.value});
+  auto rungs = rungs_of(steps, {{}, null_aim(s, wanted, request.tightening), wanted.value});
   if (has_weak_rows(s)) rungs.back().when = Attempt::When::vanished;
   // Coarse levels need a symmetric matrix. What they give serves as a start, and is mostly good as it is.
   if (is_descent && s.symmetrisable && !s.facts.complex && s.depth >= tuning::deep) {

@@ -2,8 +2,9 @@
 #include "plan/ladders.hpp"
 
 namespace agents::detail {
-Ladder ladder_of(const Situation& /*s*/, const Request& /*request*/, Eigenspace /*wanted*/) {
-  return {{Search::projections}};
+Ladder ladder_of(const Situation& s, const Request& /*request*/, Eigenspace /*wanted*/) {
+  if (s.options.algorithm != Algorithm::automatic || !s.facts.has_adjoint) return {{Search::projections}};
+  return {{Search::projections}, {Search::nearest_space, {}, Attempt::When::unproven}};
 }
 
 Ladder ladder_of(const Situation& /*s*/, const Request& /*request*/, BothEnds /*wanted*/) {
@@ -38,12 +39,20 @@ Ladder ladder_of(const Situation& s, const Request& /*request*/, LinearSystem wa
 
 Ladder ladder_of(const Situation& s, const Request& /*request*/, Stationary /*wanted*/) {
   using enum Attempt::When;
-  const Attempt iterate{Request{Projection{1}, Scrutiny::errors}, JumpChain{}, untrusted};
-  const Attempt eliminate{Elimination{tuning::eliminating_work}, {}, untrusted};
+  using enum Direct::Kind;
+  const Attempt reversible{Direct{detailed_balance}};
+  const Attempt iterate{Request{Projection{1}}, JumpChain{}, doubted};
+  const Attempt eliminate{Direct{elimination, tuning::eliminating_work}, {}, doubted, Attempt::Keep::sound};
+  const Attempt aggregate{Direct{aggregation}, {}, doubted, Attempt::Keep::sound};
   // Across a rare jump, a residual far below the tolerance can hide a wrong balance.
-  if (s.rare_jumps) return {eliminate, iterate};
-  if (s.facts.size > tuning::medium) return {iterate, eliminate};
-  return {iterate, {Elimination{tuning::checking_work}, {}, trusted}, eliminate};
+  if (s.rare_jumps) return {reversible, eliminate, aggregate, {iterate.action, iterate.transform, failed}};
+  // Vertex actors iterate, as their user wants them to. Elimination is exact, so it is best where it is
+  // cheap.
+  if (s.engine.vertex_sites)
+    return {iterate, {reversible.action, {}, doubted, Attempt::Keep::sound}, eliminate, aggregate};
+  if (s.facts.size > tuning::medium) return {reversible, iterate, eliminate, aggregate};
+  return {
+      reversible, {Direct{elimination, tuning::checking_work}, {}, doubted}, iterate, eliminate, aggregate};
 }
 
 std::vector<Attempt> ladder(const Situation& s, const Request& request) {

@@ -20,7 +20,7 @@ inline Ladder rungs_of(std::span<const Step> steps, Iteration settings) {
 }
 
 inline double floor_of(const Situation& s) {
-  return s.options.floor.value_or(tuning::default_floor * s.facts.scale);
+  return s.options.floor.value_or(tuning::default_floor * s.facts.light_scale());
 }
 inline double mean_degree(const Facts& facts) {
   return facts.entries / facts.size - (facts.typical_diagonal != 0 ? 1 : 0);
@@ -47,6 +47,30 @@ inline Budget dear(const Situation& s, const Facts& matrix) {
 inline double aim_at_unknown(const Situation& s, double tightening) {
   const auto loosest = tuning::visible_share / std::sqrt(s.facts.size);
   return aim(s.facts, s.options, tightening * std::min(1.0, loosest / s.options.tolerance));
+}
+
+inline Sharpness sharpness_of(const Situation& s, double resolution = 0) {
+  return {s.facts.least_weight, resolution, s.eigenvalue_tolerance};
+}
+
+/// A method that is asked for fewer digits declines at the same rate of progress, so a loose tolerance does
+/// not stay with a slow method that a tight one would leave.
+inline double patience_for(const Situation& s, double steps) {
+  return steps *
+         std::clamp(std::log(s.options.tolerance) / std::log(Options().tolerance), tuning::least_digits, 1.0);
+}
+
+/// Whether a dense solver goes first. A user who names a start or a limit, or who stores or watches the
+/// iterates, wants an iteration. So does one who picks an engine with actors or workers, though without
+/// symmetry only the dense solver knows the errors, and only vertex actors are worth more than those.
+inline bool prefers_dense(const Situation& s, std::size_t count) {
+  const auto& options = s.options;
+  const bool suits_engine = s.engine.products || (!s.facts.hermitian && !s.engine.vertex_sites);
+  return suits_engine && s.is_at_hand && options.initial.empty() &&
+         options.max_iterations == Options().max_iterations && options.checkpoint.empty() &&
+         !options.observer &&
+         s.facts.size <= std::clamp(tuning::dense_rows_per_pair * static_cast<double>(count),
+                                    tuning::dense_rows, tuning::small);
 }
 
 /// Gershgorin's bound at one end, or 0 if that is nearer and the diagonal suggests a semidefinite matrix.

@@ -31,6 +31,10 @@ struct Situation {
   /// The mean of H's row sums.
   double level = 0;
   bool rare_jumps = false;
+  /// Whether the calling process has all the entries, or may gather them.
+  bool is_at_hand = false;
+  /// Whether an unsymmetric H has several strong components.
+  bool is_reducible = false;
 };
 
 /// Completes a situation, for a request that stays orthogonal to so many vectors. Ranks call it together.
@@ -42,38 +46,45 @@ bool allows_blocks(Capabilities engine, std::size_t size, std::size_t locked);
 /// One run of a method on the engine.
 struct Iteration {
   enum class Start : std::uint8_t {
-    given,    ///< the request's, or else a seeded one
-    latest,   ///< what the attempt before has left
-    rotated,  ///< x + i H x of that, which tells a complex pair's two vectors apart
+    given,   ///< the request's, or else a seeded one
+    latest,  ///< what the attempt before has left
   };
   Step step;
   /// As a share of the scale.
   double tolerance = 0;
   Complex shift{};
   Start start = Start::given;
-  /// As in `Goal`.
-  double resolution = 0;
+  Sharpness sharpness{};
   /// The pairs that Arnoldi's method looks for, and whether it needs complex arithmetic on a real H.
   std::size_t pairs = 1;
   Field field = Field::real;
 };
 
 /// An algorithm that puts an answer together from those of smaller requests.
-enum class Search : std::uint8_t { projections, locking, both_ends, weak_components, strong_components };
+enum class Search : std::uint8_t {
+  projections,
+  locking,
+  both_ends,
+  weak_components,
+  strong_components,
+  block_triangular,
+  nearest_space,
+};
 
-/// Has a reference in higher precision judge the answer, if that takes no more work.
-struct Examination {
-  double work;
-  /// The error of a vector that is sound.
-  double enough;
-};
-/// Has that reference solve the problem itself.
-struct PreciseSolve {
-  double enough;
-};
-/// State reduction of a Markov chain.
-struct Elimination {
-  std::size_t work;
+/// A direct method, in the calling process.
+struct Direct {
+  enum class Kind : std::uint8_t {
+    dense,
+    precise_dense,     ///< the same with twice the digits
+    slicing,           ///< bisection by a Hermitian pencil's inertia, with twice the digits
+    balanced_vectors,  ///< inverse iteration at the eigenvalues in hand
+    detailed_balance,  ///< of a reversible Markov chain
+    elimination,       ///< of a Markov chain's states
+    aggregation,       ///< of the same
+  };
+  Kind kind;
+  /// The most multiplications, where the size does not tell them.
+  double work = 0;
 };
 
 struct Attempt {
@@ -81,19 +92,25 @@ struct Attempt {
   enum class When : std::uint8_t {
     unsettled,  ///< no answer, and no proof that there is none
     always,
-    declined,    ///< nothing, as its method did not suit
-    vanished,    ///< no answer, even with such a proof
-    real_stall,  ///< a real vector that stalled
-    reached,
+    declined,  ///< nothing, as its method did not suit
+    vanished,  ///< no answer, even with such a proof
+    failed,    ///< not all the pairs, or a residual that is too large
+    doubted,   ///< that, or an answer that is in doubt
+    unsure,    ///< either of those, or one that is suspect
+    blurred,   ///< a failed or doubted answer, or one that is blurred
+    suspect,
+    magnified,  ///< right eigenvalues, but vectors that undoing a balance may have spoilt
+    unproven,   ///< a small plain residual, but an answer that is failed, doubted or blurred all the same
     trusted,
-    untrusted,
   };
   enum class Keep : std::uint8_t {
     latest,
-    better,       ///< it refines the answer, which stays if this is no better
-    left_vector,  ///< it only tells how well the answer is conditioned
+    better,  ///< it refines the answer, which stays if this is no better
+    sound,   ///< it replaces the answer only if it has every pair, and a residual no worse than the tolerance
+             ///< or the answer's
+    left_vectors,  ///< it only tells how well the answer is conditioned
   };
-  std::variant<Iteration, Request, Search, Examination, PreciseSolve, Elimination> action;
+  std::variant<Iteration, Request, Search, Direct> action;
   /// The action works on the transformed problem.
   Transform transform{};
   When when = When::unsettled;
@@ -107,21 +124,24 @@ struct Trial {
   Attempt attempt;
   Ending ending = Ending::declined;
   std::uint64_t iterations = 0;
-  /// Whether the attempt has changed the answer or its verdict.
+  /// Whether the attempt has changed the answer or what is known of it.
   bool took_effect = true;
   std::size_t pairs = 0;
-  /// The largest, and the least gap; both as shares of the scale.
+  /// The largest weighted and plain residuals, and the last pair's weight and gap. All are shares of the
+  /// scale.
   double residual = HUGE_VAL;
+  double plain_residual = HUGE_VAL;
+  double weight = 1;
   double gap = 0;
-  /// The real parts of the eigenvalues, and the least size as a share of the scale.
+  /// The real parts of the eigenvalues.
   Interval values{};
-  double least_value = 0;
   /// The last pair's Rayleigh quotient.
   Complex quotient{};
-  bool is_complex = false;
+  // As in `Answer`, and the largest of its pairs'.
   Doubt doubt = Doubt::none;
-  Verdict verdict = Verdict::sound;
-  bool is_examined = false;
+  bool is_suspect = false;
+  bool is_blurred = false;
+  double magnified_error = 0;
 };
 
 /// The attempts that may serve a request, best first. docs/algorithms.md has the same tables.

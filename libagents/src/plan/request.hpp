@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <variant>
 
 #include "algebra/order.hpp"
@@ -36,6 +37,8 @@ struct EndBlock {
   /// Whether the answer must lie in the Krylov space of the start, which a preconditioner would leave.
   bool from_start_alone = false;
   bool non_negative = false;
+  /// If there is one, it is enough to show that the pairs come after this value.
+  std::optional<double> bar{};
 };
 
 /// The first pairs in an order, of any H and any mass, with every copy of a repeated eigenvalue.
@@ -44,7 +47,9 @@ struct FirstPairs {
   std::size_t count = 1;
   /// Whether the locked vectors are exact.
   bool exact = true;
-  bool is_balanced = false;
+  /// How far an unsymmetric H has been prepared.
+  enum class Stage : std::uint8_t { given, irreducible, balanced };
+  Stage stage = Stage::given;
 };
 
 /// Half of the pairs from each end of a Hermitian problem's order.
@@ -85,8 +90,7 @@ struct Stationary {};
 /// How much is found out about an answer.
 enum class Scrutiny : std::uint8_t {
   residual,
-  errors,    ///< also errors, from the residuals and gaps
-  examined,  ///< also the claim, by a reference in higher precision where that is affordable
+  errors,  ///< also errors and doubts, which may lead to further attempts
 };
 
 struct Request {

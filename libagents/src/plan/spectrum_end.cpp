@@ -33,7 +33,7 @@ std::vector<Step> end_steps(const Situation& s, EndBlock wanted) {
   const auto proven = sign > 0 ? facts.spectrum.low : facts.spectrum.high;
   const bool one = wanted.count == 1;
   if (facts.preconditioned) return {one ? Step(Lobpcg{Supplied{}, sign}) : BlockLobpcg{{Supplied{}, sign}}};
-  const Patience local{facts.has_entries() && facts.size <= tuning::small ? tuning::before_precise_solve : 0};
+  const Patience local{facts.has_entries() && facts.size <= tuning::small ? tuning::before_dense : 0};
   if (!s.blocks || wanted.from_start_alone || (!facts.has_entries() && one))
     return {Lobpcg{q, sign, proven, local}};
   if (!facts.has_entries()) return {Lanczos{sign, proven, static_cast<Index>(tuning::filter_degree)}};
@@ -57,7 +57,7 @@ std::vector<Step> end_steps(const Situation& s, EndBlock wanted) {
                             ? tuning::end_offset
                             : std::clamp(1 / (facts.size * std::max(s.depth, 1.0)),
                                          tuning::least_block_offset, tuning::most_block_offset);
-    return InverseLanczos{{budget, Structure::definite, sign, offset * facts.scale}, edge.bound};
+    return InverseLanczos{{budget, Structure::definite, sign, offset * facts.light_scale()}, edge.bound};
   };
   std::vector<Step> steps;
   const bool is_flat = s.engine.factors && s.depth >= tuning::flat_depth &&
@@ -68,7 +68,8 @@ std::vector<Step> end_steps(const Situation& s, EndBlock wanted) {
     const bool crowded =
         s.depth >= tuning::deep && (one || facts.size > tuning::large || s.depth >= tuning::very_deep);
     if (!edge.is_tight() || !crowded)
-      steps.push_back(plain({tuning::pairs_before_levels, tuning::crowded_share * edge.typical_diagonal()}));
+      steps.push_back(plain(
+          {patience_for(s, tuning::pairs_before_levels), tuning::crowded_share * edge.typical_diagonal()}));
     if (const auto budget = dear(s, facts); budget.work > 0) {
       steps.push_back(lobpcg(multilevel(s, sign), {tuning::pair_levels_before_factors}));
       steps.emplace_back(direct(budget));
@@ -82,10 +83,11 @@ std::vector<Step> end_steps(const Situation& s, EndBlock wanted) {
 }  // namespace
 
 Ladder ladder_of(const Situation& s, const Request& request, EndBlock wanted) {
-  const auto resolution =
-      wanted.resolves ? std::max(tuning::resolution, usual_condition * s.options.tolerance) : 0;
+  auto sharpness = sharpness_of(s, wanted.resolves ? resolution_under(s.options) : 0);
+  if (wanted.bar)
+    std::tie(sharpness.bar, sharpness.side) = std::pair(*wanted.bar, static_cast<double>(wanted.end));
   return rungs_of(end_steps(s, wanted),
-                  {{}, aim_at_unknown(s, request.tightening), 0, Iteration::Start::latest, resolution});
+                  {{}, aim_at_unknown(s, request.tightening), 0, Iteration::Start::latest, sharpness});
 }
 
 }  // namespace agents::detail

@@ -11,12 +11,14 @@ using Kind = DiagonalScaling::Kind;
 
 /// The way back from a problem whose eigenvectors are X^-1 times the original's, with the same eigenvalues.
 auto through(DiagonalScaling x, const Problem& scaled) {
-  const auto condition = std::exp2(x.spread());
-  return [x = std::move(x), condition, rounding = least_residual * scaled.facts().usual_scale](Pair& pair) {
+  return [x = std::move(x), scale = scaled.facts().scale](Pair& pair) {
+    const auto growth = x.magnification(pair.vector);
     pair.vector = x.times(std::move(pair.vector));
     // Scaling has rounded the entries.
-    if (pair.errors.eigenvalue) *pair.errors.eigenvalue += rounding;
-    if (pair.errors.vector) pair.errors.vector = std::min(2 * condition * *pair.errors.vector, 2.0);
+    if (pair.errors.eigenvalue) *pair.errors.eigenvalue += least_residual * pair.weight * scale;
+    if (pair.errors.vector) pair.errors.vector = 2 * growth * *pair.errors.vector;
+    if (!(pair.errors.vector < 1)) pair.errors.vector.reset();
+    return growth;
   };
 }
 
@@ -39,17 +41,20 @@ std::optional<Transformation> forward(const Problem& problem, Balancing /*kind*/
   if (!is_tiny(problem.entries()))
     require_whole(problem.row_map(), "balancing this matrix, which is not Hermitian,");
   auto x = balancing_of(problem.entries());
-  const auto spread = x.spread();
-  if (spread < tuning::useful_spread) return {};
-  auto balanced = problem.derived(x.applied(problem.entries(), Kind::similarity));
-  const auto back = [scale = through(std::move(x), balanced)](Pair& pair) {
-    scale(pair);
-    // The condition may be astronomical, and a bound that says nothing is no error at all.
-    if (!(pair.errors.vector < tuning::good_precise_error)) pair.errors = {};
-    pair.gap = 0;
+  if (x.spread() < tuning::useful_spread) return {};
+  auto entries = x.applied(problem.entries(), Kind::similarity);
+  // A balance that does not lower the norm only moves the error into the vector (Watkins).
+  const auto norm_of = [&](const SparseMatrix& a) { return problem.row_map().global_norm(a.values); };
+  if (!(norm_of(entries) < norm_of(problem.entries()))) return {};
+  auto balanced = problem.derived(std::move(entries));
+  const auto back = [scale = through(std::move(x), balanced), size = balanced.facts().scale](Pair& pair) {
+    const auto gap = pair.around.gap > 0 ? pair.around.gap / size : pair.weight / tuning::usual_condition;
+    const auto error =
+        std::min(pair.errors.vector.value_or(1), (pair.residual + least_residual * pair.weight) / gap);
+    pair.magnified_error = error * scale(pair);
+    pair.around = {};
   };
-  return Transformation{std::move(balanced), back, tuning::balanced_tightening,
-                        spread >= tuning::doubtful_spread};
+  return Transformation{std::move(balanced), back, tuning::balanced_tightening};
 }
 
 Transformation forward(const Problem& problem, Symmetrising /*kind*/) {
@@ -62,7 +67,7 @@ Transformation forward(const Problem& problem, Symmetrising /*kind*/) {
                                    Symmetry::exact, {.extreme_sizes = sizes});
   const auto back = [scale = through(std::move(x), symmetric), least_root](Pair& pair) {
     scale(pair);
-    pair.gap *= least_root;
+    pair.around.gap *= least_root;
   };
   return {std::move(symmetric), back, std::max(tuning::value_tightening, least_root)};
 }
@@ -79,7 +84,7 @@ Transformation forward(const Problem& problem, MassScaling /*kind*/) {
                                   {.extreme_sizes = std::move(sizes)});
   const auto back = [scale = through(std::move(x), standard)](Pair& pair) {
     scale(pair);
-    pair.gap = 0;
+    pair.around = {};
   };
   return {std::move(standard), back};
 }
@@ -117,32 +122,37 @@ Transformation forward(const Problem& pencil, PencilShift kind) {
           }};
 }
 
-Problem stored(const Problem& h) {
-  if (const auto* const filter = h.as<Filter>()) return {filter->expand(), h.team()};
-  if (const auto* const matrix = h.as<Matrix>()) return {*matrix, h.team()};
+std::optional<Problem> stored(const Problem& h, const Interrupt& interrupt) {
+  if (const auto* const filter = h.as<Filter>()) return Problem(filter->expand(), h.team());
+  if (const auto* const matrix = h.as<Matrix>()) return Problem(*matrix, h.team());
   std::vector<Entry> entries;
+  auto unit = h.row_map().constant(0);
   for (Index j = 0; j < h.size(); ++j) {
-    auto unit = h.row_map().constant(0);
+    const auto too_many = static_cast<double>(entries.size()) > tuning::medium * tuning::medium;
+    if (too_many || interrupt.requested()) return {};
     unit.real()[j] = 1;
     const auto column = h.times(unit);
-    for (Index i = 0; i < h.size(); ++i) {
-      if (column[i] != 0.0) entries.push_back({i, j, column[i]});
+    unit.real()[j] = 0;
+    const auto [real, imag] = std::pair(column.real(), column.imag());
+    for (Index i = 0; i < real.size(); ++i) {
+      if (real[i] != 0 || (!imag.empty() && imag[i] != 0)) entries.push_back({i, j, column[i]});
     }
   }
   auto matrix = assemble_entries(h.row_map(), std::span<const Entry>(entries));
   return h.derived(h.facts().hermitian ? hermitian_part(matrix) : std::move(matrix));
 }
 
-Transformation forward(const Problem& problem, Assembly /*kind*/) {
-  auto assembled = stored(problem);
-  // The residual is judged by the original's scale, which may have been an estimate from below.
-  auto tightening = std::min(1.0, problem.facts().scale / assembled.facts().scale);
-  if (const auto* const mass = problem.mass()) {
-    const auto entries = stored(*mass);
-    tightening = std::min(tightening, mass->facts().scale / entries.facts().scale);
-    assembled = assembled.with_mass(entries, problem.facts().mass, problem.facts().hermitian);
+std::optional<Transformation> assembled(const Problem& problem, const Interrupt& interrupt) {
+  auto h = stored(problem, interrupt);
+  const auto mass = problem.mass() ? stored(*problem.mass(), interrupt) : std::nullopt;
+  if (!h || (problem.mass() && !mass)) return {};
+  // The residual is judged by the original's scale and weights, which were estimates from below.
+  auto tightening = tuning::basis_tightening * std::min(1.0, problem.facts().scale / h->facts().scale);
+  if (mass) {
+    tightening = std::min(tightening, problem.mass()->facts().scale / mass->facts().scale);
+    h = h->with_mass(*mass, problem.facts().mass, problem.facts().hermitian);
   }
-  return {.problem = std::move(assembled), .tightening = tightening};
+  return Transformation{.problem = *std::move(h), .tightening = tightening};
 }
 
 Transformation forward(const Problem& rates, JumpChain /*kind*/) {
@@ -155,16 +165,21 @@ Transformation forward(const Problem& rates, JumpChain /*kind*/) {
   const auto back = [times = DiagonalScaling(rates.row_map(), std::move(leaving))](Pair& pair) {
     pair.vector = times.times(std::move(pair.vector));
     for (auto& weight : pair.vector.real()) weight = std::abs(weight);
-    if (pair.errors.vector) pair.errors.vector = std::min(*pair.errors.vector / norm(pair.vector), 2.0);
   };
   return {std::move(jumps), back, tuning::value_tightening};
 }
 
-Transformation forward(const Problem& problem, Adjoint /*kind*/) {
-  const auto& h = Access::data(*problem.as<Matrix>());
-  return {{Access::matrix(share(h.adjoint()), Names(), Symmetry::unknown, share(h.network()), h.width()),
-           problem.team()},
-          [](Pair& pair) { pair.value = std::conj(pair.value); }};
+Transformation forward(const Problem& problem, Transpose /*kind*/) {
+  if (const auto* const products = problem.as<Products>()) {
+    const auto& of = *products->of;
+    const auto around = [](const MatrixFree::Product& product) {
+      return [product](const Vector& x) { return conjugated(product(conjugated(x))); };
+    };
+    return {{MatrixFree{of.size, around(of.adjoint), around(of.multiply), {}, of.complex}, problem.team()}};
+  }
+  auto entries = adjoint(problem.entries());
+  entries.values = conjugated(std::move(entries.values));
+  return {problem.derived(std::move(entries))};
 }
 
 }  // namespace
@@ -175,9 +190,16 @@ bool may_drift(const Problem& problem) {
   return sizes.high >= tuning::like_entries * sizes.low || problem.search().depth >= tuning::drifting_depth;
 }
 
-std::optional<Transformation> transformed(const Problem& problem, const Transform& transform) {
-  return std::visit([&](const auto& kind) { return std::optional<Transformation>(forward(problem, kind)); },
-                    transform);
+std::optional<Transformation> transformed(const Problem& problem, const Transform& transform,
+                                          const Interrupt& interrupt) {
+  return std::visit(
+      [&]<class Kind>(const Kind& kind) -> std::optional<Transformation> {
+        if constexpr (std::same_as<Kind, Assembly>)
+          return assembled(problem, interrupt);
+        else
+          return forward(problem, kind);
+      },
+      transform);
 }
 
 }  // namespace agents::detail

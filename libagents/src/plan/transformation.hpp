@@ -1,6 +1,6 @@
 #pragma once
 
-#include "verify/claim.hpp"
+#include "verify/pair.hpp"
 
 // A *spectral transformation* turns a problem into another with related eigenpairs, and knows the way back.
 // The new problem can be transformed in turn, so they compose. Inverting is the one step that the sites take
@@ -23,11 +23,11 @@ struct PencilShift {
 struct Assembly {};
 /// From a chain's rates to the chain of its jumps, in which a state's own speed plays no part.
 struct JumpChain {};
-/// H*, whose vectors are H's left ones.
-struct Adjoint {};
+/// The transpose, whose vectors are the conjugates of H's left ones.
+struct Transpose {};
 
 using Transform = std::variant<std::monostate, Balancing, Symmetrising, MassScaling, PencilShift, Assembly,
-                               JumpChain, Adjoint>;
+                               JumpChain, Transpose>;
 
 struct Transformation {
   Problem problem;
@@ -35,12 +35,11 @@ struct Transformation {
   std::function<void(Pair&)> map_back = [](Pair& /*pair*/) {};
   /// By how much the way back may magnify a residual, as a factor on the tolerance.
   double tightening = 1;
-  /// Whether the way back can hide a wrong answer.
-  bool is_doubtful = false;
 };
 
-/// Gives nothing where the transformation would gain nothing.
-std::optional<Transformation> transformed(const Problem& problem, const Transform& transform);
+/// Gives nothing where the transformation would gain nothing, would not fit in memory, or is interrupted.
+std::optional<Transformation> transformed(const Problem& problem, const Transform& transform,
+                                          const Interrupt& interrupt = {});
 
 /// Whether balancing H could change it much.
 bool may_drift(const Problem& problem);

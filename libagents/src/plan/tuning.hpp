@@ -39,7 +39,9 @@ inline constexpr double before_levels = 400, pairs_before_levels = 1500;
 inline constexpr double levels_before_factors = 200, pair_levels_before_factors = 150;
 inline constexpr double levels_before_diagonal = 2000;
 inline constexpr double before_dear_factors = 30'000;
-inline constexpr double before_precise_solve = 10'000;
+inline constexpr double before_dense = 10'000;
+inline constexpr double least_digits =
+    0.3;  ///< the least share of the patience that a loose tolerance leaves
 inline constexpr double crowded_share = 0.02;  ///< of the diagonal: levels help only so near to the bound
 
 // Blocks.
@@ -61,16 +63,14 @@ inline constexpr double least_block_offset = 1e-11, most_block_offset = 1e-6;
 inline constexpr double below_zero = 1e-8;  ///< a stiffness matrix's lowest modes crowd at 0
 inline constexpr double far_target = 4;     ///< in scales: from beyond that, an inverse gains nothing
 /// A shift that lay further from the spectrum would only cost digits or steps.
-inline constexpr double furthest_target = 1e6, furthest_guess = 2;
-/// How far a shift leaves the real axis, towards a complex pair.
-inline constexpr double complex_step = 0.125, least_complex_step = 1e-6;
+inline constexpr double furthest_target = 1e6;
 
 // Aims.
 /// A random start holds at least this share of its expected n^-1/2 of the wanted vector.
 inline constexpr double visible_share = 1e-3;
-inline constexpr double least_start_noise = 1e-4;  ///< the user's start may be another eigenvector
-inline constexpr double resolution = 1e-4;         ///< of an eigenvalue that may be far below the tolerance
-inline constexpr double basis_tightening = 0.25;   ///< orthogonalising adds the earlier vectors' errors
+/// The user's start may be another eigenvector. Where no search checks it, it gets so many random shares.
+inline constexpr double hint_shares = 10;
+inline constexpr double basis_tightening = 0.25;  ///< orthogonalising adds the earlier vectors' errors
 /// The factor on the tolerance of an answer that a later solve or a rescaling builds on.
 inline constexpr double value_tightening = 0.01;
 inline constexpr double part_tightening = 0.05;      ///< the whole gathers its parts' errors
@@ -83,26 +83,37 @@ inline constexpr std::size_t most_refinements = 2;  ///< more would show that th
 inline constexpr double refinement_margin = 100;    ///< so that one refinement nearly always suffices
 /// A shift moves this far towards the last pair, as an eigenvalue at the shift drowns the others.
 inline constexpr double shift_step = 1e-3;
-inline constexpr std::size_t shift_spares = 2;    ///< the moved shift may rank the last pairs otherwise
-inline constexpr double zero_eigenvalue = 1e-10;  ///< the error that will do where no relative one can be had
+inline constexpr std::size_t shift_spares = 2;  ///< the moved shift may rank the last pairs otherwise
+
+inline constexpr double purified_weight =
+    1e-4;  ///< with lighter rows, an inverse's vectors get one more solve
 
 // Balancing. Its spread is the base-2 logarithm of its condition number.
 inline constexpr double like_entries = 1e3;  ///< the ratio of entries that count as of one size
 inline constexpr double useful_spread = 8, doubtful_spread = 16;
-inline constexpr double most_surveyed_entries = 1e5;  ///< a larger matrix is not balanced just to judge it
+inline constexpr double most_surveyed_entries = 1e6;  ///< a larger matrix is not balanced just to judge it
 
-// Examination in higher precision.
-inline constexpr double work_in_doubt = 1e9, work_if_small = 3e7, work_if_medium = 2e6;
-inline constexpr double good_error = 1e-6;          ///< of a vector that needs no mending
-inline constexpr double good_actor_error = 1e-4;    ///< vertex actors keep their own answer unless it is poor
-inline constexpr double good_precise_error = 1e-3;  ///< nothing better follows a precise solve
-inline constexpr double given_slack = 1e-6;         ///< how far a given eigenvalue may be from a true one
+// Direct methods.
+/// A dense solver is quicker than any iteration up to so many rows, or so many for each pair that is wanted.
+inline constexpr double dense_rows = 64, dense_rows_per_pair = 8;
+inline constexpr double most_dense_rows = 1000;  ///< some seconds
+/// The same with twice the digits: for an answer that has failed, and for one that is only blurred.
+inline constexpr double most_precise_rows = 160, sharpened_rows = 32;
+inline constexpr double slicing_work = 3e9, sharpening_work = 5e7;  ///< the same for a Hermitian pencil
+inline constexpr double most_assembled_rows = 32'768;  ///< an operator's entries cost a product for each
+
+// Judging an answer.
+inline constexpr double usual_condition = 1e4;  ///< an error of so many tolerances is what a user must expect
+inline constexpr double good_error = 1e-6;      ///< of a vector that needs no further attempt
+inline constexpr double given_slack = 1e-6;     ///< how far a given eigenvalue may be from a true one
+inline constexpr double weak_entry = 1e-6;      ///< such a link makes eigenvalues closer than the tolerance
 /// After so many steps for each row, a Krylov polynomial can single out a wrong eigenvalue.
 inline constexpr double slow_steps = 4;
 inline constexpr double same_value = 1e-7, same_vector = 1e-6;  ///< within which computed pairs are copies
 
 // Markov chains.
-inline constexpr std::size_t checking_work = 3'000'000, eliminating_work = 2'000'000'000;
+inline constexpr double checking_work = 3e6, eliminating_work = 2e9;
+inline constexpr double doubtful_error = 1e-2;  ///< of an iteration's vector
 inline constexpr double worst_imbalance = 0.1;  ///< of a state's flow, however loose the tolerance
 
 }  // namespace agents::detail::tuning

@@ -62,7 +62,12 @@ Task<bool> FactorisationPreconditioner<T>::set_up(ShiftedMap<T>& a) {
   auto matrix = co_await copy_rows(site_, a);
   auto& rows = matrix.rows;
   for (auto& value : rows.values) value *= parameters_.sign;
-  for (Index i = 0; i < rows.size(); ++i) rows.values[rows.starts[i]] += parameters_.offset / a.form.unit;
+  // On a heavy row, the offset must not be lost in the rounding.
+  const auto least_share = parameters_.offset > 0 ? least_residual : 0;
+  for (Index i = 0; i < rows.size(); ++i) {
+    auto& diagonal = rows.values[rows.starts[i]];
+    diagonal += std::max(parameters_.offset / a.form.unit, least_share * std::abs(diagonal));
+  }
   auto factorising = factors_.factorise(std::move(matrix), parameters_.structure, parameters_.budget);
   co_return co_await factorising;
 }

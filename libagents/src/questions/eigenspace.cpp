@@ -32,9 +32,9 @@ void check_own_diagonal(const Runner& runner, const Problem& problem, Complex la
 void advise(Result& account, const Runner& runner, const Answer& answer, Complex lambda) {
   const auto note = [&](const auto&... parts) { add_note(account, NoteCode::no_answer, parts...); };
   const auto method = account.method;
-  if (answer.ending == Ending::vanished && answer.verdict == Verdict::no_eigenvalue)
+  if (answer.ending == Ending::vanished && answer.doubt != Doubt::none)
     return note("A vector with a small residual exists, but the nearest eigenvalue is far from ", lambda,
-                ".");
+                ": it is ", answer.quotient, ".");
   if (answer.ending == Ending::vanished) {
     note("The iterate shrank to nothing, so ", lambda, " is not an eigenvalue to within the tolerance",
          runner.given().start ? ", or the start has no part along its eigenvectors" : "",
@@ -64,12 +64,14 @@ Result solve_eigenspace(Runner& runner, Problem problem, Complex lambda, const V
   // must suit.
   auto shift = problem.mass() ? transformed(problem, PencilShift{lambda, false}) : std::nullopt;
   if (shift) problem = {shaped_for(*shift->problem.as<Matrix>(), options.algorithm), runner.team()};
+  // The paper's algorithms stop on the plain residual.
+  if (options.algorithm != Algorithm::automatic || options.iterations) problem = problem.unweighed();
   const auto value = shift ? 0 : lambda;
   check_named(options.algorithm, problem.facts(), value, [&] { return problem.describe_asymmetry(); });
   if (runner.given().own_diagonal) check_own_diagonal(runner, problem, value);
 
   const Eigenspace wanted{value, std::min(options.count.value_or(1), problem.size())};
-  auto answer = execute(runner, std::move(problem), {wanted, Scrutiny::examined}, {block_of(first)});
+  auto answer = execute(runner, std::move(problem), {wanted, Scrutiny::errors}, {block_of(first)});
   auto account = runner.close();
   if (shift && answer.ending != Ending::reached && answer.ending != Ending::completed)
     add_note(account, NoteCode::no_answer, "The matrix in these notes is H - ", lambda, " M.");

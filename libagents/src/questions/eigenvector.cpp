@@ -32,7 +32,7 @@ Result solve_perron(Runner& runner, const Problem& problem, End end) {
   if (facts.complex || std::min(facts.diagonal.low, facts.off_diagonal.low) < 0)
     refuse("`largest` needs a Hermitian or a non-negative matrix, and this one is neither", instead);
   const bool several = runner.options().count > 1;
-  auto answer = execute(runner, problem, {PerronPair{}, several ? Scrutiny::errors : Scrutiny::examined});
+  auto answer = execute(runner, problem, {PerronPair{}, Scrutiny::errors});
   if (several && answer.ending == Ending::reached && !answer.pairs.empty()) {
     runner.note(NoteCode::input,
                 "The matrix is not Hermitian, so the count applies to the Perron root's own eigenspace.");
@@ -47,9 +47,8 @@ Result solve_perron(Runner& runner, const Problem& problem, End end) {
 Result solve_near(Runner& runner, const Problem& problem, Complex guess) {
   const bool several = runner.options().count > 1;
   auto answer =
-      execute(runner, problem, {NearPair{guess}, Scrutiny::examined, several ? tuning::value_tightening : 1});
-  if (several && !is_cut_short(answer.ending) && answer.is_within(runner.options()) &&
-      answer.verdict != Verdict::refuted)
+      execute(runner, problem, {NearPair{guess}, Scrutiny::errors, several ? tuning::value_tightening : 1});
+  if (several && answer.is_trusted(runner.options()))
     return solve_eigenspace(runner, problem, answer.pairs.front().value, answer.pairs.front().vector);
   return conclude(runner, std::move(answer));
 }
@@ -73,7 +72,7 @@ Result solve_for(Runner& runner, const Problem& problem, Eigenvalue eigenvalue) 
   if (asked > problem.size())
     runner.note(NoteCode::fewer_pairs, "There are only ", problem.size(), " eigenpairs.");
   return conclude(runner, execute(runner, problem,
-                                  {FirstPairs{order, std::min(asked, problem.size())}, Scrutiny::examined}));
+                                  {FirstPairs{order, std::min(asked, problem.size())}, Scrutiny::errors}));
 }
 
 void check_request(Eigenvalue eigenvalue, const Options& options) {

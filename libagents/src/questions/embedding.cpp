@@ -73,9 +73,8 @@ Answer SpectralEmbedding::find(std::size_t count, First first) {
   }
   if (count == 0) return known;
 
-  // Only the pairs that are iterated on can be in doubt.
   const FirstPairs wanted{order_of(is_laplacian() ? End::smallest : End::largest), count, exact};
-  auto rest = execute(runner_, placement_, {wanted, Scrutiny::examined}, {.locked = before});
+  auto rest = execute(runner_, placement_, {wanted, Scrutiny::errors}, {.locked = before});
   if (is_laplacian() && !is_cut_short(rest.ending) && !rest.pairs.empty() &&
       rest.pairs.front().value.real() < structure_tolerance * problem.facts().scale) {
     runner_.note(NoteCode::accuracy,

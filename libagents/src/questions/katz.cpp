@@ -49,7 +49,7 @@ Answer sum_series(Runner& runner, const Problem& problem, double attenuation, co
       std::max(-low, high) + 2 * std::numeric_limits<double>::epsilon() * row_map.global_range(x.real()).high;
   const auto least = row_map.global_range(b.real()).low / length - worst;
   const auto error = least > 0 ? std::optional(std::min(2 * worst / least, 2.0)) : std::nullopt;
-  pair = {1.0, std::move(x), row_map.global_norm(rest) / (1 + strength), 0, {0, error}, length};
+  pair = {1.0, std::move(x), row_map.global_norm(rest) / (1 + strength), {}, {0, error}, length};
   answer.accept_at_limit(runner.options());
   return answer;
 }

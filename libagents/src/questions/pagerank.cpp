@@ -123,7 +123,7 @@ Result detail::solve_pagerank(Runner& runner, const Graph& graph, double damping
   // The surfer's matrix shrinks an error's 1-norm by the damping.
   const auto error =
       std::sqrt(static_cast<double>(row_map.total())) * (2 * pair.residual + least_residual) / (1 - damping);
-  pair = {1.0, ranks_of(pair.vector), pair.residual, 0, {0, std::min(error, 2.0)}};
+  pair = {1.0, ranks_of(pair.vector), pair.residual, {}, {0, std::min(error, 2.0)}};
   return conclude(runner, std::move(answer));
 }
 

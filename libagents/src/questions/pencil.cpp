@@ -11,7 +11,7 @@ namespace {
 constexpr double loosest_aim = 1e-6;
 
 /// The residual to aim at for a tolerance of 0, and the one that will do where rounding forbids it. Aiming
-/// below a method's own rounding would only send it to the slow checks in higher precision.
+/// below a method's own rounding would only make it stall.
 std::pair<double, double> full_precision(const Pencil& pencil, Pencil::Which which) {
   constexpr double at_an_end = 1e-13, by_arnoldi = 1e-12, by_an_inverse = 1e-11, in_single = 1e-8;
   constexpr double will_do = 1e-10, with_any_inverse = 1e-9, will_do_in_single = 1e-6;
@@ -91,13 +91,13 @@ RankedPairs ranked_pairs(const Engine& engine, const Pencil& pencil, Pencil::Whi
           problem.with_inverse(guarded(*pencil.inverse, pencil.inverse->multiply, "the inverse's product"),
                                pencil.inverse->complex);
     const auto count = std::min(options.count.value_or(1), problem.size());
-    Request request{FirstPairs{order, count}, Scrutiny::examined};
+    Request request{FirstPairs{order, count}, Scrutiny::errors};
     if (which == Pencil::Which::both_ends) request.wanted = BothEnds{order, count};
     auto answer = execute(runner, problem, request);
     if (problem.facts().has_inverse && has_settled(answer.ending) && !answer.is_within(options))
       runner.note(NoteCode::no_answer, "The inverse may be inexact, or sigma too near an eigenvalue.");
     for (const auto& pair : answer.pairs)
-      ranked.converged.push_back(pair.residual <= accepted_residual(options));
+      ranked.converged.push_back(pair.weighted() <= accepted_residual(options));
     return conclude(runner, std::move(answer));
   };
   // The caller's own code may not be unwound.

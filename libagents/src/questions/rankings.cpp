@@ -22,7 +22,7 @@ Result centrality(const Engine& engine, const Graph& graph, const Options& optio
       refuse("centrality is the limit from the all-ones start, so it takes no other");
     auto runner = begin_runs(engine, options, graph, "centrality", Answers::one);
     auto answer = execute(runner, Problem(in_arcs(Access::data(graph)), runner.team()),
-                          {PerronPair{}, Scrutiny::examined});
+                          {PerronPair{}, Scrutiny::errors});
     note_if_tied(runner, answer);
     const auto zeros = runner.ranks().allreduce_count(
         answer.pairs.empty() ? 0 : std::ranges::count(answer.pairs.front().vector.real(), 0.0));
@@ -64,7 +64,7 @@ Result hits(const Engine& engine, const Graph& graph, const Options& options) {
     };
     const auto roles =
         Access::matrix(share(assemble(doubled, Field::real, Zeros::drop, list)), Names(), Symmetry::exact);
-    auto answer = execute(runner, Problem(roles, runner.team()), {PerronPair{}, Scrutiny::examined});
+    auto answer = execute(runner, Problem(roles, runner.team()), {PerronPair{}, Scrutiny::errors});
     if (!runner.ranks().allreduce_or(data.weights->count() > 0))
       runner.note(NoteCode::input, "There are no arcs, so all vertices are alike.");
     note_if_tied(runner, answer);
@@ -79,8 +79,13 @@ Result hits(const Engine& engine, const Graph& graph, const Options& options) {
         std::vector<double> half(row_map.size());
         for (std::size_t i = 0; i < half.size(); ++i) half[i] = both.vector.real()[place(i, role)];
         if (row_map.global_range(half).high > 0)
-          answer.pairs.push_back(
-              {value * value, as_distribution(row_map, std::move(half)), both.residual, 0, errors});
+          answer.pairs.push_back({value * value,
+                                  as_distribution(row_map, std::move(half)),
+                                  both.residual,
+                                  {},
+                                  errors,
+                                  1,
+                                  both.weight});
       }
     }
     return conclude(runner, std::move(answer));

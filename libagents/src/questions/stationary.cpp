@@ -91,19 +91,12 @@ Chain read_chain(Runner& runner, const GraphData& graph) {
 
 /// The distribution of one closed class, up to a factor.
 Answer solve_class(Runner& runner, const Problem& chain, SparseMatrix rates, std::vector<double> start) {
-  if (rates.size() == 1) return {Ending::reached, {{1.0, {1.0}, 0, 0, {0, 0}}}};
+  if (rates.size() == 1) return {Ending::reached, {{1.0, {1.0}, 0, {}, {0, 0}}}};
   if (std::ranges::max(start) == 0) std::ranges::fill(start, 1.0);
   const Vector x = std::move(start);
   runner.renew_limit();
   auto answer = execute(runner, chain.derived(std::move(rates)), {Stationary{}}, {block_of(x)});
   if (answer.pairs.empty()) answer.pairs.push_back({1.0, x});
-  if (answer.verdict == Verdict::sound || is_cut_short(answer.ending)) return answer;
-  answer.pairs.front().errors = {};
-  runner.note(
-      NoteCode::accuracy,
-      "The rates differ by many orders of size, and the chain is too large to eliminate state by state. "
-      "Small probabilities, and the balance across rare transitions, may be wrong despite the small "
-      "residual.");
   return answer;
 }
 
@@ -148,7 +141,8 @@ Result distributions_of(const Engine& engine, const Graph& chain, const Options&
     for (std::size_t k = 0; k < states.size(); ++k) weights[states[k]] = pair.vector.real()[k];
     auto distribution = as_distribution(row_map_of(chain), std::move(weights));
     const auto residual = Residual(balance, distribution, read.eigenvalue).size;
-    all.pairs.push_back({read.eigenvalue, std::move(distribution), residual, 0, {0, pair.errors.vector}});
+    all.pairs.push_back({read.eigenvalue, std::move(distribution), residual, {}, {0, pair.errors.vector}});
+    all.doubt = std::max(all.doubt, solved.doubt);
     CancellationScope::end();
     if ((all.ending = solved.ending) != Ending::reached) break;
   }

@@ -17,8 +17,8 @@ struct Outcome {
   Complex value{};
   std::uint64_t iterations = 0;
   std::vector<Vector> block{};
-  /// As in `Finding`. Checkpoints do not store it.
-  double gap = 0;
+  /// Checkpoints do not store it.
+  Surroundings around{};
 
   /// The block's first vector.
   [[nodiscard]] Vector& x() { return block.front(); }

@@ -2,7 +2,6 @@
 
 #include "plan/planner.hpp"
 #include "run/executor.hpp"
-#include "verify/reference.hpp"
 
 namespace agents::detail {
 
@@ -17,12 +16,16 @@ struct Execution {
   [[nodiscard]] const Options& options() const { return runner.options(); }
 };
 
-// The attempts in the calling process. Each tells whether it has changed the answer or its verdict.
+/// Carries out a direct method, given the answer so far. Its own is not measured.
+Answer solve_directly(const Execution& e, Direct direct, const Answer& so_far);
 
-bool examine(const Execution& e, Examination how, std::unique_ptr<Reference>& reference, Answer& answer);
-bool solve_precisely(const Execution& e, PreciseSolve how, Reference& reference, Answer& answer);
-bool eliminate(const Execution& e, Elimination how, Answer& answer);
-Claim claim_of(const Execution& e);
+/// As a result names it.
+Method method_of(Direct direct);
+
+/// Runs `work` where one process holds the whole problem. On ranks that is rank 0, which takes the problem in
+/// and tells the others the answer. `work` is given the answer so far, and may be unwound.
+Answer in_one_process(const Execution& e, const Answer& so_far,
+                      FunctionRef<Answer(const Execution&, const Answer&)> work);
 
 /// Gives a fresh candidate the form that the request calls for, and recomputes its residuals.
 void measure(const Execution& e, Answer& answer, Answer::Values values);
@@ -34,5 +37,7 @@ Answer search_with_locking(const Execution& e);
 Answer search_both_ends(const Execution& e);
 Answer search_weak_components(const Execution& e);
 Answer search_strong_components(const Execution& e);
+Answer search_block_triangular(const Execution& e);
+Answer search_nearest_space(const Execution& e, Answer projected);
 
 }  // namespace agents::detail

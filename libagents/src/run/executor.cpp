@@ -2,6 +2,7 @@
 #include "plan/tuning.hpp"
 #include "run/execution.hpp"
 #include "support/hash.hpp"
+#include "verify/estimates.hpp"
 
 namespace agents::detail {
 namespace {
@@ -27,44 +28,47 @@ class Executor {
       history_.push_back(trial_of(*attempt, took_effect));
     }
     finish_measuring();
-    answer_.is_examined = answer_.is_examined || e_.request.scrutiny == Scrutiny::examined;
+    // No later attempt can find out more.
+    answer_.is_suspect = answer_.is_suspect && e_.request.scrutiny == Scrutiny::residual;
     return std::move(answer_);
   }
 
  private:
   bool perform(const Attempt& attempt) {
-    const auto& action = attempt.action;
-    if (const auto* const how = std::get_if<Elimination>(&action)) return eliminate(e_, *how, answer_);
-    if (const auto* const how = std::get_if<PreciseSolve>(&action))
-      return solve_precisely(e_, *how, *reference_, answer_);
-    if (const auto* const how = std::get_if<Examination>(&action)) {
-      finish_measuring();
-      return examine(e_, *how, reference_, answer_);
-    }
+    if (attempt.keep == Attempt::Keep::sound) finish_measuring();
     if (std::holds_alternative<std::monostate>(attempt.transform))
       return keep(attempt, act(attempt, e_.placement, 1));
-    auto transformation = transformed(e_.problem(), attempt.transform);
-    if (!transformation) return keep(attempt, {Ending::declined});
+    auto transformation =
+        transformed(e_.problem(), attempt.transform, {e_.options().stop, e_.options().deadline});
+    if (!transformation)
+      return keep(attempt, {e_.runner.is_interrupted() ? Ending::interrupted : Ending::declined});
     Placement placement(std::move(transformation->problem));
     auto found = act(attempt, placement, transformation->tightening);
     for (auto& pair : found.pairs) transformation->map_back(pair);
-    if (transformation->is_doubtful && found.doubt == Doubt::none) found.doubt = Doubt::given;
     return keep(attempt, std::move(found));
   }
 
   Answer act(const Attempt& attempt, Placement& placement, double tightening) {
     if (const auto* const iteration = std::get_if<Iteration>(&attempt.action))
-      return iterate(*iteration, placement, attempt.keep);
+      return iterate(*iteration, placement);
+    if (const auto* const direct = std::get_if<Direct>(&attempt.action))
+      return solve_directly(e_, *direct, answer_);
     if (const auto* const inner = std::get_if<Request>(&attempt.action)) {
       auto request = *inner;
       request.tightening *= tightening;
-      return execute(e_.runner, placement, request, e_.operands);
+      const auto credit =
+          attempt.keep == Attempt::Keep::left_vectors ? std::optional(e_.runner.credit()) : std::nullopt;
+      auto found = execute(e_.runner, placement, request, e_.operands);
+      if (credit) e_.runner.give_credit(*credit);
+      return found;
     }
     switch (std::get<Search>(attempt.action)) {
       case Search::projections: return search_projections(e_);
       case Search::locking: return search_with_locking(e_);
       case Search::both_ends: return search_both_ends(e_);
       case Search::weak_components: return search_weak_components(e_);
+      case Search::block_triangular: return search_block_triangular(e_);
+      case Search::nearest_space: return search_nearest_space(e_, answer_);
       default: return search_strong_components(e_);
     }
   }
@@ -80,8 +84,6 @@ class Executor {
     for (std::size_t j = 0; answer_.ending == Ending::declined && start.size() > 1 && j < start.size(); ++j)
       add_noise(row_map, start[j], tuning::handover_noise * row_map.global_norm(start[j]),
                 mix(history_.back().attempt.rung) + j);
-    if (iteration.start == Iteration::Start::rotated && !start.empty())
-      add_multiple(start.front(), {0, 1}, row_map.canonical(e_.problem().times(start.front())));
     if (start.empty() && e_.operands.start.empty()) {
       e_.runner.renew_limit();
       start.push_back(generic_start(e_.runner, row_map));
@@ -89,7 +91,7 @@ class Executor {
     return start;
   }
 
-  Answer iterate(const Iteration& iteration, Placement& placement, Attempt::Keep keep) {
+  Answer iterate(const Iteration& iteration, Placement& placement) {
     const auto& problem = placement.problem();
     const auto& row_map = problem.row_map();
     auto start = start_for(iteration);
@@ -102,8 +104,6 @@ class Executor {
     const Vector own_diagonal = e_.options().own_preconditioner;
     // The other methods project their start, but LOBPCG would end at any null vector.
     const bool locks = !e_.request.as<Projection>() || std::holds_alternative<Lobpcg>(iteration.step);
-    const bool is_check = keep == Attempt::Keep::left_vector;
-    if (is_check) e_.runner.renew_limit();
     auto outcome = e_.runner.run(placement, iteration.step,
                                  {.start = start.empty() ? e_.operands.start : start,
                                   .tolerance = iteration.tolerance * problem.facts().scale,
@@ -112,15 +112,14 @@ class Executor {
                                   .metric = metric_.empty() ? nullptr : &metric_,
                                   .own_diagonal = situation_.own_diagonal ? &own_diagonal : nullptr,
                                   .locked = locks ? e_.operands.locked : std::span<const Vector>(),
-                                  .resolution = iteration.resolution,
-                                  .field = iteration.field,
-                                  .is_check = is_check});
+                                  .sharpness = iteration.sharpness,
+                                  .field = iteration.field});
     iterations_ = outcome.iterations;
 
     Answer found{.ending = outcome.ending, .quotient = outcome.value};
     for (std::size_t j = 0; j < outcome.block.size(); ++j) {
       auto& x =
-          found.pairs.emplace_back(Pair{outcome.value, std::move(outcome.block[j]), HUGE_VAL, outcome.gap})
+          found.pairs.emplace_back(Pair{outcome.value, std::move(outcome.block[j]), HUGE_VAL, outcome.around})
               .vector;
       if (in_halves && row_map.global_norm(outcome.block[++j]) > 0) add_multiple(x, {0, 1}, outcome.block[j]);
     }
@@ -128,14 +127,15 @@ class Executor {
       const bool is_slow =
           std::get<Arnoldi>(iteration.step).solver.method == Krylov::none && !problem.facts().hermitian &&
           static_cast<double>(outcome.iterations) > tuning::slow_steps * problem.facts().size;
-      found.doubt = outcome.gap == 0 ? Doubt::order : is_slow ? Doubt::slow : Doubt::none;
+      found.doubt = outcome.around.gap == 0 ? Doubt::order : Doubt::none;
+      found.is_suspect = is_slow;
     }
     return found;
   }
 
   /// Measures what an attempt has found, and makes it the answer if the attempt's rule says so.
   bool keep(const Attempt& attempt, Answer found) {
-    if (attempt.keep == Attempt::Keep::left_vector) return weigh_by_condition(found);
+    if (attempt.keep == Attempt::Keep::left_vectors) return judge_by(found);
     const auto* const iteration = std::get_if<Iteration>(&attempt.action);
     const bool continues = iteration != nullptr && iteration->start == Iteration::Start::latest &&
                            !history_.empty() && has_settled(answer_.ending) &&
@@ -144,13 +144,20 @@ class Executor {
     for (std::size_t j = 0; continues && j < found.pairs.size(); ++j) {
       auto& now = found.pairs[j];
       const auto& before = answer_.pairs[j];
-      if (now.gap == 0 || (refines && before.gap > 0 && before.gap < now.gap)) now.gap = before.gap;
+      if (now.around.gap == 0 || (refines && before.around.gap > 0 && before.around.gap < now.around.gap))
+        now.around = before.around;
       if (e_.operands.right_side == nullptr) now.length = before.length;
     }
     // The next attempt may take a declined one's vectors as they are.
     const bool is_raw = iteration != nullptr && found.ending == Ending::declined;
-    if (iteration != nullptr ? !is_raw : !std::holds_alternative<std::monostate>(attempt.transform))
+    if (iteration != nullptr ? !is_raw : !std::holds_alternative<Search>(attempt.action))
       measure(e_, found, iteration != nullptr ? Answer::Values::rayleigh : Answer::Values::kept);
+    if (attempt.keep == Attempt::Keep::sound && !is_sound(found)) {
+      if (is_cut_short(found.ending) &&
+          !(found.ending == Ending::exhausted && answer_.is_trusted(e_.options())))
+        answer_.ending = found.ending;
+      return false;
+    }
     if (refines && !(has_settled(found.ending) && !found.pairs.empty() &&
                      found.worst_residual() < answer_.worst_residual())) {
       // A given eigenvalue may be too rough for a smaller residual.
@@ -162,25 +169,25 @@ class Executor {
     if (refines) found.ending = Ending::reached;
     // A rung that a vanished iterate has led to says nothing about the next request.
     found.rung = !history_.empty() && answer_.ending == Ending::vanished ? answer_.rung : attempt.rung;
+    if (const auto* const direct = std::get_if<Direct>(&attempt.action);
+        direct && found.ending == Ending::reached)
+      e_.runner.give_credit({method_of(*direct), Acceleration::none});
     answer_ = std::move(found);
     is_measured_ = !is_raw;
     if (is_measured_) judge();
     return true;
   }
 
-  /// Far from normal, small residuals are to be had far from any eigenvalue. So this narrows the gap by |y*
-  /// x|, for the unit left eigenvector y, which is the inverse of the eigenvalue's condition number.
-  bool weigh_by_condition(const Answer& left) {
-    const auto& row_map = e_.problem().row_map();
-    auto& right = answer_.pairs.front();
-    const auto& y = left.pairs.front().vector;
-    const auto overlap = has_settled(left.ending) && row_map.all_usable(y)
-                             ? std::abs(row_map.global_dot(row_map.canonical(y), right.vector))
-                             : 0;
-    right.gap = (right.gap > 0 ? right.gap : e_.problem().facts().scale) *
-                std::max(overlap, least_residual * least_residual);
-    right.errors = {};
-    if (is_cut_short(left.ending)) answer_.ending = left.ending;
+  [[nodiscard]] bool is_sound(const Answer& found) const {
+    return has_settled(found.ending) && found.is_whole &&
+           found.pairs.size() >= std::max<std::size_t>(answer_.pairs.size(), 1) &&
+           (found.is_within(e_.options()) || answer_.pairs.empty() ||
+            found.worst_residual() < answer_.worst_residual());
+  }
+
+  bool judge_by(const Answer& left) {
+    compare_with_left(e_.problem(), e_.options(), e_.request.as<FirstPairs>()->order, left, answer_);
+    if (left.ending == Ending::interrupted || left.ending == Ending::lost) answer_.ending = left.ending;
     judge();
     return true;
   }
@@ -192,10 +199,7 @@ class Executor {
   }
 
   void judge() {
-    if (e_.request.scrutiny == Scrutiny::residual || answer_.is_examined) return;
-    if (e_.request.as<FirstPairs>() && !answer_.pairs.empty() && !answer_.is_within(e_.options()))
-      answer_.doubt = Doubt::order;
-    answer_.estimate_errors(e_.problem(), claim_of(e_).kind, e_.options());
+    if (e_.request.scrutiny == Scrutiny::errors) estimate_errors(e_.problem(), e_.options(), answer_);
   }
 
   [[nodiscard]] Trial trial_of(const Attempt& attempt, bool took_effect) const {
@@ -206,23 +210,23 @@ class Executor {
                 .took_effect = took_effect,
                 .pairs = answer_.pairs.size(),
                 .doubt = answer_.doubt,
-                .verdict = answer_.verdict,
-                .is_examined = answer_.is_examined};
+                .is_suspect = answer_.is_suspect,
+                .is_blurred = answer_.is_blurred};
     if (answer_.pairs.empty()) return trial;
     const auto& last = answer_.pairs.back();
     trial.residual = answer_.is_whole ? answer_.worst_residual() : HUGE_VAL;
     const auto mass = problem.mass() ? problem.mass()->facts().scale : 1;
-    trial.gap = last.gap * mass / problem.scale_at(last.value);
-    trial.least_value = HUGE_VAL;
+    trial.weight = last.weight;
+    trial.gap = last.around.gap * mass / problem.scale_at(last.value);
+    trial.plain_residual = 0;
     for (const auto& pair : answer_.pairs) {
       trial.values.cover(pair.value.real(), pair.value.real());
-      trial.least_value =
-          std::min(trial.least_value, std::abs(pair.value) * mass / problem.scale_at(pair.value));
+      trial.plain_residual = std::max(trial.plain_residual, pair.residual);
+      trial.magnified_error = std::max(trial.magnified_error, pair.magnified_error);
     }
     const bool may_have_grown =
         answer_.ending == Ending::completed && e_.options().algorithm == Algorithm::automatic;
     trial.quotient = may_have_grown ? Residual(problem, last.vector, {}).eigenvalue : last.value;
-    trial.is_complex = problem.row_map().any_complex(last.vector);
     return trial;
   }
 
@@ -234,7 +238,6 @@ class Executor {
   /// Of the present attempt.
   std::uint64_t iterations_ = 0;
   Vector metric_;
-  std::unique_ptr<Reference> reference_;
 };
 
 }  // namespace
@@ -243,18 +246,21 @@ Answer execute(Runner& runner, Placement& placement, const Request& request, con
   return Executor({runner, placement, request, operands}).run();
 }
 
+bool has_start_for(const Runner& runner, const RowMap& row_map) {
+  return runner.given().start && (row_map.is_part() || runner.options().initial.size() == row_map.size());
+}
+
 Vector start_of(const Runner& runner, const RowMap& row_map, std::size_t vector) {
   if (vector > 0) return row_map.random(mix(runner.options().seed) + vector, -0.5);
-  return runner.given().start ? runner.options().initial : row_map.random(runner.options().seed);
+  return has_start_for(runner, row_map) ? runner.options().initial : row_map.random(runner.options().seed);
 }
 
 Vector generic_start(const Runner& runner, const RowMap& row_map, std::size_t vector) {
-  if (vector > 0 || !runner.given().start) return start_of(runner, row_map, vector);
+  if (vector > 0 || !has_start_for(runner, row_map)) return start_of(runner, row_map, vector);
   const auto& options = runner.options();
   auto x = row_map.canonical(options.initial);
-  const auto visible =
-      options.tolerance * std::sqrt(static_cast<double>(row_map.total())) / tuning::visible_share;
-  add_noise(row_map, x, std::clamp(visible, tuning::least_start_noise, 1.0), options.seed);
+  const auto size = static_cast<double>(row_map.total());
+  add_noise(row_map, x, std::max(1.0, std::sqrt(size) / tuning::hint_shares), options.seed);
   return x;
 }
 

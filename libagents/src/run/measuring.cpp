@@ -35,9 +35,12 @@ void orthogonalise_under_mass(const Problem& problem, std::vector<Pair>& pairs) 
 }
 
 /// Gives a real matrix's complex pairs exact conjugates, in place of those that were computed.
-void pair_conjugates(const RowMap& row_map, std::vector<Pair>& pairs, double scale) {
+void pair_conjugates(const Problem& problem, std::vector<Pair>& pairs) {
+  const auto& row_map = problem.row_map();
   const auto mirrored = [](const Pair& pair) {
-    return Pair{std::conj(pair.value), conjugated(pair.vector), pair.residual, pair.gap};
+    auto mirror = pair;
+    std::tie(mirror.value, mirror.vector) = std::pair(std::conj(pair.value), conjugated(pair.vector));
+    return mirror;
   };
   for (auto left = std::exchange(pairs, {}); !left.empty();) {
     auto own = std::move(left.front());
@@ -46,6 +49,7 @@ void pair_conjugates(const RowMap& row_map, std::vector<Pair>& pairs, double sca
       pairs.push_back(std::move(own));
       continue;
     }
+    const auto scale = own.weight * problem.facts().scale;
     const auto mirror = mirrored(own);
     const bool is_below = own.value.imag() < 0;
     const auto apart = [&](const Pair& other) {
@@ -95,6 +99,12 @@ void measure_as(EndBlock wanted, const Execution& e, Answer& answer, Answer::Val
     if (wanted.non_negative) pair.vector = unit_magnitudes(row_map, pair.vector);
   }
   answer.measure(e.problem(), values);
+  // What the method has seen lies beyond the last pair.
+  for (auto& pair : answer.pairs) {
+    if (&pair == &answer.pairs.back()) break;
+    pair.around.spread = 0;
+    if (pair.around.gap > 0) pair.around.gap += std::abs(pair.value - answer.pairs.back().value);
+  }
 }
 
 void measure_as(PerronEstimate /*wanted*/, const Execution& e, Answer& answer, Answer::Values values) {
@@ -106,8 +116,7 @@ void measure_as(FirstPairs wanted, const Execution& e, Answer& answer, Answer::V
   const bool is_fresh = values == Answer::Values::rayleigh;
   if (is_fresh && problem.facts().hermitian) orthogonalise_under_mass(problem, answer.pairs);
   answer.measure(problem, values);
-  if (is_fresh && !problem.facts().complex && wanted.order.is_symmetric())
-    pair_conjugates(problem.row_map(), answer.pairs, problem.facts().scale);
+  if (!problem.facts().complex && wanted.order.is_symmetric()) pair_conjugates(problem, answer.pairs);
   answer.sort(wanted.order);
   answer.pairs.resize(std::min(answer.pairs.size(), wanted.count));
 }
@@ -119,12 +128,11 @@ void measure_as(NearPair wanted, const Execution& e, Answer& answer, Answer::Val
   answer.measure(problem, values);
   if (answer.pairs.empty()) return;
   auto& pair = answer.pairs.front();
-  // No left vector will show how well conditioned it is, so its errors stay unknown.
-  if (!problem.facts().hermitian && !problem.facts().has_entries()) pair.gap = 0;
   if (problem.facts().complex || answer.ending != Ending::reached ||
       !problem.row_map().any_complex(pair.vector))
     return;
-  if (Residual(problem, real_part(pair.vector), pair.value.real()).size <= e.options().tolerance) {
+  if (Residual(problem, real_part(pair.vector), pair.value.real()).size <=
+      pair.weight * e.options().tolerance) {
     pair.vector = real_part(pair.vector);
   } else if ((pair.value.imag() < 0) != (wanted.guess.imag() < 0)) {
     pair.vector = conjugated(pair.vector);
@@ -142,13 +150,17 @@ void measure_as(LinearSystem /*wanted*/, const Execution& e, Answer& answer, Ans
 }
 
 void measure_as(Stationary /*wanted*/, const Execution& e, Answer& answer, Answer::Values /*values*/) {
+  // The direct methods never subtract, and state their own errors. The question measures the residual.
+  if (answer.pairs.empty() || is_cut_short(answer.ending)) return;
+  auto& pair = answer.pairs.front();
+  if (pair.errors.eigenvalue) return;
   const auto& rates = e.problem().entries();
-  if (!is_cut_short(answer.ending)) answer.ending = Ending::reached;
-  const auto allowed = std::min(usual_condition * e.options().tolerance, tuning::worst_imbalance);
-  const bool is_trusted = !answer.pairs.empty() && !(answer.pairs.front().errors.vector > doubtful_error) &&
-                          flows_balance(rates, answer.pairs.front().vector.real(), allowed) &&
-                          !has_rare_jumps(rates);
-  answer.verdict = is_trusted ? Verdict::sound : Verdict::unresolved;
+  const auto allowed = std::min(tuning::usual_condition * e.options().tolerance, tuning::worst_imbalance);
+  if (pair.residual > tuning::doubtful_error * pair.around.gap && pair.around.gap > 0)
+    answer.doubt = Doubt::rare_jumps;
+  if (!flows_balance(rates, pair.vector.real(), allowed) || has_rare_jumps(rates))
+    answer.doubt = Doubt::rare_jumps;
+  answer.ending = Ending::reached;
 }
 
 }  // namespace

@@ -61,7 +61,8 @@ void Runner::run_job(Placement& placement, Recipe recipe, const Inputs& inputs, 
   const auto spent = done + (options_.iterations ? 0 : account_.iterations - spent_before_);
   const auto allowed = options_.iterations.value_or(options_.max_iterations);
   recipe.goal = {inputs.tolerance / unit, allowed - std::min(allowed, spent), options_.iterations.has_value(),
-                 inputs.resolution};
+                 inputs.sharpness, placement.problem().facts().scale / unit};
+  recipe.goal.sharpness.bar /= unit;
   recipe.shift = inputs.shift / unit;
   try {
     const auto laying_out = cancellation_scope();
@@ -141,7 +142,8 @@ void Runner::run_job(Placement& placement, Recipe recipe, const Inputs& inputs, 
   if (!gatherer.finished()) return;
   state.ending = gatherer.finding().ending_given_growth();
   state.value = gatherer.finding().value * unit;
-  state.gap = gatherer.finding().gap * unit;
+  const auto [gap, spread, condition] = gatherer.finding().around;
+  state.around = {gap * unit, spread * unit, condition};
 }
 
 Outcome Runner::stored(const Problem& problem, const Recipe& recipe, std::span<const Vector> start) {
@@ -199,18 +201,19 @@ Outcome Runner::run(Placement& placement, Step step, Inputs inputs) {
   if (problem.as<Filter>() && method == Method::pgda) method = Method::pgda_1h;
   if (problem.as<Filter>() && method == Method::spgda) method = Method::spgda_1h;
   // A run that finds its start good enough leaves the credit to the one that made it.
-  if (!inputs.is_check &&
-      !(state.ending == Ending::reached && state.iterations == 0 && account_.iterations > 0))
-    std::tie(account_.method, account_.acceleration) = std::tie(method, traits.acceleration);
+  if (!(state.ending == Ending::reached && state.iterations == 0 && account_.iterations > 0))
+    give_credit({method, traits.acceleration});
   account_.iterations += state.iterations;
   account_.attempts.push_back({method, state.iterations, state.ending});
   return state;
 }
 
 void Runner::list(Method method, Ending ending) {
-  account_.attempts.push_back({method, 0, ending});
-  if (ending == Ending::reached)
-    std::tie(account_.method, account_.acceleration) = std::pair(method, Acceleration::none);
+  // A matrix may have thousands of small components.
+  auto& attempts = account_.attempts;
+  if (attempts.empty() || attempts.back().method != method || attempts.back().outcome != ending ||
+      attempts.back().iterations > 0)
+    attempts.push_back({method, 0, ending});
 }
 
 Result Runner::close() {

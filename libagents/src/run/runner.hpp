@@ -19,12 +19,9 @@ struct Inputs {
   const Vector* metric = nullptr;
   const Vector* own_diagonal = nullptr;
   std::span<const Vector> locked{};
-  /// As in `Goal`.
-  double resolution = 0;
+  Sharpness sharpness{};
   /// The least that the arithmetic must be.
   Field field = Field::real;
-  /// Whether the run only checks an answer, so that the result does not name its method.
-  bool is_check = false;
 };
 
 inline std::span<const Vector> block_of(const Vector& x) { return {&x, 1}; }
@@ -64,6 +61,10 @@ class Runner {
   void renew_limit() { spent_before_ = account_.iterations; }
   /// Lists an attempt that ran in the calling process.
   void list(Method method, Ending ending);
+  /// The method that the result names: the last that has iterated, unless another is given the credit.
+  using Credit = std::pair<Method, Acceleration>;
+  [[nodiscard]] Credit credit() const { return {account_.method, account_.acceleration}; }
+  void give_credit(Credit credit) { std::tie(account_.method, account_.acceleration) = credit; }
   void note(NoteCode code, const auto&... parts) { add_note(account_, code, parts...); }
   [[nodiscard]] Traffic& traffic() { return account_.traffic; }
   /// Saves the checkpoint, and hands over the account: what ran, for how long, and the notes. It has no

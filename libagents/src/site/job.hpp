@@ -18,8 +18,7 @@ struct Finding {
   Ending ending = Ending::completed;
   /// H's eigenvalue, or with a given one the most useful Rayleigh quotient.
   Complex value{};
-  /// About how far the other eigenvalues are, or 0 if the run did not show it.
-  double gap = 0;
+  Surroundings around{};
   /// After steps with no global sum: the site's share of how far the iterate has grown beyond what the
   /// theorems allow.
   double growth = 0;

@@ -77,6 +77,7 @@ void Answer::measure(const Problem& problem, Values values) {
       const Residual residual(problem, pair.vector,
                               values == Values::kept ? std::optional(pair.value) : std::nullopt);
       std::tie(pair.value, pair.residual) = std::tie(residual.eigenvalue, residual.size);
+      pair.weight = problem.weight_of(pair.value, pair.vector);
     }
   };
   constexpr std::size_t passes = 16;
@@ -89,7 +90,7 @@ void Answer::measure(const Problem& problem, Values values) {
 
 void Answer::add(const Problem& problem, Vector iterate, std::optional<Complex> eigenvalue, double gap) {
   Answer one;
-  one.pairs.push_back({eigenvalue.value_or(0), std::move(iterate), 0, gap});
+  one.pairs.push_back({eigenvalue.value_or(0), std::move(iterate), 0, {gap}});
   one.measure(problem, eigenvalue ? Values::kept : Values::rayleigh);
   looseness = one.looseness;
   std::ranges::move(one.pairs, std::back_inserter(pairs));
@@ -98,7 +99,7 @@ void Answer::add(const Problem& problem, Vector iterate, std::optional<Complex> 
 double Answer::worst_residual() const {
   double worst = 0;
   for (const auto& pair : pairs)
-    worst = std::isnan(pair.residual) ? HUGE_VAL : std::max(worst, pair.residual);
+    worst = std::isnan(pair.residual) ? HUGE_VAL : std::max(worst, pair.weighted());
   return worst;
 }
 
@@ -108,8 +109,16 @@ Vector unit_magnitudes(const RowMap& row_map, const Vector& x) {
   return scaled(sizes, 1 / row_map.global_norm(sizes));
 }
 
+static std::string_view words_for(Doubt doubt) {
+  switch (doubt) {
+    case Doubt::order: return "these may not be the eigenpairs that were asked for";
+    case Doubt::sensitivity: return "the matrix is so far from normal that the answer may be wrong";
+    default:
+      return "the balance across the chain's rare jumps does not show in it, so the answer may be wrong";
+  }
+}
+
 Result conclude(Result account, Answer answer, const Options& options) {
-  constexpr double useless_error = 0.5;  // a unit vector that may be so far off tells nothing
   using enum NoteCode;
   auto& ending = answer.ending;
   auto& pairs = answer.pairs;
@@ -123,24 +132,23 @@ Result conclude(Result account, Answer answer, const Options& options) {
     good = good && is_small(*residual, answer.looseness, options);
   }
   if (has_settled(ending)) ending = good ? Ending::reached : Ending::stalled;
-  if (ending == Ending::reached && answer.verdict != Verdict::sound) {
-    const auto worst = std::ranges::max(
-        pairs | std::views::transform([](const Pair& pair) { return pair.errors.vector.value_or(0); }));
-    const bool is_false = answer.verdict != Verdict::unresolved;
-    add_note(account, accuracy,
-             is_false
-                 ? "The residual is small, but these may not be the eigenpairs that were asked for."
-                 : "The residual is small, but the answer is not resolved from its neighbours, and may be "
-                   "wrong: see its errors.");
+  if (ending == Ending::reached && answer.doubt != Doubt::none) {
+    add_note(account, accuracy, "The residual is small, but ", words_for(answer.doubt), ".");
     // A named algorithm answers to its residual alone.
-    if (options.algorithm == Algorithm::automatic && (is_false || worst > useless_error))
-      ending = Ending::declined;
+    if (options.algorithm == Algorithm::automatic) ending = Ending::declined;
+  } else if (ending == Ending::reached && answer.has_close_neighbours) {
+    add_note(
+        account, accuracy,
+        "Some eigenvalues lie too close together to be told apart, so a vector may be a mixture of theirs. "
+        "The eigenvalue errors cover them all.");
   } else if (ending == Ending::declined) {
     add_note(account, no_answer, "No method could settle the answer.");
   }
   account.status = status_of(ending, account.status == Status::cancelled);
 
-  const auto short_by = residual ? text(" The residual is ", *residual, ".") : "";
+  auto short_by = residual ? text(" The residual is ", *residual, ".") : "";
+  if (residual <= accepted_residual(options) && answer.worst_residual() > accepted_residual(options))
+    short_by += text(" Beside the rows that the vector lives on, it is ", answer.worst_residual(), ".");
   if (ending == Ending::stalled)
     add_note(account, no_answer, "Progress stopped short of the tolerance of ", options.tolerance, ".",
              short_by);

@@ -2,7 +2,7 @@
 
 #include "model/ending.hpp"
 #include "model/options.hpp"
-#include "verify/claim.hpp"
+#include "verify/pair.hpp"
 
 namespace agents::detail {
 
@@ -28,24 +28,24 @@ Status status_of(Ending ending, bool cancelled);
 /// vector's length over the start's. It is all the check that vertices with no caller get.
 Ending confirm(Ending ending, double residual, double shrinkage, double looseness, const Options& options);
 
-/// A vector's error from which on it is in doubt, unless the tolerance is loose.
-inline constexpr double doubtful_error = 1e-2;
-/// An error of so many tolerances is what the user of an ordinary matrix must expect.
-inline constexpr double usual_condition = 1e4;
-inline double doubtful_error_under(const Options& options) {
-  return std::max(doubtful_error, usual_condition * options.tolerance);
+/// The share of its eigenvalue and of its gap that a Hermitian pair's residual should be below. Otherwise a
+/// mixture of the vectors of tiny eigenvalues would pass.
+inline double resolution_under(const Options& options) {
+  constexpr double finest = 1e-4, coarsest = 0.03, per_tolerance = 1e4;
+  return std::clamp(per_tolerance * options.tolerance, finest, coarsest);
 }
-/// The gap that a method sees is never too small, so an estimate allows for one so many times smaller.
-inline constexpr double gap_margin = 20;
 
 /// A candidate answer, and what is known of it.
 struct Answer {
   Ending ending = Ending::reached;
   std::vector<Pair> pairs{};
   Doubt doubt = Doubt::none;
-  Verdict verdict = Verdict::sound;
-  /// Whether the verdict is final.
-  bool is_examined = false;
+  /// Whether its eigenvalues may be ill conditioned, so that their left vectors are worth finding.
+  bool is_suspect = false;
+  /// Whether it is right, but double precision is what keeps it from being sharp.
+  bool is_blurred = false;
+  /// Whether a vector is not told apart from those of its neighbours.
+  bool has_close_neighbours = false;
   /// Whether no vector of a block was lost.
   bool is_whole = true;
   /// Of the filter whose vectors were measured.
@@ -58,12 +58,13 @@ struct Answer {
   /// vector is not unique.
   std::size_t leading_classes = 0;
 
-  /// Brings the vectors to canonical form, and recomputes their residuals. One that is 0 or not finite ends
-  /// the list.
+  /// Brings the vectors to canonical form, and recomputes their residuals and weights. One that is 0 or not
+  /// finite ends the list.
   enum class Values : std::uint8_t { kept, rayleigh };
   void measure(const Problem& problem, Values values);
   /// Measures one more pair, and adds it unless it is 0 or not finite.
   void add(const Problem& problem, Vector iterate, std::optional<Complex> eigenvalue, double gap = 0);
+  /// Of the weighted ones.
   [[nodiscard]] double worst_residual() const;
   [[nodiscard]] bool is_within(const Options& options) const {
     return is_whole && !pairs.empty() && worst_residual() <= accepted_residual(options);
@@ -76,8 +77,9 @@ struct Answer {
       ending = Ending::reached;
   }
   void sort(Order order) { std::ranges::stable_sort(pairs, order, &Pair::value); }
-  /// Sets the errors from the residuals and gaps, and from those a first doubt and verdict.
-  void estimate_errors(const Problem& problem, Claim::Kind kind, const Options& options);
+  [[nodiscard]] bool is_trusted(const Options& options) const {
+    return has_settled(ending) && doubt == Doubt::none && is_within(options);
+  }
 };
 
 /// Completes a runner's account with the answer, and decides its status.

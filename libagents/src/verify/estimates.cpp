@@ -1,82 +1,164 @@
-// Errors from residuals and gaps alone, for problems of any size.
-#include "algebra/vector_operations.hpp"
-#include "verify/answer.hpp"
+#include "verify/estimates.hpp"
+
+#include "algebra/dense/hermitian.hpp"
 
 namespace agents::detail {
-
 namespace {
 
-constexpr double mass_spread = 100;    ///< a guess at M's least diagonal entry over its least eigenvalue
-constexpr double weak_entry = 1e-6;    ///< as a share of the scale
-constexpr double cluster_width = 200;  ///< in residuals, within which two pairs are not told apart
-constexpr double gap_share = 1.5;      ///< the distance to another pair is itself only an estimate
-/// A residual drowns an eigenvalue from the one share of it on, and ordinary rows from the other share of
-/// their size.
-constexpr double drowning_share = 1e-3, drowning_rows = 1e-6;
+/// A Hermitian eigenvalue's error is stated as so many residuals. One would be true too. But a neighbour
+/// that is so near may have gone unseen, and the vector's error must cover only those beyond.
+constexpr double window = 100;
+/// The gap that a method sees is never too small, so an estimate allows for one so many times smaller.
+constexpr double gap_margin = 20;
+constexpr double sharp_error =
+    1e-6;  ///< of a vector, or as a share of an eigenvalue, which needs no more digits
+constexpr double tiny_eigenvalue = 1e-6;  ///< beside a light row: a smaller one counts as 0
+constexpr double near_rounding = 1e-13;   ///< a residual that double precision can hardly lower
+/// Without symmetry, an error from this share of the weight on makes the answer doubtful, and so does a guess
+/// at one from the other.
+constexpr double doubtful_error = 1e-3, doubtful_guess = 1e-6;
+constexpr double ill_conditioned =
+    100;  ///< a projected matrix's condition number that calls for left vectors
 
-/// The residual in the eigenvalues' own units, with the rounding in it.
-double absolute_residual(const Problem& problem, const Pair& pair) {
-  const auto size = (pair.residual + least_residual) * problem.scale_at(pair.value);
-  if (!problem.mass()) return size;
-  // Gershgorin's bound on M's least eigenvalue, or else a guess.
-  const auto& mass = problem.mass()->facts();
-  return size / std::max(mass.spectrum.low, mass.diagonal.low / mass_spread);
+double absolute_weight(const Problem& problem, const Pair& pair) {
+  return pair.weight * problem.scale_at(pair.value) / (problem.mass() ? problem.mass()->facts().scale : 1);
 }
 
-/// A weak link makes eigenvalues that lie closer than the tolerance, and a mixture of their vectors has a
-/// small residual. Its Rayleigh quotient gives it away.
-bool may_hide_a_mode(const Problem& problem, const Pair& pair) {
-  const auto scale = problem.facts().scale;
-  const auto is_weak = [&](double entry) { return std::abs(entry) < weak_entry * scale; };
-  if (!problem.facts().has_entries() ||
-      !problem.row_map().ranks().allreduce_or(std::ranges::any_of(problem.entries().values.real(), is_weak)))
-    return false;
-  return std::abs(Residual(problem, pair.vector, {}).eigenvalue - pair.value) > least_residual * scale;
+/// The size beside which an eigenvalue's error is small or not.
+double significant_size(const Problem& problem, const Pair& pair) {
+  const auto& facts = problem.facts();
+  const auto light = facts.least_weight * facts.scale / (problem.mass() ? problem.mass()->facts().scale : 1);
+  return std::max(std::abs(pair.value), tiny_eigenvalue * light);
+}
+
+/// Davis and Kahan: a vector lies within its residual over d of the eigenvectors whose eigenvalues are within
+/// d of its own. That holds for the window as it is, and for the gap if no eigenvalue lies unseen before it.
+void estimate_hermitian(const Problem& problem, const Options& options, Answer& answer) {
+  auto& pairs = answer.pairs;
+  std::vector<double> residuals;
+  std::vector<double> windows;
+  for (const auto& pair : pairs)
+    windows.push_back(window * residuals.emplace_back(absolute_residual(problem, pair)) +
+                      2 * pair.around.spread);
+  for (std::size_t j = 0; j < pairs.size(); ++j) {
+    auto& pair = pairs[j];
+    const auto r = residuals[j];
+    auto reach = windows[j];
+    auto gap = pair.around.gap / gap_margin;
+    for (std::size_t k = 0; k < pairs.size(); ++k) {
+      // The other eigenvalue is within its own residual of its pair's.
+      const auto apart = std::abs(pairs[k].value - pair.value);
+      if (k == j) continue;
+      if (apart <= windows[j] + residuals[k])
+        reach = std::max(reach, apart + windows[k]);
+      else
+        gap = std::min(gap, apart - residuals[k]);
+    }
+    if (!pair.errors.eigenvalue) {
+      pair.errors = {reach, r / std::max(gap, reach)};
+      answer.has_close_neighbours = answer.has_close_neighbours || (gap > 0 && gap < reach && r > least_size);
+      const bool is_rounded = pair.residual <= near_rounding * rounding_share(pair.weight);
+      const auto resolution = resolution_under(options);
+      answer.is_blurred =
+          answer.is_blurred || (is_rounded && (r > resolution * significant_size(problem, pair) ||
+                                               (gap > 0 && r > resolution * gap)));
+    }
+  }
+}
+
+/// A residual says nothing of such an eigenvalue's error, so only those that the attempt has stated remain.
+void review_unsymmetric(const Problem& problem, const Options& options, Answer& answer) {
+  const auto allowed = [&](double share) { return std::max(share, window * options.tolerance); };
+  for (const auto& pair : answer.pairs) {
+    const auto& [eigenvalue, vector] = pair.errors;
+    const auto weight = absolute_weight(problem, pair);
+    const bool is_suspect = !eigenvalue && pair.around.condition > ill_conditioned;
+    const auto guess = pair.around.condition * absolute_residual(problem, pair);
+    answer.is_suspect = answer.is_suspect || is_suspect;
+    answer.is_blurred =
+        answer.is_blurred || (eigenvalue && (eigenvalue > sharp_error * significant_size(problem, pair) ||
+                                             !(vector.value_or(1) <= sharp_error)));
+    if (eigenvalue > allowed(doubtful_error) * weight ||
+        (is_suspect && guess > allowed(doubtful_guess) * weight) ||
+        pair.magnified_error > allowed(doubtful_error))
+      answer.doubt = std::max(answer.doubt, Doubt::sensitivity);
+  }
+}
+
+/// The cosine of the largest angle between two spans of as many vectors. Its inverse is the norm of the
+/// projector on the one along the other's complement: a cluster's condition number.
+double least_cosine(const RowMap& row_map, std::vector<Vector> right, std::vector<Vector> left) {
+  constexpr double independent = 1e-3;  // what is left of a unit vector that adds a direction
+  for (auto* const basis : {&right, &left}) {
+    for (std::size_t j = 0; j < basis->size(); ++j) {
+      row_map.orthogonalise((*basis)[j], std::span(*basis).first(j));
+      if (row_map.global_norm((*basis)[j]) < independent) return 0;
+      (*basis)[j] = row_map.canonical((*basis)[j]);
+    }
+  }
+  if (left.size() < right.size()) return 0;
+  const Dense<Complex> overlaps(std::ssize(left), std::ssize(right), [&](DenseIndex i, DenseIndex j) {
+    return row_map.global_dot(left[i], right[j]);
+  });
+  return std::sqrt(std::max(hermitian_eigenpairs(overlaps.adjoint() * overlaps).values.front(), 0.0));
 }
 
 }  // namespace
 
-void Answer::estimate_errors(const Problem& problem, Claim::Kind kind, const Options& options) {
-  const auto& facts = problem.facts();
-  bool in_doubt = false;
-  for (auto& pair : pairs) {
-    // Nothing bounds such an M from below.
-    if (facts.mass == Mass::general) break;
-    const auto r = absolute_residual(problem, pair);
-    // Pairs too close to be told apart count as one eigenspace.
-    auto gap = pair.gap / gap_margin;
-    double spread = 0;
-    for (const auto& other : pairs) {
-      const auto apart = std::abs(other.value - pair.value);
-      if (apart < cluster_width * r) {
-        spread = std::max(spread, apart + (apart > 0 ? absolute_residual(problem, other) : 0));
-      } else {
-        gap = std::min(gap, apart / gap_share);
-      }
-    }
-    auto& errors = pair.errors;
-    if (gap > 0 && !errors.vector) errors.vector = std::min(r / gap, 2.0);
-    if (facts.hermitian && !errors.eigenvalue) errors.eigenvalue = std::max(r, spread);
-    if (errors.vector && !errors.eigenvalue)
-      errors.eigenvalue = std::max(r + *errors.vector * (facts.scale + std::abs(pair.value)), spread);
+double absolute_residual(const Problem& problem, const Pair& pair) {
+  constexpr double mass_spread = 100;  // a guess at M's least diagonal entry over its least eigenvalue
+  const auto size = (pair.residual + least_residual * pair.weight) * problem.scale_at(pair.value);
+  if (!problem.mass()) return size;
+  const auto& mass = problem.mass()->facts();
+  if (problem.facts().mass == Mass::general) return size / mass.scale;
+  // Gershgorin's bound on M's least eigenvalue, or else the guess.
+  return size / std::max(mass.spectrum.low, mass.diagonal.low / mass_spread);
+}
 
-    // A residual says little of an eigenvalue far below it, unless that is 0, or of any where a few rows set
-    // the scale.
-    const auto size = std::abs(pair.value);
-    const auto unit = r / (pair.residual + least_residual);
-    const auto expected = tolerance_margin * options.tolerance;
-    const bool is_drowned = r > std::max(drowning_share, expected) * size &&
-                            (size > rounding_residual * unit ||
-                             r * facts.scale / unit > std::max(drowning_rows, expected) * facts.usual_scale);
-    in_doubt = in_doubt || errors.vector > doubtful_error_under(options) ||
-               (is_drowned && options.tolerance < drowning_rows && facts.has_entries()) ||
-               (kind == Claim::Kind::eigenspace && may_hide_a_mode(problem, pair));
+void estimate_errors(const Problem& problem, const Options& options, Answer& answer) {
+  if (!problem.facts().hermitian) return review_unsymmetric(problem, options, answer);
+  // Nothing bounds any other M from below.
+  if (problem.facts().mass != Mass::general) estimate_hermitian(problem, options, answer);
+}
+
+void compare_with_left(const Problem& problem, const Options& options, Order order, const Answer& left,
+                       Answer& answer) {
+  constexpr double first_order = 0.1;  // the share of the gap up to which a first-order estimate holds
+  constexpr double margin = 4;         // for the terms of second order, and the left vectors' own error
+  answer.is_suspect = false;
+  if (answer.doubt == Doubt::order) return;
+  const bool is_complete =
+      has_settled(left.ending) && left.is_within(options) && left.pairs.size() == answer.pairs.size();
+  answer.doubt = is_complete ? Doubt::none : Doubt::sensitivity;
+  for (std::size_t j = 0; is_complete && j < answer.pairs.size(); ++j) {
+    auto& pair = answer.pairs[j];
+    // Two searches from different starts do not end at one value that is no eigenvalue.
+    const auto near =
+        std::max(doubtful_guess, tolerance_margin * options.tolerance) * absolute_weight(problem, pair);
+    order.is_inverted = false;
+    if (std::abs(order.rank(pair.value) - order.rank(left.pairs[j].value)) > near)
+      answer.doubt = Doubt::sensitivity;
+
+    double residual = 0;
+    double spread = 0;
+    auto gap = pair.around.gap;
+    const auto cluster_of = [&](const Answer& side) {
+      std::vector<Vector> cluster;
+      for (const auto& other : side.pairs) {
+        const auto apart = std::abs(other.value - pair.value);
+        if (apart > near) gap = std::min(gap, apart);
+        if (apart > near) continue;
+        cluster.push_back(&side == &left ? conjugated(other.vector) : other.vector);
+        spread = std::max(spread, apart);
+        residual = std::hypot(residual, absolute_residual(problem, other));
+      }
+      return cluster;
+    };
+    auto right = cluster_of(answer);
+    const auto cosine = least_cosine(problem.row_map(), std::move(right), cluster_of(left));
+    if (margin * residual < first_order * gap * cosine) pair.errors = {margin * residual / cosine + spread};
+    pair.around.condition = 1;
   }
-  if (in_doubt && doubt == Doubt::none) doubt = Doubt::given;
-  const bool is_chosen = options.algorithm == Algorithm::automatic && !options.iterations;
-  verdict = doubt == Doubt::order               ? Verdict::refuted
-            : doubt != Doubt::none && is_chosen ? Verdict::unresolved
-                                                : Verdict::sound;
 }
 
 }  // namespace agents::detail

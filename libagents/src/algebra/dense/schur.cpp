@@ -2,11 +2,12 @@
 #include <Eigen/Eigenvalues>
 
 #include "algebra/dense/eigen_view.hpp"
+#include "support/hash.hpp"
 
 namespace agents::detail {
 
 template <Number T>
-SchurForm::SchurForm(const Dense<T>& a, Parts parts) {
+SchurForm::SchurForm(const Dense<T>& a) {
   const auto unit = unit_of(a);
   if (std::isnan(unit)) return;
   const auto scaled = a * T(1 / unit);
@@ -15,21 +16,27 @@ SchurForm::SchurForm(const Dense<T>& a, Parts parts) {
   const Dense<T> hessenberg(a.rows(), a.rows(),
                             [&](DenseIndex i, DenseIndex j) { return i <= j + 1 ? packed(i, j) : T{}; });
   auto q = Dense<T>::identity(a.rows());
-  if (parts == Parts::both) reflect(packed, reduced.householderCoefficients().data(), 1, a.rows() - 1, q);
+  reflect(packed, reduced.householderCoefficients().data(), 1, a.rows() - 1, q);
   std::conditional_t<std::same_as<T, double>, Eigen::RealSchur<Eigen::MatrixXd>,
                      Eigen::ComplexSchur<Eigen::MatrixXcd>>
       form(a.rows());
-  if (form.computeFromHessenberg(eigen_view(hessenberg), eigen_view(q), parts == Parts::both).info() !=
-      Eigen::Success)
+  if (form.computeFromHessenberg(eigen_view(hessenberg), eigen_view(q), true).info() != Eigen::Success)
     return;
   t_ = from_eigen(form.matrixT()).as_complex() * unit;
-  if (parts == Parts::both) u_ = from_eigen(form.matrixU()).as_complex();
+  u_ = from_eigen(form.matrixU()).as_complex();
   for (DenseIndex k = 0; k + 1 < t_.rows(); ++k) {
     if (t_(k + 1, k) == 0.0) continue;
     const auto mean = (t_(k, k) + t_(k + 1, k + 1)) / 2.0;
     const auto root = std::sqrt((t_(k, k) - mean) * (t_(k, k) - mean) + t_(k, k + 1) * t_(k + 1, k));
     lead_with(k, mean + root, mean - root);
   }
+}
+
+SchurForm SchurForm::of_triangle(Dense<Complex> t) {
+  SchurForm form;
+  form.u_ = Dense<Complex>::identity(t.rows());
+  form.t_ = std::move(t);
+  return form;
 }
 
 void SchurForm::lead_with(DenseIndex k, Complex value, Complex other) {
@@ -42,7 +49,7 @@ void SchurForm::lead_with(DenseIndex k, Complex value, Complex other) {
   turn.makeGivens(vector.first, vector.second);
   eigen_view(t_).rightCols(t_.cols() - k).applyOnTheLeft(k, k + 1, turn.adjoint());
   eigen_view(t_).topRows(k + 2).applyOnTheRight(k, k + 1, turn);
-  if (u_.rows() > 0) eigen_view(u_).applyOnTheRight(k, k + 1, turn);
+  eigen_view(u_).applyOnTheRight(k, k + 1, turn);
   t_(k, k) = value;
   t_(k + 1, k) = 0;
   t_(k + 1, k + 1) = other;
@@ -61,6 +68,10 @@ void SchurForm::move(DenseIndex from, DenseIndex to) {
 }
 
 Dense<Complex> SchurForm::eigenvector(DenseIndex j) const {
+  return u_.col_range(0, j + 1) * triangle_vector(j);
+}
+
+Dense<Complex> SchurForm::triangle_vector(DenseIndex j) const {
   // Entries of T below this share of its norm are rounding. The floor serves a T that is all zeros.
   constexpr double noise_share = 1e-12, noise_floor = 1e-298;
   constexpr double least_pivot_share = 1e-4;  // of that noise: a smaller pivot could overflow the vector
@@ -77,21 +88,87 @@ Dense<Complex> SchurForm::eigenvector(DenseIndex j) const {
     y(i, 0) = coupling / (std::abs(distance) > least_pivot ? distance : least_pivot);
     if (std::abs(y(i, 0)) > 1) y = y * (1 / std::abs(y(i, 0)));
   }
-  return u_.col_range(0, j + 1) * y * (1 / y.norm());
+  return y * (1 / y.norm());
+}
+
+double SchurForm::least_singular(DenseIndex first, Complex centre, Complex offset, Dense<Complex>& y) const {
+  const auto size = t_.rows() - first;
+  const auto above = [&](DenseIndex i) { return t_.column(first + i).subspan(first, i); };
+  const auto pivot = [&](DenseIndex i) { return (t_(first + i, first + i) - centre) - offset; };
+  for (DenseIndex i = 0; i < size; ++i)
+    y(i, 0) = (y(i, 0) - dot_of(above(i), y.values())) / std::conj(pivot(i));
+  y = y * (1 / y.norm());
+  for (auto i = size; i-- > 0;) add_to(y.values(), -(y(i, 0) /= pivot(i)), above(i));
+  const auto growth = y.norm();
+  y = y * (1 / growth);
+  return std::isfinite(growth) && growth > 0 ? 1 / growth : 0;
+}
+
+static Dense<Complex> generic_column(DenseIndex rows) {
+  return {rows, 1, [](DenseIndex i, DenseIndex /*j*/) { return 0.5 + uniform(1, i); }};
 }
 
 double SchurForm::separation(DenseIndex j, DenseIndex count) const {
-  const auto rest = t_.rows() - count;
-  if (rest == 0) return t_.norm();
-  // One step of inverse iteration towards the least singular value of the shifted triangle.
-  const auto shifted = t_.block(count, count, rest, rest) - Dense<Complex>::identity(rest) * t_(j, j);
-  Dense<Complex> y(rest, 1, [](DenseIndex /*i*/, DenseIndex /*j*/) { return 1.0; });
-  for (auto i = rest; i-- > 0;) add_to(y.values(), -(y(i, 0) /= shifted(i, i)), shifted.column(i).first(i));
-  y = y * (1 / y.norm());
-  for (DenseIndex i = 0; i < rest; ++i)
-    y(i, 0) = (y(i, 0) - dot_of(shifted.column(i).first(i), y.values())) / std::conj(shifted(i, i));
-  const auto growth = y.norm();
-  return std::isfinite(growth) ? 1 / growth : 0;
+  auto y = generic_column(t_.rows() - count);
+  return y.rows() == 0 ? t_.norm() : least_singular(count, t_(j, j), 0, y);
+}
+
+// A change of size e can move an eigenvalue only to where the least singular value of T - z is below e: the
+// pseudospectrum (Trefethen and Embree). This looks for the edge of that region. It needs no first-order
+// theory, and so holds for a Jordan block too.
+SchurForm::Sensitivity SchurForm::sensitivity(DenseIndex j, double change) const {
+  constexpr double margin = 2;  // on the change, as the singular values are estimates
+  constexpr double fastest_growth =
+      8;  // beside a Jordan block, the singular value grows as a power of the radius
+  constexpr double split_share =
+      1e-2;  // of the square root of the change, by which a Jordan block splits at least
+  const auto own = t_(j, j);
+  const auto size = std::max(t_.norm(), change);
+  const auto least_at = [&](double distance) {
+    auto least = HUGE_VAL;
+    for (const auto direction : {Complex(0.8, 0.6), Complex(-0.6, -0.8)}) {
+      auto y = generic_column(t_.rows());
+      least = std::min(least, least_singular(0, own, distance * direction, y));
+    }
+    return least;
+  };
+  auto reach = 2 * margin * change;
+  for (double least = 0; reach < size && (least = least_at(reach)) < margin * change;)
+    reach *= std::min(2 * margin * change / least, fastest_growth);
+
+  double spread = 0;
+  double gap = size;
+  Complex total;
+  double members = 0;
+  for (DenseIndex k = 0; k < t_.rows(); ++k) {
+    const auto distance = std::abs(t_(k, k) - own);
+    if (distance > 2 * reach) {
+      gap = std::min(gap, distance);
+      continue;
+    }
+    spread = std::max(spread, distance);
+    total += t_(k, k) - own;
+    ++members;
+  }
+  Sensitivity found{reach + spread, reach / (2 * margin), {}, own, eigenvector(j)};
+  if (members == 1 || reach < std::max(split_share * std::sqrt(change * size), change / split_share)) {
+    // Halfway to the next eigenvalue, the resolvent is about as large as the reduced one is here.
+    found.vector_error = std::min(2 * margin * change / least_at(gap / 2), 2.0);
+    return found;
+  }
+  // Starting from its own vector keeps the vectors of several blocks apart.
+  Dense<Complex> y = generic_column(t_.rows()) * change * (1 / size);
+  const auto start = triangle_vector(j);
+  add_to(y.values(), 1.0, start.values());
+  const auto mean = total / members;
+  for (int step = 0; step < 2; ++step) {
+    if (const auto least = least_singular(0, own, mean, y); !(least > 0 && (step == 0 || least <= change)))
+      return found;
+  }
+  found.radius += std::abs(mean);
+  found.value += mean;
+  found.vector = u_ * y;
+  return found;
 }
 
 template <Number T>
@@ -138,8 +215,8 @@ Dense<Complex> left_quotient(Dense<Complex> m, Dense<Complex> a) {
   return a;
 }
 
-template SchurForm::SchurForm(const Dense<double>&, Parts);
-template SchurForm::SchurForm(const Dense<Complex>&, Parts);
+template SchurForm::SchurForm(const Dense<double>&);
+template SchurForm::SchurForm(const Dense<Complex>&);
 template Dense<double> SchurForm::invariant_basis(DenseIndex) const;
 template Dense<Complex> SchurForm::invariant_basis(DenseIndex) const;
 

@@ -140,8 +140,14 @@ bool is_stable(const CsrMatrix<T>& a, Factors<T>& factors) {
   Eigen::VectorX<T> ax(a.size());
   factors.solve(x.data(), x.data());
   a.multiply(x.data(), ax.data(), 0, a.size());
-  constexpr double stable = 1e-12;  // a backward error of some thousand roundings
-  return (ax - b).norm() <= stable * x.norm();
+  double terms = 0;
+  for (Index i = 0; i < a.size(); ++i) {
+    double row = 0;
+    a.for_each_in(i, [&](T value, Index j) { row += magnitude(value) * magnitude(x[j]); });
+    terms = std::hypot(terms, row);
+  }
+  constexpr double stable = 4e-12;  // a backward error of some thousand roundings
+  return (ax - b).norm() <= stable * terms;
 }
 
 }  // namespace

@@ -128,8 +128,8 @@ void BlockRun::deposit(Index /*site*/, Deposit kind, const Counts& counts, std::
 }
 
 void BlockRun::finish(Index /*site*/, const Finding& finding, const Counts& counts) {
-  context_.wire.send(
-      caller_, message(Message::finish, finding.ending, finding.value, counts, finding.gap, finding.growth));
+  context_.wire.send(caller_, message(Message::finish, finding.ending, finding.value, counts, finding.around,
+                                      finding.growth));
 }
 
 }  // namespace agents::detail

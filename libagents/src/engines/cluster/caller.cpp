@@ -91,7 +91,7 @@ class ClusterRun {
       }
       case Message::finish: {
         std::pair<Finding, Counts> report;
-        in(report.first.ending, report.first.value, report.second, report.first.gap, report.first.growth);
+        in(report.first.ending, report.first.value, report.second, report.first.around, report.first.growth);
         if (!is_known(report.first.ending)) refuse("it names no ending");
         reports_[site] = report;
         break;

@@ -55,24 +55,34 @@ class KrylovSchur {
     return false;
   }
 
-  /// 0 if an earlier eigenvalue may have been missed.
-  [[nodiscard]] double gap() {
-    if (!is_complete_) return 0;
+  /// The gap is 0 if an earlier eigenvalue may have been missed.
+  [[nodiscard]] Surroundings surroundings() {
+    if (!is_complete_) return {.condition = condition_};
     auto count = wanted_;
     form_->sort(method_.order, basis_.size());
     while (count < basis_.size() && are_copies(count, wanted_ - 1)) ++count;
-    auto least = std::numeric_limits<double>::infinity();
-    for (DenseIndex j = 0; j < wanted_; ++j) {
-      const auto next = count < basis_.size() ? std::abs(form_->eigenvalue(count)) : 0;
-      const auto stretch = method_.op == Arnoldi::Operator::shift_invert
-                               ? std::abs(form_->eigenvalue(j)) * std::max(next, 1.0)
-                               : 1;
-      least = std::min(least, form_->separation(j, count) / stretch);
+    const auto next = count < basis_.size() ? std::abs(form_->eigenvalue(count)) : 0;
+    // By how much the inverse stretches the distance from a wanted eigenvalue to one of this size.
+    const auto stretch = [&](DenseIndex j, double other) {
+      return method_.op == Arnoldi::Operator::shift_invert
+                 ? std::abs(form_->eigenvalue(j)) * std::max(other, 1.0)
+                 : 1;
+    };
+    Surroundings around{HUGE_VAL, 0, condition_};
+    for (DenseIndex j = 0; j < wanted_; ++j)
+      around.gap = std::min(around.gap, form_->separation(j, count) / stretch(j, next));
+    for (auto k = wanted_; k < count; ++k) {
+      const auto apart = std::abs(form_->eigenvalue(k) - form_->eigenvalue(wanted_ - 1));
+      around.spread = std::max(around.spread, apart / stretch(wanted_ - 1, std::abs(form_->eigenvalue(k))));
     }
-    return std::isfinite(least) ? least : 0;
+    if (!std::isfinite(around.gap)) around.gap = 0;
+    return around;
   }
 
  private:
+  /// An eigenvalue whose condition number is above the one gets a smaller residual: so small that its error
+  /// is the other share of its weight, or else at rounding level.
+  static constexpr double ill_conditioned = 100, sharp_error = 1e-8;
   /// The basis has so many more columns than twice the wanted ones.
   static constexpr DenseIndex spare_columns = 10, spare_panels = 5;
   static constexpr double copy_distance = 100;  ///< in residuals, within which Ritz values are one eigenvalue
@@ -125,7 +135,14 @@ class KrylovSchur {
   }
 
   [[nodiscard]] double goal(DenseIndex j) const {
-    return problem_.goal.tolerance * std::max(std::abs(form_->eigenvalue(j)), 1.0);
+    const auto size = std::abs(form_->eigenvalue(j));
+    const auto& goal = problem_.goal;
+    const auto plain = method_.op == Arnoldi::Operator::plain
+                           ? std::max(goal.threshold(size), std::min(goal.tolerance, least_residual))
+                           : goal.tolerance * std::max(size, 1.0);
+    if (condition_ <= ill_conditioned) return plain;
+    const auto weight = method_.op == Arnoldi::Operator::plain ? goal.weight(size) * goal.scale : size;
+    return std::min(plain, std::max(sharp_error / condition_, least_residual) * weight);
   }
   [[nodiscard]] bool are_copies(DenseIndex j, DenseIndex k) const {
     return std::abs(form_->eigenvalue(j) - form_->eigenvalue(k)) <= copy_distance * goal(j);
@@ -153,15 +170,32 @@ class KrylovSchur {
     const auto remainder = basis_.remainder().as_complex();
     if (!is_whole_ && problem_.site.number() == 0) record_.update(restarts_, *form_, remainder, cycle_start_);
     vectors_ = {size, wanted_};
-    shortfall_ = 0;
-    residual_ = 0;
-    for (DenseIndex j = 0; j < wanted_; ++j) {
-      const auto y = form_->eigenvector(j);
+    std::vector<double> residuals(wanted_);
+    const auto take = [&](DenseIndex j, const Dense<Complex>& y) {
       vectors_.set_block(0, j, y);
-      const auto residual = (remainder * y).norm();
-      shortfall_ = std::max(shortfall_, residual / (0.5 * goal(j)));
-      residual_ = std::max(*residual_, residual / std::max(std::abs(form_->eigenvalue(j)), 1.0));
+      residuals[j] = (remainder * y).norm();
+    };
+    const auto review = [&] {
+      shortfall_ = 0;
+      residual_ = 0;
+      for (DenseIndex j = 0; j < wanted_; ++j) {
+        shortfall_ = std::max(shortfall_, residuals[j] / (0.5 * goal(j)));
+        residual_ = std::max(*residual_, residuals[j] / std::max(std::abs(form_->eigenvalue(j)), 1.0));
+      }
+    };
+    for (DenseIndex j = 0; j < wanted_; ++j) take(j, form_->eigenvector(j));
+    review();
+    if (method_.is_hermitian || (is_whole_ ? size < most_ : shortfall_ > 1)) return true;
+
+    // The projected matrix shows at least some of the eigenvalues' sensitivity.
+    condition_ = 1;
+    for (DenseIndex j = 0; j < wanted_; ++j) {
+      const auto change = std::max(residuals[j], least_residual * form_->triangle().norm());
+      const auto found = form_->sensitivity(j, change);
+      condition_ = std::max(condition_, found.reach / change);
+      if ((remainder * found.vector).norm() <= 0.5 * goal(j)) take(j, found.vector);
     }
+    review();
     return true;
   }
 
@@ -226,6 +260,8 @@ class KrylovSchur {
   DenseIndex cycle_start_ = 0;
   RestartRecord record_;
   bool is_complete_ = false;
+  /// The worst of the wanted pairs, as of the last check that they have passed.
+  double condition_ = 1;
   Dense<Complex> vectors_;
   /// The largest ratio of a wanted pair's residual to its goal.
   double shortfall_ = 0;
@@ -267,7 +303,8 @@ Task<Finding> solve(const Arnoldi& given, const LocalProblem<T>& problem) {
       co_await op.apply(Side::forward, problem.x, image.all(), {});
       copy_block(site, image.all(), problem.x);
     }
-    co_return Finding{ending, {}, iteration.gap() / mass_unit};
+    const auto [gap, spread, condition] = iteration.surroundings();
+    co_return Finding{ending, {}, {gap / mass_unit, spread / mass_unit, condition}};
   }
 }
 

@@ -23,8 +23,12 @@ struct Arnoldi {
   /// Whether the answer is multiplied by the operator once more. That removes the rounding which a huge
   /// eigenvalue has left in the other vectors.
   bool purifies = false;
+  /// If not, the method watches how well its eigenvalues are conditioned.
+  bool is_hermitian = false;
 
-  static auto fields(auto& self) { return std::tie(self.order, self.op, self.solver, self.purifies); }
+  static auto fields(auto& self) {
+    return std::tie(self.order, self.op, self.solver, self.purifies, self.is_hermitian);
+  }
 };
 
 template <Number T>

@@ -2,6 +2,7 @@
 #include "methods/eigen/block_lobpcg.hpp"
 #include "methods/eigen/block_search.hpp"
 #include "methods/eigen/gap.hpp"
+#include "methods/eigen/uneven_rows.hpp"
 
 namespace agents::detail {
 
@@ -14,6 +15,7 @@ class BlockIteration {
       : search_(search),
         site_(search.problem.site),
         wanted_(search.problem.x.width),
+        uneven_(search.problem),
         x_(std::move(start)),
         r_(site_, 0),
         p_(site_, 0),
@@ -27,7 +29,7 @@ class BlockIteration {
     }
     hand_in();
     co_return Finding{ending, search_.problem.a.shift + (!theta_.empty() ? search_.sign * theta_[0] : 0),
-                      gap()};
+                      surroundings()};
   }
 
  private:
@@ -72,6 +74,7 @@ class BlockIteration {
       if (site_.iterations() >= problem.goal.limit) co_return Ending::exhausted;
 
       const auto worst = worst_residual();
+      const auto plain = std::ranges::max(std::span(residuals_).first(wanted_));
       if (!std::isfinite(worst)) co_return Ending::grew;
       if (worst < (finest_ ? finest_->residual : near_rounding) && is_orthonormal() && !has_leaked)
         keep(worst);
@@ -82,7 +85,7 @@ class BlockIteration {
                         : best < near_rounding   ? idle_near_rounding
                                                  : idle_elsewhere + step / 2))
         co_return Ending::stalled;
-      if (pace.is_too_slow(static_cast<double>(step), worst / goal(wanted_ - 1),
+      if (pace.is_too_slow(static_cast<double>(step), plain / goal(wanted_ - 1),
                            theta_[wanted_ - 1] * problem.a.form.unit))
         co_return Ending::declined;
 
@@ -99,18 +102,29 @@ class BlockIteration {
         if (!usable) usable = co_await restart();
       }
       if (site_.snapshot_is_next()) hand_in();
-      co_await site_.tick(problem.x.reals(), worst);
+      co_await site_.tick(problem.x.reals(), plain);
     }
     co_return Ending::vanished;
   }
 
   [[nodiscard]] DenseIndex width() { return x_.all().width; }
-  [[nodiscard]] double goal(DenseIndex column) const {
-    return search_.problem.goal.threshold(std::real(search_.problem.a.shift) + search_.sign * theta_[column],
-                                          column + 1 == wanted_ ? gap() : 0);
+  [[nodiscard]] double eigenvalue(DenseIndex column) const {
+    return std::real(search_.problem.a.shift) + search_.sign * theta_[column];
   }
+  [[nodiscard]] double goal(DenseIndex column) const {
+    return search_.problem.goal.threshold(eigenvalue(column), column + 1 == wanted_ ? surroundings().gap : 0,
+                                          rows_[column]);
+  }
+  [[nodiscard]] double rounding(DenseIndex column) const {
+    return rounding_share(search_.problem.goal.weight(eigenvalue(column), rows_[column]));
+  }
+  /// Each in units of the rows whose rounding it feels.
   [[nodiscard]] double worst_residual() const {
-    return std::ranges::max(std::span(residuals_).first(wanted_));
+    double worst = 0;
+    for (DenseIndex j = 0; j < wanted_; ++j) {
+      if (!(residuals_[j] <= worst * rounding(j))) worst = residuals_[j] / rounding(j);
+    }
+    return worst;
   }
   [[nodiscard]] DenseIndex first_open() const {
     DenseIndex column = 0;
@@ -124,10 +138,10 @@ class BlockIteration {
     return theta_[width() - 1] - theta_[wanted_ - 1] <
            cluster_spread * (theta_[wanted_ - 1] - theta_[0]) + cluster_size * std::abs(theta_[wanted_ - 1]);
   }
-  [[nodiscard]] double gap() const {
-    if (theta_.empty()) return 0;
-    return ritz_gap([&](DenseIndex j) { return theta_[j]; }, wanted_, std::ssize(theta_),
-                    search_.problem.goal);
+  [[nodiscard]] Surroundings surroundings() const {
+    if (theta_.empty() || rows_.empty()) return {};
+    return ritz_surroundings([&](DenseIndex j) { return theta_[j]; }, wanted_, std::ssize(theta_),
+                             search_.problem.goal.threshold(eigenvalue(wanted_ - 1), 0, rows_[wanted_ - 1]));
   }
 
   void hand_in() { copy_block(site_, x_.all().columns(0, wanted_), search_.problem.x); }
@@ -163,6 +177,7 @@ class BlockIteration {
     const BlockInnerProduct<T> with_locked{{search_.locked}, {x}};
     const BlockInnerProduct<T> grams{{x}, {x, r_.all()}};
     for (int attempt = 0; attempt < 3; ++attempt) {
+      if (attempt == 0) co_await uneven_.relax(x);
       site_.sweep(with_locked);
       co_await project(with_locked);
       co_await search_.problem.a.apply(Side::forward, x, r_.all(), grams);
@@ -185,6 +200,7 @@ class BlockIteration {
     const auto m = width();
     const auto x = x_.all();
     const auto r = r_.all();
+    if (with_grams || rows_.empty()) rows_ = co_await uneven_.sizes(x.columns(0, wanted_));
     const MultiVector<T> known{x, p_.all().columns(0, directions_)};
     const BlockInnerProduct<T> with_locked{{search_.locked},
                                            with_grams ? MultiVector<T>{r, x} : MultiVector<T>{r}};
@@ -223,7 +239,7 @@ class BlockIteration {
     stiffness_.set_block(0, 0, with_ax);
     stiffness_.set_block(0, m, with_ax.row_range(m, directions_).adjoint());
     if (directions_ > 0) stiffness_.set_block(m, m, p_stiffness_);
-    if (along.norm() > least_residual)
+    if (along.norm() > least_residual * rounding(0))
       site_.sweep(Combination<T>({search_.locked}, -along, {r}, Update::add), {});
   }
 
@@ -307,6 +323,7 @@ class BlockIteration {
   const BlockSearch<T>& search_;
   Site& site_;
   DenseIndex wanted_;
+  UnevenRows<T> uneven_;
   OwnedBlock<T> x_;
   /// R, and then A W.
   OwnedBlock<T> r_;
@@ -317,6 +334,8 @@ class BlockIteration {
   /// Of sign A, ascending.
   std::vector<double> theta_;
   std::vector<double> residuals_;
+  /// The size of the rows that each wanted column lives on.
+  std::vector<double> rows_;
   /// X's part along the locked vectors, or 0 in a step that does not measure it.
   double leak_ = 0;
   /// Among many copies of an eigenvalue, W is nearly dependent, and its rounding throws converged pairs back.

@@ -11,17 +11,20 @@
 // probe.
 namespace agents::detail {
 
-/// From the last of the `wanted` Ritz values to the nearest later one that is no copy of it. 0 if none is.
-inline double ritz_gap(FunctionRef<double(DenseIndex)> value, DenseIndex wanted, DenseIndex count,
-                       const Goal& goal) {
-  constexpr double distinct = 10;  // residuals
+/// Around the last of the `wanted` Ritz values, whose residual meets the goal or will.
+inline Surroundings ritz_surroundings(FunctionRef<double(DenseIndex)> value, DenseIndex wanted,
+                                      DenseIndex count, double goal) {
+  constexpr double distinct = 10;  // goals
   const auto last = value(wanted - 1);
-  auto least = HUGE_VAL;
+  Surroundings around;
   for (auto j = wanted; j < count; ++j) {
     const auto distance = std::abs(value(j) - last);
-    if (distance > distinct * goal.threshold(last)) least = std::min(least, distance);
+    if (distance <= distinct * goal)
+      around.spread = std::max(around.spread, distance);
+    else if (around.gap == 0 || distance < around.gap)
+      around.gap = distance;
   }
-  return std::isfinite(least) ? least : 0;
+  return around;
 }
 
 /// Estimates the gap from any iteration on one vector. It keeps a late iterate, whose error the answer

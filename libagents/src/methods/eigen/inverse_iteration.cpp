@@ -88,7 +88,7 @@ class InverseIterate {
       return std::array{square(hx[i] - quotient * x[i])};
     });
     residual = std::sqrt(error[0]);
-    if (residual <= problem_.goal.tolerance) co_return Ending::reached;
+    if (residual <= std::max(goal(), least_goal())) co_return Ending::reached;
     if (site_.iterations() >= problem_.goal.limit) co_return Ending::exhausted;
     co_return std::nullopt;
   }
@@ -114,7 +114,7 @@ class InverseIterate {
       b[i] = along * x[i];
     });
     Stiffened<T> map(site_, a_, u, push);
-    StoppingRule rule(StoppingRule::Target::linear_system, inner_share * problem_.goal.tolerance, reduction);
+    StoppingRule rule(StoppingRule::Target::linear_system, inner_share * goal(), reduction);
     const auto ending = co_await iterative_->iterate(map, x, b, rule);
     // A solver with no guarantee may leave x worse than it found it.
     if (method_ == Krylov::bicgstab && ending != Ending::reached) site_.update([=](auto i) { x[i] = u[i]; });
@@ -131,6 +131,10 @@ class InverseIterate {
   double residual = 0;
 
  private:
+  [[nodiscard]] double goal() const { return problem_.goal.threshold(std::abs(theta)); }
+  /// Its solves round as the heaviest rows do.
+  [[nodiscard]] double least_goal() const { return std::min(problem_.goal.tolerance, rounding_residual / 4); }
+
   static constexpr double inner_share = 0.3;       ///< of the tolerance, below which no system is solved
   static constexpr double least_reduction = 1e-2;  ///< a rougher solve would lose the quadratic convergence
 
@@ -175,8 +179,8 @@ Task<Finding> at_fixed_shift(const Factorisation& factors, const LocalProblem<T>
     const auto now = std::max(rule.relative_residual().value_or(0), residual_floor);
     const auto gap = step > 1 ? offset * std::max(before / now - 1, least_gap) : 0;
     if (ending || step == most_steps)
-      co_return Finding{ending.value_or(Ending::declined), rule.best_quotient() + problem.a.shift,
-                        std::min(gap, 1.0)};
+      co_return Finding{
+          ending.value_or(Ending::declined), rule.best_quotient() + problem.a.shift, {std::min(gap, 1.0)}};
     before = now;
     co_await site.tick(problem.x.reals(), rule.relative_residual());
     co_await inverse.apply(Side::forward, x, x, shrink);
@@ -191,8 +195,8 @@ Task<> approach_nearest(double floor, const LocalProblem<T>& problem) {
   co_await m.set_up(problem.a);
   problem.site.enter(Phase::iterations);
   NormalOperator<T> normal(problem.site, problem.a);
-  const auto enough = [](double theta) {
-    return std::max(rounding_residual, half_the_digits * std::abs(theta));
+  const auto enough = [](double theta, double /*rows*/) -> ExtremeSearch<T>::Levels {
+    return {std::max(rounding_residual, half_the_digits * std::abs(theta))};
   };
   const ExtremeSearch<T> least{problem.site, normal, problem.x.data, 1, &m, enough, problem.goal.limit};
   co_await lobpcg(least);
@@ -203,20 +207,16 @@ Task<Finding> at_rayleigh_shifts(const InverseIteration& method, const LocalProb
   constexpr int most_steps = 80;               // it converges quadratically, or not at all
   constexpr double standing_out = 0.01;        // a pair's residual, as a share of its distance from the guess
   constexpr double reduction_at_guess = 1e-4;  // a rougher solve could favour another pair
-  // The most steps at the guess. A Hermitian H has been brought near already.
-  constexpr int hermitian_steps = 8, general_steps = 20;
-  const bool hermitian = method.factors.structure != Structure::general;
+  constexpr int most_at_guess = 8;             // x has been brought near already
   const auto guess = problem.a.shift;
   InverseIterate iterate(problem, method.factors.budget);
-  co_await iterate.use(hermitian ? Krylov::minres : Krylov::cgls);
-  if (hermitian) co_await approach_nearest(method.floor, problem);
+  co_await iterate.use(Krylov::minres);
+  co_await approach_nearest(method.floor, problem);
   problem.site.enter(Phase::iterations);
-  for (int step = 0, steps_at_guess = hermitian ? hermitian_steps : general_steps;; ++step) {
+  for (int step = 0, steps_at_guess = most_at_guess;; ++step) {
     const auto ending = co_await iterate.assess();
     if (ending || step == most_steps) co_return Finding{ending.value_or(Ending::stalled), iterate.theta};
     if (step > 0 && iterate.residual <= standing_out * std::abs(iterate.theta - guess)) steps_at_guess = -1;
-    if (step == steps_at_guess && !hermitian && std::same_as<T, double>)
-      co_return Finding{Ending::stalled, iterate.theta};
     const bool at_guess = step < steps_at_guess;
     co_await iterate.step(at_guess ? guess : iterate.theta,
                           at_guess ? reduction_at_guess : iterate.newton_reduction());

@@ -10,16 +10,15 @@ struct InverseIteration {
   enum class Shifts : std::uint8_t {
     /// A's own, a known eigenvalue. The steps project the start on its eigenspace, and need factors.
     fixed,
-    /// A's own until a pair stands out, and then the Rayleigh quotient. In real arithmetic it stalls if none
-    /// does, as beside a complex pair.
+    /// For a Hermitian H: A's own until a pair stands out, and then the Rayleigh quotient.
     rayleigh,
     /// Noda's, for the Perron pair of an irreducible non-negative H. Lazy power steps come first, while they
     /// pay. x stays non-negative, and no other eigenvector is.
     noda,
   };
   Shifts shifts = Shifts::fixed;
-  /// If they exceed their budget, shifts that move get an inner iteration. Under Rayleigh's, a Hermitian H
-  /// first has |A x| / |x| minimised, which only the nearest eigenvector does.
+  /// If they exceed their budget, shifts that move get an inner iteration. Under Rayleigh's, |A x| / |x| is
+  /// first minimised, which only the nearest eigenvector does.
   Factorisation factors{};
   /// Of the diagonal that preconditions that search.
   double floor = 0;

@@ -4,6 +4,7 @@
 #include "methods/eigen/block_search.hpp"
 #include "methods/eigen/chebyshev.hpp"
 #include "methods/eigen/gap.hpp"
+#include "methods/eigen/uneven_rows.hpp"
 #include "methods/krylov_basis.hpp"
 #include "methods/linear/shift_invert.hpp"
 
@@ -56,6 +57,8 @@ class ThickRestart {
     site_.weigh_sweeps(panel_);
     const auto vertices = co_await site_.sum([](auto /*i*/) { return std::array{1.0}; });
     mix_start(MultiVector<T>(1, problem.x), Dense<T>::identity(wanted_));
+    UnevenRows<T> uneven(problem);
+    co_await uneven.relax(basis_.panel(0));
     co_await basis_.begin();
     Pace pace(search_.patience);
     auto best = std::numeric_limits<double>::infinity();
@@ -96,9 +99,10 @@ class ThickRestart {
   [[nodiscard]] bool has_pairs() const { return pairs_.vectors.rows() == basis_.size() && basis_.size() > 0; }
   [[nodiscard]] double first_eigenvalue() const { return estimate(0).eigenvalue; }
 
-  [[nodiscard]] double gap() const {
-    return ritz_gap([&](DenseIndex j) { return estimate(j).eigenvalue; }, wanted_,
-                    std::min(wanted_ + 2 * full_panel, std::ssize(pairs_.values)), search_.problem.goal);
+  [[nodiscard]] Surroundings surroundings() const {
+    return ritz_surroundings([&](DenseIndex j) { return estimate(j).eigenvalue; }, wanted_,
+                             std::min(wanted_ + 2 * full_panel, std::ssize(pairs_.values)),
+                             goal(wanted_ - 1));
   }
 
   /// How many pairs are surely the first. After as many copies of an eigenvalue as a panel has columns, there
@@ -106,9 +110,7 @@ class ThickRestart {
   [[nodiscard]] DenseIndex certain() const {
     for (auto last = panel_ - 1; last + 1 < wanted_; ++last) {
       const auto [low, high] = std::pair(estimate(last + 1 - panel_), estimate(last));
-      const auto goal =
-          search_.problem.goal.threshold(std::real(search_.problem.a.shift) + search_.sign * high.eigenvalue);
-      if (high.eigenvalue - low.eigenvalue <= copy_distance * goal + high.residual) return last + 1;
+      if (high.eigenvalue - low.eigenvalue <= copy_distance * goal(last) + high.residual) return last + 1;
     }
     return wanted_;
   }
@@ -140,6 +142,11 @@ class ThickRestart {
     return op_.estimate(pairs_.values[j], remainders_.col_range(j, 1).norm());
   }
 
+  [[nodiscard]] double goal(DenseIndex j, double gap = 0) const {
+    return search_.problem.goal.threshold(
+        std::real(search_.problem.a.shift) + search_.sign * estimate(j).eigenvalue, gap);
+  }
+
   /// Fills the first panel with random mixtures of the columns of V Y.
   void mix_start(const MultiVector<T>& v, const Dense<T>& y) {
     const auto mixed = std::min(panel_, y.cols());
@@ -165,10 +172,9 @@ class ThickRestart {
     shortfall_ = 0;
     residual_ = 0;
     for (DenseIndex j = 0; j < wanted_; ++j) {
-      const auto [eigenvalue, residual] = estimate(j);
-      const auto goal = search_.problem.goal.threshold(
-          std::real(search_.problem.a.shift) + search_.sign * eigenvalue, j + 1 == wanted_ ? gap() : 0);
-      if (!(residual <= goal_share * goal * shortfall_)) shortfall_ = residual / (goal_share * goal);
+      const auto residual = estimate(j).residual;
+      const auto aim = goal_share * goal(j, j + 1 == wanted_ ? surroundings().gap : 0);
+      if (!(residual <= aim * shortfall_)) shortfall_ = residual / aim;
       residual_ = std::max(*residual_, residual);
     }
   }
@@ -218,25 +224,25 @@ Task<Finding> lanczos(const BlockSearch<T>& search, Transform& op, DenseIndex pa
   problem.site.enter(Phase::iterations);
   if (problem.goal.limit == 0) co_return Finding{Ending::exhausted};
   OwnedBlock<T> best(problem.site, problem.x.width == 1 ? 1 : whole_registers(problem.x.width + 2));
-  double gap = 0;
+  Surroundings around;
   {
     ThickRestart<T, Transform> iteration(search, op, panel, most_degree);
     const auto ending = co_await iteration.iterate();
     if (!iteration.has_pairs()) co_return Finding{ending};
     if (has_settled(ending) && panel < panel_width(problem.x.width) && iteration.certain() < problem.x.width)
       co_return Finding{Ending::declined};
-    gap = iteration.gap();
+    around = iteration.surroundings();
     const bool is_final = !has_settled(ending) || check == Check::by_caller;
     iteration.ritz_vectors(is_final ? problem.x : best.all());
     if (is_final)
-      co_return Finding{ending, problem.a.shift + search.sign * iteration.first_eigenvalue(), gap};
+      co_return Finding{ending, problem.a.shift + search.sign * iteration.first_eigenvalue(), around};
     if (const auto certain = iteration.certain(); certain < problem.x.width)
       fill_at_random(problem.site, best.all().columns(certain, best.all().width - certain),
                      problem.locked + 1);
   }
   auto polishing = block_lobpcg(search, std::move(best));
   auto finding = co_await polishing;
-  if (finding.gap == 0) finding.gap = gap;
+  if (finding.around.gap == 0) finding.around = around;
   co_return finding;
 }
 

@@ -2,12 +2,14 @@
 
 #include "algebra/dense/ritz.hpp"
 #include "methods/eigen/gap.hpp"
+#include "methods/eigen/uneven_rows.hpp"
 
 namespace agents::detail {
 namespace {
 
 /// A x and A p are updated by recurrence, and recomputed after so many steps.
 constexpr std::uint64_t recompute_interval = 400;
+constexpr std::uint64_t weighing_interval = 16;  ///< steps, in which x hardly moves to other rows
 constexpr double recurrence_share = 0.95;  ///< of the goal, as the recomputed residual may be a little larger
 /// How often the recurrence may meet the goal while the true residual does not.
 constexpr int most_false_endings = 3;
@@ -73,7 +75,9 @@ Task<Finding> iterate(const ExtremeSearch<T>& problem, Precondition gain) {
   T *const x = problem.x, *const ax = work[0], *w = work[1],
            *aw = work[2], *const p = work[3], *const ap = work[4];
   const auto sign = problem.sign;
-  const auto goal = problem.goal;
+  std::vector<double> rows(1);
+  const auto goal = [&](double theta) { return problem.levels(theta, rows[0]).goal; };
+  const auto rounding = [&](double theta) { return problem.levels(theta, rows[0]).rounding_share; };
   auto* const general = problem.m != nullptr && problem.m->diagonal() == nullptr ? problem.m : nullptr;
   Pace pace(problem.patience);
 
@@ -95,6 +99,7 @@ Task<Finding> iterate(const ExtremeSearch<T>& problem, Precondition gain) {
       return std::array{square(ax[i] - theta * x[i])};
     });
     auto residual = std::sqrt(error[0]);
+    if (problem.uneven) rows = co_await problem.uneven->sizes(x);
     if (residual <= goal(theta)) co_return Finding{Ending::reached, theta};
     if (site.iterations() >= problem.limit) co_return Finding{Ending::exhausted, theta};
     if (residual < best / 2) false_endings = 0;
@@ -127,8 +132,8 @@ Task<Finding> iterate(const ExtremeSearch<T>& problem, Precondition gain) {
       const auto s = co_await site.sum<12>();
       residual = std::sqrt(s[0]);
       const auto pair = best_step(s, sign);
-      if (!pair ||
-          residual <= std::max(recurrence_share * goal(theta), std::numeric_limits<double>::epsilon())) {
+      if (!pair || residual <= std::max(recurrence_share * goal(theta),
+                                        rounding(theta) * std::numeric_limits<double>::epsilon())) {
         ++false_endings;
         break;
       }
@@ -149,8 +154,10 @@ Task<Finding> iterate(const ExtremeSearch<T>& problem, Precondition gain) {
       }
       co_await locked.project_after(general ? Pass{} : Pass(step), w, ax);
       co_await site.tick(Block(x).reals(), residual);
+      if (problem.uneven && site.iterations() % weighing_interval == 0)
+        rows = co_await problem.uneven->sizes(x);
     }
-    if (residual < rounding_residual) ++false_endings;
+    if (residual < rounding(theta) * rounding_residual) ++false_endings;
   }
 }
 
@@ -175,22 +182,27 @@ Task<Finding> solve(const Lobpcg& method, const LocalProblem<T>& problem) {
   if (!suits) co_return Finding{Ending::declined};
   site.enter(Phase::iterations);
   const auto null_goal = null_share * goal.tolerance;
-  const auto threshold = [&](double theta) {
-    return method.seeks_null ? null_goal : problem.goal.threshold(shift + theta);
+  const auto levels = [&](double theta, double rows) -> ExtremeSearch<T>::Levels {
+    if (method.seeks_null) return {null_goal};
+    return {problem.goal.threshold(shift + theta, 0, rows),
+            rounding_share(problem.goal.weight(shift + theta, rows))};
   };
+  UnevenRows<T> uneven(problem);
+  co_await uneven.relax(x);
   const Patience patience{method.patience.steps, method.patience.within / a.form.unit};
-  const ExtremeSearch<T> search{site,      a,          x.data, method.sign, m.get(),
-                                threshold, goal.limit, locked, patience};
+  const ExtremeSearch<T> search{
+      site,   a,          x.data, method.sign, m.get(),
+      levels, goal.limit, locked, patience,    uneven.are_uneven() ? &uneven : nullptr};
   auto found = co_await lobpcg(search);
   if (method.seeks_null && found.ending == Ending::reached) {
     const auto lowest = method.sign * found.value.real();
     if (std::abs(lowest) > null_goal) {
       found.ending = lowest > 2 * goal.tolerance ? Ending::vanished : Ending::declined;
     } else if (m && site.iterations() <= too_few_for_a_gap) {
-      found.gap = co_await probe_gap(problem, *m);
+      found.around.gap = co_await probe_gap(problem, *m);
     }
   }
-  co_return Finding{found.ending, found.value + shift, found.gap};
+  co_return Finding{found.ending, found.value + shift, found.around};
 }
 
 template Task<Finding> solve(const Lobpcg&, const LocalProblem<double>&);

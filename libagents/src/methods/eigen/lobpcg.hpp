@@ -5,6 +5,9 @@
 
 namespace agents::detail {
 
+template <Number T>
+class UnevenRows;
+
 /// The search for one end of a Hermitian map's spectrum.
 template <Number T>
 struct ExtremeSearch {
@@ -15,11 +18,19 @@ struct ExtremeSearch {
   double sign;
   /// Null for none. A diagonal one has |theta| added to its inverse.
   SitePreconditioner<T>* m;
-  /// The residual to reach, given theta.
-  FunctionRef<double(double)> goal;
+  struct Levels {
+    /// The residual to reach.
+    double goal;
+    /// As in weighing.hpp.
+    double rounding_share = 1;
+  };
+  /// Given theta, and the size of the rows that x lives on.
+  FunctionRef<Levels(double theta, double rows)> levels;
   std::uint64_t limit;
   std::size_t locked = 0;
   Patience patience{};
+  /// Without it, that size is 0.
+  UnevenRows<T>* uneven = nullptr;
 };
 
 template <Number T>

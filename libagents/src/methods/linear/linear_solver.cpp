@@ -74,7 +74,7 @@ Task<Finding> solve(const LinearSolver& solver, const LocalProblem<T>& problem) 
   if (!suits) co_return Finding{Ending::declined};
 
   site.enter(Phase::iterations);
-  const auto [tolerance, limit, fixed, resolution] = problem.goal;
+  const auto [tolerance, limit, fixed, sharpness, scale] = problem.goal;
   StoppingRule rule(has_b ? StoppingRule::Target::nonsingular_system : StoppingRule::Target::null_vector,
                     tolerance, 0, solver.patience);
   const System<T> system{solver.method,

@@ -50,12 +50,14 @@ struct Locking {
     // A vector's residual has a part along each locked vector, as large as that one's own residual.
     const auto shares = (count <= tuning::widest_block && has_blocks() ? 1 : static_cast<double>(count)) +
                         (exact ? 0 : tuning::inexact_shares);
+    const bool is_hinted = has_start_for(e.runner, row_map) && count == 1 && used_starts == 0;
     for (std::size_t found = 0; found < count && answer.ending == Ending::reached;) {
       lock_answer();
       const auto batches = (count - found + tuning::widest_block - 1) / tuning::widest_block;
       std::vector<Vector> starts(has_blocks() ? (count - found + batches - 1) / batches : 1);
       // Only the user's own start makes ranks talk, which they do on this thread.
-      starts.front() = generic_start(e.runner, row_map, used_starts + found);
+      starts.front() =
+          is_hinted ? start_of(e.runner, row_map) : generic_start(e.runner, row_map, used_starts + found);
       e.runner.team().run(starts.size() - 1, 4 * starts.size() * row_map.size(),
                           [&](std::size_t begin, std::size_t stop) {
                             for (auto j = begin + 1; j <= stop; ++j)
@@ -67,6 +69,34 @@ struct Locking {
                   {block, Scrutiny::residual, e.request.tightening / std::sqrt(shares)}, {starts, locked}));
       found += starts.size();
     }
+    if (is_hinted && answer.ending == Ending::reached && locked.size() + 1 < row_map.total())
+      check_hint(end, shares);
+  }
+
+  /// The user's start may be a later eigenvector, and then ends the search at once. So a random start goes
+  /// on until it is clearly behind, or else converges, and the earlier of the two pairs stays.
+  void check_hint(End end, double shares) {
+    const auto credit = e.runner.credit();
+    auto& hinted = answer.pairs.back();
+    auto before = locked;
+    before.push_back(hinted.vector);
+    e.runner.renew_limit();
+    const EndBlock next{.end = end, .resolves = true, .bar = hinted.value.real()};
+    auto other =
+        execute(e.runner, e.placement, {next, Scrutiny::residual, e.request.tightening / std::sqrt(shares)},
+                {block_of(start_of(e.runner, e.problem().row_map(), 1)), before});
+    if (!has_settled(other.ending) || other.pairs.empty()) return void(answer.ending = other.ending);
+    const auto lead = static_cast<double>(end) * (hinted.value - other.pairs.front().value).real();
+    if (lead <= hinted.residual * e.problem().facts().scale) {
+      if (hinted.around.gap == 0 || std::abs(lead) < hinted.around.gap) hinted.around.gap = std::abs(lead);
+      return e.runner.give_credit(credit);
+    }
+    // It has stayed orthogonal to a vector that is not exact.
+    answer.pairs.pop_back();
+    add(execute(e.runner, e.placement,
+                {EndBlock{.end = end, .resolves = true}, Scrutiny::residual,
+                 e.request.tightening / std::sqrt(shares)},
+                {block_of(other.pairs.front().vector), locked}));
   }
 
   void lock_answer() {
@@ -80,7 +110,7 @@ struct Locking {
     answer.is_whole = block.is_whole;
     for (auto& pair : block.pairs) {
       answer.pairs.push_back(std::move(pair));
-      if (block.ending != Ending::reached && answer.pairs.back().residual > accepted_residual(e.options()))
+      if (block.ending != Ending::reached && answer.pairs.back().weighted() > accepted_residual(e.options()))
         break;
     }
     answer.ending =
@@ -105,7 +135,7 @@ Answer search_with_locking(const Execution& e) {
     answer.add(problem, *first, std::nullopt);
     search.find(end, wanted.count - 1, true, 0);
     // Its neighbours are the pairs that follow it.
-    answer.pairs.front().gap = answer.pairs.back().gap;
+    answer.pairs.front().around.gap = answer.pairs.back().around.gap;
   } else {
     search.find(end, wanted.count, wanted.exact, 0);
   }
@@ -138,7 +168,8 @@ Answer search_both_ends(const Execution& e) {
   if (std::erase_if(high.pairs, [&](const Pair& pair) { return std::abs(pair.value - meeting) <= near; }) > 0)
     low = first(Order::By::leftmost, count - high.pairs.size());
   std::ranges::move(high.pairs, std::back_inserter(low.pairs));
-  low.verdict = std::max(low.verdict, high.verdict);
+  low.doubt = std::max(low.doubt, high.doubt);
+  low.has_close_neighbours = low.has_close_neighbours || high.has_close_neighbours;
   return low;
 }
 

@@ -85,7 +85,7 @@ Outcome irreducible_perron(Runner& runner, const Problem& whole, SparseMatrix h)
     if (pair.ending == Ending::exhausted && width <= options.acceptable_tolerance.value_or(0))
       return {Ending::reached, pair.value, 0, pair.block};
     if (!(width > tolerance_margin * fine) || is_cut_short(pair.ending) ||
-        (fine_passes >= fewest_fine_passes && width <= std::max(usual_condition * fine, narrowest)))
+        (fine_passes >= fewest_fine_passes && width <= std::max(tuning::usual_condition * fine, narrowest)))
       return pair;
     if (pass == most_passes || fine_passes == most_fine_passes) {
       runner.note(
@@ -107,8 +107,7 @@ Outcome irreducible_perron(Runner& runner, const Problem& whole, SparseMatrix h)
     if (estimate.pairs.empty()) continue;
     const auto& found = estimate.pairs.front();
     if (symmetric && estimate.ending != Ending::declined)
-      return {pair.ending, found.value, 0, {unscaled(found.vector)}, found.gap};
-    if (found.gap > 0) pair.gap = found.gap;
+      return {pair.ending, found.value, 0, {unscaled(found.vector)}, found.around};
     std::vector factors(found.vector.real().begin(), found.vector.real().end());
     const auto least = trusted * row_map.global_range(factors).high;
     for (auto& factor : factors) factor = std::max(factor, least);

@@ -1,18 +1,63 @@
-// A basis of a known eigenvalue's eigenspace, from the projections of seeded starts.
+// A basis of a known eigenvalue's eigenspace: from the projections of seeded starts, or where their residuals
+// prove too little, from the pairs nearest to it.
 #include "model/scaling.hpp"
 #include "plan/tuning.hpp"
 #include "run/execution.hpp"
+#include "verify/estimates.hpp"
 
 namespace agents::detail {
 namespace {
 
-/// Such a matrix nearly annihilates vectors at values far from any eigenvalue. A small one is examined
-/// anyway.
-bool is_far_from_balanced(const Problem& problem) {
+/// Whether x, on some strong component, is an eigenvector of that component alone. A true eigenvector is, on
+/// the first that it reaches.
+bool has_a_home(const SparseMatrix& h, const Classes& classes, const Pair& pair, double share) {
+  std::vector<std::array<double, 2>> squares(classes.count);
+  for (Index i = 0; i < h.size(); ++i) {
+    auto rest = -pair.value * pair.vector[i];
+    auto terms = std::abs(rest);
+    for (auto k = h.starts[i]; k < h.starts[i + 1]; ++k) {
+      if (classes.of[h.columns[k]] != classes.of[i]) continue;
+      rest += h.values[k] * pair.vector[h.columns[k]];
+      terms += h.magnitude(k) * std::abs(pair.vector[h.columns[k]]);
+    }
+    auto& [residual, weight] = squares[classes.of[i]];
+    std::tie(residual, weight) = std::pair(std::hypot(residual, std::abs(rest)), std::hypot(weight, terms));
+    // A vertex with nothing on its diagonal has the eigenvalue 0, whatever its value.
+    if (terms == 0 && pair.value == 0.0 && weight == 0 && pair.vector[i] != 0.0) weight = least_size;
+  }
+  return std::ranges::any_of(squares, [&](auto sums) { return sums[1] > 0 && sums[0] <= share * sums[1]; });
+}
+
+/// A matrix that is far from normal nearly annihilates vectors at values far from any eigenvalue. This knows
+/// the two usual causes: links that lead one way only, and a drift.
+bool may_be_no_eigenvalue(const Execution& e, const Pair& pair) {
+  const auto& problem = e.problem();
   const auto& facts = problem.facts();
-  return !facts.hermitian && facts.has_entries() && facts.size > tuning::small &&
-         facts.entries <= tuning::most_surveyed_entries &&
-         balancing_of(problem.entries()).spread() > tuning::doubtful_spread;
+  if (facts.hermitian || !facts.has_entries() || e.options().algorithm != Algorithm::automatic ||
+      facts.entries > tuning::most_surveyed_entries)
+    return false;
+  const auto& h = problem.entries();
+  if (may_drift(problem) && balancing_of(h).spread() > tuning::doubtful_spread) return true;
+  const auto is_homeless = [](const Execution& whole, const Answer& answer) {
+    const auto& entries = whole.problem().entries();
+    const auto classes = strong_components(entries);
+    const auto share = std::max(tuning::given_slack, tolerance_margin * whole.options().tolerance);
+    return Answer{.doubt = classes.count == 1 || has_a_home(entries, classes, answer.pairs.front(), share)
+                               ? Doubt::none
+                               : Doubt::sensitivity};
+  };
+  return (!h.halo || is_tiny(h)) && in_one_process(e, {.pairs = {pair}}, is_homeless).doubt != Doubt::none;
+}
+
+/// A weak link makes eigenvalues that lie closer than the tolerance, and a mixture of their vectors has a
+/// small residual. Its Rayleigh quotient gives it away.
+bool may_hide_a_mode(const Problem& problem, const Pair& pair) {
+  const auto size = pair.weight * problem.facts().scale;
+  const auto is_weak = [&](double entry) { return std::abs(entry) < tuning::weak_entry * size; };
+  if (!problem.facts().has_entries() || !problem.facts().hermitian ||
+      !problem.row_map().ranks().allreduce_or(std::ranges::any_of(problem.entries().values.real(), is_weak)))
+    return false;
+  return std::abs(Residual(problem, pair.vector, {}).eigenvalue - pair.value) > least_residual * size;
 }
 
 /// Adds one more vector to the answer. Gives `vanished` if there is none.
@@ -36,8 +81,11 @@ Ending extend(const Execution& e, Request& request, std::span<const Vector> basi
     x = scaled(projected.pairs.front().vector, std::min(1.0, projected.pairs.front().length));
     row_map.orthogonalise(x, basis);
     if (row_map.global_norm(x) <= (pass == 0 ? rounding_residual : survives)) break;
-    answer.add(e.problem(), x, projected.pairs.front().value, answer.pairs.front().gap);
-    if (answer.pairs.back().residual <= accepted_residual(e.options())) return Ending::reached;
+    answer.add(e.problem(), x, projected.pairs.front().value, answer.pairs.front().around.gap);
+    // One that fails only beside light rows counts, and the answer then fails as a whole.
+    const auto& added = answer.pairs.back();
+    if ((pass + 1 == most_passes ? added.residual : added.weighted()) <= accepted_residual(e.options()))
+      return Ending::reached;
     answer.pairs.pop_back();
   }
   return Ending::vanished;
@@ -51,8 +99,8 @@ Answer search_projections(const Execution& e) {
                   count > 1 ? tuning::basis_tightening : 1};
   auto answer = execute(e.runner, e.placement, request, {e.operands.start});
   if (answer.ending == Ending::stalled && answer.is_within(e.options())) answer.ending = Ending::reached;
-  if (is_far_from_balanced(e.problem())) answer.doubt = Doubt::given;
   if (answer.ending != Ending::reached || answer.pairs.empty()) return answer;
+  if (may_be_no_eigenvalue(e, answer.pairs.front())) answer.doubt = Doubt::sensitivity;
 
   request.first_rung = answer.rung;
   std::vector<Vector> basis;
@@ -64,7 +112,52 @@ Answer search_projections(const Execution& e) {
   if (answer.ending != Ending::reached)
     e.runner.note(NoteCode::no_answer, "The search ended after ", answer.pairs.size(),
                   " of the vectors; there may be more.");
+  answer.is_blurred =
+      std::ranges::any_of(answer.pairs, [&](const Pair& pair) { return may_hide_a_mode(e.problem(), pair); });
   return answer;
+}
+
+Answer search_nearest_space(const Execution& e, Answer projected) {
+  const auto [lambda, count] = *e.request.as<Eigenspace>();
+  const auto& problem = e.problem();
+  const bool hermitian = problem.facts().hermitian;
+  const auto credit = e.runner.credit();
+  const auto as_it_was = [&] {
+    e.runner.give_credit(credit);
+    return std::move(projected);
+  };
+  // A mode that is merely hidden is not worth an inner iteration on a large matrix.
+  const bool is_needed = !projected.is_trusted(e.options());
+  if (!is_needed && problem.facts().size > tuning::medium && !e.runner.capabilities().factors)
+    return projected;
+  // Beside a Jordan block, the nearest pairs say nothing of the dimension. That is a rank, and stays the
+  // projections'.
+  const FirstPairs wanted{{Order::By::nearness, hermitian ? lambda.real() : lambda}, hermitian ? count : 1};
+  auto nearest = execute(e.runner, e.placement, {wanted, Scrutiny::errors, tuning::basis_tightening});
+  if (nearest.ending == Ending::interrupted || nearest.ending == Ending::lost)
+    projected.ending = nearest.ending;
+  if (!nearest.is_trusted(e.options())) return as_it_was();
+
+  const auto first = nearest.pairs.front();
+  const auto error_of = [&](const Pair& pair) {
+    return pair.errors.eigenvalue.value_or(absolute_residual(problem, pair));
+  };
+  const auto slack = hermitian ? accepted_residual(e.options())
+                               : std::max(tuning::given_slack, tolerance_margin * e.options().tolerance);
+  if (std::abs(first.value - lambda) > error_of(first) + slack * first.weight * problem.facts().scale)
+    return {.ending = Ending::vanished, .doubt = Doubt::sensitivity, .quotient = first.value};
+  projected.doubt = Doubt::none;
+  if (!hermitian && projected.pairs.size() > 1) return as_it_was();
+
+  std::erase_if(nearest.pairs, [&](const Pair& pair) {
+    return std::abs(pair.value - first.value) > error_of(pair) + error_of(first);
+  });
+  for (auto& pair : nearest.pairs) {
+    if (pair.errors.eigenvalue) *pair.errors.eigenvalue += std::abs(pair.value - lambda);
+    pair.value = lambda;
+  }
+  nearest.measure(problem, Answer::Values::kept);
+  return nearest.is_within(e.options()) ? std::move(nearest) : as_it_was();
 }
 
 }  // namespace agents::detail

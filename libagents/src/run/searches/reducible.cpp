@@ -53,17 +53,16 @@ class ReduciblePerron {
   [[nodiscard]] Answer measured(const Vector& x) const {
     Answer answer{.ending = pair_.ending, .quotient = pair_.root, .leading_classes = pair_.leading_classes};
     // Far from normal, the Rayleigh quotient is worse than the root that the row sums bracket.
-    answer.add(problem_, x, pair_.root, pair_.gap);
-    answer.is_examined = pair_.root == 0 && pair_.ending == Ending::reached;
-    if (!answer.is_examined && !answer.is_within(runner_.options()))
-      answer.measure(problem_, Answer::Values::rayleigh);
+    answer.add(problem_, x, pair_.root);
+    const bool is_exact = pair_.root == 0 && pair_.ending == Ending::reached;
+    if (!is_exact && !answer.is_within(runner_.options())) answer.measure(problem_, Answer::Values::rayleigh);
     if (pair_.ending != Ending::reached || answer.pairs.empty()) return answer;
     auto& pair = answer.pairs.front();
     const auto bracket =
-        std::max(usual_condition * tuning::value_tightening * accepted_residual(runner_.options()),
+        std::max(tuning::usual_condition * tuning::value_tightening * accepted_residual(runner_.options()),
                  structure_tolerance);
     pair.errors.eigenvalue = std::abs(pair.value - pair_.root) + bracket * pair_.root;
-    if (answer.is_examined) pair.errors.vector = least_residual;
+    if (is_exact) pair.errors.vector = least_residual;
     return answer;
   }
 
@@ -100,7 +99,6 @@ class ReduciblePerron {
     runner_.renew_limit();
     auto pair = irreducible_perron(runner_, problem_, std::move(block));
     note_ending(pair.ending);
-    if (pair.value.real() > pair_.root) pair_.gap = pair.gap;
     return {pair.value.real(), std::move(pair.x())};
   }
 
@@ -278,7 +276,6 @@ class ReduciblePerron {
   struct {
     Ending ending = Ending::reached;
     double root = 0;
-    double gap = 0;
     std::size_t leading_classes = 0;
   } pair_;
 };

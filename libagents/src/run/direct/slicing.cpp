@@ -1,17 +1,17 @@
-// Spectrum slicing: inertia places each eigenvalue among the others, and inverse iteration checks its vector.
+// Spectrum slicing, with twice the digits: inertia places each eigenvalue among the others, and inverse
+// iteration gives its vector.
 #include <map>
+#include "algebra/precise/inertia.hpp"
 #include "algebra/vector_operations.hpp"
-#include "verify/precise/inertia.hpp"
-#include "verify/reference.hpp"
+#include "run/direct/direct.hpp"
 
 namespace agents::detail {
 
 namespace {
 
-constexpr double finest_share = 1e-250;    ///< of the scale: pivots that are smaller could underflow
-constexpr double bisection_steps = 70;     ///< for each eigenvalue
-constexpr double most_solving_work = 3e9;  ///< some seconds
-constexpr double rough_weight = 1e12;      ///< of the rough vector, beside a random one that fills it in
+constexpr double finest_share = 1e-250;  ///< of the scale: pivots that are smaller could underflow
+constexpr double bisection_steps = 70;   ///< for each eigenvalue
+constexpr double rough_weight = 1e12;    ///< of the rough vector, beside a random one that fills it in
 constexpr int inverse_steps = 5;  ///< at an eigenvalue that is exact to rounding, each gains many digits
 /// The factors by which a bracket and a clearing grow. Each try costs a factorisation.
 constexpr double bracket_growth = 16, clearing_growth = 64;
@@ -20,15 +20,10 @@ constexpr double widest_clearing = 1e9;  ///< in radii, that is worth proving ar
 
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
-class Slicer final : public Reference {
+class Slicer {
  public:
-  Slicer(const Problem& problem, SparseMatrix mass, std::unique_ptr<PrecisePencil> pencil,
-         Interrupt interrupt)
-      : h_(problem.entries()),
-        mass_(std::move(mass)),
-        pencil_(std::move(pencil)),
-        interrupt_(std::move(interrupt)),
-        least_(h_.size()) {
+  Slicer(const Problem& problem, SparseMatrix mass, std::unique_ptr<PrecisePencil> pencil)
+      : h_(problem.entries()), mass_(std::move(mass)), pencil_(std::move(pencil)), least_(h_.size()) {
     double finest = problem.facts().scale;
     for (std::size_t k = 0; k < h_.count(); ++k) finest = std::min(finest, h_.magnitude(k));
     h_.for_each([&](Index i, Index /*j*/, Index k) {
@@ -40,44 +35,20 @@ class Slicer final : public Reference {
     reach_ = 2 * problem.facts().scale / heaviest;
   }
 
-  Verdict examine(std::vector<Pair>& pairs, const Claim& claim, double enough) override {
-    auto verdict = Verdict::sound;
-    std::vector<Window> windows;
-    for (auto& pair : pairs) {
-      if (interrupt_.requested()) return Verdict::unresolved;
-      const auto window = windows.emplace_back(window_of(pair.vector));
-      if (claim.kind != Claim::Kind::eigenspace) pair.value = window.centre;
-      pair.errors = {std::abs(pair.value - window.centre) + window.radius, vector_error(pair.vector, window)};
-      if (!(pair.errors.vector <= enough) ||
-          (window.count() > 1 && window.radius > clearance * rounding(pair.vector)))
-        verdict = Verdict::unresolved;
-    }
-    if (!holds(claim, windows)) return Verdict::refuted;
-    const bool is_far =
-        claim.kind == Claim::Kind::eigenspace &&
-        std::abs(claim.order.target - windows.front().centre) > windows.front().radius + claim.slack;
-    return is_far ? Verdict::no_eigenvalue : verdict;
-  }
-
-  std::vector<Pair> solve(const std::vector<Pair>& rough, const Claim& claim) override {
-    if (pencil_->work() * bisection_steps * static_cast<double>(claim.count + 1) > most_solving_work)
-      return {};
-    auto found = claim.before;
+  /// The first pairs after those of the locked vectors.
+  std::vector<Pair> solve(FirstPairs wanted, std::span<const Vector> locked, std::span<const Pair> rough) {
+    const auto order = wanted.order;
+    std::vector found(locked.begin(), locked.end());
     std::vector<Pair> pairs;
     // The eigenvalues still on offer lie below `down` and from `up` on, or between the two.
-    const bool outwards = claim.order.by == Order::By::nearness;
-    const auto skipped = claim.before.size();
-    auto up = outwards ? count_below(claim.order.target.real()) : skipped;
-    auto down = outwards ? up : h_.size() - skipped;
-    while (pairs.size() < claim.count && (down > 0 || up < h_.size())) {
-      const auto goes_up = up < h_.size() && claim.order.by != Order::By::rightmost &&
-                           (claim.order.by == Order::By::leftmost || down == 0 ||
-                            claim.order(eigenvalue(up), eigenvalue(down - 1)));
+    const bool outwards = order.by == Order::By::nearness;
+    auto up = outwards ? count_below(order.target.real()) : locked.size();
+    auto down = outwards ? up : h_.size() - locked.size();
+    while (pairs.size() < wanted.count && (down > 0 || up < h_.size())) {
+      const auto goes_up =
+          up < h_.size() && order.by != Order::By::rightmost &&
+          (order.by == Order::By::leftmost || down == 0 || order(eigenvalue(up), eigenvalue(down - 1)));
       const auto value = eigenvalue(goes_up ? up++ : --down);
-      if (interrupt_.requested()) return {};
-      if (claim.kind == Claim::Kind::eigenspace && !pairs.empty() &&
-          std::abs(value - pairs.front().value) > rounding(pairs.front().vector))
-        break;
       auto x = random_vector(h_.size(), found.size(), -0.5);
       if (pairs.size() < rough.size()) add_multiple(x, rough_weight * norm(x), rough[pairs.size()].vector);
       for (int step = 0; step < inverse_steps; ++step) {
@@ -85,7 +56,9 @@ class Slicer final : public Reference {
         for (const auto& other : found) remove(other, x);
       }
       if (!is_usable(x)) return {};
-      pairs.push_back({value, found.emplace_back(canonical(x))});
+      const auto window = window_of(found.emplace_back(canonical(x)));
+      const auto error = std::abs(value - window.centre) + window.radius;
+      pairs.push_back({value, found.back(), 0, {}, {error, vector_error(found.back(), window)}});
     }
     return pairs;
   }
@@ -148,38 +121,14 @@ class Slicer final : public Reference {
     return std::min(2 * distance(x, better) + 8 * epsilon, 2.0);
   }
 
-  bool holds(const Claim& claim, const std::vector<Window>& windows) {
-    if (windows.empty()) return false;
-    if (claim.kind == Claim::Kind::perron) return windows.front().last == h_.size();
-    const auto& worst =
-        *std::ranges::max_element(windows, claim.order, [](const Window& w) { return Complex(w.centre); });
-    const auto target = claim.order.target.real();
-    // The eigenvalues that clearly come before the worst must all be there.
-    const auto inside = [&](double low, double high) {
-      return low < high ? count_below(high) - count_below(low) : 0;
-    };
-    const auto margin = 2 * worst.radius + 4 * epsilon * std::abs(target);
-    const auto from_target = std::abs(worst.centre - target);
-    const auto earlier = claim.order.by == Order::By::leftmost    ? worst.first
-                         : claim.order.by == Order::By::rightmost ? h_.size() - worst.last
-                         : claim.order.by == Order::By::nearness
-                             ? inside(target - from_target + margin, target + from_target - margin)
-                             : h_.size() - inside(-from_target - margin, from_target + margin);
-    const auto present = std::ranges::count_if(windows, [&](const Window& w) {
-      return claim.order.rank(w.centre) > claim.order.rank(worst.centre) + margin / 2;
-    });
-    if (claim.kind == Claim::Kind::eigenspace)
-      return earlier == 0 && windows.size() == std::min(claim.count, worst.count());
-    return windows.size() == claim.count && earlier <= present + claim.before.size();
-  }
-
   /// By bisection, on a logarithmic scale while the ends differ in size.
   double eigenvalue(std::size_t index) {
     while (std::isfinite(reach_) && (count_below(-reach_) > 0 || count_below(reach_) < h_.size()))
       reach_ *= bracket_growth;
     auto low = -reach_;
     auto high = reach_;
-    while (high - low > epsilon * std::abs(high) + finest_ && !interrupt_.requested()) {
+    while (high - low > epsilon * std::abs(high) + finest_) {
+      cancellation_point();
       const bool close = high - low < std::min(std::abs(low), std::abs(high));
       const auto middle = close ? std::midpoint(low, high)
                                 : finest_ * std::sinh(std::lerp(std::asinh(low / finest_),
@@ -201,7 +150,6 @@ class Slicer final : public Reference {
   const SparseMatrix& h_;
   SparseMatrix mass_;
   std::unique_ptr<PrecisePencil> pencil_;
-  Interrupt interrupt_;
   /// Each row's smallest entry.
   std::vector<double> least_;
   /// No eigenvalue is told from 0 below the one, and none is known beyond the other.
@@ -212,18 +160,17 @@ class Slicer final : public Reference {
 
 }  // namespace
 
-std::unique_ptr<Reference> hermitian_reference(const Problem& problem, std::span<const Pair> pairs,
-                                               double most_work, Interrupt interrupt) {
+std::vector<Pair> sliced_pairs(const Execution& e, std::span<const Pair> rough, double work) {
+  const auto& problem = e.problem();
+  const auto wanted = *e.request.as<FirstPairs>();
   auto mass = problem.mass_entries();
-  const bool complex =
-      problem.facts().complex || std::ranges::any_of(pairs, &Vector::is_complex, &Pair::vector);
-  // A check's factorisations for each pair, and the least work of one for each entry.
-  constexpr std::size_t counts_per_pair = 5, work_per_entry = 10;
-  const auto each = most_work / static_cast<double>(counts_per_pair * pairs.size() + 2);
-  if (work_per_entry * static_cast<double>(problem.entries().count()) > each) return nullptr;
+  const bool complex = problem.facts().complex ||
+                       std::ranges::any_of(rough, &Vector::is_complex, &Pair::vector) ||
+                       std::ranges::any_of(e.operands.locked, &Vector::is_complex);
+  const auto each = work / bisection_steps / static_cast<double>(wanted.count + 1);
   auto pencil = PrecisePencil::make(problem.entries(), mass, complex ? Field::complex : Field::real, each);
-  return pencil ? std::make_unique<Slicer>(problem, std::move(mass), std::move(pencil), std::move(interrupt))
-                : nullptr;
+  if (!pencil) return {};
+  return Slicer(problem, std::move(mass), std::move(pencil)).solve(wanted, e.operands.locked, rough);
 }
 
 }  // namespace agents::detail

@@ -15,8 +15,6 @@ class PrecisePencil {
                                              double most_work);
   virtual ~PrecisePencil() = default;
 
-  /// Of one factorisation.
-  [[nodiscard]] virtual double work() const = 0;
   virtual std::size_t count_below(double shift) = 0;
   /// The direction of (H - shift M)^-1 M x, with its largest entry near 1.
   virtual Vector inverse_step(double shift, const Vector& x) = 0;

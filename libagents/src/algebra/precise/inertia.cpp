@@ -1,4 +1,4 @@
-#include "verify/precise/inertia.hpp"
+#include "algebra/precise/inertia.hpp"
 
 #include <Eigen/SparseCholesky>
 
@@ -16,6 +16,8 @@ struct Eigen::NumTraits<agents::detail::DoubleDouble>
 namespace agents::detail {
 namespace {
 
+constexpr double work_per_entry = 10;  ///< what a factorisation costs beside its multiplications
+
 /// A complex matrix is taken as the real one of twice its size, in which each eigenvalue comes twice.
 class RealPencil final : public PrecisePencil {
   using Wide = DoubleDouble;
@@ -31,13 +33,11 @@ class RealPencil final : public PrecisePencil {
   [[nodiscard]] bool prepare(double most_work) {
     const auto price = both_.price({most_work, static_cast<double>(usable_memory()) / 8});
     if (!price) return false;
-    work_ = price->work + 10 * static_cast<double>(both_.upper.nonZeros());
+    work_ = price->work + work_per_entry * static_cast<double>(both_.upper.nonZeros());
     numbers_->shifted = both_.upper;
     numbers_->factors.analyzePattern(numbers_->shifted);
-    return true;
+    return work_ <= most_work;
   }
-
-  [[nodiscard]] double work() const override { return work_; }
 
   std::size_t count_below(double shift) override {
     factorise(shift);
@@ -161,6 +161,7 @@ class RealPencil final : public PrecisePencil {
 
 std::unique_ptr<PrecisePencil> PrecisePencil::make(const SparseMatrix& h, const SparseMatrix& mass,
                                                    Field field, double most_work) {
+  if (work_per_entry * static_cast<double>(h.count()) > most_work) return nullptr;
   auto pencil = std::make_unique<RealPencil>(h, mass, field);
   return pencil->prepare(most_work) ? std::move(pencil) : nullptr;
 }
