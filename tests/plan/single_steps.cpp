@@ -142,7 +142,7 @@ TEST_CASE("Each method for an end finds the lowest modes", "[plan]") {
   CHECK(outcome.value.real() == about(0.01, 1e-11));
   for (std::size_t j = 0; j < outcome.block.size(); ++j)
     CHECK(angle(column(outcome.block[j]), modes.at(j).vector()) < 1e-8);
-  CHECK(outcome.around.gap > 0);
+  CHECK(outcome.around.any_gap() > 0);
 }
 
 TEST_CASE("Each way to invert finds the mode nearest to a shift", "[plan]") {

@@ -1,33 +1,14 @@
 // Inputs on which a small residual passes a wrong answer, or on which a local method never ends.
-#include "support/common.hpp"
+#include <set>
+
+#include "trust/judge.hpp"
+#include "trust/misleading.hpp"
 
 namespace {
 
 Dataset case_file(const std::string& name) {
   return read_dataset(AGENTS_SOURCE_DIR "/tests/trust/cases/" + name);
 }
-
-/// To the digits given, and to the errors that the result states.
-void check_eigenvalues(const Result& result, const std::vector<Complex>& expected, double share = 1e-8) {
-  INFO(notes_of(result.notes));
-  REQUIRE(result.status == Status::converged);
-  REQUIRE(result.eigenvalues.size() == expected.size());
-  for (std::size_t k = 0; k < expected.size(); ++k) {
-    CAPTURE(k, result.eigenvalues[k]);
-    const auto off = std::abs(result.eigenvalues[k] - expected[k]);
-    CHECK(off <= share * std::abs(expected[k]) + (expected[k] == 0.0 ? 1e-14 : 0));
-    CHECK(off <= result.eigenvalue_errors[k].value_or(0) + share * std::abs(expected[k]));
-  }
-}
-
-Matrix tridiagonal(Index size, double below, double on, double above) {
-  std::vector<Entry> entries;
-  for (Index i = 0; i < size; ++i) entries.push_back({i, i, on});
-  for (Index i = 0; i + 1 < size; ++i) entries.insert(entries.end(), {{i + 1, i, below}, {i, i + 1, above}});
-  return {size, entries};
-}
-
-double mode(double k, double size) { return std::cos(std::numbers::pi * k / (size + 1)); }
 
 }  // namespace
 
@@ -40,6 +21,26 @@ TEST_CASE("Every small digraph's null space has its dimension", "[trust]") {
     const Entry second{pair / 16 % 4, pair / 64, 1};
     const std::size_t rank = first.row == second.row || first.column == second.column ? 1 : 2;
     CHECK(eigenvector(Threads(1), Matrix(4, {first, second}), 0.0, {.count = 4}).vectors.size() == 4 - rank);
+  }
+}
+
+TEST_CASE("An acyclic graph's null space has the dimension that its rank gives", "[trust]") {
+  on_every_engine([](const Engine& engine) {
+    CHECK(eigenvector(engine, case_file("forest.mtx").matrix(), 0.0, {.count = 6}).vectors.size() == 3);
+  });
+  // In a forest whose arcs all lead away from the roots, the rank is the number of vertices with an arc.
+  for (std::uint64_t seed = 0; seed < 60; ++seed) {
+    Random random(seed);
+    const Index size = seed % 10 == 0 ? 300 : 12;
+    std::vector<Entry> entries;
+    std::set<Index> parents;
+    for (Index i = 1; i < size; ++i) {
+      if (random.chance(0.8)) entries.push_back({*parents.insert(random.below(i)).first, i, 0.5 + random.uniform()});
+    }
+    const auto result = eigenvector(Threads(1), Matrix(size, entries), 0.0, {.count = size});
+    CAPTURE(seed, notes_of(result.notes));
+    CHECK(result.status == Status::converged);
+    CHECK(result.vectors.size() == size - parents.size());
   }
 }
 
@@ -134,6 +135,7 @@ TEST_CASE("Published matrices give their first pairs", "[trust][data]") {
   check_eigenvalues(eigenvector(BlockActors(2, 3), published("olm500.mtx"), rightmost, {.count = 5}),
                     {4.51018341, 3.89001932, 2.40715085, {1.30016609, 1.98944672}, {1.30016609, -1.98944672}},
                     1e-6);
+  check_eigenvalues(eigenvector(Threads(), published("adder_dcop_05.mtx"), largest_magnitude), {5.06449822});
   on_every_engine(
       [&](const Engine& engine) {
         check_eigenvalues(eigenvector(engine, published("west0067.mtx"), largest_magnitude, {.count = 4}),

@@ -38,6 +38,19 @@ inline double rank_of(Eigenvalue asked, Complex value) {
                                                             : -std::abs(value - asked.value);
 }
 
+/// To the digits given, and to the errors that the result states.
+inline void check_eigenvalues(const Result& result, const std::vector<Complex>& expected, double share = 1e-8) {
+  INFO(notes_of(result.notes));
+  REQUIRE(result.status == Status::converged);
+  REQUIRE(result.eigenvalues.size() == expected.size());
+  for (std::size_t k = 0; k < expected.size(); ++k) {
+    CAPTURE(k, result.eigenvalues[k]);
+    const auto off = std::abs(result.eigenvalues[k] - expected[k]);
+    CHECK(off <= share * std::abs(expected[k]) + (expected[k] == 0.0 ? 1e-14 : 0));
+    CHECK(off <= result.eigenvalue_errors[k].value_or(0) + share * std::abs(expected[k]));
+  }
+}
+
 class Judge {
  public:
   Judge(const Matrix& h, const Truth& truth, Eigenvalue asked, double tolerance)

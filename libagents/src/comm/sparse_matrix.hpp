@@ -46,6 +46,11 @@ struct SparseMatrix {
   /// Where entry (i, j) is stored.
   [[nodiscard]] std::optional<Index> find(Index i, Index j) const;
 
+  [[nodiscard]] Complex diagonal(Index i) const {
+    const auto place = find(i, i);
+    return place ? values[*place] : 0.0;
+  }
+
   /// Calls `visit(row, column, k)` for each stored entry k.
   template <std::invocable<Index, Index, Index> Visit>
   void for_each(Visit visit) const {

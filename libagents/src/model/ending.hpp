@@ -31,14 +31,20 @@ inline constexpr double vanished_share = 1e-12;
 
 /// What a method has seen of the eigenvalues around those that it found.
 struct Surroundings {
-  /// About how far the others are, or 0 if the run did not show it.
+  /// About how far the others are, from Ritz values. 0 if the run did not show it.
   double gap = 0;
   /// How far those reach that it could not tell from copies. The gap lies beyond them.
   double spread = 0;
   /// At most the eigenvalues' condition number, which is 1 for a Hermitian problem.
   double condition = 1;
+  /// The gap as one vector's error has felt it. It may be far too large, so it steers, and no error rests on it.
+  double felt_gap = 0;
 
-  static auto fields(auto& self) { return std::tie(self.gap, self.spread, self.condition); }
+  [[nodiscard]] double any_gap() const { return gap > 0 ? gap : felt_gap; }
+  /// For eigenvalues that are so many times as large.
+  [[nodiscard]] Surroundings times(double factor) const { return {gap * factor, spread * factor, condition, felt_gap * factor}; }
+
+  static auto fields(auto& self) { return std::tie(self.gap, self.spread, self.condition, self.felt_gap); }
 };
 
 /// For a number from a file or the wire.

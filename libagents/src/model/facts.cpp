@@ -121,14 +121,14 @@ struct RowSurvey {
   }
 };
 
-/// Where H differs from its adjoint by more than rounding beside the lesser of two rows. A few huge rows must
+/// Where H differs from its adjoint by more than a share of the lesser of two rows. A few huge rows must
 /// not excuse the others.
-Skew skew_within_rows(const SparseMatrix& h) {
+Skew skew_within_rows(const SparseMatrix& h, double share) {
   const auto part = skew_part(h);
   const auto sizes = part.extended(row_sums(magnitudes(h)));
   Skew skew;
   part.for_each([&](Index i, Index j, Index k) {
-    if (part.magnitude(k) > structure_tolerance * std::min(sizes[i], sizes[j]))
+    if (part.magnitude(k) > share * std::min(sizes[i], sizes[j]))
       skew.see(part.global(i), part.global(j), part.values[k]);
   });
   skew.join(h.ranks());
@@ -198,7 +198,7 @@ Facts facts_of(const SparseMatrix& h, const Team& team) {
   }
   bool hermitian = skew.size <= structure_tolerance * scale;
   if (hermitian && skew.size > 0) {
-    const auto within = skew_within_rows(h);
+    const auto within = skew_within_rows(h, structure_tolerance);
     hermitian = within.size == 0;
     if (!hermitian) skew.place = within.place;
   }
@@ -241,8 +241,10 @@ Facts facts_of(const SparseMatrix& h, const Team& team) {
       .typical_diagonal = typical_diagonal,
       .typical_coupling = typical_coupling,
       .usual_scale = std::min(quantile(row_sizes, 0.5, scale), penalty * quantile(light_sizes, 0.5, scale)),
-      .least_weight = as_weight(light, scale)};
+      .least_weight = as_weight(light, scale), .strongest_coupling = rows.coupling.high};
 }
+
+bool is_hermitian_within(const SparseMatrix& h, double share) { return skew_within_rows(h, share).size == 0; }
 
 std::optional<SparseMatrix> symmetric_but_for_rounding(const SparseMatrix& a) {
   auto mean = adjoint(a);

@@ -63,6 +63,8 @@ struct Facts {
   /// The size of a light row, as a share of the scale. No weight is less, so a vector may live on empty rows.
   /// At 1, residuals are not weighed.
   double least_weight = 1;
+  /// The greatest absolute sum of a row's off-diagonal entries.
+  double strongest_coupling = HUGE_VAL;
 
   [[nodiscard]] bool has_entries() const { return storage == Storage::entries; }
   /// What an offset or a floor must be small beside. It is the scale, unless heavy rows dwarf the light ones.
@@ -83,6 +85,9 @@ Facts facts_of(const SparseMatrix& h, const Team& team);
 
 /// `Facts::least_weight` for an operator with no entries to read, from its product with a random x.
 double least_weight_of(const RowMap& row_map, const Vector& x, const Vector& hx, double scale);
+
+/// Whether each entry differs from its mirror by at most this share of the lighter of their two rows.
+bool is_hermitian_within(const SparseMatrix& h, double share);
 
 /// The mean of a matrix and its transpose, if they differ by rounding alone in every entry.
 std::optional<SparseMatrix> symmetric_but_for_rounding(const SparseMatrix& a);

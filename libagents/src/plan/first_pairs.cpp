@@ -131,7 +131,7 @@ void append_last_attempts(Ladder& rungs, const Situation& s, const Request& requ
   const bool is_direct = suits_direct(s, request);
   if (!facts.has_entries() && facts.size <= tuning::most_assembled_rows)
     rungs.push_back({request, Assembly{}, unsure, Attempt::Keep::sound});
-  if (is_direct && !has_dense && facts.size <= tuning::most_dense_rows) add({dense}, unsure);
+  if (is_direct && !has_dense && suits_dense(facts)) add({dense}, unsure);
   if (facts.hermitian) {
     if (is_direct && !order.is_inverted && (order.by != Order::By::magnitude || order.target == 0.0))
       add({slicing, tuning::slicing_work}, blurred);
@@ -150,6 +150,10 @@ void append_last_attempts(Ladder& rungs, const Situation& s, const Request& requ
 
 }  // namespace
 
+double penalty_size(const Facts& facts) {
+  return tuning::penalty * std::max(facts.strongest_coupling, facts.least_weight * facts.scale);
+}
+
 Ladder ladder_of(const Situation& s, const Request& request, FirstPairs wanted) {
   using enum Attempt::When;
   using Stage = FirstPairs::Stage;
@@ -164,10 +168,16 @@ Ladder ladder_of(const Situation& s, const Request& request, FirstPairs wanted) 
   if (s.is_reducible) return {{Search::block_triangular}};
 
   Ladder rungs;
+  // The methods for an end of a Hermitian spectrum cope with penalties at the other. Condensing adds links, which
+  // vertex actors do not have.
+  const bool has_penalties_behind = facts.hermitian && ((order.by == Order::By::leftmost && -facts.diagonal.low < penalty_size(facts)) ||
+                                                        (order.by == Order::By::rightmost && facts.diagonal.high < penalty_size(facts)));
+  if (s.is_at_hand && facts.scale >= penalty_size(facts) && !has_penalties_behind && facts.mass == Mass::none && !s.engine.vertex_sites)
+    rungs.push_back({Search::condensation});
   if (!facts.hermitian && facts.has_entries() && facts.mass == Mass::none && wanted.stage != Stage::balanced) {
     rungs.push_back(
         {Request{FirstPairs{order, wanted.count, true, Stage::balanced}, request.scrutiny, request.tightening},
-         Balancing{}});
+         Balancing{}, failed});
     if (s.is_at_hand)
       rungs.push_back(
           {Direct{Direct::Kind::balanced_vectors, tuning::dear_most}, {}, magnified, Attempt::Keep::sound});
@@ -182,7 +192,7 @@ Ladder ladder_of(const Situation& s, const Request& request, FirstPairs wanted) 
         {Request{FirstPairs{order_of(*end), wanted.count}, request.scrutiny, request.tightening}});
 
   if (has_ends && order.by != Order::By::nearness && order.target == 0.0) {
-    if (!has_dense) rungs.push_back({Search::locking});
+    if (!has_dense) rungs.push_back({Search::locking, {}, failed});
   } else if (has_products && facts.size <= tuning::medium &&
              (order.is_interior() || s.mass.storage == Storage::products)) {
     rungs.push_back(assembled);

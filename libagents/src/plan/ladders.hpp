@@ -60,13 +60,18 @@ inline double patience_for(const Situation& s, double steps) {
          std::clamp(std::log(s.options.tolerance) / std::log(Options().tolerance), tuning::least_digits, 1.0);
 }
 
+/// Without symmetry, its errors tell where it has failed.
+inline bool suits_dense(const Facts& facts) {
+  return facts.size <= tuning::most_dense_rows && (!facts.hermitian || (facts.mass == Mass::none && facts.least_weight >= tuning::least_dense_weight));
+}
+
 /// Whether a dense solver goes first. A user who names a start or a limit, or who stores or watches the
 /// iterates, wants an iteration. So does one who picks an engine with actors or workers, though without
 /// symmetry only the dense solver knows the errors, and only vertex actors are worth more than those.
 inline bool prefers_dense(const Situation& s, std::size_t count) {
   const auto& options = s.options;
   const bool suits_engine = s.engine.products || (!s.facts.hermitian && !s.engine.vertex_sites);
-  return suits_engine && s.is_at_hand && options.initial.empty() &&
+  return suits_engine && suits_dense(s.facts) && s.is_at_hand && options.initial.empty() &&
          options.max_iterations == Options().max_iterations && options.checkpoint.empty() &&
          !options.observer &&
          s.facts.size <= std::clamp(tuning::dense_rows_per_pair * static_cast<double>(count),

@@ -31,7 +31,8 @@ bool is_settled(const Situation& s, const Request& request, const Trial& last) {
   // Lanczos on an inverse only estimates its residual, and unstable factors can deceive it.
   if (last.ending == Ending::reached) return !request.as<NearPair>() || last.residual <= accepted(s, request);
   if (last.ending == Ending::stalled) {
-    return last.residual <=
+    // Once the heaviest rows' rounding is all that is left, the next iteration would stall as this one has.
+    return (last.plain_residual <= tuning::settled_residual ? last.plain_residual : last.residual) <=
            std::max(std::clamp(s.options.tolerance, rounding_residual, tuning::settled_residual),
                     s.options.acceptable_tolerance.value_or(0));
   }

@@ -68,6 +68,7 @@ enum class Search : std::uint8_t {
   weak_components,
   strong_components,
   block_triangular,
+  condensation,
   nearest_space,
 };
 
@@ -143,6 +144,9 @@ struct Trial {
   bool is_blurred = false;
   double magnified_error = 0;
 };
+
+/// The size from which on a diagonal entry is a penalty.
+double penalty_size(const Facts& facts);
 
 /// The attempts that may serve a request, best first. docs/algorithms.md has the same tables.
 std::vector<Attempt> ladder(const Situation& situation, const Request& request);

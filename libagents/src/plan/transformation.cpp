@@ -14,9 +14,11 @@ auto through(DiagonalScaling x, const Problem& scaled) {
   return [x = std::move(x), scale = scaled.facts().scale](Pair& pair) {
     const auto growth = x.magnification(pair.vector);
     pair.vector = x.times(std::move(pair.vector));
-    // Scaling has rounded the entries.
-    if (pair.errors.eigenvalue) *pair.errors.eigenvalue += least_residual * pair.weight * scale;
-    if (pair.errors.vector) pair.errors.vector = 2 * growth * *pair.errors.vector;
+    // Scaling has rounded the entries, so no error is less than the residual allows.
+    const auto residual = (pair.residual + least_residual * pair.weight) * scale;
+    auto& [eigenvalue, vector] = pair.errors;
+    if (eigenvalue) *eigenvalue += residual;
+    if (vector) vector = 2 * growth * std::max(*vector, residual / std::max(pair.around.gap, eigenvalue.value_or(0)));
     if (!(pair.errors.vector < 1)) pair.errors.vector.reset();
     return growth;
   };
@@ -67,7 +69,7 @@ Transformation forward(const Problem& problem, Symmetrising /*kind*/) {
                                    Symmetry::exact, {.extreme_sizes = sizes});
   const auto back = [scale = through(std::move(x), symmetric), least_root](Pair& pair) {
     scale(pair);
-    pair.around.gap *= least_root;
+    pair.around = pair.around.times(least_root);
   };
   return {std::move(symmetric), back, std::max(tuning::value_tightening, least_root)};
 }
@@ -183,6 +185,12 @@ Transformation forward(const Problem& problem, Transpose /*kind*/) {
 }
 
 }  // namespace
+
+std::optional<Problem> hermitian_but_for_rounding(const Problem& problem) {
+  constexpr double single_rounding = 1e-6;  // of the lighter of an entry's two rows
+  if (!problem.facts().has_entries() || problem.mass() || !is_hermitian_within(problem.entries(), single_rounding)) return {};
+  return problem.derived(hermitian_part(problem.entries()), Symmetry::exact);
+}
 
 bool may_drift(const Problem& problem) {
   if (problem.facts().size <= tuning::medium) return true;

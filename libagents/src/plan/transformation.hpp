@@ -41,6 +41,9 @@ struct Transformation {
 std::optional<Transformation> transformed(const Problem& problem, const Transform& transform,
                                           const Interrupt& interrupt = {});
 
+/// (H + H*) / 2, if H differs from it only as numbers do that were once held in single precision.
+std::optional<Problem> hermitian_but_for_rounding(const Problem& problem);
+
 /// Whether balancing H could change it much.
 bool may_drift(const Problem& problem);
 

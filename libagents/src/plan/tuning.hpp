@@ -96,11 +96,16 @@ inline constexpr double most_surveyed_entries = 1e6;  ///< a larger matrix is no
 // Direct methods.
 /// A dense solver is quicker than any iteration up to so many rows, or so many for each pair that is wanted.
 inline constexpr double dense_rows = 64, dense_rows_per_pair = 8;
+/// Its rounding is that of the heaviest rows, so it cannot put the eigenvalues of lighter ones in order.
+inline constexpr double least_dense_weight = 1e-5;
 inline constexpr double most_dense_rows = 1000;  ///< some seconds
 /// The same with twice the digits: for an answer that has failed, and for one that is only blurred.
 inline constexpr double most_precise_rows = 160, sharpened_rows = 32;
 inline constexpr double slicing_work = 3e9, sharpening_work = 5e7;  ///< the same for a Hermitian pencil
 inline constexpr double most_assembled_rows = 32'768;  ///< an operator's entries cost a product for each
+
+/// A diagonal entry so many times as large as all links is a penalty. Condensing it out errs by the square of the inverse.
+inline constexpr double penalty = 1e6;
 
 // Judging an answer.
 inline constexpr double usual_condition = 1e4;  ///< an error of so many tolerances is what a user must expect

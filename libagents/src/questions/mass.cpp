@@ -13,8 +13,7 @@ std::optional<std::string> mass_defect(const Runner& runner, const Problem& m) {
   std::vector<double> scales(m.row_map().size());
   std::string defect;
   for (Index i = 0; i < scales.size() && defect.empty(); ++i) {
-    const auto place = m.entries().find(i, i);
-    const auto diagonal = place ? m.entries().values.real()[*place] : 0;
+    const auto diagonal = m.entries().diagonal(i).real();
     if (!(diagonal > 0))
       defect = text("the mass matrix is not positive definite: its diagonal is ", diagonal, " at vertex ",
                     m.names()[i]);

@@ -38,6 +38,7 @@ Answer search_both_ends(const Execution& e);
 Answer search_weak_components(const Execution& e);
 Answer search_strong_components(const Execution& e);
 Answer search_block_triangular(const Execution& e);
+Answer search_condensed(const Execution& e);
 Answer search_nearest_space(const Execution& e, Answer projected);
 
 }  // namespace agents::detail

@@ -68,6 +68,7 @@ class Executor {
       case Search::both_ends: return search_both_ends(e_);
       case Search::weak_components: return search_weak_components(e_);
       case Search::block_triangular: return search_block_triangular(e_);
+      case Search::condensation: return search_condensed(e_);
       case Search::nearest_space: return search_nearest_space(e_, answer_);
       default: return search_strong_components(e_);
     }
@@ -144,7 +145,7 @@ class Executor {
     for (std::size_t j = 0; continues && j < found.pairs.size(); ++j) {
       auto& now = found.pairs[j];
       const auto& before = answer_.pairs[j];
-      if (now.around.gap == 0 || (refines && before.around.gap > 0 && before.around.gap < now.around.gap))
+      if (now.around.any_gap() == 0 || (refines && before.around.any_gap() > 0 && before.around.any_gap() < now.around.any_gap()))
         now.around = before.around;
       if (e_.operands.right_side == nullptr) now.length = before.length;
     }
@@ -217,7 +218,7 @@ class Executor {
     trial.residual = answer_.is_whole ? answer_.worst_residual() : HUGE_VAL;
     const auto mass = problem.mass() ? problem.mass()->facts().scale : 1;
     trial.weight = last.weight;
-    trial.gap = last.around.gap * mass / problem.scale_at(last.value);
+    trial.gap = last.around.any_gap() * mass / problem.scale_at(last.value);
     trial.plain_residual = 0;
     for (const auto& pair : answer_.pairs) {
       trial.values.cover(pair.value.real(), pair.value.real());

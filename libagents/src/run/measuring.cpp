@@ -156,7 +156,7 @@ void measure_as(Stationary /*wanted*/, const Execution& e, Answer& answer, Answe
   if (pair.errors.eigenvalue) return;
   const auto& rates = e.problem().entries();
   const auto allowed = std::min(tuning::usual_condition * e.options().tolerance, tuning::worst_imbalance);
-  if (pair.residual > tuning::doubtful_error * pair.around.gap && pair.around.gap > 0)
+  if (const auto gap = pair.around.any_gap(); gap > 0 && pair.residual > tuning::doubtful_error * gap)
     answer.doubt = Doubt::rare_jumps;
   if (!flows_balance(rates, pair.vector.real(), allowed) || has_rare_jumps(rates))
     answer.doubt = Doubt::rare_jumps;

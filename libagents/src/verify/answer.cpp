@@ -88,9 +88,9 @@ void Answer::measure(const Problem& problem, Values values) {
   pairs.erase(lost, pairs.end());
 }
 
-void Answer::add(const Problem& problem, Vector iterate, std::optional<Complex> eigenvalue, double gap) {
+void Answer::add(const Problem& problem, Vector iterate, std::optional<Complex> eigenvalue, Surroundings around) {
   Answer one;
-  one.pairs.push_back({eigenvalue.value_or(0), std::move(iterate), 0, {gap}});
+  one.pairs.push_back({eigenvalue.value_or(0), std::move(iterate), 0, around});
   one.measure(problem, eigenvalue ? Values::kept : Values::rayleigh);
   looseness = one.looseness;
   std::ranges::move(one.pairs, std::back_inserter(pairs));

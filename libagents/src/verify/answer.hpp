@@ -63,7 +63,7 @@ struct Answer {
   enum class Values : std::uint8_t { kept, rayleigh };
   void measure(const Problem& problem, Values values);
   /// Measures one more pair, and adds it unless it is 0 or not finite.
-  void add(const Problem& problem, Vector iterate, std::optional<Complex> eigenvalue, double gap = 0);
+  void add(const Problem& problem, Vector iterate, std::optional<Complex> eigenvalue, Surroundings around = {});
   /// Of the weighted ones.
   [[nodiscard]] double worst_residual() const;
   [[nodiscard]] bool is_within(const Options& options) const {

@@ -7,11 +7,12 @@ namespace {
 
 /// A Hermitian eigenvalue's error is stated as so many residuals. One would be true too. But a neighbour
 /// that is so near may have gone unseen, and the vector's error must cover only those beyond.
-constexpr double window = 100;
+constexpr double window = 128;
 /// The gap that a method sees is never too small, so an estimate allows for one so many times smaller.
 constexpr double gap_margin = 20;
 constexpr double sharp_error =
     1e-6;  ///< of a vector, or as a share of an eigenvalue, which needs no more digits
+constexpr double close_error = 0.05;  ///< a vector that may be so far off, but for the window, gets a note
 constexpr double tiny_eigenvalue = 1e-6;  ///< beside a light row: a smaller one counts as 0
 constexpr double near_rounding = 1e-13;   ///< a residual that double precision can hardly lower
 /// Without symmetry, an error from this share of the weight on makes the answer doubtful, and so does a guess
@@ -54,21 +55,19 @@ void estimate_hermitian(const Problem& problem, const Options& options, Answer& 
       else
         gap = std::min(gap, apart - residuals[k]);
     }
-    if (!pair.errors.eigenvalue) {
-      pair.errors = {reach, r / std::max(gap, reach)};
-      answer.has_close_neighbours = answer.has_close_neighbours || (gap > 0 && gap < reach && r > least_size);
-      const bool is_rounded = pair.residual <= near_rounding * rounding_share(pair.weight);
-      const auto resolution = resolution_under(options);
-      answer.is_blurred =
-          answer.is_blurred || (is_rounded && (r > resolution * significant_size(problem, pair) ||
-                                               (gap > 0 && r > resolution * gap)));
-    }
+        if (pair.errors.eigenvalue) continue;
+    pair.errors = {reach, r / std::max(gap, reach)};
+    if (gap == 0) gap = pair.around.felt_gap;
+    const bool is_rounded = pair.residual <= near_rounding * rounding_share(pair.weight);
+    const auto blur = std::max(r, pair.around.spread) / resolution_under(options);
+    answer.is_blurred |= is_rounded && (blur > significant_size(problem, pair) || (gap > 0 && r > resolution_under(options) * gap));
+    answer.has_close_neighbours |= gap > 0 && r > close_error * gap;
   }
 }
 
 /// A residual says nothing of such an eigenvalue's error, so only those that the attempt has stated remain.
 void review_unsymmetric(const Problem& problem, const Options& options, Answer& answer) {
-  const auto allowed = [&](double share) { return std::max(share, window * options.tolerance); };
+  const auto allowed = [&](double share) { return std::max(share, ill_conditioned * options.tolerance); };
   for (const auto& pair : answer.pairs) {
     const auto& [eigenvalue, vector] = pair.errors;
     const auto weight = absolute_weight(problem, pair);

@@ -77,8 +77,8 @@ class Operand:
         return products_of(self._operator) if self.rows is None else self.rows.matrix
 
     def require_hermitian(self, advice: str) -> None:
-        """What only rounding keeps from being Hermitian is made so."""
-        slack = 1e-5 if self.is_single else 1e-9
+        """What only rounding keeps from being Hermitian is made so. Doubles may have been made from singles."""
+        slack = 1e-5 if self.is_single else 1e-9 if self.rows is None else 1e-6
         if self.rows is None:
             x, y = np.random.default_rng(1).standard_normal((2, self.size))
             ax, ay = times(self.operator, x), times(self.operator, y)

@@ -150,7 +150,7 @@ SchurForm::Sensitivity SchurForm::sensitivity(DenseIndex j, double change) const
     total += t_(k, k) - own;
     ++members;
   }
-  Sensitivity found{reach + spread, reach / (2 * margin), {}, own, eigenvector(j)};
+  Sensitivity found{reach + spread, reach / (2 * margin), {}, own, eigenvector(j), gap};
   if (members == 1 || reach < std::max(split_share * std::sqrt(change * size), change / split_share)) {
     // Halfway to the next eigenvalue, the resolvent is about as large as the reduced one is here.
     found.vector_error = std::min(2 * margin * change / least_at(gap / 2), 2.0);

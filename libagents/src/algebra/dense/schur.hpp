@@ -40,6 +40,8 @@ class SchurForm {
     /// The eigenvalue and its vector, or for a Jordan block the cluster's mean, which rounding hardly moves.
     Complex value;
     Dense<Complex> vector;
+    /// To the nearest eigenvalue outside the cluster.
+    double gap;
   };
   [[nodiscard]] Sensitivity sensitivity(DenseIndex j, double change) const;
 

@@ -303,9 +303,8 @@ Task<Finding> solve(const Arnoldi& given, const LocalProblem<T>& problem) {
       co_await op.apply(Side::forward, problem.x, image.all(), {});
       copy_block(site, image.all(), problem.x);
     }
-    const auto [gap, spread, condition] = iteration.surroundings();
-    co_return Finding{ending, {}, {gap / mass_unit, spread / mass_unit, condition}};
-  }
+        co_return Finding{ending, {}, iteration.surroundings().times(1 / mass_unit)};
+}
 }
 
 template Task<Finding> solve(const Arnoldi&, const LocalProblem<double>&);

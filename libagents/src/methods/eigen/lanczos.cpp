@@ -143,8 +143,10 @@ class ThickRestart {
   }
 
   [[nodiscard]] double goal(DenseIndex j, double gap = 0) const {
-    return search_.problem.goal.threshold(
-        std::real(search_.problem.a.shift) + search_.sign * estimate(j).eigenvalue, gap);
+    const auto& goal = search_.problem.goal;
+    const auto own = goal.threshold(std::real(search_.problem.a.shift) + search_.sign * estimate(j).eigenvalue, gap);
+    // Products alone round as the heaviest rows do.
+    return search_.m != nullptr ? own : std::max(own, std::min(goal.tolerance, least_residual));
   }
 
   /// Fills the first panel with random mixtures of the columns of V Y.

@@ -199,7 +199,7 @@ Task<Finding> solve(const Lobpcg& method, const LocalProblem<T>& problem) {
     if (std::abs(lowest) > null_goal) {
       found.ending = lowest > 2 * goal.tolerance ? Ending::vanished : Ending::declined;
     } else if (m && site.iterations() <= too_few_for_a_gap) {
-      found.around.gap = co_await probe_gap(problem, *m);
+      found.around.felt_gap = co_await probe_gap(problem, *m);
     }
   }
   co_return Finding{found.ending, found.value + shift, found.around};

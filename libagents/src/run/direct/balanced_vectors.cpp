@@ -4,21 +4,21 @@
 #include "model/scaling.hpp"
 #include "plan/tuning.hpp"
 #include "run/direct/direct.hpp"
+#include "support/hash.hpp"
 
 namespace agents::detail {
 namespace {
 
 template <Number T>
 std::unique_ptr<Factors<T>> factors_of(const SparseMatrix& h, Complex lambda, double work) {
-  const auto unit = power_of_two_below(std::max({std::abs(lambda), magnitude_range(h).high, least_size}));
-  const auto moved =
-      lambda / unit +
-      least_residual * std::max(std::abs(lambda), h.count() > 0 ? magnitude_range(h).low : unit) / unit;
+    const auto lightest = h.count() > 0 ? magnitude_range(h).low : 1;
   CsrMatrix<T> rows;
   for (Index i = 0; i < h.size(); ++i) {
-    const auto place = h.find(i, i);
-    rows.add(i, narrow<T>((place ? h.values[*place] / unit : 0.0) - moved) * unit);
-    for (auto k = h.starts[i]; k < h.starts[i + 1]; ++k) {
+    const auto diagonal = h.diagonal(i);
+    // Beside a Jordan block, one offset for all rows would leave the matrix singular to the last digit.
+    const auto offset = least_residual * (0.5 + uniform(1, i)) * std::max({std::abs(lambda), std::abs(diagonal), lightest});
+    rows.add(i, narrow<T>(diagonal - lambda - offset));
+for (auto k = h.starts[i]; k < h.starts[i + 1]; ++k) {
       if (h.columns[k] != i) rows.add(h.columns[k], narrow<T>(h.values[k]));
     }
     rows.end_row();

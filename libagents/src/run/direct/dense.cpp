@@ -53,12 +53,13 @@ std::vector<Pair> hermitian_pairs(const Execution& e, FirstPairs wanted) {
 
   std::vector<Pair> pairs;
   for (const auto j : first_of(values, wanted)) {
-    auto& pair = pairs.emplace_back(Pair{values[j], as_vector(all.vectors.column(j)), 0, {beyond * unit}});
+    auto& pair = pairs.emplace_back(Pair{values[j], as_vector(all.vectors.column(j)), 0, {beyond * unit, dense_rounding * unit}});
     for (const auto other : values) {
       const auto apart = std::abs(other - pair.value);
-      auto& [gap, spread, condition] = pair.around;
-      apart <= copies* unit ? spread = std::max(spread, apart) : gap = std::min(gap, apart);
-    }
+      auto& around = pair.around;
+      if (apart > copies * unit) around.gap = std::min(around.gap, apart);
+      else around.spread = std::max(around.spread, apart);
+}
   }
   return pairs;
 }
@@ -79,6 +80,7 @@ std::vector<Pair> schur_pairs(const Execution& e, const SchurForm& form, double 
         pairs.emplace_back(Pair{unit * found.value, e.problem().row_map().canonical(vector(j, found))});
     pair.errors.eigenvalue = unit * found.radius + least_residual * std::abs(pair.value);
     pair.errors.vector = found.vector_error;
+    pair.around.gap = unit * found.gap;
     // A real matrix's eigenvalue that only rounding keeps from the real axis is real, and so is its vector.
     if (e.problem().facts().complex || std::abs(found.value.imag()) > found.radius) continue;
     const auto real = as_vector<double>(pair.vector.real());
@@ -121,7 +123,6 @@ std::vector<Pair> dense_pairs(const Execution& e) {
   const auto& facts = e.problem().facts();
   const auto wanted = *e.request.as<FirstPairs>();
   if (!facts.hermitian) return general_pairs(e);
-  if (facts.mass != Mass::none) return {};
   const bool is_complex = facts.complex || std::ranges::any_of(e.operands.locked, &Vector::is_complex);
   return is_complex ? hermitian_pairs<Complex>(e, wanted) : hermitian_pairs<double>(e, wanted);
 }

@@ -14,7 +14,7 @@ std::vector<Pair> sliced_pairs(const Execution& e, std::span<const Pair> rough, 
 /// New vectors for these eigenvalues, each of whose entries is accurate beside its neighbours.
 std::vector<Pair> balanced_vectors(const Execution& e, std::vector<Pair> pairs, double work);
 
-/// Solves with H - lambda I, where lambda may be an eigenvalue: it is moved by its own rounding.
+/// Solves with H - lambda I, where lambda may be an eigenvalue: the diagonal is moved by its own rounding.
 class ShiftedFactors {
  public:
   ShiftedFactors(const SparseMatrix& h, Complex lambda, double work);

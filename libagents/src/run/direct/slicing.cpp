@@ -58,7 +58,8 @@ class Slicer {
       if (!is_usable(x)) return {};
       const auto window = window_of(found.emplace_back(canonical(x)));
       const auto error = std::abs(value - window.centre) + window.radius;
-      pairs.push_back({value, found.back(), 0, {}, {error, vector_error(found.back(), window)}});
+      const auto gap = gap_around(window);
+ pairs.push_back({value, found.back(), 0, {gap}, {error, vector_error(found.back(), window, gap)}});
     }
     return pairs;
   }
@@ -108,12 +109,15 @@ class Slicer {
     return window;
   }
 
-  /// A step of inverse iteration removes most of the error, so the error is about as long as the step.
-  std::optional<double> vector_error(const Vector& x, const Window& window) {
+  /// A distance within which no other eigenvalue lies.
+  double gap_around(const Window& window) {
     auto clear = clearance * window.radius;
-    while (window.count() > 1 && clear < widest_clearing * window.radius &&
-           is_clear(window, clearing_growth * clear))
-      clear *= clearing_growth;
+    while (clear < widest_clearing * window.radius && is_clear(window, clearing_growth * clear)) clear *= clearing_growth;
+    return clear;
+  }
+
+  /// A step of inverse iteration removes most of the error, so the error is about as long as the step.
+  std::optional<double> vector_error(const Vector& x, const Window& window, double clear) {
     // Several eigenvalues must grow alike, so the shift keeps away from them.
     const auto offset = window.count() > 1 ? std::sqrt(clear * window.radius / 2) : 0;
     const auto better = pencil_->inverse_step(window.centre + offset, x);

@@ -40,11 +40,6 @@ class BlockTriangular {
     Index home;
   };
 
-  [[nodiscard]] Complex diagonal(Index i) const {
-    const auto place = h_.find(i, i);
-    return place ? h_.values[*place] : 0.0;
-  }
-
   /// No eigenvalue of the block ranks higher, by Gershgorin's discs.
   [[nodiscard]] double best_rank(Index c) const {
     auto best = -HUGE_VAL;
@@ -54,14 +49,14 @@ class BlockTriangular {
         radius += h_.columns[k] != i && classes_.of[h_.columns[k]] == c ? h_.magnitude(k) : 0;
       best =
           std::max(best, wanted_.order.is_inverted && radius > 0 ? HUGE_VAL
-                                                                 : wanted_.order.rank(diagonal(i)) + radius);
+                                                                 : wanted_.order.rank(h_.diagonal(i)) + radius);
     }
     return best;
   }
 
   void solve_block(Index c) {
     const auto& members = members_[c];
-    if (members.size() == 1) return offer({diagonal(members.front()), {1.0}, 0, {}, {0, 0}}, c);
+    if (members.size() == 1) return offer({h_.diagonal(members.front()), {1.0}, 0, {}, {0, 0}}, c);
     const FirstPairs own{wanted_.order, std::min(wanted_.count, members.size()), true,
                          FirstPairs::Stage::irreducible};
     const Request request{own, e_.request.scrutiny, tuning::part_tightening * e_.request.tightening};
@@ -112,7 +107,7 @@ class BlockTriangular {
       }
       if (terms == 0) continue;
       const auto i = members.front();
-      const auto pivot = pair.value - diagonal(i);
+      const auto pivot = pair.value - h_.diagonal(i);
       if (members.size() > 1) {
         const auto solved = solve_with(c, pair.value, inflow);
         for (std::size_t v = 0; v < members.size(); ++v) x[members[v]] = solved[v];

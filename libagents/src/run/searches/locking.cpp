@@ -40,8 +40,9 @@ std::optional<Vector> evident_vector(const Execution& e, End end) {
 
 struct Locking {
   /// Adds so many pairs at one end to the answer. `exact` tells whether the vectors before them are. The
-  /// first `used_starts` seeded starts hold no more of a repeated eigenvalue's vectors.
-  void find(End end, std::size_t count, bool exact, std::size_t used_starts) {
+  /// first `used_starts` seeded starts hold no more of a repeated eigenvalue's vectors. Pairs behind the bar are of no
+  /// use, and are left rough.
+  void find(End end, std::size_t count, bool exact, std::size_t used_starts, std::optional<double> bar = {}) {
     const auto& row_map = e.problem().row_map();
     const auto has_blocks = [&] {
       return allows_blocks(e.runner.capabilities(), row_map.total(), locked.size());
@@ -64,10 +65,11 @@ struct Locking {
                               starts[j] = generic_start(e.runner, row_map, used_starts + found + j);
                           });
       e.runner.renew_limit();
-      const EndBlock block{end, starts.size(), exact && found == 0 && !locked.empty(), true};
+      const EndBlock block{.end = end, .count = starts.size(), .deflated = exact && found == 0 && !locked.empty(), .resolves = true, .bar = bar};
       add(execute(e.runner, e.placement,
                   {block, Scrutiny::residual, e.request.tightening / std::sqrt(shares)}, {starts, locked}));
       found += starts.size();
+      if (bar && static_cast<double>(end) * (answer.pairs.back().value.real() - *bar) > 0) return;
     }
     if (is_hinted && answer.ending == Ending::reached && locked.size() + 1 < row_map.total())
       check_hint(end, shares);
@@ -143,7 +145,7 @@ Answer search_with_locking(const Execution& e) {
   const auto other_end = std::min(wanted.count, problem.size() - wanted.count);
   if (wanted.order.by == Order::By::magnitude && other_end > 0 &&
       answer.pairs.back().value.real() < -problem.facts().spectrum.low)
-    search.find(End::smallest, other_end, false, wanted.count);
+    search.find(End::smallest, other_end, false, wanted.count, -std::abs(answer.pairs.back().value));
   // Even one end's pairs are sorted, as copies of an eigenvalue may come out of order by rounding.
   if (answer.ending == Ending::reached) answer.sort(wanted.order);
   answer.pairs.resize(std::min(answer.pairs.size(), wanted.count));

@@ -33,9 +33,15 @@ bool has_a_home(const SparseMatrix& h, const Classes& classes, const Pair& pair,
 bool may_be_no_eigenvalue(const Execution& e, const Pair& pair) {
   const auto& problem = e.problem();
   const auto& facts = problem.facts();
-  if (facts.hermitian || !facts.has_entries() || e.options().algorithm != Algorithm::automatic ||
-      facts.entries > tuning::most_surveyed_entries)
-    return false;
+  if (facts.hermitian || e.options().algorithm != Algorithm::automatic) return false;
+  if (problem.as<Products>()) {
+    // With no entries to read, the left vector must show that the eigenvalue is well conditioned.
+    const auto credit = e.runner.credit();
+    const auto left = execute(e.runner, transformed(problem, Transpose{})->problem, {Projection{pair.value, true}}, {block_of(conjugated(pair.vector))});
+    e.runner.give_credit(credit);
+    return left.pairs.empty() || std::abs(problem.row_map().global_dot(conjugated(left.pairs.front().vector), pair.vector)) < 1 / tuning::usual_condition;
+  }
+  if (!facts.has_entries() || facts.entries > tuning::most_surveyed_entries) return false;
   const auto& h = problem.entries();
   if (may_drift(problem) && balancing_of(h).spread() > tuning::doubtful_spread) return true;
   const auto is_homeless = [](const Execution& whole, const Answer& answer) {
@@ -81,7 +87,7 @@ Ending extend(const Execution& e, Request& request, std::span<const Vector> basi
     x = scaled(projected.pairs.front().vector, std::min(1.0, projected.pairs.front().length));
     row_map.orthogonalise(x, basis);
     if (row_map.global_norm(x) <= (pass == 0 ? rounding_residual : survives)) break;
-    answer.add(e.problem(), x, projected.pairs.front().value, answer.pairs.front().around.gap);
+    answer.add(e.problem(), x, projected.pairs.front().value, answer.pairs.front().around);
     // One that fails only beside light rows counts, and the answer then fails as a whole.
     const auto& added = answer.pairs.back();
     if ((pass + 1 == most_passes ? added.residual : added.weighted()) <= accepted_residual(e.options()))
