@@ -33,7 +33,7 @@ for folder in libagents/src/*/; do
     header=${header%[\">]*}
     allowed=" $layer support agents ${may_use[$layer]:-} "
     [[ $allowed == *" ${header%%/*} "* || $allowed == *" $header "* ]] || fault "$file may not include $header"
-  done < <(grep -rE '^#include ("|<(Eigen/|caf/|oneapi/|openssl/))' "$folder" | grep -v '/verify/precise/.*<Eigen/')
+  done < <(grep -rE '^#include ("|<(Eigen/|caf/|oneapi/|openssl/))' "$folder")
 done
 
 grep -rn '^#include "' libagents/include | grep -v '"agents/' && fault "a public header includes a private one"
@@ -47,6 +47,6 @@ grep -rnE '\b(Iteration|LinearSolver|Lobpcg|Lanczos|Arnoldi|InverseIteration)\b'
   fault "only the planner picks a method"
 # On ranks these would see one part of a vector. The files that are left out refuse a part, or gather it.
 grep -rnE '(^|[^.:>_[:alnum:]])(dot|norm|distance|canonical|is_usable|random_vector)\([^)]' libagents/src/{questions,run,verify} |
-  grep -vE '/(katz|partition|tracking|precise_attempts|[a-z]+_reference)\.cpp' &&
+  grep -vE '/(katz|partition|tracking|slicing|block_triangular)\.cpp' &&
   fault "a question measures vectors through their RowMap"
 exit $faults

@@ -22,16 +22,19 @@ std::string spelled(const Step& step) {
 
 std::string spelled(const Attempt& attempt) {
   constexpr std::array transforms{
-      "", "balanced:", "symmetrised:", "scaled:", "shifted:", "assembled:", "jumps:", "adjoint:"};
-  constexpr std::array actions{"", "request", "", "examine", "precise", "eliminate"};
-  constexpr std::array searches{"projections", "locking", "both-ends", "weak-components",
-                                "strong-components"};
+      "", "balanced:", "symmetrised:", "scaled:", "shifted:", "assembled:", "jumps:", "transposed:"};
+  constexpr std::array directs{
+      "dense", "precise-dense", "slicing", "balanced-vectors", "detailed-balance", "eliminate", "aggregate"};
+  constexpr std::array searches{"projections",       "locking",          "both-ends",    "weak-components",
+                                "strong-components", "block-triangular", "condensation", "nearest-space"};
   const auto* const iteration = std::get_if<Iteration>(&attempt.action);
   const auto* const search = std::get_if<Search>(&attempt.action);
+  const auto* const direct = std::get_if<Direct>(&attempt.action);
   return text(transforms.at(attempt.transform.index()), attempt.keep == Attempt::Keep::better ? "finer " : "",
               iteration ? spelled(iteration->step)
               : search  ? searches.at(static_cast<std::size_t>(*search))
-                        : actions.at(attempt.action.index()));
+              : direct  ? directs.at(static_cast<std::size_t>(direct->kind))
+                        : "request");
 }
 
 /// All the attempts that are planned, if they end as listed. The last ending repeats.
@@ -55,7 +58,13 @@ T but(T value, Change change) {
 }
 
 Trial ended(Ending ending, double residual = HUGE_VAL, double gap = 0) {
-  return {.attempt = {}, .ending = ending, .iterations = 10, .pairs = 1, .residual = residual, .gap = gap};
+  return {.attempt = {},
+          .ending = ending,
+          .iterations = 10,
+          .pairs = 1,
+          .residual = residual,
+          .plain_residual = residual,
+          .gap = gap};
 }
 
 const Options defaults;
@@ -151,7 +160,7 @@ TEST_CASE("The ladders where blocks and factors are allowed", "[plan]") {
        {Projection{0.5}},
        "multilevel shift-invert minres/paper shift-invert spgda/jacobi minres/paper pgda/balanced"},
       {reversible, {Projection{1}}, "symmetrised:request spgda/jacobi minres/paper pgda/balanced"},
-      {mesh, {NearPair{3}}, "shift-invert inverse-iteration"},
+      {mesh, {NearPair{3}}, "shift-invert inverse-iteration request"},
   };
   for (const auto& [situation, request, expected] : table) CHECK(walk(situation, request) == expected);
 }
@@ -183,7 +192,7 @@ TEST_CASE("The ladders for the other requests", "[plan]") {
       {mesh, {FirstPairs{{Order::By::rightmost, 3, true}}}, "inverse/exact inverse/minres"},
       {web, {lowest}, "balanced:request arnoldi"},
       {web, {inside}, "balanced:request inverse/exact inverse/cgls"},
-      {web, {FirstPairs{{Order::By::nearness, 1e3}, 1, true, true}}, "arnoldi"},
+      {web, {FirstPairs{{Order::By::nearness, 1e3}, 1, true, FirstPairs::Stage::balanced}}, "arnoldi"},
       {web, {NearPair{1}}, "request"},
       {with_mass(mesh, Mass::diagonal), {lowest}, "scaled:request"},
       {with_mass(mesh, Mass::definite), {lowest}, "shifted:inverse/exact over-mass/exact over-mass/minres"},
@@ -211,9 +220,7 @@ TEST_CASE("What follows an attempt depends on how it has ended", "[plan]") {
   const auto with_values = [](double low, double high) {
     return but(good, [=](Trial& t) { t.values = {low, high}; });
   };
-  const auto unsound = but(good, [](Trial& t) { t.verdict = Verdict::unresolved; });
-  const auto doubted = but(unsound, [](Trial& t) { t.doubt = Doubt::given; });
-  const Request examined{FirstPairs{{Order::By::leftmost}}, Scrutiny::examined};
+  const auto unsound = but(good, [](Trial& t) { t.doubt = Doubt::rare_jumps; });
   const std::vector<std::tuple<Situation, Request, std::vector<Trial>, std::string>> table{
       {small, null, {good}, "spgda/jacobi"},
       {small, null, {ended(exhausted)}, "spgda/jacobi"},
@@ -229,33 +236,93 @@ TEST_CASE("What follows an attempt depends on how it has ended", "[plan]") {
       {mesh, at_zero, {with_values(0, 0.1)}, "request"},
       {mesh, at_zero, {with_values(-3, -2), good}, "request inverse/exact"},
       {mesh, {FirstPairs{{Order::By::nearness, 3}}}, {ended(stalled, 1e-3)}, "inverse/exact"},
-      {remote,
-       {NearPair{1}},
-       {ended(stalled, 0.1), good},
-       "inverse-iteration inverse-iteration adjoint:inverse-iteration"},
-      {small, examined, {good}, "locking examine"},
-      {small, examined, {good, unsound}, "locking examine precise"},
-      {small, examined, {ended(interrupted)}, "locking"},
-      {mesh, examined, {good}, "locking"},
-      {mesh, examined, {doubted, good}, "locking examine"},
-      {walks, {Stationary{}}, {good}, "jumps:request eliminate"},
-      {remote, {Stationary{}}, {good}, "jumps:request"},
-      {remote, {Stationary{}}, {unsound}, "jumps:request eliminate"},
+      {walks, {Stationary{}}, {good}, "detailed-balance"},
+      {walks, {Stationary{}}, {{}, good}, "detailed-balance eliminate"},
+      {remote, {Stationary{}}, {{}, good}, "detailed-balance jumps:request"},
+      {remote, {Stationary{}}, {unsound}, "detailed-balance jumps:request eliminate aggregate"},
+      {but(walks, [](Situation& s) { s.engine.vertex_sites = true; }),
+       {Stationary{}},
+       {good},
+       "jumps:request"},
       {but(walks, [](Situation& s) { s.rare_jumps = true; }),
        {Stationary{}},
        {{}},
-       "eliminate jumps:request"},
+       "detailed-balance eliminate aggregate jumps:request"},
   };
   for (const auto& [situation, request, endings, expected] : table)
     CHECK(walk(situation, request, endings) == expected);
 }
 
+TEST_CASE("A direct method goes first where it is quicker, and last where the answer needs it", "[plan]") {
+  const auto at_hand = [](Facts facts, double size,
+                          Capabilities engine = {.factors = true, .products = true}) {
+    auto s = large(facts, size, 6, 0);
+    std::tie(s.engine, s.is_at_hand) = std::pair(engine, true);
+    return s;
+  };
+  const auto first = [](Order::By by, std::size_t count = 1) {
+    return Request{FirstPairs{{by}, count}, Scrutiny::errors};
+  };
+  const auto lowest = first(Order::By::leftmost);
+  const auto penalised = but(laplacian, [](Facts& f) {
+    std::tie(f.scale, f.diagonal.high, f.least_weight, f.strongest_coupling) =
+        std::tuple(1e20, 1e20, 8e-20, 4);
+  });
+  const auto blurred = but(good, [](Trial& t) { t.is_blurred = true; });
+  const auto suspect = but(good, [](Trial& t) { t.is_suspect = true; });
+  const auto doubted = but(good, [](Trial& t) { t.doubt = Doubt::order; });
+  const auto magnified = but(good, [](Trial& t) { t.magnified_error = 1; });
+  const auto light = but(good, [](Trial& t) { t.residual = 0.5; });
+  const auto several = but(good, [](Trial& t) { t.pairs = 40; });
+  const std::vector<std::tuple<Situation, Request, std::vector<Trial>, std::string>> table{
+      {at_hand(laplacian, 64), lowest, {good}, "dense"},
+      {at_hand(laplacian, 65), lowest, {good}, "locking"},
+      {at_hand(laplacian, 256), first(Order::By::leftmost, 40), {several}, "dense"},
+      {at_hand(laplacian, 257), first(Order::By::leftmost, 40), {several}, "locking"},
+      {at_hand(laplacian, 64, {.vertex_sites = true}), lowest, {good}, "locking"},
+      {at_hand(laplacian, 64), lowest, {blurred, good}, "dense slicing"},
+      {at_hand(laplacian, 1e5), lowest, {good}, "locking"},
+      {at_hand(laplacian, 1e5), lowest, {blurred}, "locking slicing"},
+      {at_hand(laplacian, 1000), lowest, {light, good}, "locking dense"},
+      {at_hand(laplacian, 1001), lowest, {light, good}, "locking slicing"},
+      {at_hand(laplacian, 1e5), lowest, {ended(Ending::interrupted)}, "locking"},
+      {at_hand(penalised, 64), lowest, {good}, "locking"},
+      {at_hand(penalised, 1e5), first(Order::By::rightmost), {good}, "condensation"},
+      {at_hand(chain, 32), lowest, {{}, blurred}, "balanced:request dense precise-dense"},
+      {at_hand(chain, 33), lowest, {{}, blurred}, "balanced:request dense"},
+      {at_hand(chain, 160), lowest, {{}, doubted}, "balanced:request arnoldi dense precise-dense"},
+      {at_hand(chain, 161), lowest, {{}, doubted}, "balanced:request arnoldi dense"},
+      {at_hand(chain, 1e5), lowest, {{}, good}, "balanced:request arnoldi"},
+      {at_hand(chain, 1e5), lowest, {{}, suspect, good}, "balanced:request arnoldi transposed:request"},
+      {at_hand(chain, 1e5), lowest, {magnified, good}, "balanced:request balanced-vectors"},
+      {but(at_hand(chain, 1e5), [](Situation& s) { s.is_reducible = true; }),
+       lowest,
+       {good},
+       "block-triangular"},
+      {at_hand(laplacian, 1e5), {Eigenspace{0}, Scrutiny::errors}, {good}, "projections"},
+      {at_hand(penalised, 1e5), {Eigenspace{0}, Scrutiny::errors}, {light}, "projections nearest-space"},
+  };
+  for (const auto& [situation, request, endings, expected] : table)
+    CHECK(walk(situation, request, endings) == expected);
+}
+
+TEST_CASE("A looser tolerance gets no attempt that the default does not", "[plan]") {
+  const Options loose{.tolerance = 1e-4};
+  CHECK(walk({laplacian, loose}, {Projection{0}}, {ended(Ending::reached, 9e-5, 1e-4)}) == "spgda/jacobi");
+  const auto patience = [](const Options& options) {
+    const Situation s{
+        .facts = large(laplacian, 1e5, 6, 0).facts, .options = options, .blocks = true, .bytes = 1e9};
+    const auto step = std::get<Iteration>(ladder(s, {EndBlock{End::smallest, 10}}).front().action).step;
+    return std::get<Lanczos>(step).patience.steps;
+  };
+  CHECK(patience(loose) == Approx(0.4 * patience(defaults)));
+}
+
 TEST_CASE("A named algorithm is neither refined nor replaced", "[plan]") {
   const Options named{.algorithm = Algorithm::spgda};
-  const auto unsound =
-      but(ended(Ending::reached, 1e-11, 1e-12), [](Trial& t) { t.verdict = Verdict::unresolved; });
+  const auto unsound = but(ended(Ending::reached, 1e-11, 1e-12), [](Trial& t) { t.is_blurred = true; });
   CHECK(walk({laplacian, named}, {Projection{0}}, {unsound}) == "spgda/paper/none");
-  CHECK(walk({laplacian, named}, {Eigenspace{0}, Scrutiny::examined}, {unsound}) == "projections examine");
+  CHECK(walk({laplacian, named}, {Eigenspace{0}, Scrutiny::errors}, {unsound}) == "projections");
 }
 
 }  // namespace

@@ -33,7 +33,7 @@ detail::Pair dense_pair(const Problem& problem, Complex guess) {
   return {x.dot(Column(times(h, x))) / x.dot(Column(times(m, x))),
           std::vector(x.begin(), x.end()),
           0,
-          0.5,
+          {0.5},
           {1e-12, 1e-12}};
 }
 
@@ -128,10 +128,10 @@ TEST_CASE("The chain of jumps gives the distribution of the rates", "[plan]") {
 TEST_CASE("The transpose's vectors are the left ones, and a filter is assembled whole", "[plan]") {
   const auto cycle = cycle_graph(order, Direction::directed).adjacency();
   const auto root = std::polar(1.0, 2 * std::numbers::pi / order);
-    const auto transpose = applied(problem_of(cycle), detail::Transpose{});
+  const auto transpose = applied(problem_of(cycle), detail::Transpose{});
   auto pair = dense_pair(transpose.problem, root);
   transpose.map_back(pair);
-CHECK(std::abs(pair.value - root) < 1e-13);
+  CHECK(std::abs(pair.value - root) < 1e-13);
   const Dense left = column(pair.vector).transpose();
   CHECK((times(left, dense(cycle)) - root * left).norm() < 1e-12);
 

@@ -35,7 +35,8 @@ TEST_CASE("An acyclic graph's null space has the dimension that its rank gives",
     std::vector<Entry> entries;
     std::set<Index> parents;
     for (Index i = 1; i < size; ++i) {
-      if (random.chance(0.8)) entries.push_back({*parents.insert(random.below(i)).first, i, 0.5 + random.uniform()});
+      if (random.chance(0.8))
+        entries.push_back({*parents.insert(random.below(i)).first, i, 0.5 + random.uniform()});
     }
     const auto result = eigenvector(Threads(1), Matrix(size, entries), 0.0, {.count = size});
     CAPTURE(seed, notes_of(result.notes));

@@ -87,7 +87,25 @@ TEST_CASE("Hard families are answered rightly, or not at all", "[trust]") {
     CAPTURE(seed, asked.kind, asked.value, options.tolerance, truth.spectrum);
     tally.add(std::string(drawn.family), result,
               Judge(drawn.h, truth, asked, options.tolerance).faults(result, *options.count));
-    if (std::getenv("DUMP")) { std::ofstream o("/tmp/w/m.mtx"); o.precision(17); auto en = drawn.h.entries(); o << "%%MatrixMarket matrix coordinate real general\n" << drawn.h.size() << " " << drawn.h.size() << " " << en.size() << "\n"; for (auto e: en) o << e.row+1 << " " << e.column+1 << " " << e.value.real() << "\n"; std::cerr.precision(17); std::cerr << asked.value << " k" << int(asked.kind) << " c" << *options.count << "\n"; for (auto z: truth.spectrum) std::cerr << z << " "; std::cerr << "\n"; for (std::size_t k=0;k<result.eigenvalues.size();++k) std::cerr << result.eigenvalues[k] << " " << result.eigenvalue_errors[k].value_or(-1) << " " << result.vector_errors[k].value_or(-1) << "\n"; for (auto a: result.attempts) std::cerr << to_string(a.method) << ":" << a.iterations << ":" << to_string(a.outcome).substr(0,4) << " "; std::cerr << "\n";}
+    if (std::getenv("DUMP")) {
+      std::ofstream o("/tmp/w/m.mtx");
+      o.precision(17);
+      auto en = drawn.h.entries();
+      o << "%%MatrixMarket matrix coordinate real general\n"
+        << drawn.h.size() << " " << drawn.h.size() << " " << en.size() << "\n";
+      for (auto e : en) o << e.row + 1 << " " << e.column + 1 << " " << e.value.real() << "\n";
+      std::cerr.precision(17);
+      std::cerr << asked.value << " k" << int(asked.kind) << " c" << *options.count << "\n";
+      for (auto z : truth.spectrum) std::cerr << z << " ";
+      std::cerr << "\n";
+      for (std::size_t k = 0; k < result.eigenvalues.size(); ++k)
+        std::cerr << result.eigenvalues[k] << " " << result.eigenvalue_errors[k].value_or(-1) << " "
+                  << result.vector_errors[k].value_or(-1) << "\n";
+      for (auto a : result.attempts)
+        std::cerr << to_string(a.method) << ":" << a.iterations << ":" << to_string(a.outcome).substr(0, 4)
+                  << " ";
+      std::cerr << "\n";
+    }
     if (std::getenv("DBG") && !result)
       WARN("UN " << seed << " " << drawn.family << " k" << int(asked.kind) << notes_of(result.notes));
   }

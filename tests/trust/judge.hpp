@@ -39,7 +39,8 @@ inline double rank_of(Eigenvalue asked, Complex value) {
 }
 
 /// To the digits given, and to the errors that the result states.
-inline void check_eigenvalues(const Result& result, const std::vector<Complex>& expected, double share = 1e-8) {
+inline void check_eigenvalues(const Result& result, const std::vector<Complex>& expected,
+                              double share = 1e-8) {
   INFO(notes_of(result.notes));
   REQUIRE(result.status == Status::converged);
   REQUIRE(result.eigenvalues.size() == expected.size());

@@ -108,18 +108,19 @@ class LargeMatrix {
 
   void draw_grid(Index size, double weight) {
     const auto dimensions = size < 4000 && random_.chance(0.4) ? 3 : 2;
-    const auto side = static_cast<Index>(std::ceil(std::pow(size, 1.0 / dimensions)));
+    const auto side = static_cast<Index>(std::pow(size, 1.0 / dimensions));
     // Equal sides and weights make repeated eigenvalues.
     const bool is_even = random_.chance(0.3);
     for (int d = 0; d < dimensions; ++d) {
-      grid_.sides.push_back(side + (is_even ? 0 : d));
+      const auto rest = (size + grid_.size() - 1) / grid_.size();
+      grid_.sides.push_back(d + 1 < dimensions ? side : rest);
       grid_.weights.push_back(weight * (is_even ? 1 : 1 - d / 8.0));
     }
   }
 
   /// The grid has no diagonal, so no entry is rounded.
   std::vector<Entry> kronecker_sum(const Matrix& core, Index size) {
-    draw_grid(size / core_size_, some_size() / 2);
+    draw_grid((size + core_size_ - 1) / core_size_, some_size() / 2);
     std::vector<Entry> entries;
     for (Index g = 0; g < grid_.size(); ++g) {
       for (const auto& [row, column, value] : core.entries())

@@ -11,7 +11,8 @@ struct Rotated {
     std::vector<Entry> entries;
     for (Index k = 0; k < values.size(); ++k) {
       const auto x = vector(k);
-      const auto [first, last] = std::pair(k < 3 ? 0 : k - 3, std::min<Index>(k + 4, static_cast<Index>(x.size())));
+      const auto [first, last] =
+          std::pair(k < 3 ? 0 : k - 3, std::min<Index>(k + 4, static_cast<Index>(x.size())));
       for (auto i = first; i < last; ++i) {
         for (auto j = first; j < last; ++j) entries.push_back({i, j, values[k] * (x[i] * x[j])});
       }
@@ -23,7 +24,8 @@ struct Rotated {
     std::vector<double> x(angles.size());
     x[k] = 1;
     for (const Index layer : {0, 1}) {
-      for (auto i = std::max<Index>(k, 2) / 2 * 2 - 2 + layer; i + 1 < std::min<std::size_t>(k + 4, x.size()); i += 2) {
+      for (auto i = std::max<Index>(k, 2) / 2 * 2 - 2 + layer; i + 1 < std::min<std::size_t>(k + 4, x.size());
+           i += 2) {
         const auto turned = Complex(x[i], x[i + 1]) * std::polar(1.0, angles[i]);
         std::tie(x[i], x[i + 1]) = std::pair(turned.real(), turned.imag());
       }
@@ -38,8 +40,9 @@ struct Rotated {
 }  // namespace
 
 TEST_CASE("Penalties on a cube's faces do not hide its lowest modes", "[trust]") {
-  const auto [order, penalty] = GENERATE(std::pair<Index, double>{20, 1e20}, std::pair<Index, double>{24, 1e14},
-                                         std::pair<Index, double>{30, 1e16}, std::pair<Index, double>{9, 1e30});
+  const auto [order, penalty] =
+      GENERATE(std::pair<Index, double>{20, 1e20}, std::pair<Index, double>{24, 1e14},
+               std::pair<Index, double>{30, 1e16}, std::pair<Index, double>{9, 1e30});
   if (sanitized && order > 9) return;
   CAPTURE(order);
   const auto h = kronecker_power(with_penalty(tridiagonal(order, -1, 2, -1), penalty), 3);
@@ -69,7 +72,8 @@ TEST_CASE("Penalties do not hide the other pairs at any size, end or drift", "[t
   const auto line = with_penalty(tridiagonal(402, -1, 2, -1), penalty);
   check_eigenvalues(eigenvector(Threads(), line, largest, {.count = 4}),
                     {penalty, penalty, 2 + 2 * mode(1, 400), 2 + 2 * mode(2, 400)}, share);
-  check_eigenvalues(eigenvector(Threads(), with_penalty(tridiagonal(402, -1, 2, -1), -penalty), largest), {2 + 2 * mode(1, 400)}, share);
+  check_eigenvalues(eigenvector(Threads(), with_penalty(tridiagonal(402, -1, 2, -1), -penalty), largest),
+                    {2 + 2 * mode(1, 400)}, share);
   if (penalty < 1e7) return;
   const auto drifting = kronecker_power(with_penalty(tridiagonal(42, -1.25, 2, -0.8), penalty), 2);
   check_eigenvalues(eigenvector(Threads(), drifting, leftmost), {4 - 4 * mode(1, 40)});
@@ -79,7 +83,8 @@ TEST_CASE("A triangular matrix's eigenvalues are its diagonal", "[trust]") {
   const Index order = GENERATE(20, 100);
   const auto h = kronecker_sum(bidiagonal(order, 1), bidiagonal(order, 0.7));
   on_every_engine([&](const Engine& engine) {
-    check_eigenvalues(eigenvector(engine, h, nearest(0), {.count = 2}), {1.7, 1.7 + 0.35 / (order - 1)}, 1e-15);
+    check_eigenvalues(eigenvector(engine, h, nearest(0), {.count = 2}), {1.7, 1.7 + 0.35 / (order - 1)},
+                      1e-15);
     check_eigenvalues(eigenvector(engine, h, rightmost), {2.55}, 1e-15);
   });
   CHECK(eigenvector(Threads(), h, 1.473).status == Status::not_an_eigenvalue);
@@ -90,7 +95,8 @@ TEST_CASE("A block triangular matrix's eigenvalues are its blocks'", "[trust]") 
   const Index block = GENERATE(5, 90);
   const auto h = kronecker_sum(bidiagonal(30, 1), cycle_graph(block, Direction::directed).adjacency());
   const auto result = eigenvector(Threads(), h, rightmost, {.count = 2});
-  check_eigenvalues(result, {2.5, block == 5 ? Complex(2.5 - 0.5 / 29) : 1.5 + std::polar(1.0, 2 * std::numbers::pi / block)});
+  check_eigenvalues(result, {2.5, block == 5 ? Complex(2.5 - 0.5 / 29)
+                                             : 1.5 + std::polar(1.0, 2 * std::numbers::pi / block)});
 }
 
 TEST_CASE("An operator with a drift gives no pseudo-eigenvalue", "[trust]") {
@@ -100,15 +106,16 @@ TEST_CASE("An operator with a drift gives no pseudo-eigenvalue", "[trust]") {
 }
 
 TEST_CASE("An ill-conditioned eigenvalue's error comes from its left vector", "[trust]") {
-  // Too large for a dense solver, with no zero pattern to permute and nothing to balance: under the rotations, the
-  // block ((3, 1000), (0, 2.5)) lies beside a diagonal.
+  // Too large for a dense solver, with no zero pattern to permute and nothing to balance: under the
+  // rotations, the block ((3, 1000), (0, 2.5)) lies beside a diagonal.
   constexpr Index size = 1200;
   std::vector<double> values(size);
   for (Index k = 0; k < size; ++k) values[k] = k == 600 ? 3 : k == 601 ? 2.5 : static_cast<double>(k) / size;
   const Rotated base(values);
   auto entries = base.h.entries();
   const auto [x, y] = std::pair(base.vector(600), base.vector(601));
-  for (Index k = 0; k < 100; ++k) entries.push_back({596 + k / 10, 596 + k % 10, 1000 * x[596 + k / 10] * y[596 + k % 10]});
+  for (Index k = 0; k < 100; ++k)
+    entries.push_back({596 + k / 10, 596 + k % 10, 1000 * x[596 + k / 10] * y[596 + k % 10]});
   const auto result = eigenvector(Threads(), Matrix(size, entries), rightmost);
   check_eigenvalues(result, {3});
   REQUIRE(result.eigenvalue_errors[0].has_value());
@@ -123,8 +130,11 @@ TEST_CASE("A start is only a hint", "[trust]") {
   for (Index j = 0; j < values.size(); ++j) values[j] = j < 25 ? 1 + spacing * j : 2 + j / 700.0;
   const Rotated matrix(values);
   const Options options{.initial = matrix.vector(5)};
-  for (const auto asked : {smallest, nearest(0.9), near(0.9)}) check_eigenvalues(eigenvector(Threads(), matrix.h, asked, options), {1}, 1e-9);
-  check_eigenvalues(eigenvector(BlockActors(2, 3), matrix.h, smallest, {.count = 2, .initial = options.initial}), {1, 1 + spacing}, 1e-9);
+  for (const auto asked : {smallest, nearest(0.9), near(0.9)})
+    check_eigenvalues(eigenvector(Threads(), matrix.h, asked, options), {1}, 1e-9);
+  check_eigenvalues(
+      eigenvector(BlockActors(2, 3), matrix.h, smallest, {.count = 2, .initial = options.initial}),
+      {1, 1 + spacing}, 1e-9);
 }
 
 TEST_CASE("Errors are true under weights of ten decades, at any tolerance", "[trust]") {
@@ -134,7 +144,8 @@ TEST_CASE("Errors are true under weights of ten decades, at any tolerance", "[tr
   for (Random random(seed); auto& edge : edges) edge.weight = std::pow(10, 5 * random.centred());
   const auto h = Graph(size, edges).laplacian();
   for (const auto tolerance : {1e-3, 1e-6, 1e-10}) {
-    for (const auto& result : {eigenvector(Threads(), h, smallest, {.tolerance = tolerance}), eigenvector(Threads(), h, 0.0, {.tolerance = tolerance}),
+    for (const auto& result : {eigenvector(Threads(), h, smallest, {.tolerance = tolerance}),
+                               eigenvector(Threads(), h, 0.0, {.tolerance = tolerance}),
                                eigenvector(Threads(), h, smallest, {.tolerance = tolerance, .count = 3})}) {
       CAPTURE(seed, tolerance, result.method, result.eigenvalues, notes_of(result.notes));
       REQUIRE(result.status == Status::converged);
@@ -147,21 +158,25 @@ TEST_CASE("Errors are true under weights of ten decades, at any tolerance", "[tr
 }
 
 TEST_CASE("Close neighbours are no failure", "[trust]") {
-  // Ten clusters in a chain. Their lowest modes are a path's, at the weak links' weight over a cluster's size.
+  // Ten clusters in a chain. Their lowest modes are a path's, at the weak links' weight over a cluster's
+  // size.
   const Index cluster = sanitized ? 60 : 2000;
   const auto weight = GENERATE(1e-7, 1e-13);
   std::vector<Edge> edges;
   for (Index first = 0; first < 10 * cluster; first += cluster) {
-    for (const auto& edge : attachment_graph(cluster, 5, first).edges()) edges.push_back({first + edge.source, first + edge.target});
+    for (const auto& edge : attachment_graph(cluster, 5, first).edges())
+      edges.push_back({first + edge.source, first + edge.target});
     if (first > 0) edges.push_back({first - 1, first, weight});
   }
   for (const auto tolerance : {1e-4, 1e-10}) {
-    const auto result = eigenvector(Threads(), Graph(10 * std::size_t{cluster}, edges).laplacian(), nearest(0), {.tolerance = tolerance, .count = 4});
+    const auto result = eigenvector(Threads(), Graph(10 * std::size_t{cluster}, edges).laplacian(),
+                                    nearest(0), {.tolerance = tolerance, .count = 4});
     CAPTURE(weight, tolerance, result.eigenvalues, notes_of(result.notes));
     REQUIRE(result.status == Status::converged);
     for (std::size_t k = 0; k < 4; ++k) {
       const auto exact = weight / cluster * (2 - 2 * mode(static_cast<double>(k), 9));
-      CHECK(std::abs(result.eigenvalues[k] - exact) <= std::min(result.eigenvalue_errors[k].value_or(0) + 1e-6 * exact, 1e-13));
+      CHECK(std::abs(result.eigenvalues[k] - exact) <=
+            std::min(result.eigenvalue_errors[k].value_or(0) + 1e-6 * exact, 1e-13));
     }
   }
 }
@@ -183,7 +198,8 @@ TEST_CASE("A matrix that is symmetric to single precision has its symmetric part
   const auto result = eigenvector(Threads(), h, smallest, {.count = 2});
   check_eigenvalues(result, {2 - 2 * mode(1, 500), 2 - 2 * mode(2, 500)});
   CHECK_THAT(notes_of(result.notes), Contains("Hermitian part"));
-  CHECK_REFUSES("needs a Hermitian matrix", eigenvector(Threads(), tridiagonal(500, -1.001, 2, -1), smallest));
+  CHECK_REFUSES("needs a Hermitian matrix",
+                eigenvector(Threads(), tridiagonal(500, -1.001, 2, -1), smallest));
 }
 
 TEST_CASE("A hub among many vertices does not overflow the ordering", "[trust]") {
@@ -192,8 +208,8 @@ TEST_CASE("A hub among many vertices does not overflow the ordering", "[trust]")
   constexpr Index size = 400'000;
   auto edges = grid_graph({8, size / 8}).edges();
   for (auto i = size - 6000; i < size; ++i) edges.push_back({i, size});
-    const auto result = eigenvector(Threads(), Graph(size + 1, edges).laplacian(), near(0));
+  const auto result = eigenvector(Threads(), Graph(size + 1, edges).laplacian(), near(0));
   CHECK(result.status == Status::converged);
   CHECK(result.attempts.front().method == Method::shift_invert);
-CHECK(angle(column(result.vector()), Column::Ones(size + 1)) < 1e-4);
+  CHECK(angle(column(result.vector()), Column::Ones(size + 1)) < 1e-4);
 }

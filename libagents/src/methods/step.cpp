@@ -96,7 +96,8 @@ Task<Finding> run_recipe(Site& site, const Recipe& recipe, const FilterSchedules
   auto finding = co_await method;
   method = {};
   site.listen({});
-  if (finding.around.any_gap() == 0 && has_settled(finding.ending)) finding.around.felt_gap = co_await witness.gap();
+  if (finding.around.any_gap() == 0 && has_settled(finding.ending))
+    finding.around.felt_gap = co_await witness.gap();
   site.answer(problem.x.reals());
   co_return finding;
 }

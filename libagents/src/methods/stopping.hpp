@@ -54,6 +54,9 @@ struct Goal {
                                      least_residual * rounding_share(own_weight)));
     return std::max(goal, clear_of_bar * side * (eigenvalue - bar));
   }
+  /// Products alone round as the heaviest rows do, so a method with no preconditioner aims no lower than
+  /// this.
+  [[nodiscard]] double unpreconditioned_floor() const { return std::min(tolerance, least_residual); }
   static auto fields(auto& self) {
     return std::tie(self.tolerance, self.limit, self.fixed, self.sharpness, self.scale);
   }

@@ -37,12 +37,15 @@ struct Surroundings {
   double spread = 0;
   /// At most the eigenvalues' condition number, which is 1 for a Hermitian problem.
   double condition = 1;
-  /// The gap as one vector's error has felt it. It may be far too large, so it steers, and no error rests on it.
+  /// The gap as one vector's error has felt it. It may be far too large, so it steers, and no error rests on
+  /// it.
   double felt_gap = 0;
 
   [[nodiscard]] double any_gap() const { return gap > 0 ? gap : felt_gap; }
   /// For eigenvalues that are so many times as large.
-  [[nodiscard]] Surroundings times(double factor) const { return {gap * factor, spread * factor, condition, felt_gap * factor}; }
+  [[nodiscard]] Surroundings times(double factor) const {
+    return {gap * factor, spread * factor, condition, felt_gap * factor};
+  }
 
   static auto fields(auto& self) { return std::tie(self.gap, self.spread, self.condition, self.felt_gap); }
 };

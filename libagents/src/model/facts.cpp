@@ -241,7 +241,8 @@ Facts facts_of(const SparseMatrix& h, const Team& team) {
       .typical_diagonal = typical_diagonal,
       .typical_coupling = typical_coupling,
       .usual_scale = std::min(quantile(row_sizes, 0.5, scale), penalty * quantile(light_sizes, 0.5, scale)),
-      .least_weight = as_weight(light, scale), .strongest_coupling = rows.coupling.high};
+      .least_weight = as_weight(light, scale),
+      .strongest_coupling = rows.coupling.high};
 }
 
 bool is_hermitian_within(const SparseMatrix& h, double share) { return skew_within_rows(h, share).size == 0; }

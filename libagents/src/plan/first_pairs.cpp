@@ -28,9 +28,13 @@ std::optional<End> end_beside(const Situation& s, Order order) {
   return {};
 }
 
+bool suits_assembly(const Facts& facts) {
+  return facts.storage == Storage::products && facts.size <= tuning::most_assembled_rows;
+}
+
 /// The ways to invert a matrix, best first.
 std::vector<LinearSolver> solvers_for(const Situation& s, const Facts& matrix, Structure structure,
-                                      double offset) {
+                                      double offset, bool has_direct = false) {
   if (s.facts.has_inverse) return {{Krylov::none, Supplied{}}};
   std::vector<LinearSolver> solvers;
   if (const auto budget = dear(s, matrix); budget.work > 0)
@@ -38,13 +42,18 @@ std::vector<LinearSolver> solvers_for(const Situation& s, const Facts& matrix, S
         {Krylov::none,
          Factorisation{{budget.work + tuning::inverse_base, budget.bytes}, structure, 1, offset}});
   const auto floor = tuning::default_floor * matrix.light_scale();
-  if (structure != Structure::general) {
-    solvers.push_back({Krylov::minres, Diagonal{Diagonal::Rule::paper, floor}});
-    return solvers;
-  }
-  if (matrix.storage == Storage::products)
+  if (structure == Structure::general && matrix.storage == Storage::products)
     solvers.push_back({Krylov::gmres, Diagonal{Diagonal::Rule::identity}});
-  if (matrix.has_adjoint) solvers.push_back({Krylov::cgls, Diagonal{Diagonal::Rule::balanced, floor}});
+  if (structure == Structure::general && !matrix.has_adjoint) return solvers;
+  const auto inner = structure == Structure::general
+                         ? LinearSolver{Krylov::cgls, Diagonal{Diagonal::Rule::balanced, floor}}
+                         : LinearSolver{Krylov::minres, Diagonal{Diagonal::Rule::paper, floor}};
+  // An inner iteration that proves slow gives way to a direct method, if there is one.
+  const auto budget = dearest(s, matrix);
+  const bool is_last = budget.work > 0 || !has_direct;
+  if (budget.work > 0 || has_direct) solvers.emplace_back(inner).patience = {tuning::inner_before_direct};
+  if (budget.work > 0) solvers.push_back({Krylov::none, Factorisation{budget, structure, 1, offset}});
+  if (is_last) solvers.push_back(inner);
   return solvers;
 }
 
@@ -81,10 +90,13 @@ Ladder arnoldi_rungs(const Situation& s, const Request& request, FirstPairs want
     if (has_mass && !shifted.has_entries()) shifted.has_adjoint = false;
     const auto structure =
         facts.hermitian && order.target.imag() == 0 ? Structure::hermitian : Structure::general;
+    const bool has_direct =
+        request.scrutiny == Scrutiny::errors && !has_mass &&
+        ((s.is_at_hand && facts.size <= tuning::most_dense_rows) || suits_assembly(facts));
     // The shift may be an eigenvalue itself.
     const auto offset =
         tuning::interior_offset * (facts.usual_scale + std::abs(order.target) * s.mass.usual_scale);
-    for (const auto& solver : solvers_for(s, shifted, structure, offset))
+    for (const auto& solver : solvers_for(s, shifted, structure, offset, has_direct))
       add({{order.is_inverted ? order.by : Order::By::magnitude}, shift_invert, solver}, order.target);
   } else if (!has_mass) {
     add({order});
@@ -129,7 +141,7 @@ void append_last_attempts(Ladder& rungs, const Situation& s, const Request& requ
   };
   if (request.scrutiny != Scrutiny::errors) return;
   const bool is_direct = suits_direct(s, request);
-  if (!facts.has_entries() && facts.size <= tuning::most_assembled_rows)
+  if (suits_assembly(facts) || (facts.storage == Storage::polynomial && facts.size <= tuning::medium))
     rungs.push_back({request, Assembly{}, unsure, Attempt::Keep::sound});
   if (is_direct && !has_dense && suits_dense(facts)) add({dense}, unsure);
   if (facts.hermitian) {
@@ -168,16 +180,19 @@ Ladder ladder_of(const Situation& s, const Request& request, FirstPairs wanted) 
   if (s.is_reducible) return {{Search::block_triangular}};
 
   Ladder rungs;
-  // The methods for an end of a Hermitian spectrum cope with penalties at the other. Condensing adds links, which
-  // vertex actors do not have.
-  const bool has_penalties_behind = facts.hermitian && ((order.by == Order::By::leftmost && -facts.diagonal.low < penalty_size(facts)) ||
-                                                        (order.by == Order::By::rightmost && facts.diagonal.high < penalty_size(facts)));
-  if (s.is_at_hand && facts.scale >= penalty_size(facts) && !has_penalties_behind && facts.mass == Mass::none && !s.engine.vertex_sites)
+  // The methods for an end of a Hermitian spectrum cope with penalties at the other. Condensing adds links,
+  // which vertex actors do not have.
+  const bool has_penalties_behind =
+      facts.hermitian && ((order.by == Order::By::leftmost && -facts.diagonal.low < penalty_size(facts)) ||
+                          (order.by == Order::By::rightmost && facts.diagonal.high < penalty_size(facts)));
+  if (s.is_at_hand && facts.scale >= penalty_size(facts) && !has_penalties_behind &&
+      facts.mass == Mass::none && !s.engine.vertex_sites)
     rungs.push_back({Search::condensation});
-  if (!facts.hermitian && facts.has_entries() && facts.mass == Mass::none && wanted.stage != Stage::balanced) {
-    rungs.push_back(
-        {Request{FirstPairs{order, wanted.count, true, Stage::balanced}, request.scrutiny, request.tightening},
-         Balancing{}, failed});
+  if (!facts.hermitian && facts.has_entries() && facts.mass == Mass::none &&
+      wanted.stage != Stage::balanced) {
+    rungs.push_back({Request{FirstPairs{order, wanted.count, true, Stage::balanced}, request.scrutiny,
+                             request.tightening},
+                     Balancing{}, failed});
     if (s.is_at_hand)
       rungs.push_back(
           {Direct{Direct::Kind::balanced_vectors, tuning::dear_most}, {}, magnified, Attempt::Keep::sound});

@@ -127,6 +127,12 @@ std::vector<Step> shortcuts(const Situation& s, Projection wanted, LinearSolver 
         LinearSolver{Krylov::minres, diagonal_of(s, Rule::paper), 1, {tuning::before_dear_factors}});
   }
   direct(affordable);
+  if (const auto budget = dearest(s, s.facts);
+      budget.work > 0 && !descent && (hermitian || !wanted.for_basis)) {
+    local.patience = {tuning::before_dearest_factors};
+    if (!hermitian) steps.emplace_back(local);
+    direct(budget);
+  }
   return steps;
 }
 

@@ -42,6 +42,13 @@ inline Budget dear(const Situation& s, const Facts& matrix) {
   return {std::min(tuning::dear_per_entry * matrix.entries, tuning::dear_most), s.bytes};
 }
 
+/// For a problem on which an iteration has proved slow.
+inline Budget dearest(const Situation& s, const Facts& matrix) {
+  const auto budget = dear(s, matrix);
+  if (budget.work == 0 || budget.work == tuning::dear_most) return {};
+  return {std::min(tuning::dearest_per_entry * matrix.entries, tuning::dear_most), s.bytes};
+}
+
 /// The tolerance for a search for an unknown eigenvalue. A looser test could end before the wanted vector
 /// shows.
 inline double aim_at_unknown(const Situation& s, double tightening) {
@@ -62,7 +69,8 @@ inline double patience_for(const Situation& s, double steps) {
 
 /// Without symmetry, its errors tell where it has failed.
 inline bool suits_dense(const Facts& facts) {
-  return facts.size <= tuning::most_dense_rows && (!facts.hermitian || (facts.mass == Mass::none && facts.least_weight >= tuning::least_dense_weight));
+  return facts.size <= tuning::most_dense_rows &&
+         (!facts.hermitian || (facts.mass == Mass::none && facts.least_weight >= tuning::least_dense_weight));
 }
 
 /// Whether a dense solver goes first. A user who names a start or a limit, or who stores or watches the

@@ -70,8 +70,8 @@ bool follows(Attempt::When when, const Situation& s, const Request& request, con
     case magnified:
       return last.ending == Ending::reached && last.magnified_error > 0 &&
              (has_failed(s, request, last) ||
-              last.magnified_error >
-                  std::max(tuning::good_error, tuning::usual_condition * s.options.tolerance));
+              last.magnified_error > std::clamp(tuning::usual_condition * s.options.tolerance,
+                                                tuning::good_error, tuning::poor_error));
     case unproven:
       return has_settled(last.ending) && last.plain_residual <= accepted_residual(s.options) &&
              (is_doubted || last.is_blurred);

@@ -18,7 +18,8 @@ struct SpectrumEdge {
     return !repels && std::abs(typical_diagonal() - facts.typical_coupling) <=
                           tuning::laplacian_slack * typical_diagonal();
   }
-  /// The largest entry of its diagonal, over a typical one. Where heavy rows dwarf the others, those are typical.
+  /// The largest entry of its diagonal, over a typical one. Where heavy rows dwarf the others, those are
+  /// typical.
   [[nodiscard]] double unevenness() const {
     return std::max(sign * (facts.diagonal.low - bound), sign * (facts.diagonal.high - bound)) /
            std::min(typical_diagonal(), facts.light_scale() + std::abs(bound));

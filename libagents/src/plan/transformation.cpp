@@ -18,7 +18,8 @@ auto through(DiagonalScaling x, const Problem& scaled) {
     const auto residual = (pair.residual + least_residual * pair.weight) * scale;
     auto& [eigenvalue, vector] = pair.errors;
     if (eigenvalue) *eigenvalue += residual;
-    if (vector) vector = 2 * growth * std::max(*vector, residual / std::max(pair.around.gap, eigenvalue.value_or(0)));
+    if (vector)
+      vector = 2 * growth * std::max(*vector, residual / std::max(pair.around.gap, eigenvalue.value_or(0)));
     if (!(pair.errors.vector < 1)) pair.errors.vector.reset();
     return growth;
   };
@@ -43,7 +44,8 @@ std::optional<Transformation> forward(const Problem& problem, Balancing /*kind*/
   if (!is_tiny(problem.entries()))
     require_whole(problem.row_map(), "balancing this matrix, which is not Hermitian,");
   auto x = balancing_of(problem.entries());
-  if (x.spread() < tuning::useful_spread) return {};
+  const auto spread = x.spread();
+  if (spread < tuning::useful_spread) return {};
   auto entries = x.applied(problem.entries(), Kind::similarity);
   // A balance that does not lower the norm only moves the error into the vector (Watkins).
   const auto norm_of = [&](const SparseMatrix& a) { return problem.row_map().global_norm(a.values); };
@@ -56,7 +58,7 @@ std::optional<Transformation> forward(const Problem& problem, Balancing /*kind*/
     pair.magnified_error = error * scale(pair);
     pair.around = {};
   };
-  return Transformation{std::move(balanced), back, tuning::balanced_tightening};
+  return Transformation{std::move(balanced), back, tuning::balanced_tightening, std::exp2(spread)};
 }
 
 Transformation forward(const Problem& problem, Symmetrising /*kind*/) {
@@ -188,7 +190,9 @@ Transformation forward(const Problem& problem, Transpose /*kind*/) {
 
 std::optional<Problem> hermitian_but_for_rounding(const Problem& problem) {
   constexpr double single_rounding = 1e-6;  // of the lighter of an entry's two rows
-  if (!problem.facts().has_entries() || problem.mass() || !is_hermitian_within(problem.entries(), single_rounding)) return {};
+  if (!problem.facts().has_entries() || problem.mass() ||
+      !is_hermitian_within(problem.entries(), single_rounding))
+    return {};
   return problem.derived(hermitian_part(problem.entries()), Symmetry::exact);
 }
 

@@ -35,6 +35,8 @@ struct Transformation {
   std::function<void(Pair&)> map_back = [](Pair& /*pair*/) {};
   /// By how much the way back may magnify a residual, as a factor on the tolerance.
   double tightening = 1;
+  /// The most that it may magnify a vector's error by. A loose tolerance must allow for that too.
+  double magnification = 1;
 };
 
 /// Gives nothing where the transformation would gain nothing, would not fit in memory, or is interrupted.

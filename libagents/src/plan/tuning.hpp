@@ -31,14 +31,16 @@ inline constexpr double memory_share = 0.25;  ///< for factors; building coarse 
 inline constexpr double level_bytes = 50;     ///< for each entry, while coarse levels are built
 inline constexpr double cheap_per_entry = 400, cheap_base = 2e6;  ///< less than a multilevel solve
 inline constexpr double dear_per_entry = 3e4, dear_most = 5e10;   ///< less than a slow iteration
-inline constexpr double inverse_base = 1e8;                       ///< less than any inner iteration
-inline constexpr double coarsest_work = 1e9;  ///< a coarsest level that needs more has not been coarsened
+inline constexpr double dearest_per_entry = 1e6;  ///< less than an iteration that has proved slow
+inline constexpr double inverse_base = 1e8;       ///< less than any inner iteration
+inline constexpr double coarsest_work = 1e9;      ///< a coarsest level that needs more has not been coarsened
 
 // Patience: the steps that a method may expect to need before a dearer one is the quicker.
 inline constexpr double before_levels = 400, pairs_before_levels = 1500;
 inline constexpr double levels_before_factors = 200, pair_levels_before_factors = 150;
 inline constexpr double levels_before_diagonal = 2000;
 inline constexpr double before_dear_factors = 30'000;
+inline constexpr double inner_before_direct = 1500, before_dearest_factors = 5000;
 inline constexpr double before_dense = 10'000;
 inline constexpr double least_digits =
     0.3;  ///< the least share of the patience that a loose tolerance leaves
@@ -104,12 +106,14 @@ inline constexpr double most_precise_rows = 160, sharpened_rows = 32;
 inline constexpr double slicing_work = 3e9, sharpening_work = 5e7;  ///< the same for a Hermitian pencil
 inline constexpr double most_assembled_rows = 32'768;  ///< an operator's entries cost a product for each
 
-/// A diagonal entry so many times as large as all links is a penalty. Condensing it out errs by the square of the inverse.
+/// A diagonal entry so many times as large as all links is a penalty. Condensing it out errs by the square of
+/// the inverse.
 inline constexpr double penalty = 1e6;
 
 // Judging an answer.
 inline constexpr double usual_condition = 1e4;  ///< an error of so many tolerances is what a user must expect
 inline constexpr double good_error = 1e-6;      ///< of a vector that needs no further attempt
+inline constexpr double poor_error = 1e-3;      ///< of one that needs it at any tolerance
 inline constexpr double given_slack = 1e-6;     ///< how far a given eigenvalue may be from a true one
 inline constexpr double weak_entry = 1e-6;      ///< such a link makes eigenvalues closer than the tolerance
 /// After so many steps for each row, a Krylov polynomial can single out a wrong eigenvalue.

@@ -63,10 +63,13 @@ Result solve_for(Runner& runner, const Problem& problem, Eigenvalue eigenvalue) 
   if (kind == near) return solve_near(runner, problem, eigenvalue.value);
   if ((kind == largest || kind == smallest) && !hermitian) {
     const auto& facts = problem.facts();
-    const bool has_perron_root = kind == largest && !facts.complex && std::min(facts.diagonal.low, facts.off_diagonal.low) >= 0;
+    const bool has_perron_root =
+        kind == largest && !facts.complex && std::min(facts.diagonal.low, facts.off_diagonal.low) >= 0;
     const auto part = has_perron_root ? std::nullopt : hermitian_but_for_rounding(problem);
     if (!part) return solve_perron(runner, problem, kind == largest ? End::largest : End::smallest);
-    runner.note(NoteCode::input, "The matrix is Hermitian only to single precision, so these are the pairs of its Hermitian part.");
+    runner.note(
+        NoteCode::input,
+        "The matrix is Hermitian only to single precision, so these are the pairs of its Hermitian part.");
     return solve_for(runner, *part, eigenvalue);
   }
   // A Hermitian H's eigenvalues are real.

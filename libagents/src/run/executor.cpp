@@ -43,7 +43,9 @@ class Executor {
     if (!transformation)
       return keep(attempt, {e_.runner.is_interrupted() ? Ending::interrupted : Ending::declined});
     Placement placement(std::move(transformation->problem));
-    auto found = act(attempt, placement, transformation->tightening);
+    const auto default_share = std::min(Options().tolerance / e_.options().tolerance, 1.0);
+    auto found = act(attempt, placement,
+                     transformation->tightening * std::max(default_share, 1 / transformation->magnification));
     for (auto& pair : found.pairs) transformation->map_back(pair);
     return keep(attempt, std::move(found));
   }
@@ -145,7 +147,8 @@ class Executor {
     for (std::size_t j = 0; continues && j < found.pairs.size(); ++j) {
       auto& now = found.pairs[j];
       const auto& before = answer_.pairs[j];
-      if (now.around.any_gap() == 0 || (refines && before.around.any_gap() > 0 && before.around.any_gap() < now.around.any_gap()))
+      if (now.around.any_gap() == 0 ||
+          (refines && before.around.any_gap() > 0 && before.around.any_gap() < now.around.any_gap()))
         now.around = before.around;
       if (e_.operands.right_side == nullptr) now.length = before.length;
     }

@@ -69,6 +69,18 @@ void pair_conjugates(const Problem& problem, std::vector<Pair>& pairs) {
   }
 }
 
+/// The eigenvalues that a method has seen and not returned all rank after its last pair, so they are further
+/// from the earlier ones.
+void look_beyond_last(std::vector<Pair>& pairs, Order order) {
+  for (auto& pair : pairs) {
+    const auto lead = std::abs(order.rank(pair.value) - order.rank(pairs.back().value));
+    if (pair.around.gap == 0 || lead <= 2 * pair.around.spread) continue;
+    // The copies of the last lie before the gap.
+    pair.around.gap = pair.around.spread > 0 ? lead : pair.around.gap + lead;
+    pair.around.spread = 0;
+  }
+}
+
 template <class Wanted>
 void measure_as(Wanted /*wanted*/, const Execution& e, Answer& answer, Answer::Values values) {
   answer.measure(e.problem(), values);
@@ -99,12 +111,7 @@ void measure_as(EndBlock wanted, const Execution& e, Answer& answer, Answer::Val
     if (wanted.non_negative) pair.vector = unit_magnitudes(row_map, pair.vector);
   }
   answer.measure(e.problem(), values);
-  // What the method has seen lies beyond the last pair.
-  for (auto& pair : answer.pairs) {
-    if (&pair == &answer.pairs.back()) break;
-    pair.around.spread = 0;
-    if (pair.around.gap > 0) pair.around.gap += std::abs(pair.value - answer.pairs.back().value);
-  }
+  look_beyond_last(answer.pairs, order_of(wanted.end));
 }
 
 void measure_as(PerronEstimate /*wanted*/, const Execution& e, Answer& answer, Answer::Values values) {
@@ -118,7 +125,9 @@ void measure_as(FirstPairs wanted, const Execution& e, Answer& answer, Answer::V
   answer.measure(problem, values);
   if (!problem.facts().complex && wanted.order.is_symmetric()) pair_conjugates(problem, answer.pairs);
   answer.sort(wanted.order);
-  answer.pairs.resize(std::min(answer.pairs.size(), wanted.count));
+  if (is_fresh && problem.facts().hermitian && !wanted.order.is_inverted)
+    look_beyond_last(answer.pairs, wanted.order);
+  answer.keep_first(problem, wanted.count);
 }
 
 /// A real matrix's eigenpairs are real or come in conjugate pairs. This prefers a real one, and of a pair

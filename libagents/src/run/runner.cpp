@@ -142,7 +142,7 @@ void Runner::run_job(Placement& placement, Recipe recipe, const Inputs& inputs, 
   if (!gatherer.finished()) return;
   state.ending = gatherer.finding().ending_given_growth();
   state.value = gatherer.finding().value * unit;
-    state.around = gatherer.finding().around.times(unit);
+  state.around = gatherer.finding().around.times(unit);
 }
 
 Outcome Runner::stored(const Problem& problem, const Recipe& recipe, std::span<const Vector> start) {

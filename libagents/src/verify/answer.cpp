@@ -25,6 +25,16 @@ Residual::Residual(const Problem& problem, const Vector& x, std::optional<Comple
                   std::numeric_limits<double>::max());
 }
 
+double absolute_residual(const Problem& problem, const Pair& pair) {
+  constexpr double mass_spread = 100;  // a guess at M's least diagonal entry over its least eigenvalue
+  const auto size = (pair.residual + least_residual * pair.weight) * problem.scale_at(pair.value);
+  if (!problem.mass()) return size;
+  const auto& mass = problem.mass()->facts();
+  if (problem.facts().mass == Mass::general) return size / mass.scale;
+  // Gershgorin's bound on M's least eigenvalue, or else the guess.
+  return size / std::max(mass.spectrum.low, mass.diagonal.low / mass_spread);
+}
+
 double aim(const Facts& facts, const Options& options, double tightening) {
   // The sites aim a little under the tolerance, since the caller's own sum rounds differently.
   constexpr double margin = 0.98;
@@ -88,12 +98,28 @@ void Answer::measure(const Problem& problem, Values values) {
   pairs.erase(lost, pairs.end());
 }
 
-void Answer::add(const Problem& problem, Vector iterate, std::optional<Complex> eigenvalue, Surroundings around) {
+void Answer::add(const Problem& problem, Vector iterate, std::optional<Complex> eigenvalue,
+                 Surroundings around) {
   Answer one;
   one.pairs.push_back({eigenvalue.value_or(0), std::move(iterate), 0, around});
   one.measure(problem, eigenvalue ? Values::kept : Values::rayleigh);
   looseness = one.looseness;
   std::ranges::move(one.pairs, std::back_inserter(pairs));
+}
+
+void Answer::keep_first(const Problem& problem, std::size_t count) {
+  for (; pairs.size() > count; pairs.pop_back()) {
+    const auto& dropped = pairs.back();
+    const auto blur = absolute_residual(problem, dropped);
+    for (auto& pair : std::span(pairs).first(count)) {
+      const auto apart = std::abs(pair.value - dropped.value);
+      auto& around = pair.around;
+      if (apart > tolerance_margin * blur)
+        around.gap = std::min(around.gap, apart);
+      else
+        around.spread = std::max(around.spread, apart + blur + dropped.around.spread);
+    }
+  }
 }
 
 double Answer::worst_residual() const {

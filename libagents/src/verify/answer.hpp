@@ -18,6 +18,9 @@ struct Residual {
   double size;
 };
 
+/// What a pair's residual amounts to in the eigenvalues' own units, with the rounding in it.
+double absolute_residual(const Problem& problem, const Pair& pair);
+
 /// The tolerance that a run should aim at, as a share of H's scale, for its answer to pass.
 double aim(const Facts& facts, const Options& options, double tightening = 1);
 
@@ -63,7 +66,8 @@ struct Answer {
   enum class Values : std::uint8_t { kept, rayleigh };
   void measure(const Problem& problem, Values values);
   /// Measures one more pair, and adds it unless it is 0 or not finite.
-  void add(const Problem& problem, Vector iterate, std::optional<Complex> eigenvalue, Surroundings around = {});
+  void add(const Problem& problem, Vector iterate, std::optional<Complex> eigenvalue,
+           Surroundings around = {});
   /// Of the weighted ones.
   [[nodiscard]] double worst_residual() const;
   [[nodiscard]] bool is_within(const Options& options) const {
@@ -77,6 +81,8 @@ struct Answer {
       ending = Ending::reached;
   }
   void sort(Order order) { std::ranges::stable_sort(pairs, order, &Pair::value); }
+  /// Drops the pairs after so many. They stay known as the neighbours of the others.
+  void keep_first(const Problem& problem, std::size_t count);
   [[nodiscard]] bool is_trusted(const Options& options) const {
     return has_settled(ending) && doubt == Doubt::none && is_within(options);
   }

@@ -55,12 +55,13 @@ void estimate_hermitian(const Problem& problem, const Options& options, Answer& 
       else
         gap = std::min(gap, apart - residuals[k]);
     }
-        if (pair.errors.eigenvalue) continue;
+    if (pair.errors.eigenvalue) continue;
     pair.errors = {reach, r / std::max(gap, reach)};
     if (gap == 0) gap = pair.around.felt_gap;
     const bool is_rounded = pair.residual <= near_rounding * rounding_share(pair.weight);
     const auto blur = std::max(r, pair.around.spread) / resolution_under(options);
-    answer.is_blurred |= is_rounded && (blur > significant_size(problem, pair) || (gap > 0 && r > resolution_under(options) * gap));
+    answer.is_blurred |= is_rounded && (blur > significant_size(problem, pair) ||
+                                        (gap > 0 && r > resolution_under(options) * gap));
     answer.has_close_neighbours |= gap > 0 && r > close_error * gap;
   }
 }
@@ -103,16 +104,6 @@ double least_cosine(const RowMap& row_map, std::vector<Vector> right, std::vecto
 }
 
 }  // namespace
-
-double absolute_residual(const Problem& problem, const Pair& pair) {
-  constexpr double mass_spread = 100;  // a guess at M's least diagonal entry over its least eigenvalue
-  const auto size = (pair.residual + least_residual * pair.weight) * problem.scale_at(pair.value);
-  if (!problem.mass()) return size;
-  const auto& mass = problem.mass()->facts();
-  if (problem.facts().mass == Mass::general) return size / mass.scale;
-  // Gershgorin's bound on M's least eigenvalue, or else the guess.
-  return size / std::max(mass.spectrum.low, mass.diagonal.low / mass_spread);
-}
 
 void estimate_errors(const Problem& problem, const Options& options, Answer& answer) {
   if (!problem.facts().hermitian) return review_unsymmetric(problem, options, answer);

@@ -14,7 +14,4 @@ void estimate_errors(const Problem& problem, const Options& options, Answer& ans
 void compare_with_left(const Problem& problem, const Options& options, Order order, const Answer& left,
                        Answer& answer);
 
-/// What a pair's residual amounts to in the eigenvalues' own units, with the rounding in it.
-double absolute_residual(const Problem& problem, const Pair& pair);
-
 }  // namespace agents::detail

@@ -138,7 +138,7 @@ class KrylovSchur {
     const auto size = std::abs(form_->eigenvalue(j));
     const auto& goal = problem_.goal;
     const auto plain = method_.op == Arnoldi::Operator::plain
-                           ? std::max(goal.threshold(size), std::min(goal.tolerance, least_residual))
+                           ? std::max(goal.threshold(size), goal.unpreconditioned_floor())
                            : goal.tolerance * std::max(size, 1.0);
     if (condition_ <= ill_conditioned) return plain;
     const auto weight = method_.op == Arnoldi::Operator::plain ? goal.weight(size) * goal.scale : size;
@@ -303,8 +303,8 @@ Task<Finding> solve(const Arnoldi& given, const LocalProblem<T>& problem) {
       co_await op.apply(Side::forward, problem.x, image.all(), {});
       copy_block(site, image.all(), problem.x);
     }
-        co_return Finding{ending, {}, iteration.surroundings().times(1 / mass_unit)};
-}
+    co_return Finding{ending, {}, iteration.surroundings().times(1 / mass_unit)};
+  }
 }
 
 template Task<Finding> solve(const Arnoldi&, const LocalProblem<double>&);

@@ -82,8 +82,9 @@ class BlockIteration {
       since_best = worst < progress * best ? 0 : since_best + 1;
       best = since_best == 0 ? worst : best;
       if (since_best > (best < rounding_residual ? idle_at_rounding
-                        : best < near_rounding || (search_.m == nullptr && plain < near_rounding)  ? idle_near_rounding
-                                                 : idle_elsewhere + step / 2))
+                        : best < near_rounding || (search_.m == nullptr && plain < near_rounding)
+                            ? idle_near_rounding
+                            : idle_elsewhere + step / 2))
         co_return Ending::stalled;
       if (pace.is_too_slow(static_cast<double>(step), plain / goal(wanted_ - 1),
                            theta_[wanted_ - 1] * problem.a.form.unit))

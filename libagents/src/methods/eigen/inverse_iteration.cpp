@@ -179,8 +179,9 @@ Task<Finding> at_fixed_shift(const Factorisation& factors, const LocalProblem<T>
     const auto now = std::max(rule.relative_residual().value_or(0), residual_floor);
     const auto gap = step > 1 ? offset * std::max(before / now - 1, least_gap) : 0;
     if (ending || step == most_steps)
-      co_return Finding{
-          ending.value_or(Ending::declined), rule.best_quotient() + problem.a.shift, {.felt_gap = std::min(gap, 1.0)}};
+      co_return Finding{ending.value_or(Ending::declined),
+                        rule.best_quotient() + problem.a.shift,
+                        {.felt_gap = std::min(gap, 1.0)}};
     before = now;
     co_await site.tick(problem.x.reals(), rule.relative_residual());
     co_await inverse.apply(Side::forward, x, x, shrink);

@@ -144,9 +144,9 @@ class ThickRestart {
 
   [[nodiscard]] double goal(DenseIndex j, double gap = 0) const {
     const auto& goal = search_.problem.goal;
-    const auto own = goal.threshold(std::real(search_.problem.a.shift) + search_.sign * estimate(j).eigenvalue, gap);
-    // Products alone round as the heaviest rows do.
-    return search_.m != nullptr ? own : std::max(own, std::min(goal.tolerance, least_residual));
+    const auto own =
+        goal.threshold(std::real(search_.problem.a.shift) + search_.sign * estimate(j).eigenvalue, gap);
+    return search_.m != nullptr ? own : std::max(own, goal.unpreconditioned_floor());
   }
 
   /// Fills the first panel with random mixtures of the columns of V Y.

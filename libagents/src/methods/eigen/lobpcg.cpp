@@ -184,6 +184,9 @@ Task<Finding> solve(const Lobpcg& method, const LocalProblem<T>& problem) {
   const auto null_goal = null_share * goal.tolerance;
   const auto levels = [&](double theta, double rows) -> ExtremeSearch<T>::Levels {
     if (method.seeks_null) return {null_goal};
+    if (!m)
+      return {
+          std::max(problem.goal.threshold(shift + theta, 0, rows), problem.goal.unpreconditioned_floor())};
     return {problem.goal.threshold(shift + theta, 0, rows),
             rounding_share(problem.goal.weight(shift + theta, rows))};
   };

@@ -14,6 +14,7 @@ class ShiftInvertOperator final : public LinearMap<T> {
       : site_(problem.site),
         goal_(problem.goal),
         method_(solver.method),
+        patience_(solver.patience),
         a_(a),
         b_(b),
         m_(make_preconditioner<T>(site_, solver.m, solver.equations())) {}
@@ -21,7 +22,8 @@ class ShiftInvertOperator final : public LinearMap<T> {
   /// For A at its present shift. Gives false if the preconditioner does not suit it.
   Task<bool> set_up() { return m_->set_up(a_); }
   [[nodiscard]] SitePreconditioner<T>& preconditioner() const { return *m_; }
-  /// Whether GMRES has stalled on a system. The other methods can stall only at rounding level.
+  /// Whether a system has taken too long, or GMRES has stalled on one. The others stall only at rounding
+  /// level.
   [[nodiscard]] bool has_failed() const { return has_failed_; }
 
   /// Iterates on a system in A, or in a map that is near enough to A to share its preconditioner.
@@ -44,16 +46,17 @@ class ShiftInvertOperator final : public LinearMap<T> {
     Workspace<T> work(site_, 2);
     T *const b = work[0], *const z = work[1];
     site_.set_inner(true);
-    for (std::size_t j = 0; j < x.width; ++j) {
+    for (std::size_t j = 0; j < x.width && !has_failed_; ++j) {
       site_.update([=](auto i) {
         b[i] = x[i][j];
         z[i] = T{};
       });
       StoppingRule rule(StoppingRule::Target::linear_system,
-                        std::max(finer * goal_.tolerance, least_residual));
+                        std::max(finer * goal_.tolerance, least_residual), 0, patience_);
       const auto ending = co_await iterate(a_, z, b, rule);
-      has_failed_ = has_failed_ || (method_ == Krylov::gmres && ending == Ending::stalled &&
-                                    !(rule.relative_residual().value_or(1) <= goal_.tolerance));
+      has_failed_ = has_failed_ || ending == Ending::declined ||
+                    (method_ == Krylov::gmres && ending == Ending::stalled &&
+                     !(rule.relative_residual().value_or(1) <= goal_.tolerance));
       site_.update([=](auto i) { y[i][j] = z[i]; });
     }
     site_.set_inner(false);
@@ -64,6 +67,7 @@ class ShiftInvertOperator final : public LinearMap<T> {
   Site& site_;
   const Goal& goal_;
   Krylov method_;
+  Patience patience_;
   ShiftedMap<T>& a_;
   LinearMap<T>* b_;
   std::unique_ptr<SitePreconditioner<T>> m_;

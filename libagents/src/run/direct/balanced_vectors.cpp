@@ -11,14 +11,15 @@ namespace {
 
 template <Number T>
 std::unique_ptr<Factors<T>> factors_of(const SparseMatrix& h, Complex lambda, double work) {
-    const auto lightest = h.count() > 0 ? magnitude_range(h).low : 1;
+  const auto lightest = h.count() > 0 ? magnitude_range(h).low : 1;
   CsrMatrix<T> rows;
   for (Index i = 0; i < h.size(); ++i) {
     const auto diagonal = h.diagonal(i);
     // Beside a Jordan block, one offset for all rows would leave the matrix singular to the last digit.
-    const auto offset = least_residual * (0.5 + uniform(1, i)) * std::max({std::abs(lambda), std::abs(diagonal), lightest});
+    const auto offset = rounding_residual * (0.5 + uniform(1, i)) *
+                        std::max({std::abs(lambda), std::abs(diagonal), lightest});
     rows.add(i, narrow<T>(diagonal - lambda - offset));
-for (auto k = h.starts[i]; k < h.starts[i + 1]; ++k) {
+    for (auto k = h.starts[i]; k < h.starts[i + 1]; ++k) {
       if (h.columns[k] != i) rows.add(h.columns[k], narrow<T>(h.values[k]));
     }
     rows.end_row();

@@ -53,13 +53,16 @@ std::vector<Pair> hermitian_pairs(const Execution& e, FirstPairs wanted) {
 
   std::vector<Pair> pairs;
   for (const auto j : first_of(values, wanted)) {
-    auto& pair = pairs.emplace_back(Pair{values[j], as_vector(all.vectors.column(j)), 0, {beyond * unit, dense_rounding * unit}});
+    auto& pair = pairs.emplace_back(
+        Pair{values[j], as_vector(all.vectors.column(j)), 0, {beyond * unit, dense_rounding * unit}});
     for (const auto other : values) {
       const auto apart = std::abs(other - pair.value);
       auto& around = pair.around;
-      if (apart > copies * unit) around.gap = std::min(around.gap, apart);
-      else around.spread = std::max(around.spread, apart);
-}
+      if (apart > copies * unit)
+        around.gap = std::min(around.gap, apart);
+      else
+        around.spread = std::max(around.spread, apart);
+    }
   }
   return pairs;
 }

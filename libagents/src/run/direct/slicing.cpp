@@ -59,7 +59,7 @@ class Slicer {
       const auto window = window_of(found.emplace_back(canonical(x)));
       const auto error = std::abs(value - window.centre) + window.radius;
       const auto gap = gap_around(window);
- pairs.push_back({value, found.back(), 0, {gap}, {error, vector_error(found.back(), window, gap)}});
+      pairs.push_back({value, found.back(), 0, {gap}, {error, vector_error(found.back(), window, gap)}});
     }
     return pairs;
   }
@@ -112,7 +112,8 @@ class Slicer {
   /// A distance within which no other eigenvalue lies.
   double gap_around(const Window& window) {
     auto clear = clearance * window.radius;
-    while (clear < widest_clearing * window.radius && is_clear(window, clearing_growth * clear)) clear *= clearing_growth;
+    while (clear < widest_clearing * window.radius && is_clear(window, clearing_growth * clear))
+      clear *= clearing_growth;
     return clear;
   }
 

@@ -47,9 +47,9 @@ class BlockTriangular {
       double radius = 0;
       for (auto k = h_.starts[i]; k < h_.starts[i + 1]; ++k)
         radius += h_.columns[k] != i && classes_.of[h_.columns[k]] == c ? h_.magnitude(k) : 0;
-      best =
-          std::max(best, wanted_.order.is_inverted && radius > 0 ? HUGE_VAL
-                                                                 : wanted_.order.rank(h_.diagonal(i)) + radius);
+      best = std::max(best, wanted_.order.is_inverted && radius > 0
+                                ? HUGE_VAL
+                                : wanted_.order.rank(h_.diagonal(i)) + radius);
     }
     return best;
   }

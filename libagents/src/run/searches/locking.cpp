@@ -40,8 +40,8 @@ std::optional<Vector> evident_vector(const Execution& e, End end) {
 
 struct Locking {
   /// Adds so many pairs at one end to the answer. `exact` tells whether the vectors before them are. The
-  /// first `used_starts` seeded starts hold no more of a repeated eigenvalue's vectors. Pairs behind the bar are of no
-  /// use, and are left rough.
+  /// first `used_starts` seeded starts hold no more of a repeated eigenvalue's vectors. Pairs behind the bar
+  /// are of no use, and are left rough.
   void find(End end, std::size_t count, bool exact, std::size_t used_starts, std::optional<double> bar = {}) {
     const auto& row_map = e.problem().row_map();
     const auto has_blocks = [&] {
@@ -65,7 +65,11 @@ struct Locking {
                               starts[j] = generic_start(e.runner, row_map, used_starts + found + j);
                           });
       e.runner.renew_limit();
-      const EndBlock block{.end = end, .count = starts.size(), .deflated = exact && found == 0 && !locked.empty(), .resolves = true, .bar = bar};
+      const EndBlock block{.end = end,
+                           .count = starts.size(),
+                           .deflated = exact && found == 0 && !locked.empty(),
+                           .resolves = true,
+                           .bar = bar};
       add(execute(e.runner, e.placement,
                   {block, Scrutiny::residual, e.request.tightening / std::sqrt(shares)}, {starts, locked}));
       found += starts.size();
@@ -148,7 +152,7 @@ Answer search_with_locking(const Execution& e) {
     search.find(End::smallest, other_end, false, wanted.count, -std::abs(answer.pairs.back().value));
   // Even one end's pairs are sorted, as copies of an eigenvalue may come out of order by rounding.
   if (answer.ending == Ending::reached) answer.sort(wanted.order);
-  answer.pairs.resize(std::min(answer.pairs.size(), wanted.count));
+  answer.keep_first(problem, wanted.count);
   return std::move(answer);
 }
 

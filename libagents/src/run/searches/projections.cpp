@@ -3,7 +3,6 @@
 #include "model/scaling.hpp"
 #include "plan/tuning.hpp"
 #include "run/execution.hpp"
-#include "verify/estimates.hpp"
 
 namespace agents::detail {
 namespace {
@@ -37,9 +36,12 @@ bool may_be_no_eigenvalue(const Execution& e, const Pair& pair) {
   if (problem.as<Products>()) {
     // With no entries to read, the left vector must show that the eigenvalue is well conditioned.
     const auto credit = e.runner.credit();
-    const auto left = execute(e.runner, transformed(problem, Transpose{})->problem, {Projection{pair.value, true}}, {block_of(conjugated(pair.vector))});
+    const auto left = execute(e.runner, transformed(problem, Transpose{})->problem,
+                              {Projection{pair.value, true}}, {block_of(conjugated(pair.vector))});
     e.runner.give_credit(credit);
-    return left.pairs.empty() || std::abs(problem.row_map().global_dot(conjugated(left.pairs.front().vector), pair.vector)) < 1 / tuning::usual_condition;
+    return left.pairs.empty() ||
+           std::abs(problem.row_map().global_dot(conjugated(left.pairs.front().vector), pair.vector)) <
+               1 / tuning::usual_condition;
   }
   if (!facts.has_entries() || facts.entries > tuning::most_surveyed_entries) return false;
   const auto& h = problem.entries();
