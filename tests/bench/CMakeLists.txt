@@ -12,7 +12,7 @@ add_executable(agents_bench ${sources})
 agents_configure(agents_bench)
 agents_unite(agents_bench)
 add_dependencies(agents_bench eigenagents)
-target_include_directories(agents_bench PRIVATE ..)
+target_include_directories(agents_bench PRIVATE .. ../../libagents/src)
 target_compile_definitions(agents_bench PRIVATE AGENTS_PROGRAM="$<TARGET_FILE:eigenagents>")
 target_link_libraries(agents_bench PRIVATE
   agents::files agents::eigen agents::igraph agents::boost_graph Spectra::Spectra ${ARPACK_LIBRARY} CAF017::core

@@ -112,6 +112,8 @@ inline std::vector<NamedGraph> made(const GraphRecipes& recipes) {
 
 void spectral();
 void general_problems();
+void verification();
+void tolerances();
 void many_largest();
 void spectral_growth();
 void null_vectors();

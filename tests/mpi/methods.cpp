@@ -3,6 +3,8 @@
 #include "solve/awkward.hpp"
 #include "support/spatial_graphs.hpp"
 #include "trust/hard_families.hpp"
+#include "trust/judge.hpp"
+#include "trust/misleading.hpp"
 
 namespace {
 
@@ -108,6 +110,25 @@ TEST_CASE("Ranks verify as one process does, where a residual misleads", "[.rank
     CHECK(std::abs(found.eigenvalue().real() - expected.eigenvalue().real()) <=
           found.eigenvalue_errors[0].value_or(0) + expected.eigenvalue_errors[0].value_or(0));
   }
+}
+
+TEST_CASE("Ranks apply the rule at sizes that none of them may gather", "[.ranks]") {
+  const Job job(1);
+  const Index order = sanitized ? 9 : 26;
+  const auto h = kronecker_power(with_penalty(tridiagonal(order, -1, 2, -1), 1e18), 3);
+  check_eigenvalues(job.whole(eigenvector(job.engine, job.part(h), smallest, {.count = 4})),
+                    penalised_cube_values(order));
+  // What a rank cannot settle, it does not call converged.
+  const auto lowest = penalised_cube_values(order).front();
+  const auto wrong = job.whole(eigenvector(job.engine, job.part(h), 1.2 * lowest, {.max_iterations = 2000}));
+  CHECK(wrong.status != Status::converged);
+}
+
+TEST_CASE("Rank 0 solves a small matrix by its strong components", "[.ranks]") {
+  const Job job(2);
+  const auto h = kronecker_sum(bidiagonal(20, 1), bidiagonal(20, 0.7));
+  check_eigenvalues(job.whole(eigenvector(job.engine, job.part(h), nearest(0))), {1.7}, 1e-15);
+  CHECK(eigenvector(job.engine, job.part(h), 1.473).status == Status::not_an_eigenvalue);
 }
 
 TEST_CASE("Coarse levels on ranks find a grid's lowest modes", "[.ranks]") {

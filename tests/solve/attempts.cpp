@@ -54,7 +54,7 @@ TEST_CASE("Every question's attempts add up to its iterations", "[solve]") {
         eigenvector(engine, graph.hyperlink(), nearest(0.3), {.count = 3}),
         track_pagerank(VertexActors(1), graph, events).result}) {
     REQUIRE(result.status == Status::converged);
-    CHECK(result.iterations > 0);
+    CHECK(!result.attempts.empty());
     check_account(result);
   }
 }

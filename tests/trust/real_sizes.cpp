@@ -79,6 +79,18 @@ TEST_CASE("Penalties do not hide the other pairs at any size, end or drift", "[t
   check_eigenvalues(eigenvector(Threads(), drifting, leftmost), {4 - 4 * mode(1, 40)});
 }
 
+TEST_CASE("Penalties do not hide the lowest modes under a mass", "[trust]") {
+  // Linear elements on a line, with the consistent mass or the lumped one.
+  constexpr Index size = 3002;
+  const auto link = GENERATE(0.0, 1.0);
+  std::vector<Complex> expected;
+  for (const auto k : {1, 2, 3})
+    expected.emplace_back((2 - 2 * mode(k, size - 2)) / (4 + 2 * link * mode(k, size - 2)));
+  const auto h = with_penalty(tridiagonal(size, -1, 2, -1), 1e20);
+  check_eigenvalues(eigenvector(Threads(), h, tridiagonal(size, link, 4, link), smallest, {.count = 3}),
+                    expected);
+}
+
 TEST_CASE("A triangular matrix's eigenvalues are its diagonal", "[trust]") {
   const Index order = GENERATE(20, 100);
   const auto h = kronecker_sum(bidiagonal(order, 1), bidiagonal(order, 0.7));

@@ -74,11 +74,11 @@ inline bool suits_dense(const Facts& facts) {
 }
 
 /// Whether a dense solver goes first. A user who names a start or a limit, or who stores or watches the
-/// iterates, wants an iteration. So does one who picks an engine with actors or workers, though without
-/// symmetry only the dense solver knows the errors, and only vertex actors are worth more than those.
+/// iterates, wants an iteration, and so does one who picks vertex actors. Workers and ranks iterate too,
+/// unless H is not Hermitian: then only the dense solver knows the errors.
 inline bool prefers_dense(const Situation& s, std::size_t count) {
   const auto& options = s.options;
-  const bool suits_engine = s.engine.products || (!s.facts.hermitian && !s.engine.vertex_sites);
+  const bool suits_engine = s.engine.factors || (!s.facts.hermitian && !s.engine.vertex_sites);
   return suits_engine && suits_dense(s.facts) && s.is_at_hand && options.initial.empty() &&
          options.max_iterations == Options().max_iterations && options.checkpoint.empty() &&
          !options.observer &&

@@ -2,6 +2,7 @@
 #include "plan/tuning.hpp"
 #include "run/execution.hpp"
 #include "support/hash.hpp"
+#include "support/verification_clock.hpp"
 #include "verify/estimates.hpp"
 
 namespace agents::detail {
@@ -35,6 +36,9 @@ class Executor {
 
  private:
   bool perform(const Attempt& attempt) {
+    // An attempt that follows a trusted answer only checks or sharpens it.
+    const VerificationClock clock(attempt.keep == Attempt::Keep::left_vectors ||
+                                  (attempt.keep == Attempt::Keep::sound && answer_.is_trusted(e_.options())));
     if (attempt.keep == Attempt::Keep::sound) finish_measuring();
     if (std::holds_alternative<std::monostate>(attempt.transform))
       return keep(attempt, act(attempt, e_.placement, 1));
@@ -203,6 +207,7 @@ class Executor {
   }
 
   void judge() {
+    const VerificationClock clock;
     if (e_.request.scrutiny == Scrutiny::errors) estimate_errors(e_.problem(), e_.options(), answer_);
   }
 

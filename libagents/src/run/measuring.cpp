@@ -2,6 +2,7 @@
 #include "model/chain.hpp"
 #include "plan/tuning.hpp"
 #include "run/execution.hpp"
+#include "support/verification_clock.hpp"
 
 namespace agents::detail {
 namespace {
@@ -175,6 +176,7 @@ void measure_as(Stationary /*wanted*/, const Execution& e, Answer& answer, Answe
 }  // namespace
 
 void measure(const Execution& e, Answer& answer, Answer::Values values) {
+  const VerificationClock clock;
   std::visit([&](auto wanted) { measure_as(wanted, e, answer, values); }, e.request.wanted);
   if (!e.request.as<PerronEstimate>() && !e.request.as<FirstPairs>()) answer.accept_at_limit(e.options());
 }

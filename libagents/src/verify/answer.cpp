@@ -1,4 +1,5 @@
 #include "verify/answer.hpp"
+#include "support/verification_clock.hpp"
 
 #include <ranges>
 
@@ -73,6 +74,7 @@ Ending confirm(Ending ending, double residual, double shrinkage, double loosenes
 }
 
 void Answer::measure(const Problem& problem, Values values) {
+  const VerificationClock clock;
   const auto& row_map = problem.row_map();
   looseness = problem.facts().looseness;
   // The user's own product is called by one thread at a time, and ranks talk on one thread.

@@ -12,7 +12,7 @@ constexpr double window = 128;
 constexpr double gap_margin = 20;
 constexpr double sharp_error =
     1e-6;  ///< of a vector, or as a share of an eigenvalue, which needs no more digits
-constexpr double close_error = 0.05;  ///< a vector that may be so far off, but for the window, gets a note
+constexpr double close_error = 0.01;  ///< a vector that may be so far off, but for the window, gets a note
 constexpr double tiny_eigenvalue = 1e-6;  ///< beside a light row: a smaller one counts as 0
 constexpr double near_rounding = 1e-13;   ///< a residual that double precision can hardly lower
 /// Without symmetry, an error from this share of the weight on makes the answer doubtful, and so does a guess
@@ -45,7 +45,7 @@ void estimate_hermitian(const Problem& problem, const Options& options, Answer& 
     auto& pair = pairs[j];
     const auto r = residuals[j];
     auto reach = windows[j];
-    auto gap = pair.around.gap / gap_margin;
+    auto nearest = HUGE_VAL;
     for (std::size_t k = 0; k < pairs.size(); ++k) {
       // The other eigenvalue is within its own residual of its pair's.
       const auto apart = std::abs(pairs[k].value - pair.value);
@@ -53,16 +53,20 @@ void estimate_hermitian(const Problem& problem, const Options& options, Answer& 
       if (apart <= windows[j] + residuals[k])
         reach = std::max(reach, apart + windows[k]);
       else
-        gap = std::min(gap, apart - residuals[k]);
+        nearest = std::min(nearest, apart - residuals[k]);
     }
     if (pair.errors.eigenvalue) continue;
-    pair.errors = {reach, r / std::max(gap, reach)};
-    if (gap == 0) gap = pair.around.felt_gap;
+    pair.errors = {reach, r / std::max(std::min(nearest, pair.around.gap / gap_margin), reach)};
+
+    const auto seen = pair.around.any_gap();
+    const auto gap = std::min(nearest, seen > 0 ? seen : HUGE_VAL);
+    const auto resolution = resolution_under(options);
+    // More digits are no cure for a residual that a loose tolerance has left large.
     const bool is_rounded = pair.residual <= near_rounding * rounding_share(pair.weight);
-    const auto blur = std::max(r, pair.around.spread) / resolution_under(options);
-    answer.is_blurred |= is_rounded && (blur > significant_size(problem, pair) ||
-                                        (gap > 0 && r > resolution_under(options) * gap));
-    answer.has_close_neighbours |= gap > 0 && r > close_error * gap;
+    const bool is_drowned = std::max(r, pair.around.spread) > resolution * significant_size(problem, pair);
+    answer.is_blurred |= is_rounded && (is_drowned || r > resolution * gap / gap_margin);
+    answer.is_blurred |= pair.weighted() <= Options().tolerance && r > resolution * nearest;
+    answer.has_close_neighbours |= r > close_error * gap;
   }
 }
 

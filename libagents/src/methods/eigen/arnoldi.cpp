@@ -2,6 +2,7 @@
 #include "methods/eigen/restart_record.hpp"
 #include "methods/krylov_basis.hpp"
 #include "methods/linear/shift_invert.hpp"
+#include "support/verification_clock.hpp"
 
 namespace agents::detail {
 
@@ -188,6 +189,7 @@ class KrylovSchur {
     if (method_.is_hermitian || (is_whole_ ? size < most_ : shortfall_ > 1)) return true;
 
     // The projected matrix shows at least some of the eigenvalues' sensitivity.
+    const VerificationClock clock;
     condition_ = 1;
     for (DenseIndex j = 0; j < wanted_; ++j) {
       const auto change = std::max(residuals[j], least_residual * form_->triangle().norm());

@@ -1,4 +1,5 @@
 #include "methods/eigen/restart_record.hpp"
+#include "support/verification_clock.hpp"
 
 #include <algorithm>
 
@@ -50,6 +51,7 @@ bool RestartRecord::rules_out(Complex z, double share) const {
 }
 
 bool RestartRecord::rules_out(const SchurForm& last, Order order, double rank, double share) const {
+  const VerificationClock clock;
   // The more cycles, the higher the bound's degree, and the finer it must be sampled.
   constexpr int fewest_samples = 4, most_samples = 32, cycles_per_sample = 32;
   const auto between =

@@ -148,6 +148,7 @@ class BlockTriangular {
     const auto block = submatrix(h_, members_[c]);
     const auto b = narrowed(inflow);
     const auto by_factors = [&](double work) {
+      const auto scope = e_.runner.cancellation_scope();
       const ShiftedFactors factors(block, lambda, work);
       return factors ? std::optional(scaled(factors.solve(b), -1)) : std::nullopt;
     };

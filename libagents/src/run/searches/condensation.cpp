@@ -95,7 +95,8 @@ Answer condensed_pairs(const Execution& e) {
 }  // namespace
 
 Answer search_condensed(const Execution& e) {
-  auto answer = in_one_process(e, {}, [](const Execution& whole, const Answer& /*so_far*/) { return condensed_pairs(whole); });
+  auto answer = in_one_process(
+      e, {}, [](const Execution& whole, const Answer& /*so_far*/) { return condensed_pairs(whole); });
   measure(e, answer, Answer::Values::kept);
   return answer;
 }

@@ -2,6 +2,7 @@
 // *locked* before it, so every copy of a repeated eigenvalue is found.
 #include "plan/tuning.hpp"
 #include "run/execution.hpp"
+#include "support/verification_clock.hpp"
 
 namespace agents::detail {
 namespace {
@@ -82,6 +83,7 @@ struct Locking {
   /// The user's start may be a later eigenvector, and then ends the search at once. So a random start goes
   /// on until it is clearly behind, or else converges, and the earlier of the two pairs stays.
   void check_hint(End end, double shares) {
+    const VerificationClock clock;
     const auto credit = e.runner.credit();
     auto& hinted = answer.pairs.back();
     auto before = locked;

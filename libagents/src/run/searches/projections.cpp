@@ -3,6 +3,7 @@
 #include "model/scaling.hpp"
 #include "plan/tuning.hpp"
 #include "run/execution.hpp"
+#include "support/verification_clock.hpp"
 
 namespace agents::detail {
 namespace {
@@ -30,6 +31,7 @@ bool has_a_home(const SparseMatrix& h, const Classes& classes, const Pair& pair,
 /// A matrix that is far from normal nearly annihilates vectors at values far from any eigenvalue. This knows
 /// the two usual causes: links that lead one way only, and a drift.
 bool may_be_no_eigenvalue(const Execution& e, const Pair& pair) {
+  const VerificationClock clock;
   const auto& problem = e.problem();
   const auto& facts = problem.facts();
   if (facts.hermitian || e.options().algorithm != Algorithm::automatic) return false;
@@ -60,6 +62,7 @@ bool may_be_no_eigenvalue(const Execution& e, const Pair& pair) {
 /// A weak link makes eigenvalues that lie closer than the tolerance, and a mixture of their vectors has a
 /// small residual. Its Rayleigh quotient gives it away.
 bool may_hide_a_mode(const Problem& problem, const Pair& pair) {
+  const VerificationClock clock;
   const auto size = pair.weight * problem.facts().scale;
   const auto is_weak = [&](double entry) { return std::abs(entry) < tuning::weak_entry * size; };
   if (!problem.facts().has_entries() || !problem.facts().hermitian ||
