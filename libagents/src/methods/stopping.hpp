@@ -62,6 +62,27 @@ struct Goal {
   }
 };
 
+/// A factor on a Krylov method's goals. Under a loose tolerance, close eigenvalues look like copies of one,
+/// of which the basis may lack more. Going on until they part is far cheaper than the search for more copies.
+/// It stops at the default tolerance, so a loose one never costs more than that.
+class Finer {
+ public:
+  explicit Finer(const Goal& goal) : least_(Options().tolerance * goal.scale / goal.tolerance) {}
+
+  [[nodiscard]] double factor() const { return factor_; }
+  /// False if it is as low as it goes.
+  bool lower() {
+    constexpr double step = 10;
+    if (factor_ < least_ * std::sqrt(step)) return false;
+    factor_ /= step;
+    return true;
+  }
+
+ private:
+  double least_;
+  double factor_ = 1;
+};
+
 /// When a method should decline, so that a dearer one can take over.
 struct Patience {
   /// How many more steps it may expect to need. 0 for any number.

@@ -68,6 +68,7 @@ Ladder arnoldi_rungs(const Situation& s, const Request& request, FirstPairs want
   const auto add = [&](Arnoldi arnoldi, Complex shift = {}) {
     const bool moves_pencil = has_mass && arnoldi.op == shift_invert;
     arnoldi.is_hermitian = facts.hermitian;
+    arnoldi.resolution = resolution_under(s.options) / tuning::ritz_gap_margin;
     // The start's rounding on heavy rows would swamp the light ones.
     arnoldi.purifies = arnoldi.op == shift_invert && facts.least_weight < tuning::purified_weight;
     const Iteration iteration{.step = arnoldi,

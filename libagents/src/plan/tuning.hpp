@@ -72,6 +72,8 @@ inline constexpr double furthest_target = 1e6;
 inline constexpr double visible_share = 1e-3;
 /// The user's start may be another eigenvector. Where no search checks it, it gets so many random shares.
 inline constexpr double hint_shares = 10;
+inline constexpr double ritz_gap_margin =
+    10;  ///< Arnoldi's later Ritz values lie further off than the eigenvalues
 inline constexpr double basis_tightening = 0.25;  ///< orthogonalising adds the earlier vectors' errors
 /// The factor on the tolerance of an answer that a later solve or a rescaling builds on.
 inline constexpr double value_tightening = 0.01;

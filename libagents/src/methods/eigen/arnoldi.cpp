@@ -15,6 +15,7 @@ class KrylovSchur {
   KrylovSchur(const Arnoldi& method, const LocalProblem<T>& problem, DenseIndex panel, DenseIndex dimension)
       : method_(method),
         problem_(problem),
+        finer_(problem.goal),
         dimension_(dimension),
         wanted_(problem.x.width * parts<T> / 2),
         most_(whole_registers(2 * wanted_ + spare_columns + spare_panels * panel)),
@@ -137,13 +138,24 @@ class KrylovSchur {
 
   [[nodiscard]] double goal(DenseIndex j) const {
     const auto size = std::abs(form_->eigenvalue(j));
-    const auto& goal = problem_.goal;
-    const auto plain = method_.op == Arnoldi::Operator::plain
-                           ? std::max(goal.threshold(size), goal.unpreconditioned_floor())
-                           : goal.tolerance * std::max(size, 1.0);
-    if (condition_ <= ill_conditioned) return plain;
-    const auto weight = method_.op == Arnoldi::Operator::plain ? goal.weight(size) * goal.scale : size;
-    return std::min(plain, std::max(sharp_error / condition_, least_residual) * weight);
+    const auto& given = problem_.goal;
+    const bool is_plain = method_.op == Arnoldi::Operator::plain;
+    const auto weight = is_plain ? given.weight(size) * given.scale : size;
+    const auto goal =
+        finer_.factor() * (is_plain ? std::max(given.threshold(size), given.unpreconditioned_floor())
+                                    : given.tolerance * std::max(size, 1.0));
+    const auto sharp = condition_ > ill_conditioned ? sharp_error / condition_ * weight : HUGE_VAL;
+    return std::min(goal, std::max(sharp, least_residual * weight));
+  }
+  /// A vector's error is about its residual over the distance to the next eigenvalue.
+  [[nodiscard]] double vector_goal(DenseIndex j) const {
+    auto gap = HUGE_VAL;
+    for (DenseIndex k = 0; k < basis_.size() && method_.resolution > 0; ++k) {
+      if (!are_copies(j, k))
+        gap = std::min(gap, method_.resolution * std::abs(form_->eigenvalue(j) - form_->eigenvalue(k)));
+    }
+    return std::min(goal(j),
+                    std::max(gap, rounding_residual * std::max(std::abs(form_->eigenvalue(j)), 1.0)));
   }
   [[nodiscard]] bool are_copies(DenseIndex j, DenseIndex k) const {
     return std::abs(form_->eigenvalue(j) - form_->eigenvalue(k)) <= copy_distance * goal(j);
@@ -180,12 +192,13 @@ class KrylovSchur {
       shortfall_ = 0;
       residual_ = 0;
       for (DenseIndex j = 0; j < wanted_; ++j) {
-        shortfall_ = std::max(shortfall_, residuals[j] / (0.5 * goal(j)));
+        shortfall_ = std::max(shortfall_, residuals[j] / (0.5 * vector_goal(j)));
         residual_ = std::max(*residual_, residuals[j] / std::max(std::abs(form_->eigenvalue(j)), 1.0));
       }
     };
     for (DenseIndex j = 0; j < wanted_; ++j) take(j, form_->eigenvector(j));
     review();
+    while (shortfall_ <= 1 && may_lack_copies() && finer_.lower()) review();
     if (method_.is_hermitian || (is_whole_ ? size < most_ : shortfall_ > 1)) return true;
 
     // The projected matrix shows at least some of the eigenvalues' sensitivity.
@@ -245,6 +258,7 @@ class KrylovSchur {
 
   const Arnoldi& method_;
   const LocalProblem<T>& problem_;
+  Finer finer_;
   DenseIndex dimension_;
   DenseIndex wanted_;
   DenseIndex most_;

@@ -25,9 +25,11 @@ struct Arnoldi {
   bool purifies = false;
   /// If not, the method watches how well its eigenvalues are conditioned.
   bool is_hermitian = false;
+  /// If positive, a residual must also be below this share of the gap.
+  double resolution = 0;
 
   static auto fields(auto& self) {
-    return std::tie(self.order, self.op, self.solver, self.purifies, self.is_hermitian);
+    return std::tie(self.order, self.op, self.solver, self.purifies, self.is_hermitian, self.resolution);
   }
 };
 

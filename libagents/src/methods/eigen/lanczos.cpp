@@ -45,6 +45,7 @@ class ThickRestart {
       : search_(search),
         site_(search.problem.site),
         op_(op),
+        finer_(search.problem.goal),
         most_degree_(most_degree),
         wanted_(search.problem.x.width),
         panel_(panel),
@@ -75,6 +76,7 @@ class ThickRestart {
           is_last || site_.snapshot_is_next();
       const bool checked = due && size >= static_cast<DenseIndex>(whole_registers(wanted_ + 2));
       if (checked) check();
+      while (checked && shortfall_ <= 1 && certain() < wanted_ && finer_.lower()) review();
       if (checked && site_.snapshot_is_next()) ritz_vectors(problem.x);
       co_await site_.tick(problem.x.reals(), residual_);
       if (checked && shortfall_ <= 1) co_return Ending::reached;
@@ -145,8 +147,10 @@ class ThickRestart {
   [[nodiscard]] double goal(DenseIndex j, double gap = 0) const {
     const auto& goal = search_.problem.goal;
     const auto own =
+        finer_.factor() *
         goal.threshold(std::real(search_.problem.a.shift) + search_.sign * estimate(j).eigenvalue, gap);
-    return search_.m != nullptr ? own : std::max(own, goal.unpreconditioned_floor());
+    return std::max(own, goal.unpreconditioned_floor() *
+                             (search_.m != nullptr ? rounding_share(goal.sharpness.least_weight) : 1));
   }
 
   /// Fills the first panel with random mixtures of the columns of V Y.
@@ -159,7 +163,7 @@ class ThickRestart {
     fill_at_random(site_, basis_.panel(0).columns(mixed, panel_ - mixed), search_.locked.width);
   }
 
-  /// Finds the Ritz pairs, best first, and how far the wanted ones are from the goal.
+  /// Finds the Ritz pairs, best first.
   void check() {
     const auto size = basis_.size();
     const auto ascending = hermitian_eigenpairs(basis_.projection());
@@ -171,6 +175,11 @@ class ThickRestart {
     pairs_ = {{}, {size, size, [&](DenseIndex i, DenseIndex j) { return ascending.vectors(i, order[j]); }}};
     for (const auto j : order) pairs_.values.push_back(ascending.values[j]);
     remainders_ = basis_.remainder() * pairs_.vectors;
+    review();
+  }
+
+  /// Finds how far the wanted pairs are from their goals.
+  void review() {
     shortfall_ = 0;
     residual_ = 0;
     for (DenseIndex j = 0; j < wanted_; ++j) {
@@ -201,6 +210,7 @@ class ThickRestart {
   const BlockSearch<T>& search_;
   Site& site_;
   Transform& op_;
+  Finer finer_;
   Index most_degree_;
   DenseIndex wanted_;
   DenseIndex panel_;
