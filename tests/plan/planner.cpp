@@ -319,13 +319,15 @@ TEST_CASE("A direct method goes first where it is quicker, and last where the an
 TEST_CASE("A looser tolerance gets no attempt that the default does not", "[plan]") {
   const Options loose{.tolerance = 1e-4};
   CHECK(walk({laplacian, loose}, {Projection{0}}, {ended(Ending::reached, 9e-5, 1e-4)}) == "spgda/jacobi");
-  const auto patience = [](const Options& options) {
+  // Its methods decide by the default's goal.
+  const auto strict = [](const Options& options) {
     const Situation s{
         .facts = large(laplacian, 1e5, 6, 0).facts, .options = options, .blocks = true, .bytes = 1e9};
-    const auto step = std::get<Iteration>(ladder(s, {EndBlock{End::smallest, 10}}).front().action).step;
-    return std::get<Lanczos>(step).patience.steps;
+    const auto first = std::get<Iteration>(
+        ladder(s, {EndBlock{.end = End::smallest, .count = 10, .resolves = true}}).front().action);
+    return Goal{.tolerance = first.tolerance, .sharpness = first.sharpness}.strict().threshold(1e-7);
   };
-  CHECK(patience(loose) == Approx(0.4 * patience(defaults)));
+  CHECK(strict(loose) == Approx(strict(defaults)).margin(0));
 }
 
 TEST_CASE("A named algorithm is neither refined nor replaced", "[plan]") {

@@ -16,9 +16,13 @@ struct Sharpness {
   /// If `side` is not 0, it is enough to show that the eigenvalue lies on that side of the bar.
   double bar = 0;
   double side = 0;
+  /// How many times as large the tolerance and the resolution are as they would be at the default tolerance.
+  double slack = 1;
+  double resolution_slack = 1;
 
   static auto fields(auto& self) {
-    return std::tie(self.least_weight, self.resolution, self.eigenvalue_tolerance, self.bar, self.side);
+    return std::tie(self.least_weight, self.resolution, self.eigenvalue_tolerance, self.bar, self.side,
+                    self.slack, self.resolution_slack);
   }
 };
 
@@ -43,7 +47,8 @@ struct Goal {
   [[nodiscard]] double threshold(double eigenvalue, double gap = 0, double rows = 0) const {
     constexpr double zero_eigenvalue = 1e-10;  // the error that will do where no relative one can be had
     constexpr double clear_of_bar = 1e-3;      // an eigenvector before the bar would have shown by then
-    const auto& [least_weight, resolution, eigenvalue_tolerance, bar, side] = sharpness;
+    const auto [resolution, eigenvalue_tolerance] =
+        std::pair(sharpness.resolution, sharpness.eigenvalue_tolerance);
     const auto own_weight = weight(eigenvalue, rows);
     const auto size = std::abs(eigenvalue);
     auto goal = scale * allowed_residual(tolerance / scale, own_weight);
@@ -52,7 +57,15 @@ struct Goal {
     if (resolution > 0)
       goal = std::min(goal, std::max(resolution * (gap > 0 ? std::min(size, gap) : size),
                                      least_residual * rounding_share(own_weight)));
-    return std::max(goal, clear_of_bar * side * (eigenvalue - bar));
+    return std::max(goal, clear_of_bar * sharpness.side * (eigenvalue - sharpness.bar));
+  }
+  /// The goal at the default tolerance, or this one if it is stricter. A method decides by that whether to
+  /// decline or to change its course. So a loose run takes the same path, and only stops sooner.
+  [[nodiscard]] Goal strict() const {
+    auto goal = *this;
+    goal.tolerance /= sharpness.slack;
+    goal.sharpness.resolution /= sharpness.resolution_slack;
+    return goal;
   }
   /// Products alone round as the heaviest rows do, so a method with no preconditioner aims no lower than
   /// this.
@@ -67,7 +80,7 @@ struct Goal {
 /// It stops at the default tolerance, so a loose one never costs more than that.
 class Finer {
  public:
-  explicit Finer(const Goal& goal) : least_(Options().tolerance * goal.scale / goal.tolerance) {}
+  explicit Finer(const Goal& goal) : least_(1 / goal.sharpness.slack) {}
 
   [[nodiscard]] double factor() const { return factor_; }
   /// False if it is as low as it goes.
@@ -159,9 +172,10 @@ class StoppingRule {
   enum class Target : std::uint8_t { null_vector, linear_system, nonsingular_system };
 
   /// The goal is |r| <= tolerance |x|, or |r| <= reduction times the first |r|. For a nonsingular system,
-  /// whose unknowns may have any scale, it is |r| <= tolerance.
-  StoppingRule(Target target, double tolerance, double reduction = 0, Patience patience = {})
-      : target_(target), tolerance_(tolerance), reduction_(reduction), pace_(patience) {}
+  /// whose unknowns may have any scale, it is |r| <= tolerance. The slack is as in `Sharpness`.
+  StoppingRule(Target target, double tolerance, double reduction = 0, Patience patience = {},
+               double slack = 1)
+      : target_(target), tolerance_(tolerance), reduction_(reduction), slack_(slack), pace_(patience) {}
 
   std::optional<Ending> test(const Norms& now) {
     if (!std::isfinite(now.residual) || !std::isfinite(now.size)) return Ending::grew;
@@ -180,7 +194,7 @@ class StoppingRule {
                                  reduction_ * first_->residual))
       return Ending::reached;
     if (may_vanish && now.size <= vanished_share * first_->size) return Ending::vanished;
-    declined_ = declined_ || pace_.is_too_slow(tests_++, now.residual / now.size / tolerance_);
+    declined_ = declined_ || pace_.is_too_slow(tests_++, slack_ * now.residual / now.size / tolerance_);
     return declined_ ? std::optional(Ending::declined) : std::nullopt;
   }
 
@@ -197,6 +211,7 @@ class StoppingRule {
   Target target_;
   double tolerance_;
   double reduction_;
+  double slack_;
   Pace pace_;
   double tests_ = 0;
   bool declined_ = false;

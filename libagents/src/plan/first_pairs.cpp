@@ -64,6 +64,7 @@ Ladder arnoldi_rungs(const Situation& s, const Request& request, FirstPairs want
   const auto& facts = s.facts;
   const auto order = wanted.order;
   const bool has_mass = facts.mass != Mass::none;
+  const auto tolerance = aim_at_unknown(s, request.tightening);
   Ladder rungs;
   const auto add = [&](Arnoldi arnoldi, Complex shift = {}) {
     const bool moves_pencil = has_mass && arnoldi.op == shift_invert;
@@ -72,9 +73,9 @@ Ladder arnoldi_rungs(const Situation& s, const Request& request, FirstPairs want
     // The start's rounding on heavy rows would swamp the light ones.
     arnoldi.purifies = arnoldi.op == shift_invert && facts.least_weight < tuning::purified_weight;
     const Iteration iteration{.step = arnoldi,
-                              .tolerance = aim_at_unknown(s, request.tightening),
+                              .tolerance = tolerance,
                               .shift = moves_pencil ? 0 : shift,
-                              .sharpness = has_mass ? Sharpness() : sharpness_of(s),
+                              .sharpness = sharpness_of(s, tolerance, request.tightening, Resolves::no),
                               .pairs = wanted.count,
                               .field = order.is_symmetric() ? Field::real : Field::complex};
     rungs.push_back(
@@ -230,11 +231,12 @@ Ladder ladder_of(const Situation& s, const Request& request, NearPair wanted) {
   if (facts.mass != Mass::none || !facts.hermitian ||
       (facts.size <= Arnoldi::whole_space && s.options.initial.empty()))
     return {{nearest.action}};
+  const auto tolerance = aim_at_unknown(s, request.tightening);
   const auto shift = std::clamp(wanted.guess.real(), facts.spectrum.low, facts.spectrum.high);
   Iteration iteration{
       InverseIteration{InverseIteration::Shifts::rayleigh, {{}, Structure::hermitian}, floor_of(s)},
-      aim(facts, s.options, request.tightening), shift, Iteration::Start::latest,
-      sharpness_of(s, resolution_under(s.options))};
+      tolerance, shift, Iteration::Start::latest,
+      sharpness_of(s, tolerance, request.tightening, Resolves::yes)};
   Ladder rungs{{iteration}, nearest};
   // The guess may be the eigenvalue itself.
   const Factorisation factors{dear(s, facts), Structure::hermitian, 1,

@@ -108,7 +108,7 @@ std::vector<Step> shortcuts(const Situation& s, Projection wanted, LinearSolver 
   const bool has_levels = descent && hermitian && levels_fit(s);
   if (is_tree_like(s) && (descent || chain)) direct(cheap(s));
   const bool has_rival = has_levels || (affordable.work > 0 && !wanted.for_basis);
-  local.patience = {patience_for(s, tuning::before_levels)};
+  local.patience = {tuning::before_levels};
   if (has_rival && (chain || (descent && !(has_levels && s.depth >= tuning::deep))))
     steps.emplace_back(local);
   if (has_levels) {
@@ -153,7 +153,9 @@ Ladder ladder_of(const Situation& s, const Request& request, Projection wanted) 
     const auto quicker = shortcuts(s, wanted, *first);
     steps.insert(steps.begin(), quicker.begin(), quicker.end());
   }
-  auto rungs = rungs_of(steps, {{}, null_aim(s, wanted, request.tightening), wanted.value});
+  const Sharpness sharpness{.slack = std::max(1.0, s.options.tolerance / Options().tolerance)};
+  auto rungs = rungs_of(
+      steps, {{}, null_aim(s, wanted, request.tightening), wanted.value, Iteration::Start::given, sharpness});
   if (has_weak_rows(s)) rungs.back().when = Attempt::When::vanished;
   // Coarse levels need a symmetric matrix. What they give serves as a start, and is mostly good as it is.
   if (is_descent && s.symmetrisable && !s.facts.complex && s.depth >= tuning::deep) {

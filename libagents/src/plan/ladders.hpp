@@ -56,15 +56,15 @@ inline double aim_at_unknown(const Situation& s, double tightening) {
   return aim(s.facts, s.options, tightening * std::min(1.0, loosest / s.options.tolerance));
 }
 
-inline Sharpness sharpness_of(const Situation& s, double resolution = 0) {
-  return {s.facts.least_weight, resolution, s.eigenvalue_tolerance};
-}
+enum class Resolves : std::uint8_t { no, yes };
 
-/// A method that is asked for fewer digits declines at the same rate of progress, so a loose tolerance does
-/// not stay with a slow method that a tight one would leave.
-inline double patience_for(const Situation& s, double steps) {
-  return steps *
-         std::clamp(std::log(s.options.tolerance) / std::log(Options().tolerance), tuning::least_digits, 1.0);
+inline Sharpness sharpness_of(const Situation& s, double tolerance, double tightening, Resolves resolves) {
+  const auto resolution = resolution_under(s.options);
+  return {.least_weight = s.facts.least_weight,
+          .resolution = resolves == Resolves::yes ? resolution : 0,
+          .eigenvalue_tolerance = s.eigenvalue_tolerance,
+          .slack = std::max(1.0, tolerance / aim(s.facts, Options(), tightening)),
+          .resolution_slack = resolution / resolution_under(Options())};
 }
 
 /// Without symmetry, its errors tell where it has failed.

@@ -69,8 +69,7 @@ std::vector<Step> end_steps(const Situation& s, EndBlock wanted) {
     const bool crowded =
         s.depth >= tuning::deep && (one || facts.size > tuning::large || s.depth >= tuning::very_deep);
     if (!edge.is_tight() || !crowded)
-      steps.push_back(plain(
-          {patience_for(s, tuning::pairs_before_levels), tuning::crowded_share * edge.typical_diagonal()}));
+      steps.push_back(plain({tuning::pairs_before_levels, tuning::crowded_share * edge.typical_diagonal()}));
     if (const auto budget = dear(s, facts); budget.work > 0) {
       steps.push_back(lobpcg(multilevel(s, sign), {tuning::pair_levels_before_factors}));
       steps.emplace_back(direct(budget));
@@ -84,11 +83,12 @@ std::vector<Step> end_steps(const Situation& s, EndBlock wanted) {
 }  // namespace
 
 Ladder ladder_of(const Situation& s, const Request& request, EndBlock wanted) {
-  auto sharpness = sharpness_of(s, wanted.resolves ? resolution_under(s.options) : 0);
+  const auto tolerance = aim_at_unknown(s, request.tightening);
+  auto sharpness =
+      sharpness_of(s, tolerance, request.tightening, wanted.resolves ? Resolves::yes : Resolves::no);
   if (wanted.bar)
     std::tie(sharpness.bar, sharpness.side) = std::pair(*wanted.bar, static_cast<double>(wanted.end));
-  return rungs_of(end_steps(s, wanted),
-                  {{}, aim_at_unknown(s, request.tightening), 0, Iteration::Start::latest, sharpness});
+  return rungs_of(end_steps(s, wanted), {{}, tolerance, 0, Iteration::Start::latest, sharpness});
 }
 
 }  // namespace agents::detail

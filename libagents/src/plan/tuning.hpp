@@ -42,8 +42,6 @@ inline constexpr double levels_before_diagonal = 2000;
 inline constexpr double before_dear_factors = 30'000;
 inline constexpr double inner_before_direct = 1500, before_dearest_factors = 5000;
 inline constexpr double before_dense = 10'000;
-inline constexpr double least_digits =
-    0.3;  ///< the least share of the patience that a loose tolerance leaves
 inline constexpr double crowded_share = 0.02;  ///< of the diagonal: levels help only so near to the bound
 
 // Blocks.

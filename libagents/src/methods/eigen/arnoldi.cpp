@@ -147,15 +147,16 @@ class KrylovSchur {
     const auto sharp = condition_ > ill_conditioned ? sharp_error / condition_ * weight : HUGE_VAL;
     return std::min(goal, std::max(sharp, least_residual * weight));
   }
-  /// A vector's error is about its residual over the distance to the next eigenvalue.
+  /// A vector's error is about its residual over the distance to the next eigenvalue. A loose tolerance gives
+  /// way to that, as far as the default one.
   [[nodiscard]] double vector_goal(DenseIndex j) const {
     auto gap = HUGE_VAL;
     for (DenseIndex k = 0; k < basis_.size() && method_.resolution > 0; ++k) {
       if (!are_copies(j, k))
         gap = std::min(gap, method_.resolution * std::abs(form_->eigenvalue(j) - form_->eigenvalue(k)));
     }
-    return std::min(goal(j),
-                    std::max(gap, rounding_residual * std::max(std::abs(form_->eigenvalue(j)), 1.0)));
+    return std::clamp(gap, std::min(goal(j), goal(j) / finer_.factor() / problem_.goal.sharpness.slack),
+                      goal(j));
   }
   [[nodiscard]] bool are_copies(DenseIndex j, DenseIndex k) const {
     return std::abs(form_->eigenvalue(j) - form_->eigenvalue(k)) <= copy_distance * goal(j);

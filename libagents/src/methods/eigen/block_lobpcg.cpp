@@ -86,7 +86,9 @@ class BlockIteration {
                             ? idle_near_rounding
                             : idle_elsewhere + step / 2))
         co_return Ending::stalled;
-      if (pace.is_too_slow(static_cast<double>(step), plain / goal(wanted_ - 1),
+      const auto strict =
+          problem.goal.strict().threshold(eigenvalue(wanted_ - 1), surroundings().gap, rows_.back());
+      if (pace.is_too_slow(static_cast<double>(step), plain / strict,
                            theta_[wanted_ - 1] * problem.a.form.unit))
         co_return Ending::declined;
 

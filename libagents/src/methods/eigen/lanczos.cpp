@@ -91,7 +91,8 @@ class ThickRestart {
       if (!std::isfinite(shortfall_) ||
           products > 2 * best_at + (is_hopeless ? idle_if_hopeless : idle_products))
         co_return Ending::stalled;
-      if (pace.is_too_slow(products, shortfall_, estimate(wanted_ - 1).eigenvalue * problem.a.form.unit))
+      if (pace.is_too_slow(products, strict_shortfall_,
+                           estimate(wanted_ - 1).eigenvalue * problem.a.form.unit))
         co_return Ending::declined;
       if (size == most_) co_await restart();
     }
@@ -145,9 +146,11 @@ class ThickRestart {
   }
 
   [[nodiscard]] double goal(DenseIndex j, double gap = 0) const {
-    const auto& goal = search_.problem.goal;
+    return threshold(search_.problem.goal, finer_.factor(), j, gap);
+  }
+  [[nodiscard]] double threshold(const Goal& goal, double factor, DenseIndex j, double gap) const {
     const auto own =
-        finer_.factor() *
+        factor *
         goal.threshold(std::real(search_.problem.a.shift) + search_.sign * estimate(j).eigenvalue, gap);
     return std::max(own, goal.unpreconditioned_floor() *
                              (search_.m != nullptr ? rounding_share(goal.sharpness.least_weight) : 1));
@@ -180,12 +183,15 @@ class ThickRestart {
 
   /// Finds how far the wanted pairs are from their goals.
   void review() {
-    shortfall_ = 0;
+    shortfall_ = strict_shortfall_ = 0;
     residual_ = 0;
     for (DenseIndex j = 0; j < wanted_; ++j) {
       const auto residual = estimate(j).residual;
-      const auto aim = goal_share * goal(j, j + 1 == wanted_ ? surroundings().gap : 0);
+      const auto gap = j + 1 == wanted_ ? surroundings().gap : 0;
+      const auto aim = goal_share * goal(j, gap);
       if (!(residual <= aim * shortfall_)) shortfall_ = residual / aim;
+      strict_shortfall_ = std::max(
+          strict_shortfall_, residual / (goal_share * threshold(search_.problem.goal.strict(), 1, j, gap)));
       residual_ = std::max(*residual_, residual);
     }
   }
@@ -194,7 +200,7 @@ class ThickRestart {
     if constexpr (std::same_as<Transform, Chebyshev<T>>) {
       const auto value = [&](DenseIndex j) { return estimate(j).eigenvalue; };
       const auto far = estimate(most_ - 1);
-      if (shortfall_ > (op_.degree() > 1 ? later_polynomial : first_polynomial) &&
+      if (strict_shortfall_ > (op_.degree() > 1 ? later_polynomial : first_polynomial) &&
           op_.sharpen(value(0), value(wanted_ - 1), value(kept_ - 1), far.eigenvalue + far.residual,
                       most_degree_)) {
         mix_start(basis_.panels(0, most_), pairs_.vectors.col_range(0, std::max(wanted_, panel_)));
@@ -221,8 +227,9 @@ class ThickRestart {
   Eigenpairs<T> pairs_;
   /// Each pair's residual, along the last panel.
   Dense<T> remainders_;
-  /// The largest ratio of a wanted pair's residual to its goal.
+  /// The largest ratio of a wanted pair's residual to its goal, and to its strict one.
   double shortfall_ = 0;
+  double strict_shortfall_ = 0;
   std::optional<double> residual_;
 };
 

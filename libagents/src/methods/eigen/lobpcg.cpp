@@ -137,7 +137,8 @@ Task<Finding> iterate(const ExtremeSearch<T>& problem, Precondition gain) {
         ++false_endings;
         break;
       }
-      if (pace.is_too_slow(static_cast<double>(site.iterations()), residual / goal(theta), theta))
+      if (pace.is_too_slow(static_cast<double>(site.iterations()),
+                           problem.levels(theta, rows[0]).slack * residual / goal(theta), theta))
         co_return Finding{Ending::declined, theta};
       theta += sign * pair->value;
       const Kernel step([=, c = pair->weights](auto i) {
@@ -183,12 +184,13 @@ Task<Finding> solve(const Lobpcg& method, const LocalProblem<T>& problem) {
   site.enter(Phase::iterations);
   const auto null_goal = null_share * goal.tolerance;
   const auto levels = [&](double theta, double rows) -> ExtremeSearch<T>::Levels {
-    if (method.seeks_null) return {null_goal};
-    if (!m)
-      return {
-          std::max(problem.goal.threshold(shift + theta, 0, rows), problem.goal.unpreconditioned_floor())};
-    return {problem.goal.threshold(shift + theta, 0, rows),
-            rounding_share(problem.goal.weight(shift + theta, rows))};
+    const auto& given = problem.goal;
+    if (method.seeks_null) return {null_goal, 1, given.sharpness.slack};
+    const auto threshold = [&](const Goal& of) {
+      return std::max(of.threshold(shift + theta, 0, rows), m ? 0 : of.unpreconditioned_floor());
+    };
+    return {threshold(given), m ? rounding_share(given.weight(shift + theta, rows)) : 1,
+            threshold(given) / threshold(given.strict())};
   };
   UnevenRows<T> uneven(problem);
   co_await uneven.relax(x);

@@ -23,6 +23,8 @@ struct ExtremeSearch {
     double goal;
     /// As in weighing.hpp.
     double rounding_share = 1;
+    /// The goal over the strict one.
+    double slack = 1;
   };
   /// Given theta, and the size of the rows that x lives on.
   FunctionRef<Levels(double theta, double rows)> levels;

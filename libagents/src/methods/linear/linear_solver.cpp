@@ -76,7 +76,7 @@ Task<Finding> solve(const LinearSolver& solver, const LocalProblem<T>& problem) 
   site.enter(Phase::iterations);
   const auto [tolerance, limit, fixed, sharpness, scale] = problem.goal;
   StoppingRule rule(has_b ? StoppingRule::Target::nonsingular_system : StoppingRule::Target::null_vector,
-                    tolerance, 0, solver.patience);
+                    tolerance, 0, solver.patience, sharpness.slack);
   const System<T> system{solver.method,
                          site,
                          problem.a,

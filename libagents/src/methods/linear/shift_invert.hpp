@@ -52,7 +52,8 @@ class ShiftInvertOperator final : public LinearMap<T> {
         z[i] = T{};
       });
       StoppingRule rule(StoppingRule::Target::linear_system,
-                        std::max(finer * goal_.tolerance, least_residual), 0, patience_);
+                        std::max(finer * goal_.tolerance, least_residual), 0, patience_,
+                        goal_.sharpness.slack);
       const auto ending = co_await iterate(a_, z, b, rule);
       has_failed_ = has_failed_ || ending == Ending::declined ||
                     (method_ == Krylov::gmres && ending == Ending::stalled &&

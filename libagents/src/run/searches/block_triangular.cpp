@@ -92,16 +92,19 @@ class BlockTriangular {
       for (auto& value : x) value *= factor;
       for (auto& error : errors) error *= factor;
     };
+    std::vector<Complex> inflow;
     for (auto c = home + 1; c < classes_.count; ++c) {
       cancellation_point(c);
       const auto& members = members_[c];
-      std::vector<Complex> inflow(members.size());
+      inflow.assign(members.size(), 0);
       double inflow_error = 0;
       double terms = 0;
       for (std::size_t v = 0; v < members.size(); ++v) {
         for (auto k = h_.starts[members[v]]; k < h_.starts[members[v] + 1]; ++k) {
-          inflow[v] += h_.values[k] * x[h_.columns[k]];
-          terms += h_.magnitude(k) * std::abs(x[h_.columns[k]]);
+          const auto value = x[h_.columns[k]];
+          if (value == 0.0) continue;
+          inflow[v] += h_.values[k] * value;
+          terms += h_.magnitude(k) * (std::abs(value.real()) + std::abs(value.imag()));
           inflow_error += h_.magnitude(k) * errors[h_.columns[k]];
         }
       }
