@@ -61,7 +61,10 @@ class Executor {
       return solve_directly(e_, *direct, answer_);
     if (const auto* const inner = std::get_if<Request>(&attempt.action)) {
       auto request = *inner;
-      request.tightening *= tightening;
+      // Margins that pile up would aim at rounding level, where a method cannot even tell copies apart.
+      request.tightening *=
+          std::max(tightening,
+                   std::min(1.0, tuning::settled_residual / (request.tightening * e_.options().tolerance)));
       const auto credit =
           attempt.keep == Attempt::Keep::left_vectors ? std::optional(e_.runner.credit()) : std::nullopt;
       auto found = execute(e_.runner, placement, request, e_.operands);

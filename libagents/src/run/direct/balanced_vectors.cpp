@@ -60,13 +60,21 @@ std::vector<Pair> balanced_vectors(const Execution& e, std::vector<Pair> pairs, 
   const auto& row_map = e.problem().row_map();
   const auto scaling = balancing_of(e.problem().entries());
   const auto h = scaling.applied(e.problem().entries(), DiagonalScaling::Kind::similarity);
+  std::optional<ShiftedFactors> factors;
+  // The eigenvalue that was factorised, and an orthonormal basis of the vectors that it has given.
+  Complex shift;
+  std::vector<Vector> copies;
   for (std::uint64_t seed = 0; auto& pair : pairs) {
-    const ShiftedFactors factors(h, pair.value, work / static_cast<double>(pairs.size()));
-    if (!factors) return {};
+    if (!factors || std::abs(pair.value - shift) > still * std::abs(shift)) {
+      factors.emplace(h, shift = pair.value, work / static_cast<double>(pairs.size()));
+      copies.clear();
+    }
+    if (!*factors) return {};
     auto y = row_map.random(++seed, -0.5);
     pair.magnified_error = HUGE_VAL;
     for (int step = 0; step < most_steps && pair.magnified_error > still; ++step) {
-      y = factors.solve(y);
+      row_map.orthogonalise(y, copies);
+      y = factors->solve(y);
       if (!row_map.all_usable(y)) return {};
       y = row_map.canonical(std::move(y));
       auto x = scaling.times(y);
@@ -77,6 +85,8 @@ std::vector<Pair> balanced_vectors(const Execution& e, std::vector<Pair> pairs, 
       pair.magnified_error = step == 0 ? HUGE_VAL : has_turned ? 0 : change;
       pair.vector = std::move(x);
     }
+    row_map.orthogonalise(y, copies);
+    if (row_map.all_usable(y)) copies.push_back(row_map.canonical(std::move(y)));
     pair.errors.vector.reset();
   }
   return pairs;
