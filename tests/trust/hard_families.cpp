@@ -1,6 +1,4 @@
 // Each answer is right or is not called converged, and no error is larger than it states.
-#include <fstream>
-#include <iostream>
 #include <map>
 
 #include "trust/large_families.hpp"
@@ -87,27 +85,6 @@ TEST_CASE("Hard families are answered rightly, or not at all", "[trust]") {
     CAPTURE(seed, asked.kind, asked.value, options.tolerance, truth.spectrum);
     tally.add(std::string(drawn.family), result,
               Judge(drawn.h, truth, asked, options.tolerance).faults(result, *options.count));
-    if (std::getenv("DUMP")) {
-      std::ofstream o("/tmp/w/m.mtx");
-      o.precision(17);
-      auto en = drawn.h.entries();
-      o << "%%MatrixMarket matrix coordinate real general\n"
-        << drawn.h.size() << " " << drawn.h.size() << " " << en.size() << "\n";
-      for (auto e : en) o << e.row + 1 << " " << e.column + 1 << " " << e.value.real() << "\n";
-      std::cerr.precision(17);
-      std::cerr << asked.value << " k" << int(asked.kind) << " c" << *options.count << "\n";
-      for (auto z : truth.spectrum) std::cerr << z << " ";
-      std::cerr << "\n";
-      for (std::size_t k = 0; k < result.eigenvalues.size(); ++k)
-        std::cerr << result.eigenvalues[k] << " " << result.eigenvalue_errors[k].value_or(-1) << " "
-                  << result.vector_errors[k].value_or(-1) << "\n";
-      for (auto a : result.attempts)
-        std::cerr << to_string(a.method) << ":" << a.iterations << ":" << to_string(a.outcome).substr(0, 4)
-                  << " ";
-      std::cerr << "\n";
-    }
-    if (std::getenv("DBG") && !result)
-      WARN("UN " << seed << " " << drawn.family << " k" << int(asked.kind) << notes_of(result.notes));
   }
   tally.conclude(std::getenv("AGENTS_TRIALS") != nullptr);
 }
@@ -134,9 +111,8 @@ TEST_CASE("Large hard families are answered rightly, or not at all", "[trust]") 
     const LargeMatrix large(core, static_cast<LargeMatrix::Lift>(random.below(3)), size, seed);
     const auto& spectrum = large.truth.spectrum;
     auto [asked, options] = draw_question(seed, large.truth, spectrum[random.below(core.h.size())]);
-    if (std::getenv("DBG"))
-      options.deadline =
-          std::chrono::steady_clock::now() + std::chrono::seconds(std::atoi(std::getenv("DBG")));
+    // A solve that takes longer counts as unanswered.
+    if (is_long) options.deadline = std::chrono::steady_clock::now() + std::chrono::seconds(30);
     const auto result = uses("products")  ? eigenvector(Threads(1), products_of(large.h), asked, options)
                         : uses("blocks")  ? eigenvector(BlockActors(1, 3), large.h, asked, options)
                         : uses("actors")  ? eigenvector(VertexActors(1), large.h, asked, options)
@@ -146,34 +122,6 @@ TEST_CASE("Large hard families are answered rightly, or not at all", "[trust]") 
     CAPTURE(seed, large.lift(), large.h.size(), asked.kind, asked.value, options.tolerance);
     const auto faults = Judge(large.h, large.truth, asked, options.tolerance).faults(result, *options.count);
     tally.add(std::string(core.family) + " on " + way, result, faults);
-    if (std::getenv("DBG")) {
-      std::cerr << (faults.empty() ? result ? "ok " : "UN " : "WRONG ") << seed << " " << core.family << "|"
-                << large.lift().substr(0, 4) << " " << way << " n" << large.h.size() << " k"
-                << int(asked.kind) << " c" << *options.count << " t" << options.tolerance
-                << (options.initial.empty() ? "" : " start") << " " << result.seconds << "s ";
-      for (auto a : result.attempts)
-        std::cerr << to_string(a.method) << ":" << a.iterations << ":" << to_string(a.outcome).substr(0, 4)
-                  << " ";
-      std::cerr << faults << (result.notes.empty() ? "" : result.notes.back()) << "\n";
-      if (std::getenv("DUMP")) {
-        std::ofstream o("/tmp/w/m.mtx");
-        o.precision(17);
-        auto en = large.h.entries();
-        o << "%%MatrixMarket matrix coordinate real general\n"
-          << large.h.size() << " " << large.h.size() << " " << en.size() << "\n";
-        for (auto e : en) o << e.row + 1 << " " << e.column + 1 << " " << e.value.real() << "\n";
-        std::cerr.precision(17);
-        std::cerr << asked.value << "\n";
-        auto sp = spectrum;
-        std::ranges::sort(sp, std::greater(), [&](Complex z) { return rank_of(asked, z); });
-        for (int k = 0; k < 6; ++k) std::cerr << sp[k] << " ";
-        std::cerr << "\n";
-        for (std::size_t k = 0; k < result.eigenvalues.size(); ++k)
-          std::cerr << result.eigenvalues[k] << " " << result.eigenvalue_errors[k].value_or(-1) << " "
-                    << result.vector_errors[k].value_or(-1) << "\n";
-        std::cerr.precision(3);
-      }
-    }
   }
   tally.conclude(is_long);
 }

@@ -43,7 +43,7 @@ TEST_CASE("Penalties on a cube's faces do not hide its lowest modes", "[trust]")
   const auto [order, penalty] =
       GENERATE(std::pair<Index, double>{20, 1e20}, std::pair<Index, double>{24, 1e14},
                std::pair<Index, double>{30, 1e16}, std::pair<Index, double>{9, 1e30});
-  if (sanitized && order > 9) return;
+  SKIP_IF(sanitized && order > 9, "the larger cubes take minutes under the sanitizers");
   CAPTURE(order);
   const auto h = kronecker_power(with_penalty(tridiagonal(order, -1, 2, -1), penalty), 3);
   const auto expected = penalised_cube_values(order);
