@@ -36,7 +36,7 @@ def test_penalties_do_not_hide_the_lowest_modes(arguments: dict[str, object]) ->
 
 def test_locally_linear_embeddings_matrix() -> None:
     """Its wanted eigenvalues are 1e-11 of the largest, and so close together beside it."""
-        turn, height = np.random.default_rng(0).uniform([1.5 * np.pi, 0], [4.5 * np.pi, 21], (10_000, 2)).T
+    turn, height = np.random.default_rng(0).uniform([1.5 * np.pi, 0], [4.5 * np.pi, 21], (10_000, 2)).T
     points = np.column_stack([turn * np.cos(turn), height, turn * np.sin(turn)])
     # Roweis and Saul's weights, which best make each point of a Swiss roll from its neighbours.
     _, numbers = nearest(points, 12)
@@ -45,7 +45,7 @@ def test_locally_linear_embeddings_matrix() -> None:
     grams += 1e-3 * np.trace(grams, axis1=1, axis2=2)[:, None, None] * np.eye(12)
     weights = np.linalg.solve(grams, np.ones((10_000, 12, 1)))[..., 0]
     rest = sp.identity(10_000) - by_rows(weights / weights.sum(axis=1, keepdims=True), numbers)
-M = (rest.T @ rest).tocsr()
+    M = (rest.T @ rest).tocsr()
     start = np.random.default_rng(0).uniform(-1, 1, 10_000)
     values, vectors = ea.eigsh(M, 3, sigma=0.0, tol=1e-6, maxiter=100, v0=start)
     expected, theirs = spla.eigsh(M, 3, sigma=-1e-13, v0=start)
