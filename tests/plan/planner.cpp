@@ -291,6 +291,7 @@ TEST_CASE("A direct method goes first where it is quicker, and last where the an
       {at_hand(laplacian, 257), first(Order::By::leftmost, 40), {several}, "locking"},
       {at_hand(laplacian, 64, {.vertex_sites = true}), lowest, {good}, "locking"},
       {at_hand(laplacian, 64), lowest, {blurred, good}, "dense slicing"},
+      {at_hand(laplacian, 64), lowest, {light, good}, "dense locking"},
       {at_hand(laplacian, 1e5), lowest, {good}, "locking"},
       {at_hand(laplacian, 1e5), lowest, {blurred}, "locking slicing"},
       {at_hand(laplacian, 1000), lowest, {light, good}, "locking dense"},

@@ -209,12 +209,12 @@ Ladder ladder_of(const Situation& s, const Request& request, FirstPairs wanted) 
         {Request{FirstPairs{order_of(*end), wanted.count}, request.scrutiny, request.tightening}});
 
   if (has_ends && order.by != Order::By::nearness && order.target == 0.0) {
-    if (!has_dense) rungs.push_back({Search::locking, {}, failed});
+    rungs.push_back({Search::locking, {}, failed});
   } else if (has_products && facts.size <= tuning::medium &&
              (order.is_interior() || s.mass.storage == Storage::products)) {
     rungs.push_back(assembled);
     return rungs;
-  } else if (!has_dense || (!facts.hermitian && facts.size > tuning::most_precise_rows)) {
+  } else if (!has_dense || facts.hermitian || facts.size > tuning::most_precise_rows) {
     append(rungs, arnoldi_rungs(s, request, wanted), end ? unsettled : failed);
   }
   append_last_attempts(rungs, s, request, wanted, has_dense);

@@ -75,7 +75,6 @@ bool follows(Attempt::When when, const Situation& s, const Request& request, con
     case unproven:
       return has_settled(last.ending) && last.plain_residual <= accepted_residual(s.options) &&
              (is_doubted || last.is_blurred);
-    case trusted: return !is_doubted;
     default: return !is_settled(s, request, last);
   }
 }

@@ -102,7 +102,6 @@ struct Attempt {
     suspect,
     magnified,  ///< right eigenvalues, but vectors that undoing a balance may have spoilt
     unproven,   ///< a small plain residual, but an answer that is failed, doubted or blurred all the same
-    trusted,
   };
   enum class Keep : std::uint8_t {
     latest,

@@ -70,8 +70,8 @@ inline constexpr double furthest_target = 1e6;
 inline constexpr double visible_share = 1e-3;
 /// The user's start may be another eigenvector. Where no search checks it, it gets so many random shares.
 inline constexpr double hint_shares = 10;
-inline constexpr double ritz_gap_margin =
-    10;  ///< Arnoldi's later Ritz values lie further off than the eigenvalues
+/// Arnoldi's later Ritz values lie further off than the eigenvalues do.
+inline constexpr double ritz_gap_margin = 10;
 inline constexpr double basis_tightening = 0.25;  ///< orthogonalising adds the earlier vectors' errors
 /// The factor on the tolerance of an answer that a later solve or a rescaling builds on.
 inline constexpr double value_tightening = 0.01;
@@ -86,9 +86,8 @@ inline constexpr double refinement_margin = 100;    ///< so that one refinement 
 /// A shift moves this far towards the last pair, as an eigenvalue at the shift drowns the others.
 inline constexpr double shift_step = 1e-3;
 inline constexpr std::size_t shift_spares = 2;  ///< the moved shift may rank the last pairs otherwise
-
-inline constexpr double purified_weight =
-    1e-4;  ///< with lighter rows, an inverse's vectors get one more solve
+/// With lighter rows than this, an inverse's vectors get one more solve.
+inline constexpr double purified_weight = 1e-4;
 
 // Balancing. Its spread is the base-2 logarithm of its condition number.
 inline constexpr double like_entries = 1e3;  ///< the ratio of entries that count as of one size

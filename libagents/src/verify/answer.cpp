@@ -140,6 +140,7 @@ Vector unit_magnitudes(const RowMap& row_map, const Vector& x) {
 static std::string_view words_for(Doubt doubt) {
   switch (doubt) {
     case Doubt::order: return "these may not be the eigenpairs that were asked for";
+    case Doubt::magnified:
     case Doubt::sensitivity: return "the matrix is so far from normal that the answer may be wrong";
     default:
       return "the balance across the chain's rare jumps does not show in it, so the answer may be wrong";

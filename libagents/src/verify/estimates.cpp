@@ -82,9 +82,10 @@ void review_unsymmetric(const Problem& problem, const Options& options, Answer& 
     answer.is_blurred =
         answer.is_blurred || (eigenvalue && (eigenvalue > sharp_error * significant_size(problem, pair) ||
                                              !(vector.value_or(1) <= sharp_error)));
+    if (pair.magnified_error > allowed(doubtful_error))
+      answer.doubt = std::max(answer.doubt, Doubt::magnified);
     if (eigenvalue > allowed(doubtful_error) * weight ||
-        (is_suspect && guess > allowed(doubtful_guess) * weight) ||
-        pair.magnified_error > allowed(doubtful_error))
+        (is_suspect && guess > allowed(doubtful_guess) * weight))
       answer.doubt = std::max(answer.doubt, Doubt::sensitivity);
   }
 }

@@ -31,11 +31,13 @@ struct Pair {
   [[nodiscard]] double weighted() const { return weighted_residual(residual, weight); }
 };
 
-/// Why an answer may be wrong though its residuals are small. Such an answer is never converged.
+/// Why an answer may be wrong though its residuals are small. Such an answer is never converged. Of two
+/// causes, the later one is kept.
 enum class Doubt : std::uint8_t {
   none,
-  order,        ///< the search may have missed an earlier eigenvalue
+  magnified,    ///< undoing a balance has magnified a vector's error beyond use
   sensitivity,  ///< H is so far from normal that a small residual proves little
+  order,        ///< the search may have missed an earlier eigenvalue
   rare_jumps,   ///< a chain's balance across its rare jumps does not show in the residual
 };
 

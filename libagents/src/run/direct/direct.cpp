@@ -50,6 +50,9 @@ Answer solve_directly(const Execution& e, Direct direct, const Answer& so_far) {
     auto pairs = pairs_by(whole, direct, before);
     return Answer{pairs.empty() ? Ending::declined : Ending::reached, std::move(pairs)};
   });
+  // New vectors clear no doubt about their eigenvalues.
+  if (direct.kind == Direct::Kind::balanced_vectors && so_far.doubt != Doubt::magnified)
+    answer.doubt = so_far.doubt;
   // A method that is priced out has not run.
   if (answer.ending != Ending::declined) e.runner.list(method_of(direct), answer.ending);
   return answer;

@@ -36,13 +36,15 @@ Answer scattered(Answer answer, const RowMap& first, const RowMap& row_map) {
   for (auto& pair : answer.pairs) {
     constexpr double none = -1;
     const auto numbers = tell({pair.value.real(), pair.value.imag(), pair.around.gap, pair.around.spread,
-                               pair.errors.eigenvalue.value_or(none), pair.errors.vector.value_or(none)});
+                               pair.errors.eigenvalue.value_or(none), pair.errors.vector.value_or(none),
+                               pair.magnified_error});
     const auto error = [](double number) { return number == none ? std::nullopt : std::optional(number); };
     pair = {{numbers[0], numbers[1]},
             reshare(pair.vector, first, row_map),
             0,
             {numbers[2], numbers[3]},
             {error(numbers[4]), error(numbers[5])}};
+    pair.magnified_error = numbers[6];
   }
   return answer;
 }

@@ -149,7 +149,7 @@ class BlockTriangular {
   /// eigenvector.
   Vector solve_with(Index c, Complex lambda, const std::vector<Complex>& inflow) {
     const auto block = submatrix(h_, members_[c]);
-    const auto b = narrowed(inflow);
+    auto b = narrowed(inflow);
     const auto by_factors = [&](double work) {
       const auto scope = e_.runner.cancellation_scope();
       const ShiftedFactors factors(block, lambda, work);
