@@ -172,8 +172,10 @@ TEST_CASE("A matrix-free operator shows every copy of an eigenvalue", "[trust]")
     }
   }
   std::ranges::sort(spectrum, std::greater());
-  const auto result =
-      eigenvector(Threads(2), products_of(grid_graph(sides).laplacian()), largest, {.count = 8});
+  // Snapshots must not spoil the start of a second, wider search.
+  const Options options{
+      .count = 8, .observer = [](const Iterate& /*now*/) {}, .snapshot_interval = GENERATE(1U, 1'000'000U)};
+  const auto result = eigenvector(Threads(2), products_of(grid_graph(sides).laplacian()), largest, options);
   REQUIRE(result.status == Status::converged);
   for (std::size_t k = 0; k < 8; ++k) CHECK(result.eigenvalues.at(k).real() == about(spectrum[k]));
 }

@@ -155,16 +155,19 @@ TEST_CASE("Errors are true under weights of ten decades, at any tolerance", "[tr
   auto edges = attachment_graph(size, 2, seed).edges();
   for (Random random(seed); auto& edge : edges) edge.weight = std::pow(10, 5 * random.centred());
   const auto h = Graph(size, edges).laplacian();
+  const auto gap = fiedler(Threads(), Graph(size, edges)).eigenvalue().real();
+  // The stored degrees are rounded, so the null vector is not quite constant.
+  constexpr double rounding = 1e-11;
   for (const auto tolerance : {1e-3, 1e-6, 1e-10}) {
     for (const auto& result : {eigenvector(Threads(), h, smallest, {.tolerance = tolerance}),
                                eigenvector(Threads(), h, 0.0, {.tolerance = tolerance}),
                                eigenvector(Threads(), h, smallest, {.tolerance = tolerance, .count = 3})}) {
       CAPTURE(seed, tolerance, result.method, result.eigenvalues, notes_of(result.notes));
       REQUIRE(result.status == Status::converged);
-      CHECK(std::abs(result.eigenvalue()) <= result.eigenvalue_errors[0]);
-      // Its error speaks of the constant vector alone unless its eigenvalue's reaches the next.
-      if (result.eigenvalue_errors[0] < std::abs(fiedler(Threads(), Graph(size, edges)).eigenvalue()) / 2)
-        CHECK(angle(column(result.vector()), Column::Ones(size)) <= result.vector_errors[0]);
+      CHECK(std::abs(result.eigenvalue()) - rounding <= result.eigenvalue_errors[0]);
+      // Its error speaks of the null vector alone unless its eigenvalue's reaches the next.
+      if (result.eigenvalue_errors[0] < gap / 2)
+        CHECK(angle(column(result.vector()), Column::Ones(size)) - rounding / gap <= result.vector_errors[0]);
     }
   }
 }

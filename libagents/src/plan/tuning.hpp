@@ -113,8 +113,10 @@ inline constexpr double penalty = 1e6;
 inline constexpr double usual_condition = 1e4;  ///< an error of so many tolerances is what a user must expect
 inline constexpr double good_error = 1e-6;      ///< of a vector that needs no further attempt
 inline constexpr double poor_error = 1e-3;      ///< of one that needs it at any tolerance
-inline constexpr double given_slack = 1e-6;     ///< how far a given eigenvalue may be from a true one
-inline constexpr double weak_entry = 1e-6;      ///< such a link makes eigenvalues closer than the tolerance
+inline constexpr double least_overlap =
+    1e-2;  ///< of the left and right vectors of a well-conditioned eigenvalue
+inline constexpr double given_slack = 1e-6;  ///< how far a given eigenvalue may be from a true one
+inline constexpr double weak_entry = 1e-6;   ///< such a link makes eigenvalues closer than the tolerance
 /// After so many steps for each row, a Krylov polynomial can single out a wrong eigenvalue.
 inline constexpr double slow_steps = 4;
 inline constexpr double same_value = 1e-7, same_vector = 1e-6;  ///< within which computed pairs are copies

@@ -209,6 +209,7 @@ Task<Finding> at_rayleigh_shifts(const InverseIteration& method, const LocalProb
   constexpr double standing_out = 0.01;        // a pair's residual, as a share of its distance from the guess
   constexpr double reduction_at_guess = 1e-4;  // a rougher solve could favour another pair
   constexpr int most_at_guess = 8;             // x has been brought near already
+  constexpr double unresolved = 1e-6;          // a distance whose square is near rounding level
   const auto guess = problem.a.shift;
   InverseIterate iterate(problem, method.factors.budget);
   co_await iterate.use(Krylov::minres);
@@ -216,8 +217,14 @@ Task<Finding> at_rayleigh_shifts(const InverseIteration& method, const LocalProb
   problem.site.enter(Phase::iterations);
   for (int step = 0, steps_at_guess = most_at_guess;; ++step) {
     const auto ending = co_await iterate.assess();
+    // The first search works on squares, and beside heavy rows cannot tell which light eigenvalue is the
+    // nearest.
+    const auto distance = std::abs(iterate.theta - guess);
+    if (ending == Ending::reached && rounding_share(problem.goal.sharpness.least_weight) < 1 &&
+        distance < unresolved && distance > iterate.residual)
+      co_return Finding{Ending::declined, iterate.theta};
     if (ending || step == most_steps) co_return Finding{ending.value_or(Ending::stalled), iterate.theta};
-    if (step > 0 && iterate.residual <= standing_out * std::abs(iterate.theta - guess)) steps_at_guess = -1;
+    if (step > 0 && iterate.residual <= standing_out * distance) steps_at_guess = -1;
     const bool at_guess = step < steps_at_guess;
     co_await iterate.step(at_guess ? guess : iterate.theta,
                           at_guess ? reduction_at_guess : iterate.newton_reduction());

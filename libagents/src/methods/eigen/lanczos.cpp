@@ -278,6 +278,8 @@ Task<Finding> solve(const Lanczos& method, const LocalProblem<T>& problem) {
     Chebyshev<T> op(problem.site, problem.a, method.sign, panel);
     const auto finding = co_await lanczos(search, op, panel, method.most_degree, Check::by_lobpcg);
     if (finding.ending != Ending::declined || panel == widest) co_return finding;
+    // A snapshot may have left Ritz vectors in the start, and they lack the very copies that are sought.
+    fill_at_random(problem.site, problem.x, problem.locked + 2);
   }
 }
 

@@ -41,9 +41,8 @@ bool may_be_no_eigenvalue(const Execution& e, const Pair& pair) {
     const auto left = execute(e.runner, transformed(problem, Transpose{})->problem,
                               {Projection{pair.value, true}}, {block_of(conjugated(pair.vector))});
     e.runner.give_credit(credit);
-    return left.pairs.empty() ||
-           std::abs(problem.row_map().global_dot(conjugated(left.pairs.front().vector), pair.vector)) <
-               1 / tuning::usual_condition;
+    return left.pairs.empty() || std::abs(problem.row_map().global_dot(conjugated(left.pairs.front().vector),
+                                                                       pair.vector)) < tuning::least_overlap;
   }
   if (!facts.has_entries() || facts.entries > tuning::most_surveyed_entries) return false;
   const auto& h = problem.entries();
