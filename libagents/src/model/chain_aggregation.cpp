@@ -7,7 +7,7 @@
 namespace agents::detail {
 namespace {
 
-constexpr Index none = std::numeric_limits<Index>::max();
+constexpr Index unassigned = std::numeric_limits<Index>::max();
 constexpr double least_weight = 1e-280;  ///< flows stay above 0, so the coarse chains stay irreducible
 
 /// Rates, with what the sweeps need of them.
@@ -30,18 +30,18 @@ struct Level {
   /// Two wells then merge only once each is a single aggregate.
   [[nodiscard]] Classes aggregates(const std::vector<double>& weights) const {
     constexpr double strong = 0.25;  // of the largest flow
-    Classes classes{0, std::vector(rates.size(), none)};
+    Classes classes{0, std::vector(rates.size(), unassigned)};
     for (Index i = 0; i < rates.size(); ++i) {
-      if (classes.of[i] != none) continue;
+      if (classes.of[i] != unassigned) continue;
       std::pair<double, Index> best{-1, i};
       auto best_alone = best;
       for (auto k = arriving.starts[i]; k < arriving.starts[i + 1]; ++k) {
         const std::pair flow(arriving.values.real()[k] * weights[arriving.columns[k]], arriving.columns[k]);
         best = std::max(best, flow);
-        if (classes.of[flow.second] == none) best_alone = std::max(best_alone, flow);
+        if (classes.of[flow.second] == unassigned) best_alone = std::max(best_alone, flow);
       }
       const auto partner = (best_alone.first >= strong * best.first ? best_alone : best).second;
-      if (classes.of[partner] == none) classes.of[partner] = classes.count++;
+      if (classes.of[partner] == unassigned) classes.of[partner] = classes.count++;
       classes.of[i] = classes.of[partner];
     }
     return classes;
