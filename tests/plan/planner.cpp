@@ -278,8 +278,8 @@ TEST_CASE("A direct method goes first where it is quicker, and last where the an
     std::tie(f.scale, f.diagonal.high, f.least_weight, f.strongest_coupling) =
         std::tuple(1e20, 1e20, 8e-20, 4);
   });
-  const auto blurred = but(good, [](Trial& t) { t.is_blurred = true; });
-  const auto suspect = but(good, [](Trial& t) { t.is_suspect = true; });
+  const auto precision_limited = but(good, [](Trial& t) { t.is_precision_limited = true; });
+  const auto sensitive = but(good, [](Trial& t) { t.may_be_sensitive = true; });
   const auto doubted = but(good, [](Trial& t) { t.doubt = Doubt::order; });
   const auto magnified = but(good, [](Trial& t) { t.magnified_error = 1; });
   const auto light = but(good, [](Trial& t) { t.residual = 0.5; });
@@ -290,21 +290,21 @@ TEST_CASE("A direct method goes first where it is quicker, and last where the an
       {at_hand(laplacian, 256), first(Order::By::leftmost, 40), {several}, "dense"},
       {at_hand(laplacian, 257), first(Order::By::leftmost, 40), {several}, "locking"},
       {at_hand(laplacian, 64, {.vertex_sites = true}), lowest, {good}, "locking"},
-      {at_hand(laplacian, 64), lowest, {blurred, good}, "dense slicing"},
+      {at_hand(laplacian, 64), lowest, {precision_limited, good}, "dense slicing"},
       {at_hand(laplacian, 64), lowest, {light, good}, "dense locking"},
       {at_hand(laplacian, 1e5), lowest, {good}, "locking"},
-      {at_hand(laplacian, 1e5), lowest, {blurred}, "locking slicing"},
+      {at_hand(laplacian, 1e5), lowest, {precision_limited}, "locking slicing"},
       {at_hand(laplacian, 1000), lowest, {light, good}, "locking dense"},
       {at_hand(laplacian, 1001), lowest, {light, good}, "locking slicing"},
       {at_hand(laplacian, 1e5), lowest, {ended(Ending::interrupted)}, "locking"},
       {at_hand(penalised, 64), lowest, {good}, "locking"},
       {at_hand(penalised, 1e5), first(Order::By::rightmost), {good}, "condensation"},
-      {at_hand(chain, 32), lowest, {{}, blurred}, "balanced:request dense precise-dense"},
-      {at_hand(chain, 33), lowest, {{}, blurred}, "balanced:request dense"},
+      {at_hand(chain, 32), lowest, {{}, precision_limited}, "balanced:request dense precise-dense"},
+      {at_hand(chain, 33), lowest, {{}, precision_limited}, "balanced:request dense"},
       {at_hand(chain, 160), lowest, {{}, doubted}, "balanced:request arnoldi dense precise-dense"},
       {at_hand(chain, 161), lowest, {{}, doubted}, "balanced:request arnoldi dense"},
       {at_hand(chain, 1e5), lowest, {{}, good}, "balanced:request arnoldi"},
-      {at_hand(chain, 1e5), lowest, {{}, suspect, good}, "balanced:request arnoldi transposed:request"},
+      {at_hand(chain, 1e5), lowest, {{}, sensitive, good}, "balanced:request arnoldi transposed:request"},
       {at_hand(chain, 1e5), lowest, {magnified, good}, "balanced:request balanced-vectors"},
       {but(at_hand(chain, 1e5), [](Situation& s) { s.is_reducible = true; }),
        lowest,
@@ -333,7 +333,8 @@ TEST_CASE("A looser tolerance gets no attempt that the default does not", "[plan
 
 TEST_CASE("A named algorithm is neither refined nor replaced", "[plan]") {
   const Options named{.algorithm = Algorithm::spgda};
-  const auto unsound = but(ended(Ending::reached, 1e-11, 1e-12), [](Trial& t) { t.is_blurred = true; });
+  const auto unsound =
+      but(ended(Ending::reached, 1e-11, 1e-12), [](Trial& t) { t.is_precision_limited = true; });
   CHECK(walk({laplacian, named}, {Projection{0}}, {unsound}) == "spgda/paper/none");
   CHECK(walk({laplacian, named}, {Eigenspace{0}, Scrutiny::errors}, {unsound}) == "projections");
 }

@@ -35,6 +35,10 @@ struct Order {
       default: return -std::abs(value - target);
     }
   }
+  /// No value in this disc ranks higher.
+  [[nodiscard]] double best_rank(Complex centre, double radius) const {
+    return is_inverted && radius > 0 ? HUGE_VAL : rank(centre) + radius;
+  }
   /// Of two conjugates, the one above the real axis is first.
   [[nodiscard]] bool operator()(Complex a, Complex b) const {
     return std::tuple(rank(a), a.real(), a.imag()) > std::tuple(rank(b), b.real(), b.imag());

@@ -13,15 +13,15 @@ struct Sharpness {
   double resolution = 0;
   /// If positive, the relative error that the eigenvalue may have.
   double eigenvalue_tolerance = 0;
-  /// If `side` is not 0, it is enough to show that the eigenvalue lies on that side of the bar.
-  double bar = 0;
+  /// If `side` is not 0, it is enough to show that the eigenvalue lies on that side of the cutoff.
+  double cutoff = 0;
   double side = 0;
   /// How many times as large the tolerance and the resolution are as they would be at the default tolerance.
   double slack = 1;
   double resolution_slack = 1;
 
   static auto fields(auto& self) {
-    return std::tie(self.least_weight, self.resolution, self.eigenvalue_tolerance, self.bar, self.side,
+    return std::tie(self.least_weight, self.resolution, self.eigenvalue_tolerance, self.cutoff, self.side,
                     self.slack, self.resolution_slack);
   }
 };
@@ -46,7 +46,7 @@ struct Goal {
   /// The residual at which a pair is good enough. A gap of 0 is unknown.
   [[nodiscard]] double threshold(double eigenvalue, double gap = 0, double rows = 0) const {
     constexpr double zero_eigenvalue = 1e-10;  // the error that will do where no relative one can be had
-    constexpr double clear_of_bar = 1e-3;      // an eigenvector before the bar would have shown by then
+    constexpr double clear_of_cutoff = 1e-3;   // an eigenvector before the cutoff would have shown by then
     const auto [resolution, eigenvalue_tolerance] =
         std::pair(sharpness.resolution, sharpness.eigenvalue_tolerance);
     const auto own_weight = weight(eigenvalue, rows);
@@ -57,7 +57,7 @@ struct Goal {
     if (resolution > 0)
       goal = std::min(goal, std::max(resolution * (gap > 0 ? std::min(size, gap) : size),
                                      least_residual * rounding_share(own_weight)));
-    return std::max(goal, clear_of_bar * sharpness.side * (eigenvalue - sharpness.bar));
+    return std::max(goal, clear_of_cutoff * sharpness.side * (eigenvalue - sharpness.cutoff));
   }
   /// The goal at the default tolerance, or this one if it is stricter. A method decides by that whether to
   /// decline or to change its course. So a loose run takes the same path, and only stops sooner.
@@ -78,9 +78,9 @@ struct Goal {
 /// A factor on a Krylov method's goals. Under a loose tolerance, close eigenvalues look like copies of one,
 /// of which the basis may lack more. Going on until they part is far cheaper than the search for more copies.
 /// It stops at the default tolerance, so a loose one never costs more than that.
-class Finer {
+class GoalFactor {
  public:
-  explicit Finer(const Goal& goal) : least_(1 / goal.sharpness.slack) {}
+  explicit GoalFactor(const Goal& goal) : least_(1 / goal.sharpness.slack) {}
 
   [[nodiscard]] double factor() const { return factor_; }
   /// False if it is as low as it goes.

@@ -29,6 +29,9 @@ inline constexpr double rounding_residual = 1e-14;  ///< below this, a residual 
 /// An iterate that has shrunk to this share of its start holds nothing but rounding.
 inline constexpr double vanished_share = 1e-12;
 
+/// An eigenvalue with a larger condition number is worth a smaller residual, and its left vector.
+inline constexpr double ill_conditioned = 100;
+
 /// What a method has seen of the eigenvalues around those that it found.
 struct Surroundings {
   /// About how far the others are, from Ritz values. 0 if the run did not show it.

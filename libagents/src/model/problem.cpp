@@ -85,7 +85,16 @@ const SparseMatrix& Problem::network() const {
 const SparseMatrix& Problem::pattern() const { return matrices().size() == 1 ? entries() : network(); }
 
 const BreadthFirstSearch& Problem::search() const {
-  return *search_ ? **search_ : search_->emplace(search_breadth_first(pattern()));
+  return kept_->search ? *kept_->search : kept_->search.emplace(search_breadth_first(pattern()));
+}
+
+const Condensation& Problem::strong_components() const {
+  auto& kept = kept_->strong_components;
+  return kept ? *kept : kept.emplace(detail::strong_components(entries()));
+}
+
+const DiagonalScaling& Problem::balancing() const {
+  return kept_->balancing ? *kept_->balancing : kept_->balancing.emplace(balancing_of(entries()));
 }
 
 Vector Problem::times(const Vector& x) const {

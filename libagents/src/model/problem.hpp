@@ -3,6 +3,7 @@
 #include "agents/solve.hpp"
 #include "comm/topology.hpp"
 #include "model/data.hpp"
+#include "model/scaling.hpp"
 
 namespace agents::detail {
 
@@ -70,7 +71,12 @@ class Problem {
   /// A pattern that tells which vertices belong together, and a search of it, which is kept.
   [[nodiscard]] const SparseMatrix& pattern() const;
   [[nodiscard]] const BreadthFirstSearch& search() const;
-  [[nodiscard]] const BreadthFirstSearch* search_if_made() const { return *search_ ? &**search_ : nullptr; }
+  [[nodiscard]] const BreadthFirstSearch* search_if_made() const {
+    return kept_->search ? &*kept_->search : nullptr;
+  }
+  /// Of the entries. Both are kept.
+  [[nodiscard]] const Condensation& strong_components() const;
+  [[nodiscard]] const DiagonalScaling& balancing() const;
 
   /// From the model's own data, sharing no code with the engines' kernels.
   [[nodiscard]] Vector times(const Vector& x) const;
@@ -85,6 +91,13 @@ class Problem {
   [[nodiscard]] std::string describe_asymmetry() const;
 
  private:
+  /// What is found on demand. A problem's copies share it.
+  struct Kept {
+    std::optional<BreadthFirstSearch> search;
+    std::optional<Condensation> strong_components;
+    std::optional<DiagonalScaling> balancing;
+  };
+
   /// The length that H x would have if no terms cancelled.
   [[nodiscard]] double uncancelled_length(const Vector& x) const;
 
@@ -94,8 +107,7 @@ class Problem {
   Facts facts_;
   std::shared_ptr<const Problem> mass_;
   MatrixFree::Product supplied_;
-  std::shared_ptr<std::optional<BreadthFirstSearch>> search_ =
-      std::make_shared<std::optional<BreadthFirstSearch>>();
+  std::shared_ptr<Kept> kept_ = std::make_shared<Kept>();
 };
 
 /// The user's product with its results checked. A real one takes a complex vector in two parts.

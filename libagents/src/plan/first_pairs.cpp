@@ -147,19 +147,22 @@ void append_last_attempts(Ladder& rungs, const Situation& s, const Request& requ
     rungs.push_back({request, Assembly{}, unsure, Attempt::Keep::sound});
   if (is_direct && !has_dense && suits_dense(facts)) add({dense}, unsure);
   if (facts.hermitian) {
-    if (is_direct && !order.is_inverted && (order.by != Order::By::magnitude || order.target == 0.0))
-      add({slicing, tuning::slicing_work}, blurred);
+    if (is_direct && !order.is_inverted && (order.by != Order::By::magnitude || order.target == 0.0)) {
+      // An answer that is right already is worth less work.
+      add({slicing, tuning::sharpening_work}, precision_limited);
+      add({slicing, tuning::slicing_work}, failed);
+    }
     return;
   }
   if (facts.mass == Mass::none && facts.has_adjoint && facts.storage != Storage::polynomial) {
     const Request left{FirstPairs{order, wanted.count, true, FirstPairs::Stage::balanced}, Scrutiny::residual,
                        request.tightening};
-    rungs.push_back({left, Transpose{}, suspect, Attempt::Keep::left_vectors});
+    rungs.push_back({left, Transpose{}, sensitive, Attempt::Keep::left_vectors});
   }
   // Balancing rounds the entries, so this one balances by itself.
   if (is_direct && facts.mass == Mass::none && wanted.stage != FirstPairs::Stage::balanced &&
       facts.size <= tuning::most_precise_rows)
-    add({precise_dense}, facts.size <= tuning::sharpened_rows ? blurred : doubted);
+    add({precise_dense}, facts.size <= tuning::sharpened_rows ? precision_limited : doubted);
 }
 
 }  // namespace
@@ -226,7 +229,7 @@ Ladder ladder_of(const Situation& s, const Request& request, NearPair wanted) {
   const Order order{Order::By::nearness, facts.hermitian ? wanted.guess.real() : wanted.guess};
   const Attempt nearest{Request{FirstPairs{order}, request.scrutiny, request.tightening},
                         {},
-                        Attempt::When::blurred,
+                        Attempt::When::precision_limited,
                         Attempt::Keep::sound};
   if (facts.mass != Mass::none || !facts.hermitian ||
       (facts.size <= Arnoldi::whole_space && s.options.initial.empty()))

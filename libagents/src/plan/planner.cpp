@@ -64,9 +64,9 @@ bool follows(Attempt::When when, const Situation& s, const Request& request, con
     case vanished: return last.ending == Ending::vanished || !is_settled(s, request, last);
     case failed: return has_failed(s, request, last);
     case doubted: return is_doubted;
-    case unsure: return is_doubted || last.is_suspect;
-    case blurred: return is_doubted || last.is_blurred;
-    case suspect: return last.is_suspect && !has_failed(s, request, last);
+    case unsure: return is_doubted || last.may_be_sensitive;
+    case precision_limited: return is_doubted || last.is_precision_limited;
+    case sensitive: return last.may_be_sensitive && !has_failed(s, request, last);
     case magnified:
       return last.ending == Ending::reached && last.magnified_error > 0 &&
              (has_failed(s, request, last) ||
@@ -74,17 +74,13 @@ bool follows(Attempt::When when, const Situation& s, const Request& request, con
                                                 tuning::good_error, tuning::poor_error));
     case unproven:
       return has_settled(last.ending) && last.plain_residual <= accepted_residual(s.options) &&
-             (is_doubted || last.is_blurred);
+             (is_doubted || last.is_precision_limited);
     default: return !is_settled(s, request, last);
   }
 }
 
 /// Fills in what a rung takes from the trial before it.
-Attempt after(const Trial& last, Attempt next, bool has_failed) {
-  // An answer that is right already is worth less to sharpen.
-  if (auto* const direct = std::get_if<Direct>(&next.action);
-      direct && direct->kind == Direct::Kind::slicing && !has_failed)
-    direct->work = tuning::sharpening_work;
+Attempt after(const Trial& last, Attempt next) {
   auto* const iteration = std::get_if<Iteration>(&next.action);
   if (iteration == nullptr) return next;
   const bool has_improved = last.ending == Ending::reached ||
@@ -128,7 +124,7 @@ std::optional<Attempt> refinement(const Situation& s, const Request& request,
                                        [](const Trial& trial) { return trial.attempt.keep; });
   const auto* const block = request.as<EndBlock>();
   if (s.options.algorithm != Algorithm::automatic || last.ending != Ending::reached || last.pairs == 0 ||
-      !last.took_effect || std::cmp_equal(done, tuning::most_refinements) || (block && block->bar))
+      !last.took_effect || std::cmp_equal(done, tuning::most_refinements) || (block && block->cutoff))
     return {};
   attempt.keep = Attempt::Keep::better;
   // The way back from a mass may magnify the residual.
@@ -162,8 +158,7 @@ std::optional<Attempt> plan(const Situation& s, const Request& request, std::spa
   if (is_cut_short(last.ending)) return {};
   if (auto finer = refinement(s, request, history)) return finer;
   for (auto rung = last.attempt.rung + 1; rung < rungs.size(); ++rung) {
-    if (follows(rungs[rung].when, s, request, last))
-      return after(last, rungs[rung], has_failed(s, request, last));
+    if (follows(rungs[rung].when, s, request, last)) return after(last, rungs[rung]);
   }
   return {};
 }

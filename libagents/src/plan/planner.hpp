@@ -93,15 +93,15 @@ struct Attempt {
   enum class When : std::uint8_t {
     unsettled,  ///< no answer, and no proof that there is none
     always,
-    declined,  ///< nothing, as its method did not suit
-    vanished,  ///< no answer, even with such a proof
-    failed,    ///< not all the pairs, or a residual that is too large
-    doubted,   ///< that, or an answer that is in doubt
-    unsure,    ///< either of those, or one that is suspect
-    blurred,   ///< a failed or doubted answer, or one that is blurred
-    suspect,
+    declined,           ///< nothing, as its method did not suit
+    vanished,           ///< no answer, even with such a proof
+    failed,             ///< not all the pairs, or a residual that is too large
+    doubted,            ///< that, or an answer that is in doubt
+    unsure,             ///< either of those, or one whose eigenvalues may be ill conditioned
+    precision_limited,  ///< a failed or doubted answer, or one that more digits would sharpen
+    sensitive,
     magnified,  ///< right eigenvalues, but vectors that undoing a balance may have spoilt
-    unproven,   ///< a small plain residual, but an answer that is failed, doubted or blurred all the same
+    unproven,   ///< a small plain residual, but an answer that is failed, doubted or imprecise all the same
   };
   enum class Keep : std::uint8_t {
     latest,
@@ -139,8 +139,8 @@ struct Trial {
   Complex quotient{};
   // As in `Answer`, and the largest of its pairs'.
   Doubt doubt = Doubt::none;
-  bool is_suspect = false;
-  bool is_blurred = false;
+  bool may_be_sensitive = false;
+  bool is_precision_limited = false;
   double magnified_error = 0;
 };
 

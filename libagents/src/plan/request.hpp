@@ -4,6 +4,7 @@
 #include <variant>
 
 #include "algebra/order.hpp"
+#include "model/ending.hpp"
 #include "model/facts.hpp"
 
 // What can be asked of the executor, as plain data.
@@ -38,7 +39,7 @@ struct EndBlock {
   bool from_start_alone = false;
   bool non_negative = false;
   /// If there is one, it is enough to show that the pairs come after this value.
-  std::optional<double> bar{};
+  std::optional<double> cutoff{};
 };
 
 /// The first pairs in an order, of any H and any mass, with every copy of a repeated eigenvalue.
@@ -50,6 +51,14 @@ struct FirstPairs {
   /// How far an unsymmetric H has been prepared.
   enum class Stage : std::uint8_t { given, irreducible, balanced };
   Stage stage = Stage::given;
+  /// The last of as many eigenvalues that the caller holds already.
+  std::optional<Complex> cutoff{};
+
+  /// Whether the caller would keep this pair. If not, its vector need not be accurate.
+  [[nodiscard]] bool is_of_use(Complex value) const {
+    return !cutoff ||
+           (order(value, *cutoff) && std::abs(value - *cutoff) > rounding_residual * std::abs(value));
+  }
 };
 
 /// Half of the pairs from each end of a Hermitian problem's order.

@@ -86,8 +86,8 @@ Ladder ladder_of(const Situation& s, const Request& request, EndBlock wanted) {
   const auto tolerance = aim_at_unknown(s, request.tightening);
   auto sharpness =
       sharpness_of(s, tolerance, request.tightening, wanted.resolves ? Resolves::yes : Resolves::no);
-  if (wanted.bar)
-    std::tie(sharpness.bar, sharpness.side) = std::pair(*wanted.bar, static_cast<double>(wanted.end));
+  if (wanted.cutoff)
+    std::tie(sharpness.cutoff, sharpness.side) = std::pair(*wanted.cutoff, static_cast<double>(wanted.end));
   return rungs_of(end_steps(s, wanted), {{}, tolerance, 0, Iteration::Start::latest, sharpness});
 }
 

@@ -21,7 +21,7 @@ Situation survey(Situation s, const Problem& problem, const Request& request, st
                  (!row_map.is_part() || (is_tiny(problem.entries()) && is_tiny(problem.mass_entries())));
   if (first && first->stage == FirstPairs::Stage::given && s.is_at_hand && !s.facts.hermitian &&
       !problem.mass())
-    s.is_reducible = strong_components(problem.entries()).count > 1;
+    s.is_reducible = problem.strong_components().count > 1;
   if (first && first->order.by == Order::By::nearness && s.facts.hermitian && !problem.mass())
     s.level = row_map.global_sum(problem.times(row_map.constant(1)).real()) / s.facts.size;
 

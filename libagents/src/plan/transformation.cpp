@@ -43,7 +43,7 @@ std::optional<Transformation> forward(const Problem& problem, Balancing /*kind*/
   if (!may_drift(problem)) return {};
   if (!is_tiny(problem.entries()))
     require_whole(problem.row_map(), "balancing this matrix, which is not Hermitian,");
-  auto x = balancing_of(problem.entries());
+  auto x = problem.balancing();
   const auto spread = x.spread();
   if (spread < tuning::useful_spread) return {};
   auto entries = x.applied(problem.entries(), Kind::similarity);

@@ -100,7 +100,7 @@ inline constexpr double dense_rows = 64, dense_rows_per_pair = 8;
 /// Its rounding is that of the heaviest rows, so it cannot put the eigenvalues of lighter ones in order.
 inline constexpr double least_dense_weight = 1e-5;
 inline constexpr double most_dense_rows = 1000;  ///< some seconds
-/// The same with twice the digits: for an answer that has failed, and for one that is only blurred.
+/// The same with twice the digits: for an answer that has failed, and for one that is only imprecise.
 inline constexpr double most_precise_rows = 160, sharpened_rows = 32;
 inline constexpr double slicing_work = 3e9, sharpening_work = 5e7;  ///< the same for a Hermitian pencil
 inline constexpr double most_assembled_rows = 32'768;  ///< an operator's entries cost a product for each
@@ -113,17 +113,15 @@ inline constexpr double penalty = 1e6;
 inline constexpr double usual_condition = 1e4;  ///< an error of so many tolerances is what a user must expect
 inline constexpr double good_error = 1e-6;      ///< of a vector that needs no further attempt
 inline constexpr double poor_error = 1e-3;      ///< of one that needs it at any tolerance
-inline constexpr double least_overlap =
-    1e-2;  ///< of the left and right vectors of a well-conditioned eigenvalue
-inline constexpr double given_slack = 1e-6;  ///< how far a given eigenvalue may be from a true one
-inline constexpr double weak_entry = 1e-6;   ///< such a link makes eigenvalues closer than the tolerance
+inline constexpr double given_slack = 1e-6;     ///< how far a given eigenvalue may be from a true one
+inline constexpr double weak_entry = 1e-6;      ///< such a link makes eigenvalues closer than the tolerance
 /// After so many steps for each row, a Krylov polynomial can single out a wrong eigenvalue.
 inline constexpr double slow_steps = 4;
 inline constexpr double same_value = 1e-7, same_vector = 1e-6;  ///< within which computed pairs are copies
 
 // Markov chains.
 inline constexpr double checking_work = 3e6, eliminating_work = 2e9;
-inline constexpr double doubtful_error = 1e-2;  ///< of an iteration's vector
-inline constexpr double worst_imbalance = 0.1;  ///< of a state's flow, however loose the tolerance
+inline constexpr double doubtful_distribution = 1e-2;  ///< the error of an iteration's vector
+inline constexpr double worst_imbalance = 0.1;         ///< of a state's flow, however loose the tolerance
 
 }  // namespace agents::detail::tuning

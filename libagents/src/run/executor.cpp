@@ -30,7 +30,7 @@ class Executor {
     }
     finish_measuring();
     // No later attempt can find out more.
-    answer_.is_suspect = answer_.is_suspect && e_.request.scrutiny == Scrutiny::residual;
+    answer_.may_be_sensitive = false;
     return std::move(answer_);
   }
 
@@ -41,35 +41,39 @@ class Executor {
                                   (attempt.keep == Attempt::Keep::sound && answer_.is_trusted(e_.options())));
     if (attempt.keep == Attempt::Keep::sound) finish_measuring();
     if (std::holds_alternative<std::monostate>(attempt.transform))
-      return keep(attempt, act(attempt, e_.placement, 1));
+      return keep(attempt, act(attempt, e_.placement, nullptr));
     auto transformation =
         transformed(e_.problem(), attempt.transform, {e_.options().stop, e_.options().deadline});
     if (!transformation)
       return keep(attempt, {e_.runner.is_interrupted() ? Ending::interrupted : Ending::declined});
     Placement placement(std::move(transformation->problem));
-    const auto default_share = std::min(Options().tolerance / e_.options().tolerance, 1.0);
-    auto found = act(attempt, placement,
-                     transformation->tightening * std::max(default_share, 1 / transformation->magnification));
+    auto found = act(attempt, placement, &*transformation);
     for (auto& pair : found.pairs) transformation->map_back(pair);
     return keep(attempt, std::move(found));
   }
 
-  Answer act(const Attempt& attempt, Placement& placement, double tightening) {
+  /// The factor on the tolerance that leaves room for the way back from a transformation.
+  [[nodiscard]] double tightened(double factor, const Transformation* transformation) const {
+    if (transformation == nullptr) return factor;
+    const auto tolerance = e_.options().tolerance;
+    const auto default_share = std::min(Options().tolerance / tolerance, 1.0);
+    const auto margin =
+        transformation->tightening * std::max(default_share, 1 / transformation->magnification);
+    // Margins that pile up would aim at rounding level, where a method cannot even tell copies apart.
+    return factor * std::max(margin, std::min(1.0, tuning::settled_residual / (factor * tolerance)));
+  }
+
+  Answer act(const Attempt& attempt, Placement& placement, const Transformation* transformation) {
     if (const auto* const iteration = std::get_if<Iteration>(&attempt.action))
       return iterate(*iteration, placement);
     if (const auto* const direct = std::get_if<Direct>(&attempt.action))
       return solve_directly(e_, *direct, answer_);
     if (const auto* const inner = std::get_if<Request>(&attempt.action)) {
       auto request = *inner;
-      // Margins that pile up would aim at rounding level, where a method cannot even tell copies apart.
-      request.tightening *=
-          std::max(tightening,
-                   std::min(1.0, tuning::settled_residual / (request.tightening * e_.options().tolerance)));
-      const auto credit =
-          attempt.keep == Attempt::Keep::left_vectors ? std::optional(e_.runner.credit()) : std::nullopt;
-      auto found = execute(e_.runner, placement, request, e_.operands);
-      if (credit) e_.runner.give_credit(*credit);
-      return found;
+      request.tightening = tightened(request.tightening, transformation);
+      return attempt.keep == Attempt::Keep::left_vectors
+                 ? execute_check(e_.runner, placement, request, e_.operands)
+                 : execute(e_.runner, placement, request, e_.operands);
     }
     switch (std::get<Search>(attempt.action)) {
       case Search::projections: return search_projections(e_);
@@ -138,7 +142,7 @@ class Executor {
           std::get<Arnoldi>(iteration.step).solver.method == Krylov::none && !problem.facts().hermitian &&
           static_cast<double>(outcome.iterations) > tuning::slow_steps * problem.facts().size;
       found.doubt = outcome.around.gap == 0 ? Doubt::order : Doubt::none;
-      found.is_suspect = is_slow;
+      found.may_be_sensitive = is_slow;
     }
     return found;
   }
@@ -161,19 +165,11 @@ class Executor {
     }
     // The next attempt may take a declined one's vectors as they are.
     const bool is_raw = iteration != nullptr && found.ending == Ending::declined;
-    if (iteration != nullptr ? !is_raw : !std::holds_alternative<Search>(attempt.action))
-      measure(e_, found, iteration != nullptr ? Answer::Values::rayleigh : Answer::Values::kept);
-    if (attempt.keep == Attempt::Keep::sound && !is_sound(found)) {
-      if (is_cut_short(found.ending) &&
-          !(found.ending == Ending::exhausted && answer_.is_trusted(e_.options())))
-        answer_.ending = found.ending;
-      return false;
-    }
-    if (refines && !(has_settled(found.ending) && !found.pairs.empty() &&
-                     found.worst_residual() < answer_.worst_residual())) {
-      // A given eigenvalue may be too rough for a smaller residual.
-      if (is_cut_short(found.ending) &&
-          !(found.ending == Ending::exhausted && answer_.is_within(e_.options())))
+    if (!is_raw && !std::holds_alternative<Search>(attempt.action)) measure(e_, found, values_after(attempt));
+    if (refines ? !is_better(found) : attempt.keep == Attempt::Keep::sound && !is_sound(found)) {
+      // The answer stays. It is cut short too, unless it was good before the iterations ran out.
+      const bool was_good = refines ? answer_.is_within(e_.options()) : answer_.is_trusted(e_.options());
+      if (is_cut_short(found.ending) && !(found.ending == Ending::exhausted && was_good))
         answer_.ending = found.ending;
       return false;
     }
@@ -182,11 +178,24 @@ class Executor {
     found.rung = !history_.empty() && answer_.ending == Ending::vanished ? answer_.rung : attempt.rung;
     if (const auto* const direct = std::get_if<Direct>(&attempt.action);
         direct && found.ending == Ending::reached)
-      e_.runner.give_credit({method_of(*direct), Acceleration::none});
+      e_.runner.report_method({method_of(*direct), Acceleration::none});
     answer_ = std::move(found);
     is_measured_ = !is_raw;
     if (is_measured_) judge();
     return true;
+  }
+
+  static Answer::Values values_after(const Attempt& attempt) {
+    if (std::holds_alternative<Iteration>(attempt.action)) return Answer::Values::rayleigh;
+    const bool is_measured = std::holds_alternative<Request>(attempt.action) &&
+                             std::holds_alternative<std::monostate>(attempt.transform);
+    return is_measured ? Answer::Values::measured : Answer::Values::kept;
+  }
+
+  /// A given eigenvalue may be too rough for a smaller residual.
+  [[nodiscard]] bool is_better(const Answer& found) const {
+    return has_settled(found.ending) && !found.pairs.empty() &&
+           found.worst_residual() < answer_.worst_residual();
   }
 
   [[nodiscard]] bool is_sound(const Answer& found) const {
@@ -222,8 +231,8 @@ class Executor {
                 .took_effect = took_effect,
                 .pairs = answer_.pairs.size(),
                 .doubt = answer_.doubt,
-                .is_suspect = answer_.is_suspect,
-                .is_blurred = answer_.is_blurred};
+                .may_be_sensitive = answer_.may_be_sensitive,
+                .is_precision_limited = answer_.is_precision_limited};
     if (answer_.pairs.empty()) return trial;
     const auto& last = answer_.pairs.back();
     trial.residual = answer_.is_whole ? answer_.worst_residual() : HUGE_VAL;
@@ -256,6 +265,13 @@ class Executor {
 
 Answer execute(Runner& runner, Placement& placement, const Request& request, const Operands& operands) {
   return Executor({runner, placement, request, operands}).run();
+}
+
+Answer execute_check(Runner& runner, Placement& placement, const Request& request, const Operands& operands) {
+  const auto method = runner.reported_method();
+  auto answer = execute(runner, placement, request, operands);
+  runner.report_method(method);
+  return answer;
 }
 
 bool has_start_for(const Runner& runner, const RowMap& row_map) {

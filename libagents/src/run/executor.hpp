@@ -27,6 +27,10 @@ inline Answer execute(Runner& runner, Problem problem, const Request& request,
   return execute(runner, placement, request, operands);
 }
 
+/// The same for a request that only checks an answer. The result goes on naming that answer's method.
+Answer execute_check(Runner& runner, Placement& placement, const Request& request,
+                     const Operands& operands = {});
+
 /// Whether the user has given a start for these vertices. It does not fit a part of the matrix.
 bool has_start_for(const Runner& runner, const RowMap& row_map);
 /// The user's start for the first vector, and seeded random ones otherwise.

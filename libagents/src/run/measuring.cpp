@@ -111,7 +111,7 @@ void measure_as(EndBlock wanted, const Execution& e, Answer& answer, Answer::Val
     row_map.orthogonalise(pair.vector, e.operands.locked);
     if (wanted.non_negative) pair.vector = unit_magnitudes(row_map, pair.vector);
   }
-  answer.measure(e.problem(), values);
+  answer.measure(e.problem(), values == Answer::Values::measured ? Answer::Values::kept : values);
   look_beyond_last(answer.pairs, order_of(wanted.end));
 }
 
@@ -129,6 +129,9 @@ void measure_as(FirstPairs wanted, const Execution& e, Answer& answer, Answer::V
   if (is_fresh && problem.facts().hermitian && !wanted.order.is_inverted)
     look_beyond_last(answer.pairs, wanted.order);
   answer.keep_first(problem, wanted.count);
+  for (auto& pair : answer.pairs) {
+    if (!wanted.is_of_use(pair.value)) pair.magnified_error = 0;
+  }
 }
 
 /// A real matrix's eigenpairs are real or come in conjugate pairs. This prefers a real one, and of a pair
@@ -147,7 +150,7 @@ void measure_as(NearPair wanted, const Execution& e, Answer& answer, Answer::Val
   } else if ((pair.value.imag() < 0) != (wanted.guess.imag() < 0)) {
     pair.vector = conjugated(pair.vector);
   }
-  answer.measure(problem, values);
+  answer.measure(problem, values == Answer::Values::measured ? Answer::Values::kept : values);
 }
 
 void measure_as(LinearSystem /*wanted*/, const Execution& e, Answer& answer, Answer::Values /*values*/) {
@@ -166,7 +169,7 @@ void measure_as(Stationary /*wanted*/, const Execution& e, Answer& answer, Answe
   if (pair.errors.eigenvalue) return;
   const auto& rates = e.problem().entries();
   const auto allowed = std::min(tuning::usual_condition * e.options().tolerance, tuning::worst_imbalance);
-  if (const auto gap = pair.around.any_gap(); gap > 0 && pair.residual > tuning::doubtful_error * gap)
+  if (const auto gap = pair.around.any_gap(); gap > 0 && pair.residual > tuning::doubtful_distribution * gap)
     answer.doubt = Doubt::rare_jumps;
   if (!flows_balance(rates, pair.vector.real(), allowed) || has_rare_jumps(rates))
     answer.doubt = Doubt::rare_jumps;

@@ -62,7 +62,7 @@ void Runner::run_job(Placement& placement, Recipe recipe, const Inputs& inputs, 
   const auto allowed = options_.iterations.value_or(options_.max_iterations);
   recipe.goal = {inputs.tolerance / unit, allowed - std::min(allowed, spent), options_.iterations.has_value(),
                  inputs.sharpness, placement.problem().facts().scale / unit};
-  recipe.goal.sharpness.bar /= unit;
+  recipe.goal.sharpness.cutoff /= unit;
   recipe.shift = inputs.shift / unit;
   try {
     const auto laying_out = cancellation_scope();
@@ -199,9 +199,9 @@ Outcome Runner::run(Placement& placement, Step step, Inputs inputs) {
   auto method = traits.method;
   if (problem.as<Filter>() && method == Method::pgda) method = Method::pgda_1h;
   if (problem.as<Filter>() && method == Method::spgda) method = Method::spgda_1h;
-  // A run that finds its start good enough leaves the credit to the one that made it.
+  // A run that finds its start good enough is not reported in place of the one that made it.
   if (!(state.ending == Ending::reached && state.iterations == 0 && account_.iterations > 0))
-    give_credit({method, traits.acceleration});
+    report_method({method, traits.acceleration});
   account_.iterations += state.iterations;
   account_.attempts.push_back({method, state.iterations, state.ending});
   return state;

@@ -61,10 +61,10 @@ class Runner {
   void renew_limit() { spent_before_ = account_.iterations; }
   /// Lists an attempt that ran in the calling process.
   void list(Method method, Ending ending);
-  /// The method that the result names: the last that has iterated, unless another is given the credit.
-  using Credit = std::pair<Method, Acceleration>;
-  [[nodiscard]] Credit credit() const { return {account_.method, account_.acceleration}; }
-  void give_credit(Credit credit) { std::tie(account_.method, account_.acceleration) = credit; }
+  /// The method that the result names: the last that has iterated, unless another is reported after it.
+  using Reported = std::pair<Method, Acceleration>;
+  [[nodiscard]] Reported reported_method() const { return {account_.method, account_.acceleration}; }
+  void report_method(Reported method) { std::tie(account_.method, account_.acceleration) = method; }
   void note(NoteCode code, const auto&... parts) { add_note(account_, code, parts...); }
   [[nodiscard]] Traffic& traffic() { return account_.traffic; }
   /// Saves the checkpoint, and hands over the account: what ran, for how long, and the notes. It has no

@@ -74,6 +74,7 @@ Ending confirm(Ending ending, double residual, double shrinkage, double loosenes
 }
 
 void Answer::measure(const Problem& problem, Values values) {
+  if (values == Values::measured) return;
   const VerificationClock clock;
   const auto& row_map = problem.row_map();
   looseness = problem.facts().looseness;

@@ -44,9 +44,9 @@ struct Answer {
   std::vector<Pair> pairs{};
   Doubt doubt = Doubt::none;
   /// Whether its eigenvalues may be ill conditioned, so that their left vectors are worth finding.
-  bool is_suspect = false;
+  bool may_be_sensitive = false;
   /// Whether it is right, but double precision is what keeps it from being sharp.
-  bool is_blurred = false;
+  bool is_precision_limited = false;
   /// Whether a vector is not told apart from those of its neighbours.
   bool has_close_neighbours = false;
   /// Whether no vector of a block was lost.
@@ -61,9 +61,13 @@ struct Answer {
   /// vector is not unique.
   std::size_t leading_classes = 0;
 
+  enum class Values : std::uint8_t {
+    kept,      ///< the eigenvalues stay as they are
+    rayleigh,  ///< they become the vectors' Rayleigh quotients
+    measured,  ///< the pairs were measured on this very problem, so nothing is left to do
+  };
   /// Brings the vectors to canonical form, and recomputes their residuals and weights. One that is 0 or not
   /// finite ends the list.
-  enum class Values : std::uint8_t { kept, rayleigh };
   void measure(const Problem& problem, Values values);
   /// Measures one more pair, and adds it unless it is 0 or not finite.
   void add(const Problem& problem, Vector iterate, std::optional<Complex> eigenvalue,

@@ -18,8 +18,6 @@ constexpr double near_rounding = 1e-13;   ///< a residual that double precision 
 /// Without symmetry, an error from this share of the weight on makes the answer doubtful, and so does a guess
 /// at one from the other.
 constexpr double doubtful_error = 1e-3, doubtful_guess = 1e-6;
-constexpr double ill_conditioned =
-    100;  ///< a projected matrix's condition number that calls for left vectors
 
 double absolute_weight(const Problem& problem, const Pair& pair) {
   return pair.weight * problem.scale_at(pair.value) / (problem.mass() ? problem.mass()->facts().scale : 1);
@@ -64,8 +62,8 @@ void estimate_hermitian(const Problem& problem, const Options& options, Answer& 
     // More digits are no cure for a residual that a loose tolerance has left large.
     const bool is_rounded = pair.residual <= near_rounding * rounding_share(pair.weight);
     const bool is_drowned = std::max(r, pair.around.spread) > resolution * significant_size(problem, pair);
-    answer.is_blurred |= is_rounded && (is_drowned || r > resolution * gap / gap_margin);
-    answer.is_blurred |= pair.weighted() <= Options().tolerance && r > resolution * nearest;
+    answer.is_precision_limited |= is_rounded && (is_drowned || r > resolution * gap / gap_margin);
+    answer.is_precision_limited |= pair.weighted() <= Options().tolerance && r > resolution * nearest;
     answer.has_close_neighbours |= r > close_error * gap;
   }
 }
@@ -76,16 +74,17 @@ void review_unsymmetric(const Problem& problem, const Options& options, Answer& 
   for (const auto& pair : answer.pairs) {
     const auto& [eigenvalue, vector] = pair.errors;
     const auto weight = absolute_weight(problem, pair);
-    const bool is_suspect = !eigenvalue && pair.around.condition > ill_conditioned;
+    const bool may_be_sensitive = !eigenvalue && pair.around.condition > ill_conditioned;
     const auto guess = pair.around.condition * absolute_residual(problem, pair);
-    answer.is_suspect = answer.is_suspect || is_suspect;
-    answer.is_blurred =
-        answer.is_blurred || (eigenvalue && (eigenvalue > sharp_error * significant_size(problem, pair) ||
-                                             !(vector.value_or(1) <= sharp_error)));
+    answer.may_be_sensitive = answer.may_be_sensitive || may_be_sensitive;
+    answer.is_precision_limited =
+        answer.is_precision_limited ||
+        (eigenvalue && (eigenvalue > sharp_error * significant_size(problem, pair) ||
+                        !(vector.value_or(1) <= sharp_error)));
     if (pair.magnified_error > allowed(doubtful_error))
       answer.doubt = std::max(answer.doubt, Doubt::magnified);
     if (eigenvalue > allowed(doubtful_error) * weight ||
-        (is_suspect && guess > allowed(doubtful_guess) * weight))
+        (may_be_sensitive && guess > allowed(doubtful_guess) * weight))
       answer.doubt = std::max(answer.doubt, Doubt::sensitivity);
   }
 }
@@ -120,7 +119,7 @@ void compare_with_left(const Problem& problem, const Options& options, Order ord
                        Answer& answer) {
   constexpr double first_order = 0.1;  // the share of the gap up to which a first-order estimate holds
   constexpr double margin = 4;         // for the terms of second order, and the left vectors' own error
-  answer.is_suspect = false;
+  answer.may_be_sensitive = false;
   if (answer.doubt == Doubt::order) return;
   const bool is_complete =
       has_settled(left.ending) && left.is_within(options) && left.pairs.size() == answer.pairs.size();

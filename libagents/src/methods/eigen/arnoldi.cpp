@@ -15,7 +15,7 @@ class KrylovSchur {
   KrylovSchur(const Arnoldi& method, const LocalProblem<T>& problem, DenseIndex panel, DenseIndex dimension)
       : method_(method),
         problem_(problem),
-        finer_(problem.goal),
+        tightening_(problem.goal),
         dimension_(dimension),
         wanted_(problem.x.width * parts<T> / 2),
         most_(whole_registers(2 * wanted_ + spare_columns + spare_panels * panel)),
@@ -82,9 +82,9 @@ class KrylovSchur {
   }
 
  private:
-  /// An eigenvalue whose condition number is above the one gets a smaller residual: so small that its error
-  /// is the other share of its weight, or else at rounding level.
-  static constexpr double ill_conditioned = 100, sharp_error = 1e-8;
+  /// An ill-conditioned eigenvalue gets so small a residual that its error is this share of its weight, or
+  /// else one at rounding level.
+  static constexpr double aimed_error = 1e-8;
   /// The basis has so many more columns than twice the wanted ones.
   static constexpr DenseIndex spare_columns = 10, spare_panels = 5;
   static constexpr double copy_distance = 100;  ///< in residuals, within which Ritz values are one eigenvalue
@@ -142,9 +142,9 @@ class KrylovSchur {
     const bool is_plain = method_.op == Arnoldi::Operator::plain;
     const auto weight = is_plain ? given.weight(size) * given.scale : size;
     const auto goal =
-        finer_.factor() * (is_plain ? std::max(given.threshold(size), given.unpreconditioned_floor())
-                                    : given.tolerance * std::max(size, 1.0));
-    const auto sharp = condition_ > ill_conditioned ? sharp_error / condition_ * weight : HUGE_VAL;
+        tightening_.factor() * (is_plain ? std::max(given.threshold(size), given.unpreconditioned_floor())
+                                         : given.tolerance * std::max(size, 1.0));
+    const auto sharp = condition_ > ill_conditioned ? aimed_error / condition_ * weight : HUGE_VAL;
     return std::min(goal, std::max(sharp, least_residual * weight));
   }
   /// A vector's error is about its residual over the distance to the next eigenvalue. A loose tolerance gives
@@ -155,7 +155,7 @@ class KrylovSchur {
       if (!are_copies(j, k))
         gap = std::min(gap, method_.resolution * std::abs(form_->eigenvalue(j) - form_->eigenvalue(k)));
     }
-    return std::clamp(gap, std::min(goal(j), goal(j) / finer_.factor() / problem_.goal.sharpness.slack),
+    return std::clamp(gap, std::min(goal(j), goal(j) / tightening_.factor() / problem_.goal.sharpness.slack),
                       goal(j));
   }
   [[nodiscard]] bool are_copies(DenseIndex j, DenseIndex k) const {
@@ -199,7 +199,7 @@ class KrylovSchur {
     };
     for (DenseIndex j = 0; j < wanted_; ++j) take(j, form_->eigenvector(j));
     review();
-    while (shortfall_ <= 1 && may_lack_copies() && finer_.lower()) review();
+    while (shortfall_ <= 1 && may_lack_copies() && tightening_.lower()) review();
     if (method_.is_hermitian || (is_whole_ ? size < most_ : shortfall_ > 1)) return true;
 
     // The projected matrix shows at least some of the eigenvalues' sensitivity.
@@ -259,7 +259,7 @@ class KrylovSchur {
 
   const Arnoldi& method_;
   const LocalProblem<T>& problem_;
-  Finer finer_;
+  GoalFactor tightening_;
   DenseIndex dimension_;
   DenseIndex wanted_;
   DenseIndex most_;

@@ -45,7 +45,7 @@ class ThickRestart {
       : search_(search),
         site_(search.problem.site),
         op_(op),
-        finer_(search.problem.goal),
+        tightening_(search.problem.goal),
         most_degree_(most_degree),
         wanted_(search.problem.x.width),
         panel_(panel),
@@ -76,7 +76,7 @@ class ThickRestart {
           is_last || site_.snapshot_is_next();
       const bool checked = due && size >= static_cast<DenseIndex>(whole_registers(wanted_ + 2));
       if (checked) check();
-      while (checked && shortfall_ <= 1 && certain() < wanted_ && finer_.lower()) review();
+      while (checked && shortfall_ <= 1 && certain() < wanted_ && tightening_.lower()) review();
       if (checked && site_.snapshot_is_next()) ritz_vectors(problem.x);
       co_await site_.tick(problem.x.reals(), residual_);
       if (checked && shortfall_ <= 1) co_return Ending::reached;
@@ -146,7 +146,7 @@ class ThickRestart {
   }
 
   [[nodiscard]] double goal(DenseIndex j, double gap = 0) const {
-    return threshold(search_.problem.goal, finer_.factor(), j, gap);
+    return threshold(search_.problem.goal, tightening_.factor(), j, gap);
   }
   [[nodiscard]] double threshold(const Goal& goal, double factor, DenseIndex j, double gap) const {
     const auto own =
@@ -216,7 +216,7 @@ class ThickRestart {
   const BlockSearch<T>& search_;
   Site& site_;
   Transform& op_;
-  Finer finer_;
+  GoalFactor tightening_;
   Index most_degree_;
   DenseIndex wanted_;
   DenseIndex panel_;

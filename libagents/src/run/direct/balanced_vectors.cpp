@@ -58,7 +58,7 @@ std::vector<Pair> balanced_vectors(const Execution& e, std::vector<Pair> pairs, 
   constexpr int most_steps = 40;  // for entries at the end of the range of numbers
   constexpr double still = 1e-13;
   const auto& row_map = e.problem().row_map();
-  const auto scaling = balancing_of(e.problem().entries());
+  const auto& scaling = e.problem().balancing();
   const auto h = scaling.applied(e.problem().entries(), DiagonalScaling::Kind::similarity);
   std::optional<ShiftedFactors> factors;
   // The eigenvalue that was factorised, and an orthonormal basis of the vectors that it has given.

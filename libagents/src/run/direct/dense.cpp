@@ -131,7 +131,7 @@ std::vector<Pair> dense_pairs(const Execution& e) {
 }
 
 std::vector<Pair> precise_dense_pairs(const Execution& e) {
-  const auto scaling = balancing_of(e.problem().entries()).exact();
+  const auto scaling = e.problem().balancing().exact();
   const auto h = scaling.applied(e.problem().entries(), DiagonalScaling::Kind::similarity);
   if (h.count() == 0) return {};
   const auto unit = power_of_two_below(magnitude_range(h).high);

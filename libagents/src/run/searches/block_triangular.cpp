@@ -13,21 +13,26 @@ class BlockTriangular {
       : e_(e),
         h_(e.problem().entries()),
         wanted_(*e.request.as<FirstPairs>()),
-        classes_(strong_components(h_)),
+        classes_(e.problem().strong_components()),
         members_(classes_.members()) {}
 
   Answer solve() {
     std::vector<std::pair<double, Index>> promises;
-    for (Index c = 0; c < classes_.count; ++c) promises.emplace_back(best_rank(c), c);
+    // Single vertices go first, as their pairs are exact and cost nothing.
+    for (Index c = 0; c < classes_.count; ++c) {
+      if (const auto& members = members_[c]; members.size() == 1) {
+        offer({h_.diagonal(members.front()), {1.0}, 0, {}, {0, 0}}, c);
+      } else {
+        promises.emplace_back(best_rank(c), c);
+      }
+    }
     std::ranges::stable_sort(promises, std::greater(), &std::pair<double, Index>::first);
     for (const auto& [rank, c] : promises) {
-      if (!has_settled(answer_.ending) ||
-          (found_.size() == wanted_.count && rank < wanted_.order.rank(found_.back().pair.value)))
-        break;
+      if (!has_settled(answer_.ending) || (cutoff() && rank < wanted_.order.rank(*cutoff()))) break;
       solve_block(c);
     }
-    for (auto& [pair, home] : found_) {
-      substitute(pair, home);
+    for (auto& [pair, block] : found_) {
+      substitute(pair, block);
       answer_.pairs.push_back(std::move(pair));
     }
     return std::move(answer_);
@@ -37,8 +42,12 @@ class BlockTriangular {
   struct Found {
     /// With a vector on its own block alone.
     Pair pair;
-    Index home;
+    Index block;
   };
+
+  [[nodiscard]] std::optional<Complex> cutoff() const {
+    return found_.size() < wanted_.count ? std::nullopt : std::optional(found_.back().pair.value);
+  }
 
   /// No eigenvalue of the block ranks higher, by Gershgorin's discs.
   [[nodiscard]] double best_rank(Index c) const {
@@ -47,53 +56,52 @@ class BlockTriangular {
       double radius = 0;
       for (auto k = h_.starts[i]; k < h_.starts[i + 1]; ++k)
         radius += h_.columns[k] != i && classes_.of[h_.columns[k]] == c ? h_.magnitude(k) : 0;
-      best = std::max(best, wanted_.order.is_inverted && radius > 0
-                                ? HUGE_VAL
-                                : wanted_.order.rank(h_.diagonal(i)) + radius);
+      best = std::max(best, wanted_.order.best_rank(h_.diagonal(i), radius));
     }
     return best;
   }
 
   void solve_block(Index c) {
     const auto& members = members_[c];
-    if (members.size() == 1) return offer({h_.diagonal(members.front()), {1.0}, 0, {}, {0, 0}}, c);
     const FirstPairs own{wanted_.order, std::min(wanted_.count, members.size()), true,
-                         FirstPairs::Stage::irreducible};
+                         FirstPairs::Stage::irreducible, cutoff()};
     const Request request{own, e_.request.scrutiny, tuning::part_tightening * e_.request.tightening};
     auto part = execute(e_.runner, e_.problem().derived(submatrix(h_, members)), request);
     e_.runner.renew_limit();
     if (!has_settled(part.ending) || !part.is_within(e_.options()))
       answer_.ending = is_cut_short(part.ending) ? part.ending : Ending::declined;
     answer_.doubt = std::max(answer_.doubt, part.doubt);
-    for (auto& pair : part.pairs) offer(std::move(pair), c);
+    for (auto& pair : part.pairs) {
+      if (own.is_of_use(pair.value)) offer(std::move(pair), c);
+    }
   }
 
   /// Of equal eigenvalues, those of later blocks come first: their vectors are the likelier to be
   /// independent.
-  void offer(Pair pair, Index home) {
+  void offer(Pair pair, Index block) {
     const auto place = std::ranges::partition_point(found_, [&](const Found& other) {
-      return other.pair.value == pair.value ? other.home >= home
+      return other.pair.value == pair.value ? other.block >= block
                                             : wanted_.order(other.pair.value, pair.value);
     });
-    found_.insert(place, {std::move(pair), home});
+    found_.insert(place, {std::move(pair), block});
     if (found_.size() > wanted_.count) found_.pop_back();
   }
 
   /// Extends a block's pair to the whole matrix. Row i draws on the columns of classes with lower numbers.
-  void substitute(Pair& pair, Index home) {
+  void substitute(Pair& pair, Index block) {
     constexpr double huge = 1e100;  // values beyond it are scaled down, so that their squares stay in range
     std::vector<Complex> x(h_.size());
-    for (std::size_t k = 0; k < members_[home].size(); ++k) x[members_[home][k]] = pair.vector[k];
+    for (std::size_t k = 0; k < members_[block].size(); ++k) x[members_[block][k]] = pair.vector[k];
     // A bound on each entry's error, which is carried along.
     std::vector<double> errors(h_.size());
-    for (const auto i : members_[home]) errors[i] = pair.errors.vector.value_or(HUGE_VAL);
+    for (const auto i : members_[block]) errors[i] = pair.errors.vector.value_or(HUGE_VAL);
     const auto value_error = pair.errors.eigenvalue.value_or(HUGE_VAL);
     const auto rescale = [&](double factor) {
       for (auto& value : x) value *= factor;
       for (auto& error : errors) error *= factor;
     };
     std::vector<Complex> inflow;
-    for (auto c = home + 1; c < classes_.count; ++c) {
+    for (auto c = block + 1; c < classes_.count; ++c) {
       cancellation_point(c);
       const auto& members = members_[c];
       inflow.assign(members.size(), 0);
@@ -179,7 +187,7 @@ class BlockTriangular {
   const Execution& e_;
   const SparseMatrix& h_;
   FirstPairs wanted_;
-  Condensation classes_;
+  const Condensation& classes_;
   std::vector<std::vector<Index>> members_;
   /// The first so far, in order.
   std::vector<Found> found_;

@@ -67,8 +67,8 @@ Answer condensed_pairs(const Execution& e) {
   const auto best_rank = [&](std::size_t side) {
     auto best = -HUGE_VAL;
     for (const auto i : sides.at(side))
-      best = std::max(best, wanted.order.rank(h.diagonal(i)) + 2 * problem.facts().strongest_coupling);
-    return wanted.order.is_inverted ? HUGE_VAL : best;
+      best = std::max(best, wanted.order.best_rank(h.diagonal(i), 2 * problem.facts().strongest_coupling));
+    return best;
   };
   Answer answer;
   const std::size_t first = best_rank(0) >= best_rank(1) ? 0 : 1;

@@ -41,9 +41,10 @@ std::optional<Vector> evident_vector(const Execution& e, End end) {
 
 struct Locking {
   /// Adds so many pairs at one end to the answer. `exact` tells whether the vectors before them are. The
-  /// first `used_starts` seeded starts hold no more of a repeated eigenvalue's vectors. Pairs behind the bar
-  /// are of no use, and are left rough.
-  void find(End end, std::size_t count, bool exact, std::size_t used_starts, std::optional<double> bar = {}) {
+  /// first `used_starts` seeded starts hold no more of a repeated eigenvalue's vectors. Pairs behind the
+  /// cutoff are of no use, and are left rough.
+  void find(End end, std::size_t count, bool exact, std::size_t used_starts,
+            std::optional<double> cutoff = {}) {
     const auto& row_map = e.problem().row_map();
     const auto has_blocks = [&] {
       return allows_blocks(e.runner.capabilities(), row_map.total(), locked.size());
@@ -70,11 +71,11 @@ struct Locking {
                            .count = starts.size(),
                            .deflated = exact && found == 0 && !locked.empty(),
                            .resolves = true,
-                           .bar = bar};
+                           .cutoff = cutoff};
       add(execute(e.runner, e.placement,
                   {block, Scrutiny::residual, e.request.tightening / std::sqrt(shares)}, {starts, locked}));
       found += starts.size();
-      if (bar && static_cast<double>(end) * (answer.pairs.back().value.real() - *bar) > 0) return;
+      if (cutoff && static_cast<double>(end) * (answer.pairs.back().value.real() - *cutoff) > 0) return;
     }
     if (is_hinted && answer.ending == Ending::reached && locked.size() + 1 < row_map.total())
       check_hint(end, shares);
@@ -84,12 +85,12 @@ struct Locking {
   /// on until it is clearly behind, or else converges, and the earlier of the two pairs stays.
   void check_hint(End end, double shares) {
     const VerificationClock clock;
-    const auto credit = e.runner.credit();
+    const auto method = e.runner.reported_method();
     auto& hinted = answer.pairs.back();
     auto before = locked;
     before.push_back(hinted.vector);
     e.runner.renew_limit();
-    const EndBlock next{.end = end, .resolves = true, .bar = hinted.value.real()};
+    const EndBlock next{.end = end, .resolves = true, .cutoff = hinted.value.real()};
     auto other =
         execute(e.runner, e.placement, {next, Scrutiny::residual, e.request.tightening / std::sqrt(shares)},
                 {block_of(start_of(e.runner, e.problem().row_map(), 1)), before});
@@ -97,7 +98,7 @@ struct Locking {
     const auto lead = static_cast<double>(end) * (hinted.value - other.pairs.front().value).real();
     if (lead <= hinted.residual * e.problem().facts().scale) {
       if (hinted.around.gap == 0 || std::abs(lead) < hinted.around.gap) hinted.around.gap = std::abs(lead);
-      return e.runner.give_credit(credit);
+      return e.runner.report_method(method);
     }
     // It has stayed orthogonal to a vector that is not exact.
     answer.pairs.pop_back();

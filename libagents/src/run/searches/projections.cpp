@@ -8,9 +8,14 @@
 namespace agents::detail {
 namespace {
 
+/// How far a given eigenvalue may be from a true one, as a share of the weight.
+double given_slack(const Options& options) {
+  return std::max(tuning::given_slack, tolerance_margin * options.tolerance);
+}
+
 /// Whether x, on some strong component, is an eigenvector of that component alone. A true eigenvector is, on
 /// the first that it reaches.
-bool has_a_home(const SparseMatrix& h, const Classes& classes, const Pair& pair, double share) {
+bool suits_one_component(const SparseMatrix& h, const Classes& classes, const Pair& pair, double share) {
   std::vector<std::array<double, 2>> squares(classes.count);
   for (Index i = 0; i < h.size(); ++i) {
     auto rest = -pair.value * pair.vector[i];
@@ -37,25 +42,26 @@ bool may_be_no_eigenvalue(const Execution& e, const Pair& pair) {
   if (facts.hermitian || e.options().algorithm != Algorithm::automatic) return false;
   if (problem.as<Products>()) {
     // With no entries to read, the left vector must show that the eigenvalue is well conditioned.
-    const auto credit = e.runner.credit();
-    const auto left = execute(e.runner, transformed(problem, Transpose{})->problem,
-                              {Projection{pair.value, true}}, {block_of(conjugated(pair.vector))});
-    e.runner.give_credit(credit);
+    Placement transposed(transformed(problem, Transpose{})->problem);
+    const auto left = execute_check(e.runner, transposed, {Projection{pair.value, true}},
+                                    {block_of(conjugated(pair.vector))});
     return left.pairs.empty() || std::abs(problem.row_map().global_dot(conjugated(left.pairs.front().vector),
-                                                                       pair.vector)) < tuning::least_overlap;
+                                                                       pair.vector)) < 1 / ill_conditioned;
   }
   if (!facts.has_entries() || facts.entries > tuning::most_surveyed_entries) return false;
   const auto& h = problem.entries();
-  if (may_drift(problem) && balancing_of(h).spread() > tuning::doubtful_spread) return true;
-  const auto is_homeless = [](const Execution& whole, const Answer& answer) {
+  if (may_drift(problem) && problem.balancing().spread() > tuning::doubtful_spread) return true;
+  const auto suits_no_component = [](const Execution& whole, const Answer& answer) {
     const auto& entries = whole.problem().entries();
-    const auto classes = strong_components(entries);
-    const auto share = std::max(tuning::given_slack, tolerance_margin * whole.options().tolerance);
-    return Answer{.doubt = classes.count == 1 || has_a_home(entries, classes, answer.pairs.front(), share)
-                               ? Doubt::none
-                               : Doubt::sensitivity};
+    const auto& classes = whole.problem().strong_components();
+    const auto share = given_slack(whole.options());
+    return Answer{.doubt =
+                      classes.count == 1 || suits_one_component(entries, classes, answer.pairs.front(), share)
+                          ? Doubt::none
+                          : Doubt::sensitivity};
   };
-  return (!h.halo || is_tiny(h)) && in_one_process(e, {.pairs = {pair}}, is_homeless).doubt != Doubt::none;
+  return (!h.halo || is_tiny(h)) &&
+         in_one_process(e, {.pairs = {pair}}, suits_no_component).doubt != Doubt::none;
 }
 
 /// A weak link makes eigenvalues that lie closer than the tolerance, and a mixture of their vectors has a
@@ -122,7 +128,7 @@ Answer search_projections(const Execution& e) {
   if (answer.ending != Ending::reached)
     e.runner.note(NoteCode::no_answer, "The search ended after ", answer.pairs.size(),
                   " of the vectors; there may be more.");
-  answer.is_blurred =
+  answer.is_precision_limited =
       std::ranges::any_of(answer.pairs, [&](const Pair& pair) { return may_hide_a_mode(e.problem(), pair); });
   return answer;
 }
@@ -131,9 +137,9 @@ Answer search_nearest_space(const Execution& e, Answer projected) {
   const auto [lambda, count] = *e.request.as<Eigenspace>();
   const auto& problem = e.problem();
   const bool hermitian = problem.facts().hermitian;
-  const auto credit = e.runner.credit();
+  const auto method = e.runner.reported_method();
   const auto as_it_was = [&] {
-    e.runner.give_credit(credit);
+    e.runner.report_method(method);
     return std::move(projected);
   };
   // A mode that is merely hidden is not worth an inner iteration on a large matrix.
@@ -152,8 +158,7 @@ Answer search_nearest_space(const Execution& e, Answer projected) {
   const auto error_of = [&](const Pair& pair) {
     return pair.errors.eigenvalue.value_or(absolute_residual(problem, pair));
   };
-  const auto slack = hermitian ? accepted_residual(e.options())
-                               : std::max(tuning::given_slack, tolerance_margin * e.options().tolerance);
+  const auto slack = hermitian ? accepted_residual(e.options()) : given_slack(e.options());
   if (std::abs(first.value - lambda) > error_of(first) + slack * first.weight * problem.facts().scale)
     return {.ending = Ending::vanished, .doubt = Doubt::sensitivity, .quotient = first.value};
   projected.doubt = Doubt::none;
