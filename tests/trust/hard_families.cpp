@@ -70,6 +70,40 @@ class Tally {
   std::map<std::string, std::uint64_t> unanswered_;
 };
 
+/// The long run has larger sizes.
+void try_large(std::uint64_t seed, bool is_long, Tally& tally) {
+  Random random(seed + 1'000'000);
+  const auto way =
+      std::array{"threads", "threads", "threads", "blocks", "blocks", "products", "cluster", "actors"}.at(
+          random.below(8));
+  const auto uses = [&](std::string_view name) { return way == name; };
+  // Engines with no factors need an inner iteration inside the spectrum, and each round of theirs is dear.
+  const double most = uses("actors") || sanitized    ? 400
+                      : uses("cluster")              ? 1000
+                      : uses("products") || !is_long ? 3000
+                                                     : 30'000;
+  const auto size = static_cast<Index>(300 * std::pow(most / 300, random.uniform()));
+  const auto core = HardFamilies(seed).draw(seed);
+  const LargeMatrix large(core, static_cast<LargeMatrix::Lift>(random.below(3)), size, seed);
+  const auto& spectrum = large.truth.spectrum;
+  auto [asked, options] = draw_question(seed, large.truth, spectrum[random.below(core.h.size())]);
+  // A solve that takes longer counts as unanswered.
+  if (is_long) options.deadline = std::chrono::steady_clock::now() + std::chrono::seconds(30);
+  const auto on_cluster = [&, asked = asked, options = options] {
+    const Worker first({.concurrency = 1});
+    const Worker second({.concurrency = 1});
+    return eigenvector(Cluster({first.endpoint(), second.endpoint()}), large.h, asked, options);
+  };
+  const auto result = uses("products")  ? eigenvector(Threads(1), products_of(large.h), asked, options)
+                      : uses("blocks")  ? eigenvector(BlockActors(1, 3), large.h, asked, options)
+                      : uses("actors")  ? eigenvector(VertexActors(1), large.h, asked, options)
+                      : uses("cluster") ? on_cluster()
+                                        : eigenvector(Threads(1), large.h, asked, options);
+  CAPTURE(seed, large.lift(), large.h.size(), asked.kind, asked.value, options.tolerance);
+  const auto faults = Judge(large.h, large.truth, asked, options.tolerance).faults(result, *options.count);
+  tally.add(std::string(core.family) + " on " + way, result, faults);
+}
+
 }  // namespace
 
 // AGENTS_TRIALS=10000 runs the long version, and prints the counts.
@@ -92,36 +126,15 @@ TEST_CASE("Hard families are answered rightly, or not at all", "[trust]") {
 // AGENTS_LARGE_TRIALS=2000 runs the long version, at sizes up to 30,000.
 TEST_CASE("Large hard families are answered rightly, or not at all", "[trust]") {
   const bool is_long = std::getenv("AGENTS_LARGE_TRIALS") != nullptr;
-  const Worker first({.concurrency = 1});
-  const Worker second({.concurrency = 1});
   Tally tally;
-  for (const auto seed : seeds_from("AGENTS_LARGE_TRIALS", sanitized ? 16 : 96)) {
-    Random random(seed + 1'000'000);
-    const auto way =
-        std::array{"threads", "threads", "threads", "blocks", "blocks", "products", "cluster", "actors"}.at(
-            random.below(8));
-    const auto uses = [&](std::string_view name) { return way == name; };
-    // Engines with no factors need an inner iteration inside the spectrum, and each round of theirs is dear.
-    const double most = uses("actors") || sanitized    ? 400
-                        : uses("cluster")              ? 1000
-                        : uses("products") || !is_long ? 3000
-                                                       : 30'000;
-    const auto size = static_cast<Index>(300 * std::pow(most / 300, random.uniform()));
-    const auto core = HardFamilies(seed).draw(seed);
-    const LargeMatrix large(core, static_cast<LargeMatrix::Lift>(random.below(3)), size, seed);
-    const auto& spectrum = large.truth.spectrum;
-    auto [asked, options] = draw_question(seed, large.truth, spectrum[random.below(core.h.size())]);
-    // A solve that takes longer counts as unanswered.
-    if (is_long) options.deadline = std::chrono::steady_clock::now() + std::chrono::seconds(30);
-    const auto result = uses("products")  ? eigenvector(Threads(1), products_of(large.h), asked, options)
-                        : uses("blocks")  ? eigenvector(BlockActors(1, 3), large.h, asked, options)
-                        : uses("actors")  ? eigenvector(VertexActors(1), large.h, asked, options)
-                        : uses("cluster") ? eigenvector(Cluster({first.endpoint(), second.endpoint()}),
-                                                        large.h, asked, options)
-                                          : eigenvector(Threads(1), large.h, asked, options);
-    CAPTURE(seed, large.lift(), large.h.size(), asked.kind, asked.value, options.tolerance);
-    const auto faults = Judge(large.h, large.truth, asked, options.tolerance).faults(result, *options.count);
-    tally.add(std::string(core.family) + " on " + way, result, faults);
-  }
+  for (const auto seed : seeds_from("AGENTS_LARGE_TRIALS", sanitized ? 16 : 96))
+    try_large(seed, is_long, tally);
   tally.conclude(is_long);
+}
+
+// Two have a penalty that a rotation has spread over four rows. In the third, the searches for the left and
+// the right vector of a Jordan block share their rounding.
+TEST_CASE("Large problems at the edge of double precision get no false answer", "[trust]") {
+  Tally tally;
+  for (const std::uint64_t seed : {2401, 2825, 3150}) try_large(seed, true, tally);
 }

@@ -62,6 +62,9 @@ void estimate_hermitian(const Problem& problem, const Options& options, Answer& 
     // More digits are no cure for a residual that a loose tolerance has left large.
     const bool is_rounded = pair.residual <= near_rounding * rounding_share(pair.weight);
     const bool is_drowned = std::max(r, pair.around.spread) > resolution * significant_size(problem, pair);
+    // Rounding that drowns this pair could also hide an earlier one, which lives on the heaviest rows.
+    if (is_rounded && is_drowned && !problem.mass())
+      pair.errors.eigenvalue = std::max(reach, window * least_residual * problem.facts().scale);
     answer.is_precision_limited |= is_rounded && (is_drowned || r > resolution * gap / gap_margin);
     answer.is_precision_limited |= pair.weighted() <= Options().tolerance && r > resolution * nearest;
     answer.has_close_neighbours |= r > close_error * gap;
@@ -131,6 +134,13 @@ void compare_with_left(const Problem& problem, const Options& options, Order ord
         std::max(doubtful_guess, tolerance_margin * options.tolerance) * absolute_weight(problem, pair);
     order.is_inverted = false;
     if (std::abs(order.rank(pair.value) - order.rank(left.pairs[j].value)) > near)
+      answer.doubt = Doubt::sensitivity;
+    // They share some of their rounding, so they differ by less than they err. A far value is a tie in rank.
+    auto differ = HUGE_VAL;
+    for (const auto& other : left.pairs)
+      differ = std::min(
+          {differ, std::abs(other.value - pair.value), std::abs(conjugate(other.value) - pair.value)});
+    if (margin * differ > near && differ < doubtful_error * absolute_weight(problem, pair))
       answer.doubt = Doubt::sensitivity;
 
     double residual = 0;

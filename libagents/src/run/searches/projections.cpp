@@ -159,7 +159,11 @@ Answer search_nearest_space(const Execution& e, Answer projected) {
     return pair.errors.eigenvalue.value_or(absolute_residual(problem, pair));
   };
   const auto slack = hermitian ? accepted_residual(e.options()) : given_slack(e.options());
-  if (std::abs(first.value - lambda) > error_of(first) + slack * first.weight * problem.facts().scale)
+  // The projection's own eigenvalue may lie further off than the nearest, if it lives on heavier rows.
+  const auto weight = hermitian && projected.is_within(e.options())
+                          ? std::max(first.weight, projected.pairs.front().weight)
+                          : first.weight;
+  if (std::abs(first.value - lambda) > error_of(first) + slack * weight * problem.facts().scale)
     return {.ending = Ending::vanished, .doubt = Doubt::sensitivity, .quotient = first.value};
   projected.doubt = Doubt::none;
   if (!hermitian && projected.pairs.size() > 1) return as_it_was();
