@@ -25,8 +25,9 @@ std::string spelled(const Attempt& attempt) {
       "", "balanced:", "symmetrised:", "scaled:", "shifted:", "assembled:", "jumps:", "transposed:"};
   constexpr std::array directs{
       "dense", "precise-dense", "slicing", "balanced-vectors", "detailed-balance", "eliminate", "aggregate"};
-  constexpr std::array searches{"projections",       "locking",          "both-ends",    "weak-components",
-                                "strong-components", "block-triangular", "condensation", "nearest-space"};
+  constexpr std::array searches{"projections",     "locking",           "both-ends",
+                                "weak-components", "strong-components", "block-triangular",
+                                "condensation",    "nearest-space",     "intervals"};
   const auto* const iteration = std::get_if<Iteration>(&attempt.action);
   const auto* const search = std::get_if<Search>(&attempt.action);
   const auto* const direct = std::get_if<Direct>(&attempt.action);
@@ -146,11 +147,18 @@ TEST_CASE("The ladders where blocks and factors are allowed", "[plan]") {
   const auto vast = large(laplacian, 1e7, 6, 600);
   const auto reversible = but(large(chain, 1e5, 6, 150, false), [](Situation& s) { s.symmetrisable = true; });
   const std::vector<std::tuple<Situation, Request, std::string>> table{
-      {road, {ten}, "shift-invert multilevel shift-invert multilevel lanczos"},
-      {large(laplacian, 1e5, 2.7, 500, false), {ten}, "multilevel lanczos"},
-      {mesh, {ten}, "multilevel shift-invert multilevel lanczos"},
-      {expander, {ten}, "lanczos multilevel lanczos"},
-      {vast, {ten}, "lanczos"},
+      {road, {ten}, "shift-invert multilevel shift-invert multilevel lobpcg"},
+      {large(laplacian, 1e5, 2.7, 500, false), {ten}, "multilevel lobpcg"},
+      {mesh, {ten}, "multilevel shift-invert multilevel lobpcg"},
+      {expander, {ten}, "lobpcg multilevel lobpcg"},
+      {large(laplacian, 1400, 6, 0), {ten}, "shift-invert lobpcg multilevel shift-invert multilevel lobpcg"},
+      {large(laplacian, 1500, 6, 0), {ten}, "lobpcg multilevel shift-invert multilevel lobpcg"},
+      {large(laplacian, 2e4, 4.9, 0), {ten}, "shift-invert lobpcg multilevel shift-invert multilevel lobpcg"},
+      {large(laplacian, 2e4, 5.1, 0), {ten}, "lobpcg multilevel shift-invert multilevel lobpcg"},
+      {expander, {EndBlock{End::smallest}}, "lanczos multilevel lanczos"},
+      {expander, {EndBlock{End::largest, 10}}, "lanczos multilevel lanczos"},
+      {expander, {EndBlock{.end = End::largest, .count = 10, .is_warm = true}}, "lobpcg multilevel lobpcg"},
+      {vast, {ten}, "lobpcg"},
       {mesh, {EndBlock{End::largest}}, "lanczos multilevel shift-invert multilevel lanczos"},
       {road, {Projection{0}}, "shift-invert multilevel shift-invert spgda/jacobi minres/paper pgda/balanced"},
       {expander, {Projection{0}}, "spgda/jacobi multilevel spgda/jacobi minres/paper pgda/balanced"},
@@ -283,12 +291,20 @@ TEST_CASE("A direct method goes first where it is quicker, and last where the an
   const auto doubted = but(good, [](Trial& t) { t.doubt = Doubt::order; });
   const auto magnified = but(good, [](Trial& t) { t.magnified_error = 1; });
   const auto light = but(good, [](Trial& t) { t.residual = 0.5; });
+  const auto hundreds = but(good, [](Trial& t) { t.pairs = 200; });
   const auto several = but(good, [](Trial& t) { t.pairs = 40; });
   const std::vector<std::tuple<Situation, Request, std::vector<Trial>, std::string>> table{
       {at_hand(laplacian, 64), lowest, {good}, "dense"},
       {at_hand(laplacian, 65), lowest, {good}, "locking"},
-      {at_hand(laplacian, 256), first(Order::By::leftmost, 40), {several}, "dense"},
-      {at_hand(laplacian, 257), first(Order::By::leftmost, 40), {several}, "locking"},
+      {at_hand(laplacian, 65), first(Order::By::leftmost, 3), {several}, "locking"},
+      {at_hand(laplacian, 280), first(Order::By::leftmost, 4), {several}, "dense"},
+      {at_hand(laplacian, 281), first(Order::By::leftmost, 4), {several}, "locking"},
+      {at_hand(laplacian, 1000), first(Order::By::leftmost, 200), {hundreds}, "dense"},
+      {at_hand(laplacian, 1001), first(Order::By::leftmost, 200), {hundreds}, "intervals"},
+      {at_hand(laplacian, 1e4), first(Order::By::leftmost, 56), {hundreds}, "locking"},
+      {at_hand(laplacian, 1e4), first(Order::By::leftmost, 57), {{}, hundreds}, "intervals locking"},
+      {at_hand(laplacian, 1e5), first(Order::By::leftmost, 200), {hundreds}, "locking"},
+      {at_hand(penalised, 1e5), lowest, {light, good}, "locking condensation"},
       {at_hand(laplacian, 64, {.vertex_sites = true}), lowest, {good}, "locking"},
       {at_hand(laplacian, 64), lowest, {precision_limited, good}, "dense slicing"},
       {at_hand(laplacian, 64), lowest, {light, good}, "dense locking"},

@@ -16,6 +16,10 @@ for commit in "${releases[@]}"; do
   git -C "$here/../.." archive "$commit" tests examples docs README.md | tar -x -C "$work/$commit"
   # A later release may pick a better method.
   sed -i '/CHECK(influence.method == /d' "$work/$commit/tests/solve/known.cpp"
+  if [[ $commit == 46ea563 ]]; then
+    sed -i '/CHECK(result.method == method);/d' "$work/$commit/tests/solve/many_pairs.cpp"
+    sed -i '/\.method != Method::shift_invert);/d' "$work/$commit/tests/trust/general.cpp"
+  fi
   cmake -S "$here" -B "$work/$commit/out" -G Ninja --log-level=WARNING -DCMAKE_PREFIX_PATH="$work/prefix" \
     -DRELEASE="$work/$commit" -DPYTHON_PACKAGE="$build/python"
   cmake --build "$work/$commit/out" -j 2

@@ -80,7 +80,8 @@ TEST_CASE("Each method finds every copy of a grid's eigenvalues", "[solve]") {
   const auto [sides, method] =
       GENERATE(table<std::vector<Index>, Method>({{{600}, Method::shift_invert},
                                                   {{40, 40}, Method::shift_invert},
-                                                  {{9, 9, 9}, Method::lanczos},
+                                                  {{9, 9, 9}, Method::shift_invert},
+                                                  {{12, 12, 12}, Method::lobpcg},
                                                   {{90, 12, 12}, Method::multilevel}}));
   const auto h = grid_graph(sides).laplacian();
   const auto spectrum = grid_spectrum(sides);

@@ -91,7 +91,9 @@ TEST_CASE("The pairs nearest to a value at either side of an end", "[trust]") {
         check_first(eigenvector(Threads(), h, asked, {.count = count}), spectrum, asked, count);
     }
   }
-  CHECK(eigenvector(Threads(), graph.laplacian(), nearest(0), {.count = 3}).method != Method::shift_invert);
+  // An expander's end needs no factors.
+  const auto expander = connected_graph(2000, 6000, 5).laplacian();
+  CHECK(eigenvector(Threads(), expander, nearest(0), {.count = 3}).method != Method::shift_invert);
 }
 
 TEST_CASE("Later blocks stay apart from earlier ones, down to rounding level", "[trust]") {

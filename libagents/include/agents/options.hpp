@@ -109,6 +109,12 @@ struct Options {
 
   /// A looser tolerance, which will do for `converged` where the solve cannot reach `tolerance`.
   std::optional<double> acceptable_tolerance{};
+
+  /// A warm start, in place of `initial`: the vectors of an earlier answer, for a matrix that has changed a
+  /// little since. Each vector of the new answer takes the sign, or the phase, of the one that it is most
+  /// like. They are only a hint, so the wrong vectors cost time and no accuracy. It is for `eigenvector`,
+  /// `fiedler` and `embed`.
+  std::vector<Vector> initial_vectors{};
 };
 
 }  // namespace agents

@@ -8,7 +8,7 @@
 #include <limits>
 
 #include "model/data.hpp"
-#include "support/block.hpp"
+#include "support/lanes.hpp"
 
 namespace agents::detail {
 namespace {

@@ -149,27 +149,7 @@ SparseMatrix undirected_union(std::span<const SparseMatrix* const> patterns) {
   return links;
 }
 
-Vector magnitude_product(const SparseMatrix& a, const Vector& x, const Team& team) {
-  std::vector<double> sizes;
-  if (a.halo || x.is_complex()) {
-    sizes.resize(x.size());
-    for (std::size_t i = 0; i < x.size(); ++i) sizes[i] = magnitude(x[i]);
-    a.extend(sizes);
-  }
-  const std::span<const double> values = a.halo || x.is_complex() ? sizes : x.real();
-  auto y = zeros(a.size(), Field::real);
-  team.run(a.size(), a.count(), [&](std::size_t begin, std::size_t end) {
-    for (auto i = begin; i < end; ++i) {
-      double total = 0;
-      for (auto k = a.starts[i]; k < a.starts[i + 1]; ++k)
-        total += a.magnitude(k) * std::abs(values[a.columns[k]]);
-      y.real()[i] = total;
-    }
-  });
-  return y;
-}
-
-Vector product(const SparseMatrix& a, const Vector& own, const Team& team) {
+Vector product(const SparseMatrix& a, const Vector& own, const Team& team, Vector* sizes) {
   Vector with_ghosts;
   if (a.halo) {
     std::vector<double> imag(own.imag().begin(), own.imag().end());
@@ -178,20 +158,32 @@ Vector product(const SparseMatrix& a, const Vector& own, const Team& team) {
   }
   const auto& x = a.halo ? with_ghosts : own;
   auto y = zeros(a.size(), wider(a.values, x));
+  if (sizes != nullptr) *sizes = zeros(a.size(), Field::real);
   team.run(a.size(), a.count(), [&](std::size_t begin, std::size_t end) {
-    const auto real_a = a.values.real();
-    const auto real_x = x.real();
+    const auto* const real_a = a.values.real().data();
+    const auto* const real_x = x.real().data();
+    const auto* const columns = a.columns.data();
+    const auto [real_y, imag_y] = std::pair(y.real(), y.imag());
+    auto* const size_of = sizes != nullptr ? sizes->real().data() : nullptr;
     for (auto i = begin; i < end; ++i) {
-      if (y.is_complex()) {
+      double size = 0;
+      if (!imag_y.empty()) {
         Complex total;
-        for (auto k = a.starts[i]; k < a.starts[i + 1]; ++k) total += a.values[k] * x[a.columns[k]];
-        y.real()[i] = total.real();
-        y.imag()[i] = total.imag();
+        for (auto k = a.starts[i]; k < a.starts[i + 1]; ++k) {
+          total += a.values[k] * x[columns[k]];
+          if (size_of != nullptr) size += a.magnitude(k) * magnitude(x[columns[k]]);
+        }
+        std::tie(real_y[i], imag_y[i]) = std::pair(total.real(), total.imag());
       } else {
         double total = 0;
-        for (auto k = a.starts[i]; k < a.starts[i + 1]; ++k) total += real_a[k] * real_x[a.columns[k]];
-        y.real()[i] = total;
+        for (auto k = a.starts[i], stop = a.starts[i + 1]; k < stop; ++k) {
+          const auto term = real_a[k] * real_x[columns[k]];
+          total += term;
+          size += std::abs(term);
+        }
+        real_y[i] = total;
       }
+      if (size_of != nullptr) size_of[i] = size;
     }
   });
   return y;

@@ -203,9 +203,9 @@ SparseMatrix submatrix(const SparseMatrix& a, std::span<const Index> vertices);
 /// The undirected graph beneath the patterns, with no loops and unit values.
 SparseMatrix undirected_union(std::span<const SparseMatrix* const> patterns);
 
-Vector product(const SparseMatrix& a, const Vector& x, const Team& team = Team::alone());
-/// |A| |x|, entry by entry.
-Vector magnitude_product(const SparseMatrix& a, const Vector& x, const Team& team);
+/// `sizes` gets |A| |x|, entry by entry.
+Vector product(const SparseMatrix& a, const Vector& x, const Team& team = Team::alone(),
+               Vector* sizes = nullptr);
 std::vector<double> row_sums(const SparseMatrix& a);
 std::vector<double> column_sums(const SparseMatrix& a);
 

@@ -6,12 +6,17 @@
 namespace agents::detail {
 
 /// An orthonormal basis V of a block Krylov space, in panels, and the small H with
-/// Op [V_0 .. V_j] = [V_0 .. V_j+1] H. It stays orthogonal to the locked vectors.
+/// Op [V_0 .. V_j] = [V_0 .. V_j+1] H. It stays orthogonal to the locked vectors. With a metric M, inner
+/// products are x* M y.
 template <Number T>
 class KrylovBasis {
  public:
-  KrylovBasis(Site& site, Block<T> locked, DenseIndex panel_width)
-      : site_(site), locked_(locked), width_(panel_width) {}
+  KrylovBasis(Site& site, Block<T> locked, DenseIndex panel_width, LinearMap<T>* metric = nullptr)
+      : site_(site),
+        locked_(locked),
+        width_(panel_width),
+        metric_(metric),
+        weighed_(site, metric ? panel_width : 0) {}
 
   /// The columns that Op has been applied to. One more panel follows them.
   [[nodiscard]] DenseIndex size() const { return h_.cols(); }
@@ -34,8 +39,8 @@ class KrylovBasis {
   Task<> begin() {
     h_ = {width_, 0};
     coupled_from_ = 0;
-    const BlockInnerProduct<T> near{{locked_}, {panel(0)}};
-    site_.sweep(near);
+    const BlockInnerProduct<T> near{{locked_}, {weighed(panel(0))}};
+    co_await measure({}, panel(0), near);
     co_await orthonormalise(near, 0);
   }
 
@@ -45,8 +50,9 @@ class KrylovBasis {
     const auto next = last + width_;
     auto coupled = panels(coupled_from_, next);
     coupled.insert(coupled.begin(), locked_);
-    const BlockInnerProduct<T> near{coupled, {panel(next)}};
-    co_await op.apply(Side::forward, panel(last), panel(next), near);
+    const BlockInnerProduct<T> near{coupled, {weighed(panel(next))}};
+    co_await op.apply(Side::forward, panel(last), panel(next), metric_ ? Pass() : Pass(near));
+    if (metric_) co_await measure({}, panel(next), near);
     const Dense<T> column = co_await orthonormalise(near, next);
     h_.set_block(0, 0, std::exchange(h_, {next + width_, next}));
     h_.set_block(0, last, column);
@@ -66,6 +72,15 @@ class KrylovBasis {
   }
 
  private:
+  /// Where M w lies, once it is measured.
+  [[nodiscard]] Block<T> weighed(Block<T> w) { return metric_ ? weighed_.all() : w; }
+
+  /// Runs `first`, and then takes inner products with M w.
+  Task<> measure(FunctionRef<void(std::size_t, std::size_t)> first, Block<T> w, Pass products) {
+    if (first || !metric_) site_.sweep(first, metric_ ? Pass() : products);
+    if (metric_) co_await metric_->apply(Side::forward, w, weighed_.all(), products);
+  }
+
   /// Makes the panel at `column` orthonormal, and orthogonal to all before it, given a sweep that took its
   /// overlaps with the nearest. Gives the weights that would restore it.
   Task<Dense<T>> orthonormalise(const BlockInnerProduct<T>& near, DenseIndex column) {
@@ -81,8 +96,9 @@ class KrylovBasis {
     above.set_block(column + locked - first.rows(), 0, first.row_range(locked, first.rows() - locked));
     auto everything = panels(0, column + width_);
     everything.insert(everything.begin(), locked_);
-    const BlockInnerProduct<T> all{everything, {w}};
-    site_.sweep(Combination<T>(near.left, -first, {w}, Update::add), all);
+    const BlockInnerProduct<T> all{everything, {weighed(w)}};
+    const Combination<T> without_near(near.left, -first, {w}, Update::add);
+    co_await measure(without_near, w, all);
 
     for (int pass = 0; pass < most_passes; ++pass) {
       Dense<T> sums = co_await all.total(site_);
@@ -106,7 +122,7 @@ class KrylovBasis {
                   {});
       if (is_clean) break;
       if (lost > 0) fill_at_random(site_, w.columns(0, lost), ++draws_);
-      site_.sweep(all);
+      co_await measure({}, w, all);
     }
     Dense<T> weights(column + width_, width_);
     weights.set_block(0, 0, above);
@@ -117,6 +133,8 @@ class KrylovBasis {
   Site& site_;
   Block<T> locked_;
   DenseIndex width_;
+  LinearMap<T>* metric_;
+  OwnedBlock<T> weighed_;
   std::deque<OwnedBlock<T>> panels_;
   Dense<T> h_;
   DenseIndex coupled_from_ = 0;

@@ -1,33 +1,18 @@
 #pragma once
 
 #include <vector>
+#include "algebra/dense/combination.hpp"
 #include "algebra/dense/hermitian.hpp"
 #include "methods/stopping.hpp"
-#include "site/dense_kernels.hpp"
 #include "support/hash.hpp"
 
 // What the block methods do to their vectors.
 namespace agents::detail {
 
-/// Blocks side by side: a tall matrix.
-template <Number T>
-using MultiVector = std::vector<Block<T>>;
-
-template <Number T>
-DenseIndex width_of(const MultiVector<T>& blocks) {
-  DenseIndex width = 0;
-  for (const auto block : blocks) width += block.width;
-  return width;
-}
-
-/// How many real columns make one of T.
-template <Number T>
-inline constexpr DenseIndex parts = std::same_as<T, Complex> ? 2 : 1;
-
 constexpr std::size_t whole_registers(std::size_t columns) { return (columns + 3) / 4 * 4; }
 
 /// left* right, as a sum over all sites.
-template <Number T>
+template <Scalar T>
 struct BlockInnerProduct {
   MultiVector<T> left;
   MultiVector<T> right;
@@ -43,21 +28,15 @@ struct BlockInnerProduct {
     }
   }
 
-  [[nodiscard]] Dense<T> from(const double* totals) const {
-    Dense<T> result(width_of(left), width_of(right));
+  [[nodiscard]] Dense<Precise<T>> from(const double* totals) const {
+    Dense<Precise<T>> result(width_of(left), width_of(right));
     for (DenseIndex row = 0; const auto a : left) {
       for (DenseIndex column = 0; const auto b : right) {
-        const DenseIndex pitch = b.reals().width;
-        for (DenseIndex i = 0; i < a.width; ++i, totals += parts<T> * pitch) {
-          for (DenseIndex j = 0; j < b.width; ++j) {
-            const auto* const at = totals + parts<T> * j;
-            if constexpr (std::same_as<T, Complex>) {
-              result(row + i, column + j) = {at[0] + at[pitch + 1], at[1] - at[pitch]};
-            } else {
-              result(row + i, column + j) = *at;
-            }
-          }
+        for (DenseIndex j = 0; j < b.width; ++j) {
+          for (DenseIndex i = 0; i < a.width; ++i)
+            result(row + i, column + j) = inner_product_at<T>(totals, b.width, i, j);
         }
+        totals += a.reals().width * b.reals().width;
         column += b.width;
       }
       row += a.width;
@@ -66,50 +45,14 @@ struct BlockInnerProduct {
   }
 
   /// After a sweep that ran this pass.
-  Task<Dense<T>> total(Site& site) const {
+  Task<Dense<Precise<T>>> total(Site& site) const {
     co_await site.reduce();
     co_return from(site.totals().data());
   }
   operator Pass() const { return {*this, width()}; }
 };
 
-/// Sets or adds to the outputs the inputs times a small matrix, tile by tile.
-template <Number T>
-class Combination {
- public:
-  Combination(const MultiVector<T>& inputs, const Dense<T>& weights, const MultiVector<T>& outputs,
-              Update update = Update::replace)
-      : weights_(weights.values().size() * parts<T> * parts<T>), update_(update) {
-    for (const auto block : inputs) {
-      if (block.width > 0) inputs_.push_back(block.reals());
-    }
-    for (const auto block : outputs) outputs_.push_back(block.reals());
-    const auto pitch = parts<T> * weights.cols();
-    for (DenseIndex i = 0; i < weights.rows(); ++i) {
-      for (DenseIndex j = 0; j < weights.cols(); ++j) {
-        auto* const at = &weights_[parts<T> * (i * pitch + j)];
-        at[0] = std::real(weights(i, j));
-        if constexpr (std::same_as<T, Complex>) {
-          at[1] = weights(i, j).imag();
-          at[pitch] = -at[1];
-          at[pitch + 1] = at[0];
-        }
-      }
-    }
-  }
-
-  void operator()(std::size_t begin, std::size_t end) const {
-    if (!weights_.empty()) combine(inputs_, weights_.data(), outputs_, update_, begin, end);
-  }
-
- private:
-  std::vector<Block<double>> inputs_;
-  std::vector<Block<double>> outputs_;
-  std::vector<double> weights_;
-  Update update_;
-};
-
-template <Number T>
+template <Scalar T>
 void copy_block(Site& site, Block<T> from, Block<T> to) {
   site.sweep(
       [&](std::size_t begin, std::size_t end) { scale_rows(nullptr, from.reals(), to.reals(), begin, end); },
@@ -130,7 +73,7 @@ void fill_at_random(Site& site, Block<T> block, std::uint64_t seed) {
 }
 
 /// A block that owns its values, with room for ghosts. They start unwritten.
-template <Number T>
+template <Scalar T>
 class OwnedBlock {
  public:
   OwnedBlock(const Site& site, std::size_t width) : values_(site.extent() * width), width_(width) {}

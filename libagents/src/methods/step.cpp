@@ -8,7 +8,7 @@ namespace agents::detail {
 namespace {
 
 /// Leads every recipe, and changes whenever its meaning does. Release 1.0.0 began with a number below 10.
-constexpr std::uint8_t recipe_version = 12;
+constexpr std::uint8_t recipe_version = 13;
 
 struct TraitsTable {
   Traits operator()(const Spgda& m) const { return {0, Method::spgda, false, m.q, m.acceleration}; }

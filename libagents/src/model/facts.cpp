@@ -160,6 +160,8 @@ double quantile(std::vector<double> sizes, double share, double otherwise) {
                        : sizes[static_cast<std::size_t>(share * static_cast<double>(sizes.size()))];
 }
 
+constexpr double light_share = 1.0 / 32;  ///< a few stray rows do not set the floor
+
 double as_weight(double size, double scale) {
   constexpr double least = 1e-100;  // squares of residuals stay in range
   return scale > 0 ? std::clamp(size / scale, least, 1.0) : 1;
@@ -175,6 +177,11 @@ double least_weight_of(const RowMap& row_map, const Vector& x, const Vector& hx,
   const auto typical_entry = row_map.global_norm(x) / std::sqrt(static_cast<double>(row_map.total()));
   return as_weight(quantile({sample.begin(), sample.end()}, low_share, scale) / low_deviate / typical_entry,
                    scale);
+}
+
+std::pair<double, double> usual_size_and_weight(std::vector<double> sizes, double scale) {
+  const auto light = quantile(sizes, light_share, scale);
+  return {quantile(std::move(sizes), 0.5, scale), as_weight(light, scale)};
 }
 
 Facts facts_of(const SparseMatrix& h, const Team& team) {
@@ -214,8 +221,7 @@ Facts facts_of(const SparseMatrix& h, const Team& team) {
     // A penalty on the diagonal may sit on most rows, and says nothing of the others.
     light_sizes.push_back(coupling > 0 ? std::min(size, 2 * coupling) : size);
   }
-  constexpr double light_share = 1.0 / 32;  // a few stray rows do not set the floor
-  constexpr double penalty = 1e3;           // times both the rest of its row and a light row
+  constexpr double penalty = 1e3;  // times both the rest of its row and a light row
   const auto light = quantile(light_sizes, light_share, scale);
   double typical_diagonal = 0;
   double typical_coupling = 0;

@@ -65,6 +65,8 @@ struct Facts {
   double least_weight = 1;
   /// The greatest absolute sum of a row's off-diagonal entries.
   double strongest_coupling = HUGE_VAL;
+  /// Whether the products are those of a dense array, which can be factorised too.
+  bool is_dense = false;
 
   [[nodiscard]] bool has_entries() const { return storage == Storage::entries; }
   /// What an offset or a floor must be small beside. It is the scale, unless heavy rows dwarf the light ones.
@@ -85,6 +87,9 @@ Facts facts_of(const SparseMatrix& h, const Team& team);
 
 /// `Facts::least_weight` for an operator with no entries to read, from its product with a random x.
 double least_weight_of(const RowMap& row_map, const Vector& x, const Vector& hx, double scale);
+
+/// `Facts::usual_scale` and `Facts::least_weight`, from the sizes of the rows.
+std::pair<double, double> usual_size_and_weight(std::vector<double> sizes, double scale);
 
 /// Whether each entry differs from its mirror by at most this share of the lighter of their two rows.
 bool is_hermitian_within(const SparseMatrix& h, double share);

@@ -58,6 +58,9 @@ Identity& Identity::add(const Options& options) {
   add_by_vertex(std::span(options.own_preconditioner)).add(options.floor.value_or(0));
   add(options.iterations.has_value()).add(options.iterations.value_or(0)).add(options.count.value_or(0));
   add_by_vertex(options.initial).add(options.seed);
+  // Without them, the identity is the one that earlier releases have stored.
+  if (!options.initial_vectors.empty()) add(options.initial_vectors.size());
+  for (const auto& x : options.initial_vectors) add_by_vertex(x);
   // Later vectors depend on how well the earlier ones were found.
   return options.count > 1 ? add(options.tolerance) : *this;
 }

@@ -9,7 +9,12 @@ void check_options(const Options& options, const RowMap& row_map, const Names& n
   if (options.floor && !is_positive(*options.floor)) refuse("the floor must be positive and finite");
   if (options.count == 0) refuse("the count must be at least 1");
   if (options.snapshot_interval == 0) refuse("the snapshot interval must be at least 1");
+  for (const auto& x : options.initial_vectors) {
+    row_map.check(x, "a vector of the start", names);
+    if (row_map.global_norm(x) == 0) refuse("a vector of the start is zero");
+  }
   if (!row_map.any_given(options.initial)) return;
+  if (!options.initial_vectors.empty()) refuse("give either one start or several vectors, and not both");
   row_map.check(options.initial, "the start", names);
   if (row_map.global_norm(options.initial) == 0) refuse("the start is the zero vector");
 }

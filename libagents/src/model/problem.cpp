@@ -47,14 +47,27 @@ Problem Problem::with_inverse(MatrixFree::Product inverse, bool complex) const {
   return problem;
 }
 
+Problem Problem::alone() const {
+  auto problem = *this;
+  problem.team_ = &Team::alone();
+  problem.kept_ = std::make_shared<Kept>(*kept_);
+  if (mass_) problem.mass_ = std::make_shared<const Problem>(mass_->alone());
+  return problem;
+}
+
 Problem Problem::unweighed() const {
   auto problem = *this;
   problem.facts_.least_weight = 1;
   return problem;
 }
 
-double Problem::uncancelled_length(const Vector& x) const {
-  if (as<Matrix>()) return row_map_.global_norm(magnitude_product(entries(), x, *team_));
+Problem::Image Problem::image_of(const Vector& x) const {
+  if (as<Matrix>()) {
+    Vector sizes;
+    auto image = product(entries(), x, *team_, &sizes);
+    return {std::move(image), row_map_.global_norm(sizes)};
+  }
+  if (array() != nullptr) return images_of(std::array{&x}).front();
   // Under random signs, the terms add as their squares do.
   auto flipped = x;
   constexpr std::uint64_t seed = 0x5157;
@@ -62,13 +75,7 @@ double Problem::uncancelled_length(const Vector& x) const {
   for (const auto part : {flipped.real(), flipped.imag()}) {
     for (std::size_t i = 0; i < part.size(); ++i) part[i] *= std::copysign(1.0, signs.real()[i]);
   }
-  return facts_.looseness * row_map_.global_norm(times(flipped));
-}
-
-double Problem::weight_of(Complex value, const Vector& x) const {
-  if (facts_.least_weight == 1 && !mass_) return 1;
-  const auto rows = uncancelled_length(x) + std::abs(value) * (mass_ ? mass_->uncancelled_length(x) : 1);
-  return std::min(std::max(rows, facts_.least_weight * facts_.scale) / scale_at(value), 1.0);
+  return {times(x), facts_.looseness * row_map_.global_norm(times(flipped))};
 }
 
 std::span<const Matrix> Problem::matrices() const {

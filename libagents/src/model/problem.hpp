@@ -1,6 +1,7 @@
 #pragma once
 
 #include "agents/solve.hpp"
+#include "algebra/dense/array.hpp"
 #include "comm/topology.hpp"
 #include "model/data.hpp"
 #include "model/scaling.hpp"
@@ -19,6 +20,8 @@ struct Products {
   std::shared_ptr<const MatrixFree> of;
   /// A pattern of the right size, with no entries: nothing is known of the graph.
   SharedMatrix no_links;
+  /// Null unless they are the products of a dense array.
+  std::shared_ptr<const DenseArray> array{};
 };
 
 /// H, perhaps with a mass M, and the facts known about it. Immutable.
@@ -31,6 +34,8 @@ class Problem {
   Problem(Affine h, double scale, const Team& team);
   /// Studies the products, and refuses those that do not fit.
   Problem(const MatrixFree& h, const Team& team, Symmetry claimed = Symmetry::unknown);
+  /// With a positive slack, it must be Hermitian to that share of its largest entry, and is made so.
+  Problem(const DenseArray& h, const Team& team, double slack = 0);
 
   /// A problem of other entries, on the same threads.
   [[nodiscard]] Problem derived(SparseMatrix entries, Symmetry symmetry = Symmetry::unknown,
@@ -40,6 +45,8 @@ class Problem {
   /// With the user's inverse of H - target M, or for an order that has no target, of M.
   [[nodiscard]] Problem with_inverse(MatrixFree::Product inverse, bool complex) const;
 
+  /// The same for a solve of its own, on the calling thread.
+  [[nodiscard]] Problem alone() const;
   /// The same, with its residuals judged beside the scale alone.
   [[nodiscard]] Problem unweighed() const;
 
@@ -47,6 +54,10 @@ class Problem {
   template <class Kind>
   [[nodiscard]] const Kind* as() const {
     return std::get_if<Kind>(&h_);
+  }
+  /// Null unless H is a dense array.
+  [[nodiscard]] const DenseArray* array() const {
+    return as<Products>() ? as<Products>()->array.get() : nullptr;
   }
   [[nodiscard]] const Team& team() const { return *team_; }
   [[nodiscard]] const RowMap& row_map() const { return row_map_; }
@@ -85,8 +96,14 @@ class Problem {
   [[nodiscard]] double scale_at(Complex value) const {
     return facts_.scale + (mass_ ? std::abs(value) * mass_->facts_.scale : 0);
   }
-  /// Of the pair with this value and this unit vector, as a share of `scale_at`. See weighing.hpp.
-  [[nodiscard]] double weight_of(Complex value, const Vector& x) const;
+  /// H x, and the length that it would have if no terms cancelled.
+  struct Image {
+    Vector vector;
+    double uncancelled = 0;
+  };
+  [[nodiscard]] Image image_of(const Vector& x) const;
+  /// Of a dense array, for all the vectors in one pass.
+  [[nodiscard]] std::vector<Image> images_of(std::span<const Vector* const> vectors) const;
   /// A sentence's worth on where H differs from its adjoint.
   [[nodiscard]] std::string describe_asymmetry() const;
 
@@ -97,9 +114,6 @@ class Problem {
     std::optional<Condensation> strong_components;
     std::optional<DiagonalScaling> balancing;
   };
-
-  /// The length that H x would have if no terms cancelled.
-  [[nodiscard]] double uncancelled_length(const Vector& x) const;
 
   const Team* team_;
   Definition h_;

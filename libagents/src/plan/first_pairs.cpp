@@ -12,13 +12,19 @@ Complex at_most(Complex value, double size) {
 std::optional<End> end_beside(const Situation& s, Order order) {
   const auto& facts = s.facts;
   const auto target = order.target.real();
-  if (order.by != Order::By::nearness || facts.size <= tuning::small) return {};
+  if (order.by != Order::By::nearness || facts.size <= tuning::small || facts.is_dense) return {};
+  const auto slack = tuning::level_slack * facts.light_scale();
+  // A stiffness matrix with no boundary has the null vector of a Laplacian, whatever the signs of its links.
+  if (s.is_at_hand && facts.mass != Mass::general && facts.diagonal.low > 0 &&
+      std::abs(s.level) <= rounding_residual * facts.scale && std::abs(target) * s.mass.scale <= slack &&
+      target <= 0)
+    return End::smallest;
+  if (facts.mass != Mass::none) return {};
   if (target <= facts.spectrum.low) return End::smallest;
   if (target >= facts.spectrum.high) return End::largest;
   // Penalties make the mean row sum say nothing of the end.
   if (std::abs(s.level - target) > facts.light_scale() && facts.light_scale() < facts.scale) return {};
   // If all links have one sign, so have the entries of that end's vector.
-  const auto slack = tuning::level_slack * facts.light_scale();
   if ((facts.has_entries() ? facts.off_diagonal.high <= 0 : target < facts.centre) &&
       target <= s.level + slack)
     return End::smallest;
@@ -121,14 +127,53 @@ Ladder arnoldi_rungs(const Situation& s, const Request& request, FirstPairs want
   return rungs;
 }
 
+/// Lanczos's method on the factors of a shifted Hermitian problem. It takes four vectors at once, and its
+/// small problems are Hermitian, so it goes before Arnoldi's. Nothing where it would not be accurate, or not
+/// fit.
+std::optional<Attempt> inverse_lanczos(const Situation& s, const Request& request, FirstPairs wanted) {
+  const auto& facts = s.facts;
+  const auto order = wanted.order;
+  const bool has_mass = facts.mass != Mass::none;
+  const bool is_lowest = order.by == Order::By::leftmost && has_mass;
+  auto budget = dear(s, facts);
+  if (!facts.hermitian || !s.blocks || budget.work == 0 || facts.mass == Mass::general ||
+      !(s.is_at_hand || facts.is_dense) || facts.least_weight < tuning::purified_weight ||
+      order.is_inverted ||
+      !(is_lowest ||
+        (order.by == Order::By::nearness &&
+         std::abs(order.target) * (has_mass ? s.mass.scale : 1) <= tuning::far_target * facts.scale)))
+    return {};
+  budget.work += tuning::inverse_base;
+  // Definite factors just below 0 prove that no eigenvalue lies lower.
+  const auto shift =
+      is_lowest ? -tuning::below_zero * facts.usual_scale / s.mass.usual_scale : order.target.real();
+  const Factorisation factors{budget, is_lowest ? Structure::definite : Structure::hermitian, 1,
+                              has_mass ? 0 : tuning::interior_offset * facts.usual_scale};
+  const auto tolerance = aim_at_unknown(s, request.tightening);
+  return Attempt{Iteration{.step = InverseLanczos{factors, has_mass ? 0 : shift},
+                           .tolerance = tolerance,
+                           .sharpness = sharpness_of(s, tolerance, request.tightening, Resolves::yes),
+                           .pairs = wanted.count},
+                 has_mass ? Transform(PencilShift{shift}) : Transform()};
+}
+
 /// Appends rungs, of which the first follows on this condition.
 void append(Ladder& rungs, Ladder more, Attempt::When when) {
   more.front().when = when;
   rungs.insert(rungs.end(), more.begin(), more.end());
 }
 
+bool suits_intervals(const Situation& s, FirstPairs wanted) {
+  using enum Order::By;
+  const auto [by, target, is_inverted] = wanted.order;
+  return wanted.count > tuning::many_pairs && !wanted.is_interval && s.facts.hermitian && s.is_at_hand &&
+         s.facts.mass != Mass::general && dear(s, s.facts).work > 0 && is_unwatched(s.options) &&
+         s.options.initial_vectors.empty() && s.facts.least_weight >= tuning::purified_weight &&
+         !is_inverted && (by == leftmost || by == rightmost || by == nearness);
+}
+
 bool suits_direct(const Situation& s, const Request& request) {
-  return request.scrutiny == Scrutiny::errors && s.is_at_hand && s.facts.mass != Mass::general;
+  return request.scrutiny == Scrutiny::errors && is_readable(s) && s.facts.mass != Mass::general;
 }
 
 /// The attempts that may settle what the iterations have left open. Higher precision is the last.
@@ -143,11 +188,14 @@ void append_last_attempts(Ladder& rungs, const Situation& s, const Request& requ
   };
   if (request.scrutiny != Scrutiny::errors) return;
   const bool is_direct = suits_direct(s, request);
+  const bool adds_dense = is_direct && !has_dense && suits_dense(facts);
+  if (adds_dense && facts.is_dense) add({dense}, unsure);
   if (suits_assembly(facts) || (facts.storage == Storage::polynomial && facts.size <= tuning::medium))
     rungs.push_back({request, Assembly{}, unsure, Attempt::Keep::sound});
-  if (is_direct && !has_dense && suits_dense(facts)) add({dense}, unsure);
+  if (adds_dense && !facts.is_dense) add({dense}, unsure);
   if (facts.hermitian) {
-    if (is_direct && !order.is_inverted && (order.by != Order::By::magnitude || order.target == 0.0)) {
+    if (is_direct && s.is_at_hand && !order.is_inverted &&
+        (order.by != Order::By::magnitude || order.target == 0.0)) {
       // An answer that is right already is worth less work.
       add({slicing, tuning::sharpening_work}, precision_limited);
       add({slicing, tuning::slicing_work}, failed);
@@ -185,14 +233,14 @@ Ladder ladder_of(const Situation& s, const Request& request, FirstPairs wanted) 
   if (s.is_reducible) return {{Search::block_triangular}};
 
   Ladder rungs;
-  // The methods for an end of a Hermitian spectrum cope with penalties at the other. Condensing adds links,
-  // which vertex actors do not have.
+  // The methods for an end of a Hermitian spectrum mostly cope with penalties at the other. Condensing adds
+  // links, which vertex actors do not have.
   const bool has_penalties_behind =
       facts.hermitian && ((order.by == Order::By::leftmost && -facts.diagonal.low < penalty_size(facts)) ||
                           (order.by == Order::By::rightmost && facts.diagonal.high < penalty_size(facts)));
-  if (s.is_at_hand && facts.scale >= penalty_size(facts) && !has_penalties_behind &&
-      facts.mass == Mass::none && !s.engine.vertex_sites)
-    rungs.push_back({Search::condensation});
+  const bool condenses = s.is_at_hand && facts.scale >= penalty_size(facts) && facts.mass == Mass::none &&
+                         !s.engine.vertex_sites;
+  if (condenses && !has_penalties_behind) rungs.push_back({Search::condensation});
   if (!facts.hermitian && facts.has_entries() && facts.mass == Mass::none &&
       wanted.stage != Stage::balanced) {
     rungs.push_back({Request{FirstPairs{order, wanted.count, true, Stage::balanced}, request.scrutiny,
@@ -202,23 +250,34 @@ Ladder ladder_of(const Situation& s, const Request& request, FirstPairs wanted) 
       rungs.push_back(
           {Direct{Direct::Kind::balanced_vectors, tuning::dear_most}, {}, magnified, Attempt::Keep::sound});
   }
-  const bool has_dense =
-      suits_direct(s, request) && facts.mass == Mass::none && prefers_dense(s, wanted.count);
+  bool has_dense = suits_direct(s, request) && facts.mass == Mass::none && prefers_dense(s, wanted.count);
   if (has_dense) rungs.push_back({Direct{Direct::Kind::dense}, {}, failed});
-  const bool has_ends = facts.hermitian && !facts.is_noisy && facts.mass == Mass::none && !order.is_inverted;
-  const auto end = has_ends && !has_dense ? end_beside(s, order) : std::nullopt;
+  const bool is_ordered = facts.hermitian && !facts.is_noisy && !order.is_inverted;
+  const bool has_ends = is_ordered && facts.mass == Mass::none;
+  const auto end = is_ordered && !has_dense ? end_beside(s, order) : std::nullopt;
   if (end)
-    rungs.push_back(
-        {Request{FirstPairs{order_of(*end), wanted.count}, request.scrutiny, request.tightening}});
+    rungs.push_back({Request{FirstPairs{order_of(*end), wanted.count}, request.scrutiny, request.tightening},
+                     {},
+                     failed});
+
+  if (!has_dense && suits_intervals(s, wanted))
+    rungs.push_back({Search::intervals, {}, end ? unsettled : failed});
 
   if (has_ends && order.by != Order::By::nearness && order.target == 0.0) {
     rungs.push_back({Search::locking, {}, failed});
-  } else if (has_products && facts.size <= tuning::medium &&
+    if (condenses && has_penalties_behind)
+      rungs.push_back({Search::condensation, {}, failed, Attempt::Keep::sound});
+  } else if (has_products && !facts.is_dense && facts.size <= tuning::medium &&
              (order.is_interior() || s.mass.storage == Storage::products)) {
     rungs.push_back(assembled);
     return rungs;
   } else if (!has_dense || facts.hermitian || facts.size > tuning::most_precise_rows) {
-    append(rungs, arnoldi_rungs(s, request, wanted), end ? unsettled : failed);
+    const auto lanczos = inverse_lanczos(s, request, wanted);
+    if (lanczos) append(rungs, {*lanczos}, end ? unsettled : failed);
+    // What defeats Lanczos is many copies of an eigenvalue, which a dense solver takes in its stride.
+    if (lanczos && suits_direct(s, request) && suits_dense(facts) && !std::exchange(has_dense, true))
+      rungs.push_back({Direct{Direct::Kind::dense}, {}, failed});
+    append(rungs, arnoldi_rungs(s, request, wanted), end && !lanczos ? unsettled : failed);
   }
   append_last_attempts(rungs, s, request, wanted, has_dense);
   return rungs;

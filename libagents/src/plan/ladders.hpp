@@ -38,6 +38,9 @@ inline Budget cheap(const Situation& s) {
 }
 /// Nothing for a large expander, where the mere pricing is dear.
 inline Budget dear(const Situation& s, const Facts& matrix) {
+  // A dense array's products take so long that its factors always repay themselves.
+  if (matrix.is_dense)
+    return matrix.entries * sizeof(Complex) <= s.bytes ? Budget{tuning::dear_most, s.bytes} : Budget{};
   if (!s.engine.factors || !matrix.has_entries() || (s.depth == 0 && matrix.size > tuning::large)) return {};
   return {std::min(tuning::dear_per_entry * matrix.entries, tuning::dear_most), s.bytes};
 }
@@ -69,21 +72,34 @@ inline Sharpness sharpness_of(const Situation& s, double tolerance, double tight
 
 /// Without symmetry, its errors tell where it has failed.
 inline bool suits_dense(const Facts& facts) {
-  return facts.size <= tuning::most_dense_rows &&
+  return facts.size <= (facts.is_dense ? tuning::most_array_rows : tuning::most_dense_rows) &&
          (!facts.hermitian || (facts.mass == Mass::none && facts.least_weight >= tuning::least_dense_weight));
 }
+/// Whether a dense solver can read the entries.
+inline bool is_readable(const Situation& s) {
+  return s.is_at_hand || (s.facts.is_dense && s.facts.hermitian);
+}
 
-/// Whether a dense solver goes first. A user who names a start or a limit, or who stores or watches the
-/// iterates, wants an iteration, and so does one who picks vertex actors. Workers and ranks iterate too,
+/// A user who names a limit, or who stores or watches the iterates, wants one iteration on the engine.
+inline bool is_unwatched(const Options& options) {
+  return options.max_iterations == Options().max_iterations && options.checkpoint.empty() &&
+         !options.observer;
+}
+
+/// Whether a dense solver goes first. One who names a start wants an iteration too, and so does one who picks
+/// vertex actors. Workers and ranks iterate too,
 /// unless H is not Hermitian: then only the dense solver knows the errors.
 inline bool prefers_dense(const Situation& s, std::size_t count) {
   const auto& options = s.options;
   const bool suits_engine = s.engine.factors || (!s.facts.hermitian && !s.engine.vertex_sites);
-  return suits_engine && suits_dense(s.facts) && s.is_at_hand && options.initial.empty() &&
-         options.max_iterations == Options().max_iterations && options.checkpoint.empty() &&
-         !options.observer &&
-         s.facts.size <= std::clamp(tuning::dense_rows_per_pair * static_cast<double>(count),
-                                    tuning::dense_rows, tuning::small);
+  const auto pairs = static_cast<double>(count);
+  const auto most_rows =
+      s.facts.is_dense ? tuning::hermitian_rows_for_all + tuning::array_rows_per_pair * pairs
+      : s.facts.hermitian && count > tuning::few_pairs
+          ? tuning::hermitian_rows_for_all + tuning::dense_rows_per_pair * pairs
+          : std::clamp(tuning::dense_rows_per_pair * pairs, tuning::dense_rows, tuning::small);
+  return suits_engine && suits_dense(s.facts) && is_readable(s) && options.initial.empty() &&
+         is_unwatched(options) && s.facts.size <= most_rows;
 }
 
 /// Gershgorin's bound at one end, or 0 if that is nearer and the diagonal suggests a semidefinite matrix.

@@ -135,6 +135,8 @@ std::optional<Attempt> refinement(const Situation& s, const Request& request,
   }
   auto* const iteration = std::get_if<Iteration>(&attempt.action);
   if (iteration == nullptr) return {};
+  // Lanczos's estimates are right unless its shift is too near an eigenvalue, which the next rung allows for.
+  if (request.as<FirstPairs>() && std::holds_alternative<InverseLanczos>(iteration->step)) return {};
   // Arnoldi's method proves from its random start that it has missed nothing, so it takes no other.
   const bool is_arnoldi = std::holds_alternative<Arnoldi>(iteration->step);
   const auto needed = needed_residual(s, request, last, !is_arnoldi);

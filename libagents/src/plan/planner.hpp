@@ -55,7 +55,8 @@ struct Iteration {
   Complex shift{};
   Start start = Start::given;
   Sharpness sharpness{};
-  /// The pairs that Arnoldi's method looks for, and whether it needs complex arithmetic on a real H.
+  /// The pairs to look for if the request has no start, and whether Arnoldi's method needs complex arithmetic
+  /// on a real H.
   std::size_t pairs = 1;
   Field field = Field::real;
 };
@@ -70,6 +71,7 @@ enum class Search : std::uint8_t {
   block_triangular,
   condensation,
   nearest_space,
+  intervals,
 };
 
 /// A direct method, in the calling process.

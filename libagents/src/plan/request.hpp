@@ -40,6 +40,8 @@ struct EndBlock {
   bool non_negative = false;
   /// If there is one, it is enough to show that the pairs come after this value.
   std::optional<double> cutoff{};
+  /// Whether the start is the user's earlier answer, which may be exact and yet be other pairs.
+  bool is_warm = false;
 };
 
 /// The first pairs in an order, of any H and any mass, with every copy of a repeated eigenvalue.
@@ -53,6 +55,8 @@ struct FirstPairs {
   Stage stage = Stage::given;
   /// The last of as many eigenvalues that the caller holds already.
   std::optional<Complex> cutoff{};
+  /// Whether these are the pairs of one interval of a larger request, which is not cut up again.
+  bool is_interval = false;
 
   /// Whether the caller would keep this pair. If not, its vector need not be accurate.
   [[nodiscard]] bool is_of_use(Complex value) const {

@@ -33,7 +33,10 @@ std::vector<Step> end_steps(const Situation& s, EndBlock wanted) {
   const Diagonal q{jacobi ? Diagonal::Rule::jacobi : Diagonal::Rule::identity, floor_of(s)};
   const auto proven = sign > 0 ? facts.spectrum.low : facts.spectrum.high;
   const bool one = wanted.count == 1;
-  if (facts.preconditioned) return {one ? Step(Lobpcg{Supplied{}, sign}) : BlockLobpcg{{Supplied{}, sign}}};
+  if (facts.preconditioned)
+    return {one ? Step(Lobpcg{Supplied{}, sign}) : BlockLobpcg{{Supplied{}, sign}, wanted.is_warm}};
+  // A dense array's products outweigh all else, and a polynomial would waste some.
+  if (facts.is_dense && s.blocks) return {Lanczos{sign, proven, 1, {facts.size}}};
   const Patience local{facts.has_entries() && facts.size <= tuning::small ? tuning::before_dense : 0};
   if (!s.blocks || wanted.from_start_alone || (!facts.has_entries() && one))
     return {Lobpcg{q, sign, proven, local}};
@@ -42,28 +45,36 @@ std::vector<Step> end_steps(const Situation& s, EndBlock wanted) {
   const SpectrumEdge edge{facts, sign, bound_at(facts, wanted.end)};
   const auto lobpcg = [&](AnyPreconditioner m, Patience patience) {
     const Lobpcg each{m, sign, edge.bound, patience};
-    return one ? Step(each) : BlockLobpcg{each};
+    return one ? Step(each) : BlockLobpcg{each, wanted.is_warm};
   };
+  // Otherwise the bound is Gershgorin's, and may lie far from any eigenvalue.
+  const bool is_near_bound = edge.is_tight() || wanted.deflated || edge.bound == 0;
   const auto plain = [&](Patience patience) {
     if (jacobi && edge.unevenness() > (one ? tuning::uneven_for_one : tuning::uneven_for_block))
       return lobpcg(q, patience);
-    const auto degree = tuning::product_share * (static_cast<double>(wanted.count) + tuning::spare_columns) /
-                        (mean_degree(facts) + tuning::row_overhead);
-    return Step(Lanczos{sign, edge.bound,
-                        static_cast<Index>(std::clamp(degree, tuning::least_degree, tuning::most_degree)),
-                        patience});
+    const auto degree = static_cast<Index>(
+        std::clamp(tuning::product_share * (static_cast<double>(wanted.count) + tuning::spare_columns) /
+                       (mean_degree(facts) + tuning::row_overhead),
+                   tuning::least_degree, tuning::most_degree));
+    if (!one && (wanted.is_warm || (is_near_bound && !facts.complex)))
+      return lobpcg(Polynomial{sign, tuning::block_degree_factor * degree}, patience);
+    return Step(Lanczos{sign, edge.bound, degree, patience});
   };
+  const auto block_offset = std::clamp(1 / (facts.size * std::max(s.depth, 1.0)), tuning::least_block_offset,
+                                       tuning::most_block_offset);
   const auto direct = [&](Budget budget) {
-    const auto offset = one || wanted.deflated
-                            ? tuning::end_offset
-                            : std::clamp(1 / (facts.size * std::max(s.depth, 1.0)),
-                                         tuning::least_block_offset, tuning::most_block_offset);
+    const auto offset = one || wanted.deflated ? tuning::end_offset : block_offset;
     return InverseLanczos{{budget, Structure::definite, sign, offset * facts.light_scale()}, edge.bound};
   };
   std::vector<Step> steps;
+  const bool fills_little =
+      s.engine.factors && (facts.entries <= tuning::few_entries ||
+                           (facts.size <= tuning::large && mean_degree(facts) <= tuning::sparse_degree &&
+                            s.depth < tuning::deep));
   const bool is_flat = s.engine.factors && s.depth >= tuning::flat_depth &&
                        facts.size <= std::min(tuning::flat_area * s.depth * s.depth, tuning::flat_rows);
-  if (edge.is_tight() && (is_tree_like(s) || (is_flat && !one))) steps.emplace_back(direct(cheap(s)));
+  if ((edge.is_tight() && (is_tree_like(s) || (is_flat && !one))) || (is_near_bound && fills_little))
+    steps.emplace_back(direct(cheap(s)));
   if (levels_fit(s)) {
     // Coarse levels and factors help only with eigenvalues that crowd at the bound.
     const bool crowded =
@@ -71,7 +82,9 @@ std::vector<Step> end_steps(const Situation& s, EndBlock wanted) {
     if (!edge.is_tight() || !crowded)
       steps.push_back(plain({tuning::pairs_before_levels, tuning::crowded_share * edge.typical_diagonal()}));
     if (const auto budget = dear(s, facts); budget.work > 0) {
-      steps.push_back(lobpcg(multilevel(s, sign), {tuning::pair_levels_before_factors}));
+      auto levels = multilevel(s, sign);
+      if (!one) levels.offset = std::max(levels.offset, block_offset);
+      steps.push_back(lobpcg(levels, {tuning::pair_levels_before_factors}));
       steps.emplace_back(direct(budget));
     }
     steps.push_back(lobpcg(multilevel(s, sign), {}));

@@ -22,7 +22,7 @@ Situation survey(Situation s, const Problem& problem, const Request& request, st
   if (first && first->stage == FirstPairs::Stage::given && s.is_at_hand && !s.facts.hermitian &&
       !problem.mass())
     s.is_reducible = problem.strong_components().count > 1;
-  if (first && first->order.by == Order::By::nearness && s.facts.hermitian && !problem.mass())
+  if (first && first->order.by == Order::By::nearness && s.facts.hermitian && !s.facts.is_dense)
     s.level = row_map.global_sum(problem.times(row_map.constant(1)).real()) / s.facts.size;
 
   const bool picks_method = request.as<Projection>() || request.as<EndBlock>() || request.as<NearPair>() ||

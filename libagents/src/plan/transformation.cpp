@@ -129,6 +129,15 @@ Transformation forward(const Problem& pencil, PencilShift kind) {
 std::optional<Problem> stored(const Problem& h, const Interrupt& interrupt) {
   if (const auto* const filter = h.as<Filter>()) return Problem(filter->expand(), h.team());
   if (const auto* const matrix = h.as<Matrix>()) return Problem(*matrix, h.team());
+  if (const auto* const array = h.array()) {
+    auto matrix =
+        assemble(h.size(), array->complex ? Field::complex : Field::real, Zeros::drop, [&](auto emit) {
+          for (Index i = 0; i < h.size(); ++i) {
+            for (Index j = 0; j < h.size(); ++j) emit(i, j, (*array)(i, j));
+          }
+        });
+    return h.derived(h.facts().hermitian ? hermitian_part(matrix) : std::move(matrix));
+  }
   std::vector<Entry> entries;
   auto unit = h.row_map().constant(0);
   for (Index j = 0; j < h.size(); ++j) {

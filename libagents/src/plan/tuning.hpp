@@ -19,7 +19,11 @@ inline constexpr double very_deep = 100;  ///< the same for several pairs of a g
 inline constexpr double drifting_depth = 12;  ///< along shorter paths, like entries add up to no drift
 /// Up to this mean degree, factors have hardly more entries than H.
 inline constexpr double tree_degree = 3.5;
-inline constexpr double flat_depth = 60, flat_rows = 80'000;  ///< a flat mesh whose factors repay many pairs
+/// Up to this one, a network that is not large has so many leaves and chains that its factors are mostly
+/// cheap.
+inline constexpr double sparse_degree = 5;
+inline constexpr double few_entries = 10'000;  ///< so few are priced sooner than any iteration ends
+inline constexpr double flat_depth = 60, flat_rows = 25'000;  ///< a flat mesh whose factors repay many pairs
 inline constexpr double flat_area = 4;  ///< such a mesh's most rows, over its depth squared
 /// The most that a row's diagonal differs from the rest's sum, as a share, in a matrix like a Laplacian.
 inline constexpr double laplacian_slack = 0.15;
@@ -51,7 +55,19 @@ inline constexpr double uneven_for_one = 3, uneven_for_block = 300;
 /// A Lanczos step's products should cost a few times its work on the basis, which has so many spare columns.
 inline constexpr double product_share = 8, spare_columns = 12, row_overhead = 4;
 inline constexpr double least_degree = 3, most_degree = 31, filter_degree = 11;
-inline constexpr double handover_noise = 1e-4;  ///< a Krylov space may lack some copies of an eigenvalue
+inline constexpr unsigned block_degree_factor = 4;  ///< a step of block LOBPCG has so much more dense work
+inline constexpr double handover_noise = 1e-4;      ///< a Krylov space may lack some copies of an eigenvalue
+
+// Hundreds of pairs, by intervals of the spectrum.
+inline constexpr std::size_t many_pairs = 56;  ///< fewer fit one block or two
+/// A factorisation costs as much as the solves for some tens of pairs, whose dense work grows with their
+/// square.
+inline constexpr std::size_t interval_pairs = 32, most_interval_pairs = 48;
+/// What one factorisation may cost for each row: at first, and for each pair. Beyond that, blocks are the
+/// quicker.
+inline constexpr double interval_work = 2e4, interval_work_per_pair = 100;
+/// Only their residuals keep the vectors of far intervals orthogonal, so they aim nearer to this.
+inline constexpr double interval_residual = 1e-12;
 
 // Offsets, which keep a shifted matrix from being singular.
 inline constexpr double default_floor = 1e-8;  ///< of Q
@@ -97,6 +113,12 @@ inline constexpr double most_surveyed_entries = 1e6;  ///< a larger matrix is no
 // Direct methods.
 /// A dense solver is quicker than any iteration up to so many rows, or so many for each pair that is wanted.
 inline constexpr double dense_rows = 64, dense_rows_per_pair = 8;
+/// A Hermitian one finds only the vectors that are wanted. For more than a few pairs, which would be iterated
+/// one after another, it is the quicker for so many more rows.
+inline constexpr std::size_t few_pairs = 3;
+inline constexpr double hermitian_rows_for_all = 248;
+/// The same for a dense array, whose products are dear, and the rows that take about a minute.
+inline constexpr double array_rows_per_pair = 16, most_array_rows = 6000;
 /// Its rounding is that of the heaviest rows, so it cannot put the eigenvalues of lighter ones in order.
 inline constexpr double least_dense_weight = 1e-5;
 inline constexpr double most_dense_rows = 1000;  ///< some seconds

@@ -4,6 +4,7 @@
 
 #include "preconditioners/diagonal.hpp"
 #include "preconditioners/multilevel.hpp"
+#include "preconditioners/polynomial.hpp"
 #include "site/user_map.hpp"
 
 namespace agents::detail {
@@ -30,7 +31,7 @@ class SuppliedPreconditioner final : public SitePreconditioner<T> {
 };
 
 /// The parameters of a preconditioner, for a method that can take any.
-using AnyPreconditioner = std::variant<Diagonal, Multilevel, Factorisation, Supplied>;
+using AnyPreconditioner = std::variant<Diagonal, Multilevel, Factorisation, Supplied, Polynomial>;
 
 template <Number T>
 std::unique_ptr<SitePreconditioner<T>> make_preconditioner(Site& site, const AnyPreconditioner& any,
@@ -39,6 +40,8 @@ std::unique_ptr<SitePreconditioner<T>> make_preconditioner(Site& site, const Any
     return std::make_unique<DiagonalPreconditioner<T>>(site, *q, equations);
   if (const auto* const levels = std::get_if<Multilevel>(&any))
     return std::make_unique<MultilevelPreconditioner<T>>(site, *levels);
+  if (const auto* const polynomial = std::get_if<Polynomial>(&any))
+    return std::make_unique<PolynomialPreconditioner<T>>(site, *polynomial);
   if (std::holds_alternative<Supplied>(any)) return std::make_unique<SuppliedPreconditioner<T>>(site);
   return std::make_unique<FactorisationPreconditioner<T>>(site, std::get<Factorisation>(any));
 }

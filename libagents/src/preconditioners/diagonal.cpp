@@ -1,6 +1,6 @@
 #include "preconditioners/diagonal.hpp"
 
-#include "site/dense_kernels.hpp"
+#include "algebra/dense/block_kernels.hpp"
 
 namespace agents::detail {
 namespace {

@@ -1,6 +1,6 @@
 #include "preconditioners/factorisation.hpp"
 
-#include "site/dense_kernels.hpp"
+#include "algebra/dense/block_kernels.hpp"
 
 namespace agents::detail {
 
@@ -31,10 +31,7 @@ Task<bool> GatheredFactors<T>::factorise(LocalRows<T> matrix, Structure structur
       column = static_cast<Index>(matrix.halo.global(column));
     }
     const auto scope = site_.cancellation_scope();
-    const auto size = matrix.rows.size();
-    factors_ = abandonable(size, [rows = std::move(matrix.rows), structure, budget]() mutable {
-      return detail::factorise(std::move(rows), structure, budget);
-    });
+    factors_ = detail::factorise(std::move(matrix.rows), structure, budget, site_.team());
   }
   const auto made = co_await allreduce_count(site_, factors_ ? 1 : 0);
   co_return made > 0;
@@ -59,6 +56,12 @@ Task<> GatheredFactors<T>::solve(Block<T> b, Block<T> x) {
 
 template <Number T>
 Task<bool> FactorisationPreconditioner<T>::set_up(ShiftedMap<T>& a) {
+  if (const auto& array = a.form.array) {
+    const auto scope = site_.cancellation_scope();
+    co_return factors_.adopt(array->template factorise<T>(
+        parameters_.sign / a.form.unit, parameters_.offset / a.form.unit - parameters_.sign * a.shift,
+        site_.team()));
+  }
   auto matrix = co_await copy_rows(site_, a);
   auto& rows = matrix.rows;
   for (auto& value : rows.values) value *= parameters_.sign;

@@ -6,7 +6,7 @@
 
 namespace agents::detail {
 
-/// M = (sign A + offset I)^-1, by sparse factors.
+/// M = (sign A + offset I)^-1, by sparse factors, or a dense array's own.
 struct Factorisation {
   Budget budget{};
   Structure structure = Structure::definite;
@@ -24,6 +24,11 @@ class GatheredFactors {
   explicit GatheredFactors(Site& site) : site_(site) {}
 
   Task<bool> factorise(LocalRows<T> matrix, Structure structure, Budget budget);
+  /// Takes factors that a lone site has made. Gives false for none.
+  bool adopt(std::unique_ptr<Factors<T>> factors) {
+    factors_ = std::move(factors);
+    return factors_ != nullptr;
+  }
   Task<> solve(Block<T> b, Block<T> x);
 
  private:

@@ -2,8 +2,8 @@
 
 #include <atomic>
 
+#include "algebra/dense/block_kernels.hpp"
 #include "preconditioners/near_null.hpp"
-#include "site/dense_kernels.hpp"
 
 namespace agents::detail {
 namespace {
@@ -19,12 +19,15 @@ void for_each_index(const Team& team, std::size_t count, std::size_t work, Visit
 }
 
 /// y = r - sign y
-void subtract_from(Block<double> r, double sign, Block<double> y, std::size_t begin, std::size_t end) {
-  for_each_value(begin, end, [sign](auto& to, const auto& from) { to = from - sign * to; }, y, r);
+template <Real R>
+void subtract_from(Block<R> r, double sign, Block<R> y, std::size_t begin, std::size_t end) {
+  for_each_value(
+      begin, end, [by = static_cast<R>(sign)](auto& to, const auto& from) { to = from - by * to; }, y, r);
 }
 
 /// y += x
-void add_onto(Block<double> x, Block<double> y, std::size_t begin, std::size_t end) {
+template <Real R>
+void add_onto(Block<R> x, Block<R> y, std::size_t begin, std::size_t end) {
   for_each_value(begin, end, [](auto& to, const auto& from) { to += from; }, y, x);
 }
 
@@ -168,17 +171,18 @@ void MultilevelPreconditioner<T>::for_each_strip(const CsrMatrix<T>& rows, std::
 }
 
 template <Number T>
-Task<> MultilevelPreconditioner<T>::multiply(std::size_t level, Block<T> x, Block<T> y, Strip finish,
+template <Scalar S>
+Task<> MultilevelPreconditioner<T>::multiply(std::size_t level, Block<S> x, Block<S> y, Strip finish,
                                              Pass then) {
   if (level == 0) {
     const auto both = [&](std::size_t begin, std::size_t end, double* sums) {
       finish(begin, end);
       if (then.run) then.run(begin, end, sums);
     };
-    co_await map_->apply(Side::forward, x, y, Pass{both, then.width});
+    co_await apply_map(site_, *map_, x, y, Pass{both, then.width});
   } else {
     const auto& a = levels_[level].a;
-    co_await site_.exchange(a.halo, x.reals());
+    co_await site_.exchange(a.halo, x.template as<double>());
     for_each_strip(a.rows, x.width, [&](std::size_t begin, std::size_t end) {
       a.rows.multiply(x, y, begin, end);
       finish(begin, end);
@@ -188,18 +192,27 @@ Task<> MultilevelPreconditioner<T>::multiply(std::size_t level, Block<T> x, Bloc
 
 /// From the right side in a level's block 1 to the answer in its block 2.
 template <Number T>
+template <Scalar S>
 Task<> MultilevelPreconditioner<T>::descend(std::size_t level, std::size_t width) {
   auto& here = levels_[level];
-  const auto r = here.block(1, width);
-  const auto z = here.block(2, width);
+  const auto r = here.template block<S>(1, width);
+  const auto z = here.template block<S>(2, width);
   if (has_factors_ && level + 1 == levels_.size()) {
-    co_await coarsest_.solve(r, z);
+    if constexpr (std::same_as<S, float>) {
+      const auto precise = here.template block<double>(0, width);
+      const auto rows = levels_[level - 1].down.rows.size();
+      extend_to_double(r, precise, Update::replace, 0, rows);
+      co_await coarsest_.solve(precise, precise);
+      round_to_single(precise, std::vector(width, 1.0).data(), z, 0, rows);
+    } else {
+      co_await coarsest_.solve(r, z);
+    }
     co_return;
   }
   co_await cycle(level, r, z, {});
   if (!levels_[level - 1].is_w_cycle) co_return;
-  const auto rest = here.block(3, width);
-  const auto more = here.block(4, width);
+  const auto rest = here.template block<S>(3, width);
+  const auto more = here.template block<S>(4, width);
   const auto residual = [&](std::size_t begin, std::size_t end) {
     subtract_from(r.reals(), 1, rest.reals(), begin, end);
   };
@@ -211,11 +224,12 @@ Task<> MultilevelPreconditioner<T>::descend(std::size_t level, std::size_t width
 }
 
 template <Number T>
-Task<> MultilevelPreconditioner<T>::cycle(std::size_t level, Block<T> r, Block<T> z, Pass then) {
+template <Scalar S>
+Task<> MultilevelPreconditioner<T>::cycle(std::size_t level, Block<S> r, Block<S> z, Pass then) {
   auto& here = levels_[level];
-  const auto t = here.block(0, r.width);
+  const auto t = here.template block<S>(0, r.width);
   const auto* const step = here.step.data();
-  const auto sign = level == 0 ? parameters_.sign : 1.0;
+  const auto sign = static_cast<RealOf<S>>(level == 0 ? parameters_.sign : 1.0);
   const bool is_last = level + 1 == levels_.size();
 
   // z = Q^-1 r: the step from 0
@@ -230,14 +244,14 @@ Task<> MultilevelPreconditioner<T>::cycle(std::size_t level, Block<T> r, Block<T
     };
     co_await multiply(level, z, t, residual, {});
     auto& next = levels_[level + 1];
-    const auto coarse_r = next.block(1, r.width);
-    co_await site_.exchange(here.down.halo, t.reals());
+    const auto coarse_r = next.template block<S>(1, r.width);
+    co_await site_.exchange(here.down.halo, t.template as<double>());
     for_each_strip(here.down.rows, r.width, [&](std::size_t begin, std::size_t end) {
       here.down.rows.multiply(t, coarse_r, begin, end);
     });
-    co_await descend(level + 1, r.width);
-    const auto coarse_z = next.block(2, r.width);
-    co_await site_.exchange(here.up.halo, coarse_z.reals());
+    co_await descend<S>(level + 1, r.width);
+    const auto coarse_z = next.template block<S>(2, r.width);
+    co_await site_.exchange(here.up.halo, coarse_z.template as<double>());
     for_each_strip(here.up.rows, r.width, [&](std::size_t begin, std::size_t end) {
       here.up.rows.multiply(coarse_z, t, begin, end);
       add_onto(z.reals(), t.reals(), begin, end);
@@ -259,6 +273,12 @@ Task<> MultilevelPreconditioner<T>::cycle(std::size_t level, Block<T> r, Block<T
 template <Number T>
 Task<> MultilevelPreconditioner<T>::apply(Block<T> r, Block<T> z, Pass then) {
   return cycle(0, r, z, then);
+}
+
+template <Number T>
+Task<> MultilevelPreconditioner<T>::apply_in_single(Block<float> r, Block<float> z, Pass then) {
+  if constexpr (std::same_as<T, double>) co_await cycle(0, r, z, then);
+  co_return;
 }
 
 template class MultilevelPreconditioner<double>;

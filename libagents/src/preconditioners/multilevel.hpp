@@ -21,7 +21,7 @@ struct Multilevel {
 };
 
 template <Number T>
-class MultilevelPreconditioner final : public SitePreconditioner<T> {
+class MultilevelPreconditioner final : public SitePreconditioner<T>, SinglePreconditioner {
  public:
   MultilevelPreconditioner(Site& site, Multilevel parameters)
       : site_(site), parameters_(parameters), coarsest_(site) {}
@@ -29,6 +29,10 @@ class MultilevelPreconditioner final : public SitePreconditioner<T> {
   Task<bool> set_up(ShiftedMap<T>& a) override;
   /// z needs room for ghosts.
   Task<> apply(Block<T> r, Block<T> z, Pass then) override;
+
+  [[nodiscard]] SinglePreconditioner* in_single() override {
+    return std::same_as<T, double> ? this : nullptr;
+  }
 
  private:
   struct Level {
@@ -45,9 +49,11 @@ class MultilevelPreconditioner final : public SitePreconditioner<T> {
     /// Room for blocks: a scratch one, and for the finer level's use two right sides and two answers.
     std::array<Buffer<T>, 5> room{};
 
-    Block<T> block(std::size_t which, std::size_t width) {
-      if (room[which].size() < extent * width) room[which].resize(extent * width);
-      return {room[which].data(), width};
+    template <Scalar S>
+    Block<S> block(std::size_t which, std::size_t width) {
+      const auto each = width * sizeof(S) / sizeof(T);
+      if (room[which].size() < extent * each) room[which] = Buffer<T>(extent * each);
+      return Block(room[which].data(), each).template as<S>();
     }
   };
   using Strip = FunctionRef<void(std::size_t begin, std::size_t end)>;
@@ -57,9 +63,13 @@ class MultilevelPreconditioner final : public SitePreconditioner<T> {
   Task<bool> build_levels();
   void for_each_strip(const CsrMatrix<T>& rows, std::size_t width, Strip work) const;
   /// y = A x on a level, and then `finish` on each strip of rows.
-  Task<> multiply(std::size_t level, Block<T> x, Block<T> y, Strip finish, Pass then);
-  Task<> cycle(std::size_t level, Block<T> r, Block<T> z, Pass then);
+  template <Scalar S>
+  Task<> multiply(std::size_t level, Block<S> x, Block<S> y, Strip finish, Pass then);
+  template <Scalar S>
+  Task<> cycle(std::size_t level, Block<S> r, Block<S> z, Pass then);
+  template <Scalar S>
   Task<> descend(std::size_t level, std::size_t width);
+  Task<> apply_in_single(Block<float> r, Block<float> z, Pass then) override;
 
   Site& site_;
   Multilevel parameters_;

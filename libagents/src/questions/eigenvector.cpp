@@ -54,7 +54,7 @@ Result solve_near(Runner& runner, const Problem& problem, Complex guess) {
   return conclude(runner, std::move(answer));
 }
 
-Result solve_for(Runner& runner, const Problem& problem, Eigenvalue eigenvalue) {
+Result answer_for(Runner& runner, const Problem& problem, Eigenvalue eigenvalue) {
   using enum Eigenvalue::Kind;
   const auto kind = eigenvalue.kind;
   const bool hermitian = problem.facts().hermitian;
@@ -70,7 +70,7 @@ Result solve_for(Runner& runner, const Problem& problem, Eigenvalue eigenvalue) 
     runner.note(
         NoteCode::input,
         "The matrix is Hermitian only to single precision, so these are the pairs of its Hermitian part.");
-    return solve_for(runner, *part, eigenvalue);
+    return answer_for(runner, *part, eigenvalue);
   }
   // A Hermitian H's eigenvalues are real.
   const auto order = kind == nearest
@@ -83,6 +83,10 @@ Result solve_for(Runner& runner, const Problem& problem, Eigenvalue eigenvalue) 
     runner.note(NoteCode::fewer_pairs, "There are only ", problem.size(), " eigenpairs.");
   return conclude(runner, execute(runner, problem,
                                   {FirstPairs{order, std::min(asked, problem.size())}, Scrutiny::errors}));
+}
+
+Result solve_for(Runner& runner, const Problem& problem, Eigenvalue eigenvalue) {
+  return with_signs_kept(answer_for(runner, problem, eigenvalue), problem.row_map(), runner.options());
 }
 
 void check_request(Eigenvalue eigenvalue, const Options& options) {

@@ -94,7 +94,7 @@ Result fiedler(const Engine& engine, const Graph& graph, MatrixKind kind, const 
   return ask(engine, row_map_of(graph), options, {}, [&] {
     SpectralEmbedding::check(graph, kind, "a Fiedler vector");
     if (row_map_of(graph).total() < 2) refuse("a Fiedler vector needs at least two vertices");
-    auto runner = begin_runs(engine, options, graph, "fiedler", Answers::one,
+    auto runner = begin_runs(engine, options, graph, "fiedler", Answers::eigenpair,
                              [&](Identity& identity) { identity.add(kind); });
     SpectralEmbedding embedding(runner, graph, kind);
     if (const auto components = embedding.components().count; components > 1) {
@@ -104,7 +104,8 @@ Result fiedler(const Engine& engine, const Graph& graph, MatrixKind kind, const 
                       : "",
                   embedding.is_laplacian() && components > 2 ? " It is not unique." : "");
     }
-    return conclude(runner, embedding.find(1, SpectralEmbedding::First::dropped));
+    return with_signs_kept(conclude(runner, embedding.find(1, SpectralEmbedding::First::dropped)),
+                           row_map_of(graph), options);
   });
 }
 
@@ -117,7 +118,7 @@ Result embed(const Engine& engine, const Graph& graph, std::size_t dimensions, M
       refuse("a graph of ", size, " vertices has only ", size - 1,
              " eigenpairs after the first, so it has no embedding in ", dimensions, " dimensions");
     if (options.count) refuse("embed takes a number of dimensions, not a count");
-    auto runner = begin_runs(engine, options, graph, "embed", Answers::several, [&](Identity& identity) {
+    auto runner = begin_runs(engine, options, graph, "embed", Answers::eigenpairs, [&](Identity& identity) {
       identity.add(kind).add(dimensions).add(options.tolerance);
     });
     SpectralEmbedding embedding(runner, graph, kind);
@@ -128,7 +129,8 @@ Result embed(const Engine& engine, const Graph& graph, std::size_t dimensions, M
                              " of the dimensions, each of which separates one component from the later ones.")
                       : "");
     }
-    return conclude(runner, embedding.find(dimensions, SpectralEmbedding::First::dropped));
+    return with_signs_kept(conclude(runner, embedding.find(dimensions, SpectralEmbedding::First::dropped)),
+                           row_map_of(graph), options);
   });
 }
 

@@ -26,6 +26,13 @@ std::pair<double, double> full_precision(const Pencil& pencil, Pencil::Which whi
 Problem problem_of(const Runner& runner, const Pencil& pencil, Pencil::Which which) {
   const auto studied = [&](const Pencil::Operand& operand, bool hermitian) {
     if (const auto* const matrix = std::get_if<Matrix>(&operand)) return Problem(*matrix, runner.team());
+    if (const auto* const array = std::get_if<Pencil::Array>(&operand)) {
+      constexpr double single_slack = 1e-5;  // doubles may have been made from singles
+      Problem problem(DenseArray{array->size, array->values, array->complex}, runner.team(),
+                      hermitian ? single_slack : 0);
+      if (hermitian && !problem.facts().hermitian) refuse("A is not symmetric or Hermitian; use eigs");
+      return problem;
+    }
     return Problem(std::get<MatrixFree>(operand), runner.team(),
                    hermitian ? Symmetry::exact : Symmetry::unknown);
   };
@@ -75,10 +82,16 @@ RankedPairs ranked_pairs(const Engine& engine, const Pencil& pencil, Pencil::Whi
   options.tolerance = std::max(std::min(tolerance, loosest_aim), aim);
   options.acceptable_tolerance = acceptable;
   const auto is_stored = [](const Pencil::Operand& operand) {
-    return std::holds_alternative<Matrix>(operand);
+    return !std::holds_alternative<MatrixFree>(operand);
   };
-  const RowMap row_map(is_stored(pencil.a) ? std::get<Matrix>(pencil.a).size()
-                                           : std::get<MatrixFree>(pencil.a).size);
+  const RowMap row_map(std::visit(
+      []<class Kind>(const Kind& a) {
+        if constexpr (std::same_as<Kind, Matrix>)
+          return a.size();
+        else
+          return a.size;
+      },
+      pencil.a));
   RankedPairs ranked;
   const auto answer_it = [&] {
     auto runner = begin_runs(engine, options, row_map, Names(), [](Identity& /*identity*/) {});
@@ -98,7 +111,7 @@ RankedPairs ranked_pairs(const Engine& engine, const Pencil& pencil, Pencil::Whi
       runner.note(NoteCode::no_answer, "The inverse may be inexact, or sigma too near an eigenvalue.");
     for (const auto& pair : answer.pairs)
       ranked.converged.push_back(pair.weighted() <= accepted_residual(options));
-    return conclude(runner, std::move(answer));
+    return with_signs_kept(conclude(runner, std::move(answer)), row_map, options);
   };
   // The caller's own code may not be unwound.
   const bool calls_back = !is_stored(pencil.a) || (pencil.m && !is_stored(*pencil.m)) || pencil.inverse;

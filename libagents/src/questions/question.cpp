@@ -1,5 +1,7 @@
 #include "questions/question.hpp"
 
+#include "support/finally.hpp"
+
 namespace agents::detail {
 namespace {
 
@@ -38,6 +40,7 @@ Result ask(const Engine& engine, const RowMap& row_map, const Options& options, 
   const auto& backend = *Access::backend(engine);
   const Interrupt interrupt{options.stop, options.deadline};
   const Permit permit(backend.team().permits(), interrupt);
+  const Finally trim([] { page_pool::trim(); });
   try {
     constexpr std::chrono::milliseconds grace(25);  // a quick set-up may as well finish
     const CancellationScope scope(backend.ranks().is_job() ? Interrupt() : interrupt, grace);
@@ -64,7 +67,10 @@ void require_automatic(const Options& options, std::string_view question) {
 
 void check_question(const Options& options, std::string_view name, Answers answers) {
   require_automatic(options, name);
-  if (answers == Answers::one && options.count > 1) refuse(name, " gives one vector, so it takes no count");
+  if ((answers == Answers::one || answers == Answers::eigenpair) && options.count > 1)
+    refuse(name, " gives one vector, so it takes no count");
+  if ((answers == Answers::one || answers == Answers::several) && !options.initial_vectors.empty())
+    refuse(name, " takes no start of several vectors");
 }
 
 Runner begin_runs(const Engine& engine, const Options& options, const RowMap& row_map, const Names& names,
@@ -95,6 +101,25 @@ Runner begin_runs(const Engine& engine, const Options& options, const Graph& gra
     identity.add(std::span(name)).add(*Access::data(graph).weights);
     if (details) details(identity);
   });
+}
+
+Result with_signs_kept(Result result, const RowMap& row_map, const Options& options) {
+  constexpr std::size_t reach = 8;  // the places that a pair may have moved by
+  const auto& earlier = options.initial_vectors;
+  std::vector<double> lengths;
+  for (const auto& x : earlier) lengths.push_back(row_map.global_norm(x));
+  for (std::size_t j = 0; j < result.vectors.size(); ++j) {
+    auto& x = result.vectors[j];
+    Complex best;
+    for (auto k = j - std::min(j, reach); k < std::min(earlier.size(), j + reach + 1); ++k) {
+      if (const auto overlap = row_map.global_dot(x, earlier[k]) / lengths[k];
+          std::abs(overlap) > std::abs(best))
+        best = overlap;
+    }
+    if (!row_map.any_complex(x)) best.imag(0);
+    if (best != 0.0) x = scaled(x, best / std::abs(best));
+  }
+  return result;
 }
 
 Matrix in_arcs(const GraphData& graph) {

@@ -44,7 +44,8 @@ using Describe = std::function<void(Identity&)>;
 Runner begin_runs(const Engine& engine, const Options& options, const RowMap& row_map, const Names& names,
                   const Describe& describe);
 
-enum class Answers : std::uint8_t { one, several };
+/// Those that are eigenpairs of a Hermitian matrix take a warm start.
+enum class Answers : std::uint8_t { one, several, eigenpair, eigenpairs };
 
 /// The same for a question about a graph, which chooses its own method. `details` adds its own parameters.
 Runner begin_runs(const Engine& engine, const Options& options, const Graph& graph, std::string_view name,
@@ -60,6 +61,9 @@ void require_automatic(const Options& options, std::string_view question);
 inline Result conclude(Runner& runner, Answer answer) {
   return conclude(runner.close(), std::move(answer), runner.options());
 }
+
+/// Turns each vector by the sign or phase that makes it most like one of the warm start's.
+Result with_signs_kept(Result result, const RowMap& row_map, const Options& options);
 
 /// Finds up to `options.count` orthonormal eigenvectors, and concludes. `first` is a start for the first of
 /// them.

@@ -34,6 +34,7 @@ void measure(const Execution& e, Answer& answer, Answer::Values values);
 
 Answer search_projections(const Execution& e);
 Answer search_with_locking(const Execution& e);
+Answer search_intervals(const Execution& e);
 Answer search_both_ends(const Execution& e);
 Answer search_weak_components(const Execution& e);
 Answer search_strong_components(const Execution& e);

@@ -78,6 +78,7 @@ class Executor {
     switch (std::get<Search>(attempt.action)) {
       case Search::projections: return search_projections(e_);
       case Search::locking: return search_with_locking(e_);
+      case Search::intervals: return search_intervals(e_);
       case Search::both_ends: return search_both_ends(e_);
       case Search::weak_components: return search_weak_components(e_);
       case Search::block_triangular: return search_block_triangular(e_);
@@ -98,6 +99,13 @@ class Executor {
     for (std::size_t j = 0; answer_.ending == Ending::declined && start.size() > 1 && j < start.size(); ++j)
       add_noise(row_map, start[j], tuning::handover_noise * row_map.global_norm(start[j]),
                 mix(history_.back().attempt.rung) + j);
+    // Only block LOBPCG looks beyond a warm start. For the others it is half random.
+    if (const auto* const block = e_.request.as<EndBlock>();
+        block && block->is_warm && start.empty() && !std::holds_alternative<BlockLobpcg>(iteration.step)) {
+      start.assign(e_.operands.start.begin(), e_.operands.start.end());
+      for (std::size_t j = 0; j < start.size(); ++j)
+        add_noise(row_map, start[j], row_map.global_norm(start[j]), mix(~e_.options().seed) + j);
+    }
     if (start.empty() && e_.operands.start.empty()) {
       e_.runner.renew_limit();
       start.push_back(generic_start(e_.runner, row_map));
@@ -112,6 +120,8 @@ class Executor {
     const bool is_arnoldi = std::holds_alternative<Arnoldi>(iteration.step);
     const bool in_halves = is_arnoldi && iteration.field == Field::real && !problem.facts().complex &&
                            iteration.shift.imag() == 0 && !e_.runner.given().complex_start;
+    while (!is_arnoldi && !start.empty() && start.size() < iteration.pairs)
+      start.push_back(generic_start(e_.runner, row_map, start.size()));
     if (is_arnoldi) start.resize(in_halves ? 2 * iteration.pairs : iteration.pairs, row_map.constant(0));
     if (situation_.symmetrisable && metric_.empty())
       metric_ = *Access::data(*problem.as<Matrix>()).symmetrising_weights();

@@ -12,13 +12,16 @@ Vector real_part(const Vector& x) { return std::vector(x.real().begin(), x.real(
 /// Makes a Hermitian problem's vectors orthogonal under M, and real if it is.
 void orthogonalise_under_mass(const Problem& problem, std::vector<Pair>& pairs) {
   const auto& row_map = problem.row_map();
+  constexpr double large_part = 1e-3;  // its removal leaves rounding that takes a second pass
   std::vector<Vector> weighed;
+  std::vector<double> squares;
   for (std::size_t j = 0; j < pairs.size() && row_map.all_usable(pairs[j].vector); ++j) {
     const auto cleaned = [&](Vector x) {
-      for (std::size_t k = 0; k < 2 * j; ++k) {
-        const auto along = row_map.global_dot(weighed[k % j], x);
-        add_multiple(x, -along / row_map.global_dot(weighed[k % j], pairs[k % j].vector),
-                     pairs[k % j].vector);
+      const auto length = row_map.global_norm(x);
+      for (std::size_t k = 0, stop = j; k < stop; ++k) {
+        const auto along = row_map.global_dot(weighed[k % j], x) / squares[k % j];
+        if (std::abs(along) > large_part * length) stop = 2 * j;
+        if (std::abs(along) > least_residual * length) add_multiple(x, -along, pairs[k % j].vector);
       }
       return x;
     };
@@ -29,9 +32,10 @@ void orthogonalise_under_mass(const Problem& problem, std::vector<Pair>& pairs) 
                                                    : row_map.constant(0))};
       x = std::ranges::max(both, {}, [&](const Vector& part) { return row_map.global_norm(part); });
     } else {
-      x = cleaned(x);
+      x = cleaned(std::move(x));
     }
-    weighed.push_back(problem.mass_times(x));
+    x = scaled(x, 1 / row_map.global_norm(x));
+    squares.push_back(row_map.global_dot(weighed.emplace_back(problem.mass_times(x)), x).real());
   }
 }
 

@@ -55,6 +55,7 @@ const Form& Placement::prepare(const Step& step, Complex shift, Cut cut, const T
   }
   if (const auto* const products = problem_.as<Products>()) {
     form_.products = products->of;
+    form_.array = products->array;
     form_.channels.push_back({add({products->no_links.get(), 1, 0})});
   }
   if (const auto* const mass = problem_.mass()) {

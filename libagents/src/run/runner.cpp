@@ -215,6 +215,12 @@ void Runner::list(Method method, Ending ending) {
     attempts.push_back({method, 0, ending});
 }
 
+void Runner::take_in(const Result& account) {
+  account_.attempts.insert(account_.attempts.end(), account.attempts.begin(), account.attempts.end());
+  account_.iterations += account.iterations;
+  report_method({account.method, account.acceleration});
+}
+
 Result Runner::close() {
   if (checkpoint_) checkpoint_->save();
   if (ranks().allreduce_or(options_.stop.stop_requested())) account_.status = Status::cancelled;

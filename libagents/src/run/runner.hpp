@@ -26,6 +26,16 @@ struct Inputs {
 
 inline std::span<const Vector> block_of(const Vector& x) { return {&x, 1}; }
 
+/// For a solve on the side: the same tolerances and limits, and no start, callbacks or files.
+inline Options side_options(const Options& given) {
+  return {.tolerance = given.tolerance,
+          .max_iterations = given.max_iterations,
+          .seed = given.seed,
+          .stop = given.stop,
+          .deadline = given.deadline,
+          .acceptable_tolerance = given.acceptable_tolerance};
+}
+
 class KeptDiagonals;
 
 /// Runs steps on an engine, one after another. It feeds the callbacks and the checkpoint, carries on when
@@ -61,6 +71,8 @@ class Runner {
   void renew_limit() { spent_before_ = account_.iterations; }
   /// Lists an attempt that ran in the calling process.
   void list(Method method, Ending ending);
+  /// Adds the attempts of a solve on the side.
+  void take_in(const Result& account);
   /// The method that the result names: the last that has iterated, unless another is reported after it.
   using Reported = std::pair<Method, Acceleration>;
   [[nodiscard]] Reported reported_method() const { return {account_.method, account_.acceleration}; }

@@ -5,8 +5,8 @@
 #include <cstddef>
 #include <type_traits>
 
-#include "support/block.hpp"
 #include "support/function_ref.hpp"
+#include "support/lanes.hpp"
 
 // Turns a formula for one vertex into a vectorised loop over a tile.
 namespace agents::detail {

@@ -10,10 +10,13 @@ namespace {
 
 /// A small graph still gets so many tiles, to share among threads and blocks, and so many windows to sort its
 /// rows in.
-constexpr Index fewest_tiles = 32, fewest_windows = 8;
+constexpr Index fewest_tiles = 16, fewest_windows = 8;
 
 /// A tile's vectors stay in the first-level cache between the product and the work fused with it.
 constexpr Index most_tile_rows = 512;
+/// A kernel's call costs as much as some tens of rows. A graph too small for several such tiles gets smaller
+/// ones.
+constexpr Index least_tile_rows = 128;
 constexpr std::size_t most_tile_work = 8192;
 
 std::size_t work_of(const SparseMatrix& pattern, Index vertex) {
@@ -37,7 +40,8 @@ void sort_by_length(const SparseMatrix& pattern, std::span<Index> window) {
 void add_tiles(Layout& layout, const SparseMatrix& pattern, Index end,
                std::vector<std::size_t>& work_before) {
   const auto rows =
-      std::clamp(pattern.size() / fewest_tiles / group_rows * group_rows, group_rows, most_tile_rows);
+      std::clamp(pattern.size() / fewest_tiles / (2 * group_rows) * 2 * group_rows,
+                 pattern.size() > 2 * least_tile_rows ? least_tile_rows : group_rows, most_tile_rows);
   for (auto position = layout.tile_starts.back(); position < end;) {
     const auto last = std::min(end, position + rows);
     std::size_t work = 0;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "agents/solve.hpp"
+#include "algebra/dense/array.hpp"
 #include "site/site.hpp"
 
 namespace agents::detail {
@@ -31,7 +32,10 @@ struct Form {
   double mass_unit = 0;
   Index mass_channel = 0;
   std::shared_ptr<const MatrixFree> mass_products{};
+  /// If the products are those of a dense array.
+  std::shared_ptr<const DenseArray> array{};
 
+  [[nodiscard]] bool has_entries() const { return !filter && !products; }
   [[nodiscard]] Form of_mass() const {
     return {.unit = mass_unit,
             .channels = {{mass_channel, mass_channel}},
@@ -41,7 +45,7 @@ struct Form {
 };
 
 /// Something to multiply by, as one site sees it.
-template <Number T>
+template <Scalar T>
 class LinearMap {
  public:
   virtual ~LinearMap() = default;
@@ -108,5 +112,39 @@ class MatrixMap final : public ShiftedMap<T> {
   Site& site_;
   ChannelPair channels_;
 };
+
+/// A real matrix's map, on blocks in single precision. Each entry is rounded as it is read.
+class RoundedMap final : public LinearMap<float> {
+ public:
+  RoundedMap(Site& site, const Form& form, double shift)
+      : site_(site), channels_(form.channels.front()), shift_(shift) {}
+
+  Task<> apply(Side side, Block<float> x, Block<float> y, Pass then) override {
+    const auto channel = channels_.on(side);
+    const auto product = [&](auto begin, auto end) {
+      multiply(site_.rows(channel), shift_, x, y, begin, end);
+    };
+    const auto ghosts = site_.exchange(channel, x.as<double>());
+    site_.sweep(channel, Site::Half::before_ghosts, product, then);
+    co_await ghosts;
+    site_.sweep(channel, Site::Half::with_ghosts, product, then);
+  }
+
+ private:
+  Site& site_;
+  ChannelPair channels_;
+  double shift_;
+};
+
+/// y = A x, in the blocks' precision.
+template <Number T, Scalar S>
+Task<> apply_map(Site& site, ShiftedMap<T>& a, Block<S> x, Block<S> y, Pass then) {
+  if constexpr (std::same_as<S, float>) {
+    RoundedMap rounded(site, a.form, a.shift);
+    co_await rounded.apply(Side::forward, x, y, then);
+  } else {
+    co_await a.apply(Side::forward, x, y, then);
+  }
+}
 
 }  // namespace agents::detail

@@ -2,10 +2,12 @@
 
 #include <cstring>
 
+#include "support/fused.hpp"
+
 namespace agents::detail {
 namespace {
 
-using Lanes [[gnu::vector_size(32)]] = double;
+using FourRows [[gnu::vector_size(32)]] = double;
 static_assert(group_rows == 8, "a group is two sets of lanes");
 
 enum class Values : std::uint8_t { uniform, coded, stored };
@@ -43,18 +45,18 @@ void multiply_real(Rows rows, double shift, const double* x, double* y, std::siz
   const auto factor = Kind == Values::uniform ? rows.channel.uniform : 1.0;
 
   // Adds four entries to four rows' sums. Plain loads beat the gather instruction on current processors.
-  const auto add_lanes = [&](Lanes& total, std::size_t k) {
-    const Lanes gathered{x[columns[k]], x[columns[k + 1]], x[columns[k + 2]], x[columns[k + 3]]};
-    Lanes weights{entries.value(k), entries.value(k + 1), entries.value(k + 2), entries.value(k + 3)};
+  const auto add_lanes = [&](FourRows& total, std::size_t k) {
+    const FourRows gathered{x[columns[k]], x[columns[k + 1]], x[columns[k + 2]], x[columns[k + 3]]};
+    FourRows weights{entries.value(k), entries.value(k + 1), entries.value(k + 2), entries.value(k + 3)};
     if constexpr (Kind == Values::stored) std::memcpy(&weights, entries.values + k, sizeof weights);
     total += weights * gathered;
   };
-  const auto store_lanes = [&](const Lanes& total, std::size_t row) {
-    Lanes centre;
-    Lanes own;
+  const auto store_lanes = [&](const FourRows& total, std::size_t row) {
+    FourRows centre;
+    FourRows own;
     std::memcpy(&centre, diagonal + row, sizeof centre);
     std::memcpy(&own, x + row, sizeof own);
-    const Lanes result = factor * total + (centre - shift) * own;
+    const FourRows result = factor * total + (centre - shift) * own;
     std::memcpy(y + row, &result, sizeof result);
   };
 
@@ -62,8 +64,8 @@ void multiply_real(Rows rows, double shift, const double* x, double* y, std::siz
   for (; row + group_rows <= end; row += group_rows) {
     const auto shared = Rows::shared_length(starts + row, group_rows);
     std::size_t k = starts[row];
-    Lanes low{};
-    Lanes high{};
+    FourRows low{};
+    FourRows high{};
     for (const auto stop = k + std::size_t{shared} * group_rows; k < stop; k += group_rows) {
       add_lanes(low, k);
       add_lanes(high, k + 4);
@@ -97,41 +99,93 @@ void multiply_rows(Rows rows, Entry entry, Centre centre, Block<T> x, Block<T> y
   });
 }
 
-template <Values Kind>
-void multiply_stored_as(Rows rows, double shift, const Block<double>& x, const Block<double>& y,
-                        std::size_t begin, std::size_t end) {
-  if (x.pitch == 1 && y.pitch == 1)
-    return run_vectorised(end - begin, [&] { multiply_real<Kind>(rows, shift, x.data, y.data, begin, end); });
-  const Entries<Kind> entries{nullptr, rows.channel.real.data(), rows.channel.codes.data()};
-  multiply_rows(
-      rows,
-      [entries, uniform = rows.channel.uniform](Index k) {
-        return Kind == Values::uniform ? uniform : entries.value(k);
-      },
-      [shift, diagonal = rows.channel.diagonal_real.data() + rows.first](std::size_t row) {
-        return diagonal[row] - shift;
-      },
-      x, y, begin, end);
+/// A real matrix times a block. Several of a group's rows go together, so that their sums do not wait for
+/// each other, and their loop has one end to predict.
+template <Real R, std::invocable<Index> Entry>
+void multiply_groups(Rows rows, Entry entry, double shift, Block<R> x, Block<R> y, std::size_t begin,
+                     std::size_t end) {
+  const auto* const starts = rows.channel.starts.data() + rows.first;
+  const auto* const columns = rows.channel.columns.data();
+  const auto* const diagonal = rows.channel.diagonal_real.data() + rows.first;
+  for_each_fused_chunk<R, sizeof(R) == 8 ? 4 : 3>(
+      x.width, [=]<class Sums>(const Sums& zeros, std::size_t first) {
+        constexpr Index together = Sums::registers > 2 ? 2 : 4;
+        // A row of x that fills several cache lines is fetched while so many entries before it are
+        // multiplied.
+        constexpr Index ahead = 32;
+        [[maybe_unused]] const auto fetch = [&, last_entry = starts[end] - 1](Index k) {
+          constexpr std::size_t line = 64 / sizeof(R);
+          unrolled<Sums::columns / line>([&](auto r) {
+            __builtin_prefetch(x[columns[std::min(k + ahead, last_entry)]] + first + r * line);
+          });
+        };
+        const auto add_centre = [&](Sums& total, std::size_t row) {
+          total.add(static_cast<R>(diagonal[row] - shift), x[row] + first);
+        };
+        const auto add = [&](Sums& total, Index k) {
+          if constexpr (sizeof(R) * Sums::columns > 64) fetch(k);
+          total.add(static_cast<R>(entry(k)), x[columns[k]] + first);
+        };
+        for (auto group = begin; group < end; group += group_rows) {
+          const auto shared = Rows::shared_length(starts + group, end - group);
+          auto rest = starts[group] + shared * group_rows;
+          for (Index lane = 0; shared > 0 && lane < group_rows; lane += together) {
+            std::array<Sums, together> totals{};
+            unrolled<together>([&](auto h) { add_centre(totals[h], group + lane + h); });
+            for (auto k = starts[group] + lane; k < rest; k += group_rows)
+              unrolled<together>([&](auto h) { add(totals[h], k + static_cast<Index>(h)); });
+            unrolled<together>([&](auto h) { totals[h].store(y[group + lane + h] + first); });
+          }
+          const auto last = std::min(end, group + group_rows);
+          for (auto row = group; shared > 0 ? rest < starts[last] : row < last; ++row) {
+            const auto stop = rest + starts[row + 1] - starts[row] - shared;
+            auto total = zeros;
+            shared > 0 ? total.load(y[row] + first) : add_centre(total, row);
+            for (; rest < stop; ++rest) add(total, rest);
+            total.store(y[row] + first);
+          }
+        }
+      });
+}
+
+template <Real R>
+void multiply_block(Rows rows, double shift, Block<R> x, Block<R> y, std::size_t begin, std::size_t end) {
+  const auto& channel = rows.channel;
+  const auto* const values = channel.real.empty() ? &channel.uniform : channel.real.data();
+  if (!channel.codes.empty()) {
+    const auto coded = [values, codes = channel.codes.data()](Index k) { return values[codes[k]]; };
+    return multiply_groups(rows, coded, shift, x, y, begin, end);
+  }
+  const auto stored = [values, mask = channel.real.empty() ? 0 : ~Index{0}](Index k) {
+    return values[k & mask];
+  };
+  multiply_groups(rows, stored, shift, x, y, begin, end);
 }
 
 }  // namespace
 
 void multiply(Rows rows, double shift, const Block<double>& x, const Block<double>& y, std::size_t begin,
               std::size_t end) {
-  if (rows.channel.real.empty()) return multiply_stored_as<Values::uniform>(rows, shift, x, y, begin, end);
-  if (rows.channel.codes.empty()) return multiply_stored_as<Values::stored>(rows, shift, x, y, begin, end);
-  multiply_stored_as<Values::coded>(rows, shift, x, y, begin, end);
+  if (x.pitch != 1 || y.pitch != 1) return multiply_block(rows, shift, x, y, begin, end);
+  const auto one_vector = [&]<Values Kind>() {
+    run_vectorised(end - begin, [&] { multiply_real<Kind>(rows, shift, x.data, y.data, begin, end); });
+  };
+  if (rows.channel.real.empty()) return one_vector.operator()<Values::uniform>();
+  if (rows.channel.codes.empty()) return one_vector.operator()<Values::stored>();
+  one_vector.operator()<Values::coded>();
+}
+
+void multiply(Rows rows, double shift, Block<float> x, Block<float> y, std::size_t begin, std::size_t end) {
+  multiply_block(rows, shift, x, y, begin, end);
 }
 
 void multiply(Rows rows, Complex shift, Block<Complex> x, Block<Complex> y, std::size_t begin,
               std::size_t end) {
-  const auto& channel = rows.channel;
-  const auto centre = [&](std::size_t row) { return rows.diagonal(row) - shift; };
-  if (channel.imag.empty()) {
-    multiply_rows(rows, [&](Index k) { return rows.real_part(k); }, centre, x, y, begin, end);
-  } else {
-    multiply_rows(rows, [&](Index k) { return rows.value(k); }, centre, x, y, begin, end);
-  }
+  if (rows.channel.imag.empty() && rows.channel.diagonal_imag.empty() && shift.imag() == 0)
+    return multiply_block(rows, shift.real(), x.reals(), y.reals(), begin, end);
+  multiply_rows(
+      rows, [rows](Index k) { return rows.value(k); },
+      [=](std::size_t row) { return rows.diagonal(row) - shift; }, x, y, begin, end);
 }
 
 void multiply_magnitudes(Rows rows, Complex shift, Block<double> x, Block<double> y, std::size_t begin,

@@ -55,6 +55,7 @@ struct Rows {
 /// y = (M - shift I) x
 void multiply(Rows rows, double shift, const Block<double>& x, const Block<double>& y, std::size_t begin,
               std::size_t end);
+void multiply(Rows rows, double shift, Block<float> x, Block<float> y, std::size_t begin, std::size_t end);
 void multiply(Rows rows, Complex shift, Block<Complex> x, Block<Complex> y, std::size_t begin,
               std::size_t end);
 /// y = |M - shift I| x, entry by entry

@@ -36,8 +36,8 @@ class UserMap final : public ShiftedMap<T> {
   UserMap(Site& site, const Form& of) : ShiftedMap<T>(of), site_(site) {}
 
   Task<> apply(Side side, Block<T> x, Block<T> y, Pass then) override {
+    if (this->form.array) return apply_array(side, x, y, then);
     const auto& products = *this->form.products;
-
     return apply_product(site_, side == Side::forward ? products.multiply : products.adjoint,
                          1 / this->form.unit, this->shift_on(side), x, y, then);
   }
@@ -48,6 +48,14 @@ class UserMap final : public ShiftedMap<T> {
   [[nodiscard]] double diagonal(std::size_t /*i*/) const override { return 0; }
 
  private:
+  /// With no links, the layout keeps the vertices in their order.
+  Task<> apply_array(Side side, Block<T> x, Block<T> y, Pass then) {
+    co_await site_.exchange(0, x.reals());
+    this->form.array->multiply(side == Side::adjoint, 1 / this->form.unit, this->shift_on(side), x, y,
+                               site_.team());
+    site_.sweep(then);
+  }
+
   Site& site_;
 };
 

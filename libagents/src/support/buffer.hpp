@@ -9,6 +9,7 @@
 
 #include <cstdint>
 #include "agents/detail/huge_pages.hpp"
+#include "support/page_pool.hpp"
 #include "support/team.hpp"
 
 namespace agents::detail {
@@ -25,6 +26,8 @@ struct BufferAllocator {
 
   T* allocate(std::size_t count) {
     const auto bytes = count * sizeof(T);
+    if (auto* const pooled = is_pooled(count) ? page_pool::take(bytes) : nullptr)
+      return reinterpret_cast<T*>(pooled);
     const bool huge = is_huge(count);
     const auto alignment = huge ? huge_page : bytes >= 4096 ? 64 : 16;
     const auto rounded = (bytes + (huge ? colours * colour_step : 0) + alignment - 1) / alignment * alignment;
@@ -37,6 +40,8 @@ struct BufferAllocator {
                                 reinterpret_cast<std::uintptr_t>(memory) / huge_page % colours * colour_step);
   }
   void deallocate(T* values, std::size_t count) {
+    if (is_pooled(count) && page_pool::give_back(reinterpret_cast<std::byte*>(values), count * sizeof(T)))
+      return;
     const auto offset = is_huge(count) ? reinterpret_cast<std::uintptr_t>(values) % huge_page : 0;
     std::free(reinterpret_cast<std::byte*>(values) - offset);
   }
@@ -57,7 +62,10 @@ struct BufferAllocator {
   static constexpr std::size_t colours = 31;
   static constexpr std::size_t colour_step = 4096 + 320;
 
-  static bool is_huge(std::size_t count) { return count * sizeof(T) >= huge_page / 2; }
+  static bool is_pooled(std::size_t count) {
+    return count * sizeof(T) >= page_pool::least_bytes && count * sizeof(T) <= page_pool::most_bytes;
+  }
+  static bool is_huge(std::size_t count) { return count * sizeof(T) > page_pool::most_bytes; }
 };
 
 template <class T>

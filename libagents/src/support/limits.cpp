@@ -10,6 +10,7 @@
 #include <array>
 #include <fstream>
 #include <mutex>
+#include <set>
 #include <string>
 #include <thread>
 #include <vector>
@@ -28,14 +29,17 @@ std::array<double, 2> limits_in(const std::filesystem::path& path) {
   return numbers;
 }
 
-void tighten(GroupLimits& limits, const std::filesystem::path& group) {
+/// Each file is opened only where it can be, since a process that solves one small problem notices the time.
+void tighten(GroupLimits& limits, const std::filesystem::path& group, std::string_view controller) {
   const auto first_in = [&](const char* name) { return limits_in(group / name)[0]; };
-  limits.bytes = std::min({limits.bytes, first_in("memory.max"), first_in("memory.limit_in_bytes")});
-  for (const auto& [quota, period] :
-       {limits_in(group / "cpu.max"),
-        std::array{first_in("cpu.cfs_quota_us"), first_in("cpu.cfs_period_us")}}) {
-    if (std::isfinite(period)) limits.cores = std::min(limits.cores, quota / period);
-  }
+  if (controller != "cpu")
+    limits.bytes =
+        std::min(limits.bytes, first_in(controller.empty() ? "memory.max" : "memory.limit_in_bytes"));
+  if (controller == "memory") return;
+  const auto [quota, period] = controller.empty()
+                                   ? limits_in(group / "cpu.max")
+                                   : std::array{first_in("cpu.cfs_quota_us"), first_in("cpu.cfs_period_us")};
+  if (std::isfinite(period)) limits.cores = std::min(limits.cores, quota / period);
 }
 
 const GroupLimits& own_limits() {
@@ -56,10 +60,10 @@ GroupLimits limits_of_control_groups(const std::filesystem::path& root) {
     const auto controllers = line.substr(begin, end - begin);
     for (const std::string name : {"", "memory", "cpu"}) {
       if (("," + controllers + ",").find("," + name + ",") == std::string::npos) continue;
-      for (const auto& mount : {name, controllers}) {
+      for (const auto& mount : std::set{name, controllers}) {
         // A container sees its own group at the top, under whatever name the line gives it.
         for (std::filesystem::path group = line.substr(end + 2);; group = group.parent_path()) {
-          tighten(limits, root / "sys/fs/cgroup" / mount / group);
+          tighten(limits, root / "sys/fs/cgroup" / mount / group, name);
           if (!group.has_relative_path()) break;
         }
       }

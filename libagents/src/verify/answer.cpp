@@ -8,12 +8,18 @@ namespace agents::detail {
 /// A majorant up to so many times its filter's size is taken as the scale with no more ado.
 constexpr double usual_looseness = 1000;
 
-Residual::Residual(const Problem& problem, const Vector& x, std::optional<Complex> lambda) {
+Residual::Residual(const Problem& problem, const Vector& x, std::optional<Complex> lambda, Weighs weighs,
+                   const Problem::Image* known) {
   const auto& row_map = problem.row_map();
-  auto r = problem.times(x);
+  const auto& facts = problem.facts();
+  const bool has_weight = weighs == Weighs::yes && (facts.least_weight < 1 || problem.mass());
+  const auto image = [&](const Problem& by) {
+    return has_weight ? by.image_of(x) : Problem::Image{by.times(x)};
+  };
+  auto [r, rows] = known != nullptr ? *known : image(problem);
   const auto length = row_map.global_norm(x);
-  const auto weighed = problem.mass() ? problem.mass_times(x) : Vector();
-  const auto& mx = problem.mass() ? weighed : x;
+  const auto weighed = problem.mass() ? image(*problem.mass()) : Problem::Image{{}, length};
+  const auto& mx = problem.mass() ? weighed.vector : x;
   // Where x* M x may vanish, the eigenvalue is the one of least residual.
   const auto& left = problem.facts().mass == Mass::general && !problem.facts().hermitian ? mx : x;
   eigenvalue = lambda ? *lambda : row_map.global_dot(left, r);
@@ -24,6 +30,9 @@ Residual::Residual(const Problem& problem, const Vector& x, std::optional<Comple
   add_multiple(r, -eigenvalue, mx);
   size = std::min(row_map.global_norm(r) / problem.scale_at(eigenvalue) / length,
                   std::numeric_limits<double>::max());
+  if (!has_weight) return;
+  rows = (rows + std::abs(eigenvalue) * weighed.uncancelled) / length;
+  weight = std::min(std::max(rows, facts.least_weight * facts.scale) / problem.scale_at(eigenvalue), 1.0);
 }
 
 double absolute_residual(const Problem& problem, const Pair& pair) {
@@ -81,24 +90,36 @@ void Answer::measure(const Problem& problem, Values values) {
   // The user's own product is called by one thread at a time, and ranks talk on one thread.
   const bool in_turn = problem.as<Products>() || problem.facts().mass == Mass::general || row_map.is_part() ||
                        pairs.size() == 1;
-  const auto measure_some = [&](std::size_t begin, std::size_t end) {
-    for (auto& pair : std::span(pairs).subspan(begin, end - begin)) {
-      const auto length = row_map.global_norm(pair.vector);
-      pair.length *= length > 0 && row_map.all_finite(pair.vector) ? length : 0;
-      if (pair.length == 0) continue;
-      pair.vector = row_map.canonical(std::move(pair.vector));
-      const Residual residual(problem, pair.vector,
-                              values == Values::kept ? std::optional(pair.value) : std::nullopt);
-      std::tie(pair.value, pair.residual) = std::tie(residual.eigenvalue, residual.size);
-      pair.weight = problem.weight_of(pair.value, pair.vector);
-    }
+  const auto for_each_pair = [&](FunctionRef<void(std::size_t)> visit) {
+    constexpr std::size_t passes = 8;
+    const auto some = [&](std::size_t begin, std::size_t end) {
+      for (auto j = begin; j < end; ++j) visit(j);
+    };
+    in_turn ? some(0, pairs.size())
+            : problem.team().run(pairs.size(), passes * pairs.size() * problem.size(), some);
   };
-  constexpr std::size_t passes = 16;
-  in_turn ? measure_some(0, pairs.size())
-          : problem.team().run(pairs.size(), passes * pairs.size() * problem.size(), measure_some);
+  for_each_pair([&](std::size_t j) {
+    auto& pair = pairs[j];
+    const auto length = row_map.global_norm(pair.vector);
+    pair.length *= length > 0 && row_map.all_finite(pair.vector) ? length : 0;
+    if (pair.length != 0) pair.vector = row_map.canonical(std::move(pair.vector));
+  });
   const auto lost = std::ranges::find(pairs, 0.0, &Pair::length);
   is_whole = is_whole && lost == pairs.end();
   pairs.erase(lost, pairs.end());
+
+  std::vector<const Vector*> vectors;
+  for (const auto& pair : pairs) vectors.push_back(&pair.vector);
+  const auto images =
+      problem.array() && !pairs.empty() ? problem.images_of(vectors) : std::vector<Problem::Image>();
+  for_each_pair([&](std::size_t j) {
+    auto& pair = pairs[j];
+    const Residual residual(problem, pair.vector,
+                            values == Values::kept ? std::optional(pair.value) : std::nullopt,
+                            Residual::Weighs::yes, images.empty() ? nullptr : &images[j]);
+    std::tie(pair.value, pair.residual, pair.weight) =
+        std::tie(residual.eigenvalue, residual.size, residual.weight);
+  });
 }
 
 void Answer::add(const Problem& problem, Vector iterate, std::optional<Complex> eigenvalue,

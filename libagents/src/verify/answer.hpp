@@ -12,10 +12,14 @@ inline constexpr double tolerance_margin = 10;
 /// |H x - lambda x| / (s |x|), from the model's own data. Without lambda, it takes the Rayleigh quotient.
 /// With a mass matrix, it is |H x - lambda M x| / ((s + |lambda| s(M)) |x|).
 struct Residual {
-  Residual(const Problem& problem, const Vector& x, std::optional<Complex> lambda);
+  enum class Weighs : std::uint8_t { no, yes };
+  Residual(const Problem& problem, const Vector& x, std::optional<Complex> lambda, Weighs weighs = Weighs::no,
+           const Problem::Image* known = nullptr);
 
   Complex eigenvalue;
   double size;
+  /// As in weighing.hpp, if it was asked for.
+  double weight = 1;
 };
 
 /// What a pair's residual amounts to in the eigenvalues' own units, with the rounding in it.

@@ -69,6 +69,23 @@ def vector(values: ArrayLike, name: str, size: int) -> Array:
     return array.ravel()
 
 
+def set_start(options: _core.Options, values: ArrayLike, name: str, size: int) -> None:
+    """One vector, or as columns those of an earlier answer."""
+    array = doubles(values, name)
+    if array.ndim == 2 and array.shape[1] > 1:
+        add_starts(options, array, name, size)
+    else:
+        options.start_from(vector(array, name, size))
+
+
+def add_starts(options: _core.Options, values: ArrayLike, name: str, size: int) -> None:
+    array = doubles(values, name)
+    if array.ndim != 2 or len(array) != size:
+        raise InvalidInput(f"{name} must have the shape ({size},), or {size} rows, not {array.shape}")
+    for column in array.T:
+        options.add_start(vector(column, name, size))
+
+
 def seed_of(source: Any, name: str) -> int:
     """From a number or one of the usual generators. None gives the same run every time."""
     if source is None:

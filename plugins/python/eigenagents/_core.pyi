@@ -56,6 +56,7 @@ class Options:
     loss: float
     delay: int
     def start_from(self, x: NDArray[Any], /) -> None: ...
+    def add_start(self, x: NDArray[Any], /) -> None: ...
     def keep_in(self, path: bytes, /) -> None: ...
     def stop_after(self, seconds: float, /) -> None: ...
 
@@ -130,7 +131,7 @@ class Products:
     def __init__(self, size: int, is_complex: bool, multiply: _Product, adjoint: Optional[_Product], /) -> None: ...
 
 
-_Operand = Union[Matrix, Products]
+_Operand = Union[Matrix, Products, NDArray[Any]]
 
 
 def adjacency(nodes: list[Any], rows: list[Mapping[Any, Any]], weight: Optional[Hashable], is_multigraph: bool,

@@ -51,13 +51,29 @@ def products_of(given: Any) -> _core.Products:
     return _core.Products(operator.shape[0], is_complex(operator), wrapped(operator.matvec), adjoint)
 
 
-class Operand:
-    """SciPy's A or M: stored rows, or else an operator."""
+def _is_full(array: Array) -> bool:
+    """Whether it is too large for a dense eigensolver, and sparse rows would be slower, to judge by a sample."""
+    most_small, sampled_rows, least_share = 256, 32, 0.1
+    if array.ndim != 2 or len(array) <= most_small:
+        return False
+    sample = array[::len(array) // sampled_rows]
+    return bool(np.count_nonzero(sample) > least_share * sample.size)
 
-    def __init__(self, given: Any, name: str) -> None:
+
+class Operand:
+    """SciPy's A or M: stored rows, a dense array that is read where it lies, or else an operator."""
+
+    def __init__(self, given: Any, name: str, keeps_dense: bool = False) -> None:
         self.name = name
         self.rows: Rows | None = None
-        if is_operator(given):
+        self.array: Array | None = None
+        self.is_operator = is_operator(given)
+        self.is_dense = not self.is_operator and not scipy.sparse.issparse(given)
+        if self.is_dense and keeps_dense and _is_full(np.asarray(given)):
+            self.array = doubles(given, name)
+            self.size = size_of(self.array.shape, name)
+            self.dtype = np.dtype(getattr(given, "dtype", self.array.dtype))
+        elif self.is_operator:
             self._operator = aslinearoperator(given)
             self.size = size_of(given.shape, name)
             self.dtype = np.dtype(self._operator.dtype)
@@ -65,7 +81,6 @@ class Operand:
             self.rows = rows_of(given, name)
             self.size = self.rows.size
             self.dtype = np.dtype(getattr(given, "dtype", self.rows.values.dtype))
-        self.is_dense = not is_operator(given) and not scipy.sparse.issparse(given)
         self.is_single = self.dtype.char in "efF"
 
     @property
@@ -73,11 +88,15 @@ class Operand:
         return self._operator if self.rows is None else self.rows.sparse
 
     @property
-    def core(self) -> _core.Matrix | _core.Products:
+    def core(self) -> _core.Matrix | _core.Products | Array:
+        if self.array is not None:
+            return self.array.ravel()
         return products_of(self._operator) if self.rows is None else self.rows.matrix
 
     def require_hermitian(self, advice: str) -> None:
         """What only rounding keeps from being Hermitian is made so. Doubles may have been made from singles."""
+        if self.array is not None:
+            return  # The library sees to it, in the pass that it makes anyway.
         slack = 1e-5 if self.is_single else 1e-9 if self.rows is None else 1e-6
         if self.rows is None:
             x, y = np.random.default_rng(1).standard_normal((2, self.size))

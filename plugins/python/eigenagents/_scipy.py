@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse.linalg import ArpackNoConvergence
 
 from . import _core
-from ._arguments import Array, choice, non_negative, number, seed_of, threads_engine, vector, whole
+from ._arguments import Array, choice, non_negative, number, seed_of, set_start, threads_engine, whole
 from ._core import InvalidInput
 from ._operators import Operand, is_complex, products_of, times
 from ._result import NoConvergence, result_of
@@ -40,7 +40,7 @@ class Pencil:
 
 
 def _pencil(A: Any, M: Any, sigma: complex | None, Minv: Any, OPinv: Any, hermitian: bool) -> Pencil:
-    a = Operand(A, "A")
+    a = Operand(A, "A", keeps_dense=M is None)
     m = None if M is None else Operand(M, "M")
     if Minv is not None and (m is None or sigma is not None):
         raise InvalidInput("Minv needs M, and no sigma")
@@ -65,10 +65,9 @@ def _options(pencil: Pencil, k: int, v0: ArrayLike | None, ncv: int | None, maxi
     options.count = k
     options.seed = seed_of(rng, "rng")
     if v0 is not None:
-        start = vector(v0, "v0", pencil.a.size)
-        if not start.any():
+        set_start(options, v0, "v0", pencil.a.size)
+        if not np.any(v0):
             raise InvalidInput("v0 is the zero vector")
-        options.start_from(start)
     basis = max(2 * k + 1, 20) if ncv is None else whole(ncv, "ncv", k + 1)
     if maxiter is not None:
         # SciPy counts restarts, each of which adds ncv - k vectors.
@@ -83,7 +82,7 @@ def _pairs(pencil: Pencil, which: _core.Which, tol: float, options: _core.Option
         raw, converged = _core.ranked_pairs(
             threads_engine(threads), options, pencil.a.core, None if pencil.m is None else pencil.m.core, pencil.sigma,
             None if pencil.inverse is None else products_of(pencil.inverse), pencil.hermitian,
-            any(side.is_single and side.rows is None for side in sides), which, non_negative(tol, "tol"))
+            any(side.is_single and side.is_operator for side in sides), which, non_negative(tol, "tol"))
     except InvalidInput as refusal:
         if refusal.code == "mass":
             refusal.args = (f"M: {refusal}",)
@@ -138,7 +137,7 @@ def eigsh(A: Any, k: int = 6, M: Any = None, sigma: float | None = None, which: 
 
     A and M are sparse matrices, arrays or `LinearOperator`s. The method follows from the matrix, so the smallest
     pairs need no sigma: ask for `which="SA"`. `ncv` only scales `maxiter`. `threads` is the most to use, and 0
-    means one for each core.
+    means one for each core. `v0` may hold the vectors of an earlier answer as columns, whose signs are kept.
 
     Returns the eigenvalues and an array whose columns are their vectors, or the eigenvalues alone, in SciPy's order.
 
@@ -149,8 +148,8 @@ def eigsh(A: Any, k: int = 6, M: Any = None, sigma: float | None = None, which: 
     wanted = choice(which, "which", {word: words[word.replace("A", "R")] for word in ("LM", "SM", "LA", "SA", "BE")})
     choice(mode, "mode", {"normal": None})
     # A real symmetric matrix's columns are its rows.
-    by_columns = scipy.sparse.issparse(A) and A.format == "csc" and not is_complex(A)
-    pencil = _pencil(A.T if by_columns else A, M, sigma, Minv, OPinv, True)
+    by_columns = A.format == "csc" if scipy.sparse.issparse(A) else isinstance(A, np.ndarray) and A.flags.f_contiguous
+    pencil = _pencil(A.T if by_columns and not is_complex(A) else A, M, sigma, Minv, OPinv, True)
     count = _count(k, pencil, pencil.a.size - 1)
     values, vectors = _pairs(pencil, wanted, tol, _options(pencil, count, v0, ncv, maxiter, rng), threads)
 

@@ -9,7 +9,7 @@ from typing import Any, Literal, Union
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arguments import choice, non_negative, number, thread_count, vector, whole
+from ._arguments import choice, non_negative, number, set_start, thread_count, vector, whole
 from ._core import InvalidInput
 from ._matrices import rows_of, size_of, weights_of
 from ._operators import is_operator, products_of
@@ -143,6 +143,7 @@ def solve(
         When to stop. The residual is relative to H's scale, and the timeout is in seconds.
     initial, seed, checkpoint
         The start, or the seed of a random one; a file that keeps the run's state, from which the same call resumes.
+        A start of several columns is an earlier answer, whose signs the new one keeps.
     engine, threads
         `actors` has one actor for each vertex. 0 threads means one for each core.
     loss, delay
@@ -177,7 +178,7 @@ def solve(
     options.loss = non_negative(loss, "loss")
     options.delay = whole(delay, "delay", most=2**32 - 1)
     if initial is not None:
-        options.start_from(vector(initial, "initial", size))
+        set_start(options, initial, "initial", size)
     if checkpoint is not None:
         options.keep_in(os.fsencode(checkpoint))
     if timeout is not None:

@@ -6,9 +6,10 @@ from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _core
-from ._arguments import Array, non_negative, seed_of, threads_engine, whole
+from ._arguments import Array, add_starts, non_negative, seed_of, threads_engine, whole
 from ._matrices import weights_of
 from ._result import NoConvergence, result_of
 from ._solve import MatrixKind, matrix_kind
@@ -46,10 +47,12 @@ def fiedler_vector(G: Any, weight: Hashable | None = "weight", normalized: bool 
 
 
 def _answer(question: _Question, G: Any, count: int, matrix: MatrixKind, weight: Hashable | None, tolerance: float,
-            seed: Any, threads: int) -> tuple[_core.Result, int]:
+            seed: Any, threads: int, initial: ArrayLike | None = None) -> tuple[_core.Result, int]:
     rows, options = weights_of(G, weight), _core.Options()
     options.tolerance = non_negative(tolerance, "tolerance")
     options.seed = seed_of(seed, "seed")
+    if initial is not None:
+        add_starts(options, initial, "initial", rows.size)
     raw = question(threads_engine(threads), options, rows.graph, count, matrix_kind(matrix))
     if raw.status != "converged":
         raise NoConvergence(result_of(raw, rows.size))
@@ -57,13 +60,15 @@ def _answer(question: _Question, G: Any, count: int, matrix: MatrixKind, weight:
 
 
 def embed(G: Any, dimensions: int = 2, *, matrix: MatrixKind = "normalized-laplacian",
-          weight: Hashable | None = "weight", tolerance: float = 1e-10, seed: Any = None, threads: int = 0) -> Array:
+          weight: Hashable | None = "weight", tolerance: float = 1e-10, seed: Any = None, threads: int = 0,
+          initial: ArrayLike | None = None) -> Array:
     """Spectral coordinates: a row for each node, and as columns the `dimensions` eigenvectors after the first.
 
-    G is a NetworkX graph, or a sparse or dense adjacency matrix. Arcs count as undirected edges.
+    G is a NetworkX graph, or a sparse or dense adjacency matrix. Arcs count as undirected edges. `initial` is an
+    earlier answer, for a graph that has changed a little since. It is a warm start, and its signs are kept.
     """
     return result_of(*_answer(_core.embed, G, whole(dimensions, "dimensions", 1), matrix, weight, tolerance, seed,
-                              threads)).vectors
+                              threads, initial)).vectors
 
 
 def partition(G: Any, parts: int = 2, *, matrix: MatrixKind = "normalized-laplacian",

@@ -103,6 +103,8 @@ void bind_options(py::module_& module) {
       .def_readwrite("loss", &Options::loss)
       .def_readwrite("delay", &Options::delay)
       .def("start_from", [](Options& options, const py::buffer& x) { options.initial = Array(x).vector(); })
+      .def("add_start", [](Options& options,
+                           const py::buffer& x) { options.initial_vectors.push_back(Array(x).vector()); })
       .def("keep_in", [](Options& options, const py::bytes& path) { options.checkpoint = std::string(path); })
       .def("stop_after", [](Options& options, double seconds) {
         const std::chrono::duration<double> time(std::min(seconds, 1e9));

@@ -73,8 +73,20 @@ std::pair<Result, std::vector<bool>> solve_pencil(const Engine& engine, const Op
                                                   const Products* inverse, bool hermitian, bool is_single,
                                                   detail::Pencil::Which which, double tolerance) {
   bool calls_back = inverse != nullptr;
+  // Only A may be a dense array, which comes as one row after another.
+  std::optional<Array> array;
   const auto operand = [&](py::handle given) -> detail::Pencil::Operand {
     if (py::isinstance<Matrix>(given)) return given.cast<Matrix>();
+    if (py::isinstance<py::buffer>(given)) {
+      return array.emplace(given.cast<py::buffer>())
+          .visit<double, Complex>([]<class T>(std::span<const T> values) {
+            const auto size = static_cast<std::size_t>(std::lround(std::sqrt(values.size())));
+            return detail::Pencil::Array{
+                size,
+                {reinterpret_cast<const double*>(values.data()), values.size_bytes() / sizeof(double)},
+                std::same_as<T, Complex>};
+          });
+    }
     calls_back = true;
     return given.cast<const Products&>().borrowed();
   };

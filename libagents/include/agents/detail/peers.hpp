@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "agents/questions.hpp"
 #include "agents/solve.hpp"
 
@@ -9,7 +11,13 @@ namespace agents::detail {
 
 /// A x = lambda M x, as ARPACK's callers state it.
 struct Pencil {
-  using Operand = std::variant<Matrix, MatrixFree>;
+  /// A dense array, row after row, which must outlive the solve. A complex entry is two values.
+  struct Array {
+    std::size_t size;
+    std::span<const double> values;
+    bool complex;
+  };
+  using Operand = std::variant<Matrix, MatrixFree, Array>;
   /// Of lambda, or with a shift of 1 / (lambda - sigma). For a real problem, imaginary parts count by their
   /// size.
   enum class Which : std::uint8_t {

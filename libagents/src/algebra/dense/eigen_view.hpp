@@ -32,17 +32,6 @@ void reflect(const Eigen::MatrixX<T>& packed, const T* weights, DenseIndex offse
   }
 }
 
-/// The power of two that brings the largest entry near 1, or NaN if one is not finite.
-template <Number T>
-double unit_of(const Dense<T>& a) {
-  double largest = 0;
-  for (const auto value : a.values()) {
-    if (!std::isfinite(std::real(value)) || !std::isfinite(std::imag(value))) return std::nan("");
-    largest = std::max({largest, std::abs(std::real(value)), std::abs(std::imag(value))});
-  }
-  return largest > least_size ? std::ldexp(1.0, std::ilogb(largest)) : 1;
-}
-
 template <Number T>
 Dense<T> from_eigen(const Eigen::MatrixX<T>& a) {
   return {a.rows(), a.cols(), [&](DenseIndex i, DenseIndex j) { return a(i, j); }};

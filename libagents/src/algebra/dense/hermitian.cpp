@@ -1,32 +1,23 @@
 #include "algebra/dense/hermitian.hpp"
 
-#include <Eigen/Eigenvalues>
+#include <Eigen/Householder>
+#include <numeric>
 
 #include "algebra/dense/eigen_view.hpp"
+#include "algebra/dense/spectrum.hpp"
 
 namespace agents::detail {
 
 template <Number T>
 Eigenpairs<T> hermitian_eigenpairs(const Dense<T>& upper) {
-  const auto [size, unit] = std::pair(upper.rows(), unit_of(upper));
-  const auto lower = upper.adjoint() * T(1 / unit);
-  const Eigen::Tridiagonalization<Eigen::MatrixX<T>> reduced(eigen_view(lower));
-  Eigen::VectorXd diagonal(size), beside(size - 1);
-  for (DenseIndex k = 0; k < size; ++k) diagonal[k] = std::real(reduced.packedMatrix()(k, k));
-  for (DenseIndex k = 1; k < size; ++k) beside[k - 1] = std::real(reduced.packedMatrix()(k, k - 1));
-  Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver;
-  solver.computeFromTridiagonal(diagonal, beside);
-  Eigenpairs<T> pairs{{},
-                      {size, size, [&](DenseIndex i, DenseIndex j) { return solver.eigenvectors()(i, j); }}};
-  for (DenseIndex k = 0; k < size; ++k) pairs.values.push_back(unit * solver.eigenvalues()[k]);
-  reflect(reduced.packedMatrix(), reduced.householderCoefficients().data(), 1, size - 1, pairs.vectors);
-  return pairs;
+  const HermitianSpectrum spectrum(upper);
+  std::vector<DenseIndex> all(upper.rows());
+  std::iota(all.begin(), all.end(), 0);
+  return {spectrum.values(), spectrum.vectors(all)};
 }
 
 template <Number T>
-Eigenpairs<T> ritz_pairs(const Dense<T>& stiffness, const Dense<T>& gram, DenseIndex sure) {
-  // A direction that keeps less of its squared length than this is mostly the Gram matrix's rounding.
-  constexpr double lost = 1e-10;
+Eigenpairs<T> ritz_pairs(const Dense<T>& stiffness, const Dense<T>& gram, DenseIndex sure, double lost) {
   // Gram-Schmidt on the coefficients, which leaves the leading vectors all but untouched.
   const auto size = gram.rows();
   Dense<T> kept(size, size);
@@ -100,7 +91,7 @@ template Dense<double> orthonormal_basis(const Dense<double>&);
 template Dense<Complex> orthonormal_basis(const Dense<Complex>&);
 template Eigenpairs<double> hermitian_eigenpairs(const Dense<double>&);
 template Eigenpairs<Complex> hermitian_eigenpairs(const Dense<Complex>&);
-template Eigenpairs<double> ritz_pairs(const Dense<double>&, const Dense<double>&, DenseIndex);
-template Eigenpairs<Complex> ritz_pairs(const Dense<Complex>&, const Dense<Complex>&, DenseIndex);
+template Eigenpairs<double> ritz_pairs(const Dense<double>&, const Dense<double>&, DenseIndex, double);
+template Eigenpairs<Complex> ritz_pairs(const Dense<Complex>&, const Dense<Complex>&, DenseIndex, double);
 
 }  // namespace agents::detail

@@ -16,11 +16,15 @@ struct Eigenpairs {
 template <Number T>
 Eigenpairs<T> hermitian_eigenpairs(const Dense<T>& upper);
 
+/// A direction that keeps less of its squared length than this is mostly its Gram matrix's rounding.
+inline constexpr double lost_in_double = 1e-10, lost_in_single = 1e-5;
+
 /// The Rayleigh-Ritz method: the Ritz pairs of a basis, from its Gram matrices under A and under the
 /// identity. The first `sure` vectors must be independent, or there are no pairs. Directions among the others
 /// that are nearly lost are left out.
 template <Number T>
-Eigenpairs<T> ritz_pairs(const Dense<T>& stiffness, const Dense<T>& gram, DenseIndex sure);
+Eigenpairs<T> ritz_pairs(const Dense<T>& stiffness, const Dense<T>& gram, DenseIndex sure,
+                         double lost = lost_in_double);
 
 /// Stathopoulos and Wu's SVQB: W times `turn` is orthonormal, and times `undo` is W again.
 template <Number T>

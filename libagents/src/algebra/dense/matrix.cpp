@@ -48,6 +48,16 @@ double Dense<T>::norm() const {
 }
 
 template <Number T>
+double Dense<T>::unit() const {
+  double largest = 0;
+  for (const auto value : values_) {
+    if (!std::isfinite(std::real(value)) || !std::isfinite(std::imag(value))) return std::nan("");
+    largest = std::max({largest, std::abs(std::real(value)), std::abs(std::imag(value))});
+  }
+  return largest > least_size ? std::ldexp(1.0, std::ilogb(largest)) : 1;
+}
+
+template <Number T>
 Dense<T> Dense<T>::scaled(std::span<const double> left, std::span<const double> right) const {
   return {rows_, cols_, [&](DenseIndex i, DenseIndex j) {
             return (left.empty() ? 1 : left[i]) * (*this)(i, j) * (right.empty() ? 1 : right[j]);

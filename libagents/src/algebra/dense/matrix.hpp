@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "support/block.hpp"
+#include "support/lanes.hpp"
 
 namespace agents::detail {
 
@@ -50,6 +50,8 @@ class Dense {
   [[nodiscard]] Dense<Complex> as_complex() const;
   /// The Frobenius norm.
   [[nodiscard]] double norm() const;
+  /// The power of two that brings the largest entry near 1, or NaN if one is not finite.
+  [[nodiscard]] double unit() const;
   /// diag(left) A diag(right), where an empty list stands for ones.
   [[nodiscard]] Dense scaled(std::span<const double> left, std::span<const double> right) const;
   Dense operator*(const Dense& right) const;

@@ -8,7 +8,7 @@ namespace agents::detail {
 
 template <Number T>
 SchurForm::SchurForm(const Dense<T>& a) {
-  const auto unit = unit_of(a);
+  const auto unit = a.unit();
   if (std::isnan(unit)) return;
   const auto scaled = a * T(1 / unit);
   const Eigen::HessenbergDecomposition<Eigen::MatrixX<T>> reduced(eigen_view(scaled));

@@ -1,15 +1,17 @@
 #include "algebra/direct/factors.hpp"
 
-#include <Eigen/SparseCholesky>
 #include <Eigen/SparseLU>
 
+#include "algebra/direct/ldl.hpp"
 #include "algebra/direct/low_degree.hpp"
-#include "algebra/direct/ordering.hpp"
 #include "support/hash.hpp"
 #include "support/limits.hpp"
 
 namespace agents::detail {
 namespace {
+
+template <Number T>
+using Columns = Eigen::SparseMatrix<T>;
 
 /// The transpose of A, as Eigen stores it, but with each column's entries in no order.
 template <Number T>
@@ -19,79 +21,37 @@ auto transposed_view(const CsrMatrix<T>& a) {
                                       reinterpret_cast<const int*>(a.columns.data()), a.values.data());
 }
 
-/// L D L*, with no pivoting.
+/// L D L*: first the vertices of low degree, and then the core that they leave.
 template <Number T>
 class Cholesky final : public Factors<T> {
  public:
-  Cholesky(CsrMatrix<T> a, Budget budget) : size_(a.size()), low_degree_(a) {
-    // Transposing also sorts.
-    const Ordered<T> core(transposed_view(a).transpose());
-    is_affordable_ = core.price(budget).has_value();
-    if (!is_affordable_ || a.size() == 0) return;
-    for (const auto place : core.order.indices()) order_.push_back(low_degree_.core()[place]);
-    factors_.compute(core.upper);
-    if (factors_.info() == Eigen::Success) over_pivots_ = factors_.vectorD().real().cwiseInverse();
+  Cholesky(CsrMatrix<T> a, Budget budget, const Team& team) : size_(a.size()), low_degree_(a) {
+    if (auto tree = EliminationTree::of({a.starts, a.columns}, budget, sizeof(T) + sizeof(Index)))
+      core_.emplace(a, *std::move(tree), low_degree_.core(), team);
   }
 
-  [[nodiscard]] bool is_priced_out() const { return !is_affordable_; }
+  [[nodiscard]] bool is_priced_out() const { return !core_; }
   [[nodiscard]] bool exists() const {
-    return over_pivots_.size() == std::ssize(low_degree_.core()) && over_pivots_.allFinite();
+    return core_ &&
+           std::ranges::all_of(core_->over_pivots(), [](double x) { return std::isfinite(x) && x != 0; });
   }
-  [[nodiscard]] bool is_definite() const {
-    return exists() && low_degree_.least_pivot() > 0 && (over_pivots_.array() > 0).all();
+  [[nodiscard]] std::optional<std::size_t> negative_eigenvalues() const override {
+    return low_degree_.negative_pivots() +
+           std::ranges::count_if(core_->over_pivots(), [](double x) { return x < 0; });
   }
 
   void solve(Block<T> b, Block<T> x) override {
     if (b.data != x.data)
       for_each_value(0, size_, [](auto& to, const auto& from) { to = from; }, x.reals(), b.reals());
     low_degree_.forward(x);
-    if (!order_.empty()) solve_core(x);
+    core_->solve(x);
     low_degree_.backward(x);
   }
 
  private:
-  void solve_core(Block<T> x) {
-    const auto size = order_.size();
-    work_.resize(size * x.width);
-    const auto& lower = factors_.matrixL().nestedExpression();
-    const auto substitute = [x, size, y = Block<T>(work_.data(), x.width), order = order_.data(),
-                             starts = lower.outerIndexPtr(), rows = lower.innerIndexPtr(),
-                             values = lower.valuePtr(),
-                             over_pivots = over_pivots_.data()]<class L>(L /*lanes*/, std::size_t j) {
-      const auto [outer, inner] = std::pair(x.columns(j, 1), y.columns(j, 1));
-      std::array<typename L::Value, L::count> own{};
-      const auto each = [](const auto& step) { unrolled<L::count>(step); };
-      for (std::size_t i = 0; i < size; ++i)
-        each([&, from = outer[order[i]], to = inner[i]](auto r) { L::at(to, r) = L::at(from, r); });
-      for (std::size_t i = 0; i < size; ++i) {
-        each([&, row = inner[i]](auto r) { own[r] = L::at(row, r); });
-        for (auto k = starts[i], end = starts[i + 1]; k < end; ++k)
-          each([&, value = values[k], row = inner[rows[k]]](auto r) { L::at(row, r) -= value * own[r]; });
-      }
-      for (auto i = size; i-- > 0;) {
-        // Two chains of sums.
-        std::array<typename L::Value, L::count> other{};
-        each([&, row = inner[i]](auto r) { own[r] = over_pivots[i] * L::at(row, r); });
-        for (auto k = starts[i + 1], first = starts[i]; k-- > first; std::swap(own, other))
-          each([&, value = conjugate(values[k]), row = inner[rows[k]]](auto r) {
-            own[r] -= value * L::at(row, r);
-          });
-        each([&, to = outer[order[i]], row = inner[i]](auto r) {
-          L::at(to, r) = L::at(row, r) = own[r] + other[r];
-        });
-      }
-    };
-    for_each_stretch<T>(x.width, size, substitute);
-  }
-
   std::size_t size_;
   LowDegreeElimination<T> low_degree_;
-  bool is_affordable_ = false;
-  /// The core's vertex at each place.
-  std::vector<Index> order_;
-  Eigen::SimplicialLDLT<Columns<T>, Eigen::Upper, Eigen::NaturalOrdering<int>> factors_;
-  Eigen::VectorXd over_pivots_;
-  Buffer<T> work_;
+  std::optional<Ldl<T>> core_;
 };
 
 /// L U, with partial pivoting.
@@ -123,6 +83,18 @@ class LowerUpper final : public Factors<T> {
   Eigen::VectorX<T> work_;
 };
 
+template <Number T>
+std::optional<Price> price_of_lu(const Columns<T>& a, Budget budget) {
+  // In Cholesky factors. Pivoting needs an order for the columns alone, which fills several times as much in
+  // each of two factors.
+  constexpr double pivoted_fill = 8;
+  const Columns<T> both = a + Columns<T>(a.adjoint());
+  const auto tree = EliminationTree::of(
+      Pattern::of(both), {budget.work / pivoted_fill, budget.bytes / pivoted_fill}, sizeof(T) + sizeof(int));
+  if (!tree || pivoted_fill * tree->price.entries > max_size / 2) return std::nullopt;
+  return Price{pivoted_fill * tree->price.work, pivoted_fill * tree->price.entries};
+}
+
 /// Eigen's LU frees an array twice if it fails to make it longer, so the memory must be known to be there.
 template <Number T>
 bool has_room_for_lu(double matrix_entries, double factor_entries) {
@@ -139,7 +111,7 @@ bool is_stable(const CsrMatrix<T>& a, Factors<T>& factors) {
   Eigen::VectorX<T> x = b;
   Eigen::VectorX<T> ax(a.size());
   factors.solve(x.data(), x.data());
-  a.multiply(x.data(), ax.data(), 0, a.size());
+  a.multiply(Block(x.data()), Block(ax.data()), 0, a.size());
   double terms = 0;
   for (Index i = 0; i < a.size(); ++i) {
     double row = 0;
@@ -153,25 +125,27 @@ bool is_stable(const CsrMatrix<T>& a, Factors<T>& factors) {
 }  // namespace
 
 template <Number T>
-std::unique_ptr<Factors<T>> factorise(CsrMatrix<T> a, Structure structure, Budget budget) {
+std::unique_ptr<Factors<T>> factorise(CsrMatrix<T> a, Structure structure, Budget budget, const Team& team) {
   if (a.count() > most_factored_entries) return nullptr;
   if (structure == Structure::definite) {
-    auto factors = std::make_unique<Cholesky<T>>(std::move(a), budget);
-    return factors->is_definite() ? std::move(factors) : nullptr;
+    auto factors = std::make_unique<Cholesky<T>>(std::move(a), budget, team);
+    return factors->exists() && factors->negative_eigenvalues() == 0 ? std::move(factors) : nullptr;
   }
-  if (structure == Structure::hermitian) {
-    auto factors = std::make_unique<Cholesky<T>>(a, budget);
+  if (structure != Structure::general) {
+    auto factors = std::make_unique<Cholesky<T>>(a, budget, team);
     if (factors->is_priced_out()) return nullptr;
     if (factors->exists() && is_stable(a, *factors)) return factors;
+    if (structure == Structure::inertia) return nullptr;
   }
-  const Columns<T> whole = transposed_view(a).transpose();
-  const auto price = Ordered<T>(whole + Columns<T>(whole.adjoint())).price(budget, pivoted_fill);
+  // Transposing also sorts.
+  const auto whole = std::make_shared<const Columns<T>>(transposed_view(a).transpose());
+  const auto price = price_of_lu(*whole, budget);
   if (!price || !has_room_for_lu<T>(static_cast<double>(a.count()), price->entries)) return nullptr;
-  auto factors = std::make_unique<LowerUpper<T>>(whole);
+  auto factors = abandonable(a.size(), [whole] { return std::make_unique<LowerUpper<T>>(*whole); });
   return factors->exists() ? std::move(factors) : nullptr;
 }
 
-template std::unique_ptr<Factors<double>> factorise(CsrMatrix<double>, Structure, Budget);
-template std::unique_ptr<Factors<Complex>> factorise(CsrMatrix<Complex>, Structure, Budget);
+template std::unique_ptr<Factors<double>> factorise(CsrMatrix<double>, Structure, Budget, const Team&);
+template std::unique_ptr<Factors<Complex>> factorise(CsrMatrix<Complex>, Structure, Budget, const Team&);
 
 }  // namespace agents::detail

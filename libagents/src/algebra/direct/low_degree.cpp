@@ -103,11 +103,12 @@ LowDegreeElimination<T>::LowDegreeElimination(CsrMatrix<T>& a) {
   std::vector<Index> pending;
   for (const Index most_links : {2, 3}) {
     for (Index next = 0; next < a.size(); ++next) {
+      cancellation_point(next);
       for (pending.push_back(next); !pending.empty();) {
         const auto i = pending.back();
         pending.pop_back();
         if (!rest.can_eliminate(i, most_links)) continue;
-        least_pivot_ = std::min(least_pivot_, rest.rows[i].diagonal);
+        negative_pivots_ += rest.rows[i].diagonal > 0 ? 0 : 1;
         for (const auto j : columns_.emplace_back(rest.eliminate(i)).rows) {
           if (j < next && j != i && rest.rows[j].degree <= most_links) pending.push_back(j);
         }

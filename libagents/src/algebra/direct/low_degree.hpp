@@ -14,7 +14,7 @@ class LowDegreeElimination {
   explicit LowDegreeElimination(CsrMatrix<T>& a);
 
   [[nodiscard]] const Buffer<Index>& core() const { return core_; }
-  [[nodiscard]] double least_pivot() const { return least_pivot_; }
+  [[nodiscard]] std::size_t negative_pivots() const { return negative_pivots_; }
   /// x = L^-1 x
   void forward(Block<T> x) const;
   /// x = L^-* D^-1 x, once the core has its answer.
@@ -34,23 +34,7 @@ class LowDegreeElimination {
 
   Buffer<Column> columns_;
   Buffer<Index> core_;
-  double least_pivot_ = 1;
+  std::size_t negative_pivots_ = 0;
 };
-
-struct ComplexLane {
-  using Value = Complex;
-  static constexpr std::size_t count = 1;
-  static Complex& at(Complex* value, std::size_t /*r*/) { return *value; }
-};
-
-/// Calls `work(lanes, j)` for each stretch of columns that fills some registers.
-template <Number T, class Work>
-void for_each_stretch(std::size_t width, std::size_t rows, const Work& work) {
-  if constexpr (std::same_as<T, double>) {
-    run_vectorised(rows, [&] { for_each_chunk(width, work); });
-  } else {
-    for (std::size_t j = 0; j < width; ++j) work(ComplexLane(), j);
-  }
-}
 
 }  // namespace agents::detail

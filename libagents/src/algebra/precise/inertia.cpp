@@ -3,7 +3,7 @@
 #include <Eigen/SparseCholesky>
 
 #include "agents/detail/memory.hpp"
-#include "algebra/direct/ordering.hpp"
+#include "algebra/direct/elimination_tree.hpp"
 #include "support/double_double.hpp"
 
 template <>
@@ -28,13 +28,21 @@ class RealPencil final : public PrecisePencil {
       : parts_(field == Field::complex ? 2 : 1),
         h_unit_(unit_of(h)),
         mass_unit_(unit_of(mass)),
-        both_(abandonable(h.size(), [both = joined(h, mass)] { return Ordered<Wide>(both); })) {}
+        upper_(joined(h, mass)) {}
 
   [[nodiscard]] bool prepare(double most_work) {
-    const auto price = both_.price({most_work, static_cast<double>(usable_memory()) / 8});
-    if (!price) return false;
-    work_ = price->work + work_per_entry * static_cast<double>(both_.upper.nonZeros());
-    numbers_->shifted = both_.upper;
+    auto tree =
+        EliminationTree::of(Pattern::of(upper_), {most_work, static_cast<double>(usable_memory()) / 8},
+                            sizeof(Wide) + sizeof(int));
+    if (!tree) return false;
+    Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int> places(upper_.rows());
+    std::ranges::copy(tree->places, places.indices().begin());
+    order_ = std::move(tree->order);
+    numbers_->shifted.resize(upper_.rows(), upper_.cols());
+    numbers_->shifted.selfadjointView<Eigen::Upper>() =
+        upper_.selfadjointView<Eigen::Upper>().twistedBy(places);
+    upper_ = numbers_->shifted;
+    work_ = tree->price.work + work_per_entry * static_cast<double>(upper_.nonZeros());
     numbers_->factors.analyzePattern(numbers_->shifted);
     return work_ <= most_work;
   }
@@ -52,7 +60,7 @@ class RealPencil final : public PrecisePencil {
     for (const auto value : z) largest = std::max(largest, std::abs(value.high));
     auto result = zeros(x.size(), parts_ == 2 ? Field::complex : Field::real);
     for (Eigen::Index k = 0; k < z.size(); ++k) {
-      const auto place = both_.order.indices()[k];
+      const auto place = order_[k];
       (place % parts_ == 0 ? result.real() : result.imag())[place / parts_] = z[k].high / largest;
     }
     return result;
@@ -75,7 +83,7 @@ class RealPencil final : public PrecisePencil {
   }
 
   /// One pattern for both, whose entries are mere pairs: H's value, and then M's.
-  [[nodiscard]] Columns<Wide> joined(const SparseMatrix& h, const SparseMatrix& mass) const {
+  [[nodiscard]] Eigen::SparseMatrix<Wide> joined(const SparseMatrix& h, const SparseMatrix& mass) const {
     std::vector<Eigen::Triplet<Wide>> entries;
     const auto add = [&](const SparseMatrix& a, double in_first, double in_second) {
       a.for_each([&](Index i, Index j, Index k) {
@@ -94,14 +102,15 @@ class RealPencil final : public PrecisePencil {
     };
     add(h, 1 / h_unit_, 0);
     add(mass, 0, 1 / mass_unit_);
-    Columns<Wide> both(Eigen::Index{parts_} * h.size(), Eigen::Index{parts_} * h.size());
+    Eigen::SparseMatrix<Wide> both(Eigen::Index{parts_} * h.size(), Eigen::Index{parts_} * h.size());
     both.setFromTriplets(entries.begin(), entries.end(),
                          [](Wide a, Wide b) { return Wide(a.high + b.high, a.low + b.low); });
     return both;
   }
 
   [[nodiscard]] Eigen::VectorX<Wide> gathered(const Vector& x) const {
-    return both_.order.indices().unaryExpr([&](int place) {
+    return Eigen::VectorX<Wide>::NullaryExpr(std::ssize(order_), [&](Eigen::Index k) {
+      const auto place = order_[k];
       return Wide(place % parts_ == 0 ? x[place / parts_].real() : x[place / parts_].imag());
     });
   }
@@ -109,7 +118,7 @@ class RealPencil final : public PrecisePencil {
   [[nodiscard]] Eigen::VectorX<Wide> times(const Eigen::VectorX<Wide>& x, Part part) const {
     Eigen::VectorX<Wide> y = Eigen::VectorX<Wide>::Zero(x.size());
     for (Eigen::Index j = 0; j < x.size(); ++j) {
-      for (Columns<Wide>::InnerIterator entry(both_.upper, j); entry; ++entry) {
+      for (Eigen::SparseMatrix<Wide>::InnerIterator entry(upper_, j); entry; ++entry) {
         const Wide value = part == Part::mass ? entry.value().low : entry.value().high;
         y[entry.row()] += value * x[j];
         if (entry.row() != j) y[j] += value * x[entry.row()];
@@ -131,7 +140,7 @@ class RealPencil final : public PrecisePencil {
                                        : std::ldexp(scaled != 0 ? std::abs(scaled) : size_at_zero,
                                                     first_bit + 3 * (attempt - 1)));
       for (Eigen::Index k = 0; k < numbers_->shifted.nonZeros(); ++k) {
-        const auto entry = both_.upper.valuePtr()[k];
+        const auto entry = upper_.valuePtr()[k];
         numbers_->shifted.valuePtr()[k] = entry.high - moved * entry.low;
       }
       const auto factorise_shifted = [numbers = numbers_] {
@@ -139,19 +148,20 @@ class RealPencil final : public PrecisePencil {
         return numbers->factors.info();
       };
       constexpr double brief_work = 1e6;  // too little to be worth a thread that can be abandoned
-      if (abandonable(work_ < brief_work ? 0 : both_.upper.rows(), factorise_shifted) == Eigen::Success)
-        return;
+      if (abandonable(work_ < brief_work ? 0 : upper_.rows(), factorise_shifted) == Eigen::Success) return;
     }
   }
 
   int parts_;
   double h_unit_;
   double mass_unit_;
-  Ordered<Wide> both_;
+  /// Once it is prepared, the upper triangle in the order of elimination, and the vertex at each place.
+  Eigen::SparseMatrix<Wide> upper_;
+  Buffer<Index> order_;
   double work_ = 0;
   struct Numbers {
-    Columns<Wide> shifted;
-    Eigen::SimplicialLDLT<Columns<Wide>, Eigen::Upper, Eigen::NaturalOrdering<int>> factors;
+    Eigen::SparseMatrix<Wide> shifted;
+    Eigen::SimplicialLDLT<Eigen::SparseMatrix<Wide>, Eigen::Upper, Eigen::NaturalOrdering<int>> factors;
   };
   std::shared_ptr<Numbers> numbers_ = std::make_shared<Numbers>();
   std::optional<double> factorised_at_;

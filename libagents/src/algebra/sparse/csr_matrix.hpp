@@ -6,8 +6,8 @@
 #include <span>
 
 #include "agents/types.hpp"
-#include "support/block.hpp"
 #include "support/buffer.hpp"
+#include "support/lanes.hpp"
 #include "support/team.hpp"
 #include "support/text.hpp"
 
@@ -36,43 +36,8 @@ struct CsrMatrix {
   }
 
   /// Rows [begin, end) of y = this x.
-  void multiply(Block<T> x, Block<T> y, std::size_t begin, std::size_t end) const {
-    if constexpr (std::same_as<T, double>) {
-      if (x.pitch == 1) return run_vectorised(end - begin, [&] { multiply_one(x.data, y, begin, end); });
-    }
-    sum_rows(x, y, begin, end,
-             [at = starts.data(), column = columns.data(), value = values.data()](std::size_t row,
-                                                                                  const auto& term) {
-               for (auto k = at[row], stop = at[row + 1]; k < stop; ++k) term(value[k], column[k]);
-             });
-  }
-
- private:
-  /// Register entries at a time, the last of them padded with zeros: fewer branches, and four short chains of
-  /// sums.
-  void multiply_one(const double* x, Block<double> y, std::size_t begin, std::size_t end) const {
-    using Register = Lanes<4>;
-    static constexpr std::array<double, 8> present{1, 1, 1, 1, 0, 0, 0, 0};
-    const auto* const column = columns.data();
-    const auto* const value = values.data();
-    const auto* const at = starts.data();
-    const auto entries = count();
-    for (auto row = begin; row < end; ++row) {
-      Register::Value part{};
-      std::size_t k = at[row];
-      const std::size_t stop = at[row + 1];
-      for (; k + 4 < stop; k += 4)
-        part += Register::at(value + k) *
-                Register::Value{x[column[k]], x[column[k + 1]], x[column[k + 2]], x[column[k + 3]]};
-      if (k + 4 <= entries) {
-        part += Register::at(&present[k + 4 - stop]) * Register::at(value + k) *
-                Register::Value{x[column[k]], x[column[k + 1]], x[column[k + 2]], x[column[k + 3]]};
-      } else {
-        for (std::size_t lane = 0; k < stop; ++k, ++lane) part[lane] += value[k] * x[column[k]];
-      }
-      *y[row] = (part[0] + part[1]) + (part[2] + part[3]);
-    }
-  }
+  template <Scalar S>
+  void multiply(Block<S> x, Block<S> y, std::size_t begin, std::size_t end) const;
 };
 
 /// Makes `rows` rows on all threads. `fill(begin, end, part)` appends some of them to an empty part.

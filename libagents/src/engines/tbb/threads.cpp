@@ -33,11 +33,15 @@ class ThreadsBackend final : public Backend {
   void run(const Job& job, const LostWorkers& /*excluded*/) override {
     Turn turn;
     Site site(job, 0, turn, arena_);
+    // Starting TBB takes as long as such a solve. A loop that is worth sharing enters the arena by itself.
+    constexpr std::size_t small_rows = 1000;
+    const bool is_small = arena_.permits() != nullptr && site.size() <= small_rows;
     for (bool started = false; !site.done() && !job.interrupt.requested(); started = true) {
-      arena_.execute([&] {
+      const auto go_on = [&] {
         turn.begin();
         started ? site.resume() : site.start();
-      });
+      };
+      is_small ? go_on() : arena_.execute(go_on);
       Permit::take_turn(job.interrupt);
     }
     site.leave();

@@ -8,8 +8,10 @@ namespace agents::detail {
 /// at the edge from slowing it, and it adds more if one does.
 struct BlockLobpcg {
   Lobpcg each{};
+  /// Whether the start is the user's, with nothing random in it.
+  bool doubts_start = false;
 
-  static auto fields(auto& self) { return std::tie(self.each); }
+  static auto fields(auto& self) { return std::tie(self.each, self.doubts_start); }
 };
 
 template <Number T>

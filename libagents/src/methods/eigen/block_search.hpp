@@ -14,6 +14,8 @@ struct BlockSearch {
   /// Null for none.
   SitePreconditioner<T>* m;
   Patience patience{};
+  /// As in `BlockLobpcg`.
+  bool doubts_start = false;
 };
 
 /// Improves a block that is at least as wide as the problem's, and leaves the answer in the problem.

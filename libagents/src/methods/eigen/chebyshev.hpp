@@ -20,6 +20,8 @@ class Chebyshev final : public LinearMap<T> {
 
   [[nodiscard]] Index degree() const { return degree_; }
   [[nodiscard]] static double rank(double ritz_value) { return ritz_value; }
+  [[nodiscard]] static LinearMap<T>* metric() { return nullptr; }
+  [[nodiscard]] static double distance(double eigenvalue) { return eigenvalue; }
 
   Task<> apply(Side /*side*/, Block<T> x, Block<T> y, Pass then) override {
     const std::array ring{y, spare_[0].all(), spare_[1].all()};

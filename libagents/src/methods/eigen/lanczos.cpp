@@ -1,6 +1,7 @@
 // Wu and Simon's thick restarts, on blocks, with Ericsson and Ruhe's spectral transformation.
 #include "methods/eigen/lanczos.hpp"
 #include <numeric>
+#include "algebra/dense/spectrum.hpp"
 #include "methods/eigen/block_search.hpp"
 #include "methods/eigen/chebyshev.hpp"
 #include "methods/eigen/gap.hpp"
@@ -21,17 +22,24 @@ DenseIndex panel_width(std::size_t wanted) { return wanted == 1 ? 1 : full_panel
 template <Number T>
 struct Inverse {
   static constexpr double resolved = 1e-4;  ///< a Ritz value's residual, as a share of it
+  static constexpr double mass_norm = 2;    ///< at most, in its own unit
   ShiftInvertOperator<T>& map;
   double offset;
+  /// With a mass M, it is (B + offset)^-1 M, which is Hermitian under M.
+  LinearMap<T>* mass;
 
   operator LinearMap<T>&() const { return map; }
   [[nodiscard]] static Index degree() { return 1; }
   [[nodiscard]] static double rank(double ritz_value) { return std::abs(ritz_value); }
+  [[nodiscard]] LinearMap<T>* metric() const { return mass; }
+  /// It ascends along the Ritz values, on whichever side of the shift they lie.
+  [[nodiscard]] double distance(double eigenvalue) const { return std::abs(eigenvalue + offset); }
   /// For the Ritz vector after one more solve, which the basis holds already. Where the eigenvalues are below
   /// the tolerance, any mixture would have a small residual, so the pair must also be resolved.
   [[nodiscard]] Estimate estimate(double value, double residual) const {
     const auto share = residual / std::abs(value);
-    return {1 / value - offset, share * std::max(1 / std::abs(value), share > resolved ? resolved : 0)};
+    return {1 / value - offset,
+            share * (mass ? mass_norm : 1) * std::max(1 / std::abs(value), share > resolved ? resolved : 0)};
   }
 };
 
@@ -49,9 +57,10 @@ class ThickRestart {
         most_degree_(most_degree),
         wanted_(search.problem.x.width),
         panel_(panel),
-        most_(wanted_ == 1 ? single_basis : whole_registers(2 * wanted_ + spare_columns)),
-        kept_(whole_registers(wanted_ + (most_ - wanted_) / 4)),
-        basis_(site_, search.locked, panel_) {}
+        most_(wanted_ == 1 ? single_basis
+                           : whole_panels(2 * wanted_ + spare_panels * std::max(panel, full_panel))),
+        kept_(whole_panels(wanted_ + (most_ - wanted_) / 4)),
+        basis_(site_, search.locked, panel_, op.metric()) {}
 
   Task<Ending> iterate() {
     const auto& problem = search_.problem;
@@ -69,7 +78,7 @@ class ThickRestart {
       const auto size = basis_.size();
       const bool is_last = site_.iterations() + 1 >= problem.goal.limit;
       // The small eigenproblem is solved as often as it stays a small share of the work.
-      unchecked += vertices[0] * (1 + op_.degree() / 4.0);
+      unchecked += vertices[0] * (1 + (problem.a.form.array ? vertices[0] / 32 : op_.degree() / 4.0));
       const bool due =
           size == most_ ||
           unchecked * static_cast<double>(panel_) >= check_cost * square(static_cast<double>(size)) ||
@@ -103,8 +112,13 @@ class ThickRestart {
   [[nodiscard]] double first_eigenvalue() const { return estimate(0).eigenvalue; }
 
   [[nodiscard]] Surroundings surroundings() const {
-    return ritz_surroundings([&](DenseIndex j) { return estimate(j).eigenvalue; }, wanted_,
-                             std::min(wanted_ + 2 * full_panel, std::ssize(pairs_.values)),
+    // One pair's nearest neighbour may be on either side. Of several, the next in rank bounds the gaps of
+    // all.
+    const auto place = [&](DenseIndex j) {
+      return wanted_ == 1 ? estimate(j).eigenvalue : op_.distance(estimate(j).eigenvalue);
+    };
+    return ritz_surroundings(place, wanted_,
+                             std::min(wanted_ + 2 * std::max(panel_, full_panel), std::ssize(pairs_.values)),
                              goal(wanted_ - 1));
   }
 
@@ -113,9 +127,19 @@ class ThickRestart {
   [[nodiscard]] DenseIndex certain() const {
     for (auto last = panel_ - 1; last + 1 < wanted_; ++last) {
       const auto [low, high] = std::pair(estimate(last + 1 - panel_), estimate(last));
-      if (high.eigenvalue - low.eigenvalue <= copy_distance * goal(last) + high.residual) return last + 1;
+      if (op_.distance(high.eigenvalue) - op_.distance(low.eigenvalue) <=
+          copy_distance * goal(last) + high.residual)
+        return last + 1;
     }
     return wanted_;
+  }
+
+  /// Whether the estimates are far above the rounding of the products, and of the first Ritz value.
+  [[nodiscard]] bool is_clear_of_rounding() const {
+    constexpr double margin = 100;
+    const auto last = std::abs(pairs_.values[wanted_ - 1]);
+    const auto rounding = least_residual * std::max(1.0, std::abs(pairs_.values[0]) / last / last);
+    return margin * rounding <= std::min(goal(0), goal(wanted_ - 1, surroundings().gap));
   }
 
   /// The best vectors. For an inverse, they are the Ritz vectors after one more solve.
@@ -129,8 +153,8 @@ class ThickRestart {
   }
 
  private:
-  /// The basis for one pair, and its columns beyond twice the wanted ones for several.
-  static constexpr DenseIndex single_basis = 20, spare_columns = 32;
+  /// The basis for one pair, and its panels beyond twice the wanted columns for several.
+  static constexpr DenseIndex single_basis = 20, spare_panels = 8;
   static constexpr double check_cost = 32;  ///< of the small eigenproblem, in rows for each of its entries
   /// The residual at which the recurrence may stop gaining.
   static constexpr double recurrence_rounding = 1e-11;
@@ -140,6 +164,11 @@ class ThickRestart {
   static constexpr double goal_share = 0.9;     ///< the residuals are estimates, so it aims a little lower
   /// The shortfalls below which a first polynomial, and a later one, no longer repay a new basis.
   static constexpr double first_polynomial = 1e4, later_polynomial = 1e6;
+
+  [[nodiscard]] DenseIndex whole_panels(DenseIndex columns) const {
+    const auto step = std::max(panel_, full_panel);
+    return (columns + step - 1) / step * step;
+  }
 
   [[nodiscard]] Estimate estimate(DenseIndex j) const {
     return op_.estimate(pairs_.values[j], remainders_.col_range(j, 1).norm());
@@ -169,14 +198,16 @@ class ThickRestart {
   /// Finds the Ritz pairs, best first.
   void check() {
     const auto size = basis_.size();
-    const auto ascending = hermitian_eigenpairs(basis_.projection());
+    const HermitianSpectrum spectrum(basis_.projection());
+    const auto& values = spectrum.values();
     std::vector<DenseIndex> order(size);
     std::iota(order.begin(), order.end(), 0);
-    if (std::ranges::all_of(ascending.values, [](double value) { return std::isfinite(value); }))
-      std::ranges::stable_sort(order, std::greater(),
-                               [&](DenseIndex j) { return op_.rank(ascending.values[j]); });
-    pairs_ = {{}, {size, size, [&](DenseIndex i, DenseIndex j) { return ascending.vectors(i, order[j]); }}};
-    for (const auto j : order) pairs_.values.push_back(ascending.values[j]);
+    if (std::ranges::all_of(values, [](double value) { return std::isfinite(value); }))
+      std::ranges::stable_sort(order, std::greater(), [&](DenseIndex j) { return op_.rank(values[j]); });
+    // Only a restart reads more than the first few.
+    if (size < most_) order.resize(std::min(size, wanted_ + 2 * std::max(panel_, full_panel)));
+    pairs_ = {{}, spectrum.vectors(order)};
+    for (const auto j : order) pairs_.values.push_back(values[j]);
     remainders_ = basis_.remainder() * pairs_.vectors;
     review();
   }
@@ -235,23 +266,30 @@ class ThickRestart {
 
 enum class Check : std::uint8_t { by_lobpcg, by_caller };
 
-/// The recurrence only estimates its residuals. LOBPCG measures them, and finds what is left to find.
+/// The recurrence only estimates its residuals. LOBPCG measures them, and finds what is left to find. An
+/// exact inverse's estimates need that only near rounding.
 template <Number T, LanczosOperator<T> Transform>
 Task<Finding> lanczos(const BlockSearch<T>& search, Transform& op, DenseIndex panel, Index most_degree,
                       Check check) {
   const auto& problem = search.problem;
   problem.site.enter(Phase::iterations);
   if (problem.goal.limit == 0) co_return Finding{Ending::exhausted};
-  OwnedBlock<T> best(problem.site, problem.x.width == 1 ? 1 : whole_registers(problem.x.width + 2));
+  OwnedBlock<T> best(problem.site, 0);
   Surroundings around;
   {
     ThickRestart<T, Transform> iteration(search, op, panel, most_degree);
     const auto ending = co_await iteration.iterate();
     if (!iteration.has_pairs()) co_return Finding{ending};
-    if (has_settled(ending) && panel < panel_width(problem.x.width) && iteration.certain() < problem.x.width)
+    const bool is_certain = iteration.certain() == problem.x.width;
+    if (has_settled(ending) && !is_certain &&
+        (panel < panel_width(problem.x.width) || check == Check::by_caller))
       co_return Finding{Ending::declined};
     around = iteration.surroundings();
-    const bool is_final = !has_settled(ending) || check == Check::by_caller;
+    const bool is_final =
+        !has_settled(ending) || check == Check::by_caller ||
+        (search.m != nullptr && ending == Ending::reached && is_certain && iteration.is_clear_of_rounding());
+    if (!is_final)
+      best = OwnedBlock<T>(problem.site, problem.x.width == 1 ? 1 : whole_registers(problem.x.width + 2));
     iteration.ritz_vectors(is_final ? problem.x : best.all());
     if (is_final)
       co_return Finding{ending, problem.a.shift + search.sign * iteration.first_eigenvalue(), around};
@@ -274,7 +312,9 @@ Task<Finding> solve(const Lanczos& method, const LocalProblem<T>& problem) {
   const BlockSearch<T> search{problem, locked.all(), method.sign, nullptr, method.patience};
   const auto widest = panel_width(problem.x.width);
   // The user's own product takes each vector alone, so two are tried first.
-  for (auto panel = problem.a.form.products ? std::min<DenseIndex>(2, widest) : widest;; panel = widest) {
+  for (auto panel = problem.a.form.products && !problem.a.form.array ? std::min<DenseIndex>(2, widest)
+                                                                     : widest;
+       ; panel = widest) {
     Chebyshev<T> op(problem.site, problem.a, method.sign, panel);
     const auto finding = co_await lanczos(search, op, panel, method.most_degree, Check::by_lobpcg);
     if (finding.ending != Ending::declined || panel == widest) co_return finding;
@@ -286,15 +326,30 @@ Task<Finding> solve(const Lanczos& method, const LocalProblem<T>& problem) {
 template <Number T>
 Task<Finding> solve(const InverseLanczos& method, const LocalProblem<T>& problem) {
   problem.a.shift = method.shift / problem.a.form.unit;
-  ShiftInvertOperator<T> inverse(problem, {Krylov::none, method.factors}, problem.a);
+  const auto mass_form = problem.a.form.of_mass();
+  const auto mass = mass_form.unit > 0 ? make_map<T>(problem.site, mass_form) : nullptr;
+  ShiftInvertOperator<T> inverse(problem, {Krylov::none, method.factors}, problem.a, mass.get());
   const bool suits = co_await inverse.set_up();
   if (!suits) co_return Finding{Ending::declined};
   auto locked = load_locked(problem);
-  Inverse<T> op{inverse, method.factors.offset / problem.a.form.unit};
+  Inverse<T> op{inverse, method.factors.offset / problem.a.form.unit, mass.get()};
   const BlockSearch<T> search{problem, locked.all(), method.factors.sign, &inverse.preconditioner()};
-  co_return co_await lanczos(
-      search, op, panel_width(problem.x.width), 1,
-      method.factors.structure == Structure::definite ? Check::by_lobpcg : Check::by_caller);
+  const auto vertices = co_await allreduce_count(problem.site, problem.site.size());
+  const auto check =
+      method.factors.structure == Structure::definite && !mass ? Check::by_lobpcg : Check::by_caller;
+  Finding finding{Ending::declined};
+  // A panel shows as many copies of an eigenvalue as it has columns.
+  constexpr DenseIndex widest_panel = 16;
+  for (auto panel = panel_width(problem.x.width); finding.ending == Ending::declined && panel <= widest_panel;
+       panel *= 2) {
+    // The basis must leave room in the space.
+    if (check == Check::by_caller && 2 * problem.x.width + 12 * static_cast<std::size_t>(panel) > vertices)
+      break;
+    if (panel > full_panel) fill_at_random(problem.site, problem.x, panel);
+    finding = co_await lanczos(search, op, panel, 1, check);
+  }
+  if (mass) finding.around = finding.around.times(1 / mass_form.unit);
+  co_return finding;
 }
 
 template Task<Finding> solve(const Lanczos&, const LocalProblem<double>&);

@@ -19,7 +19,8 @@ struct Lanczos {
   static auto fields(auto& self) { return std::tie(self.sign, self.bound, self.most_degree, self.patience); }
 };
 
-/// The same on the inverse of H - shift I, for the pairs nearest to the shift, nearest first.
+/// The same on the inverse of H - shift I, for the pairs nearest to the shift, nearest first. With a mass M,
+/// the shift must be 0, and it runs on H^-1 M.
 struct InverseLanczos {
   Factorisation factors{};
   /// In H's own units.

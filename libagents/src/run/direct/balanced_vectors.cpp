@@ -25,9 +25,7 @@ std::unique_ptr<Factors<T>> factors_of(const SparseMatrix& h, Complex lambda, do
     rows.end_row();
   }
   const Budget budget{work, tuning::memory_share * static_cast<double>(usable_memory())};
-  return abandonable(h.size(), [rows = std::move(rows), budget]() mutable {
-    return factorise(std::move(rows), Structure::general, budget);
-  });
+  return factorise(std::move(rows), Structure::general, budget);
 }
 
 }  // namespace

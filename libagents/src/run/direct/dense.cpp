@@ -1,8 +1,8 @@
 // Small problems by one dense solve, which gives the order, the gaps and the left vectors too.
 #include <numeric>
 
-#include "algebra/dense/hermitian.hpp"
 #include "algebra/dense/schur.hpp"
+#include "algebra/dense/spectrum.hpp"
 #include "algebra/precise/schur.hpp"
 #include "model/scaling.hpp"
 #include "run/direct/direct.hpp"
@@ -40,23 +40,31 @@ std::vector<Pair> hermitian_pairs(const Execution& e, FirstPairs wanted) {
   constexpr double copies = 1e-13;  // of the scale, within which rounding tells no eigenvalues apart
   const auto& problem = e.problem();
   const auto unit = power_of_two_below(problem.facts().scale);
-  auto a = as_dense<T>(problem.entries(), unit);
+  const auto size = static_cast<DenseIndex>(problem.size());
+  const auto* const array = problem.array();
+  auto a = array == nullptr ? as_dense<T>(problem.entries(), unit)
+                            : Dense<T>(size, size, [&](DenseIndex i, DenseIndex j) {
+                                return narrow<T>(std::conj((*array)(j, i))) / unit;
+                              });
   // The locked vectors' eigenvalues are moved past all the others.
   for (const auto& x : e.operands.locked) {
     const Dense<T> u(a.rows(), 1, [&](DenseIndex i, DenseIndex /*j*/) { return narrow<T>(x[i]); });
-    a = a + u * u.adjoint() * T(2 * beyond);
+    for (DenseIndex j = 0; j < a.cols(); ++j)
+      add_to(a.column(j), 2 * beyond * conjugate(u(j, 0)), u.values());
   }
-  const auto all = abandonable(problem.size(), [a = std::move(a)] { return hermitian_eigenpairs(a); });
+  const HermitianSpectrum all(a);
   std::vector<Complex> values;
-  for (std::size_t j = 0; j + e.operands.locked.size() < all.values.size(); ++j)
-    values.emplace_back(unit * all.values[j]);
+  for (std::size_t j = 0; j + e.operands.locked.size() < all.values().size(); ++j)
+    values.emplace_back(unit * all.values()[j]);
 
   std::vector<Pair> pairs;
-  for (const auto j : first_of(values, wanted)) {
+  const auto places = first_of(values, wanted);
+  const auto vectors = all.vectors(places);
+  for (DenseIndex k = 0; k < vectors.cols(); ++k) {
     auto& pair = pairs.emplace_back(
-        Pair{values[j], as_vector(all.vectors.column(j)), 0, {beyond * unit, dense_rounding * unit}});
+        Pair{values[places[k]], as_vector(vectors.column(k)), 0, {beyond * unit, dense_rounding * unit}});
     for (const auto other : values) {
-      const auto apart = std::abs(other - pair.value);
+      const auto apart = std::abs(other.real() - pair.value.real());
       auto& around = pair.around;
       if (apart > copies * unit)
         around.gap = std::min(around.gap, apart);

@@ -68,13 +68,7 @@ Answer in_one_process(const Execution& e, const Answer& so_far, Work work) {
   for (const auto& x : e.operands.locked) locked.push_back(reshare(x, row_map, first));
   Answer answer;
   if (row_map.ranks().is_first()) {
-    const auto& given = e.options();
-    const Options options{.tolerance = given.tolerance,
-                          .max_iterations = given.max_iterations,
-                          .seed = given.seed,
-                          .stop = given.stop,
-                          .deadline = given.deadline,
-                          .acceptable_tolerance = given.acceptable_tolerance};
+    const auto options = side_options(e.options());
     Problem whole(h, Team::alone());
     Placement placement(problem.mass() ? whole.with_mass({mass, Team::alone()}, problem.facts().mass)
                                        : whole);

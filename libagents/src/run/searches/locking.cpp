@@ -7,8 +7,8 @@
 namespace agents::detail {
 namespace {
 
-/// If a connected H's links all pull one way, an eigenvector of one sign is that end's. Tries those of a
-/// Laplacian, and of the normalized Laplacian of equal weights.
+/// If a connected H's links all pull one way, an eigenvector of one sign is that end's. Tries the one that
+/// H's maker has named, or else those of a Laplacian, and of the normalized Laplacian of equal weights.
 std::optional<Vector> evident_vector(const Execution& e, End end) {
   const auto& problem = e.problem();
   const auto& facts = problem.facts();
@@ -20,7 +20,10 @@ std::optional<Vector> evident_vector(const Execution& e, End end) {
   const auto& h = problem.entries();
   const auto& row_map = problem.row_map();
   auto x = row_map.constant(1);
-  for (int guess = 0; guess < 2; ++guess) {
+  const auto& sizes = Access::data(*problem.as<Matrix>()).provenance().extreme_sizes;
+  const bool has_sizes = row_map.any_given(sizes);
+  if (has_sizes) x = sizes;
+  for (int guess = has_sizes ? 1 : 0; guess < 2; ++guess) {
     // Each row's own idea of the eigenvalue, within its rounding.
     const auto hx = problem.times(x);
     Interval agreed{-HUGE_VAL, HUGE_VAL};
@@ -66,12 +69,14 @@ struct Locking {
                             for (auto j = begin + 1; j <= stop; ++j)
                               starts[j] = generic_start(e.runner, row_map, used_starts + found + j);
                           });
+      const bool is_warm = used_starts == 0 && starts.size() > 1 && take_warm_start(starts);
       e.runner.renew_limit();
       const EndBlock block{.end = end,
                            .count = starts.size(),
                            .deflated = exact && found == 0 && !locked.empty(),
                            .resolves = true,
-                           .cutoff = cutoff};
+                           .cutoff = cutoff,
+                           .is_warm = is_warm};
       add(execute(e.runner, e.placement,
                   {block, Scrutiny::residual, e.request.tightening / std::sqrt(shares)}, {starts, locked}));
       found += starts.size();
@@ -106,6 +111,20 @@ struct Locking {
                 {EndBlock{.end = end, .resolves = true}, Scrutiny::residual,
                  e.request.tightening / std::sqrt(shares)},
                 {block_of(other.pairs.front().vector), locked}));
+  }
+
+  /// Puts the user's vectors for the next pairs in place of random ones. Gives false if there are none.
+  bool take_warm_start(std::span<Vector> starts) const {
+    const auto& row_map = e.problem().row_map();
+    const auto& given = e.options().initial_vectors;
+    const auto first = answer.pairs.size();
+    if (given.size() <= first || !(row_map.is_part() || given.front().size() == row_map.size())) return false;
+    for (std::size_t j = 0; j < starts.size() && first + j < given.size(); ++j) {
+      starts[j] = row_map.canonical(given[first + j]);
+      if (!e.problem().facts().complex)
+        starts[j] = std::vector(starts[j].real().begin(), starts[j].real().end());
+    }
+    return true;
   }
 
   void lock_answer() {
