@@ -38,10 +38,18 @@ target_link_libraries(agents_rival PRIVATE
 add_dependencies(agents_bench agents_rival)
 target_compile_definitions(agents_bench PRIVATE AGENTS_RIVAL="$<TARGET_FILE:agents_rival>")
 
+add_executable(agents_once once/main.cpp)
+agents_configure(agents_once)
+target_include_directories(agents_once PRIVATE ..)
+target_compile_definitions(agents_once PRIVATE AGENTS_PROGRAM="" AGENTS_ONCE="")
+target_link_libraries(agents_once PRIVATE agents::files agents::eigen fmt::fmt)
+add_dependencies(agents_bench agents_once)
+target_compile_definitions(agents_bench PRIVATE AGENTS_ONCE="$<TARGET_FILE:agents_once>")
+
 add_executable(agents_on_ranks on_ranks/main.cpp)
 agents_configure(agents_on_ranks)
 target_include_directories(agents_on_ranks PRIVATE ..)
-target_compile_definitions(agents_on_ranks PRIVATE AGENTS_PROGRAM="")
+target_compile_definitions(agents_on_ranks PRIVATE AGENTS_PROGRAM="" AGENTS_ONCE="")
 target_link_libraries(agents_on_ranks PRIVATE agents::files agents::eigen agents::mpi fmt::fmt)
 add_dependencies(agents_bench agents_on_ranks)
 target_compile_definitions(agents_bench PRIVATE

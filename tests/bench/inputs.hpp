@@ -1,9 +1,11 @@
 #pragma once
 
 #include <functional>
+#include <set>
 
 #include "agents/agents.hpp"
 #include "agents/files.hpp"
+#include "support/meshes.hpp"
 #include "support/spatial_graphs.hpp"
 
 // The inputs of the benchmarks. Each is made only when it is asked for, since the largest take seconds.
@@ -43,6 +45,30 @@ inline GraphRecipes spectral_inputs() {
                   {"8-d neighbours", [] { return neighbour_graph(30'000, 8, 1); }},
                   {"power-law", [] { return attachment_graph(5'000, 3, 1); }},
                   {"power-law", [] { return attachment_graph(100'000, 3, 1); }}});
+}
+
+/// Those, and social and collaboration graphs with long tails, small networks and triangle meshes. Of a real
+/// graph it takes the largest component, with no weights and no directions.
+inline GraphRecipes wide_spectral_inputs() {
+  auto all = spectral_inputs();
+  for (const std::string file : {"wiki-Vote.txt", "PGPgiantcompo.graph", "astro-ph.graph", "hep-th.graph",
+                                 "Erdos971.mtx", "494_bus.mtx", "minnesota.smat", "jagmesh7.mtx"}) {
+    const auto path = data_file(file);
+    if (!path || !std::filesystem::exists(*path)) continue;
+    all.push_back({path->stem().string(), [path] {
+                     const auto given = read_dataset(*path).matrix();
+                     std::set<std::pair<Index, Index>> links;
+                     for (const auto& entry : given.entries()) {
+                       if (entry.row != entry.column) links.insert(std::minmax(entry.row, entry.column));
+                     }
+                     std::vector<Edge> edges;
+                     for (const auto& [from, to] : links) edges.push_back({from, to});
+                     return largest_component({given.size(), edges});
+                   }});
+  }
+  all.push_back({"triangle mesh", [] { return torus_mesh(160, 64).graph(); }});
+  all.push_back({"triangle mesh", [] { return torus_mesh(400, 160).graph(); }});
+  return all;
 }
 
 inline GraphRecipes largest_inputs() {

@@ -1,25 +1,20 @@
 #pragma once
 
-#include "measure.hpp"
+#include "fresh.hpp"
 #include "peers.hpp"
 
 namespace agents::bench {
-
-struct Timing {
-  double seconds = never;
-  /// The last of the eigenvalues.
-  double value = 0;
-  std::string by{};
-};
 
 inline const Engine& two_threads() {
   static const Threads engine(2);
   return engine;
 }
 
-inline Result lowest_pairs(const Graph& graph, std::size_t count, const Engine& engine = two_threads()) {
-  auto result = count == 1 ? fiedler(engine, graph, MatrixKind::normalized_laplacian)
-                           : eigenvector(engine, graph.normalized_laplacian(), smallest, {.count = count});
+inline Result lowest_pairs(const Graph& graph, std::size_t count, const Engine& engine = two_threads(),
+                           Options options = {}) {
+  options.count = count;
+  auto result = count == 1 ? fiedler(engine, graph, MatrixKind::normalized_laplacian, options)
+                           : eigenvector(engine, graph.normalized_laplacian(), smallest, options);
   require(result.status == Status::converged, "our solve did not converge");
   return result;
 }

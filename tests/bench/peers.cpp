@@ -37,14 +37,16 @@ double best_of(const Rows<double>& h, Map<double> map, Solve<double> solve, doub
   return best.first > 0.5 ? best.first : median_time([&] { return run(best.second); });
 }
 
-/// Runs in a child process, since a factorisation cannot be interrupted.
-double within(unsigned allowed, const std::function<double()>& run) {
+/// Runs once in a child process, since a factorisation cannot be interrupted.
+double once_within(unsigned allowed, const std::function<double()>& run) {
   std::array<int, 2> ends{};
   if (pipe(ends.data()) != 0) return never;
+  // The child would otherwise copy this process's free pages as it reuses them.
+  malloc_trim(0);
   const auto child = fork();
   if (child == 0) {
     alarm(allowed);
-    const auto seconds = median_time(run);
+    const auto seconds = run();
     _exit(write(ends[1], &seconds, sizeof seconds) > 0 ? 0 : 1);
   }
   close(ends[1]);
@@ -53,6 +55,10 @@ double within(unsigned allowed, const std::function<double()>& run) {
   close(ends[0]);
   waitpid(child, nullptr, 0);
   return seconds;
+}
+
+double within(unsigned allowed, const std::function<double()>& run) {
+  return median_time([&] { return once_within(allowed, run); });
 }
 
 template <class T>

@@ -15,11 +15,12 @@ Timing time_best_rival(const std::string& path, int count, const Timing& ours) {
   if (ours.by.starts_with("lanczos")) std::swap(entrants[0], entrants[1]);
   Timing best{std::max(15 * ours.seconds, 2.0), 0, "none"};
   for (const auto& [peer, setting] : entrants) {
-    Process rival({AGENTS_RIVAL, path, peer, std::to_string(count), std::to_string(setting),
-                   std::to_string(std::lround(best.seconds + 1.5))});
-    eventually([&] { return rival.ended(); }, std::chrono::hours(1));
-    Timing timing{never, 0, peer};
-    if (!(std::istringstream(rival.out()) >> timing.seconds >> timing.value)) continue;
+    auto timing =
+        in_fresh_processes({AGENTS_RIVAL, path, peer, std::to_string(count), std::to_string(setting),
+                            std::to_string(std::lround(best.seconds + 1.5))},
+                           0.3);
+    if (timing.seconds == never) continue;
+    timing.by = peer;
     require(timing.value >= ours.value - 10 * tolerance, "a peer found a lower eigenvalue");
     // A single Lanczos vector misses copies of a repeated eigenvalue, which is no answer.
     if (timing.seconds < best.seconds && timing.value <= ours.value + 10 * tolerance) best = timing;
@@ -48,25 +49,32 @@ void growth(std::string_view kind, const Graph& small, const Graph& large) {
 }  // namespace
 
 void spectral() {
-  const auto graphs = made(spectral_inputs());
+  const auto graphs = made(wide_spectral_inputs());
   const Scratch scratch;
   for (const int count : {1, 10}) {
-    heading(
-        count == 1 ? "The normalized Laplacian's Fiedler vector, in ms" : "Its ten smallest pairs, in ms",
-        "Graph | Vertices | Method, iterations | Ours, 2 threads | Best rival | Its time, 1 thread | Gain");
-    std::vector<double> gains;
+    heading(count == 1 ? "The normalized Laplacian's Fiedler vector, in ms" : "Its ten smallest pairs, in ms",
+            "Graph | Vertices | Method, iterations | Ours, 1 thread | 2 threads | 2 threads, to 1e-4 | "
+            "Best rival | Its time | Gain, 1 thread | Gain, 2 threads");
+    std::vector<double> alone, gains, savings;
     for (const auto& [name, graph] : graphs) {
-      const auto ours = time_lowest(graph, count);
+      write_items(scratch / "graph", graph.size(), graph.edges());
       write_for_rivals(scratch / "matrix", graph);
-      const auto rival = time_best_rival(scratch / "matrix", count, ours);
-      gains.push_back(rival.seconds / ours.seconds);
+      const auto one = time_ours(1, tolerance, count, {scratch / "graph"});
+      const auto two = time_ours(2, tolerance, count, {scratch / "graph"});
+      const auto loose = time_ours(2, 1e-4, count, {scratch / "graph"});
+      const auto rival = time_best_rival(scratch / "matrix", count, two);
       const auto* const over = rival.by == "none" ? "over " : "";
-      fmt::print("| {} | {} | {} | {} | {} | {}{} | {}{:.1f}x |\n", name, graph.size(), ours.by,
-                 milliseconds(ours.seconds), rival.by, over, milliseconds(rival.seconds), over, gains.back());
+      savings.push_back(two.seconds / loose.seconds);
+      fmt::print("| {} | {} | {} | {} | {} | {} | {} | {}{} | {:.1f} | {:.1f} |\n", name, graph.size(),
+                 two.by, milliseconds(one.seconds), milliseconds(two.seconds), milliseconds(loose.seconds),
+                 rival.by, over, milliseconds(rival.seconds), alone.emplace_back(rival.seconds / one.seconds),
+                 gains.emplace_back(rival.seconds / two.seconds));
     }
     fmt::print("\n");
-    target("geometric mean of the gains", geometric_mean(gains), Bound::at_least, count == 1 ? 4 : 2);
-    target("least gain", std::ranges::min(gains), Bound::at_least, 0.9);
+    target("Gain on 2 threads, geometric mean", geometric_mean(gains), Bound::at_least, count == 1 ? 4 : 2.5);
+    target("Gain on 1 thread, geometric mean", geometric_mean(alone), Bound::at_least, count == 1 ? 1 : 1.7);
+    target("Least gain on 2 threads", std::ranges::min(gains), Bound::at_least, 1);
+    target("Gain of the tolerance 1e-4, geometric mean", geometric_mean(savings), Bound::at_least, 2);
   }
 }
 

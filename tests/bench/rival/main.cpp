@@ -147,6 +147,9 @@ int main(int count, char** arguments) try {
   }
   alarm(std::stoi(words.at(4)));
   double largest_value = 0;
+  // Alone it runs once, since the caller starts it anew for each run.
+  int ranks = 1;
+  if (shared != nullptr) MPI_Comm_size(PETSC_COMM_WORLD, &ranks);
   const auto seconds = median_time(
       [&] {
         const Stopwatch watch;
@@ -160,7 +163,7 @@ int main(int count, char** arguments) try {
         for (const auto& x : vectors.colwise()) largest_value = std::max(largest_value, x.dot(task.h * x));
         return is_accurate(task.h, vectors) ? taken : never;
       },
-      0.8);
+      ranks > 1 ? 0.8 : 0);
   fmt::print("{} {}\n", seconds, largest_value);
   std::fflush(stdout);
   if (shared != nullptr) MPI_Finalize();
