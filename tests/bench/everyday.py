@@ -121,10 +121,11 @@ def savings() -> None:
                          for weights in (adjacency, half + half.T))
         earlier = ea.eigsh(before, 6, which="SA", tol=TOLERANCE)[1]
         solve = partial(ea.solve, after, "smallest", count=6)
-        calls = [partial(ea.eigsh, before, 6, which="SA", tol=tol) for tol in (0, 1e-4)]
+        calls: list[Callable[[], Any]] = [partial(ea.eigsh, before, 6, which="SA", tol=tol) for tol in (0, 1e-4)]
+        calls += [solve, partial(solve, initial=earlier)]
         runs = []
         # The four take turns, so that a busy moment slows them alike.
-        for call in [*calls, solve, partial(solve, initial=earlier)] * 3:
+        for call in calls * 3:
             began = time.perf_counter()
             call()
             runs.append(1e3 * (time.perf_counter() - began))

@@ -35,8 +35,9 @@ def test_hermitian_arrays(size: int, is_complex: bool, arguments: dict[str, Any]
     A = hermitian(size, is_complex)
     spectrum = np.linalg.eigvalsh(A)
     ranks = {"LA": -spectrum, "SA": spectrum, "LM": -abs(spectrum), "SM": abs(spectrum), None: abs(spectrum - 3)}
-    values, vectors = ea.eigsh(A, **{"k": 5, **arguments})
-    assert_pairs(A, values, vectors, spectrum[np.argsort(ranks[arguments.get("which")])[:arguments.get("k", 5)]])
+    arguments = {"k": 5, **arguments}
+    values, vectors = ea.eigsh(A, **arguments)
+    assert_pairs(A, values, vectors, spectrum[np.argsort(ranks[arguments.get("which")])[:arguments["k"]]])
 
 
 @pytest.mark.parametrize("sigma", [None, 1.0, 1 + 2j])

@@ -1,7 +1,5 @@
 #include "questions/question.hpp"
 
-#include "support/finally.hpp"
-
 namespace agents::detail {
 namespace {
 
@@ -40,7 +38,6 @@ Result ask(const Engine& engine, const RowMap& row_map, const Options& options, 
   const auto& backend = *Access::backend(engine);
   const Interrupt interrupt{options.stop, options.deadline};
   const Permit permit(backend.team().permits(), interrupt);
-  const Finally trim([] { page_pool::trim(); });
   try {
     constexpr std::chrono::milliseconds grace(25);  // a quick set-up may as well finish
     const CancellationScope scope(backend.ranks().is_job() ? Interrupt() : interrupt, grace);

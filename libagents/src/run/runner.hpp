@@ -44,6 +44,9 @@ class Runner {
  public:
   /// The fingerprint tells which checkpoints belong to these runs.
   Runner(const Engine& engine, const Options& options, const RowMap& row_map, std::uint64_t fingerprint = 0);
+  Runner(const Runner&) = delete;
+  Runner& operator=(const Runner&) = delete;
+  ~Runner() { page_pool::trim(); }
 
   [[nodiscard]] const Options& options() const { return options_; }
   [[nodiscard]] const Team& team() const { return backend_->team(); }

@@ -229,8 +229,9 @@ Task<> SearchSpace<T, S>::append(Block<S> before, Block<S> w) {
   const BlockInnerProduct<S> plain{{rounded_x(), before, w}, {w}};
   const BlockInnerProduct<S> under_a{{rounded_x().columns(0, is_mixed ? 0 : width_), before, w}, {aw}};
   const BlockInnerProduct<S> with_r{{r_.all().columns(0, is_mixed ? width_ : 0)}, {w}};
-  const auto [second, third] = std::pair(plain.width(), plain.width() + under_a.width());
-  const auto measure = [&, second = second, third = third](std::size_t begin, std::size_t end, double* sums) {
+  const auto second = plain.width();
+  const auto third = second + under_a.width();
+  const auto measure = [&](std::size_t begin, std::size_t end, double* sums) {
     plain(begin, end, sums);
     under_a(begin, end, sums + second);
     with_r(begin, end, sums + third);

@@ -189,19 +189,20 @@ class Intervals {
     std::vector<Result> accounts(intervals.size());
     const auto options = side_options(e_.options());
     for_each_at_once(problem_.team(), intervals.size(), [&](std::size_t k) {
-      const auto [low, high, count] = intervals[k];
+      const auto& slice = intervals[k];
       Runner runner(Threads(on_this_thread()), options, problem_.row_map());
       runner.eigenvalue_tolerance = e_.runner.eigenvalue_tolerance;
       auto& part = parts[k];
-      part = execute(runner, problem_.alone(),
-                     part_request({{Order::By::nearness, std::midpoint(low, high)}, count}));
+      part =
+          execute(runner, problem_.alone(),
+                  part_request({{Order::By::nearness, std::midpoint(slice.low, slice.high)}, slice.count}));
       accounts[k] = runner.close();
       // This also shows a count that rounding has falsified.
-      const auto is_inside = [low = low, high = high](const Pair& pair) {
-        return low < pair.value.real() && pair.value.real() < high;
+      const auto is_inside = [&](const Pair& pair) {
+        return slice.low < pair.value.real() && pair.value.real() < slice.high;
       };
       if (!is_cut_short(part.ending))
-        part.ending = is_complete(part, count) && std::ranges::all_of(part.pairs, is_inside)
+        part.ending = is_complete(part, slice.count) && std::ranges::all_of(part.pairs, is_inside)
                           ? Ending::reached
                           : Ending::declined;
     });
