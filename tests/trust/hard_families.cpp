@@ -71,14 +71,14 @@ class Tally {
 };
 
 /// The long run has larger sizes.
-void try_large(std::uint64_t seed, bool is_long, Tally& tally) {
+void try_large(std::uint64_t seed, bool is_long, Tally& tally, bool is_small = sanitized) {
   Random random(seed + 1'000'000);
   const auto way =
       std::array{"threads", "threads", "threads", "blocks", "blocks", "products", "cluster", "actors"}.at(
           random.below(8));
   const auto uses = [&](std::string_view name) { return way == name; };
   // Engines with no factors need an inner iteration inside the spectrum, and each round of theirs is dear.
-  const double most = uses("actors") || sanitized    ? 400
+  const double most = uses("actors") || is_small     ? 400
                       : uses("cluster")              ? 1000
                       : uses("products") || !is_long ? 3000
                                                      : 30'000;
@@ -136,5 +136,8 @@ TEST_CASE("Large hard families are answered rightly, or not at all", "[trust]") 
 // the right vector of a Jordan block share their rounding.
 TEST_CASE("Large problems at the edge of double precision get no false answer", "[trust]") {
   Tally tally;
-  for (const std::uint64_t seed : {2401, 2825, 3150}) try_large(seed, true, tally);
+  for (const std::uint64_t seed : {2401, 2825, 3150}) {
+    try_large(seed, true, tally);
+    try_large(seed, true, tally, true);
+  }
 }

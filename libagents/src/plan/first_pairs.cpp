@@ -198,7 +198,7 @@ void append_last_attempts(Ladder& rungs, const Situation& s, const Request& requ
         (order.by != Order::By::magnitude || order.target == 0.0)) {
       // An answer that is right already is worth less work.
       add({slicing, tuning::sharpening_work}, precision_limited);
-      add({slicing, tuning::slicing_work}, failed);
+      add({slicing, tuning::slicing_work}, doubted);
     }
     return;
   }

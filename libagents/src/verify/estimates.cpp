@@ -23,11 +23,14 @@ double absolute_weight(const Problem& problem, const Pair& pair) {
   return pair.weight * problem.scale_at(pair.value) / (problem.mass() ? problem.mass()->facts().scale : 1);
 }
 
+double light_row(const Problem& problem) {
+  const auto& facts = problem.facts();
+  return facts.least_weight * facts.scale / (problem.mass() ? problem.mass()->facts().scale : 1);
+}
+
 /// The size beside which an eigenvalue's error is small or not.
 double significant_size(const Problem& problem, const Pair& pair) {
-  const auto& facts = problem.facts();
-  const auto light = facts.least_weight * facts.scale / (problem.mass() ? problem.mass()->facts().scale : 1);
-  return std::max(std::abs(pair.value), tiny_eigenvalue * light);
+  return std::max(std::abs(pair.value), tiny_eigenvalue * light_row(problem));
 }
 
 /// Davis and Kahan: a vector lies within its residual over d of the eigenvectors whose eigenvalues are within
@@ -62,9 +65,12 @@ void estimate_hermitian(const Problem& problem, const Options& options, Answer& 
     // More digits are no cure for a residual that a loose tolerance has left large.
     const bool is_rounded = pair.residual <= near_rounding * rounding_share(pair.weight);
     const bool is_drowned = std::max(r, pair.around.spread) > resolution * significant_size(problem, pair);
-    // Rounding that drowns this pair could also hide an earlier one, which lives on the heaviest rows.
-    if (is_rounded && is_drowned && !problem.mass())
-      pair.errors.eigenvalue = std::max(reach, window * least_residual * problem.facts().scale);
+    // Terms that cancel on heavy rows give any mixture of the light rows' vectors a small weighted residual.
+    // If that is neither the pair's own rounding nor small beside those rows, the search has not resolved
+    // them.
+    if (pair.residual > rounding_residual * pair.weight && pair.weighted() <= Options().tolerance &&
+        r > resolution * std::max(std::abs(pair.value), light_row(problem)))
+      answer.doubt = Doubt::order;
     answer.is_precision_limited |= is_rounded && (is_drowned || r > resolution * gap / gap_margin);
     answer.is_precision_limited |= pair.weighted() <= Options().tolerance && r > resolution * nearest;
     answer.has_close_neighbours |= r > close_error * gap;

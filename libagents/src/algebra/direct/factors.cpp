@@ -91,7 +91,7 @@ std::optional<Price> price_of_lu(const Columns<T>& a, Budget budget) {
   const Columns<T> both = a + Columns<T>(a.adjoint());
   const auto tree = EliminationTree::of(
       Pattern::of(both), {budget.work / pivoted_fill, budget.bytes / pivoted_fill}, sizeof(T) + sizeof(int));
-  if (!tree || pivoted_fill * tree->price.entries > max_size / 2) return std::nullopt;
+  if (!tree || pivoted_fill * tree->price.entries > static_cast<double>(max_size) / 2) return std::nullopt;
   return Price{pivoted_fill * tree->price.work, pivoted_fill * tree->price.entries};
 }
 

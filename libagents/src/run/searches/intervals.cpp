@@ -53,7 +53,8 @@ class Intervals {
         mass_(problem_.mass_entries()),
         budget_{problem_.facts().size * (tuning::interval_work +
                                          tuning::interval_work_per_pair * static_cast<double>(wanted_.count)),
-                tuning::memory_share * static_cast<double>(usable_memory() / problem_.team().threads())} {}
+                tuning::memory_share * static_cast<double>(usable_memory()) /
+                    static_cast<double>(problem_.team().threads())} {}
 
   Answer solve() {
     // Below the whole spectrum, factors fail only for their price.
