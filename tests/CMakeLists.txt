@@ -7,7 +7,7 @@ find_package(Matio REQUIRED)
 find_package(LibArchive REQUIRED)
 
 # Each folder's tests carry its name as a tag, and run as one CTest test.
-set(folders model plan methods engines network solve trust plugins files cli cluster guest)
+set(folders model plan methods engines network solve signals trust plugins files cli cluster guest)
 if(TARGET agents::mpi)
   list(APPEND folders mpi)
 endif()

@@ -43,7 +43,7 @@ grep -rnE 'Status::converged' libagents/src | grep -v '^libagents/src/verify/' &
 grep -rnE 'allreduce|alltoall|ranks\(\)' libagents/src/algebra && fault "algebra/ is never collective"
 grep -rnE 'EngineKind::' libagents/src/{questions,plan,methods} | grep -v identity.add &&
   fault "engines are told apart by their capabilities"
-grep -rnE '\b(Iteration|LinearSolver|Lobpcg|Lanczos|Arnoldi|InverseIteration)\b' libagents/src/{questions,run/searches} &&
+grep -rnE '\b(Iteration|KrylovSolver|Lobpcg|Lanczos|Arnoldi|InverseIteration)\b' libagents/src/{questions,run/searches} &&
   fault "only the planner picks a method"
 # On ranks these would see one part of a vector. The files that are left out refuse a part, or gather it.
 grep -rnE '(^|[^.:>_[:alnum:]])(dot|norm|distance|canonical|is_usable|random_vector)\([^)]' libagents/src/{questions,run,verify} |

@@ -66,7 +66,7 @@ TEST_CASE("A worker gets only its block, and a damaged one cannot make it stray"
   } nobody;
   const auto encoded = [&](Index blocks) {
     detail::Placement placement({connected_graph(32, 8, 1).hyperlink(), detail::Team::alone()});
-    detail::Recipe recipe{detail::LinearSolver{detail::Krylov::cgls, detail::Diagonal{.floor = 1}},
+    detail::Recipe recipe{detail::KrylovSolver{detail::Krylov::cgls, detail::Diagonal{.floor = 1}},
                           {.limit = 3}};
     recipe.form = placement.prepare(recipe.step, 0, {.blocks = blocks}, detail::Team::alone());
     const Vector start = std::vector(32, 1.0);

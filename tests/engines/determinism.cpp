@@ -17,7 +17,7 @@ class Shuffler final : detail::Port {
     recipe.form =
         placement.prepare(recipe.step, 0, {.grain = detail::Grain::vertices}, detail::Team::alone());
     recipe.width = static_cast<Index>(block.size());
-    detail::Gatherer gatherer(placement.layout(), recipe.field, recipe.width);
+    detail::Gatherer gatherer(placement.layout(), recipe.field, std::vector<double>(recipe.width, 1));
     std::vector<const Vector*> inputs(detail::input::start);
     for (const auto& start : block) inputs.push_back(&start);
     const detail::Job job{placement.layout(), make_program(recipe), {}, inputs, 0, gatherer, {}};
@@ -85,8 +85,8 @@ TEST_CASE("The order of delivery changes no bit", "[engines]") {
   const Operator filter = Filter::polynomial(graph.laplacian(), {0, 1, 0.5});
   const Diagonal q{Diagonal::Rule::paper, 1e-3, 2};
   const Recipe recipe{
-      GENERATE_COPY(as<Step>(), Pgda{q}, Spgda{q}, LinearSolver{Krylov::cgls, q},
-                    LinearSolver{Krylov::conjugate_gradients, q}, LinearSolver{Krylov::minres, q}, Lobpcg{q}),
+      GENERATE_COPY(as<Step>(), Pgda{q}, Spgda{q}, KrylovSolver{Krylov::cgls, q},
+                    KrylovSolver{Krylov::conjugate_gradients, q}, KrylovSolver{Krylov::minres, q}, Lobpcg{q}),
       {.limit = GENERATE(25U, 130U)}};
   const auto first = Shuffler().run(filter, recipe, {ramp(40)}, 1);
   CHECK(angle(column(first.front()), column(ramp(40))) > 0.01);

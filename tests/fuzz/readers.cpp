@@ -61,7 +61,11 @@ void read_in_every_way(std::string_view bytes) {
   read("input.csv",
        {.unweighted = true, .member = "1", .header = bytes.size() % 2 == 0, .numeric_names = true}, text);
   if (bytes.starts_with('@')) read("input.zip", {}, zipped(bytes));
-  accepted([&] { files::parse_vector({text, "input"}, Names::counting_from(1), 2, MissingVertices::zero); });
+  for (const auto take : {files::Take::first, files::Take::all})
+    accepted([&] {
+      files::parse_signals({text, "input"}, Names::counting_from(1), 2, take, MissingVertices::zero);
+    });
+  accepted([&] { files::parse_pairs({text, "input"}, Names::counting_from(1), 2); });
   accepted([&] { files::parse_events({text, "input"}, Names::counting_from(1), 3); });
   accepted([&] { files::parse_filter_spec({text, "input"}); });
   (void)parse_complex(bytes.substr(0, 40));

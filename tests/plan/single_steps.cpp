@@ -81,10 +81,10 @@ TEST_CASE("Each method for a known eigenvalue finds a null vector", "[plan]") {
       Spgda{{Rule::schur}, Acceleration::local},
       Pgda{paper, Acceleration::local},
       Pgda{{Rule::tight}, Acceleration::local},
-      LinearSolver{Krylov::conjugate_gradients, jacobi},
-      LinearSolver{Krylov::cgls, Diagonal{Rule::balanced}},
-      LinearSolver{Krylov::minres, Diagonal{Rule::identity}},
-      LinearSolver{Krylov::bicgstab, jacobi},
+      KrylovSolver{Krylov::conjugate_gradients, jacobi},
+      KrylovSolver{Krylov::cgls, Diagonal{Rule::balanced}},
+      KrylovSolver{Krylov::minres, Diagonal{Rule::identity}},
+      KrylovSolver{Krylov::bicgstab, jacobi},
       Lobpcg{.m = levels, .seeks_null = true},
       InverseIteration{InverseIteration::Shifts::fixed, {plenty, Structure::hermitian, 1, 1e-9}}};
   const auto k = GENERATE_COPY(range<std::size_t>(0, steps.size()));
@@ -105,7 +105,7 @@ TEST_CASE("Each linear solver takes each preconditioner", "[plan]") {
   const auto steps_with = [&](const AnyPreconditioner& m) {
     CAPTURE(method, m.index());
     auto outcome = run_alone(std::holds_alternative<Supplied>(m) ? problem : stored(h),
-                             LinearSolver{method, m}, {.start = {}, .right_side = &right_side});
+                             KrylovSolver{method, m}, {.start = {}, .right_sides = block_of(right_side)});
     CHECK((column(outcome.x()) - exact).norm() < 1e-8);
     return outcome.iterations;
   };
@@ -122,7 +122,8 @@ TEST_CASE("The solvers for any matrix solve one that is complex or unsymmetric",
                                                                 {Krylov::bicgstab, 0.3}}));
   const auto h = grid_matrix(0.5, drift);
   const auto b = random_vector(vertices, 9);
-  auto outcome = run_alone(stored(h), LinearSolver{method, jacobi}, {.start = {}, .right_side = &b});
+  auto outcome =
+      run_alone(stored(h), KrylovSolver{method, jacobi}, {.start = {}, .right_sides = block_of(b)});
   CHECK((column(outcome.x()) - solve_dense(dense(h), column(b))).norm() < 1e-8);
 }
 
@@ -148,7 +149,7 @@ TEST_CASE("Each method for an end finds the lowest modes", "[plan]") {
 TEST_CASE("Each way to invert finds the mode nearest to a shift", "[plan]") {
   const Mode wanted{2, 3};
   const auto shift = wanted.value() + 1e-3;
-  const auto by = [](const LinearSolver& solver) {
+  const auto by = [](const KrylovSolver& solver) {
     return Arnoldi{{Order::By::magnitude}, Arnoldi::Operator::shift_invert, solver};
   };
   const auto rayleigh = [](Budget budget, Structure structure) {

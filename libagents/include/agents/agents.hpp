@@ -7,5 +7,6 @@
 #include "agents/events.hpp"
 #include "agents/plugin.hpp"
 #include "agents/questions.hpp"
+#include "agents/signals.hpp"
 #include "agents/solve.hpp"
 #include "agents/vertex_program.hpp"

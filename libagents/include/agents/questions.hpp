@@ -1,5 +1,6 @@
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "agents/engine.hpp"
@@ -30,6 +31,8 @@ struct Surfer {
   double damping = 0.85;
   /// Where jumps land, from dangling vertices too: a weight for each vertex. Empty means uniformly.
   std::vector<double> teleport{};
+  /// Several of those, in place of `teleport`. The result has one vector for each.
+  std::vector<std::vector<double>> teleports{};
 };
 
 /// PageRank. It sums to 1.
@@ -59,5 +62,17 @@ struct Surfer {
 [[nodiscard]] Result partition(const Engine& engine, const Graph& graph, std::size_t parts,
                                MatrixKind kind = MatrixKind::normalized_laplacian,
                                const Options& options = {});
+
+/// The effective resistance between the two vertices of each pair, in `Result::resistances`, where the
+/// weights are conductances and arcs count as undirected edges. It is infinite across components.
+[[nodiscard]] Result resistance(const Engine& engine, const Graph& graph,
+                                const std::vector<std::pair<Index, Index>>& pairs,
+                                const Options& options = {});
+
+/// The same for each of `graph.edges()`. With a chance of 99% over `Options::seed`, all are within the
+/// relative `error`, which is above 0 and below 1. The cost grows as 1 / error^2, until exact values are
+/// cheaper.
+[[nodiscard]] Result edge_resistances(const Engine& engine, const Graph& graph, double error = 0.1,
+                                      const Options& options = {});
 
 }  // namespace agents

@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "agents/engine.hpp"
@@ -39,10 +40,12 @@ enum class Method : std::uint8_t {
   structure,    ///< the graph's shape settled the answer, and nothing was iterated
   lanczos,
   shift_invert,  ///< an iteration on sparse factors
-  multilevel,    ///< LOBPCG with the multilevel preconditioner
+  multilevel,    ///< LOBPCG, or for a linear system conjugate gradients, with the multilevel preconditioner
   arnoldi,
   dense,        ///< a dense solver, for a small matrix
   aggregation,  ///< aggregation and disaggregation, for a Markov chain too large to eliminate
+  factors,      ///< sparse triangular factors, for a linear system
+  chebyshev,    ///< a Chebyshev series, for a function of a matrix
 };
 
 /// Counted as it happened. Snapshots and the final check are not counted.
@@ -124,6 +127,9 @@ struct Result {
   };
   /// One for each note.
   std::vector<NoteCode> note_codes{};
+  /// From `resistance` and `edge_resistances`, if they converged: the pairs or edges, and a value for each.
+  std::vector<std::pair<Index, Index>> vertex_pairs{};
+  std::vector<double> resistances{};
 
   /// Whether the status is `converged` or `completed`.
   explicit operator bool() const { return status == Status::converged || status == Status::completed; }

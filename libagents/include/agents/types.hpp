@@ -24,6 +24,8 @@ class Error : public std::runtime_error {
     checkpoint,        ///< the checkpoint is damaged, or of another problem
     mass,              ///< the mass matrix is not Hermitian positive definite
     divergent_series,  ///< Katz's attenuation is too large
+    no_solution,       ///< a right side lies outside a singular matrix's range
+    no_series,         ///< no polynomial of an affordable degree fits the function
   };
   using std::runtime_error::runtime_error;
   Error(const std::string& message, Code cause) : std::runtime_error(message), code_(cause) {}

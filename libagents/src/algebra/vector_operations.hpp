@@ -9,6 +9,9 @@ namespace agents::detail {
 void add_multiple(Vector& y, Complex factor, const Vector& x);
 Vector scaled(const Vector& x, Complex factor);
 Vector conjugated(Vector x);
+Vector real_part(Vector x);
+/// Each entry times the real mask's.
+Vector masked(Vector x, const Vector& mask);
 
 /// The sum of conj(a) b.
 Complex dot(const Vector& a, const Vector& b);

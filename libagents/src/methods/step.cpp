@@ -8,21 +8,23 @@ namespace agents::detail {
 namespace {
 
 /// Leads every recipe, and changes whenever its meaning does. Release 1.0.0 began with a number below 10.
-constexpr std::uint8_t recipe_version = 13;
+constexpr std::uint8_t recipe_version = 14;
 
 struct TraitsTable {
   Traits operator()(const Spgda& m) const { return {0, Method::spgda, false, m.q, m.acceleration}; }
   Traits operator()(const Pgda& m) const { return {1, Method::pgda, true, m.q, m.acceleration}; }
-  Traits operator()(const LinearSolver& m) const {
+  Traits operator()(const KrylovSolver& m) const {
     constexpr std::array names{Method::spgda,    Method::pgda,    Method::minres,
-                               Method::bicgstab, Method::arnoldi, Method::shift_invert};
+                               Method::bicgstab, Method::arnoldi, Method::factors};
     const auto kind = std::min(static_cast<std::size_t>(m.method), names.size() - 1);
     const auto* const q = std::get_if<Diagonal>(&m.m);
+    const bool multilevel = std::holds_alternative<Multilevel>(m.m);
     return {.number = std::uint8_t(q && kind < 4 ? kind : 48 + kind),
-            .method = names[kind],
+            .method = multilevel ? Method::multilevel : names[kind],
             .adjoint = m.method == Krylov::cgls,
             .q = q ? *q : Diagonal{},
-            .multilevel = std::holds_alternative<Multilevel>(m.m)};
+            .acceleration = m.method == Krylov::none ? Acceleration::none : Acceleration::krylov,
+            .multilevel = multilevel};
   }
   Traits operator()(const Lobpcg& m) const {
     if (const auto* const q = std::get_if<Diagonal>(&m.m)) return {4, Method::lobpcg, false, *q};
@@ -58,7 +60,13 @@ struct TraitsTable {
     if (m.shifts == InverseIteration::Shifts::noda) return {7, Method::power, true};
     return {5, Method::inverse_iteration, true};
   }
-  Traits operator()(const Multiply& /*m*/) const { return {8, Method::structure}; }
+  Traits operator()(const Multiply& /*m*/) const {
+    return {.number = 8, .method = Method::structure, .acceleration = Acceleration::none, .is_product = true};
+  }
+  Traits operator()(const ChebyshevSeries& /*m*/) const {
+    return {
+        .number = 36, .method = Method::chebyshev, .acceleration = Acceleration::none, .is_product = true};
+  }
   Traits operator()(const Precondition& m) const {
     return {9, Method::structure, m.equations == Equations::normal, m.q};
   }
@@ -69,7 +77,7 @@ Task<Finding> solve(const Multiply& /*method*/, const LocalProblem<T>& problem) 
   Workspace<T> work(problem.site, 1, problem.x.width);
   problem.site.enter(Phase::iterations);
   co_await problem.a.apply(Side::forward, problem.x, Block(work[0], problem.x.width), {});
-  std::copy_n(work[0], problem.site.size() * problem.x.width, problem.x.data);
+  copy_block(problem.site, Block(work[0], problem.x.width), problem.x);
   co_return Finding{};
 }
 
@@ -86,12 +94,15 @@ Task<Finding> run_recipe(Site& site, const Recipe& recipe, const FilterSchedules
   const auto a =
       recipe.form.filter ? make_filter_map<T>(site, recipe.form, schedules) : make_map<T>(site, recipe.form);
   a->shift = narrow<T>(recipe.shift);
-  Workspace<T> iterate(site, 1, recipe.width);
-  const LocalProblem<T> problem{site, *a, {iterate[0], recipe.width}, recipe.goal, recipe.locked};
-  site.load(input::start, problem.x);
+  const bool is_system = !recipe.side_factors.empty();
+  if (is_system || traits_of(recipe.step).is_product) site.weigh_sweeps(recipe.width);
+  Workspace<T> given(site, is_system ? 2 : 1, recipe.width);
+  const LocalProblem<T> problem{
+      site, *a, {given[0], recipe.width}, recipe.goal, recipe.locked, is_system ? given[1] : nullptr};
+  if (is_system) site.load(input::start + recipe.width, Block(given[1], recipe.width), recipe.side_factors);
+  if (!is_system || site.has_input(input::start)) site.load(input::start, problem.x);
   GapWitness<T> witness(problem);
-  if (!traits_of(recipe.step).sees_gap && !recipe.goal.fixed && !site.has_input(input::right_side))
-    site.listen(witness);
+  if (!traits_of(recipe.step).sees_gap && !recipe.goal.fixed && !is_system) site.listen(witness);
   auto method = std::visit([&](const auto& parameters) { return solve(parameters, problem); }, recipe.step);
   auto finding = co_await method;
   method = {};
@@ -104,7 +115,7 @@ Task<Finding> run_recipe(Site& site, const Recipe& recipe, const FilterSchedules
 
 void transfer(auto& stream, auto& r) {
   stream(r.step, r.goal, r.shift, r.field, r.width, r.locked, r.form.unit, r.form.channels, r.form.network,
-         r.form.filter, r.form.mass_unit, r.form.mass_channel);
+         r.form.filter, r.form.mass_unit, r.form.mass_channel, r.side_factors);
 }
 
 }  // namespace
@@ -136,7 +147,9 @@ Recipe decode_recipe(std::string_view bytes, std::size_t inputs) {
   const auto terms = in.count();
   if (shifts == 0 || shifts > Filter::max_shifts || terms > Filter::max_terms)
     refuse("the recipe has no matrix");
-  if (recipe.width == 0 || input::start + recipe.width + recipe.locked != inputs)
+  const auto sides = recipe.side_factors.size();
+  if (recipe.width == 0 || (sides != 0 && sides != recipe.width) ||
+      input::start + recipe.width + recipe.locked + sides != inputs)
     refuse("the recipe does not fit its inputs");
   recipe.form.terms.resize(terms);
   for (auto& term : recipe.form.terms) {

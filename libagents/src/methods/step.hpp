@@ -1,12 +1,13 @@
 #pragma once
 
 #include "agents/result.hpp"
+#include "methods/chebyshev_series.hpp"
 #include "methods/eigen/arnoldi.hpp"
 #include "methods/eigen/block_lobpcg.hpp"
 #include "methods/eigen/inverse_iteration.hpp"
 #include "methods/eigen/lanczos.hpp"
 #include "methods/eigen/lobpcg.hpp"
-#include "methods/linear/linear_solver.hpp"
+#include "methods/linear/krylov_solver.hpp"
 #include "methods/paper/pgda.hpp"
 #include "methods/paper/spgda.hpp"
 
@@ -24,8 +25,8 @@ struct Precondition {
 };
 
 /// A method, with its own parameters.
-using Step = std::variant<Pgda, Spgda, LinearSolver, Lobpcg, BlockLobpcg, Lanczos, InverseLanczos,
-                          InverseIteration, Arnoldi, Multiply, Precondition>;
+using Step = std::variant<Pgda, Spgda, KrylovSolver, Lobpcg, BlockLobpcg, Lanczos, InverseLanczos,
+                          InverseIteration, Arnoldi, Multiply, Precondition, ChebyshevSeries>;
 
 /// What others need to know about a step.
 struct Traits {
@@ -41,6 +42,8 @@ struct Traits {
   bool sees_gap = false;
   /// Whether it has coarse levels.
   bool multilevel = false;
+  /// Whether it only multiplies each vector of the start by a fixed matrix.
+  bool is_product = false;
 };
 
 Traits traits_of(const Step& step);
@@ -56,6 +59,8 @@ struct Recipe {
   Index width = 1;
   Index locked = 0;
   Form form{};
+  /// For each right side, the factor that brings it near to unit length. Empty if there are none.
+  std::vector<double> side_factors{};
 };
 
 Program make_program(const Recipe& recipe);

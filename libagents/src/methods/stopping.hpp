@@ -28,7 +28,7 @@ struct Sharpness {
 
 /// Sizes are in the layout's units.
 struct Goal {
-  /// On |A x| / |x|, or with a right side on |b - A x|.
+  /// On |A x| / |x|, or with right sides on the Frobenius norm of B - A X.
   double tolerance = 0;
   /// The site's iteration count at which to give up.
   std::uint64_t limit = 0;
@@ -144,6 +144,8 @@ struct LocalProblem {
   const Goal& goal;
   /// How many of the job's inputs after the start are vectors to stay orthogonal to.
   Index locked;
+  /// The right sides of A X = B, laid out as x is. Null for A x = 0.
+  const T* b = nullptr;
 };
 
 /// The global sums that tell how good x is, given its residual r = b - A x.
@@ -169,10 +171,11 @@ struct Norms {
 /// When to stop solving A x = b. Every site holds one and feeds it the same sums, so they all agree.
 class StoppingRule {
  public:
-  enum class Target : std::uint8_t { null_vector, linear_system, nonsingular_system };
+  enum class Target : std::uint8_t { null_vector, linear_system, right_sides };
 
-  /// The goal is |r| <= tolerance |x|, or |r| <= reduction times the first |r|. For a nonsingular system,
-  /// whose unknowns may have any scale, it is |r| <= tolerance. The slack is as in `Sharpness`.
+  /// The goal is |r| <= tolerance |x|, or |r| <= reduction times the first |r|. For the job's right sides,
+  /// which have about unit length while x may have any, it is |r| <= tolerance. The slack is as in
+  /// `Sharpness`.
   StoppingRule(Target target, double tolerance, double reduction = 0, Patience patience = {},
                double slack = 1)
       : target_(target), tolerance_(tolerance), reduction_(reduction), slack_(slack), pace_(patience) {}
@@ -180,7 +183,10 @@ class StoppingRule {
   std::optional<Ending> test(const Norms& now) {
     if (!std::isfinite(now.residual) || !std::isfinite(now.size)) return Ending::grew;
     if (!first_) first_ = now;
-    if (now.size > 0) {
+    const auto size = target_ == Target::right_sides ? 1 : now.size;
+    if (target_ == Target::right_sides) {
+      relative_ = now.residual;
+    } else if (now.size > 0) {
       relative_ = now.residual / now.size;
       // Once x has lost half of its digits, a residual kept by recurrence is mostly rounding.
       if (*relative_ < best_ && now.size > std::sqrt(vanished_share) * first_->size) {
@@ -190,19 +196,17 @@ class StoppingRule {
     }
     const bool may_vanish = target_ == Target::null_vector;
     if (may_vanish && now.size == 0) return Ending::vanished;
-    if (now.residual <= std::max(tolerance_ * (target_ == Target::nonsingular_system ? 1 : now.size),
-                                 reduction_ * first_->residual))
-      return Ending::reached;
+    if (now.residual <= std::max(tolerance_ * size, reduction_ * first_->residual)) return Ending::reached;
     if (may_vanish && now.size <= vanished_share * first_->size) return Ending::vanished;
-    declined_ = declined_ || pace_.is_too_slow(tests_++, slack_ * now.residual / now.size / tolerance_);
+    declined_ = declined_ || pace_.is_too_slow(tests_++, slack_ * now.residual / size / tolerance_);
     return declined_ ? std::optional(Ending::declined) : std::nullopt;
   }
 
   /// Below this, a residual that is kept by recurrence from `start` on is mostly rounding.
   [[nodiscard]] double noise(const Norms& start) const {
-    return least_residual * (target_ == Target::nonsingular_system ? start.residual : start.size);
+    return least_residual * (target_ == Target::right_sides ? start.residual : start.size);
   }
-  /// The latest |r| / |x|.
+  /// The latest |r| / |x|, or for right sides |r|.
   [[nodiscard]] std::optional<double> relative_residual() const { return relative_; }
   /// x* A x / x* x at the iterate with the least residual.
   [[nodiscard]] Complex best_quotient() const { return quotient_; }

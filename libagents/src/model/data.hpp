@@ -90,6 +90,7 @@ class MatrixData {
   [[nodiscard]] const SparseMatrix& entries() const { return *entries_; }
   [[nodiscard]] const SharedMatrix& shared_entries() const { return entries_; }
   [[nodiscard]] const SparseMatrix& links() const { return *links_; }
+  [[nodiscard]] const SharedMatrix& shared_links() const { return links_; }
   [[nodiscard]] const Names& names() const { return names_; }
   [[nodiscard]] const Provenance& provenance() const { return provenance_; }
   [[nodiscard]] std::size_t width() const;

@@ -42,8 +42,8 @@ Vector evaluate(std::span<const Term> terms, std::span<const SparseMatrix* const
 }
 
 /// One sparse matrix of each shift.
-std::vector<const SparseMatrix*> parts(const std::vector<Matrix>& shifts,
-                                       const SparseMatrix& (MatrixData::*part)() const) {
+std::vector<const SparseMatrix*> of_each_shift(const std::vector<Matrix>& shifts,
+                                               const SparseMatrix& (MatrixData::*part)() const) {
   std::vector<const SparseMatrix*> list;
   for (const auto& shift : shifts) list.push_back(&(Access::data(shift).*part)());
   return list;
@@ -160,12 +160,13 @@ std::size_t detail::degree_of(const std::vector<Term>& terms) {
 }
 
 Vector FilterData::times(const Vector& x, const Team& team) const {
-  return evaluate(terms, parts(shifts, &MatrixData::entries), x, team);
+  return evaluate(terms, of_each_shift(shifts, &MatrixData::entries), x, team);
 }
 
 const SharedMatrix& FilterData::network() const {
-  return known_network.get(row_map_of_shifts(shifts).ranks(),
-                           [&] { return share(undirected_union(parts(shifts, &MatrixData::links))); });
+  return known_network.get(row_map_of_shifts(shifts).ranks(), [&] {
+    return share(undirected_union(of_each_shift(shifts, &MatrixData::links)));
+  });
 }
 
 const Facts& FilterData::facts() const {
@@ -180,7 +181,7 @@ const Facts& FilterData::facts() const {
     for (auto& term : conjugates) term.coefficient = std::conj(term.coefficient);
     const auto x = row_map.random(probe_seed, -0.5);
     const auto hx = times(x);
-    auto skew = evaluate(conjugates, parts(shifts, &MatrixData::adjoint), x, Team::alone());
+    auto skew = evaluate(conjugates, of_each_shift(shifts, &MatrixData::adjoint), x, Team::alone());
     add_multiple(skew, -1.0, hx);
     const auto [gap, worst] = largest_entry(row_map, skew);
     const auto centre = row_map.global_dot(x, hx).real() / row_map.global_dot(x, x).real();

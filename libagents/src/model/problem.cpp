@@ -20,7 +20,10 @@ Problem::Problem(const Operator& h, const Team& team)
 }
 
 Problem::Problem(Affine h, double scale, const Team& team)
-    : team_(&team), h_(std::move(h)), row_map_(entries().row_map()), facts_{.scale = scale} {}
+    : team_(&team), h_(std::move(h)), row_map_(entries().row_map()), facts_{.scale = scale} {
+  facts_.size = static_cast<double>(size());
+  facts_.entries = facts_.size + row_map_.ranks().allreduce_sum(static_cast<double>(entries().count()));
+}
 
 Problem Problem::derived(SparseMatrix entries, Symmetry symmetry, Provenance provenance) const {
   const auto own_names = entries.size() == row_map_.size() ? names() : Names();
@@ -45,6 +48,32 @@ Problem Problem::with_inverse(MatrixFree::Product inverse, bool complex) const {
   problem.facts_.has_inverse = true;
   problem.supplied_ = std::move(inverse);
   return problem;
+}
+
+Problem Problem::restricted(Vector mask) const {
+  if (as<Filter>()) {
+    auto problem = *this;
+    problem.mask_ = std::make_shared<const Vector>(std::move(mask));
+    return problem;
+  }
+  const auto& data = Access::data(*as<Matrix>());
+  const auto is_free = entries().extended(mask.real());
+  // It has the size and the sign of the other diagonal entries, so that a definite H stays so.
+  const auto filler =
+      std::copysign(facts_.usual_scale > 0 ? facts_.usual_scale / 2 : facts_.scale, facts_.centre);
+  auto kept = assemble(row_map_, field_of(entries().values), Zeros::drop, [&](auto emit) {
+    entries().for_each([&](Index i, Index j, Index k) {
+      if (is_free[i] != 0 && is_free[j] != 0)
+        emit(entries().global(i), entries().global(j), entries().values[k]);
+    });
+    for (Index i = 0; i < mask.size(); ++i) {
+      if (is_free[i] == 0) emit(entries().global(i), entries().global(i), filler);
+    }
+  });
+  return {Access::matrix(share(std::move(kept)), names(),
+                         facts_.self_adjoint ? Symmetry::exact : Symmetry::unknown, data.shared_links(),
+                         data.width(), Provenance{.extreme_sizes = data.provenance().extreme_sizes}),
+          *team_};
 }
 
 Problem Problem::alone() const {
@@ -105,6 +134,14 @@ const DiagonalScaling& Problem::balancing() const {
 }
 
 Vector Problem::times(const Vector& x) const {
+  if (mask_) {
+    const auto own = masked(x, *mask_);
+    auto y = masked(Access::data(*as<Filter>()).times(own, *team_), *mask_);
+    auto rest = x;
+    add_multiple(rest, -1.0, own);
+    add_multiple(y, facts_.scale, rest);
+    return y;
+  }
   if (const auto* const filter = as<Filter>()) return Access::data(*filter).times(x, *team_);
   if (const auto* const products = as<Products>()) return products->of->multiply(x);
   auto y = product(entries(), x, *team_);
@@ -113,6 +150,16 @@ Vector Problem::times(const Vector& x) const {
       y.real()[i] = affine->factor * y.real()[i] + affine->diagonal[i] * x.real()[i];
   }
   return y;
+}
+
+void Problem::for_each_vector(std::size_t count, FunctionRef<void(std::size_t)> visit) const {
+  constexpr std::size_t passes = 8;
+  const auto some = [&](std::size_t begin, std::size_t end) {
+    for (auto j = begin; j < end; ++j) visit(j);
+  };
+  // The user's own product is called by one thread at a time, and ranks talk on one thread.
+  const bool in_turn = as<Products>() || facts_.mass == Mass::general || row_map_.is_part();
+  in_turn ? some(0, count) : team_->run(count, passes * count * size(), some);
 }
 
 std::string Problem::describe_asymmetry() const {

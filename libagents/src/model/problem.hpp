@@ -45,6 +45,13 @@ class Problem {
   /// With the user's inverse of H - target M, or for an order that has no target, of M.
   [[nodiscard]] Problem with_inverse(MatrixFree::Product inverse, bool complex) const;
 
+  /// H with the rows and columns of some vertices replaced by those of a multiple of the identity. `mask` is
+  /// 0 at those, and 1 at the others.
+  [[nodiscard]] Problem restricted(Vector mask) const;
+  /// Null unless a filter is restricted, whose mask goes with each product. A matrix's entries change
+  /// instead.
+  [[nodiscard]] const Vector* mask() const { return mask_.get(); }
+
   /// The same for a solve of its own, on the calling thread.
   [[nodiscard]] Problem alone() const;
   /// The same, with its residuals judged beside the scale alone.
@@ -104,6 +111,9 @@ class Problem {
   [[nodiscard]] Image image_of(const Vector& x) const;
   /// Of a dense array, for all the vectors in one pass.
   [[nodiscard]] std::vector<Image> images_of(std::span<const Vector* const> vectors) const;
+  /// Calls `visit` for each of so many vectors, which it may multiply and measure: on all threads where that
+  /// is allowed, and otherwise in turn.
+  void for_each_vector(std::size_t count, FunctionRef<void(std::size_t)> visit) const;
   /// A sentence's worth on where H differs from its adjoint.
   [[nodiscard]] std::string describe_asymmetry() const;
 
@@ -120,6 +130,7 @@ class Problem {
   RowMap row_map_;
   Facts facts_;
   std::shared_ptr<const Problem> mass_;
+  std::shared_ptr<const Vector> mask_;
   MatrixFree::Product supplied_;
   std::shared_ptr<Kept> kept_ = std::make_shared<Kept>();
 };
@@ -128,6 +139,9 @@ class Problem {
 MatrixFree::Product guarded(const MatrixFree& h, const MatrixFree::Product& product, std::string_view what);
 
 RowMap row_map_of(const Operator& h);
+inline Names names_of(const Operator& h) {
+  return std::visit([](const auto& given) { return given.names(); }, h);
+}
 /// H as one matrix.
 Matrix as_matrix(const Operator& h);
 

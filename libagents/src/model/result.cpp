@@ -28,6 +28,7 @@ const Vector& Result::vector() const& {
 
 Complex Result::eigenvalue() const {
   require_vector(*this);
+  if (eigenvalues.empty()) throw Error("there is no eigenvalue: the vectors are not eigenvectors");
   return eigenvalues.front();
 }
 
@@ -39,7 +40,7 @@ std::string_view to_string(Status status) {
 std::string_view to_string(Method method) {
   return spelling(method, "pgda", "spgda", "pgda-1h", "spgda-1h", "minres", "bicgstab", "lobpcg",
                   "inverse-iteration", "power", "elimination", "structure", "lanczos", "shift-invert",
-                  "multilevel", "arnoldi", "dense", "aggregation");
+                  "multilevel", "arnoldi", "dense", "aggregation", "factors", "chebyshev");
 }
 
 std::string_view to_string(Algorithm algorithm) {

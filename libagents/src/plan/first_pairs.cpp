@@ -39,10 +39,10 @@ bool suits_assembly(const Facts& facts) {
 }
 
 /// The ways to invert a matrix, best first.
-std::vector<LinearSolver> solvers_for(const Situation& s, const Facts& matrix, Structure structure,
+std::vector<KrylovSolver> solvers_for(const Situation& s, const Facts& matrix, Structure structure,
                                       double offset, bool has_direct = false) {
   if (s.facts.has_inverse) return {{Krylov::none, Supplied{}}};
-  std::vector<LinearSolver> solvers;
+  std::vector<KrylovSolver> solvers;
   if (const auto budget = dear(s, matrix); budget.work > 0)
     solvers.push_back(
         {Krylov::none,
@@ -52,8 +52,8 @@ std::vector<LinearSolver> solvers_for(const Situation& s, const Facts& matrix, S
     solvers.push_back({Krylov::gmres, Diagonal{Diagonal::Rule::identity}});
   if (structure == Structure::general && !matrix.has_adjoint) return solvers;
   const auto inner = structure == Structure::general
-                         ? LinearSolver{Krylov::cgls, Diagonal{Diagonal::Rule::balanced, floor}}
-                         : LinearSolver{Krylov::minres, Diagonal{Diagonal::Rule::paper, floor}};
+                         ? KrylovSolver{Krylov::cgls, Diagonal{Diagonal::Rule::balanced, floor}}
+                         : KrylovSolver{Krylov::minres, Diagonal{Diagonal::Rule::paper, floor}};
   // An inner iteration that proves slow gives way to a direct method, if there is one.
   const auto budget = dearest(s, matrix);
   const bool is_last = budget.work > 0 || !has_direct;

@@ -10,20 +10,8 @@ bool is_real(const Facts& facts, Complex lambda) {
   return std::abs(lambda.imag()) <= structure_tolerance * facts.scale;
 }
 
-/// Whether the options leave the preconditioner and the number of steps to us.
-bool is_free(const Options& options) {
-  return options.algorithm == Algorithm::automatic && !options.iterations &&
-         options.preconditioner == Preconditioner::automatic;
-}
-
 bool has_weak_rows(const Situation& s) {
   return is_free(s.options) && s.facts.weakest_coupling < tuning::weak_row * s.facts.light_scale();
-}
-
-Acceleration acceleration_of(const Options& options) {
-  if (options.acceleration != Acceleration::automatic) return options.acceleration;
-  if (options.algorithm != Algorithm::automatic) return Acceleration::none;
-  return options.iterations ? Acceleration::local : Acceleration::krylov;
 }
 
 /// The preconditioner that the options name, or else `otherwise`.
@@ -46,51 +34,8 @@ double null_aim(const Situation& s, Projection wanted, double tightening) {
   return std::max(allowed_residual(plain, weight), std::min(plain, rounding_residual / 4));
 }
 
-/// The steps that need only a diagonal, and never give up.
-std::vector<Step> local_steps(const Situation& s, Projection wanted) {
-  const auto& facts = s.facts;
-  const auto lambda = wanted.value;
-  const auto acceleration = acceleration_of(s.options);
-  const bool krylov = acceleration == Acceleration::krylov;
-  const auto spgda = [&](Rule rule) {
-    const double sign = lambda.real() <= facts.centre ? 1 : -1;
-    const auto q = diagonal_of(s, rule);
-    return krylov ? Step(LinearSolver{Krylov::conjugate_gradients, q, sign}) : Spgda{q, acceleration, sign};
-  };
-  const auto pgda = [&](Rule rule) {
-    auto q = diagonal_of(s, rule);
-    if (q.rule == Rule::paper) q.reach = facts.reach;
-    return krylov ? Step(LinearSolver{Krylov::cgls, q}) : Pgda{q, acceleration};
-  };
-  const auto minres = [&](Rule rule) { return Step(LinearSolver{Krylov::minres, diagonal_of(s, rule)}); };
-  if (is_symmetric(s.options.algorithm)) return {spgda(Rule::paper)};
-  if (s.options.algorithm != Algorithm::automatic) return {pgda(Rule::paper)};
-
-  // A semidefinite matrix has a diagonal of one sign, and no zero on it unless the whole row is zero.
-  const auto slack = s.options.tolerance * facts.light_scale();
-  const bool at_bottom = lambda.real() <= facts.diagonal.low + slack;
-  const bool at_top = lambda.real() >= facts.diagonal.high - slack;
-  const bool self_adjoint = is_real(facts, lambda) && (facts.hermitian || s.symmetrisable);
-  // With these signs A may be a singular M-matrix, as a Markov chain's is. Its null space is then clear of
-  // its range, which is what a method without the adjoint needs.
-  const bool chain_like =
-      !facts.complex && lambda.imag() == 0 &&
-      ((at_top && facts.off_diagonal.low >= 0) || (at_bottom && facts.off_diagonal.high <= 0));
-
-  std::vector<Step> steps;
-  if (self_adjoint && (at_bottom || at_top))
-    steps.push_back(spgda(krylov && facts.has_entries() ? Rule::jacobi : Rule::paper));
-  if (krylov && self_adjoint) steps.push_back(minres(Rule::paper));
-  if (krylov && !self_adjoint && chain_like && is_free(s.options) && !wanted.for_basis)
-    steps.emplace_back(LinearSolver{Krylov::bicgstab, diagonal_of(s, Rule::jacobi)});
-  // A kept Q has no weights for the rows.
-  steps.push_back(pgda(krylov && !s.keeps_diagonals ? Rule::balanced : Rule::tight));
-  if (has_weak_rows(s)) steps.push_back(krylov && self_adjoint ? minres(Rule::schur) : pgda(Rule::schur));
-  return steps;
-}
-
 /// The steps to try before the first local one.
-std::vector<Step> shortcuts(const Situation& s, Projection wanted, LinearSolver local) {
+std::vector<Step> shortcuts(const Situation& s, Projection wanted, KrylovSolver local) {
   std::vector<Step> steps;
   const bool descent = local.method == Krylov::conjugate_gradients;
   const bool chain = local.method == Krylov::bicgstab;
@@ -124,7 +69,7 @@ std::vector<Step> shortcuts(const Situation& s, Projection wanted, LinearSolver 
   if (affordable.work > 0 && (may_be_inside || (has_rival && local.method == Krylov::minres))) {
     direct(cheap(s));
     steps.emplace_back(
-        LinearSolver{Krylov::minres, diagonal_of(s, Rule::paper), 1, {tuning::before_dear_factors}});
+        KrylovSolver{Krylov::minres, diagonal_of(s, Rule::paper), 1, {tuning::before_dear_factors}});
   }
   direct(affordable);
   if (const auto budget = dearest(s, s.facts);
@@ -138,6 +83,48 @@ std::vector<Step> shortcuts(const Situation& s, Projection wanted, LinearSolver 
 
 }  // namespace
 
+std::vector<Step> local_steps(const Situation& s, Projection wanted) {
+  const auto& facts = s.facts;
+  const auto lambda = wanted.value;
+  const auto acceleration = acceleration_of(s.options);
+  const bool krylov = acceleration == Acceleration::krylov;
+  const auto spgda = [&](Rule rule) {
+    const double sign = lambda.real() <= facts.centre ? 1 : -1;
+    const auto q = diagonal_of(s, rule);
+    return krylov ? Step(KrylovSolver{Krylov::conjugate_gradients, q, sign}) : Spgda{q, acceleration, sign};
+  };
+  const auto pgda = [&](Rule rule) {
+    auto q = diagonal_of(s, rule);
+    if (q.rule == Rule::paper) q.reach = facts.reach;
+    return krylov ? Step(KrylovSolver{Krylov::cgls, q}) : Pgda{q, acceleration};
+  };
+  const auto minres = [&](Rule rule) { return Step(KrylovSolver{Krylov::minres, diagonal_of(s, rule)}); };
+  if (is_symmetric(s.options.algorithm)) return {spgda(Rule::paper)};
+  if (s.options.algorithm != Algorithm::automatic) return {pgda(Rule::paper)};
+
+  // A semidefinite matrix has a diagonal of one sign, and no zero on it unless the whole row is zero.
+  const auto slack = s.options.tolerance * facts.light_scale();
+  const bool at_bottom = lambda.real() <= facts.diagonal.low + slack;
+  const bool at_top = lambda.real() >= facts.diagonal.high - slack;
+  const bool self_adjoint = is_real(facts, lambda) && (facts.hermitian || s.symmetrisable);
+  // With these signs A may be a singular M-matrix, as a Markov chain's is. Its null space is then clear of
+  // its range, which is what a method without the adjoint needs.
+  const bool chain_like =
+      !facts.complex && lambda.imag() == 0 &&
+      ((at_top && facts.off_diagonal.low >= 0) || (at_bottom && facts.off_diagonal.high <= 0));
+
+  std::vector<Step> steps;
+  if (self_adjoint && (at_bottom || at_top))
+    steps.push_back(spgda(krylov && facts.has_entries() ? Rule::jacobi : Rule::paper));
+  if (krylov && self_adjoint) steps.push_back(minres(Rule::paper));
+  if (krylov && !self_adjoint && chain_like && is_free(s.options) && !wanted.for_basis)
+    steps.emplace_back(KrylovSolver{Krylov::bicgstab, diagonal_of(s, Rule::jacobi)});
+  // A kept Q has no weights for the rows.
+  steps.push_back(pgda(krylov && !s.keeps_diagonals ? Rule::balanced : Rule::tight));
+  if (has_weak_rows(s)) steps.push_back(krylov && self_adjoint ? minres(Rule::schur) : pgda(Rule::schur));
+  return steps;
+}
+
 bool could_use_weights(const Situation& s, Complex lambda) {
   return s.options.algorithm == Algorithm::automatic &&
          s.options.preconditioner == Preconditioner::automatic &&
@@ -147,7 +134,7 @@ bool could_use_weights(const Situation& s, Complex lambda) {
 
 Ladder ladder_of(const Situation& s, const Request& request, Projection wanted) {
   auto steps = local_steps(s, wanted);
-  const auto* const first = std::get_if<LinearSolver>(&steps.front());
+  const auto* const first = std::get_if<KrylovSolver>(&steps.front());
   const bool is_descent = first != nullptr && first->method == Krylov::conjugate_gradients;
   if (first != nullptr && s.blocks && is_free(s.options) && s.facts.has_entries()) {
     const auto quicker = shortcuts(s, wanted, *first);

@@ -30,13 +30,6 @@ Ladder ladder_of(const Situation& /*s*/, const Request& /*request*/, Resolvent /
   return {{Search::strong_components}};
 }
 
-Ladder ladder_of(const Situation& s, const Request& /*request*/, LinearSystem wanted) {
-  const auto method = wanted.symmetry == Symmetry::exact ? Krylov::conjugate_gradients : Krylov::bicgstab;
-  const std::array<Step, 2> steps{LinearSolver{method, Diagonal{Diagonal::Rule::jacobi}},
-                                  LinearSolver{Krylov::cgls, Diagonal{Diagonal::Rule::balanced}}};
-  return rungs_of(steps, {{}, wanted.tolerance / s.facts.scale});
-}
-
 Ladder ladder_of(const Situation& s, const Request& /*request*/, Stationary /*wanted*/) {
   using enum Attempt::When;
   using enum Direct::Kind;

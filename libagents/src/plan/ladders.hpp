@@ -19,6 +19,18 @@ inline Ladder rungs_of(std::span<const Step> steps, Iteration settings) {
   return rungs;
 }
 
+/// Whether the options leave the preconditioner and the number of steps to us.
+inline bool is_free(const Options& options) {
+  return options.algorithm == Algorithm::automatic && !options.iterations &&
+         options.preconditioner == Preconditioner::automatic;
+}
+
+inline Acceleration acceleration_of(const Options& options) {
+  if (options.acceleration != Acceleration::automatic) return options.acceleration;
+  if (options.algorithm != Algorithm::automatic) return Acceleration::none;
+  return options.iterations ? Acceleration::local : Acceleration::krylov;
+}
+
 inline double floor_of(const Situation& s) {
   return s.options.floor.value_or(tuning::default_floor * s.facts.light_scale());
 }
@@ -114,6 +126,9 @@ Ladder ladder_of(const Situation& s, const Request& request, Projection wanted);
 Ladder ladder_of(const Situation& s, const Request& request, EndBlock wanted);
 Ladder ladder_of(const Situation& s, const Request& request, FirstPairs wanted);
 Ladder ladder_of(const Situation& s, const Request& request, NearPair wanted);
+Ladder ladder_of(const Situation& s, const Request& request, LinearSystem wanted);
+/// The steps for H - lambda I that need only a diagonal, and never give up.
+std::vector<Step> local_steps(const Situation& s, Projection wanted);
 /// Whether symmetrising weights, which cost a search, could change a projection's ladder.
 bool could_use_weights(const Situation& s, Complex lambda);
 

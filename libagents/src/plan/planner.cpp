@@ -28,6 +28,12 @@ bool is_settled(const Situation& s, const Request& request, const Trial& last) {
     return last.ending == Ending::reached &&
            proves_nearest(s, request.as<FirstPairs>()->order, *inner->as<FirstPairs>(), last);
   }
+  if (request.as<LinearSystem>()) {
+    return last.ending == Ending::completed ||
+           (has_settled(last.ending) &&
+            (last.residual <= std::max(accepted(s, request), tuning::settled_residual) ||
+             last.is_precision_limited));
+  }
   // Lanczos on an inverse only estimates its residual, and unstable factors can deceive it.
   if (last.ending == Ending::reached) return !request.as<NearPair>() || last.residual <= accepted(s, request);
   if (last.ending == Ending::stalled) {
@@ -155,7 +161,7 @@ std::optional<Attempt> refinement(const Situation& s, const Request& request,
 
 std::optional<Attempt> plan(const Situation& s, const Request& request, std::span<const Trial> history) {
   const auto rungs = ladder(s, request);
-  if (history.empty()) return rungs.at(request.first_rung);
+  if (history.empty()) return rungs[std::min(request.first_rung, rungs.size() - 1)];
   const auto& last = history.back();
   if (is_cut_short(last.ending)) return {};
   if (auto finer = refinement(s, request, history)) return finer;

@@ -40,6 +40,8 @@ struct Situation {
 /// Completes a situation, for a request that stays orthogonal to so many vectors. Ranks call it together.
 Situation survey(Situation situation, const Problem& problem, const Request& request, std::size_t locked);
 bool allows_blocks(Capabilities engine, std::size_t size, std::size_t locked);
+/// Whether a linear system's ladder is the planner's own, all of whose methods take blocks of right sides.
+bool solves_blocks(const Options& options);
 
 // What an attempt may do.
 
@@ -50,7 +52,7 @@ struct Iteration {
     latest,  ///< what the attempt before has left
   };
   Step step;
-  /// As a share of the scale.
+  /// As a share of the scale, or of each right side.
   double tolerance = 0;
   Complex shift{};
   Start start = Start::given;

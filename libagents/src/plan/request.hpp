@@ -91,10 +91,27 @@ struct Resolvent {
   double z;
 };
 
-/// The x with |H x - b| within the tolerance, for a nonsingular M-matrix H.
+/// For each right side b, an x with |H x - b| <= tolerance |b|.
 struct LinearSystem {
-  Symmetry symmetry;
+  /// What the caller knows of H. Of an M-matrix, whose facts are not studied, the planner takes its word.
+  enum class Kind : std::uint8_t {
+    m_matrix,            ///< a nonsingular M-matrix
+    symmetric_m_matrix,  ///< the same, and symmetric
+    general,
+    singular,  ///< the right sides lie in its range, and the operands name a ground in each singular
+               ///< component
+  };
+  Kind kind;
   double tolerance;
+  /// How many right sides one set-up is expected to serve.
+  std::size_t sides = 1;
+
+  [[nodiscard]] bool is_m_matrix() const {
+    return kind == Kind::m_matrix || kind == Kind::symmetric_m_matrix;
+  }
+  static Kind m_matrix(Symmetry symmetry) {
+    return symmetry == Symmetry::exact ? Kind::symmetric_m_matrix : Kind::m_matrix;
+  }
 };
 
 /// The stationary distribution, up to a factor, of the irreducible chain whose rates H holds.

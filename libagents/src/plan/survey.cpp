@@ -13,8 +13,10 @@ Situation survey(Situation s, const Problem& problem, const Request& request, st
   const auto& row_map = problem.row_map();
   if (problem.mass()) s.mass = problem.mass()->facts();
   if (request.as<Stationary>()) s.rare_jumps = has_rare_jumps(problem.entries());
-  if (const auto* const known = request.as<Projection>();
-      known && !row_map.is_part() && could_use_weights(s, known->value))
+  const auto* const known = request.as<Projection>();
+  const auto* const system = request.as<LinearSystem>();
+  if ((known || (system && !system->is_m_matrix())) && !row_map.is_part() &&
+      could_use_weights(s, known ? known->value : 0))
     s.symmetrisable = Access::data(*problem.as<Matrix>()).symmetrising_weights().has_value();
   const auto* const first = request.as<FirstPairs>();
   s.is_at_hand = s.facts.has_entries() && (!problem.mass() || s.mass.has_entries()) &&
@@ -27,6 +29,7 @@ Situation survey(Situation s, const Problem& problem, const Request& request, st
 
   const bool picks_method = request.as<Projection>() || request.as<EndBlock>() || request.as<NearPair>() ||
                             request.as<PerronEstimate>() ||
+                            (system && (!system->is_m_matrix() || system->sides >= tuning::many_sides)) ||
                             (first && !(s.facts.mass == Mass::diagonal && s.facts.has_entries()));
   if (!picks_method || s.engine.vertex_sites || s.options.algorithm != Algorithm::automatic) return s;
   const auto& ranks = row_map.ranks();

@@ -58,6 +58,23 @@ inline constexpr double least_degree = 3, most_degree = 31, filter_degree = 11;
 inline constexpr unsigned block_degree_factor = 4;  ///< a step of block LOBPCG has so much more dense work
 inline constexpr double handover_noise = 1e-4;      ///< a Krylov space may lack some copies of an eigenvalue
 
+// Linear systems.
+/// A set-up that is used once, or by a few right sides, must cost less than these steps with a diagonal.
+inline constexpr double solve_before_levels = 200, solve_before_factors = 2000;
+/// Where the diagonal exceeds the rest of a row by this share, a diagonal needs fewer steps than that.
+inline constexpr double dominance = 0.01;
+inline constexpr std::size_t many_sides = 8;   ///< from here on, factors are worth pricing on any mesh
+inline constexpr double work_per_side = 60;    ///< what factors save on each right side, for each entry of H
+inline constexpr std::size_t kept_sides = 16;  ///< that a solver object is expected to serve
+/// Right sides and signals go in blocks of so many columns, or half as many from so many rows on.
+inline constexpr std::size_t side_block = 16, rows_for_half_blocks = 400'000;
+
+// Functions of a matrix.
+inline constexpr std::size_t most_series_degree = 1U << 21;  ///< its fit takes some hundred megabytes
+/// A function that is so many times larger outside the spectrum than inside would lose too many digits to
+/// rounding.
+inline constexpr double tame_growth = 100;
+
 // Hundreds of pairs, by intervals of the spectrum.
 inline constexpr std::size_t many_pairs = 56;  ///< fewer fit one block or two
 /// A factorisation costs as much as the solves for some tens of pairs, whose dense work grows with their

@@ -46,4 +46,19 @@ std::unique_ptr<SitePreconditioner<T>> make_preconditioner(Site& site, const Any
   return std::make_unique<FactorisationPreconditioner<T>>(site, std::get<Factorisation>(any));
 }
 
+/// The preconditioner that the job before has left on this site, or else a new one that is set up, and left
+/// for the next. Null if it does not suit the map.
+template <Number T>
+Task<std::shared_ptr<SitePreconditioner<T>>> ready_preconditioner(Site& site, AnyPreconditioner any,
+                                                                  Equations equations, ShiftedMap<T>& a) {
+  using Shared = std::shared_ptr<SitePreconditioner<T>>;
+  auto* const place = site.set_up();
+  if (const auto* const kept = std::any_cast<Shared>(place); kept && (*kept)->move_to(site, a))
+    co_return *kept;
+  const Shared m = make_preconditioner<T>(site, any, equations);
+  const bool suits = co_await m->set_up(a);
+  if (suits && place != nullptr) *place = m;
+  co_return suits ? m : nullptr;
+}
+
 }  // namespace agents::detail

@@ -49,30 +49,30 @@ Task<bool> DiagonalPreconditioner<T>::set_up(ShiftedMap<T>& a) {
   // `tight` and `balanced` give Q^2 itself.
   bool squares = normal;
   if (is_balanced() || (normal && q_.rule == tight)) {
-    Workspace<double> work(site_, 1);
+    Workspace<double> work(*site_, 1);
     auto* const rows = is_balanced() ? values_[1] : work[0];
-    co_await absolute_sums(site_, a, Side::forward, rows);
+    co_await absolute_sums(*site_, a, Side::forward, rows);
     auto columns =
-        is_balanced() ? absolute_sums(site_, a, Side::adjoint, q) : a.apply_majorant(Side::adjoint, rows, q);
+        is_balanced() ? absolute_sums(*site_, a, Side::adjoint, q) : a.apply_majorant(Side::adjoint, rows, q);
     co_await columns;
-    if (is_balanced()) site_.update([=](auto i) { rows[i] = 1 / std::max(rows[i], c); });
+    if (is_balanced()) site_->update([=](auto i) { rows[i] = 1 / std::max(rows[i], c); });
     c = is_balanced() ? c : c * c;
     squares = false;
   } else if (normal && q_.rule == paper) {
-    co_await larger_sums(site_, a, q);
-    co_await spread_maximum(site_, a.form.network, q_.reach, q);
+    co_await larger_sums(*site_, a, q);
+    co_await spread_maximum(*site_, a.form.network, q_.reach, q);
   } else if (q_.rule == paper || q_.rule == tight) {
-    co_await absolute_sums(site_, a, Side::forward, q);
+    co_await absolute_sums(*site_, a, Side::forward, q);
   } else if (q_.rule == schur) {
-    co_await larger_sums(site_, a, q);
-    const auto largest = co_await site_.maximum([=](auto i) { return q[i]; });
-    site_.update([=](auto i) { q[i] = largest[0]; });
+    co_await larger_sums(*site_, a, q);
+    const auto largest = co_await site_->maximum([=](auto i) { return q[i]; });
+    site_->update([=](auto i) { q[i] = largest[0]; });
   } else if (q_.rule == own) {
-    site_.load(input::own_diagonal, Block(q));
+    site_->load(input::own_diagonal, Block(q));
   } else {
-    site_.update([&](auto i) { q[i] = q_.rule == jacobi ? std::abs(a.diagonal(i)) : 1; });
+    site_->update([&](auto i) { q[i] = q_.rule == jacobi ? std::abs(a.diagonal(i)) : 1; });
   }
-  site_.update([=](auto i) { q[i] = 1 / (std::max(q[i], c) * (squares ? std::max(q[i], c) : 1)); });
+  site_->update([=](auto i) { q[i] = 1 / (std::max(q[i], c) * (squares ? std::max(q[i], c) : 1)); });
   co_return true;
 }
 
@@ -81,7 +81,7 @@ Task<> DiagonalPreconditioner<T>::apply(Block<T> r, Block<T> z, Pass then) {
   const auto scale = [&, m = diagonal()](std::size_t begin, std::size_t end) {
     scale_rows(m, r.reals(), z.reals(), begin, end);
   };
-  site_.sweep(scale, then);
+  site_->sweep(scale, then);
   co_return;
 }
 

@@ -33,9 +33,14 @@ template <Number T>
 class DiagonalPreconditioner final : public SitePreconditioner<T> {
  public:
   DiagonalPreconditioner(Site& site, Diagonal q, Equations equations)
-      : site_(site), q_(q), equations_(equations), values_(site, is_balanced() ? 2 : 1) {}
+      : site_(&site), q_(q), equations_(equations), values_(site, is_balanced() ? 2 : 1) {}
 
   Task<bool> set_up(ShiftedMap<T>& a) override;
+  /// The user's own values may have changed, and cost no message.
+  bool move_to(Site& site, ShiftedMap<T>& /*a*/) override {
+    site_ = &site;
+    return q_.rule != Diagonal::Rule::own;
+  }
   Task<> apply(Block<T> r, Block<T> z, Pass then) override;
   [[nodiscard]] const double* diagonal() const override { return values_[0]; }
   [[nodiscard]] const double* row_weights() const override { return is_balanced() ? values_[1] : nullptr; }
@@ -43,7 +48,7 @@ class DiagonalPreconditioner final : public SitePreconditioner<T> {
  private:
   [[nodiscard]] bool is_balanced() const { return q_.rule == Diagonal::Rule::balanced; }
 
-  Site& site_;
+  Site* site_;
   Diagonal q_;
   Equations equations_;
   mutable Workspace<double> values_;

@@ -38,13 +38,13 @@ Task<bool> MultilevelPreconditioner<T>::set_up(ShiftedMap<T>& a) {
   map_ = &a;
   auto& finest = levels_.emplace_back();
   auto& rows = finest.a.rows;
-  static_cast<LocalRows<T>&>(finest.a) = co_await copy_rows(site_, a);
-  const auto ownership = co_await allgather_sizes(site_, rows.size());
-  co_await link_up(site_, ownership, finest.a.halo, rows.columns);
-  finest.extent = site_.extent();
+  static_cast<LocalRows<T>&>(finest.a) = co_await copy_rows(*site_, a);
+  const auto ownership = co_await allgather_sizes(*site_, rows.size());
+  co_await link_up(*site_, ownership, finest.a.halo, rows.columns);
+  finest.extent = site_->extent();
 
   // The levels are built from sign B A B, where B holds the null vector's sizes.
-  const auto any_phase = co_await site_.maximum([&](auto i) {
+  const auto any_phase = co_await site_->maximum([&](auto i) {
     bool found = false;
     for (auto k = rows.starts[i]; k < rows.starts[i + 1]; ++k) {
       rows.values[k] *= parameters_.sign;
@@ -54,8 +54,8 @@ Task<bool> MultilevelPreconditioner<T>::set_up(ShiftedMap<T>& a) {
     return found ? 1.0 : 0.0;
   });
   finest.a.has_phases = any_phase[0] > 0;
-  auto sizes = co_await near_null_sizes(site_, finest.a);
-  for_each_index(site_.team(), rows.size(), rows.count(), [&](std::size_t i) {
+  auto sizes = co_await near_null_sizes(*site_, finest.a);
+  for_each_index(site_->team(), rows.size(), rows.count(), [&](std::size_t i) {
     for (auto k = rows.starts[i]; k < rows.starts[i + 1]; ++k)
       rows.values[k] *= sizes[i] * sizes[rows.columns[k]];
     auto& diagonal = rows.values[rows.starts[i]];
@@ -66,15 +66,15 @@ Task<bool> MultilevelPreconditioner<T>::set_up(ShiftedMap<T>& a) {
 
   // The finest level's operators take the scaling in, so that its vectors are the caller's.
   sizes.resize(std::max<std::size_t>(finest.down.halo.extent(), rows.size()));
-  co_await site_.exchange(finest.down.halo, sizes.data());
-  for_each_index(site_.team(), rows.size(), 4 * rows.size(), [&](std::size_t i) {
+  co_await site_->exchange(finest.down.halo, sizes.data());
+  for_each_index(site_->team(), rows.size(), 4 * rows.size(), [&](std::size_t i) {
     finest.step[i] *= sizes[i] * sizes[i];
     if (levels_.size() == 1) return;
     for (auto k = finest.up.rows.starts[i]; k < finest.up.rows.starts[i + 1]; ++k)
       finest.up.rows.values[k] *= sizes[i];
   });
   auto& down = finest.down.rows;
-  for_each_index(site_.team(), down.count(), down.count(),
+  for_each_index(site_->team(), down.count(), down.count(),
                  [&](std::size_t k) { down.values[k] *= sizes[down.columns[k]]; });
   rows = {};
   co_return true;
@@ -88,27 +88,27 @@ Task<bool> MultilevelPreconditioner<T>::build_levels() {
   for (;;) {
     auto& level = levels_.back();
     auto& rows = level.a.rows;
-    const auto vertices = co_await allgather_sizes(site_, rows.size());
-    const auto entries = co_await allreduce_count(site_, rows.count());
+    const auto vertices = co_await allgather_sizes(*site_, rows.size());
+    const auto entries = co_await allreduce_count(*site_, rows.count());
     if (levels_.size() > 1) {
       auto& finer = levels_[levels_.size() - 2];
-      const auto finer_entries = co_await allreduce_count(site_, finer.a.rows.count());
+      const auto finer_entries = co_await allreduce_count(*site_, finer.a.rows.count());
       if (entries <= few_entries || vertices.total() <= few_rows || levels_.size() == most_levels) break;
       finer.is_w_cycle = 3 * entries <= finer_entries;
-      co_await link_up(site_, vertices, level.a.halo, rows.columns);
+      co_await link_up(*site_, vertices, level.a.halo, rows.columns);
       level.extent = std::max(level.extent, level.a.halo.extent());
     }
     level.step.resize(rows.size());
     std::atomic<std::size_t> faults = 0;
-    for_each_index(site_.team(), rows.size(), rows.count(), [&](std::size_t i) {
+    for_each_index(site_->team(), rows.size(), rows.count(), [&](std::size_t i) {
       double q = 0;
       rows.for_each_in(i, [&](T value, Index /*column*/) { q += magnitude(value); });
       level.step[i] = smoother_weight / q;
       if (!(std::real(rows.values[rows.starts[i]]) > 0 && std::isfinite(level.step[i]))) ++faults;
     });
-    const auto indefinite = co_await allreduce_count(site_, faults);
+    const auto indefinite = co_await allreduce_count(*site_, faults);
     if (indefinite > 0) co_return false;
-    const auto aggregates = co_await aggregate(site_, level.a);
+    const auto aggregates = co_await aggregate(*site_, level.a);
     if (aggregates.ownership.total() == 0) co_return true;
     co_await coarsen(aggregates, entries);
   }
@@ -121,28 +121,28 @@ Task<bool> MultilevelPreconditioner<T>::build_levels() {
 template <Number T>
 Task<> MultilevelPreconditioner<T>::coarsen(const Aggregates<T>& aggregates, std::size_t entries) {
   auto& fine = levels_.back();
-  const auto& team = site_.team();
+  const auto& team = site_->team();
   const auto& coarse_ownership = aggregates.ownership;
   auto& p = fine.up.rows;
   LocalRows<T> ap;
   for (std::size_t most = 3;; most = 1) {
     fine.up = {prolongator(fine.a, aggregates, most, team), {aggregates.numbers}};
-    co_await append_ghost_rows(site_, fine.a.halo, fine.up);
+    co_await append_ghost_rows(*site_, fine.a.halo, fine.up);
     ap = {product(fine.a.rows, p, fine.up.halo.extent(), team), fine.up.halo};
     // Where neighbours share few neighbours, smoothing would fill the next level.
-    const auto fill = co_await allreduce_count(site_, ap.rows.count());
+    const auto fill = co_await allreduce_count(*site_, ap.rows.count());
     if (most == 1 || 2 * fill <= 3 * entries) break;
   }
   p.starts.resize(fine.a.halo.own + 1);
   p.columns.resize(p.starts.back());
   p.values.resize(p.starts.back());
 
-  const auto fine_ownership = co_await allgather_sizes(site_, p.size());
-  fine.down = co_await adjoint(site_, fine.up, fine.a.halo, coarse_ownership);
-  co_await link_up(site_, fine_ownership, fine.down.halo, fine.down.rows.columns);
-  co_await link_up(site_, coarse_ownership, fine.up.halo, p.columns);
+  const auto fine_ownership = co_await allgather_sizes(*site_, p.size());
+  fine.down = co_await adjoint(*site_, fine.up, fine.a.halo, coarse_ownership);
+  co_await link_up(*site_, fine_ownership, fine.down.halo, fine.down.rows.columns);
+  co_await link_up(*site_, coarse_ownership, fine.up.halo, p.columns);
   fine.extent = std::max(fine.extent, fine.down.halo.extent());
-  co_await append_ghost_rows(site_, fine.down.halo, ap);
+  co_await append_ghost_rows(*site_, fine.down.halo, ap);
 
   auto& coarse = levels_.emplace_back();
   auto& rows = coarse.a.rows;
@@ -164,10 +164,10 @@ template <Number T>
 void MultilevelPreconditioner<T>::for_each_strip(const CsrMatrix<T>& rows, std::size_t width,
                                                  Strip work) const {
   constexpr std::size_t strip = 128;
-  site_.team().run(rows.size(), (rows.count() + row_work * rows.size()) * (2 + width / 2),
-                   [&](std::size_t begin, std::size_t end) {
-                     for (; begin < end; begin += strip) work(begin, std::min(end, begin + strip));
-                   });
+  site_->team().run(rows.size(), (rows.count() + row_work * rows.size()) * (2 + width / 2),
+                    [&](std::size_t begin, std::size_t end) {
+                      for (; begin < end; begin += strip) work(begin, std::min(end, begin + strip));
+                    });
 }
 
 template <Number T>
@@ -179,10 +179,10 @@ Task<> MultilevelPreconditioner<T>::multiply(std::size_t level, Block<S> x, Bloc
       finish(begin, end);
       if (then.run) then.run(begin, end, sums);
     };
-    co_await apply_map(site_, *map_, x, y, Pass{both, then.width});
+    co_await apply_map(*site_, *map_, x, y, Pass{both, then.width});
   } else {
     const auto& a = levels_[level].a;
-    co_await site_.exchange(a.halo, x.template as<double>());
+    co_await site_->exchange(a.halo, x.template as<double>());
     for_each_strip(a.rows, x.width, [&](std::size_t begin, std::size_t end) {
       a.rows.multiply(x, y, begin, end);
       finish(begin, end);
@@ -233,10 +233,10 @@ Task<> MultilevelPreconditioner<T>::cycle(std::size_t level, Block<S> r, Block<S
   const bool is_last = level + 1 == levels_.size();
 
   // z = Q^-1 r: the step from 0
-  site_.team().run(here.step.size(), here.step.size() * (4 + 4 * r.width),
-                   [&](std::size_t begin, std::size_t end) {
-                     scale_rows(step, r.reals(), (is_last ? t : z).reals(), begin, end);
-                   });
+  site_->team().run(here.step.size(), here.step.size() * (4 + 4 * r.width),
+                    [&](std::size_t begin, std::size_t end) {
+                      scale_rows(step, r.reals(), (is_last ? t : z).reals(), begin, end);
+                    });
   if (!is_last) {
     // t = z + P cycle(P* (r - A z))
     const auto residual = [&](std::size_t begin, std::size_t end) {
@@ -245,13 +245,13 @@ Task<> MultilevelPreconditioner<T>::cycle(std::size_t level, Block<S> r, Block<S
     co_await multiply(level, z, t, residual, {});
     auto& next = levels_[level + 1];
     const auto coarse_r = next.template block<S>(1, r.width);
-    co_await site_.exchange(here.down.halo, t.template as<double>());
+    co_await site_->exchange(here.down.halo, t.template as<double>());
     for_each_strip(here.down.rows, r.width, [&](std::size_t begin, std::size_t end) {
       here.down.rows.multiply(t, coarse_r, begin, end);
     });
     co_await descend<S>(level + 1, r.width);
     const auto coarse_z = next.template block<S>(2, r.width);
-    co_await site_.exchange(here.up.halo, coarse_z.template as<double>());
+    co_await site_->exchange(here.up.halo, coarse_z.template as<double>());
     for_each_strip(here.up.rows, r.width, [&](std::size_t begin, std::size_t end) {
       here.up.rows.multiply(coarse_z, t, begin, end);
       add_onto(z.reals(), t.reals(), begin, end);

@@ -24,9 +24,14 @@ template <Number T>
 class MultilevelPreconditioner final : public SitePreconditioner<T>, SinglePreconditioner {
  public:
   MultilevelPreconditioner(Site& site, Multilevel parameters)
-      : site_(site), parameters_(parameters), coarsest_(site) {}
+      : site_(&site), parameters_(parameters), coarsest_(site) {}
 
   Task<bool> set_up(ShiftedMap<T>& a) override;
+  bool move_to(Site& site, ShiftedMap<T>& a) override {
+    std::tie(site_, map_) = std::pair(&site, &a);
+    coarsest_.move_to(site);
+    return true;
+  }
   /// z needs room for ghosts.
   Task<> apply(Block<T> r, Block<T> z, Pass then) override;
 
@@ -71,7 +76,7 @@ class MultilevelPreconditioner final : public SitePreconditioner<T>, SinglePreco
   Task<> descend(std::size_t level, std::size_t width);
   Task<> apply_in_single(Block<float> r, Block<float> z, Pass then) override;
 
-  Site& site_;
+  Site* site_;
   Multilevel parameters_;
   ShiftedMap<T>* map_ = nullptr;
   std::deque<Level> levels_;

@@ -28,6 +28,9 @@ class SitePreconditioner {
   virtual ~SitePreconditioner() = default;
   /// Builds M for the map at its present shift. Gives false, on every site, if it does not suit the map.
   virtual Task<bool> set_up(ShiftedMap<T>& a) = 0;
+  /// Takes M over to a later job's site, which has the same vertices and the same map. Gives false if it must
+  /// be built anew.
+  virtual bool move_to(Site& /*site*/, ShiftedMap<T>& /*a*/) { return false; }
   /// z = M r. `then` runs on each tile as soon as z is ready there.
   virtual Task<> apply(Block<T> r, Block<T> z, Pass then) = 0;
   /// Null if it has no such form.

@@ -1,33 +1,9 @@
 // The eigenvectors of a known eigenvalue.
 #include "plan/transformation.hpp"
 #include "questions/question.hpp"
-#include "run/kept_diagonals.hpp"
 
 namespace agents::detail {
 namespace {
-
-void check_own_diagonal(const Runner& runner, const Problem& problem, Complex lambda) {
-  const auto& options = runner.options();
-  const auto& own = options.own_preconditioner;
-  if (options.algorithm == Algorithm::automatic)
-    refuse("a preconditioner of your own needs a named algorithm");
-  if (options.preconditioner != Preconditioner::automatic)
-    refuse("give a named preconditioner or your own, not both");
-  problem.row_map().check(own, "the preconditioner", problem.names());
-
-  // The paper's Q, by the same exchanges, but here and now: no actor may start on bad input.
-  const bool plain = is_symmetric(options.algorithm);
-  const Precondition paper{{Diagonal::Rule::paper, 0, plain ? 0 : problem.facts().reach},
-                           plain ? Equations::plain : Equations::normal};
-  const Options none;
-  Runner here(runner.side_engine(), none, problem.row_map());
-  const auto least = build_diagonal(here, problem, paper, lambda);
-  for (std::size_t i = 0; i < least.size(); ++i) {
-    if (own[i] < least[i] * (1 - structure_tolerance))
-      refuse("the preconditioner is ", own[i], " at vertex ", problem.names()[i],
-             ", but must be positive and at least the paper's ", least[i]);
-  }
-}
 
 void advise(Result& account, const Runner& runner, const Answer& answer, Complex lambda) {
   const auto note = [&](const auto&... parts) { add_note(account, NoteCode::no_answer, parts...); };

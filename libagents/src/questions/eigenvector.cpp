@@ -11,14 +11,7 @@ namespace {
 
 void describe(Identity& identity, const Operator& h, Eigenvalue eigenvalue) {
   identity.add(eigenvalue.kind).add(eigenvalue.value.real()).add(eigenvalue.value.imag());
-  if (const auto* const matrix = std::get_if<Matrix>(&h)) {
-    identity.add(Access::data(*matrix).entries());
-    return;
-  }
-  const auto& filter = Access::data(std::get<Filter>(h));
-  for (const auto& shift : filter.shifts) identity.add(Access::data(shift).entries());
-  for (const auto& [powers, coefficient] : filter.terms)
-    identity.add(std::span(powers)).add(coefficient.real()).add(coefficient.imag());
+  add_operator(identity, h);
 }
 
 Result solve_perron(Runner& runner, const Problem& problem, End end) {
@@ -97,8 +90,7 @@ void check_request(Eigenvalue eigenvalue, const Options& options) {
 Runner begin_on(const Engine& engine, const Operator& h, Eigenvalue eigenvalue, const Options& options,
                 const Describe& details = {}) {
   check_request(eigenvalue, options);
-  const auto names = std::visit([](const auto& given) { return given.names(); }, h);
-  return begin_runs(engine, options, row_map_of(h), names, [&](Identity& identity) {
+  return begin_runs(engine, options, row_map_of(h), names_of(h), [&](Identity& identity) {
     describe(identity, h, eigenvalue);
     if (details) details(identity);
   });
@@ -145,21 +137,6 @@ Result eigenvector(const Engine& engine, const MatrixFree& h, Eigenvalue eigenva
     identity.add_by_vertex(problem.times(problem.row_map().random(1)));
   });
   return solve_for(runner, problem, eigenvalue);
-}
-
-Filtered apply_filter(const Engine& engine, const Filter& filter, const Vector& signal) {
-  const auto row_map = row_map_of(filter);
-  return ask(engine, row_map, [&]() -> Filtered {
-    row_map.check(signal, "the signal", filter.names());
-    const Options options;
-    Runner runner(engine, options, row_map);
-    Placement placement({filter, runner.team()});
-    auto outcome = runner.run(placement, Multiply{}, {block_of(signal)});
-    if (outcome.ending != Ending::completed) throw EngineFailure(runner.close().notes.back());
-    auto filtered = scaled(outcome.x(), unit_for(placement.problem().facts().scale, 0));
-    if (!row_map.all_finite(filtered)) refuse("the filtered signal overflows");
-    return {std::move(filtered), std::move(runner.traffic())};
-  });
 }
 
 }  // namespace agents

@@ -35,7 +35,7 @@ Answer sum_series(Runner& runner, const Problem& problem, double attenuation, co
   const auto strength = attenuation * problem.facts().scale;
   const bool is_b = strength < std::numeric_limits<double>::epsilon() / 2;
   auto answer = is_b ? Answer{Ending::reached, {{1.0, b}}}
-                     : execute(runner, problem, {Resolvent{1 / attenuation}}, {.right_side = &b});
+                     : execute(runner, problem, {Resolvent{1 / attenuation}}, {.right_sides = block_of(b)});
   auto& pair = answer.pairs.front();
   if (!row_map.all_usable(pair.vector)) return {answer.ending};
   const auto length = pair.length * row_map.global_norm(pair.vector) / (is_b ? 1 : attenuation);

@@ -1,5 +1,7 @@
 #include "questions/question.hpp"
 
+#include "run/kept_diagonals.hpp"
+
 namespace agents::detail {
 namespace {
 
@@ -8,9 +10,10 @@ Result unstarted(const Engine& engine, const RowMap& row_map, const Options& opt
   check_options(options, row_map, Names());
   Result account{.status = options.stop.stop_requested() ? Status::cancelled : Status::not_converged,
                  .engine = engine.kind()};
+  if (Access::backend(engine)->capabilities().vertex_sites) account.traffic.sent.resize(row_map.size());
+  if (expected.is_other) return conclude(std::move(account), {Ending::interrupted}, options);
   add_note(account, NoteCode::no_answer,
            "No iteration had begun, so the vector is the start, and its eigenvalue is not computed.");
-  if (Access::backend(engine)->capabilities().vertex_sites) account.traffic.sent.resize(row_map.size());
   auto x = row_map.canonical(options.initial.empty() ? row_map.random(options.seed) : options.initial);
   if (expected.distributions > 0) {
     x = unit_magnitudes(row_map, x);
@@ -98,6 +101,55 @@ Runner begin_runs(const Engine& engine, const Options& options, const Graph& gra
     identity.add(std::span(name)).add(*Access::data(graph).weights);
     if (details) details(identity);
   });
+}
+
+void check_own_diagonal(const Runner& runner, const Problem& problem, Complex lambda) {
+  const auto& options = runner.options();
+  const auto& own = options.own_preconditioner;
+  if (options.algorithm == Algorithm::automatic)
+    refuse("a preconditioner of your own needs a named algorithm");
+  if (options.preconditioner != Preconditioner::automatic)
+    refuse("give a named preconditioner or your own, not both");
+  problem.row_map().check(own, "the preconditioner", problem.names());
+
+  // The paper's Q, by the same exchanges, but here and now: no actor may start on bad input.
+  const bool plain = is_symmetric(options.algorithm);
+  const Precondition paper{{Diagonal::Rule::paper, 0, plain ? 0 : problem.facts().reach},
+                           plain ? Equations::plain : Equations::normal};
+  const Options none;
+  Runner here(runner.side_engine(), none, problem.row_map());
+  const auto least = build_diagonal(here, problem, paper, lambda);
+  for (std::size_t i = 0; i < least.size(); ++i) {
+    if (own[i] < least[i] * (1 - structure_tolerance))
+      refuse("the preconditioner is ", own[i], " at vertex ", problem.names()[i],
+             ", but must be positive and at least the paper's ", least[i]);
+  }
+}
+
+Result conclude_signals(Runner& runner, Answer answer) {
+  auto result = conclude(runner, std::move(answer));
+  result.eigenvalues.clear();
+  result.eigenvalue_errors.clear();
+  result.vector_errors.clear();
+  return result;
+}
+
+void check_signals(const RowMap& row_map, std::span<const Vector> signals, std::string_view what,
+                   const Names& names) {
+  if (signals.empty()) refuse("there is no ", what);
+  for (std::size_t j = 0; j < signals.size(); ++j)
+    row_map.check(signals[j], signals.size() == 1 ? text("the ", what) : text(what, " ", j + 1), names);
+}
+
+void add_operator(Identity& identity, const Operator& h) {
+  if (const auto* const matrix = std::get_if<Matrix>(&h)) {
+    identity.add(Access::data(*matrix).entries());
+    return;
+  }
+  const auto& filter = Access::data(std::get<Filter>(h));
+  for (const auto& shift : filter.shifts) identity.add(Access::data(shift).entries());
+  for (const auto& [powers, coefficient] : filter.terms)
+    identity.add(std::span(powers)).add(coefficient.real()).add(coefficient.imag());
 }
 
 Result with_signs_kept(Result result, const RowMap& row_map, const Options& options) {

@@ -31,7 +31,11 @@ struct Expected {
   Complex eigenvalue{};
   /// How many vectors that each sum to 1. With none, there is one of unit length.
   std::size_t distributions = 0;
+  /// Whether the answer is no eigenvector, so that there is nothing to give.
+  bool is_other = false;
 };
+
+inline constexpr Expected no_eigenvector{.is_other = true};
 
 /// The same for a question that has options. It waits for a permit, and its set-up can be stopped.
 Result ask(const Engine& engine, const RowMap& row_map, const Options& options, Expected expected,
@@ -62,6 +66,16 @@ inline Result conclude(Runner& runner, Answer answer) {
   return conclude(runner.close(), std::move(answer), runner.options());
 }
 
+/// The same for an answer whose vectors are no eigenvectors.
+Result conclude_signals(Runner& runner, Answer answer);
+
+/// Refuses no signals, and one that does not fit. `what` is their name, with no article.
+void check_signals(const RowMap& row_map, std::span<const Vector> signals, std::string_view what,
+                   const Names& names);
+/// Refuses the user's own Q, unless it is at least the paper's for H - lambda I.
+void check_own_diagonal(const Runner& runner, const Problem& problem, Complex lambda);
+void add_operator(Identity& identity, const Operator& h);
+
 /// Turns each vector by the sign or phase that makes it most like one of the warm start's.
 Result with_signs_kept(Result result, const RowMap& row_map, const Options& options);
 
@@ -74,9 +88,9 @@ std::optional<std::string> mass_defect(const Runner& runner, const Problem& mass
 /// For a mass with no defect.
 Mass kind_of_mass(const Problem& mass);
 
-/// Refuses what PageRank cannot take, and gives the distribution of the jumps.
-Vector checked_teleport(const Graph& graph, const Surfer& surfer, const Options& options);
-Result solve_pagerank(Runner& runner, const Graph& graph, double damping, const Vector& teleport);
+/// Refuses what PageRank cannot take, and gives the distributions of the jumps.
+std::vector<Vector> checked_teleports(const Graph& graph, const Surfer& surfer, const Options& options);
+Result solve_pagerank(Runner& runner, const Graph& graph, double damping, std::span<const Vector> teleports);
 /// A^T, whose row i lists the arcs into i.
 Matrix in_arcs(const GraphData& graph);
 

@@ -197,7 +197,8 @@ Tracked track_pagerank(const Engine& engine, const Graph& graph, const std::vect
                        const Surfer& surfer, const Options& options) {
   require_whole(engine, graph, "a run with events");
   check_question(options, "pagerank", Answers::one);
-  checked_teleport(graph, surfer, options);
+  if (!surfer.teleports.empty()) refuse("a run with events takes one teleport vector");
+  checked_teleports(graph, surfer, options);
   const auto checked = checked_events(graph, events, Signs::non_negative);
   return Tracker(engine, graph, options).run(checked, [&](Runner& runner, const Tracked& now) {
     Surfer present{surfer.damping};
@@ -208,7 +209,7 @@ Tracked track_pagerank(const Engine& engine, const Graph& graph, const std::vect
         refuse("the events remove every vertex that has a teleport weight");
     }
     return solve_pagerank(runner, now.graph, surfer.damping,
-                          checked_teleport(now.graph, present, runner.options()));
+                          checked_teleports(now.graph, present, runner.options()));
   });
 }
 

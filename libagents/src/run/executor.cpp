@@ -88,14 +88,19 @@ class Executor {
     }
   }
 
+  [[nodiscard]] bool is_system() const { return e_.request.as<LinearSystem>() != nullptr; }
+
   /// Empty where the request's own start serves.
   std::vector<Vector> start_for(const Iteration& iteration) {
     const auto& row_map = e_.problem().row_map();
     std::vector<Vector> start;
     if (iteration.start != Iteration::Start::given && !history_.empty()) {
       for (const auto& pair : answer_.pairs) start.push_back(pair.vector);
-      if (!std::ranges::all_of(start, [&](const Vector& x) { return row_map.all_usable(x); })) start.clear();
     }
+    // A linear system has one answer from any start. A method that went astray is no help to the next.
+    if (is_system())
+      return start.empty() || answer_.worst_plain_residual() < 1 ? start : std::vector<Vector>();
+    if (!std::ranges::all_of(start, [&](const Vector& x) { return row_map.all_usable(x); })) start.clear();
     for (std::size_t j = 0; answer_.ending == Ending::declined && start.size() > 1 && j < start.size(); ++j)
       add_noise(row_map, start[j], tuning::handover_noise * row_map.global_norm(start[j]),
                 mix(history_.back().attempt.rung) + j);
@@ -128,16 +133,18 @@ class Executor {
     const Vector own_diagonal = e_.options().own_preconditioner;
     // The other methods project their start, but LOBPCG would end at any null vector.
     const bool locks = !e_.request.as<Projection>() || std::holds_alternative<Lobpcg>(iteration.step);
-    auto outcome = e_.runner.run(placement, iteration.step,
-                                 {.start = start.empty() ? e_.operands.start : start,
-                                  .tolerance = iteration.tolerance * problem.facts().scale,
-                                  .shift = iteration.shift,
-                                  .right_side = e_.operands.right_side,
-                                  .metric = metric_.empty() ? nullptr : &metric_,
-                                  .own_diagonal = situation_.own_diagonal ? &own_diagonal : nullptr,
-                                  .locked = locks ? e_.operands.locked : std::span<const Vector>(),
-                                  .sharpness = iteration.sharpness,
-                                  .field = iteration.field});
+    auto outcome =
+        e_.runner.run(placement, iteration.step,
+                      {.start = start.empty() ? e_.operands.start : start,
+                       .tolerance = iteration.tolerance * (is_system() ? 1 : problem.facts().scale),
+                       .shift = iteration.shift,
+                       .right_sides = e_.operands.right_sides,
+                       .metric = metric_.empty() ? nullptr : &metric_,
+                       .own_diagonal = situation_.own_diagonal ? &own_diagonal : nullptr,
+                       .locked = locks ? e_.operands.locked : std::span<const Vector>(),
+                       .sharpness = iteration.sharpness,
+                       .field = iteration.field,
+                       .grounds = e_.operands.grounds});
     iterations_ = outcome.iterations;
 
     Answer found{.ending = outcome.ending, .quotient = outcome.value};
@@ -171,10 +178,10 @@ class Executor {
       if (now.around.any_gap() == 0 ||
           (refines && before.around.any_gap() > 0 && before.around.any_gap() < now.around.any_gap()))
         now.around = before.around;
-      if (e_.operands.right_side == nullptr) now.length = before.length;
+      if (!is_system()) now.length = before.length;
     }
     // The next attempt may take a declined one's vectors as they are.
-    const bool is_raw = iteration != nullptr && found.ending == Ending::declined;
+    const bool is_raw = iteration != nullptr && found.ending == Ending::declined && !is_system();
     if (!is_raw && !std::holds_alternative<Search>(attempt.action)) measure(e_, found, values_after(attempt));
     if (refines ? !is_better(found) : attempt.keep == Attempt::Keep::sound && !is_sound(found)) {
       // The answer stays. It is cut short too, unless it was good before the iterations ran out.
@@ -249,14 +256,13 @@ class Executor {
     const auto mass = problem.mass() ? problem.mass()->facts().scale : 1;
     trial.weight = last.weight;
     trial.gap = last.around.any_gap() * mass / problem.scale_at(last.value);
-    trial.plain_residual = 0;
+    trial.plain_residual = answer_.worst_plain_residual();
     for (const auto& pair : answer_.pairs) {
       trial.values.cover(pair.value.real(), pair.value.real());
-      trial.plain_residual = std::max(trial.plain_residual, pair.residual);
       trial.magnified_error = std::max(trial.magnified_error, pair.magnified_error);
     }
     const bool may_have_grown =
-        answer_.ending == Ending::completed && e_.options().algorithm == Algorithm::automatic;
+        answer_.ending == Ending::completed && !is_system() && e_.options().algorithm == Algorithm::automatic;
     trial.quotient = may_have_grown ? Residual(problem, last.vector, {}).eigenvalue : last.value;
     return trial;
   }

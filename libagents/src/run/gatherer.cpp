@@ -25,12 +25,13 @@ void add_traffic(Traffic& total, const Traffic& more) {
   total.max_hops = std::max(total.max_hops, more.max_hops);
 }
 
-Gatherer::Gatherer(const Layout& layout, Field field, std::size_t width, double magnify, Listeners listeners)
+Gatherer::Gatherer(const Layout& layout, Field field, std::vector<double> sizes, Listeners listeners,
+                   const Team& team)
     : layout_(layout),
       field_(field),
-      width_(width),
-      magnify_(magnify),
+      sizes_(std::move(sizes)),
       listeners_(std::move(listeners)),
+      team_(team),
       sent_(layout.grain == Grain::vertices ? layout.size() : 0) {}
 
 void Gatherer::progress(const Progress& progress) {
@@ -42,19 +43,33 @@ void Gatherer::deposit(Index site, Deposit kind, const Counts& counts, std::span
   const auto first = layout_.site_start(site - layout_.first_site);
   const std::size_t size = layout_.site_start(site - layout_.first_site + 1) - first;
   const std::size_t parts = field_ == Field::complex ? 2 : 1;
-  if (values.size() != size * width_ * parts)
+  const auto columns = sizes_.size() * parts;
+  if (values.size() != size * columns)
     throw EngineFailure(text("site ", site, " handed in the wrong number of values"));
 
   std::unique_lock lock(mutex_);
   const auto entry = fillings_.try_emplace({kind, counts.iterations}).first;
   auto& [block, counting, deposited] = entry->second;
   if (deposited == 0) block = std::exchange(spare_, {});
-  while (block.size() < width_) block.push_back(zeros(layout_.size(), field_));
-  for (std::size_t column = 0; column < width_ * parts; ++column) {
-    const auto into = column % parts == 0 ? block[column / parts].real() : block[column / parts].imag();
-    for (std::size_t i = 0; i < size; ++i)
-      into[layout_.order[first + i]] = magnify_ * values[i * width_ * parts + column];
-  }
+  block.resize(sizes_.size());
+  team_.run(block.size(), values.size(), [&, vectors = std::span(block)](std::size_t begin, std::size_t end) {
+    for (auto& x : vectors.subspan(begin, end - begin)) {
+      if (x.empty()) x = zeros(layout_.size(), field_);
+    }
+  });
+  team_.run(size, values.size(), [&, vectors = std::span(block)](std::size_t begin, std::size_t end) {
+    constexpr std::size_t strip = 256;  // rows that stay in the cache while all their columns are read
+    for (; begin < end; begin += strip) {
+      for (std::size_t column = 0; column < columns; ++column) {
+        auto& x = vectors[column / parts];
+        auto* const into = (column % parts == 0 ? x.real() : x.imag()).data();
+        const auto* const order = layout_.order.data() + first;
+        const auto factor = sizes_[column / parts];
+        for (auto i = begin, stop = std::min(end, begin + strip); i < stop; ++i)
+          into[order[i]] = factor * values[i * columns + column];
+      }
+    }
+  });
   join(counting, counts);
   if (++deposited < layout_.sites()) return;
   spare_ = std::exchange(whole_, std::move(block));

@@ -21,9 +21,10 @@ class Gatherer final : public Collector {
     std::function<void(std::uint64_t iteration, const std::vector<Vector>&)> snapshot;
   };
 
-  /// Deposited values are multiplied by `magnify`.
-  Gatherer(const Layout& layout, Field field, std::size_t width = 1, double magnify = 1,
-           Listeners listeners = {});
+  /// There is a size for each column of the block, by which its deposited values are multiplied. The team
+  /// shares the copying, so it must be one that a site may call.
+  Gatherer(const Layout& layout, Field field, std::vector<double> sizes = {1}, Listeners listeners = {},
+           const Team& team = Team::alone());
 
   void progress(const Progress& progress) override;
   void deposit(Index site, Deposit kind, const Counts& counts, std::span<const double> values) override;
@@ -46,9 +47,9 @@ class Gatherer final : public Collector {
 
   const Layout& layout_;
   Field field_;
-  std::size_t width_;
-  double magnify_;
+  std::vector<double> sizes_;
   Listeners listeners_;
+  const Team& team_;
 
   /// A snapshot or answer that some sites have yet to hand in.
   struct Filling {

@@ -1,4 +1,6 @@
 // From a method's vectors to the pairs that a request asks for.
+#include <atomic>
+
 #include "model/chain.hpp"
 #include "plan/tuning.hpp"
 #include "run/execution.hpp"
@@ -6,8 +8,6 @@
 
 namespace agents::detail {
 namespace {
-
-Vector real_part(const Vector& x) { return std::vector(x.real().begin(), x.real().end()); }
 
 /// Makes a Hermitian problem's vectors orthogonal under M, and real if it is.
 void orthogonalise_under_mass(const Problem& problem, std::vector<Pair>& pairs) {
@@ -158,12 +158,20 @@ void measure_as(NearPair wanted, const Execution& e, Answer& answer, Answer::Val
 }
 
 void measure_as(LinearSystem /*wanted*/, const Execution& e, Answer& answer, Answer::Values /*values*/) {
-  std::erase_if(answer.pairs,
-                [&](const Pair& pair) { return !e.problem().row_map().all_finite(pair.vector); });
-  for (auto& pair : answer.pairs)
-    pair.residual = e.operands.residual                ? e.operands.residual(pair.vector)
-                    : answer.ending == Ending::reached ? 0
-                                                       : HUGE_VAL;
+  const auto& row_map = e.problem().row_map();
+  std::atomic<bool> is_lost = false, can_improve = false;
+  e.problem().for_each_vector(answer.pairs.size(), [&](std::size_t j) {
+    auto& pair = answer.pairs[j];
+    if (!row_map.all_finite(pair.vector)) {
+      pair.vector = row_map.constant(0);
+      is_lost = true;
+    }
+    pair.residual = answer.ending == Ending::reached && !is_lost ? 0 : HUGE_VAL;
+    const bool is_rounding = e.operands.measure && e.operands.measure(j, pair);
+    if (!is_rounding && !(pair.weighted() <= accepted_residual(e.options()))) can_improve = true;
+  });
+  if (is_lost && !is_cut_short(answer.ending)) answer.ending = Ending::grew;
+  answer.is_precision_limited = !can_improve && !answer.is_within(e.options());
 }
 
 void measure_as(Stationary /*wanted*/, const Execution& e, Answer& answer, Answer::Values /*values*/) {

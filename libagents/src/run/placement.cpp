@@ -32,6 +32,7 @@ const Form& Placement::prepare(const Step& step, Complex shift, Cut cut, const T
     repartition_ = Repartition::plan(problem_.pattern(),
                                      [this]() -> const BreadthFirstSearch& { return problem_.search(); });
   cut_.reset();
+  set_ups_.clear();
 
   const auto* const filter = problem_.as<Filter>();
   const auto* const affine = problem_.as<Affine>();
@@ -78,6 +79,16 @@ const Form& Placement::prepare(const Step& step, Complex shift, Cut cut, const T
   }
   std::tie(cut_, has_adjoints_, has_network_) = std::tie(cut, adjoints, network);
   return form_;
+}
+
+std::vector<std::any> Placement::take_set_ups(const Recipe& recipe) {
+  const auto traits = traits_of(recipe.step);
+  const auto [rule, floor, reach] = traits.q;
+  const auto kind =
+      Fingerprint().add(traits.number).add(traits.method).add(rule).add(floor).add(reach).add(recipe.field);
+  if (std::exchange(set_up_for_, kind.value()) != kind.value()) set_ups_.clear();
+  set_ups_.resize(layout_.sites());
+  return std::exchange(set_ups_, {});
 }
 
 }  // namespace agents::detail

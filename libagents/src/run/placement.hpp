@@ -19,6 +19,11 @@ class Placement {
   /// On ranks, the layout may share the vertices otherwise than the problem does. Null if it does not.
   [[nodiscard]] const Repartition* repartition() const { return repartition_ ? &*repartition_ : nullptr; }
 
+  /// What the sites have left from the last run, if that set up the same preconditioner. It is taken away, so
+  /// that a run which fails leaves nothing half made.
+  std::vector<std::any> take_set_ups(const Recipe& recipe);
+  void keep_set_ups(std::vector<std::any> set_ups) { set_ups_ = std::move(set_ups); }
+
  private:
   void lay_out_repartitioned(std::vector<Source> sources, const Repartition& repartition, Cut cut,
                              const Team& team);
@@ -30,6 +35,8 @@ class Placement {
   bool has_network_ = false;
   Layout layout_;
   Form form_;
+  std::vector<std::any> set_ups_;
+  std::uint64_t set_up_for_ = 0;
 };
 
 }  // namespace agents::detail

@@ -8,6 +8,43 @@
 #include "support/hash.hpp"
 
 namespace agents::detail {
+namespace {
+
+double size_near(double length) {
+  return length > 0 ? power_of_two_below(std::clamp(length, least_size, most_size)) : 1;
+}
+
+/// Sites square their values, so they hold each vector divided by a power of two that brings it near 1. This
+/// gives those sizes for a start. Only one of an extreme length needs any.
+std::vector<double> sizes_for(const RowMap& row_map, std::span<const Vector> start, const Step& step) {
+  constexpr double ordinary = 1e30;
+  std::vector<double> sizes;
+  for (const auto& x : start.first(traits_of(step).is_product ? start.size() : 1)) {
+    const auto length = row_map.global_norm(x);
+    sizes.push_back(length < 1 / ordinary || length > ordinary ? size_near(length) : 1);
+  }
+  sizes.resize(start.size(), sizes.front());
+  return sizes;
+}
+
+/// The same for a linear system, whose right sides set the sizes. It completes the recipe, and gives the
+/// length that they all have together on the sites.
+double scale_right_sides(const RowMap& row_map, const Inputs& inputs, Recipe& recipe,
+                         std::vector<double>& sizes) {
+  double shortest = 2;
+  double total = 0;
+  for (const auto& b : inputs.right_sides) {
+    const auto length = row_map.global_norm(b);
+    const auto size = sizes.emplace_back(size_near(length / recipe.form.unit));
+    const auto factor = recipe.side_factors.emplace_back(1 / size_near(size * recipe.form.unit));
+    if (length > 0) shortest = std::min(shortest, factor * length);
+    total = std::hypot(total, factor * length);
+  }
+  recipe.goal.tolerance = inputs.tolerance * shortest;
+  return total > 0 ? total : 1;
+}
+
+}  // namespace
 
 Runner::Runner(const Engine& engine, const Options& options, const RowMap& row_map, std::uint64_t fingerprint)
     : backend_(Access::backend(engine)),
@@ -72,25 +109,27 @@ void Runner::run_job(Placement& placement, Recipe recipe, const Inputs& inputs, 
   }
   CancellationScope::end();
 
-  // Sites square their values, so a start of an extreme size is brought near 1 by an exact factor.
   const auto start = state.block.empty() ? inputs.start : state.block;
-  const auto size = row_map.global_norm(start.front());
-  constexpr double ordinary = 1e30;
-  const bool extreme = inputs.right_side == nullptr && size > 0 && (size < 1 / ordinary || size > ordinary);
-  const auto magnify = extreme ? power_of_two_below(std::clamp(size, least_size, most_size)) : 1.0;
+  const bool is_system = !inputs.right_sides.empty();
+  auto sizes = is_system ? std::vector<double>() : sizes_for(row_map, start, recipe.step);
+  // What the sites' residuals are a share of.
+  const auto reference = is_system ? scale_right_sides(row_map, inputs, recipe, sizes) : recipe.goal.scale;
   std::deque<Vector> copies;
   const auto divided = [&](const Vector* given, double divisor) {
     return given == nullptr || divisor == 1 ? given : &copies.emplace_back(scaled(*given, 1 / divisor));
   };
-  const auto* const sizes =
+  const auto* const near_null =
       traits_of(recipe.step).multilevel
           ? &Access::data(placement.problem().matrices().front()).provenance().extreme_sizes
           : nullptr;
-  const bool needs_sizes = sizes != nullptr && row_map.any_given(*sizes);
-  std::vector vectors{divided(inputs.right_side, unit), inputs.metric, divided(inputs.own_diagonal, unit),
-                      needs_sizes ? sizes : nullptr};
-  for (const auto& x : start) vectors.push_back(divided(&x, magnify));
-  for (const auto& x : inputs.locked) vectors.push_back(&x);
+  std::vector<const Vector*> vectors(input::start + recipe.width);
+  vectors[input::metric] = inputs.metric;
+  vectors[input::own_diagonal] = divided(inputs.own_diagonal, unit);
+  vectors[input::near_null] = near_null != nullptr && row_map.any_given(*near_null) ? near_null : nullptr;
+  vectors[input::grounds] = inputs.grounds;
+  vectors[input::mask] = placement.problem().mask();
+  for (std::size_t j = 0; j < start.size(); ++j) vectors[input::start + j] = divided(&start[j], sizes[j]);
+  for (const auto& x : is_system ? inputs.right_sides : inputs.locked) vectors.push_back(&x);
   const auto* const repartition = placement.repartition();
   for (auto& given : vectors) {
     if (repartition && given) given = &copies.emplace_back(repartition->moved(*given));
@@ -102,7 +141,7 @@ void Runner::run_job(Placement& placement, Recipe recipe, const Inputs& inputs, 
 
   const auto on_progress = [&](Progress now) {
     now.iteration += account_.iterations + done;
-    if (now.residual) *now.residual *= unit / placement.problem().facts().scale;
+    if (now.residual) *now.residual /= reference;
     if (options_.progress) options_.progress(now);
   };
   const auto on_snapshot = [&](std::uint64_t iteration, const std::vector<Vector>& block) {
@@ -113,8 +152,10 @@ void Runner::run_job(Placement& placement, Recipe recipe, const Inputs& inputs, 
     if (options_.observer)
       options_.observer({account_.iterations + done + iteration, repartition ? first : block.front()});
   };
-  Gatherer gatherer(placement.layout(), recipe.field, recipe.width, magnify, {on_progress, on_snapshot});
+  Gatherer gatherer(placement.layout(), recipe.field, std::move(sizes), {on_progress, on_snapshot},
+                    capabilities().products ? team() : Team::alone());
   const bool remote = capabilities().workers;
+  auto set_ups = is_system && !remote ? placement.take_set_ups(recipe) : std::vector<std::any>();
   const Job job{placement.layout(),
                 make_program(recipe),
                 remote ? encode(recipe) : "",
@@ -122,7 +163,8 @@ void Runner::run_job(Placement& placement, Recipe recipe, const Inputs& inputs, 
                 snapshot_interval(recipe.step),
                 gatherer,
                 {options_.stop, options_.deadline},
-                last_round == 0 ? 0 : last_round - account_.traffic.rounds};
+                last_round == 0 ? 0 : last_round - account_.traffic.rounds,
+                set_ups};
 
   const auto take_stock = [&] {
     gatherer.close(ranks());
@@ -140,6 +182,7 @@ void Runner::run_job(Placement& placement, Recipe recipe, const Inputs& inputs, 
   }
   take_stock();
   if (!gatherer.finished()) return;
+  placement.keep_set_ups(std::move(set_ups));
   state.ending = gatherer.finding().ending_given_growth();
   state.value = gatherer.finding().value * unit;
   state.around = gatherer.finding().around.times(unit);
@@ -167,11 +210,12 @@ Outcome Runner::run(Placement& placement, Step step, Inputs inputs) {
   const auto& problem = placement.problem();
   if (diagonals != nullptr) diagonals->supply(*this, problem, step, inputs);
   const auto any_complex = [](auto block) { return std::ranges::any_of(block, &Vector::is_complex); };
-  const bool complex = ranks().allreduce_or(any_complex(inputs.start) || any_complex(inputs.locked)) ||
+  const bool complex = ranks().allreduce_or(any_complex(inputs.start) || any_complex(inputs.locked) ||
+                                            any_complex(inputs.right_sides)) ||
                        problem.facts().complex || inputs.shift.imag() != 0;
   const Recipe recipe{.step = step,
                       .field = complex ? Field::complex : inputs.field,
-                      .width = static_cast<Index>(inputs.start.size()),
+                      .width = static_cast<Index>(inputs.width()),
                       .locked = static_cast<Index>(inputs.locked.size())};
   if (options_.iterations) {
     // A fixed run counts only the method that answers.
@@ -193,6 +237,7 @@ Outcome Runner::run(Placement& placement, Step step, Inputs inputs) {
     }
   }
   if (state.block.empty()) state.block.assign(inputs.start.begin(), inputs.start.end());
+  if (state.block.empty()) state.block.resize(inputs.width(), problem.row_map().constant(0));
   if (checkpoint_) checkpoint_->record(state);
 
   const auto traits = traits_of(step);

@@ -10,18 +10,22 @@ namespace agents::detail {
 
 /// What a step runs on. Values are in H's own units, and vectors are by vertex.
 struct Inputs {
+  /// With right sides, it may be empty for 0.
   std::span<const Vector> start;
-  /// On |A x| / |x|, or with a right side on |b - A x|.
+  /// On |A x| / |x|, or with right sides on each |b - A x| / |b|.
   double tolerance = 0;
   /// A = H - shift I.
   Complex shift{};
-  const Vector* right_side = nullptr;
+  std::span<const Vector> right_sides{};
   const Vector* metric = nullptr;
   const Vector* own_diagonal = nullptr;
   std::span<const Vector> locked{};
   Sharpness sharpness{};
   /// The least that the arithmetic must be.
   Field field = Field::real;
+  const Vector* grounds = nullptr;
+
+  [[nodiscard]] std::size_t width() const { return std::max(start.size(), right_sides.size()); }
 };
 
 inline std::span<const Vector> block_of(const Vector& x) { return {&x, 1}; }

@@ -53,19 +53,24 @@ void horner_step(Rows rows, const HornerSchedule::Step& step, Block<T> inputs, B
   }
   for (const auto& feed : step.feeds) {
     const auto factor = weight<T, Kind>(feed.coefficient);
-    for (std::size_t j = 0; j < width; ++j) {
-      const auto into = after.columns(feed.into * width + j, 1);
-      const auto from = inputs.columns(feed.from * width + j, 1);
-      for (auto i = begin; i < end; ++i)
-        *into[i] = (feed.into < step.running ? *into[i] : T{}) + factor * *from[i];
+    const auto into = after.columns(feed.into * width, width);
+    const auto from = inputs.columns(feed.from * width, width);
+    const bool is_running = feed.into < step.running;
+    const auto add = [=](std::size_t i, std::size_t j) {
+      into[i][j] = (is_running ? into[i][j] : T{}) + factor * from[i][j];
+    };
+    // The innermost loop is the one that has some length.
+    for (auto i = begin; width == 1 && i < end; ++i) add(i, 0);
+    for (auto i = begin; width > 1 && i < end; ++i) {
+      for (std::size_t j = 0; j < width; ++j) add(i, j);
     }
   }
 }
 
-/// y = (h(S) - shift) x, or its majorant times x.
+/// y = (h(S) - shift) x, or its majorant times x. Unless `mask` is null, y is 0 where that is.
 template <Number T, Weighing Kind>
-Task<> evaluate(Site& site, const HornerSchedule& schedule, Complex shift, Workspace<T>& work, Block<T> x,
-                Block<T> y, Pass then) {
+Task<> evaluate(Site& site, const HornerSchedule& schedule, Complex shift, const double* mask,
+                Workspace<T>& work, Block<T> x, Block<T> y, Pass then) {
   T *before = work[0], *after = work[1], *spare = work[2];
   auto inputs = x;
   for (const auto& stage : schedule.stages) {
@@ -89,9 +94,10 @@ Task<> evaluate(Site& site, const HornerSchedule& schedule, Complex shift, Works
   }
   const auto constant = weight<T, Kind>(schedule.constant - shift);
   const auto add_constant = [&](std::size_t begin, std::size_t end) {
-    for (std::size_t j = 0; j < x.width; ++j) {
-      for (auto i = begin; i < end; ++i)
+    for (auto i = begin; i < end; ++i) {
+      for (std::size_t j = 0; j < x.width; ++j)
         y[i][j] = constant * x[i][j] + (inputs.data == x.data ? T{} : inputs[i][j]);
+      if (mask != nullptr && mask[i] == 0) std::fill_n(y[i], x.width, T{});
     }
   };
   site.sweep(add_constant, then);
@@ -101,18 +107,25 @@ template <Number T>
 class FilterMap final : public ShiftedMap<T> {
  public:
   FilterMap(Site& site, const Form& of, const FilterSchedules& schedules)
-      : ShiftedMap<T>(of), site_(site), schedules_(schedules), work_(site, 0) {}
+      : ShiftedMap<T>(of),
+        site_(site),
+        schedules_(schedules),
+        work_(site, 0),
+        mask_(site.has_input(input::mask) ? site.size() : 0) {
+    if (site.has_input(input::mask)) site.load(input::mask, Block(mask_.data()));
+  }
 
   Task<> apply(Side side, Block<T> x, Block<T> y, Pass then) override {
     if (const auto width = schedule(side).most_vectors * x.width; width > room_)
       work_ = {site_, 3, room_ = width};
-    return evaluate<T, Weighing::exact>(site_, schedule(side), this->shift_on(side), work_, x, y, then);
+    return evaluate<T, Weighing::exact>(site_, schedule(side), this->shift_on(side),
+                                        mask_.empty() ? nullptr : mask_.data(), work_, x, y, then);
   }
 
   Task<> apply_majorant(Side side, double* x, double* y) override {
     Workspace<double> work(site_, 3, schedule(side).most_vectors);
-    co_await evaluate<double, Weighing::magnitudes>(site_, schedule(side), this->shift_on(side), work, x, y,
-                                                    {});
+    co_await evaluate<double, Weighing::magnitudes>(site_, schedule(side), this->shift_on(side), nullptr,
+                                                    work, x, y, {});
   }
 
   [[nodiscard]] double diagonal(std::size_t /*i*/) const override { return 0; }
@@ -126,6 +139,7 @@ class FilterMap final : public ShiftedMap<T> {
   const FilterSchedules& schedules_;
   Workspace<T> work_;
   std::size_t room_ = 0;
+  std::vector<double> mask_;
 };
 
 }  // namespace

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <any>
 #include <functional>
 #include <string>
 
@@ -59,15 +60,18 @@ class Collector {
 
 /// A job's inputs, by number.
 namespace input {
-/// b, to solve A x = b in place of A x = 0.
-inline constexpr std::size_t right_side = 0;
 /// Weights w for which diag(w) A is Hermitian.
-inline constexpr std::size_t metric = 1;
-inline constexpr std::size_t own_diagonal = 2;
+inline constexpr std::size_t metric = 0;
+inline constexpr std::size_t own_diagonal = 1;
 /// The sizes of the entries of a vector that A nearly annihilates.
-inline constexpr std::size_t near_null = 3;
-/// From here on: the block to start from, and then orthonormal eigenvectors to keep away from.
-inline constexpr std::size_t start = 4;
+inline constexpr std::size_t near_null = 2;
+/// 1 at one vertex of each component on which A is singular, and 0 elsewhere.
+inline constexpr std::size_t grounds = 3;
+/// 0 at the vertices whose rows a filter leaves out, and 1 elsewhere.
+inline constexpr std::size_t mask = 4;
+/// From here on: the block to start from, and then either orthonormal eigenvectors to keep away from, or the
+/// right sides B of A X = B. With right sides, an absent start is 0.
+inline constexpr std::size_t start = 5;
 }  // namespace input
 
 /// Runs on every site. Sites must agree on the sequence of exchanges and sums, so it may branch only on
@@ -87,6 +91,8 @@ struct Job {
   Interrupt interrupt;
   /// Unless it is 0, every site hands in its iterate and stops at the first chance after so many rounds.
   std::uint64_t last_round = 0;
+  /// For each of the layout's sites, a place where it may leave its set-up for the next job. It may be empty.
+  std::span<std::any> set_ups{};
 };
 
 }  // namespace agents::detail

@@ -73,4 +73,20 @@ class Kernel {
   F formula_;
 };
 
+/// The same for blocks with no gaps, as if each were one long vector: `formula(k)` updates their k-th values.
+template <Formula F>
+class BlockKernel {
+ public:
+  BlockKernel(F formula, std::size_t columns) : kernel_(formula), columns_(columns) {}
+  operator Pass() const { return {*this, Kernel<F>::width}; }
+
+  void operator()(std::size_t begin, std::size_t end, double* sums) const {
+    kernel_(begin * columns_, end * columns_, sums);
+  }
+
+ private:
+  Kernel<F> kernel_;
+  std::size_t columns_;
+};
+
 }  // namespace agents::detail

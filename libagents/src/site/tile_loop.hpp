@@ -34,16 +34,19 @@ class TileLoop {
   [[nodiscard]] bool has_input(std::size_t input) const {
     return input < job_.inputs.size() && job_.inputs[input] != nullptr;
   }
-  /// Fills the block from the inputs that begin at `first`.
+  /// What an earlier job has left for this site. Null if nothing can be kept.
+  [[nodiscard]] std::any* set_up() const { return job_.set_ups.empty() ? nullptr : &job_.set_ups[local_]; }
+  /// Fills the block from the inputs that begin at `first`, each times its factor if there are any.
   template <Number T>
-  void load(std::size_t first, Block<T> block) {
+  void load(std::size_t first, Block<T> block, std::span<const double> factors = {}) {
     for (std::size_t j = 0; j < block.width; ++j) {
       if (!has_input(first + j)) refuse("the program lacks its input ", first + j);
     }
     const auto copy = [&](std::size_t begin, std::size_t end) {
       for (std::size_t j = 0; j < block.width; ++j) {
         const auto& given = *job_.inputs[first + j];
-        for (auto i = begin; i < end; ++i) block[i][j] = narrow<T>(given[vertex(i)]);
+        const auto factor = factors.empty() ? 1 : factors[j];
+        for (auto i = begin; i < end; ++i) block[i][j] = factor * narrow<T>(given[vertex(i)]);
       }
     };
     sweep(copy, {});

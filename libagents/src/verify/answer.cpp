@@ -87,18 +87,7 @@ void Answer::measure(const Problem& problem, Values values) {
   const VerificationClock clock;
   const auto& row_map = problem.row_map();
   looseness = problem.facts().looseness;
-  // The user's own product is called by one thread at a time, and ranks talk on one thread.
-  const bool in_turn = problem.as<Products>() || problem.facts().mass == Mass::general || row_map.is_part() ||
-                       pairs.size() == 1;
-  const auto for_each_pair = [&](FunctionRef<void(std::size_t)> visit) {
-    constexpr std::size_t passes = 8;
-    const auto some = [&](std::size_t begin, std::size_t end) {
-      for (auto j = begin; j < end; ++j) visit(j);
-    };
-    in_turn ? some(0, pairs.size())
-            : problem.team().run(pairs.size(), passes * pairs.size() * problem.size(), some);
-  };
-  for_each_pair([&](std::size_t j) {
+  problem.for_each_vector(pairs.size(), [&](std::size_t j) {
     auto& pair = pairs[j];
     const auto length = row_map.global_norm(pair.vector);
     pair.length *= length > 0 && row_map.all_finite(pair.vector) ? length : 0;
@@ -112,7 +101,7 @@ void Answer::measure(const Problem& problem, Values values) {
   for (const auto& pair : pairs) vectors.push_back(&pair.vector);
   const auto images =
       problem.array() && !pairs.empty() ? problem.images_of(vectors) : std::vector<Problem::Image>();
-  for_each_pair([&](std::size_t j) {
+  problem.for_each_vector(pairs.size(), [&](std::size_t j) {
     auto& pair = pairs[j];
     const Residual residual(problem, pair.vector,
                             values == Values::kept ? std::optional(pair.value) : std::nullopt,
@@ -150,6 +139,12 @@ double Answer::worst_residual() const {
   double worst = 0;
   for (const auto& pair : pairs)
     worst = std::isnan(pair.residual) ? HUGE_VAL : std::max(worst, pair.weighted());
+  return worst;
+}
+
+double Answer::worst_plain_residual() const {
+  double worst = 0;
+  for (const auto& pair : pairs) worst = std::max(worst, pair.residual);
   return worst;
 }
 

@@ -78,6 +78,7 @@ struct Answer {
            Surroundings around = {});
   /// Of the weighted ones.
   [[nodiscard]] double worst_residual() const;
+  [[nodiscard]] double worst_plain_residual() const;
   [[nodiscard]] bool is_within(const Options& options) const {
     return is_whole && !pairs.empty() && worst_residual() <= accepted_residual(options);
   }

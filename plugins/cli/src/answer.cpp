@@ -97,7 +97,10 @@ Engine make_engine(EngineKind kind, const Request& request) {
 /// Finds out before the solve, and not after it.
 void check_outputs(const Request& request) {
   namespace fs = std::filesystem;
-  if (!request.output.empty()) (void)result_format_of(request.output);
+  const auto format = request.output.empty() ? ResultFormat::json : result_format_of(request.output);
+  if (request.command == Command::resistance && format != ResultFormat::json && format != ResultFormat::csv)
+    throw InvalidInput(
+        fmt::format("cannot write {}: resistances go into .csv or .json", request.output.string()));
   std::error_code error;
   for (const auto& path : {request.output, request.plot, request.trace}) {
     if (path.empty()) continue;
@@ -107,8 +110,9 @@ void check_outputs(const Request& request) {
           fmt::format("cannot write {}: there is no folder {}", path.string(), folder.string()));
     if (fs::is_directory(path, error))
       throw InvalidInput(fmt::format("cannot write {}: it is a folder", path.string()));
-    for (const auto& input : {request.file, request.graph, request.filter, request.teleport, request.mass,
-                              request.events, request.options.checkpoint}) {
+    for (const auto& input :
+         {request.file, request.graph, request.filter, request.teleport, request.mass, request.events,
+          request.signals, request.fixed, request.pairs, request.options.checkpoint}) {
       if (fs::equivalent(path, input, error) || path == input)
         throw InvalidInput(fmt::format("cannot write {}: this run reads it", path.string()));
     }
@@ -123,6 +127,7 @@ void check_fits_ranks(const Request& request) {
   };
   refuse_if(request.command == Command::stationary, "`stationary`");
   refuse_if(request.command == Command::partition, "`partition`");
+  refuse_if(request.command == Command::resistance, "`resistance`");
   refuse_if(!request.events.empty(), "--events");
   refuse_if(!request.plot.empty(), "--plot");
   refuse_if(!request.output.empty() && result_format_of(request.output) == ResultFormat::graphml,
@@ -159,6 +164,7 @@ Exit read_and_answer(const Request& request, const Engine* job, const std::stop_
   Ticker ticker(kind == EngineKind::actors && !studies_network(request), !request.plot.empty());
   auto options = request.options;
   options.initial = std::move(problem.initial);
+  options.initial_vectors = std::move(problem.initial_vectors);
   options.stop = job != nullptr ? stop : signals.emplace().token();
   if (ranks.is_first()) options.progress = [&](const Progress& now) { ticker.hear(now); };
   if (request.timeout)

@@ -152,6 +152,22 @@ void add_count(Section& add, Request& r) {
             [&r](const auto& v) { r.options.count = to_count(v); });
 }
 
+void add_operator(Section& add, Request& r, const std::string& usual) {
+  add_matrix_kind(add, r, usual);
+  auto* const graph =
+      add.path("--graph", "The communication graph, if it is not the matrix's own pattern", r.graph);
+  add.value("--range", "L", "The most hops that a link may span",
+            [&r](const auto& v) { r.range = to_count(v); });
+  auto* const polynomial =
+      add.value("--polynomial", "C0,C1,...", "Take this polynomial of the matrix", [&r](const auto& v) {
+        for (const auto& item : to_list(v)) r.polynomial.push_back(to_number(item));
+      });
+  add.path("--filter", "A JSON spec of a polynomial in several shifts on FILE's graph", r.filter)
+      ->excludes(polynomial)
+      ->excludes(graph)
+      ->excludes("--matrix");
+}
+
 void add_problem(CLI::App& app, Request& r) {
   Section add(app, "Problem");
   auto* const eigenvalue =
@@ -167,19 +183,7 @@ void add_problem(CLI::App& app, Request& r) {
       ->excludes(rough);
   add.path("--mass", "Solve H x = lambda M x, with this Hermitian positive definite M", r.mass);
   add_count(add, r);
-  add_matrix_kind(add, r, "stored");
-  auto* const graph =
-      add.path("--graph", "The communication graph, if it is not the matrix's own pattern", r.graph);
-  add.value("--range", "L", "The most hops that a link may span",
-            [&r](const auto& v) { r.range = to_count(v); });
-  auto* const polynomial =
-      add.value("--polynomial", "C0,C1,...", "Take this polynomial of the matrix", [&r](const auto& v) {
-        for (const auto& item : to_list(v)) r.polynomial.push_back(to_number(item));
-      });
-  add.path("--filter", "A JSON spec of a polynomial in several shifts on FILE's graph", r.filter)
-      ->excludes(polynomial)
-      ->excludes(graph)
-      ->excludes("--matrix");
+  add_operator(add, r, "stored");
 }
 
 void add_method(CLI::App& app, Request& r) {
@@ -226,11 +230,15 @@ void add_running(CLI::App& app, Request& r, const std::string& usual_engine) {
     r.timeout = to_real(v);
     if (r.timeout <= 0) reject(v, "a positive time");
   });
-  if (app.get_name() != "centrality" && app.get_name() != "hits" && app.get_name() != "katz")
+  const auto is_one_of = [&](std::initializer_list<std::string_view> commands) {
+    return std::ranges::count(commands, app.get_name()) > 0;
+  };
+  if (!is_one_of({"centrality", "hits", "katz", "filter", "resistance"}))
     add.path("--initial", "The start: a Matrix Market array, or a file that -o wrote", r.initial);
   add.value("--seed", "N", "Of the random start and the faults (default: 1)",
             [&r](const auto& v) { r.options.seed = to_count(v); });
-  add.path("--checkpoint", "Save the state here, and resume from it if it exists", r.options.checkpoint);
+  if (!is_one_of({"filter", "resistance"}))
+    add.path("--checkpoint", "Save the state here, and resume from it if it exists", r.options.checkpoint);
 
   Section engine(app, "Engine");
   engine.choice("--engine", "Where to run (default: " + usual_engine + ")", EngineKind::mpi, r.engine);
@@ -245,13 +253,15 @@ void add_running(CLI::App& app, Request& r, const std::string& usual_engine) {
   network.value("--delay", "R", "Hold each message back by up to so many rounds", [&r](const auto& v) {
     r.options.delay = static_cast<std::uint32_t>(std::min<std::uint64_t>(to_count(v), max_size));
   });
-  if (app.get_name() == "solve" || app.get_name() == "pagerank" || app.get_name() == "demo")
+  if (is_one_of({"solve", "pagerank", "demo"}))
     network.path("--events", "Change the graph during the run: a CSV of round,event,source,target,weight",
                  r.events);
   network.path("--trace", "Write the rounds and messages as JSON, for Perfetto", r.trace);
 
   Section output(app, "Output");
   output.flag("--json", "Print one JSON object instead of the summary", [&r] { r.json = true; });
+  if (is_one_of({"resistance"}))
+    return void(output.path("-o,--output", "Write the result as .csv or .json", r.output));
   output.path("-o,--output", "Write the result as .csv, .json, .mtx or .graphml", r.output);
   output.path("--plot", "Draw the convergence and the vector as SVG", r.plot);
 }
@@ -272,12 +282,23 @@ void add_commands(CLI::App& app, Request& r) {
     if (which == Command::pagerank) {
       add.value("--damping", "D", "The chance of following an arc (default: 0.85)",
                 [&r](const auto& v) { r.damping = to_real(v); });
-      add.path("--teleport", "Where jumps land, in lines of vertex,weight", r.teleport);
+      auto* const one = add.path("--teleport", "Where jumps land, in lines of vertex,weight", r.teleport);
+      add.path("--teleports", "The same with several weights in a line, for a ranking each", r.teleport)
+          ->each([&r](const std::string& /*path*/) { r.all_teleports = true; })
+          ->excludes(one);
     }
     if (which == Command::katz) {
       add.value("--attenuation", "A", "The weight of each further step; below 1 / the spectral radius",
                 [&r](const auto& v) { r.attenuation = to_real(v); })
           ->required();
+    }
+    if (which == Command::resistance) {
+      auto* const pairs =
+          add.path("--pairs", "Lines of two vertices (default: the ends of each edge)", r.pairs);
+      add.value("--error", "E",
+                "The relative error that all edges may have, if that is quicker (default: 0.1)",
+                [&r](const auto& v) { r.resistance_error = to_real(v); })
+          ->excludes(pairs);
     }
     if (which == Command::stationary) add_count(add, r);
     if (which == Command::fiedler) add_matrix_kind(add, r, "laplacian");
@@ -308,6 +329,27 @@ void add_commands(CLI::App& app, Request& r) {
   question(Command::fiedler, "fiedler", "Find the Fiedler vector, which splits a graph in two");
   question(Command::embed, "embed", "Give each vertex coordinates, from the eigenvectors after the first");
   question(Command::partition, "partition", "Split a graph into parts, by spectral clustering");
+
+  const std::string signal = "echo a,1 > signal.csv; ";
+  auto& linsolve = command(Command::linsolve, "linsolve", "Solve H x = b, for a matrix or filter H",
+                           signal + kite + "linsolve - --matrix laplacian --polynomial 1,1 --rhs signal.csv");
+  Section system(linsolve, "Problem");
+  system.path("--rhs", "b, in lines of a vertex and one value for each right side; 0 elsewhere", r.signals);
+  system.path("--fixed", "Vertices at which x is given, and its values, in the same form", r.fixed);
+  add_operator(system, r, "stored");
+  add_method(linsolve, r);
+  add_running(linsolve, r, "threads");
+  auto& filter = command(Command::filter, "filter", "Multiply signals by a filter, or diffuse them",
+                         signal + kite + "filter - --heat 0.5 --signal signal.csv");
+  Section filtering(filter, "Problem");
+  filtering.path("--signal", "x, in lines of a vertex and one value for each signal; 0 elsewhere", r.signals)
+      ->required();
+  filtering.value("--heat", "T", "Give exp(-T H) x, and not H x",
+                  [&r](const auto& v) { r.heat = to_real(v); });
+  add_operator(filtering, r, "laplacian");
+  add_running(filter, r, "threads");
+  question(Command::resistance, "resistance", "Find effective resistances, with the weights as conductances");
+
   Section(command(Command::info, "info", "Say what a file holds, and what was assumed", kite + "info -"),
           "Output")
       .flag("--json", "Print one JSON object", [&r] { r.json = true; });
@@ -355,6 +397,10 @@ std::variant<Request, Exit> parse_arguments(int count, const char* const* argume
     throw InvalidInput(
         "solve needs --eigenvalue VALUE, --eigenvalue largest or smallest, --near VALUE or --nearest VALUE");
   }
+  if (request.command == Command::linsolve && request.signals.empty() && request.fixed.empty())
+    throw InvalidInput("linsolve needs --rhs FILE, or --fixed FILE for a right side of 0");
+  if (request.command == Command::filter && !request.matrix && request.filter.empty())
+    request.matrix = MatrixKind::laplacian;
   request.reading.expect_chain = request.command == Command::stationary;
   return request;
 }

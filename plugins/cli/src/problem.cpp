@@ -6,10 +6,11 @@
 #include <cmath>
 #include <random>
 
-#include <set>
 #include <unordered_map>
 #include "agents/detail/dataset_parts.hpp"
 #include "agents/questions.hpp"
+#include "agents/signals.hpp"
+#include "vertex_files.hpp"
 
 namespace agents::cli {
 namespace {
@@ -103,40 +104,17 @@ Result second_smallest(const Engine& engine, const Matrix& matrix, Options optio
   return result;
 }
 
-Vector by_names_or_labels(const std::filesystem::path& path, const Dataset& dataset,
-                          MissingVertices missing) {
-  try {
-    return read_vector(path, dataset.names(), dataset.size(), missing);
-  } catch (const InvalidInput& by_names) {
-    if (std::set(dataset.labels.begin(), dataset.labels.end()).size() < dataset.size() || path == "-") throw;
-    try {
-      return read_vector(path, Names(dataset.labels), dataset.size(), missing);
-    } catch (const InvalidInput& by_labels) {
-      if (std::string_view(by_names.what()) == by_labels.what()) throw;
-      throw InvalidInput(
-          fmt::format("{}; and by the vertices' labels, {}", by_names.what(), by_labels.what()));
-    }
-  }
-}
-
-/// Rank 0 reads it, if there are ranks.
-Vector vector_of(const std::filesystem::path& path, Dataset& dataset, const Engine* job,
-                 MissingVertices missing) {
-  if (job == nullptr) return by_names_or_labels(path, dataset, missing);
-  const auto [ranks, first, total] = files::stretch_of(dataset);
-  const auto names = detail::gathered_names(ranks, dataset.names(), dataset.size());
-  dataset.notes.push_back(fmt::format("Rank 0 read all of {} and dealt it out.", path.string()));
-  return detail::dealt(*job, ranks.is_first() ? read_vector(path, names, total, missing) : Vector(),
-                       dataset.size());
-}
-
 Surfer surfer_of(const Request& request, Dataset& dataset, const Engine* job) {
   Surfer surfer{request.damping};
   if (request.teleport.empty()) return surfer;
-  const auto weights = vector_of(request.teleport, dataset, job, MissingVertices::zero);
-  if (weights.is_complex())
-    throw InvalidInput(fmt::format("{}: teleport weights must be real", request.teleport.string()));
-  surfer.teleport.assign(weights.real().begin(), weights.real().end());
+  for (const auto& weights : request.all_teleports ? signals_of(request.teleport, dataset, job).vectors
+                                                   : std::vector{vector_of(request.teleport, dataset, job,
+                                                                           MissingVertices::zero)}) {
+    if (weights.is_complex())
+      throw InvalidInput(fmt::format("{}: teleport weights must be real", request.teleport.string()));
+    (request.all_teleports ? surfer.teleports.emplace_back() : surfer.teleport)
+        .assign(weights.real().begin(), weights.real().end());
+  }
   return surfer;
 }
 
@@ -155,8 +133,31 @@ Question solve_with(const Request& request, std::vector<Operator> operators) {
   };
 }
 
+bool takes_operator(Command command) {
+  return command == Command::solve || command == Command::linsolve || command == Command::filter;
+}
+
+Question about_operators(const Request& request, Dataset& dataset, const Engine* job,
+                         std::vector<Operator> operators) {
+  if (request.command == Command::solve) return solve_with(request, std::move(operators));
+  return [&request, h = operators.front(), given = right_sides_of(request, dataset, job)](
+             const Engine& engine, const Options& options) {
+    if (request.command == Command::linsolve)
+      return linsolve(engine, h, given.vectors, given.listed, options);
+    return request.heat ? heat_kernel(engine, h, *request.heat, given.vectors, options)
+                        : filter_signals(engine, h, given.vectors, options);
+  };
+}
+
 Question question_of(const Request& request, Dataset& dataset, const Engine* job) {
-  if (request.command == Command::solve) return solve_with(request, operators_of(request, dataset));
+  if (takes_operator(request.command))
+    return about_operators(request, dataset, job, operators_of(request, dataset));
+  if (!request.pairs.empty()) {
+    return [graph = dataset.graph(), pairs = pairs_of(request.pairs, dataset)](const Engine& engine,
+                                                                               const Options& options) {
+      return resistance(engine, graph, pairs, options);
+    };
+  }
   if (request.command == Command::demo) return detail::question_of(dataset.graph().hyperlink(), 1.0);
   if (request.command == Command::fiedler && request.matrix && !kind_of(request)) {
     return [matrix = dataset.matrix()](const Engine& engine, const Options& options) {
@@ -170,6 +171,7 @@ Question question_of(const Request& request, Dataset& dataset, const Engine* job
       case Command::pagerank: return pagerank(engine, graph, surfer, options);
       case Command::hits: return hits(engine, graph, options);
       case Command::katz: return katz(engine, graph, request.attenuation, options);
+      case Command::resistance: return edge_resistances(engine, graph, request.resistance_error, options);
       case Command::stationary: return stationary(engine, graph, options);
       case Command::embed:
         return embed(engine, graph, request.pieces,
@@ -193,7 +195,8 @@ std::pair<Dataset, Question> match_on_first_rank(const Request& request, const E
   std::vector<Operator> parts;
   while (parts.size() < (request.mass.empty() ? 1U : 2U))
     parts.push_back(detail::dealt(job, whole ? &operators[parts.size()] : nullptr));
-  return {std::move(dataset), solve_with(request, std::move(parts))};
+  auto question = about_operators(request, dataset, &job, std::move(parts));
+  return {std::move(dataset), std::move(question)};
 }
 
 Dataset dataset_of(const Request& request, const Engine* job) {
@@ -259,8 +262,13 @@ Problem read_problem(const Request& request, const Engine* job) {
   if (!request.events.empty()) check_events_apply(request);
   auto [dataset, question] = read_question(request, job);
   Problem problem;
-  if (!request.initial.empty())
+  if (!request.initial.empty() && request.command == Command::linsolve) {
+    problem.initial_vectors = signals_of(request.initial, dataset, job).vectors;
+    if (problem.initial_vectors.size() == 1)
+      problem.initial = std::exchange(problem.initial_vectors, {}).front();
+  } else if (!request.initial.empty()) {
     problem.initial = vector_of(request.initial, dataset, job, MissingVertices::refuse);
+  }
   for (std::size_t i = 0; i < dataset.size() && !request.trace.empty(); ++i)
     problem.actors.push_back(dataset.names()[i]);
   if (request.events.empty()) {

@@ -15,6 +15,7 @@ struct Answer {
 struct Problem {
   std::function<Answer(const Engine&, const Options&)> answer{};
   Vector initial{};
+  std::vector<Vector> initial_vectors{};
   /// For a trace: the name of each vertex that takes part at any time.
   std::vector<std::string> actors{};
 };

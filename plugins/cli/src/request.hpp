@@ -21,7 +21,10 @@ enum class Command : std::uint8_t {
   katz,
   info,
   worker,
-  demo
+  demo,
+  linsolve,
+  filter,
+  resistance
 };
 
 enum class Exit : std::uint8_t { answered = 0, unanswered = 1, bad_input = 2 };
@@ -47,7 +50,15 @@ struct Request {
   double attenuation = 0;
   double damping = 0.85;
   std::filesystem::path teleport;
+  /// Whether each of that file's vectors is a teleport vector, and not only the first.
+  bool all_teleports = false;
   std::filesystem::path events;
+  /// The right sides, or the signals.
+  std::filesystem::path signals;
+  std::filesystem::path fixed;
+  std::optional<double> heat;
+  std::filesystem::path pairs;
+  double resistance_error = 0.1;
 
   Options options;
   std::filesystem::path initial;

@@ -88,6 +88,25 @@ void print_parts(const std::vector<Index>& parts, const Dataset& dataset) {
   if (sizes.size() > most_parts) fmt::print("... ({} parts in all)\n", grouped(sizes.size()));
 }
 
+/// A few in the order given, and of many the largest.
+void print_resistances(const Result& result, const Dataset& dataset) {
+  constexpr std::size_t most_lines = 20;
+  const auto count = result.resistances.size();
+  std::vector<std::size_t> order(std::min(count, most_lines));
+  std::iota(order.begin(), order.end(), 0);
+  if (count > most_lines) order = top_of(result.resistances);
+  const auto pair = [&](std::size_t k) {
+    const auto [u, v] = result.vertex_pairs[k];
+    return printable(dataset.shown(u)) + " - " + printable(dataset.shown(v));
+  };
+  std::size_t width = 10;
+  for (const auto k : order) width = std::clamp<std::size_t>(pair(k).size(), width, 60);
+  fmt::print(
+      "\n{:<{}}  resistance{}\n", "vertices", width,
+      order.size() < count ? fmt::format(" (the {} largest of {})", order.size(), grouped(count)) : "");
+  for (const auto k : order) fmt::print("{:<{}}  {}\n", pair(k), width, number(result.resistances[k], 9));
+}
+
 }  // namespace
 
 std::string title_of(const Request& request) {
@@ -107,6 +126,10 @@ std::string title_of(const Request& request) {
     case Command::hits: return "HITS hubs of " + subject;
     case Command::katz:
       return fmt::format("Katz centrality of {}, at attenuation {}", subject, request.attenuation);
+    case Command::linsolve: return "Solution of a linear system in " + subject;
+    case Command::filter:
+      return request.heat ? fmt::format("Heat after time {} under {}", *request.heat, subject)
+                          : "Output of " + subject;
     case Command::demo: return "Influence in the built-in sensor network";
     default: break;
   }
@@ -158,6 +181,7 @@ void print_summary(const Result& result, const Dataset& dataset, double read_sec
   line("time", fmt::format("{:.3f} s to read, {:.3f} s to solve", read_seconds, result.seconds));
   for (const auto& note : result.notes) line("note", printable(note));
   if (!result.parts.empty()) return print_parts(result.parts, dataset);
+  if (!result.resistances.empty()) return print_resistances(result, dataset);
   if (!result || result.vectors.empty()) return;
   print_top(result.vector(), dataset,
             command == Command::hits    ? "as a hub"

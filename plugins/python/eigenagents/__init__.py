@@ -2,21 +2,26 @@
 
 `eigsh` and `eigs` stand in for SciPy's functions of those names, and `pagerank`, `eigenvector_centrality`,
 `katz_centrality`, `hits` and `fiedler_vector` for NetworkX's. `solve` offers the distributed algorithms of
-Emirov, Cheng, Sun and Qu (arXiv 2011.11223), and gives the full result.
+Emirov, Cheng, Sun and Qu (arXiv 2011.11223), and gives the full result. `linsolve`, `apply_function`, `heat_kernel`
+and `resistance` solve and filter on a graph.
 
 Other threads run during a solve, Ctrl-C stops it, and no argument is changed.
 """
 
 from . import _core
 from ._core import Error, InvalidInput
+from ._filter import Filter
 from ._rankings import eigenvector_centrality, hits, katz_centrality, pagerank
+from ._resistance import resistance
 from ._result import NoConvergence, Result, Traffic
 from ._scipy import eigs, eigsh
-from ._solve import Filter, solve
+from ._signals import LinearSolver, apply_function, heat_kernel, linsolve
+from ._solve import solve
 from ._spectral import embed, fiedler_vector, partition
 
 __version__ = _core.version
 __all__ = [
-    "Error", "Filter", "InvalidInput", "NoConvergence", "Result", "Traffic", "eigenvector_centrality", "eigs",
-    "eigsh", "embed", "fiedler_vector", "hits", "katz_centrality", "pagerank", "partition", "solve",
+    "Error", "Filter", "InvalidInput", "LinearSolver", "NoConvergence", "Result", "Traffic", "apply_function",
+    "eigenvector_centrality", "eigs", "eigsh", "embed", "fiedler_vector", "heat_kernel", "hits", "katz_centrality",
+    "linsolve", "pagerank", "partition", "resistance", "solve",
 ]

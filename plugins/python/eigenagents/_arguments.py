@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from typing import Any, TypeVar
 
 import numpy as np
+import scipy.sparse
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
@@ -67,6 +68,28 @@ def vector(values: ArrayLike, name: str, size: int) -> Array:
     if not np.isfinite(array).all():
         raise InvalidInput(f"{name} holds NaN or infinity")
     return array.ravel()
+
+
+class Columns:
+    """One signal, or as columns several."""
+
+    def __init__(self, values: Any, name: str, size: int) -> None:
+        array = np.asarray(values.toarray() if scipy.sparse.issparse(values) else values)
+        if array.ndim not in (1, 2) or len(array) != size:
+            raise InvalidInput(f"{name} must have the shape ({size},), or {size} rows, not {array.shape}")
+        self._shape = array.shape
+        # The library takes at least one.
+        self.rows = doubles(array.reshape(size, -1).T if array.size else np.zeros((1, size)), name)
+
+    @property
+    def each(self) -> list[Array]:
+        return list(self.rows)
+
+    def shaped(self, vectors: Array) -> Array:
+        """An answer for each, in the shape that they came in. It is complex if they are."""
+        if vectors.size == 0 or 0 in self._shape:
+            return np.full(self._shape, np.nan)
+        return vectors.astype(np.result_type(vectors, self.rows), copy=False).reshape(self._shape, order="F")
 
 
 def set_start(options: _core.Options, values: ArrayLike, name: str, size: int) -> None:

@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import scipy.sparse
 
 from . import _core
-from ._arguments import Array, doubles
+from ._arguments import Array, choice, doubles, whole
 from ._core import InvalidInput
+
+MatrixKind = Literal["adjacency", "laplacian", "normalized-adjacency", "normalized-laplacian", "hyperlink"]
+
+
+def matrix_kind(word: MatrixKind) -> _core.MatrixKind:
+    return choice(word, "matrix", _core.MatrixKind.__members__)
 
 
 def size_of(shape: tuple[int, ...], name: str) -> int:
@@ -107,3 +113,35 @@ def weights_of(graph: Any, weight: Hashable | None, name: str = "G", *, signed: 
         fault = "negative" if rows.values[k] < 0 else "not a finite real number"
         raise InvalidInput(f"the weight {weight!r} of edge {nodes[rows.rows[k]], nodes[rows.columns[k]]} is {fault}")
     return rows
+
+
+class Vertices:
+    """A NetworkX graph's nodes, or a matrix's rows, as the library's vertices."""
+
+    def __init__(self, source: Any, size: int) -> None:
+        self._size = size
+        self._rows = {node: row for row, node in enumerate(source)} if is_graph(source) else None
+
+    def row(self, key: Any, name: str) -> int:
+        if self._rows is None:
+            return whole(key, f"a row in {name}", most=self._size - 1)
+        if not isinstance(key, Hashable) or key not in self._rows:
+            raise InvalidInput(f"{name} names {key!r}, which is no node of the graph")
+        return self._rows[key]
+
+    def rows_of_pairs(self, pairs: Iterable[Any]) -> Array:
+        rows = []
+        for pair in pairs:
+            if not isinstance(pair, Collection) or len(pair) != 2:
+                raise InvalidInput(f"pairs must be a list of pairs, but it holds {pair!r}")
+            rows.append([self.row(end, "pairs") for end in pair])
+        return np.array(rows, np.int64).reshape(-1, 2)
+
+    def in_order(self, values: Any, name: str) -> Any:
+        """A mapping as an array, with 0 for the vertices that it leaves out. Anything else stays as it is."""
+        if not isinstance(values, Mapping) or scipy.sparse.issparse(values):
+            return values
+        given = doubles(list(values.values()), name)
+        array = np.zeros((self._size, *given.shape[1:]), given.dtype)
+        array[[self.row(key, name) for key in values]] = given
+        return array

@@ -42,10 +42,11 @@ class Attempt(NamedTuple):
 class Result:
     """A solve's whole outcome. It is true if the status is `converged` or `completed`.
 
-    Column j of `vectors` belongs to `eigenvalues[j]`. Each array is real unless one of its values is not. Without
-    convergence, the last column is the latest iterate. The errors tell how far each pair may be from the truth,
-    and are NaN where nothing can be said. `algorithm`, `acceleration` and `engine` name what gave the answer,
-    and `attempts` lists all that ran. `note_codes` tells a program what each note is about.
+    Column j of `vectors` belongs to `eigenvalues[j]`, or to the j-th right side or signal. Each array is real unless
+    one of its values is not. Without convergence, the last column is the latest iterate.
+    The errors tell how far each pair may be from the truth, and are NaN where nothing can be said. `algorithm`,
+    `acceleration` and `engine` name what gave the answer, and `attempts` lists all that ran. `note_codes` tells a
+    program what each note is about.
     """
 
     status: Status
@@ -82,13 +83,19 @@ class NoConvergence(_core.Error):
         return type(self), (self.result,), self.__dict__
 
 
+def answered(result: Result) -> Result:
+    if not result:
+        raise NoConvergence(result)
+    return result
+
+
 def result_of(raw: _core.Result, size: int) -> Result:
     values = np.array(raw.eigenvalues, complex)
     counts = {field.name: getattr(raw.traffic, field.name) for field in fields(Traffic) if field.name != "sent"}
     return Result(
         status=cast(Status, raw.status),
         eigenvalues=values if values.imag.any() else values.real.copy(),
-        vectors=np.frombuffer(raw.vectors, complex if raw.is_complex else float).reshape(len(values), size).T,
+        vectors=np.frombuffer(raw.vectors, complex if raw.is_complex else float).reshape(-1, size).T,
         residual=raw.residual,
         eigenvalue_errors=np.array(raw.eigenvalue_errors, float),
         vector_errors=np.array(raw.vector_errors, float),

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._arguments import Array, add_starts, non_negative, seed_of, threads_engine, whole
-from ._matrices import weights_of
+from ._graphs import converged, is_empty, misuse
+from ._matrices import MatrixKind, matrix_kind, weights_of
 from ._result import NoConvergence, result_of
-from ._solve import MatrixKind, matrix_kind
 
 _Question = Callable[[_core.Engine, _core.Options, _core.Graph, int, _core.MatrixKind], _core.Result]
 
@@ -22,28 +22,23 @@ def fiedler_vector(G: Any, weight: Hashable | None = "weight", normalized: bool 
     """The Laplacian's second eigenvector, in the order of the nodes, in place of `networkx.fiedler_vector`.
 
     As there, G must be undirected and connected, weights count by their size, and loops are left out. `method` may
-    be any of NetworkX's, and changes nothing: ours follows from the graph.
+    be any of NetworkX's, and changes nothing: ours follows from the graph. G may also be an adjacency matrix.
     """
-    import networkx
-
-    from . import _networkx
-
-    _networkx.require_graph(G, "directed")
-    if len(G) < 2:
-        raise networkx.NetworkXError("graph has less than two nodes.")
+    rows = None if is_empty(G, "directed") else weights_of(G, weight, signed=True)
+    if rows is None or rows.size < 2:
+        raise misuse(G, "graph has less than two nodes.")
     if method not in ("tracemin", "tracemin_pcg", "tracemin_lu", "lanczos", "lobpcg"):
-        raise networkx.NetworkXError(f"unknown method {method!r}.")
-    rows = weights_of(G, weight, signed=True)
+        raise misuse(G, f"unknown method {method!r}.")
     graph = rows.with_values(np.abs(rows.values) * (rows.rows != rows.columns)).graph
     if not graph.is_connected():
-        raise networkx.NetworkXError("graph is not connected.")
+        raise misuse(G, "graph is not connected.")
     engine, options = threads_engine(threads), _core.Options()
     options.seed = seed_of(seed, "seed")
     kind = matrix_kind("normalized-laplacian" if normalized else "laplacian")
-    x = _networkx.converged(lambda given: _core.fiedler(engine, given, graph, kind), len(G), None, tol,
-                            options).vectors[:, 0]
+    x = converged(G, lambda given: _core.fiedler(engine, given, graph, kind), rows.size, None, tol,
+                  options).vectors[:, 0]
     # NetworkX gives unit length to all but a single edge's vector.
-    return np.asarray(x / x[0] if len(G) == 2 else x)
+    return np.asarray(x / x[0] if rows.size == 2 else x)
 
 
 def _answer(question: _Question, G: Any, count: int, matrix: MatrixKind, weight: Hashable | None, tolerance: float,

@@ -12,5 +12,6 @@ void bind_options(py::module_& module);
 void bind_model(py::module_& module);
 void bind_adjacency(py::module_& module);
 void bind_solving(py::module_& module);
+void bind_signals(py::module_& module);
 
 }  // namespace agents::python

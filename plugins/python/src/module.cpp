@@ -19,7 +19,8 @@ PYBIND11_MODULE(_core, module) {
     try {
       std::rethrow_exception(std::move(thrown));
     } catch (const InvalidInput& refusal) {
-      constexpr std::array codes{"other", "unsupported", "checkpoint", "mass", "divergent_series"};
+      constexpr std::array codes{"other",       "unsupported", "checkpoint", "mass", "divergent_series",
+                                 "no_solution", "no_series"};
       const std::string_view message = refusal.what();
       const auto raised =
           invalid_class(py::bytes(message.data(), message.size()).attr("decode")("utf-8", "replace"));
@@ -31,4 +32,5 @@ PYBIND11_MODULE(_core, module) {
   bind_model(module);
   bind_adjacency(module);
   bind_solving(module);
+  bind_signals(module);
 }

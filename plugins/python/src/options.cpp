@@ -54,6 +54,13 @@ void bind_result(py::module_& module) {
           "vectors",
           [](const Result& result) { return bytes_of(result.vectors, has_complex_vector(result)); })
       .def_property_readonly("parts", [](const Result& result) { return bytes_of(result.parts); })
+      .def_property_readonly("resistances", [](const Result& result) { return bytes_of(result.resistances); })
+      .def_property_readonly("vertex_pairs",
+                             [](const Result& result) {
+                               std::vector<Index> ends;
+                               for (const auto& [u, v] : result.vertex_pairs) ends.insert(ends.end(), {u, v});
+                               return bytes_of(ends);
+                             })
       .def_readonly("eigenvalues", &Result::eigenvalues)
       .def_readonly("eigenvalue_errors", &Result::eigenvalue_errors)
       .def_readonly("vector_errors", &Result::vector_errors)

@@ -1,50 +1,17 @@
 // Engines, and the solves that run on them.
-#include "agents/async.hpp"
 #include "agents/cluster.hpp"
 #include "agents/detail/peers.hpp"
+#include "awaiting.hpp"
 #include "bindings.hpp"
 
 namespace agents::python {
 namespace {
-
-/// Python handles a signal only when its main thread runs, so the solve gets a thread of its own. Leaving
-/// here cancels it.
-Result await(const Engine& engine, const Options& options, Question question) {
-  const WithoutGil released;
-  const auto pending = start(engine, std::move(question), options);
-  while (!pending.wait_for(std::chrono::milliseconds(50))) {
-    const WithGil held;
-    heed_signals();
-  }
-  return pending.get();
-}
-
-/// A question as a function of the engine, the options, and then its own arguments.
-template <class... Arguments, std::invocable<const Engine&, const Arguments&..., const Options&> Ask>
-auto awaited(Ask ask) {
-  return [ask](const Engine& engine, const Options& options, const Arguments&... arguments) {
-    return await(engine, options,
-                 [&](const Engine& on, const Options& with) { return ask(on, arguments..., with); });
-  };
-}
 
 template <class H>
 Result solve(const Engine& engine, const H& h, const std::optional<Matrix>& mass, Eigenvalue eigenvalue,
              const Options& options) {
   return mass ? eigenvector(engine, h, *mass, eigenvalue, options)
               : eigenvector(engine, h, eigenvalue, options);
-}
-
-MatrixFree::Product product_of(py::handle function, bool complex) {
-  if (function.is_none()) return {};
-  return [function, complex](const Vector& x) {
-    const WithGil held;
-    heed_signals();
-    const auto given = bytes_of(std::span(&x, 1), complex);
-    auto* const y = outlasting_shutdown([&] { return PyObject_CallOneArg(function.ptr(), given.ptr()); });
-    if (y == nullptr) throw py::error_already_set();
-    return Array(py::reinterpret_steal<py::buffer>(y)).vector();
-  };
 }
 
 /// A matrix that Python's functions multiply by.
@@ -113,8 +80,9 @@ std::vector<double> weights_in(const py::buffer& buffer) {
 }
 
 Result rank(const Engine& engine, const Options& options, const Graph& graph, double damping,
-            const py::buffer& teleport, const std::optional<py::buffer>& dangling) {
-  const Surfer surfer{damping, weights_in(teleport)};
+            const std::vector<py::buffer>& teleports, const std::optional<py::buffer>& dangling) {
+  Surfer surfer{damping};
+  for (const auto& teleport : teleports) surfer.teleports.push_back(weights_in(teleport));
   const auto landing = dangling ? std::optional(weights_in(*dangling)) : std::nullopt;
   return await(engine, options, [&](const Engine& on, const Options& with) {
     return landing ? detail::pagerank_with_dangling(on, graph, surfer, *landing, with)

@@ -3,7 +3,7 @@
 #include <span>
 
 #include "agents/questions.hpp"
-#include "agents/solve.hpp"
+#include "agents/signals.hpp"
 
 // What SciPy's and NetworkX's functions can be asked beyond the public interface. It serves the Python
 // package.
@@ -59,5 +59,10 @@ Result katz_series(const Engine& engine, const Graph& graph, double attenuation,
 /// PageRank, where the surfer leaves a dangling vertex by these weights, and not by the teleport vector.
 Result pagerank_with_dangling(const Engine& engine, const Graph& graph, const Surfer& surfer,
                               std::vector<double> dangling, const Options& options);
+
+/// `apply_function` for an f that takes many points at once, and gives a value for each.
+using FunctionOfPoints = std::function<Vector(const Vector& points)>;
+Result apply_function_of_points(const Engine& engine, const Operator& h, const FunctionOfPoints& f,
+                                const std::vector<Vector>& signals, const Options& options);
 
 }  // namespace agents::detail

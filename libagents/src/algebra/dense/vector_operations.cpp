@@ -83,6 +83,17 @@ Vector scaled(const Vector& x, Complex factor) {
   return y;
 }
 
+Vector masked(Vector x, const Vector& mask) {
+  for (const auto part : {x.real(), x.imag()}) {
+    for (std::size_t i = 0; i < part.size(); ++i) part[i] *= mask.real()[i];
+  }
+  return x;
+}
+
+Vector real_part(Vector x) {
+  return x.is_complex() ? Vector(std::vector(x.real().begin(), x.real().end())) : std::move(x);
+}
+
 Vector conjugated(Vector x) {
   for (auto& part : x.imag()) part = -part;
   return x;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "algebra/order.hpp"
-#include "methods/linear/linear_solver.hpp"
+#include "methods/linear/krylov_solver.hpp"
 
 namespace agents::detail {
 
@@ -19,7 +19,7 @@ struct Arnoldi {
   /// Of the operator's eigenvalues. Its target is in H's own units.
   Order order{};
   Operator op = Operator::plain;
-  LinearSolver solver{};
+  KrylovSolver solver{};
   /// Whether the answer is multiplied by the operator once more. That removes the rounding which a huge
   /// eigenvalue has left in the other vectors.
   bool purifies = false;

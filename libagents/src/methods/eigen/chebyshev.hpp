@@ -1,6 +1,6 @@
 #pragma once
 
-#include "methods/multivector.hpp"
+#include "methods/chebyshev_series.hpp"
 
 namespace agents::detail {
 
@@ -30,16 +30,9 @@ class Chebyshev final : public LinearMap<T> {
       // next = 2 (centre - B) / radius x - older, and half of the first term alone at the start
       const auto next = ring[(degree_ - k) % 3];
       const auto gain = (k == 1 ? 1 : 2) / radius_;
-      const auto finish = [&, before = older.reals(), now = x.reals(), out = next.reals()](
-                              std::size_t begin, std::size_t end, double* sums) {
-        const auto step = [own = gain * centre_, others = gain * sign_, back = k == 1 ? 0.0 : 1.0](
-                              auto& product, const auto& last, const auto& older_one) {
-          product = own * last - others * product - back * older_one;
-        };
-        for_each_value(begin, end, step, out, now, before);
-        if (k == degree_) then.run(begin, end, sums);
-      };
-      co_await a_.apply(Side::forward, x, next, Pass{finish, k == degree_ ? then.width : 0});
+      const Recurrence recurrence{gain * centre_, gain * sign_, k == 1 ? 0.0 : 1.0};
+      const auto after = k == degree_ ? then : Pass{};
+      co_await recurrence.step(a_, older, x, next, after);
       older = std::exchange(x, next);
     }
   }

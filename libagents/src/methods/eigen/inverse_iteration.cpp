@@ -69,7 +69,7 @@ class InverseIterate {
     method_ = method;
     const Diagonal q{method == Krylov::cgls ? Diagonal::Rule::balanced : Diagonal::Rule::paper,
                      floor * a_.form.unit};
-    return iterative_.emplace(problem_, LinearSolver{method, q}, a_).set_up();
+    return iterative_.emplace(problem_, KrylovSolver{method, q}, a_).set_up();
   }
 
   /// Normalises x, and finds H x, the quotient and the residual. Gives the ending if there is one.
@@ -99,7 +99,7 @@ class InverseIterate {
     a_.shift = shift;
     if (budget_.work > 0 && factorised_at_ != shift) {
       const Factorisation factors{budget_, Structure::general, 1, least_residual * a_.form.unit};
-      const bool made = co_await direct_.emplace(problem_, LinearSolver{Krylov::none, factors}, a_).set_up();
+      const bool made = co_await direct_.emplace(problem_, KrylovSolver{Krylov::none, factors}, a_).set_up();
       factorised_at_ = shift;
       if (!made) budget_ = {};
     }

@@ -173,7 +173,7 @@ Task<Finding> lobpcg(const ExtremeSearch<T>& problem) {
 
 template <Number T>
 Task<Finding> solve(const Lobpcg& method, const LocalProblem<T>& problem) {
-  const auto& [site, a, x, goal, locked] = problem;
+  const auto& [site, a, x, goal, locked, no_right_side] = problem;
   const auto shift = method.bound / a.form.unit;
   a.shift = shift;
   const auto* const q = std::get_if<Diagonal>(&method.m);

@@ -11,11 +11,11 @@ template <class P, Number T, Weights W>
   requires Preconditioning<P, T>
 Task<bool> conjugate_gradients(const System<T>& system, T* r, Cycle& cycle, W weight) {
   Site& site = system.site;
-  Workspace<T> work(site, 2);
+  Workspace<T> work(site, 2, system.width);
   T *const x = system.x, *const p = work[0], *const ap = work[1];
   P m(system);
   const auto mr = m.kept, map = m.latest;
-  const Kernel measure([=](auto i) {
+  const auto measure = system.kernel([=](auto i) {
     return Norms::terms(x[i], r[i], weight[i] * inner(p[i], ap[i]), weight[i] * inner(r[i], mr(i, r[i])),
                         weight[i] * inner(ap[i], mr(i, r[i])), weight[i] * inner(ap[i], map(i, ap[i])));
   });
@@ -31,13 +31,13 @@ Task<bool> conjugate_gradients(const System<T>& system, T* r, Cycle& cycle, W we
     const auto alpha = gamma / curvature;
     const auto beta =
         std::max(0.0, 1 - alpha * (2 * sums[Norms::width + 2] - alpha * sums[Norms::width + 3]) / gamma);
-    site.update([=](auto i) {
+    system.update([=](auto i) {
       x[i] += alpha * p[i];
       mr.set(i, mr(i, r[i]) - alpha * map(i, ap[i]));
       r[i] -= alpha * ap[i];
       p[i] = mr(i, r[i]) + beta * p[i];
     });
-    co_await site.tick(Block(x).reals(), cycle.residual());
+    co_await system.tick(cycle.residual());
   }
   co_return true;
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "methods/linear/linear_solver.hpp"
+#include "methods/linear/krylov_solver.hpp"
 
 // What the Krylov methods for A x = b share. Each is written once, for weights W and a preconditioner P that
 // are template parameters, so that a diagonal M costs no sweep of its own.
@@ -41,9 +41,30 @@ struct Ones {
 template <class W>
 concept Weights = std::same_as<W, Ones> || std::same_as<W, const double*>;
 
+/// One number for each vertex, repeated for each column of the system's blocks.
+class ByValue {
+ public:
+  template <Number T>
+  ByValue(const System<T>& system, const double* by_vertex) : data_(by_vertex) {
+    if (system.width == 1 || by_vertex == nullptr) return;
+    copies_.resize(system.site.size() * system.width);
+    system.site.update([=, block = Block(copies_.data(), system.width)](auto i) {
+      std::fill_n(block[i], block.width, by_vertex[i]);
+    });
+    data_ = copies_.data();
+  }
+  [[nodiscard]] const double* data() const { return data_; }
+
+ private:
+  Buffer<double> copies_;
+  const double* data_;
+};
+
 /// A diagonal M, whose entries are applied inside the method's own sweeps.
 template <Number T>
 class Fused {
+  ByValue gains_;
+
  public:
   /// M v for one vector v, at vertex i.
   struct Image {
@@ -51,16 +72,17 @@ class Fused {
     T operator()(std::size_t i, T value) const { return gain[i] * value; }
     void set(std::size_t /*i*/, T /*image*/) const {}
   };
-  explicit Fused(const System<T>& system) : latest{system.m.diagonal()}, kept(latest), system_(system) {}
+  explicit Fused(const System<T>& system)
+      : gains_(system, system.m.diagonal()), latest{gains_.data()}, kept(latest), system_(system) {}
 
   /// With v(i) = before(i), runs after(i, (M v)(i)) and keeps its sums.
   template <Formula Before, std::invocable<std::size_t, T> After>
   std::suspend_never update(Before before, After after) {
-    system_.site.update([=, m = latest](auto i) { return after(i, m(i, before(i))); });
+    system_.update([=, m = latest](auto i) { return after(i, m(i, before(i))); });
     return {};
   }
   /// y = A x or A* x, and `then`, which may use M y.
-  Task<> multiply(Side side, T* x, T* y, Pass then) { return system_.a.apply(side, x, y, then); }
+  Task<> multiply(Side side, T* x, T* y, Pass then) { return system_.multiply(side, x, y, then); }
 
   /// Of the last `update`'s v or `multiply`'s y, and of a vector whose image the method keeps up itself.
   const Image latest, kept;
@@ -81,16 +103,19 @@ class Unfused {
     void set(std::size_t i, T image) const { values[i] = image; }
   };
   explicit Unfused(const System<T>& system)
-      : work_(system.site, 4), latest{work_[0]}, kept{work_[1]}, system_(system) {}
+      : work_(system.site, system.method == Krylov::cgls ? 4 : 3, system.width),
+        latest{work_[0]},
+        kept{work_[1]},
+        system_(system) {}
 
   template <Formula Before, std::invocable<std::size_t, T> After>
   Task<> update(Before before, After after) {
-    system_.site.update([=, v = work_[2]](auto i) { v[i] = before(i); });
-    const Kernel then([=, z = work_[0]](auto i) { return after(i, z[i]); });
+    system_.update([=, v = work_[2]](auto i) { v[i] = before(i); });
+    const auto then = system_.kernel([=, z = work_[0]](auto i) { return after(i, z[i]); });
     co_await precondition(work_[2], then);
   }
   Task<> multiply(Side side, T* x, T* y, Pass then) {
-    co_await system_.a.apply(side, x, y, {});
+    co_await system_.multiply(side, x, y, {});
     co_await precondition(y, then);
   }
 
@@ -100,8 +125,8 @@ class Unfused {
   /// M stands for A's inverse, so the normal equations take it twice.
   Task<> precondition(T* v, Pass then) {
     const bool twice = system_.method == Krylov::cgls;
-    if (twice) co_await system_.m.apply(v, work_[3], {});
-    co_await system_.m.apply(twice ? work_[3] : v, work_[0], then);
+    if (twice) co_await system_.precondition(v, work_[3], {});
+    co_await system_.precondition(twice ? work_[3] : v, work_[0], then);
   }
 
   const System<T>& system_;

@@ -30,7 +30,7 @@ template <class P, Number T, Weights W>
   requires Preconditioning<P, T>
 Task<bool> minres(const System<T>& system, T* r, Cycle& cycle, W weight) {
   Site& site = system.site;
-  Workspace<T> work(site, 6);
+  Workspace<T> work(site, 6, system.width);
   // z is the Lanczos vector at length beta, v is z preconditioned, and d is the direction of the step.
   T *const x = system.x, *const v = work[0], *const av = work[1];
   T *z = work[2], *z_before = work[3], *d = work[4], *d_before = work[5];
@@ -47,11 +47,11 @@ Task<bool> minres(const System<T>& system, T* r, Cycle& cycle, W weight) {
   Rotations q{.remainder = beta};
   while (beta > 0 && site.iterations() < system.limit) {
     const auto unit = 1 / beta;
-    const Kernel measure([=, back = beta_before > 0 ? beta / beta_before : 0](auto i) {
+    const auto measure = system.kernel([=, back = beta_before > 0 ? beta / beta_before : 0](auto i) {
       z_before[i] = unit * av[i] - back * z_before[i];
       return Norms::terms(x[i], r[i], weight[i] * inner(v[i], z_before[i]));
     });
-    co_await system.a.apply(Side::forward, v, av, measure);
+    co_await system.multiply(Side::forward, v, av, measure);
     const auto sums = co_await site.sum<Norms::width + 1>();
     if (beta_before > 0 && cycle.over(Norms(sums))) break;
     const auto alpha = unit * sums[Norms::width];
@@ -63,13 +63,13 @@ Task<bool> minres(const System<T>& system, T* r, Cycle& cycle, W weight) {
     q.add_column(alpha, beta);
     if (!(q.pivot > 0)) break;
     std::swap(d, d_before);
-    site.update([=, mz = m.latest, over_pivot = 1 / q.pivot, fresh = q.step / q.pivot](auto i) {
+    system.update([=, mz = m.latest, over_pivot = 1 / q.pivot, fresh = q.step / q.pivot](auto i) {
       d[i] = over_pivot * (unit * v[i] - q.two_above * d[i] - q.above * d_before[i]);
       x[i] += q.step * d[i];
       r[i] = q.sine * q.sine * r[i] - fresh * z[i];
       v[i] = mz(i, z[i]);
     });
-    co_await site.tick(Block(x).reals(), cycle.residual());
+    co_await system.tick(cycle.residual());
   }
   co_return true;
 }

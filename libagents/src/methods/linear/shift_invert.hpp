@@ -1,6 +1,6 @@
 #pragma once
 
-#include "methods/linear/linear_solver.hpp"
+#include "methods/linear/krylov_solver.hpp"
 
 namespace agents::detail {
 
@@ -9,7 +9,7 @@ namespace agents::detail {
 template <Number T>
 class ShiftInvertOperator final : public LinearMap<T> {
  public:
-  ShiftInvertOperator(const LocalProblem<T>& problem, const LinearSolver& solver, ShiftedMap<T>& a,
+  ShiftInvertOperator(const LocalProblem<T>& problem, const KrylovSolver& solver, ShiftedMap<T>& a,
                       LinearMap<T>* b = nullptr)
       : site_(problem.site),
         goal_(problem.goal),

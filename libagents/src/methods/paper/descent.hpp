@@ -1,10 +1,26 @@
 #pragma once
 
 #include "methods/stopping.hpp"
-#include "preconditioners/diagonal.hpp"
+#include "preconditioners/any.hpp"
 
-// What PGDA and SPGDA are given: an iterate that may carry momentum, and a rule for stopping.
+// What PGDA and SPGDA are given: a residual, an iterate that may carry momentum, and a rule for stopping.
 namespace agents::detail {
+
+template <Number T>
+Task<> subtract_right_side(const LocalProblem<T>& problem, T* x, T* y, Pass then) {
+  const Kernel subtract([y, b = problem.b](auto i) { y[i] -= b[i]; });
+  const auto both = [&](std::size_t begin, std::size_t end, double* sums) {
+    subtract(begin, end, nullptr);
+    if (then.run) then.run(begin, end, sums);
+  };
+  co_await problem.a.apply(Side::forward, x, y, Pass{both, then.width});
+}
+
+/// y = A x - b, where b is 0 for an eigenvector. `then` runs on each tile as soon as y is ready there.
+template <Number T>
+Task<> form_residual(const LocalProblem<T>& problem, T* x, T* y, Pass then) {
+  return problem.b ? subtract_right_side(problem, x, y, then) : problem.a.apply(Side::forward, x, y, then);
+}
 
 /// x under steps x -= B x. With `local` acceleration they become Brakhage's nu-method, whose weights depend
 /// on the step's number alone.
@@ -56,28 +72,39 @@ class AcceleratedIterate {
 template <Number T>
 class DescentStopping {
  public:
-  /// The theorems hold in the norm whose weights are 1 / m.
-  DescentStopping(const LocalProblem<T>& problem, AcceleratedIterate<T>& x, const double* m)
+  /// m holds the entries of the preconditioner for these equations.
+  DescentStopping(const LocalProblem<T>& problem, AcceleratedIterate<T>& x, const double* m,
+                  Equations equations)
       : site_(problem.site),
         goal_(problem.goal),
         x_(x),
         m_(m),
-        rule_(StoppingRule::Target::null_vector, problem.goal.tolerance) {}
+        rule_(problem.b ? StoppingRule::Target::right_sides : StoppingRule::Target::null_vector,
+              problem.goal.tolerance),
+        has_right_side_(problem.b != nullptr),
+        equations_(equations) {}
 
   [[nodiscard]] bool wants_more() const {
     return !ending_ && !(goal_.fixed && site_.iterations() >= goal_.limit);
   }
 
   [[nodiscard]] bool test_is_due() const {
-    return !goal_.fixed && (begins_test() || site_.riding_sums().is_due());
+    if (goal_.fixed)
+      return has_right_side_ && (site_.iterations() == 0 || site_.iterations() + 1 == goal_.limit);
+    return begins_test() || site_.riding_sums().is_due();
   }
 
-  /// Looks at x, given A x.
-  Task<> test(const T* ax) {
+  /// Looks at x, given y = A x - b.
+  Task<> test(const T* y) {
     const auto now = site_.iterations();
-    const auto terms = [ax, x = x_.values(), m = m_](auto i) {
-      return Norms::terms(x[i], -ax[i], square(x[i]) / m[i]);
+    const auto terms = [y, x = x_.values(), norm = bounded_norm(y)](auto i) {
+      return Norms::terms(x[i], -y[i], norm(i));
     };
+    if (goal_.fixed) {
+      const auto own = site_.share([norm = bounded_norm(y)](auto i) { return std::array{norm(i)}; });
+      growth_ += now == 0 ? -growth_allowed * own : own;
+      co_return;
+    }
     if (!site_.sums_can_ride()) {
       site_.update(terms);
       co_await site_.reduce();
@@ -112,7 +139,8 @@ class DescentStopping {
   Finding finish(const LocalProblem<T>& problem) {
     const auto* const x = x_.values();
     Finding finding{ending_.value_or(Ending::completed), rule_.best_quotient() + problem.a.shift};
-    if (!ending_) {
+    finding.growth = growth_;
+    if (!ending_ && !has_right_side_) {
       site_.load(input::start, Block(x_.spare()));
       finding.growth = site_.share([x, start = x_.spare(), m = m_](auto i) {
         return std::array{(square(x[i]) - growth_allowed * square(start[i])) / m[i]};
@@ -123,7 +151,7 @@ class DescentStopping {
   }
 
  private:
-  /// The Q-norm cannot grow under the theorems. This allows for rounding.
+  /// The norm of `bounded_norm` cannot grow. This allows for rounding.
   static constexpr double growth_allowed = 1 + 1e-6;
   static constexpr std::uint64_t test_interval = 10;  ///< a test costs a global sum, and a step does not
   static constexpr std::size_t most_riding = 8;       ///< each makes the messages longer
@@ -135,6 +163,16 @@ class DescentStopping {
     T value;
   };
 
+  /// A vertex's term in the square of a norm that the theorems keep from growing. For an eigenvector it is
+  /// x's, with the weights 1 / m. With a right side it is y's, with SPGDA's weights m and none for PGDA, and
+  /// what rounding may leave in a later y is taken off.
+  [[nodiscard]] auto bounded_norm(const T* y) const {
+    return [y, x = x_.values(), m = m_, of_y = has_right_side_, weighs = equations_ == Equations::plain,
+            noise = site_.iterations() > 0 ? square(vanished_share) : 0](std::size_t i) {
+      return of_y ? (weighs ? m[i] : 1) * (square(y[i]) - noise * square(x[i])) : square(x[i]) / m[i];
+    };
+  }
+
   [[nodiscard]] bool begins_test() const {
     return site_.iterations() % test_interval == 0 || site_.iterations() == goal_.limit;
   }
@@ -145,8 +183,9 @@ class DescentStopping {
     ending_ = rule_.test(Norms(sums));
     if (!ending_ && sums.back() > growth_allowed * least_norm_) ending_ = Ending::grew;
     if (!ending_ && iteration == goal_.limit) ending_ = Ending::exhausted;
-    // Plain steps shrink the Q-norm every time; accelerated ones only keep it below the start's.
-    if (x_.plain || iteration == 0) least_norm_ = std::min(least_norm_, sums.back());
+    // Plain steps shrink x's norm every time. Accelerated ones only keep it below the start's, and a residual
+    // stops shrinking at its rounding.
+    if ((x_.plain && !has_right_side_) || iteration == 0) least_norm_ = std::min(least_norm_, sums.back());
   }
 
   // Copies: a vertex actor would miss the cache for each reference that it followed.
@@ -156,6 +195,10 @@ class DescentStopping {
   const double* m_;
   StoppingRule rule_;
   double least_norm_ = std::numeric_limits<double>::infinity();
+  /// As in `Finding`.
+  double growth_ = 0;
+  bool has_right_side_;
+  Equations equations_;
   std::optional<Ending> ending_;
   std::vector<Tested> riding_;
   T tested_{};

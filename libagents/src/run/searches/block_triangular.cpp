@@ -173,10 +173,10 @@ class BlockTriangular {
     shifted.values = scaled(shifted.values, -1);
     const auto unit_b = scaled(b, 1 / size);
     e_.runner.renew_limit();
-    const auto answer =
-        execute(e_.runner, e_.problem().derived(sum(identity(block.row_map(), lambda), shifted)),
-                {LinearSystem{Symmetry::unknown, tuning::part_tightening * e_.options().tolerance}},
-                {block_of(scaled(unit_b, 1 / e_.problem().facts().scale)), {}, &unit_b});
+    const auto answer = execute(
+        e_.runner, e_.problem().derived(sum(identity(block.row_map(), lambda), shifted)),
+        {LinearSystem{LinearSystem::Kind::m_matrix, tuning::part_tightening * e_.options().tolerance}},
+        {block_of(scaled(unit_b, 1 / e_.problem().facts().scale)), {}, block_of(unit_b)});
     if (answer.ending == Ending::interrupted || answer.ending == Ending::lost) answer_.ending = answer.ending;
     if (answer.ending == Ending::reached && !answer.pairs.empty())
       return scaled(answer.pairs.front().vector, size);

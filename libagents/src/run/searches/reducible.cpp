@@ -13,7 +13,7 @@ class ReduciblePerron {
         ranks_(e.runner.ranks()),
         problem_(e.problem()),
         h_(problem_.entries()),
-        source_(e.operands.right_side),
+        source_(e.operands.right_sides.empty() ? nullptr : &e.operands.right_sides.front()),
         classes_(strong_components(h_)),
         members_(classes_.members(h_.size())),
         level_(h_.extent()),
@@ -151,10 +151,11 @@ class ReduciblePerron {
               pair_.root + facts.scale, runner_.team());
     const auto unit_b = scaled(b, pair_.root / size);
     runner_.renew_limit();
-    const LinearSystem system{facts.self_adjoint ? Symmetry::exact : Symmetry::unknown,
-                              tuning::part_tightening * runner_.options().tolerance * pair_.root};
+    const LinearSystem system{
+        LinearSystem::m_matrix(facts.self_adjoint ? Symmetry::exact : Symmetry::unknown),
+        tuning::part_tightening * runner_.options().tolerance};
     const auto answer =
-        execute(runner_, std::move(m), {system}, {block_of(scaled(b, 1 / size)), {}, &unit_b});
+        execute(runner_, std::move(m), {system}, {block_of(scaled(b, 1 / size)), {}, block_of(unit_b)});
     note_ending(answer.pairs.empty() ? Ending::declined : answer.ending);
     if (!answer.pairs.empty()) place(vertices, answer.pairs.front().vector, size / pair_.root);
   }

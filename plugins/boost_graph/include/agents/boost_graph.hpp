@@ -14,9 +14,10 @@
 #include <vector>
 
 #include "agents/detail/parallel_bgl.hpp"
+#include "agents/detail/parts.hpp"
 #include "agents/plugin.hpp"
 #include "agents/questions.hpp"
-#include "agents/solve.hpp"
+#include "agents/signals.hpp"
 
 namespace agents {
 
@@ -291,7 +292,11 @@ template <BoostGraph G, EdgeValuesOf<G> EdgeValues, PropertyMap Diagonal = boost
 
 namespace detail {
 
-template <BoostGraph G, PropertyMap Out, EdgeValuesOf<G> Weights, std::invocable<const Graph&> Ask>
+template <BoostGraph G>
+using VertexOf = typename decltype(boost_adaptor(std::declval<const G&>(), UnitWeights()))::Vertex;
+
+template <BoostGraph G, PropertyMap Out, EdgeValuesOf<G> Weights,
+          std::invocable<const AdaptedBoostGraph<VertexOf<G>>&> Ask>
 Result answer_into(const Engine& engine, const G& g, Out out, Weights weights, Ask ask) {
   const auto graph = from_boost_graph(engine, g, weights);
   Result result = ask(graph);
@@ -388,6 +393,80 @@ Result partition(const Engine& engine, const G& g, std::size_t parts, Out out, W
   for (std::size_t i = 0; i < result.parts.size(); ++i)
     put(out, graph.vertices()[i], static_cast<Part>(result.parts[i]));
   return result;
+}
+
+/// `out` takes each edge's effective resistance, within the relative `error`. Parallel edges share theirs.
+template <BoostGraph G, PropertyMap Out, EdgeValuesOf<G> Weights = UnitWeights>
+Result edge_resistances(const Engine& engine, const G& g, Out out, Weights weights = {}, double error = 0.1,
+                        const Options& options = {}) {
+  using boost::put;
+  using Value = typename boost::property_traits<Out>::value_type;
+  static_assert(std::floating_point<Value>, "resistances are not whole numbers");
+  const auto graph = from_boost_graph(engine, g, weights);
+  Result result = edge_resistances(engine, static_cast<const Graph&>(graph), error, options);
+  if (!result) return result;
+  const auto adaptor = detail::boost_adaptor(g, weights);
+  adaptor.for_each_descriptor([&](const auto& edge) {
+    const auto [from, to] = adaptor.ends_of(edge);
+    std::pair ends(graph.index(from), graph.index(to));
+    if (graph.direction() == Direction::undirected && ends.first > ends.second)
+      std::swap(ends.first, ends.second);
+    const auto place = std::ranges::lower_bound(result.vertex_pairs, ends) - result.vertex_pairs.begin();
+    put(out, edge, static_cast<Value>(result.resistances.at(static_cast<std::size_t>(place))));
+  });
+  return result;
+}
+
+/// The resistances between pairs of g's own vertices.
+template <BoostGraph G, EdgeValuesOf<G> Weights = UnitWeights>
+Result resistance(const Engine& engine, const G& g,
+                  const std::vector<std::pair<detail::VertexOf<G>, detail::VertexOf<G>>>& pairs,
+                  Weights weights = {}, const Options& options = {}) {
+  const auto graph = from_boost_graph(engine, g, weights);
+  std::vector<std::pair<Index, Index>> numbers;
+  numbers.reserve(pairs.size());
+  for (const auto& [u, v] : pairs) numbers.emplace_back(graph.index(u), graph.index(v));
+  return resistance(engine, static_cast<const Graph&>(graph), numbers, options);
+}
+
+// The functions of agents/signals.hpp, for one signal in a vertex property. H is a matrix or filter on g's
+// vertices, such as `from_boost_graph(g).laplacian()`. `out` may be the property that is read.
+
+template <BoostGraph G, PropertyMap In, PropertyMap Out>
+Result linsolve(const Engine& engine, const G& g, const Operator& h, In b, Out out,
+                const std::vector<detail::VertexOf<G>>& fixed = {}, const Options& options = {}) {
+  return detail::answer_into(engine, g, out, UnitWeights(), [&](const auto& graph) {
+    std::vector<Index> numbers;
+    numbers.reserve(fixed.size());
+    const auto first = fixed.empty() ? 0 : detail::stretch_of(graph).first;
+    for (const auto& vertex : fixed) numbers.push_back(detail::to_index(first + graph.index(vertex)));
+    return linsolve(engine, h, {graph.read(b)}, numbers, options);
+  });
+}
+
+template <BoostGraph G, PropertyMap In, PropertyMap Out>
+Result filter_signals(const Engine& engine, const G& g, const Operator& h, In signal, Out out,
+                      const Options& options = {}) {
+  return detail::answer_into(engine, g, out, UnitWeights(), [&](const auto& graph) {
+    return filter_signals(engine, h, {graph.read(signal)}, options);
+  });
+}
+
+template <BoostGraph G, PropertyMap In, PropertyMap Out>
+Result apply_function(const Engine& engine, const G& g, const Operator& h,
+                      const std::function<Complex(double)>& f, In signal, Out out,
+                      const Options& options = {}) {
+  return detail::answer_into(engine, g, out, UnitWeights(), [&](const auto& graph) {
+    return apply_function(engine, h, f, {graph.read(signal)}, options);
+  });
+}
+
+template <BoostGraph G, PropertyMap In, PropertyMap Out>
+Result heat_kernel(const Engine& engine, const G& g, const Operator& h, double time, In signal, Out out,
+                   const Options& options = {}) {
+  return detail::answer_into(engine, g, out, UnitWeights(), [&](const auto& graph) {
+    return heat_kernel(engine, h, time, {graph.read(signal)}, options);
+  });
 }
 
 }  // namespace agents

@@ -6,6 +6,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <variant>
 #include <vector>
 
@@ -121,6 +122,20 @@ enum class MissingVertices : std::uint8_t { refuse, zero };
 /// matched by name; in Matrix Market, by position.
 [[nodiscard]] Vector read_vector(const std::filesystem::path& path, const Names& names, std::size_t size,
                                  MissingVertices missing = MissingVertices::refuse);
+
+/// All the vectors of a file.
+struct Signals {
+  std::vector<Vector> vectors;
+  /// The vertices that the file gives values to, ascending. At the others, the vectors are 0.
+  std::vector<Index> listed{};
+};
+
+/// As `read_vector`, but a line may have several values after its vertex.
+[[nodiscard]] Signals read_signals(const std::filesystem::path& path, const Names& names, std::size_t size);
+
+/// Lines that each begin with two vertices' names, perhaps under a header such as `source,target`.
+[[nodiscard]] std::vector<std::pair<Index, Index>> read_pairs(const std::filesystem::path& path,
+                                                              const Names& names, std::size_t size);
 
 /// A table with the header `round,event,source,target,weight`, for a graph with these names.
 [[nodiscard]] std::vector<Event> read_events(const std::filesystem::path& path, const Names& names,

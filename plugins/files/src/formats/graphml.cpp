@@ -155,18 +155,22 @@ class VectorWalker final : public Walker {
  public:
   explicit VectorWalker(const Source& source) : Walker(source), source_(source), numbers_(source) {}
 
-  std::vector<NamedValue> values;
+  std::vector<NamedValues> values;
+  Take take = Take::first;
 
  private:
   void node(const Item& item) override {
-    const auto* const real = item.find("eigenvector");
-    const auto* const imag = item.find("eigenvector_imag");
-    if (real == nullptr)
+    auto& row = values.emplace_back(NamedValues{item.id, {}, item.place}).values;
+    do {
+      const auto suffix = row.empty() ? "" : fmt::format("_{}", row.size() + 1);
+      const auto* const real = item.find("eigenvector" + suffix);
+      const auto* const imag = item.find("eigenvector_imag" + suffix);
+      if (real == nullptr) break;
+      row.emplace_back(numbers_.real(*real, item.place),
+                       imag != nullptr ? numbers_.real(*imag, item.place) : 0);
+    } while (take == Take::all);
+    if (row.empty())
       source_.fail(item.place, "the node {} has no attribute \"eigenvector\"", in_quotes(item.id));
-    values.push_back(
-        {item.id,
-         {numbers_.real(*real, item.place), imag != nullptr ? numbers_.real(*imag, item.place) : 0},
-         item.place});
   }
   void edge(const Item& /*item*/) override {}
 
@@ -196,8 +200,9 @@ Dataset read_graphml(const Source& source, const ReadOptions& options) {
 
 bool is_graphml(const Source& source) { return root_of(source).has_value(); }
 
-std::vector<NamedValue> vector_in_graphml(const Source& source) {
+std::vector<NamedValues> vectors_in_graphml(const Source& source, Take take) {
   VectorWalker walker(source);
+  walker.take = take;
   parse_xml(source, walker);
   return std::move(walker.values);
 }

@@ -191,23 +191,32 @@ bool is_matrix_market(const Source& source) {
   return first.starts_with("%%matrixmarket") || first.starts_with("%matrixmarket");
 }
 
-Vector vector_in_matrix_market(const Source& source) {
+Signals vectors_in_matrix_market(const Source& source, std::size_t size, Take take) {
   Listing<Index> listing(source, DecimalMark::automatic);
   if (listing.mirror != Mirror::none && listing.height > 1)
     source.fail(source.text().data(), "a vector's symmetry must be general");
   listing.read_entries();
-  const bool is_row = listing.height == 1;
-  Vector vector(std::vector<double>(is_row ? listing.width : listing.height),
-                std::vector<double>(listing.imag.empty() ? 0
-                                    : is_row             ? listing.width
-                                                         : listing.height));
+  const bool is_row = listing.height == 1 && size != 1;
+  if (const auto length = is_row ? listing.width : listing.height; length != size)
+    source.fail(source.end(), "the vector has {} values, but there are {} vertices", length, size);
+  const std::size_t count = is_row || take == Take::first ? 1 : std::max<std::size_t>(listing.width, 1);
+  check_signals_fit(source, size, count);
+  Signals signals{
+      {count, Vector(std::vector<double>(size), std::vector<double>(listing.imag.empty() ? 0 : size))}};
+  std::vector is_listed(size, listing.is_dense());
   for (std::size_t k = 0; k < listing.rows.size(); ++k) {
-    if (!is_row && listing.columns[k] != 0) continue;
-    const auto i = is_row ? listing.columns[k] : listing.rows[k];
+    const auto [i, j] =
+        is_row ? std::pair(listing.columns[k], Index{0}) : std::pair(listing.rows[k], listing.columns[k]);
+    if (j >= count) continue;
+    is_listed[i] = true;
+    auto& vector = signals.vectors[j];
     vector.real()[i] += listing.real[k];
     if (vector.is_complex()) vector.imag()[i] += listing.imag[k];
   }
-  return vector;
+  for (Index i = 0; i < size; ++i) {
+    if (is_listed[i]) signals.listed.push_back(i);
+  }
+  return signals;
 }
 
 }  // namespace agents::files

@@ -36,21 +36,25 @@ FilterSpec parse_filter_spec(const Source& source) {
   return spec;
 }
 
-std::vector<NamedValue> vector_in_json(const Source& source) {
+std::vector<NamedValues> vectors_in_json(const Source& source, Take take) {
   const Document document(source);
   const auto& vertices = document.list(document.root, "vertices");
   const auto& vectors = document.list(document.root, "vectors");
   if (vectors.empty()) document.fail("vectors", "is empty: that run found no vector");
-  const auto& first = vectors.front();
-  if (!first.is_array() || first.size() != vertices.size())
-    document.fail("vectors", "must hold a value for each vertex");
   const auto* const place = document.place_of("vertices");
-  std::vector<NamedValue> values;
-  for (std::size_t i = 0; i < vertices.size(); ++i) {
-    if (!vertices[i].is_string()) document.fail("vertices", "must hold strings");
-    values.push_back({vertices[i].get<std::string>(), document.number(first[i], "vectors"), place});
+  std::vector<NamedValues> rows;
+  for (const auto& vertex : vertices) {
+    if (!vertex.is_string()) document.fail("vertices", "must hold strings");
+    rows.push_back({vertex.get<std::string>(), {}, place});
   }
-  return values;
+  for (const auto& vector : vectors) {
+    if (!vector.is_array() || vector.size() != vertices.size())
+      document.fail("vectors", "must hold a value for each vertex");
+    for (std::size_t i = 0; i < rows.size(); ++i)
+      rows[i].values.push_back(document.number(vector[i], "vectors"));
+    if (take == Take::first) break;
+  }
+  return rows;
 }
 
 }  // namespace agents::files

@@ -37,19 +37,26 @@ bool is_graph_extension(std::string_view extension);
 /// Names a format that is known and not read, with a way to convert it.
 void refuse_if_unread(const File& file);
 
-/// A value for a named vertex, and where it stands in the source.
-struct NamedValue {
+/// A named vertex's value in each vector, and where it stands in the source.
+struct NamedValues {
   std::string vertex;
-  Complex value;
+  std::vector<Complex> values;
   const char* place;
 };
 
-// The first vector in a result file.
-Vector vector_in_matrix_market(const Source& source);
-std::vector<NamedValue> vector_in_graphml(const Source& source);
-std::vector<NamedValue> vector_in_json(const Source& source);
-/// As `read_vector`.
-Vector parse_vector(const Source& source, const Names& names, std::size_t size, MissingVertices missing);
+/// Which of a file's vectors are read. The others may then hold anything.
+enum class Take : std::uint8_t { first, all };
+
+// The vectors in a result file.
+Signals vectors_in_matrix_market(const Source& source, std::size_t size, Take take);
+std::vector<NamedValues> vectors_in_graphml(const Source& source, Take take);
+std::vector<NamedValues> vectors_in_json(const Source& source, Take take);
+/// As `read_signals` and `read_pairs`.
+Signals parse_signals(const Source& source, const Names& names, std::size_t size, Take take,
+                      MissingVertices missing);
+std::vector<std::pair<Index, Index>> parse_pairs(const Source& source, const Names& names, std::size_t size);
+/// Refuses more values than a file of a few lines should be able to ask for.
+void check_signals_fit(const Source& source, std::size_t size, std::size_t vectors);
 
 /// As `read_events`.
 std::vector<Event> parse_events(const Source& source, const Names& names, std::size_t size);

@@ -230,8 +230,8 @@ void write_plot(const std::filesystem::path& path, const Result& result, const D
   std::string out =
       "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 1000 570\" width=\"1000\" height=\"570\" "
       "font-family=\"sans-serif\" fill=\"#222\">\n<rect width=\"1000\" height=\"570\" fill=\"white\"/>\n";
-  std::string heading = "No vector";
-  if (!result.vectors.empty()) {
+  std::string heading = result.vectors.empty() ? "No vector" : "Signal";
+  if (!result.vectors.empty() && !result.eigenvalues.empty()) {
     const auto value = result.eigenvalue();
     heading = fmt::format("Eigenvalue {:.10g}{}", value.real(),
                           value.imag() != 0 ? fmt::format("{:+.10g}i", value.imag()) : "");

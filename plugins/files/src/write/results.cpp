@@ -23,10 +23,13 @@ class Stream {
     for (std::size_t i = 0; i < own_; ++i) {
       if (stretch.first + i > 0) text += separator;
       put_item(i);
-      if (stretch.ranks.is_first() && text.size() > (1U << 20U)) flush();
+      flush_if_long();
     }
     stretch.ranks.gather_in_turn(text, take_);
     text.clear();
+  }
+  void flush_if_long() {
+    if (stretch.ranks.is_first() && text.size() > (1U << 20U)) flush();
   }
   void flush() {
     if (stretch.ranks.is_first()) take_(text);
@@ -43,6 +46,9 @@ class Stream {
   std::size_t own_;
   const std::function<void(std::string_view)>& take_;
 };
+
+/// No other answer is without vectors.
+bool holds_resistances(const Result& result) { return result && result.vectors.empty(); }
 
 /// Nothing for the first vector, then _2, _3, ...
 std::string suffix(std::size_t vector) { return vector == 0 ? "" : fmt::format("_{}", vector + 1); }
@@ -121,6 +127,23 @@ void put_json(Stream& stream, const Result& result, const Dataset& dataset, doub
     out += ",\n  \"parts\": ";
     put_by_vertex([&](auto i) { put(out, "{}", result.parts[i]); });
   }
+  if (holds_resistances(result)) {
+    const auto put_by_pair = [&](std::string_view key, auto put_item) {
+      put(out, ",\n  \"{}\": ", key);
+      put_json_list(out, result.resistances.size(), [&](auto k) {
+        put_item(k);
+        stream.flush_if_long();
+      });
+    };
+    put_by_pair("vertex_pairs", [&](auto k) {
+      const auto [u, v] = result.vertex_pairs[k];
+      put(out, "[{}, {}]", json_string(dataset.names()[u]), json_string(dataset.names()[v]));
+    });
+    // JSON has no infinity.
+    put_by_pair("resistances", [&](auto k) {
+      std::isfinite(result.resistances[k]) ? put(out, "{}", result.resistances[k]) : put(out, "null");
+    });
+  }
   out += "\n}\n";
 }
 
@@ -137,6 +160,16 @@ void put_csv(Stream& stream, const Result& result, const Dataset& dataset) {
     if (!result.parts.empty()) put(out, ",{}", result.parts[i]);
   });
   out += '\n';
+}
+
+void put_resistances(Stream& stream, const Result& result, const Dataset& dataset) {
+  auto& out = stream.text = "source,target,resistance\n";
+  for (std::size_t k = 0; k < result.resistances.size(); ++k) {
+    const auto [u, v] = result.vertex_pairs[k];
+    put(out, "{},{},{}\n", csv_field(dataset.names()[u]), csv_field(dataset.names()[v]),
+        result.resistances[k]);
+    stream.flush_if_long();
+  }
 }
 
 void put_matrix_market(Stream& stream, const Result& result) {
@@ -232,13 +265,20 @@ void files::stream_result(ResultFormat format, const Result& result, const Datas
   }
   if (!result.parts.empty() && result.parts.size() != dataset.size())
     throw InvalidInput("the parts are not of this dataset");
-  if (format != ResultFormat::json && result.vectors.empty())
+  if (result.vertex_pairs.size() != result.resistances.size() ||
+      std::ranges::any_of(result.vertex_pairs,
+                          [&](auto pair) { return std::max(pair.first, pair.second) >= dataset.size(); }))
+    throw InvalidInput("the resistances are not of this dataset");
+  if (format != ResultFormat::json && result.vectors.empty() &&
+      !(format == ResultFormat::csv && holds_resistances(result)))
     throw InvalidInput(
         fmt::format("there is no vector to write: the status is {}", to_string(result.status)));
   Stream stream(dataset, take);
   switch (format) {
     case ResultFormat::json: put_json(stream, result, dataset, read_seconds); break;
-    case ResultFormat::csv: put_csv(stream, result, dataset); break;
+    case ResultFormat::csv:
+      (holds_resistances(result) ? put_resistances : put_csv)(stream, result, dataset);
+      break;
     case ResultFormat::graphml: put_graphml(stream, result, dataset); break;
     default: put_matrix_market(stream, result);
   }

@@ -1,4 +1,4 @@
-#include "methods/linear/linear_solver.hpp"
+#include "methods/linear/krylov_solver.hpp"
 
 #include "methods/linear/bicgstab.hpp"
 #include "methods/linear/cgls.hpp"
@@ -21,13 +21,23 @@ Task<bool> run_cycle_with(const System<T>& system, T* r, Cycle& cycle, W weight)
   }
 }
 
+/// x += M r: one step of iterative refinement.
+template <Number T>
+Task<bool> refine(const System<T>& system, T* r, Cycle& cycle) {
+  const auto add = system.kernel([r, x = system.x](auto i) { x[i] += r[i]; });
+  co_await system.precondition(r, r, add);
+  co_await system.tick(cycle.residual());
+  co_return true;
+}
+
 /// Runs a cycle from the residual r. Gives false on meeting negative curvature. Only a diagonal M is
 /// self-adjoint under any weights.
 template <Number T>
-Task<bool> run_cycle(const System<T>& system, T* r, Cycle& cycle) {
+Task<bool> run_cycle(const System<T>& system, T* r, Cycle& cycle, const double* weights) {
+  if (system.method == Krylov::none) return refine(system, r, cycle);
   if (system.m.diagonal() == nullptr) return run_cycle_with<Unfused<T>>(system, r, cycle, Ones{});
-  return system.weights ? run_cycle_with<Fused<T>>(system, r, cycle, system.weights)
-                        : run_cycle_with<Fused<T>>(system, r, cycle, Ones{});
+  return weights ? run_cycle_with<Fused<T>>(system, r, cycle, weights)
+                 : run_cycle_with<Fused<T>>(system, r, cycle, Ones{});
 }
 
 }  // namespace
@@ -38,15 +48,22 @@ template <Number T>
 Task<Ending> solve_krylov(const System<T>& system, StoppingRule& rule) {
   constexpr int most_idle_cycles = 2;  // that fail to halve the residual
   Site& site = system.site;
-  Workspace<T> work(site, 1);
+  const ByValue weights(system, system.weights);
+  Workspace<T> work(site, 1, system.width);
   T* const r = work[0];
-  const Kernel residual([r, x = system.x, b = system.b](auto i) {
-    r[i] = (b != nullptr ? b[i] : T{}) - r[i];
+  // A row that holds to its own rounding counts as met. Otherwise a heavy row's noise would hide the others.
+  const auto residual = system.kernel([r, x = system.x, b = system.b](auto i) {
+    constexpr double rounding = 2 * std::numeric_limits<double>::epsilon();
+    const T side = b != nullptr ? b[i] : T{};
+    const T rest = side - r[i];
+    r[i] = square(rest) < square(rounding) * square(side) ? T{} : rest;
     return Norms::terms(x[i], r[i]);
   });
   auto best = std::numeric_limits<double>::infinity();
-  for (int idle_cycles = 0;;) {
-    co_await system.a.apply(Side::forward, system.x, r, residual);
+  int idle_cycles = 0;
+  for (bool is_zero = system.starts_at_zero;; is_zero = false) {
+    if (is_zero) site.sweep(residual);
+    if (!is_zero) co_await system.multiply(Side::forward, system.x, r, residual);
     const Norms now(co_await site.sum<Norms::width>());
     if (const auto ending = rule.test(now)) co_return *ending;
     if (site.iterations() >= system.limit) co_return Ending::exhausted;
@@ -55,41 +72,39 @@ Task<Ending> solve_krylov(const System<T>& system, StoppingRule& rule) {
     best = std::min(best, now.residual);
 
     Cycle cycle(rule, now);
-    const bool definite = co_await run_cycle(system, r, cycle);
+    const bool definite = co_await run_cycle(system, r, cycle, weights.data());
     if (!definite) co_return Ending::indefinite;
   }
 }
 
 template <Number T>
-Task<Finding> solve(const LinearSolver& solver, const LocalProblem<T>& problem) {
+Task<Finding> solve(const KrylovSolver& solver, const LocalProblem<T>& problem) {
   Site& site = problem.site;
-  const bool has_b = site.has_input(input::right_side);
   const bool has_metric = solver.method != Krylov::cgls && site.has_input(input::metric);
-  Workspace<T> b(site, has_b ? 1 : 0);
   Workspace<double> metric(site, has_metric ? 1 : 0);
-  if (has_b) site.load(input::right_side, Block(b[0]));
   if (has_metric) site.load(input::metric, Block(metric[0]));
-  const auto m = make_preconditioner<T>(site, solver.m, solver.equations());
-  const bool suits = co_await m->set_up(problem.a);
-  if (!suits) co_return Finding{Ending::declined};
+  const auto m = co_await ready_preconditioner<T>(site, solver.m, solver.equations(), problem.a);
+  if (!m) co_return Finding{Ending::declined};
 
   site.enter(Phase::iterations);
   const auto [tolerance, limit, fixed, sharpness, scale] = problem.goal;
-  StoppingRule rule(has_b ? StoppingRule::Target::nonsingular_system : StoppingRule::Target::null_vector,
+  StoppingRule rule(problem.b ? StoppingRule::Target::right_sides : StoppingRule::Target::null_vector,
                     tolerance, 0, solver.patience, sharpness.slack);
   const System<T> system{solver.method,
                          site,
                          problem.a,
                          problem.x.data,
-                         has_b ? b[0] : nullptr,
+                         problem.b,
                          *m,
                          has_metric ? metric[0] : m->row_weights(),
                          limit,
-                         solver.sign};
+                         solver.sign,
+                         problem.x.width,
+                         !site.has_input(input::start)};
   auto ending = co_await solve_krylov(system, rule);
   if (fixed && (ending == Ending::reached || ending == Ending::stalled || ending == Ending::exhausted)) {
     // Further steps would only amplify rounding, so the remaining iterations leave x as it is.
-    while (site.iterations() < limit) co_await site.tick(problem.x.reals(), rule.relative_residual());
+    while (site.iterations() < limit) co_await system.tick(rule.relative_residual());
     ending = Ending::completed;
   }
   co_return Finding{ending, rule.best_quotient() + problem.a.shift};
@@ -97,7 +112,7 @@ Task<Finding> solve(const LinearSolver& solver, const LocalProblem<T>& problem) 
 
 template Task<Ending> solve_krylov(const System<double>&, StoppingRule&);
 template Task<Ending> solve_krylov(const System<Complex>&, StoppingRule&);
-template Task<Finding> solve(const LinearSolver&, const LocalProblem<double>&);
-template Task<Finding> solve(const LinearSolver&, const LocalProblem<Complex>&);
+template Task<Finding> solve(const KrylovSolver&, const LocalProblem<double>&);
+template Task<Finding> solve(const KrylovSolver&, const LocalProblem<Complex>&);
 
 }  // namespace agents::detail
