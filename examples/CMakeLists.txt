@@ -27,6 +27,7 @@ example(minimal LIBRARIES agents::boost_graph PRINTS "^0.471405\n0.471405\n0.707
 example(influence LIBRARIES agents::boost_graph Boost::graph ARGUMENTS ${CMAKE_CURRENT_SOURCE_DIR}/data/roads.graphml
   PRINTS ">0.673575</data>[^/]*>Cedar<")
 example(sensors LIBRARIES agents::agents PRINTS "converged.*longest link: 1 hop.*sensor 4 at time 3: 0.223607")
+example(denoise LIBRARIES agents::boost_graph PRINTS "^converged.*longest link: 1 hop\nthe error fell from 0.4[0-9]* to 0.1[0-9]*\n")
 example(threaded_host LIBRARIES agents::agents PRINTS "ring of 40: 0.0246233\nslow solve: cancelled\nresumed: converged")
 example(caf_host LIBRARIES agents::caf PRINTS "converged: the star's largest eigenvalue is 3\n")
 example(flow_graph LIBRARIES agents::agents TBB::tbb PRINTS "the most fragile ring has 60 vertices: 0.0109562")

@@ -5,7 +5,6 @@ Each call is timed once in a process of its own, after one small call that loads
 
 from __future__ import annotations
 
-import multiprocessing
 import statistics
 import time
 from collections.abc import Callable, Iterator
@@ -16,32 +15,17 @@ import networkx as nx
 import numpy as np
 import scipy.sparse as sp
 import scipy.sparse.linalg as spla
-from python import TOLERANCE, matrices, report
+from python import TOLERANCE, fresh_time, matrices, report
 
 import eigenagents as ea
 
 Call = tuple[str, Any, int, dict[str, Any]]
 
 
-def fresh_time(solver: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[float, Any]:
-    """The median over some forked processes, and the eigenvalues. This process itself never solves."""
-    reader, writer = multiprocessing.Pipe(duplex=False)
-
-    def measure() -> None:
-        solver(sp.diags(np.arange(1.0, 9)).tocsr(), 2)
-        began = time.perf_counter()
-        values = solver(*arguments, **options)[0]
-        writer.send((time.perf_counter() - began, np.sort(values)))
-
-    runs: list[tuple[float, Any]] = []
-    while len(runs) < 7 and sum(seconds for seconds, _ in runs) < 2:
-        child = multiprocessing.get_context("fork").Process(target=measure)
-        child.start()
-        if not reader.poll(600):
-            raise RuntimeError("a solve gave no answer")
-        runs.append(reader.recv())
-        child.join()
-    return statistics.median(seconds for seconds, _ in runs), runs[0][1]
+def time_pairs(solver: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[float, Any]:
+    """The time, and the eigenvalues."""
+    return fresh_time(lambda: np.sort(solver(*arguments, **options)[0]),
+                      warm_up=lambda: solver(sp.diags(np.arange(1.0, 9)).tocsr(), 2))
 
 
 def torus(around: int, across: int) -> tuple[Any, Any]:
@@ -98,8 +82,8 @@ def beside_scipy(title: str, calls: Iterator[Call], target: float) -> None:
     print("|---" * 8 + "|")
     alone, gains = [], []
     for name, A, count, options in calls:
-        one, two = (fresh_time(ea.eigsh, A, count, threads=threads, **options) for threads in (1, 2))
-        theirs, values = fresh_time(spla.eigsh, A, count, **options)
+        one, two = (time_pairs(ea.eigsh, A, count, threads=threads, **options) for threads in (1, 2))
+        theirs, values = time_pairs(spla.eigsh, A, count, **options)
         np.testing.assert_allclose(two[1], values, atol=1e-9 * abs(values).max())
         alone.append(theirs / one[0])
         gains.append(theirs / two[0])

@@ -11,7 +11,8 @@ int main(int count, char** arguments) {
       {"questions", questions},     {"pagerank", pageranks},        {"scaling", scaling},
       {"actors", actors},           {"embedding", embedding},       {"reading", reading},
       {"cluster", cluster},         {"network", network},           {"ranks", ranks_speed},
-      {"many-ranks", ranks_growth}, {"verification", verification}, {"tolerances", tolerances}};
+      {"many-ranks", ranks_growth}, {"verification", verification}, {"tolerances", tolerances},
+      {"linsolve", linear_systems}, {"resistances", resistances}};
   const std::vector<std::string_view> chosen(arguments + 1, arguments + count);
   try {
     for (const auto name : chosen) {

@@ -111,6 +111,8 @@ inline std::vector<NamedGraph> made(const GraphRecipes& recipes) {
 }
 
 void spectral();
+void linear_systems();
+void resistances();
 void general_problems();
 void verification();
 void tolerances();

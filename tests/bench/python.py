@@ -53,6 +53,28 @@ def rival_time(run: Callable[[], Any], is_right: Callable[[Any], bool], limit: f
     return float(min(seconds, limit))
 
 
+def fresh_time(run: Callable[[], Any], limit: float = 600, warm_up: Callable[[], Any] = int) -> tuple[float, Any]:
+    """The median over some forked processes, and some of the answer's rows. Beyond the limit, that and None.
+
+    The calling process must never solve itself.
+    """
+    def measure(writer: Any) -> None:
+        warm_up()
+        began = time.perf_counter()
+        answer = run()
+        writer.send((time.perf_counter() - began, answer[::1 + len(answer) // 1000]))
+
+    runs: list[tuple[float, Any]] = []
+    while len(runs) < 7 and sum(seconds for seconds, _ in runs) < 2:
+        reader, writer = multiprocessing.Pipe(duplex=False)
+        child = multiprocessing.get_context("fork").Process(target=measure, args=(writer,))
+        child.start()
+        runs.append(reader.recv() if reader.poll(limit) else (limit, None))
+        child.kill()
+        child.join()
+    return statistics.median(seconds for seconds, _ in runs), runs[0][1]
+
+
 def linked(size: int, sources: Any, targets: Any, weights: Any = None) -> Any:
     """The largest component's adjacency matrix."""
     half = sp.csr_matrix((np.ones(len(sources)) if weights is None else weights, (sources, targets)), (size, size))

@@ -46,6 +46,10 @@ TEST_CASE("The program on ranks gives what it gives on threads", "[mpi]") {
   const auto graph = folder.write("g.txt", edge_list_of(connected_graph(200, 300, 1)));
   const auto named = folder.write("named.csv", "from,to\na,b\nb,c\nc,a\nc,d\n");
   check_like_threads(1, {"fiedler", graph});
+  const auto signals = folder.write("b.csv", "3,1,0\n190,2,1\n");
+  check_like_threads(3, {"linsolve", graph, "--matrix", "laplacian", "--rhs", signals, "--fixed",
+                         folder.write("f.csv", "7,1\n150,0\n")});
+  check_like_threads(2, {"filter", graph, "--heat", "2", "--signal", signals, "--range", "1"});
   check_like_threads(4,
                      {"pagerank", graph, "--directed", "--teleport", folder.write("t.csv", "3,1\n190,2\n")});
   check_like_threads(3, {"centrality", named});

@@ -279,3 +279,31 @@ TEST_CASE("Embeddings and parts go into property maps", "[plugins]") {
   CHECK_REFUSES("holds 2 coordinates", embed(Threads(), g, 3, get(&Place::pair, g)));
   CHECK_REFUSES("cannot number 3 parts", partition(Threads(), g, 3, get(&Place::side, g)));
 }
+
+TEST_CASE("Signals and resistances go through property maps", "[plugins]") {
+  using Wires = boost::adjacency_list<boost::listS, boost::listS, boost::undirectedS, Town, Road>;
+  Wires g;
+  const std::array ends{add_vertex(g), add_vertex(g), add_vertex(g)};
+  const auto first = add_edge(ends[1], ends[0], Road{2}, g).first;
+  const auto second = add_edge(ends[1], ends[2], Road{4}, g).first;
+  const auto values = get(&Town::score, g);
+  const auto conductances = get(&Road::length, g);
+  const auto l = from_boost_graph(g, conductances).laplacian();
+  const Threads engine(1);
+
+  values[ends[0]] = 3;
+  CHECK(linsolve(engine, g, l, values, values, {ends[0], ends[2]}));
+  CHECK(values[ends[1]] == about(1));
+  CHECK(filter_signals(engine, g, l, values, values));
+  CHECK(values[ends[0]] == about(4));
+  CHECK(apply_function(engine, g, l, [](double /*t*/) { return 0.5; }, values, values));
+  CHECK(values[ends[2]] == about(-2));
+  values[ends[1]] = 6;
+  CHECK(heat_kernel(engine, g, l, 100, values, values));
+  CHECK(values[ends[2]] == about(2));
+
+  CHECK(resistance(engine, g, {{ends[0], ends[2]}}, conductances).resistances.at(0) == about(0.75));
+  CHECK(edge_resistances(engine, g, conductances, conductances));
+  CHECK(conductances[first] == about(0.5));
+  CHECK(conductances[second] == about(0.25));
+}

@@ -141,7 +141,7 @@ TEST_CASE("Singular Laplacians give the solution of least norm", "[signals]") {
   const Index side = GENERATE(4, 30);
   const auto plain =
       beside(beside(grid_graph({side, side}), Graph(1, {})), connected_graph(10 * side, 8 * side, 1));
-  const auto graph = GENERATE_COPY(plain, reweighted(plain, 2, 7));
+  const auto graph = reweighted(plain, GENERATE(0, 2), 7);
   const auto size = graph.size();
   const std::vector x{centred(graph, random_signal(size, 1)), centred(graph, random_signal(size, 2, true))};
   const auto l = graph.laplacian();
@@ -360,7 +360,7 @@ TEST_CASE("A system resumes from its checkpoint, and shows its iterates", "[sign
   const auto resumed = linsolve(engine, h, {b}, {5}, options);
   check_signals(resumed, whole.vectors, 1e-8);
   CHECK(resumed.traffic.rounds + 300 < whole.traffic.rounds);
-  CHECK_REFUSES("checkpoint", linsolve(engine, h, {random_signal(144, 2)}, {5}, options));
+  CHECK_REFUSES("another problem", linsolve(engine, h, {random_signal(144, 2)}, {5}, options));
 }
 
 TEST_CASE("Bad systems are refused", "[signals]") {

@@ -11,14 +11,20 @@ inline Vector unit_signal(std::size_t size, std::size_t vertex) {
   return values;
 }
 
+/// Real, unless a value is not.
+inline Vector as_signal(const std::vector<Complex>& values) {
+  const Vector x = values;
+  const bool is_real = std::ranges::all_of(x.imag(), [](double part) { return part == 0; });
+  return is_real ? Vector(std::vector(x.real().begin(), x.real().end())) : x;
+}
+inline Vector as_signal(const Column& values) { return as_signal(std::vector(values.begin(), values.end())); }
+
 inline Vector random_signal(std::size_t size, std::uint64_t seed, bool complex = false) {
   Random random(seed);
   std::vector<Complex> values(size);
   for (auto& value : values) value = {random.centred(), complex ? random.centred() : 0};
-  return values;
+  return as_signal(values);
 }
-
-inline Vector as_signal(const Column& values) { return std::vector(values.begin(), values.end()); }
 
 /// x without its mean on each component.
 inline Vector centred(const Graph& graph, const Vector& x) {
@@ -31,14 +37,14 @@ inline Vector centred(const Graph& graph, const Vector& x) {
   }
   std::vector<Complex> values(x.size());
   for (std::size_t i = 0; i < x.size(); ++i) values[i] = x[i] - sums[components[i]] / sizes[components[i]];
-  return values;
+  return as_signal(values);
 }
 
 /// H x, entry by entry.
 inline Vector image_of(const Matrix& h, const Vector& x) {
   std::vector<Complex> y(x.size());
   for (const auto& [row, column, value] : h.entries()) y[row] += value * x[column];
-  return y;
+  return as_signal(y);
 }
 
 /// factor H + shift I

@@ -97,8 +97,12 @@ Task<Finding> run_recipe(Site& site, const Recipe& recipe, const FilterSchedules
   const bool is_system = !recipe.side_factors.empty();
   if (is_system || traits_of(recipe.step).is_product) site.weigh_sweeps(recipe.width);
   Workspace<T> given(site, is_system ? 2 : 1, recipe.width);
-  const LocalProblem<T> problem{
-      site, *a, {given[0], recipe.width}, recipe.goal, recipe.locked, is_system ? given[1] : nullptr};
+  const LocalProblem<T> problem{site,
+                                *a,
+                                {given[0], recipe.width},
+                                recipe.goal,
+                                recipe.locked,
+                                is_system ? std::optional<const T*>(given[1]) : std::nullopt};
   if (is_system) site.load(input::start + recipe.width, Block(given[1], recipe.width), recipe.side_factors);
   if (!is_system || site.has_input(input::start)) site.load(input::start, problem.x);
   GapWitness<T> witness(problem);

@@ -144,8 +144,8 @@ struct LocalProblem {
   const Goal& goal;
   /// How many of the job's inputs after the start are vectors to stay orthogonal to.
   Index locked;
-  /// The right sides of A X = B, laid out as x is. Null for A x = 0.
-  const T* b = nullptr;
+  /// The right sides of A X = B, laid out as x is. Nothing for A x = 0.
+  std::optional<const T*> b{};
 };
 
 /// The global sums that tell how good x is, given its residual r = b - A x.

@@ -84,7 +84,8 @@ Ladder ladder_of(const Situation& s, const Request& /*request*/, LinearSystem wa
     steps.insert(steps.begin(), quicker.begin(), quicker.end());
   }
   const Sharpness sharpness{.slack = std::max(1.0, s.options.tolerance / Options().tolerance)};
-  return rungs_of(steps, {{}, wanted.tolerance, {}, Iteration::Start::latest, sharpness});
+  const auto start = s.options.iterations ? Iteration::Start::given : Iteration::Start::latest;
+  return rungs_of(steps, {{}, wanted.tolerance, {}, start, sharpness});
 }
 
 }  // namespace agents::detail

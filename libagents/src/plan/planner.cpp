@@ -86,9 +86,10 @@ bool follows(Attempt::When when, const Situation& s, const Request& request, con
 }
 
 /// Fills in what a rung takes from the trial before it.
-Attempt after(const Trial& last, Attempt next) {
+Attempt after(const Trial& last, const Request& request, Attempt next) {
   auto* const iteration = std::get_if<Iteration>(&next.action);
-  if (iteration == nullptr) return next;
+  // The answer to a linear system is always the best so far.
+  if (iteration == nullptr || request.as<LinearSystem>()) return next;
   const bool has_improved = last.ending == Ending::reached ||
                             (last.ending == Ending::declined && last.iterations > 0) ||
                             (last.ending == Ending::stalled && next.when == Attempt::When::always);
@@ -130,7 +131,8 @@ std::optional<Attempt> refinement(const Situation& s, const Request& request,
                                        [](const Trial& trial) { return trial.attempt.keep; });
   const auto* const block = request.as<EndBlock>();
   if (s.options.algorithm != Algorithm::automatic || last.ending != Ending::reached || last.pairs == 0 ||
-      !last.took_effect || std::cmp_equal(done, tuning::most_refinements) || (block && block->cutoff))
+      (request.as<LinearSystem>() && last.is_precision_limited) || !last.took_effect ||
+      std::cmp_equal(done, tuning::most_refinements) || (block && block->cutoff))
     return {};
   attempt.keep = Attempt::Keep::better;
   // The way back from a mass may magnify the residual.
@@ -166,7 +168,7 @@ std::optional<Attempt> plan(const Situation& s, const Request& request, std::spa
   if (is_cut_short(last.ending)) return {};
   if (auto finer = refinement(s, request, history)) return finer;
   for (auto rung = last.attempt.rung + 1; rung < rungs.size(); ++rung) {
-    if (follows(rungs[rung].when, s, request, last)) return after(last, rungs[rung]);
+    if (follows(rungs[rung].when, s, request, last)) return after(last, request, rungs[rung]);
   }
   return {};
 }

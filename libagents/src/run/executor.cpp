@@ -191,6 +191,10 @@ class Executor {
       return false;
     }
     if (refines) found.ending = Ending::reached;
+    if (is_system() && !e_.options().iterations && !answer_.pairs.empty() && !is_closer(found)) {
+      found.pairs = std::move(answer_.pairs);
+      found.is_precision_limited = answer_.is_precision_limited;
+    }
     // A rung that a vanished iterate has led to says nothing about the next request.
     found.rung = !history_.empty() && answer_.ending == Ending::vanished ? answer_.rung : attempt.rung;
     if (const auto* const direct = std::get_if<Direct>(&attempt.action);
@@ -213,6 +217,11 @@ class Executor {
   [[nodiscard]] bool is_better(const Answer& found) const {
     return has_settled(found.ending) && !found.pairs.empty() &&
            found.worst_residual() < answer_.worst_residual();
+  }
+
+  /// For a linear system. An attempt that went astray must not cost what the earlier ones have gained.
+  [[nodiscard]] bool is_closer(const Answer& found) const {
+    return found.worst_residual() <= answer_.worst_residual();
   }
 
   [[nodiscard]] bool is_sound(const Answer& found) const {

@@ -50,7 +50,7 @@ bool SolutionCheck::measure(const Vector& b, Pair& pair, double tolerance) const
       terms = scaled(pair.vector, problem_.facts().scale);
     }
     const auto backward = judged(share(r, terms), terms);
-    is_rounding = backward <= least_residual;
+    is_rounding = backward <= rounding_residual;
     constexpr double five_digits = 1e-5;
     if (is_rounding && residual <= five_digits) residual = backward;
   }

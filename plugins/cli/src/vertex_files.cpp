@@ -71,10 +71,13 @@ Signals right_sides_of(const Request& request, Dataset& dataset, const Engine* j
   }
   const auto first = files::stretch_of(dataset).first;
   for (std::size_t j = 0; j < b.size(); ++j) {
-    std::vector<Complex> values(b[j].size());
-    for (std::size_t i = 0; i < values.size(); ++i) values[i] = b[j][i];
-    for (const auto vertex : fixed) values[vertex - first] = given[j % given.size()][vertex - first];
-    b[j] = values;
+    const auto& values = given[j % given.size()];
+    if (values.is_complex() && !b[j].is_complex())
+      b[j] = {{b[j].real().begin(), b[j].real().end()}, std::vector<double>(values.size())};
+    for (const auto vertex : fixed) {
+      b[j].real()[vertex - first] = values[vertex - first].real();
+      if (b[j].is_complex()) b[j].imag()[vertex - first] = values[vertex - first].imag();
+    }
   }
   return {std::move(b), std::move(fixed)};
 }

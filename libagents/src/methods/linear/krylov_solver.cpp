@@ -94,7 +94,7 @@ Task<Finding> solve(const KrylovSolver& solver, const LocalProblem<T>& problem) 
                          site,
                          problem.a,
                          problem.x.data,
-                         problem.b,
+                         problem.b.value_or(nullptr),
                          *m,
                          has_metric ? metric[0] : m->row_weights(),
                          limit,

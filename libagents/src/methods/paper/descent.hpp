@@ -8,7 +8,7 @@ namespace agents::detail {
 
 template <Number T>
 Task<> subtract_right_side(const LocalProblem<T>& problem, T* x, T* y, Pass then) {
-  const Kernel subtract([y, b = problem.b](auto i) { y[i] -= b[i]; });
+  const Kernel subtract([y, b = *problem.b](auto i) { y[i] -= b[i]; });
   const auto both = [&](std::size_t begin, std::size_t end, double* sums) {
     subtract(begin, end, nullptr);
     if (then.run) then.run(begin, end, sums);
@@ -81,7 +81,7 @@ class DescentStopping {
         m_(m),
         rule_(problem.b ? StoppingRule::Target::right_sides : StoppingRule::Target::null_vector,
               problem.goal.tolerance),
-        has_right_side_(problem.b != nullptr),
+        has_right_side_(problem.b.has_value()),
         equations_(equations) {}
 
   [[nodiscard]] bool wants_more() const {

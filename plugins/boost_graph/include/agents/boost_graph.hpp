@@ -21,10 +21,11 @@
 
 namespace agents {
 
-/// A type that `boost::graph_traits` knows. It needs an edge list, or a vertex list and out-edges.
+/// A type that `boost::graph_traits` knows. It needs an edge list, or a vertex list and out-edges. Our own
+/// types are ruled out first, since merely asking `graph_traits` about them would be an error.
 template <class G>
-concept BoostGraph =
-    !std::derived_from<G, Graph> && requires { typename boost::graph_traits<G>::vertex_descriptor; };
+concept BoostGraph = !std::derived_from<G, Graph> && !std::convertible_to<const G&, Operator> &&
+                     requires { typename boost::graph_traits<G>::vertex_descriptor; };
 
 template <class Map>
 concept PropertyMap = requires { typename boost::property_traits<Map>::value_type; };
