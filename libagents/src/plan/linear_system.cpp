@@ -4,9 +4,14 @@
 namespace agents::detail {
 namespace {
 
-Step by_factors(Budget budget, bool hermitian) {
-  return KrylovSolver{Krylov::none,
-                      Factorisation{budget, hermitian ? Structure::hermitian : Structure::general}};
+Step by_factors(Budget budget, Structure structure) {
+  return KrylovSolver{Krylov::none, Factorisation{budget, structure}};
+}
+
+/// Factors that are known to be definite need no trial solve.
+Structure structure_of(const Facts& facts) {
+  if (!facts.hermitian) return Structure::general;
+  return facts.spectrum.low >= -rounding_residual * facts.scale ? Structure::definite : Structure::hermitian;
 }
 
 /// The factors that cost less than iterating on so many right sides. Nothing where they are not worth
@@ -26,7 +31,7 @@ std::vector<Step> steps_for_m_matrix(const Situation& s, LinearSystem wanted) {
   std::vector<Step> steps;
   if (const auto budget = wanted.sides >= tuning::many_sides ? quick_factors(s, wanted.sides) : Budget{};
       budget.work > 0)
-    steps.push_back(by_factors(budget, symmetric));
+    steps.push_back(by_factors(budget, symmetric ? Structure::definite : Structure::general));
   steps.emplace_back(KrylovSolver{symmetric ? Krylov::conjugate_gradients : Krylov::bicgstab,
                                   Diagonal{Diagonal::Rule::jacobi}});
   steps.emplace_back(KrylovSolver{Krylov::cgls, Diagonal{Diagonal::Rule::balanced}});
@@ -38,7 +43,7 @@ std::vector<Step> system_shortcuts(const Situation& s, LinearSystem wanted, Kryl
   const auto& facts = s.facts;
   std::vector<Step> steps;
   const auto direct = [&](Budget budget) {
-    if (budget.work > 0) steps.push_back(by_factors(budget, facts.hermitian));
+    if (budget.work > 0) steps.push_back(by_factors(budget, structure_of(facts)));
   };
   const auto iterate = [&](double patience) {
     local.patience = {patience};

@@ -15,7 +15,7 @@ Answer LinearEquations::solve(Runner& runner, std::span<const Vector> right_side
   const auto count = right_sides.size();
   const auto accepted = accepted_residual(options);
   const bool is_singular = !null_space_.empty();
-  std::vector<Vector> in_range(is_singular ? count : 0);
+  std::vector<std::optional<Vector>> in_range(count);
   std::vector<double> factors(count, 1);
   problem().for_each_vector(count, [&](std::size_t j) {
     if (is_singular) {
@@ -26,6 +26,11 @@ Answer LinearEquations::solve(Runner& runner, std::span<const Vector> right_side
     if (options.algorithm == Algorithm::automatic) factors[j] = check_.tightening(right_sides[j]);
   });
 
+  std::vector<Vector> projected;
+  if (std::ranges::any_of(in_range, &std::optional<Vector>::has_value)) {
+    for (std::size_t j = 0; j < count; ++j)
+      projected.push_back(std::move(in_range[j]).value_or(right_sides[j]));
+  }
   // From any other start, the iterate for a right side of 0 would only come near to its answer.
   std::vector<Vector> own_starts(starts.begin(), starts.end());
   for (std::size_t j = 0; j < own_starts.size() && !options.iterations; ++j) {
@@ -45,7 +50,7 @@ Answer LinearEquations::solve(Runner& runner, std::span<const Vector> right_side
                   .first_rung = is_planned ? rung_ : 0};
   auto answer = execute_in_blocks(runner, placement_, request,
                                   {.start = own_starts,
-                                   .right_sides = is_singular ? in_range : right_sides,
+                                   .right_sides = projected.empty() ? right_sides : projected,
                                    .grounds = is_singular ? &null_space_.grounds() : nullptr,
                                    .measure = measure});
   if (is_planned) rung_ = request.first_rung;

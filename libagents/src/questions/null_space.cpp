@@ -182,7 +182,7 @@ void NullSpace::choose_grounds() {
     grounds_.real()[i] = first[component_of(i)] == number(i) ? 1 : 0;
 }
 
-Vector NullSpace::in_range(Vector b, double tolerance, std::string_view what) const {
+std::optional<Vector> NullSpace::in_range(const Vector& b, double tolerance, std::string_view what) const {
   const auto parts = overlaps(left_, b);
   const auto length = row_map_.global_norm(b);
   double outside = 0;
@@ -212,8 +212,10 @@ Vector NullSpace::in_range(Vector b, double tolerance, std::string_view what) co
                   "so the values there must be orthogonal to the null vector of its adjoint, and a share of ",
                   std::abs(parts[worst]) / length, " lies along that"));
   }
-  if (left_.is_exact) remove(b, left_, parts);
-  return b;
+  if (!left_.is_exact || outside <= least_residual * length) return std::nullopt;
+  auto rest = b;
+  remove(rest, left_, parts);
+  return rest;
 }
 
 }  // namespace agents::detail

@@ -18,8 +18,9 @@ class NullSpace {
   [[nodiscard]] const Vector& grounds() const { return grounds_; }
 
   /// b without its part outside H's range. Refuses a b of which that is more than the tolerance, and names
-  /// the component. `what` is b's name.
-  [[nodiscard]] Vector in_range(Vector b, double tolerance, std::string_view what) const;
+  /// the component. `what` is b's name. Nothing if b serves as it is.
+  [[nodiscard]] std::optional<Vector> in_range(const Vector& b, double tolerance,
+                                               std::string_view what) const;
   /// Of all the solutions that differ from x by a null vector, makes x the shortest.
   void shorten(Vector& x) const { remove(x, right_, overlaps(right_, x)); }
 

@@ -52,9 +52,11 @@ Task<Ending> solve_krylov(const System<T>& system, StoppingRule& rule) {
   Workspace<T> work(site, 1, system.width);
   T* const r = work[0];
   // A row that holds to its own rounding counts as met. Otherwise a heavy row's noise would hide the others.
-  const auto residual = system.kernel([r, x = system.x, b = system.b](auto i) {
+  // Without a right side, any finite values stand in for it, so that the loop has no branch.
+  const auto residual = system.kernel([r, x = system.x, b = system.b != nullptr ? system.b : system.x,
+                                       share = system.b != nullptr ? 1.0 : 0.0](auto i) {
     constexpr double rounding = 2 * std::numeric_limits<double>::epsilon();
-    const T side = b != nullptr ? b[i] : T{};
+    const T side = share * b[i];
     const T rest = side - r[i];
     r[i] = square(rest) < square(rounding) * square(side) ? T{} : rest;
     return Norms::terms(x[i], r[i]);
