@@ -26,7 +26,7 @@ def heat() -> None:
     print("|---" * 8 + "|")
     alone, gains = [], []
     for name, adjacency in matrices():
-        laplacian = sp.csr_matrix(sp.csgraph.laplacian(adjacency))
+        laplacian = sp.csr_matrix(sp.csgraph.laplacian(sp.csr_matrix(adjacency)))
         x = np.random.default_rng(1).standard_normal((laplacian.shape[0], 16))
         for t in (1, 10):
             one, two = (fresh_time(partial(ea.heat_kernel, laplacian, t, x, threads=threads)) for threads in (1, 2))

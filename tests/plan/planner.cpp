@@ -184,6 +184,7 @@ TEST_CASE("The ladders for the other requests", "[plan]") {
     s.facts.has_adjoint = s.facts.hermitian;
     return s;
   };
+  const std::string last_resorts = "spgda/jacobi factors/none spgda/jacobi minres/paper pgda/balanced";
   const FirstPairs lowest{{Order::By::leftmost}, 4};
   const FirstPairs inside{{Order::By::nearness, 3}, 4};
   const std::vector<std::tuple<Situation, Request, std::string>> table{
@@ -193,6 +194,18 @@ TEST_CASE("The ladders for the other requests", "[plan]") {
       {small, {BothEnds{}}, "both-ends"},
       {small, {LinearSystem{LinearSystem::Kind::symmetric_m_matrix, 1e-9}}, "spgda/jacobi pgda/balanced"},
       {web, {LinearSystem{LinearSystem::Kind::m_matrix, 1e-9}}, "bicgstab/jacobi pgda/balanced"},
+      {mesh,
+       {LinearSystem{LinearSystem::Kind::symmetric_m_matrix, 1e-9, 8}},
+       "factors/none spgda/jacobi pgda/balanced"},
+      {mesh,
+       {LinearSystem{LinearSystem::Kind::singular, 1e-9, 7}},
+       "multilevel factors/none " + last_resorts},
+      {mesh,
+       {LinearSystem{LinearSystem::Kind::singular, 1e-9, 8}},
+       "factors/none multilevel factors/none " + last_resorts},
+      {large(laplacian, 1e5, 6, 0),
+       {LinearSystem{LinearSystem::Kind::general, 1e-9, 99}},
+       "spgda/jacobi multilevel spgda/jacobi minres/paper pgda/balanced"},
       {web, {PerronPair{}}, "strong-components"},
       {but(mesh, [](Situation& s) { s.facts.self_adjoint = true; }), {PerronPair{}}, "weak-components"},
       {web, {PerronEstimate{}}, "power"},

@@ -175,13 +175,22 @@ Vector product(const SparseMatrix& a, const Vector& own, const Team& team, Vecto
         }
         std::tie(real_y[i], imag_y[i]) = std::pair(total.real(), total.imag());
       } else {
-        double total = 0;
-        for (auto k = a.starts[i], stop = a.starts[i + 1]; k < stop; ++k) {
+        // Two chains of sums take half as long as one.
+        std::array<double, 2> totals{}, sizes_of_terms{};
+        const auto add = [&](std::size_t k, std::size_t chain) {
           const auto term = real_a[k] * real_x[columns[k]];
-          total += term;
-          size += std::abs(term);
+          totals[chain] += term;
+          sizes_of_terms[chain] += std::abs(term);
+        };
+        std::size_t k = a.starts[i];
+        const std::size_t stop = a.starts[i + 1];
+        for (; k + 1 < stop; k += 2) {
+          add(k, 0);
+          add(k + 1, 1);
         }
-        real_y[i] = total;
+        if (k < stop) add(k, 0);
+        real_y[i] = totals[0] + totals[1];
+        size = sizes_of_terms[0] + sizes_of_terms[1];
       }
       if (size_of != nullptr) size_of[i] = size;
     }

@@ -64,7 +64,7 @@ inline constexpr double solve_before_levels = 200, solve_before_factors = 2000;
 /// Where the diagonal exceeds the rest of a row by this share, a diagonal needs fewer steps than that.
 inline constexpr double dominance = 0.01;
 inline constexpr std::size_t many_sides = 8;   ///< from here on, factors are worth pricing on any mesh
-inline constexpr double work_per_side = 60;    ///< what factors save on each right side, for each entry of H
+inline constexpr double work_per_side = 100;   ///< what factors save on each right side, for each entry of H
 inline constexpr std::size_t kept_sides = 16;  ///< that a solver object is expected to serve
 /// Right sides and signals go in blocks of so many columns, or half as many from so many rows on.
 inline constexpr std::size_t side_block = 16, rows_for_half_blocks = 400'000;

@@ -28,6 +28,7 @@ Result multiply_signals(Runner& runner, Problem problem, const Step& step, Field
   Placement placement(std::move(problem));
   const auto& h = placement.problem();
   const auto width = block_width(h);
+  const Recycling recycling;
   Answer answer;
   for (std::size_t first = 0; first < signals.size(); first += width) {
     const auto block = signals.subspan(first, std::min(width, signals.size() - first));

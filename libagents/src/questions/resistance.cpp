@@ -115,6 +115,7 @@ class Circuit {
                   FunctionRef<void(std::size_t first, std::span<const Pair>)> take) {
     const auto& options = runner.options();
     const auto width = block_width(equations.problem());
+    const Recycling recycling;
     for (std::size_t first = 0; first < count && is_sound_; first += width) {
       std::vector<Vector> block(std::min(width, count - first));
       equations.problem().for_each_vector(block.size(),

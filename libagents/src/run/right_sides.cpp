@@ -27,6 +27,7 @@ std::size_t block_width(const Problem& problem) {
 Answer execute_in_blocks(Runner& runner, Placement& placement, Request& request, const Operands& operands) {
   const auto count = operands.right_sides.size();
   const auto width = solves_in_blocks(runner) ? block_width(placement.problem()) : 1;
+  const Recycling recycling;
   Answer whole;
   for (std::size_t first = 0; first < count; first += width) {
     const auto columns = std::min(width, count - first);

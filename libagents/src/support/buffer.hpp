@@ -10,6 +10,7 @@
 #include <cstdint>
 #include "agents/detail/huge_pages.hpp"
 #include "support/page_pool.hpp"
+#include "support/recycling.hpp"
 #include "support/team.hpp"
 
 namespace agents::detail {
@@ -31,8 +32,10 @@ struct BufferAllocator {
     const bool huge = is_huge(count);
     const auto alignment = huge ? huge_page : bytes >= 4096 ? 64 : 16;
     const auto rounded = (bytes + (huge ? colours * colour_step : 0) + alignment - 1) / alignment * alignment;
-    auto* memory = static_cast<std::byte*>(alignment == 16 ? std::malloc(bytes)
-                                                           : std::aligned_alloc(alignment, rounded));
+    auto* memory = huge ? Recycling::take(bytes) : nullptr;
+    if (memory == nullptr)
+      memory = static_cast<std::byte*>(alignment == 16 ? std::malloc(bytes)
+                                                       : std::aligned_alloc(alignment, rounded));
     if (memory == nullptr) throw std::bad_alloc();
     if (!huge) return reinterpret_cast<T*>(memory);
     advise_huge_pages({memory, rounded});
@@ -42,8 +45,10 @@ struct BufferAllocator {
   void deallocate(T* values, std::size_t count) {
     if (is_pooled(count) && page_pool::give_back(reinterpret_cast<std::byte*>(values), count * sizeof(T)))
       return;
-    const auto offset = is_huge(count) ? reinterpret_cast<std::uintptr_t>(values) % huge_page : 0;
-    std::free(reinterpret_cast<std::byte*>(values) - offset);
+    if (!is_huge(count)) return std::free(values);
+    Recycling::give_back(
+        reinterpret_cast<std::byte*>(values) - reinterpret_cast<std::uintptr_t>(values) % huge_page,
+        count * sizeof(T));
   }
 
   template <class U>

@@ -64,7 +64,7 @@ std::optional<EliminationTree> EliminationTree::of(Pattern pattern, Budget budge
 
 std::vector<Index> EliminationTree::split() {
   // The parts follow from the size alone, so the bits do not depend on the threads. More parts enlarge the
-  // top, which one thread does.
+  // top, which one thread does in the solves.
   constexpr double least_entries = 10'000, most_parts = 16;
   constexpr double subtrees_per_part = 1.5;
   constexpr double entry_work =

@@ -1,218 +1,291 @@
 #include "algebra/direct/ldl.hpp"
 
-#include <numeric>
-
 #include "support/fused.hpp"
 
 namespace agents::detail {
+namespace {
 
-/// Finds rows of L within the columns [begin, end): a part, or the top. The top's rows follow them in its own
-/// arrays.
+/// Calls `take(height, i)` to cover [begin, end), four at a time as far as that goes. Four sums at once keep
+/// the processor busy, and share their loads.
+template <class Take>
+void in_fours(Index begin, Index end, const Take& take) {
+  for (; begin + 4 <= end; begin += 4) take(std::integral_constant<std::size_t, 4>(), begin);
+  for (; begin < end; ++begin) take(std::integral_constant<std::size_t, 1>(), begin);
+}
+
+/// Adds to `Height` rows their factors times `count` rows of b. Row h lies at `row(h)`, and its factors begin
+/// at `factors + h * count`.
+template <std::size_t Height, int Sign, class Sums, Number T, class Row>
+void add_to_rows(Sums zeros, Row row, const T* factors, Index count, const T* b, std::size_t pitch) {
+  std::array<Sums, Height> totals;
+  totals.fill(zeros);
+  unrolled<Height>([&](auto h) { totals[h].load(row(h)); });
+  for (Index k = 0; k < count; ++k, b += pitch)
+    unrolled<Height>(
+        [&](auto h) { totals[h].add(Sign > 0 ? factors[h * count + k] : -factors[h * count + k], b); });
+  unrolled<Height>([&](auto h) { totals[h].store(row(h)); });
+}
+
+}  // namespace
+
+/// Finds one supernode's values. The bits of an entry do not depend on how the panel's rows are shared out.
 template <Number T>
-class Ldl<T>::RowSolver {
+class Ldl<T>::PanelBuilder {
  public:
-  RowSolver(Ldl& l, const EliminationTree& tree, Index begin, Index end, Index top_copy)
+  /// `places` has room for each row number, and `pivots` for D.
+  PanelBuilder(Ldl& l, Index number, Index* places, double* pivots)
       : l_(l),
-        parents_(tree.parents),
-        begin_(begin),
-        end_(end),
-        top_copy_(top_copy),
-        y_(end - begin + l.size() - l.top(), T{}),
-        visited_(end - begin, EliminationTree::no_parent),
-        stack_(end - begin) {}
+        sources_(l.sources_.of(number)),
+        node_(l.nodes_[number]),
+        panel_(l.values_.data() + node_.panel, node_.width),
+        places_(places),
+        pivots_(pivots) {}
 
-  /// Takes A(i, k), if row k has that entry among these columns.
-  void add(Index i, Index k, T value) {
-    if (i < begin_ || i >= std::min(k, end_)) return;
-    y_[i - begin_] += value;
-    // The path to the root is stacked so that each column comes before its parent.
-    Index length = 0;
-    for (; i < std::min(k, end_) && std::exchange(visited_[i - begin_], k) != k; i = parents_[i])
-      stack_[length++] = i;
-    while (length > 0) stack_[end_ - begin_ - ++stacked_] = stack_[--length];
-  }
-  [[nodiscard]] bool has_entries() const { return stacked_ > 0; }
-
-  /// Appends row k to these columns, and gives what that takes off its pivot.
-  double finish(Index k) {
-    const auto own_row = k < end_ ? k - begin_ : end_ - begin_ + k - l_.top();
-    auto* const y = y_.data();
-    auto* const rows = l_.rows_.data();
-    auto* const values = l_.values_.data();
-    double taken = 0;
-    for (const auto i : std::span(stack_).last(std::exchange(stacked_, 0))) {
-      const auto own = std::exchange(y[i - begin_], T{});
-      const auto stop = l_.ends_[i]++;
-#pragma GCC unroll 4
-      for (auto at = l_.starts_[i]; at < stop; ++at) y[rows[at]] -= values[at] * own;
-      rows[stop] = own_row;
-      values[stop] = conjugate(own) * l_.over_pivots_[i];
-      taken += square(own) * l_.over_pivots_[i];
+  void build(const CsrMatrix<T>& a, const EliminationTree& tree, Index part, const Team& team) {
+    const auto [first, width, below, panel] = node_;
+    for (Index i = 0; i < width; ++i) places_[first + i] = i;
+    for (Index i = 0; i < below.size(); ++i) places_[below[i]] = width + i;
+    std::fill(panel_[0], panel_[node_.height()], T{});
+    for (Index j = 0; j < width; ++j) {
+      a.for_each_in(tree.order[node_.first + j], [&](T value, Index vertex) {
+        if (const auto row = tree.places[vertex]; row >= node_.first + j)
+          panel_[places_[l_.nodes_.within(part, row)]][j] += conjugate(value);
+      });
     }
-    return taken;
-  }
-  /// What the last row has added to the Schur complement, in one of the top's rows.
-  T take(Index row) { return std::exchange(y_[end_ - begin_ + row - l_.top()], T{}); }
-
-  /// Numbers the rows as the solves do.
-  void close() {
-    const auto own = end_ - begin_;
-    for (auto i = begin_; i < end_; ++i) {
-      for (auto& row : std::span(l_.rows_).subspan(l_.starts_[i], l_.ends_[i] - l_.starts_[i]))
-        row += row < own ? begin_ : top_copy_ - own;
-    }
+    const std::size_t entries = std::size_t{node_.height()} * width;
+    team.run(node_.height(), entries * sources_.size(), [&](std::size_t begin, std::size_t end) {
+      for (const auto source : sources_) subtract(source, static_cast<Index>(begin), static_cast<Index>(end));
+    });
+    for (Index i = 0; i < width; ++i) finish_diagonal_row(i);
+    team.run(below.size(), entries * width, [&](std::size_t begin, std::size_t end) {
+      run_vectorised((end - begin) * (node_.width - 1), [&] {
+        in_fours(static_cast<Index>(begin), static_cast<Index>(end),
+                 [&](auto height, Index i) { finish_rows<height>(node_.width + i); });
+      });
+    });
   }
 
  private:
+  /// Subtracts L D L* over the source's columns, from the panel's rows [begin, end).
+  void subtract(Supernodes::Source source, Index begin, Index end) const {
+    const auto from = l_.nodes_[source.node];
+    const auto rows = from.below.subspan(source.place);
+    // A part numbers the top's rows in its own way.
+    const auto shift =
+        rows.front() < node_.first + node_.width ? 0 : rows.front() - l_.nodes_.original(rows.front());
+    const auto place = [&, places = places_](Index k) { return places[rows[k] - shift]; };
+    const auto first_from = [&](Index bound) {
+      const auto is_before = [&](Index row) { return places_[row - shift] < bound; };
+      return static_cast<Index>(std::ranges::partition_point(rows, is_before) - rows.begin());
+    };
+    const auto low = begin == 0 ? 0 : first_from(begin);
+    const auto high = end == node_.height() ? static_cast<Index>(rows.size()) : first_from(end);
+    if (low == high) return;
+    Index columns = 1;
+    while (columns < rows.size() && rows[columns] - shift < node_.first + node_.width) ++columns;
+    const Block factors(l_.values_.data() + from.panel + std::size_t{from.width + source.place} * from.width,
+                        from.width);
+    const auto weight = [&](Index j, Index k) { return -pivots_[from.first + k] * conjugate(factors[j][k]); };
+
+    constexpr std::size_t few_products = 64;  // for which the kernel's set-up does not pay
+    if (rows.size() * columns * from.width <= few_products) {
+      for (Index k = 0; k < from.width; ++k) {
+        for (Index j = 0; j < columns; ++j) {
+          const auto by = weight(j, k);
+          auto* const column = panel_[0] + place(j);
+          for (auto i = std::max(low, j); i < high; ++i)
+            column[std::size_t{place(i)} * node_.width] += factors[i][k] * by;
+        }
+      }
+      return;
+    }
+    // Zeros fill the gaps between the source's columns, so that each row is updated in one piece.
+    const auto left = place(0);
+    const std::size_t span = place(columns - 1) + 1 - left;
+    // It is left unwritten, which an array of complex numbers would not be.
+    std::array<double, sizeof(T) / sizeof(double) * Supernodes::widest * Supernodes::widest> room;
+    auto* const weights = reinterpret_cast<T*>(room.data());
+    if (span > columns) std::fill_n(weights, span * from.width, T{});
+    for (Index j = 0; j < columns; ++j) {
+      for (Index k = 0; k < from.width; ++k) weights[k * span + place(j) - left] = weight(j, k);
+    }
+    constexpr Index strip = 64;  // rows that stay in the first-level cache for all chunks
+    for (auto i = low; i < high; i += strip) {
+      for_each_column_chunk<T>(span, [=, panel = panel_](const auto& zeros, std::size_t j) {
+        in_fours(i, std::min(high, i + strip), [&](auto height, Index at) {
+          const auto row = [&](std::size_t h) { return panel[place(at + static_cast<Index>(h))] + left + j; };
+          add_to_rows<height, 1>(zeros, row, factors[at], from.width, weights + j, span);
+        });
+      });
+    }
+  }
+
+  void finish_diagonal_row(Index i) {
+    auto* const row = panel_[i];
+    for (Index k = 0; k < i; ++k) {
+      const auto own = row[k];
+      row[k] *= l_.over_pivots_[node_.first + k];
+      panel_[k][i] = conjugate(row[k]);
+      for (auto j = k + 1; j <= i; ++j) row[j] -= own * panel_[k][j];
+    }
+    pivots_[node_.first + i] = std::real(row[i]);
+    l_.over_pivots_[node_.first + i] = 1 / std::real(row[i]);
+  }
+
+  template <std::size_t Height>
+  void finish_rows(Index i) const {
+    const auto width = node_.width;
+    for (Index k = 0; k < width; ++k) {
+      const T* __restrict const upper = panel_[k];
+      unrolled<Height>([&](auto h) {
+        T* __restrict const row = panel_[i + h];
+        const auto own = row[k];
+        row[k] *= l_.over_pivots_[node_.first + k];
+        for (std::size_t j = k + 1; j < width; ++j) row[j] -= own * upper[j];
+      });
+    }
+  }
+
   Ldl& l_;
-  const Buffer<Index>& parents_;
-  Index begin_;
-  Index end_;
-  Index top_copy_;
-  Buffer<T> y_;
-  Buffer<Index> visited_;
-  Buffer<Index> stack_;
-  Index stacked_ = 0;
+  std::span<const Supernodes::Source> sources_;
+  Supernodes::Node node_;
+  Block<T> panel_;
+  /// Where each of the supernode's rows lies in its panel.
+  Index* places_;
+  double* pivots_;
 };
 
 template <Number T>
 Ldl<T>::Ldl(const CsrMatrix<T>& a, EliminationTree tree, std::span<const Index> names, const Team& team)
     : team_(team),
-      part_starts_(tree.split()),
+      nodes_({a.starts, a.columns}, tree, sources_),
       order_(tree.order),
-      starts_(size() + 1, 0),
-      over_pivots_(size()) {
-  std::partial_sum(tree.counts.begin(), tree.counts.end(), starts_.begin() + 1);
-  ends_ = starts_;
-  rows_.resize(starts_.back());
-  values_.resize(starts_.back());
-  // Gives A(k, k).
-  const auto add_row = [&](RowSolver& solver, Index k) {
-    double diagonal = 0;
-    a.for_each_in(order_[k], [&](T value, Index vertex) {
-      diagonal += vertex == order_[k] ? std::real(value) : 0;
-      solver.add(tree.places[vertex], k, conjugate(value));
-    });
-    return diagonal;
+      values_(nodes_.values()),
+      over_pivots_(nodes_.size()) {
+  Buffer<Index> places(nodes_.top_copy(nodes_.parts()));
+  Buffer<double> pivots(nodes_.size());
+  const auto build = [&](Index part, const Team& threads) {
+    for (auto node = nodes_.first_node(part); node < nodes_.first_node(part + 1); ++node) {
+      constexpr Index tall = 256;  // then one panel takes long
+      nodes_[node].height() > tall ? cancellation_point() : cancellation_point(node);
+      PanelBuilder(*this, node, places.data(), pivots.data()).build(a, tree, part, threads);
+    }
   };
-  const auto check_now_and_then = [&](Index k) {
-    constexpr Index long_column = 256;  // then a row alone takes long
-    tree.counts[k] > long_column ? cancellation_point() : cancellation_point(k);
-  };
-
-  // What each part adds to the top's rows.
-  std::vector<CsrMatrix<T>> updates(parts());
-  for_each_part(tree.price.work, [&](Index part) {
-    RowSolver solver(*this, tree, part_starts_[part], part_starts_[part + 1], top_copy(part));
-    for (auto k = part_starts_[part]; k < part_starts_[part + 1]; ++k) {
-      check_now_and_then(k);
-      const auto diagonal = add_row(solver, k);
-      over_pivots_[k] = 1 / (diagonal - solver.finish(k));
-    }
-    std::vector<Index> reached;
-    for (auto k = top(); k < size(); updates[part].end_row(), ++k) {
-      check_now_and_then(k);
-      add_row(solver, k);
-      if (!solver.has_entries()) continue;
-      updates[part].add(k, -solver.finish(k));
-      for (const auto row : reached) {
-        if (const auto value = solver.take(row); value != T{}) updates[part].add(row, value);
-      }
-      reached.push_back(k);
-    }
-    solver.close();
-  });
-
-  RowSolver solver(*this, tree, top(), size(), 0);
-  for (auto k = top(); k < size(); ++k) {
-    check_now_and_then(k);
-    auto diagonal = add_row(solver, k);
-    for (const auto& update : updates) {
-      update.for_each_in(k - top(), [&](T value, Index row) {
-        diagonal += row == k ? std::real(value) : 0;
-        solver.add(row, k, value);
-      });
-    }
-    over_pivots_[k] = 1 / (diagonal - solver.finish(k));
-  }
-  solver.close();
+  for_each_part(tree.price.work, [&](Index part) { build(part, Team::alone()); });
+  build(nodes_.parts(), team);
+  sources_ = {};
   for (auto& vertex : order_) vertex = names[vertex];
 }
 
 template <Number T>
 void Ldl<T>::for_each_part(double work, FunctionRef<void(Index)> visit) const {
-  team_.run(parts(), static_cast<std::size_t>(work), [&](std::size_t begin, std::size_t end) {
+  team_.run(nodes_.parts(), static_cast<std::size_t>(work), [&](std::size_t begin, std::size_t end) {
     for (auto part = begin; part < end; ++part) visit(static_cast<Index>(part));
   });
 }
 
 template <Number T>
-void Ldl<T>::forward(Block<T> y, Index begin, Index end) const {
-  for_each_column_chunk<T>(y.width, [=, starts = starts_.data(), ends = ends_.data(), rows = rows_.data(),
-                                     values = values_.data()]<class Sums>(const Sums& zeros, std::size_t j) {
-    for (auto i = begin; i < end; ++i) {
-      // A copy that the stores cannot reach stays in registers.
-      std::array<T, Sums::columns> own{};
-      std::copy_n(y[i] + j, own.size(), own.begin());
-      for (auto at = starts[i], stop = ends[i]; at < stop; ++at) {
+void Ldl<T>::forward(Block<T> y, Index part) const {
+  for_each_column_chunk<T>(
+      y.width, [=, &nodes = nodes_, values = values_.data()]<class Sums>(const Sums& zeros, std::size_t j) {
+        for (auto number = nodes.first_node(part), end = nodes.first_node(part + 1); number < end; ++number) {
+          const auto node = nodes[number];
+          const auto* const panel = values + node.panel;
+          const auto* const own = y[node.first] + j;
+          if (node.width == 1) {
+            // Most supernodes of a sparse factor are single columns. A copy that the stores cannot reach
+            // stays in registers.
+            std::array<T, Sums::columns> copy{};
+            std::copy_n(own, copy.size(), copy.begin());
+            for (std::size_t i = 0; i < node.below.size(); ++i)
+              add_to_rows<1, -1>(
+                  zeros, [&](auto /*h*/) { return y[node.below[i]] + j; }, panel + 1 + i, 1, copy.data(), 0);
+            continue;
+          }
+          for (Index i = 1; i < node.width; ++i)
+            add_to_rows<1, -1>(
+                zeros, [&](auto /*h*/) { return y[node.first + i] + j; }, panel + i * node.width, i, own,
+                y.pitch);
+          in_fours(0, static_cast<Index>(node.below.size()), [&](auto height, Index i) {
+            add_to_rows<height, -1>(
+                zeros, [&](std::size_t h) { return y[node.below[i + h]] + j; },
+                panel + std::size_t{node.width + i} * node.width, node.width, own, y.pitch);
+          });
+        }
+      });
+}
+
+template <Number T>
+void Ldl<T>::backward(Block<T> y, Block<T> x, Index part) const {
+  for_each_column_chunk<T>(y.width, [=, &nodes = nodes_, values = values_.data(),
+                                     over_pivots = over_pivots_.data(),
+                                     order = order_.data()]<class Sums>(const Sums& zeros, std::size_t j) {
+    for (auto number = nodes.first_node(part + 1), end = nodes.first_node(part); number-- > end;) {
+      const auto node = nodes[number];
+      const auto* const panel = values + node.panel;
+      const auto* const lower = panel + std::size_t{node.width} * node.width;
+      // The nearest row comes last, as it was found last.
+      in_fours(0, node.width,
+               [&]<std::size_t Height>(std::integral_constant<std::size_t, Height> /*height*/, Index k) {
+                 // A single column takes its rows in two chains of sums.
+                 constexpr std::size_t chains = Height == 1 ? 2 : 1;
+                 std::array<Sums, Height * chains> totals;
+                 totals.fill(zeros);
+                 unrolled<Height>([&](auto h) {
+                   totals[h].add(over_pivots[node.first + k + h], y[node.first + k + h] + j);
+                 });
+                 const auto add_row = [&](std::size_t i, auto chain) {
+                   unrolled<Height>([&](auto h) {
+                     totals[chain + h].add(-conjugate(lower[i * node.width + k + h]), y[node.below[i]] + j);
+                   });
+                 };
+                 auto i = node.below.size();
+                 for (; i >= chains; i -= chains)
+                   unrolled<chains>([&](auto chain) { add_row(i - 1 - chain, chain); });
+                 if (i > 0) add_row(0, std::integral_constant<std::size_t, 0>());
+                 if constexpr (chains == 2) totals[0].add(totals[1]);
+                 unrolled<Height>([&](auto h) { totals[h].store(y[node.first + k + h] + j); });
+               });
+      for (auto k = node.width; k-- > 0;) {
+        auto* const own = y[node.first + k] + j;
         auto total = zeros;
-        auto* const row = y[rows[at]] + j;
-        total.load(row);
-        total.add(-values[at], own.data());
-        total.store(row);
+        total.load(own);
+        for (auto i = node.width; --i > k;) total.add(-panel[k * node.width + i], y[node.first + i] + j);
+        total.store(own);
+        total.store(x[order[node.first + k]] + j);
       }
     }
   });
 }
 
 template <Number T>
-void Ldl<T>::backward(Block<T> y, Block<T> x, Index begin, Index end) const {
-  for_each_column_chunk<T>(
-      y.width, [=, starts = starts_.data(), ends = ends_.data(), rows = rows_.data(), values = values_.data(),
-                over_pivots = over_pivots_.data(), order = order_.data()](const auto& zeros, std::size_t j) {
-        for (auto i = end; i-- > begin;) {
-          // Two chains of sums. The nearest row comes last, as it was found last.
-          auto total = zeros, other = zeros;
-          total.add(over_pivots[i], y[i] + j);
-          auto at = ends[i];
-          for (const auto first = starts[i]; at >= first + 2; at -= 2) {
-            other.add(-conjugate(values[at - 1]), y[rows[at - 1]] + j);
-            total.add(-conjugate(values[at - 2]), y[rows[at - 2]] + j);
-          }
-          if (at-- > starts[i]) other.add(-conjugate(values[at]), y[rows[at]] + j);
-          total.add(other);
-          total.store(y[i] + j);
-          total.store(x[order[i]] + j);
-        }
-      });
-}
-
-template <Number T>
 void Ldl<T>::solve(Block<T> x) {
-  work_.resize(std::size_t{top_copy(parts())} * x.width);
+  const auto [parts, top, size] = std::tuple(nodes_.parts(), nodes_.top(), nodes_.size());
+  work_.resize(std::size_t{nodes_.top_copy(parts)} * x.width);
   const Block y(work_.data(), x.width);
-  const std::size_t top_values = std::size_t{size() - top()} * x.width;
+  const std::size_t top_values = std::size_t{size - top} * x.width;
+  const auto* const top_rows = y[top];
   const auto work = static_cast<double>(values_.size() + 4 * order_.size()) * (1 + x.width / 4.0);
-  const auto gather = [&](Index begin, Index end) {
-    for (auto i = begin; i < end; ++i) {
+  const auto gather = [&](Index part) {
+    for (auto i = nodes_.first_column(part), end = nodes_.first_column(part + 1); i < end; ++i) {
       const auto* const from = x[order_[i]];
       auto* const into = y[i];
       for (std::size_t j = 0; j < x.width; ++j) into[j] = from[j];
     }
   };
   for_each_part(work, [&](Index part) {
-    gather(part_starts_[part], part_starts_[part + 1]);
-    std::fill_n(y[top_copy(part)], top_values, T{});
-    forward(y, part_starts_[part], part_starts_[part + 1]);
+    gather(part);
+    std::fill_n(y[nodes_.top_copy(part)], top_values, T{});
+    forward(y, part);
   });
-  gather(top(), size());
-  for (Index part = 0; part < parts(); ++part)
-    std::transform(y[top()], y[size()], y[top_copy(part)], y[top()], std::plus());
-  forward(y, top(), size());
-  backward(y, x, top(), size());
+  gather(parts);
+  for (Index part = 0; part < parts; ++part)
+    std::transform(y[top], y[size], y[nodes_.top_copy(part)], y[top], std::plus());
+  forward(y, parts);
+  backward(y, x, parts);
   for_each_part(work, [&](Index part) {
-    std::copy_n(y[top()], top_values, y[top_copy(part)]);
-    backward(y, x, part_starts_[part], part_starts_[part + 1]);
+    std::copy_n(top_rows, top_values, y[nodes_.top_copy(part)]);
+    backward(y, x, part);
   });
 }
 

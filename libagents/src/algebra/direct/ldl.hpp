@@ -1,12 +1,13 @@
 #pragma once
 
-#include "algebra/direct/elimination_tree.hpp"
+#include "algebra/direct/supernodes.hpp"
 
 namespace agents::detail {
 
-/// A Hermitian matrix as L D L*, with no pivoting. L is found row by row, each by a sparse triangular solve
-/// (Davis, Direct Methods for Sparse Linear Systems, chapter 4). The team's threads share the parts of the
-/// elimination tree, both there and in the solves.
+/// A Hermitian matrix as L D L*, with no pivoting, by Ng and Peyton's left-looking supernodal method: each
+/// panel takes A's entries, subtracts a product of dense matrices for each of its sources, and is then
+/// factorised alone. The team's threads share the parts of the elimination tree, both there and in the
+/// solves, and the rows of the top's panels.
 template <Number T>
 class Ldl {
  public:
@@ -19,25 +20,18 @@ class Ldl {
   void solve(Block<T> x);
 
  private:
-  class RowSolver;
+  class PanelBuilder;
 
-  [[nodiscard]] Index size() const { return static_cast<Index>(order_.size()); }
-  [[nodiscard]] Index parts() const { return static_cast<Index>(part_starts_.size() - 1); }
-  [[nodiscard]] Index top() const { return part_starts_.back(); }
-  /// Each part has a copy of the top's rows to itself. They follow the rows of the solves' work block.
-  [[nodiscard]] Index top_copy(Index part) const { return size() + part * (size() - top()); }
   void for_each_part(double work, FunctionRef<void(Index)> visit) const;
-  void forward(Block<T> y, Index begin, Index end) const;
+  void forward(Block<T> y, Index part) const;
   /// It also leaves the answer in x.
-  void backward(Block<T> y, Block<T> x, Index begin, Index end) const;
+  void backward(Block<T> y, Block<T> x, Index part) const;
 
   const Team& team_;
-  std::vector<Index> part_starts_;
+  Supernodes::Sources sources_;
+  Supernodes nodes_;
   Buffer<Index> order_;
-  /// L by columns, with no diagonal.
-  Buffer<Index> starts_;
-  Buffer<Index> ends_;
-  Buffer<Index> rows_;
+  /// The panels. Above its diagonal, each holds L*. The diagonal itself is not used.
   Buffer<T> values_;
   Buffer<double> over_pivots_;
   Buffer<T> work_;
