@@ -22,7 +22,8 @@ DAMPING = 0.85
 
 def heat() -> None:
     print("\n### The heat kernel of the Laplacian on 16 signals, in ms\n")
-    print("| Graph | Vertices | Time | Ours, 1 thread | 2 threads | `expm_multiply` | Gain, 1 thread | Gain, 2 threads |")
+    print("| Graph | Vertices | Time | Ours, 1 thread | 2 threads | `expm_multiply` "
+          "| Gain, 1 thread | Gain, 2 threads |")
     print("|---" * 8 + "|")
     alone, gains = [], []
     for name, adjacency in matrices():
@@ -57,7 +58,8 @@ def by_networkx(graph: Any, seeds: Any) -> Any:
 
 def pageranks() -> None:
     print("\n### 100 personalised PageRanks, in ms\n")
-    print("| Graph | Vertices | Ours, 1 thread | 2 threads | Best rival | Its time | Gain, 1 thread | Gain, 2 threads |")
+    print("| Graph | Vertices | Ours, 1 thread | 2 threads | Best rival | Its time "
+          "| Gain, 1 thread | Gain, 2 threads |")
     print("|---" * 8 + "|")
     gains = []
     for name, adjacency in matrices():
@@ -65,7 +67,8 @@ def pageranks() -> None:
         seeds = np.random.default_rng(1).choice(size, 100, replace=False)
         teleports = np.zeros((size, 100), order="F")
         teleports[seeds, np.arange(100)] = 1
-        one, two = (fresh_time(partial(ea.pagerank, adjacency, DAMPING, teleports, threads=threads)) for threads in (1, 2))
+        one, two = (fresh_time(partial(ea.pagerank, adjacency, DAMPING, teleports, threads=threads))
+                    for threads in (1, 2))
         best, rival = max(10 * two[0], 2), "none"
         for peer, run in [("`splu`", partial(by_splu, adjacency, teleports)),
                           ("NetworkX", partial(by_networkx, nx.Graph(adjacency), seeds))]:

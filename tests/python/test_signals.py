@@ -87,7 +87,7 @@ def test_functions_may_be_complex_and_may_raise() -> None:
     assert_allclose(ea.apply_function(L, lambda t: 2, EYE[0]), 2 * EYE[0], atol=1e-14)
     assert ea.heat_kernel(KARATE, 1, {0: 1})[NODES.index(33)] == pytest.approx(0.01946149, abs=1e-8)
     with pytest.raises(ea.InvalidInput, match="no polynomial") as refused:
-        ea.apply_function(L, lambda t: t < 3, EYE[0])
+        ea.apply_function(L, lambda t: np.where(t < 3, 1, 0), EYE[0])
     assert refused.value.code == "no_series"
     with pytest.raises(KeyError):
         ea.apply_function(L, lambda t: {"a": t}["b"], EYE[0])
@@ -99,7 +99,8 @@ def test_resistances() -> None:
     assert_allclose(ea.resistance(KARATE, [(0, 33)]), [0.253802298], atol=1e-9)
     assert_allclose(ea.resistance(A, np.array([[3, 9], [5, 5]])), [every[3, 9], 0], atol=1e-9)
     assert_allclose(ea.resistance(A), every[sp.triu(A).tocsr().nonzero()], atol=1e-9)
-    assert_allclose(ea.resistance(KARATE), [every[NODES.index(u), NODES.index(v)] for u, v in KARATE.edges()], atol=1e-9)
+    by_edge = [every[NODES.index(u), NODES.index(v)] for u, v in KARATE.edges()]
+    assert_allclose(ea.resistance(KARATE), by_edge, atol=1e-9)
     odd = nx.MultiGraph([("a", "b", {"weight": 3}), ("a", "b"), ("b", "b"), ("b", "c", {"weight": 0})])
     assert_allclose(ea.resistance(odd), [0.25, 0.25, 0, np.inf])
     assert ea.resistance(KARATE, []).shape == (0,)
@@ -109,7 +110,8 @@ def test_resistances() -> None:
 def test_many_personalised_pageranks(dangling: dict[int, float] | None) -> None:
     graph = nx.gnm_random_graph(60, 120, seed=1, directed=True)
     teleports = [{k: 1.0, 59: 0.5} for k in range(20)]
-    expected = [nx.pagerank(graph, personalization=each, dangling=dangling, tol=1e-14, max_iter=999) for each in teleports]
+    expected = [nx.pagerank(graph, personalization=each, dangling=dangling, tol=1e-14, max_iter=999)
+                for each in teleports]
     assert ea.pagerank(graph, personalization=teleports, dangling=dangling) == [pytest.approx(each, abs=1e-9)
                                                                                 for each in expected]
     columns = np.array([[each.get(node, 0) for each in teleports] for node in graph])

@@ -138,7 +138,7 @@ def katz_centrality(G: Any, alpha: float = 0.1, beta: Values = 1.0, max_iter: in
     if (set(beta) != set(G if is_graph(G) else range(rows.size)) if isinstance(beta, Mapping)
             else not isinstance(beta, numbers.Real) and (is_graph(G) or np.ndim(beta) == 0)):
         raise misuse(G, "beta must be a real number, or have a value for every node")
-    b = _in_order(G, rows.size, np.full(rows.size, float(beta)) if isinstance(beta, numbers.Real) else beta, "beta")
+    b = _in_order(G, rows.size, np.full(rows.size, beta) if isinstance(beta, numbers.Real) else beta, "beta")
 
     try:
         x = converged(G, lambda given: _core.katz(engine, given, rows.graph, attenuation, b), rows.size, max_iter,

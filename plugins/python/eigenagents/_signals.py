@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +17,8 @@ from ._matrices import Vertices, is_graph
 from ._operators import is_operator
 from ._result import answered, result_of
 from ._settings import Settings, engine_of
+
+Signals = Union[ArrayLike, Mapping[Any, ArrayLike]]
 
 
 def _taken(options: dict[str, Any], function: Callable[..., Any]) -> dict[str, Any]:
@@ -70,7 +72,7 @@ class _Fixed:
         return b
 
 
-def linsolve(H: Any, b: ArrayLike, fixed: Mapping[Any, ArrayLike] | None = None, *, full_output: bool = False,
+def linsolve(H: Any, b: Signals, fixed: Mapping[Any, ArrayLike] | None = None, *, full_output: bool = False,
              **options: Any) -> Any:
     """Solves H x = b, and gives an array shaped like b.
 
@@ -110,14 +112,14 @@ class LinearSolver:
         self._fixed = _Fixed(fixed, self._call.vertices)
         self._solver = _core.LinearSolver(self._call.engine, self._call.stored, self._fixed.rows)
 
-    def solve(self, b: ArrayLike, *, full_output: bool = False, **options: Any) -> Any:
+    def solve(self, b: Signals, *, full_output: bool = False, **options: Any) -> Any:
         """As `linsolve`. Keywords such as `tolerance` and `initial` replace the solver's own, for this call."""
         sides = self._fixed.put_into(self._call.columns(b, "b"))
         raw = self._solver.solve(self._call.engine, self._call.options(**options), sides.each)
         return self._call.output(raw, sides, full_output)
 
 
-def apply_function(H: Any, f: Callable[[Array], ArrayLike], x: ArrayLike, *, full_output: bool = False,
+def apply_function(H: Any, f: Callable[[Array], ArrayLike], x: Signals, *, full_output: bool = False,
                    **options: Any) -> Any:
     """f(H) x for a Hermitian H, as an array shaped like x, by a Chebyshev series.
 
@@ -143,7 +145,7 @@ def apply_function(H: Any, f: Callable[[Array], ArrayLike], x: ArrayLike, *, ful
     return call.output(raw, signals, full_output)
 
 
-def heat_kernel(H: Any, t: float, x: ArrayLike, *, full_output: bool = False, **options: Any) -> Any:
+def heat_kernel(H: Any, t: float, x: Signals, *, full_output: bool = False, **options: Any) -> Any:
     """exp(-t H) x, as in `apply_function`. For a NetworkX graph, H is its Laplacian unless `matrix` names another."""
     time = number(t, "t")
     if time.imag != 0:
