@@ -8,7 +8,7 @@ install(DIRECTORY cmake/modules DESTINATION ${package_dir})
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/eigenagents)
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/eigenagents)
 
-if(PROJECT_IS_TOP_LEVEL)
+if(PROJECT_IS_TOP_LEVEL AND NOT AGENTS_NETWORK_ONLY)
   set(CPACK_GENERATOR DEB)
   set(CPACK_PACKAGE_NAME eigenagents)
   set(CPACK_PACKAGE_CONTACT "The Eigenagents project")

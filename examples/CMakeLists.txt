@@ -35,8 +35,11 @@ example(consensus LIBRARIES agents::agents PRINTS "converged.*all agree on 4.5\n
 example(shortest_paths LIBRARIES agents::agents PRINTS "^converged in 4 rounds: 0 5 2 6 inf\n$")
 # With t = pi / 100: (2 - 2 cos t) / (4 + 2 cos t), and 2 + 2 cos t.
 example(spectra LIBRARIES agents::agents PRINTS "mass: 0.000164507 .*alone: 3.99901\n")
+find_package(Eigen3 REQUIRED NO_MODULE)
+example(swarm LIBRARIES agents::network Eigen3::Eigen SOURCES swarm/main.cpp swarm/robot.cpp ARGUMENTS 9
+  PRINTS "robot 15 dies.*robot 15 restarts.*robot 22 dies.*All 29 robots have settled on the true")
 # The shares follow the sizes, whose squares add up to 245.
-example(udp_network LIBRARIES agents::agents PRINTS "station  7 of size 4: 0.255551, .*34 of 34 processes converged")
+example(udp_network LIBRARIES agents::network PRINTS "station  7 of size 4: 0.255551, .*34 of 34 processes converged")
 example(faults LIBRARIES agents::agents PRINTS "loss 0.1, delay 1: error [.0-9]*e-07 after")
 example(own_plugin LIBRARIES agents::agents PRINTS "^about 0.474412\nblog 0.341171\nhome 0.184417\n$")
 example(sparse_inputs LIBRARIES agents::eigen agents::igraph PRINTS "^rows: 3\nEigen: 3\nigraph: 0.316228\n$")

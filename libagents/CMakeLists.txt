@@ -1,3 +1,8 @@
+include(network.cmake)
+if(AGENTS_NETWORK_ONLY)
+  return()
+endif()
+
 find_package(Threads REQUIRED)
 find_package(TBB 2021 REQUIRED)
 # Asking for version 3.4 would turn Eigen 5 away.
@@ -7,6 +12,7 @@ if(Eigen3_VERSION VERSION_LESS 3.4)
 endif()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
+list(REMOVE_ITEM sources ${network_sources})
 if(AGENTS_WITH_CAF)
   find_package(CAF017 QUIET)
   if(NOT CAF017_FOUND)
@@ -34,7 +40,8 @@ agents_unit(agents model FOLDERS model comm support)
 agents_unit(agents algebra FOLDERS algebra)
 agents_unit(agents methods FOLDERS methods preconditioners)
 agents_unit(agents engines FOLDERS engines)
-target_include_directories(agents PRIVATE src)
+target_sources(agents PRIVATE $<TARGET_OBJECTS:agents_network_objects>)
+agents_arithmetic(agents)
 target_link_libraries(agents
   PUBLIC Threads::Threads
   PRIVATE TBB::tbb $<BUILD_INTERFACE:Eigen3::Eigen>)
@@ -49,9 +56,3 @@ endif()
 target_compile_definitions(agents PRIVATE Eigen=agents_eigen EIGEN_DONT_PARALLELIZE EIGEN_MPL2_ONLY
   # Its products would otherwise add in an order that follows the processor's caches.
   EIGEN_NO_CPUID)
-target_compile_options(agents PRIVATE
-  -fopenmp-simd -fno-math-errno
-  # Fused multiply-adds would make the bits depend on the processor and on what the compiler inlines.
-  -ffp-contract=off
-  # Complex products need no recovery from NaN, since input that is not finite is refused.
-  $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules -fvect-cost-model=dynamic>)

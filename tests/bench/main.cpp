@@ -6,13 +6,17 @@
 int main(int count, char** arguments) {
   using namespace agents::bench;
   const std::vector<std::pair<std::string_view, void (*)()>> sections{
-      {"spectral", spectral},       {"largest", many_largest},      {"general", general_problems},
-      {"growth", spectral_growth},  {"null-vectors", null_vectors}, {"hard-cases", hard_cases},
-      {"questions", questions},     {"pagerank", pageranks},        {"scaling", scaling},
-      {"actors", actors},           {"embedding", embedding},       {"reading", reading},
-      {"cluster", cluster},         {"network", network},           {"ranks", ranks_speed},
-      {"many-ranks", ranks_growth}, {"verification", verification}, {"tolerances", tolerances},
-      {"linsolve", linear_systems}, {"resistances", resistances}};
+      {"spectral", spectral},         {"largest", many_largest},
+      {"general", general_problems},  {"growth", spectral_growth},
+      {"null-vectors", null_vectors}, {"hard-cases", hard_cases},
+      {"questions", questions},       {"pagerank", pageranks},
+      {"scaling", scaling},           {"actors", actors},
+      {"embedding", embedding},       {"reading", reading},
+      {"cluster", cluster},           {"network", network},
+      {"ranks", ranks_speed},         {"many-ranks", ranks_growth},
+      {"verification", verification}, {"tolerances", tolerances},
+      {"linsolve", linear_systems},   {"resistances", resistances},
+      {"live", live_agents},          {"many-live", many_live_agents}};
   const std::vector<std::string_view> chosen(arguments + 1, arguments + count);
   try {
     for (const auto name : chosen) {

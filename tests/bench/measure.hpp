@@ -113,6 +113,8 @@ inline std::vector<NamedGraph> made(const GraphRecipes& recipes) {
 void spectral();
 void linear_systems();
 void resistances();
+void live_agents();
+void many_live_agents();
 void general_problems();
 void verification();
 void tolerances();

@@ -186,7 +186,7 @@ TEST_CASE("A signal saves a checkpoint, and kill -9 leaves a whole one", "[cli]"
 TEST_CASE("The manual's C++ is taken from the examples, which are built and run", "[cli]") {
   const std::filesystem::path root = AGENTS_SOURCE_DIR;
   std::string examples;
-  for (const auto& entry : std::filesystem::directory_iterator(root / "examples"))
+  for (const auto& entry : std::filesystem::recursive_directory_iterator(root / "examples"))
     examples += entry.is_regular_file() ? contents_of(entry.path()) : "";
   auto manual = contents_of(root / "README.md");
   for (const auto& entry : std::filesystem::directory_iterator(root / "docs"))

@@ -49,18 +49,27 @@ struct AgentOptions {
   std::chrono::nanoseconds resend_after = std::chrono::milliseconds(50);
   /// A neighbour that is silent for so long fails the run.
   std::chrono::nanoseconds patience = std::chrono::seconds(30);
+
+  /// Takes no global step at all, so an agent's time does not depend on the network's size. It needs
+  /// `iterations`, and allows neither `krylov` nor `schur`. Nothing is then checked, and the result is the
+  /// last iterate as it is, with no residual. All agents must agree on it.
+  bool is_local = false;
+  /// For a local run of SPGDA on a filter: whether the eigenvalue is the largest, and not the smallest. With
+  /// a matrix, the diagonal tells.
+  bool is_largest = false;
 };
 
 /// But for the value and the resends, it is the same at every agent of a run that has not `failed`.
 struct AgentResult {
   Status status = Status::failed;
-  /// This vertex's entry of the unit eigenvector, whose first largest entry is real and positive.
+  /// This vertex's entry of the unit eigenvector, whose first largest entry is real and positive. Where there
+  /// is no such vector, it is the agent's last value.
   Complex value{};
   /// Of the whole vector, as in `Result`. Empty if there is no vector.
   std::optional<double> residual{};
   std::uint64_t iterations = 0;
   std::uint64_t retransmissions = 0;
-  /// Why the run failed.
+  /// Why there is no answer. Empty if the status is `converged` or `completed`.
   std::string note{};
 };
 
@@ -98,6 +107,8 @@ class Agent {
   [[nodiscard]] std::vector<Datagram> poll(Time now);
   /// Empty once the agent has its result, and its neighbours no longer need it.
   [[nodiscard]] std::optional<Time> next_poll() const;
+  /// This vertex's entry of the latest iterate, which is not normalised. At the end, it is the result's.
+  [[nodiscard]] Complex value() const;
   [[nodiscard]] const std::optional<AgentResult>& result() const&;
   [[nodiscard]] std::optional<AgentResult> result() const&& { return result(); }
 

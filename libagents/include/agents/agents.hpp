@@ -5,6 +5,7 @@
 #include "agents/async.hpp"
 #include "agents/cluster.hpp"
 #include "agents/events.hpp"
+#include "agents/live.hpp"
 #include "agents/plugin.hpp"
 #include "agents/questions.hpp"
 #include "agents/signals.hpp"

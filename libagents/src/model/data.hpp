@@ -8,6 +8,7 @@
 #include "agents/filter.hpp"
 #include "agents/graph.hpp"
 #include "model/facts.hpp"
+#include "model/terms.hpp"
 #include "support/lazy.hpp"
 
 // What the public value types hold.
@@ -159,11 +160,6 @@ struct Access {
 };
 
 inline RowMap row_map_of(const Graph& graph) { return Access::data(graph).arcs->row_map(); }
-
-/// Refuses terms that do not fit so many shifts. Gives them in the order of `FilterData::terms`.
-std::vector<Term> checked_terms(const std::vector<Term>& terms, std::size_t shifts);
-/// The sum of the shifts' highest powers.
-std::size_t degree_of(const std::vector<Term>& terms);
 
 /// Refuses no vertices, too many, and names that do not fit.
 void check_size(std::size_t size, const Names& names);

@@ -3,12 +3,7 @@
 namespace agents::detail {
 
 void check_options(const Options& options, const RowMap& row_map, const Names& names) {
-  const auto is_positive = [](double value) { return value > 0 && std::isfinite(value); };
-  if (!is_positive(options.tolerance) || !is_positive(options.acceptable_tolerance.value_or(1)))
-    refuse("the tolerance must be positive and finite");
-  if (options.floor && !is_positive(*options.floor)) refuse("the floor must be positive and finite");
-  if (options.count == 0) refuse("the count must be at least 1");
-  if (options.snapshot_interval == 0) refuse("the snapshot interval must be at least 1");
+  check_numbers(options);
   for (const auto& x : options.initial_vectors) {
     row_map.check(x, "a vector of the start", names);
     if (row_map.global_norm(x) == 0) refuse("a vector of the start is zero");
@@ -17,17 +12,6 @@ void check_options(const Options& options, const RowMap& row_map, const Names& n
   if (!options.initial_vectors.empty()) refuse("give either one start or several vectors, and not both");
   row_map.check(options.initial, "the start", names);
   if (row_map.global_norm(options.initial) == 0) refuse("the start is the zero vector");
-}
-
-void check_named(Algorithm algorithm, const Facts& facts, Complex lambda,
-                 FunctionRef<std::string()> asymmetry) {
-  if (!is_symmetric(algorithm)) return;
-  const auto* const instead = is_one_hop(algorithm) ? "; pgda-1h serves" : "; pgda serves";
-  if (!facts.hermitian)
-    refuse(to_string(algorithm), " needs a Hermitian matrix, and this one is not Hermitian: ", asymmetry(),
-           instead);
-  if (std::abs(lambda.imag()) > structure_tolerance * facts.scale)
-    refuse(to_string(algorithm), " needs a real eigenvalue, or H - lambda I is not Hermitian", instead);
 }
 
 Operator shaped_for(const Operator& h, Algorithm algorithm) {

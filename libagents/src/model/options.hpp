@@ -15,6 +15,9 @@ inline double accepted_residual(const Options& options) {
   return std::max(options.tolerance, options.acceptable_tolerance.value_or(0));
 }
 
+/// Refuses a tolerance, floor, count or interval that is out of range.
+void check_numbers(const Options& options);
+/// That, and a start that does not fit.
 void check_options(const Options& options, const RowMap& row_map, const Names& names);
 void check_value(Complex value, const auto&... what) {
   if (!(std::abs(value) <= most_size)) refuse(what..., " is NaN, infinite or above 1e300");

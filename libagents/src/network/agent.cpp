@@ -2,10 +2,10 @@
 
 #include <map>
 
-#include "model/identity.hpp"
 #include "model/options.hpp"
 #include "network/lone_vertex.hpp"
-#include "plan/planner.hpp"
+#include "plan/ladders.hpp"
+#include "support/hash.hpp"
 
 namespace agents {
 
@@ -50,7 +50,7 @@ Options method_options(const AgentOptions& given, bool is_filter) {
                   .tolerance = given.tolerance,
                   .max_iterations = given.max_iterations,
                   .seed = given.seed};
-  check_options(options, RowMap(1), Names());
+  check_numbers(options);
   if (given.resend_after.count() <= 0 || given.patience <= given.resend_after ||
       given.patience > std::chrono::days(365))
     refuse("resend_after must be positive, and the patience longer than that but at most a year");
@@ -60,6 +60,11 @@ Options method_options(const AgentOptions& given, bool is_filter) {
     if (given.acceleration == Acceleration::automatic)
       options.acceleration = given.iterations ? Acceleration::local : Acceleration::krylov;
   }
+  if (given.is_local && (!given.iterations || options.acceleration == Acceleration::krylov ||
+                         options.preconditioner == Preconditioner::schur))
+    refuse(
+        "a local run needs a fixed number of iterations, and neither `krylov` nor `schur`, which take global "
+        "sums");
   if (is_filter && !is_one_hop(options.algorithm))
     refuse("an agent cannot expand a filter; give it its row of the expansion, or use pgda-1h or spgda-1h");
   return options;
@@ -80,8 +85,14 @@ Neighbourhood neighbourhood_of(const LoneVertex::Given& given, const AgentOption
       }
     }
   }
-  Identity terms(Identity::Depth::data);
-  terms.add(given.options);
+  const auto& method = given.options;
+  Fingerprint terms;
+  terms.add(method.algorithm)
+      .add(method.acceleration)
+      .add(method.preconditioner)
+      .add(method.floor.value_or(0));
+  terms.add(method.iterations.has_value()).add(method.iterations.value_or(0)).add(method.seed);
+  terms.add(options.is_local).add(options.is_local && options.is_largest);
   terms.add(options.tolerance).add(options.max_iterations).add(given.shifts.size());
   terms.add(given.eigenvalue.real() + 0.0).add(given.eigenvalue.imag() + 0.0);
   for (const auto& [powers, coefficient] : given.terms.value_or(std::vector<Term>()))
@@ -97,7 +108,7 @@ std::unique_ptr<LoneVertex> make_vertex(Index name, const std::vector<LocalEntri
   const auto choose_step = [eigenvalue](const Facts& facts, const Options& method) {
     check_named(method.algorithm, facts, eigenvalue,
                 [] { return std::string("it differs from its adjoint"); });
-    return std::get<Iteration>(plan({facts, method}, {Projection{eigenvalue}}, {})->action).step;
+    return local_steps({facts, method}, Projection{eigenvalue}).front();
   };
   LoneVertex::Given given{name,
                           aligned(name, shifts),
@@ -106,6 +117,12 @@ std::unique_ptr<LoneVertex> make_vertex(Index name, const std::vector<LocalEntri
                           options.initial.value_or(uniform(options.seed, name)),
                           method_options(options, terms.has_value()),
                           choose_step};
+  if (options.is_local) {
+    // A semidefinite matrix's diagonal has its sign.
+    given.local_end = (terms ? options.is_largest : (eigenvalue - shifts.front().diagonal).real() > 0)
+                          ? End::largest
+                          : End::smallest;
+  }
   if (!terms && is_one_hop(options.algorithm)) terms = std::vector<Term>{{{1}, 1.0}};
   if (terms) given.terms = checked_terms(*terms, shifts.size());
   auto neighbours = neighbourhood_of(given, options);
@@ -136,9 +153,9 @@ LoneVertex& Agent::vertex() const {
 
 bool Agent::receive(std::span<const std::byte> bytes, Time now) {
   vertex().neighbours.set_clock(nanoseconds_of(now));
-  if (!vertex_->neighbours.receive(bytes)) return false;
-  vertex_->advance();
-  return true;
+  const bool is_taken = vertex_->neighbours.receive(bytes);
+  if (is_taken || vertex_->neighbours.trouble()) vertex_->advance();
+  return is_taken;
 }
 
 std::vector<Datagram> Agent::poll(Time now) {
@@ -151,6 +168,8 @@ std::optional<Agent::Time> Agent::next_poll() const {
   const auto next = vertex().neighbours.next_poll();
   return next ? std::optional(Time(std::chrono::nanoseconds(*next))) : std::nullopt;
 }
+
+Complex Agent::value() const { return vertex().value(); }
 
 const std::optional<AgentResult>& Agent::result() const& { return vertex().result; }
 

@@ -1,5 +1,7 @@
 #include "network/lone_vertex.hpp"
 
+#include "methods/linear/cgls.hpp"
+#include "methods/linear/conjugate_gradients.hpp"
 #include "support/hash.hpp"
 #include "verify/answer.hpp"
 
@@ -33,12 +35,38 @@ Channel channel_of(const LocalEntries& entries, Side side, double factor) {
   return channel;
 }
 
+/// The `krylov` acceleration of SPGDA and of PGDA.
+template <Number T>
+Task<bool> accelerated_cycle(const System<T>& system, T* r, Cycle& cycle, const double* /*weights*/) {
+  return system.method == Krylov::cgls ? cgls<Fused<T>>(system, r, cycle, Ones{})
+                                       : conjugate_gradients<Fused<T>>(system, r, cycle, Ones{});
+}
+
+std::string why_unanswered(Ending ending, const Options& options) {
+  switch (ending) {
+    case Ending::reached:
+    case Ending::completed: return "";
+    case Ending::vanished:
+      return "The iterate shrank to nothing, so the given value is not an eigenvalue to within the "
+             "tolerance.";
+    case Ending::grew:
+    case Ending::indefinite:
+      return is_symmetric(options.algorithm)
+                 ? "The iteration diverged: SPGDA needs the smallest or the largest eigenvalue."
+                 : "The iterate overflowed.";
+    case Ending::exhausted: return text("The limit of ", options.max_iterations, " iterations was reached.");
+    default: return text("Progress stopped short of the tolerance of ", options.tolerance, ".");
+  }
+}
+
 }  // namespace
 
 LoneVertex::LoneVertex(Given given, Neighbourhood neighbourhood)
     : neighbours(std::move(neighbourhood)),
       given_(std::move(given)),
-      job_{layout_, [this](Site& /*site*/) { return live(); }, {}, {}, 0, *this, {}} {
+      value_(given_.start),
+      // Each iterate is handed in as a snapshot, which costs no message.
+      job_{layout_, [this](Site& /*site*/) { return live(); }, {}, {}, 1, *this, {}} {
   layout_.grain = Grain::vertices;
   layout_.first_position = layout_.first_site = given_.name;
   layout_.tile_starts = layout_.site_tiles = {0, 1};
@@ -61,47 +89,75 @@ void LoneVertex::lay_out_entries(double factor) {
 
 void LoneVertex::advance() {
   if (result) return;
-  std::optional<std::string> trouble;
+  std::optional<Fault> fault;
   try {
     if (!site_) site_.emplace(job_, given_.name, static_cast<Port&>(*this)).start();
     for (auto& packet : neighbours.take_packets()) site_->deliver(std::move(packet));
-  } catch (const EngineFailure& failure) {
-    trouble = text("A neighbour is out of step: ", failure.what(), ".");
+  } catch (const EngineFailure&) {
+    fault = neighbours.trouble().value_or(Fault{Fault::Cause::out_of_step, given_.name, given_.name});
   }
-  if (!trouble && !site_->done()) trouble = neighbours.trouble();
-  if (!trouble && !site_->done()) return;
-  result = trouble ? AgentResult{.iterations = site_->iterations(), .note = *trouble} : outcome_;
+  if (!fault && !site_->done()) fault = neighbours.trouble();
+  if (!fault && !site_->done()) return;
+  result = fault ? AgentResult{.value = value(), .iterations = site_->iterations(), .note = fault->note()}
+                 : outcome_;
   result->retransmissions = neighbours.retransmissions();
-  neighbours.leave(trouble ? Neighbourhood::Stage::given_up : Neighbourhood::Stage::finished);
+  neighbours.leave(fault);
   site_.reset();
 }
 
-std::unique_ptr<ShiftedMap<Complex>> LoneVertex::make_map(const FilterSchedules& schedules) {
-  if (form_.filter) return make_filter_map<Complex>(*site_, form_, schedules);
-  return std::make_unique<MatrixMap<Complex>>(*site_, form_);
+template <Number T>
+std::unique_ptr<ShiftedMap<T>> LoneVertex::make_map(const FilterSchedules& schedules) {
+  if (form_.filter) return make_filter_map<T>(*site_, form_, schedules);
+  return std::make_unique<MatrixMap<T>>(*site_, form_);
+}
+
+template <Number T>
+Task<Finding> LoneVertex::run(const Step& step, const Goal& goal) {
+  Site& site = *site_;
+  const FilterSchedules schedules{{form_, Side::forward}, {form_, Side::adjoint}};
+  const auto a = make_map<T>(schedules);
+  a->shift = narrow<T>(given_.eigenvalue / form_.unit);
+  Workspace<T> x(site, 1);
+  const LocalProblem<T> problem{site, *a, x[0], goal, 0};
+  site.load(input::start, problem.x);
+  const auto* const krylov = std::get_if<KrylovSolver>(&step);
+  std::shared_ptr<SitePreconditioner<T>> q;
+  if (krylov)
+    q = co_await ready_preconditioner<T>(site, std::get<Diagonal>(krylov->m), krylov->equations(), *a);
+  auto method = krylov ? solve_in_cycles(*krylov, problem, *q, accelerated_cycle<T>)
+                : std::holds_alternative<Pgda>(step) ? solve(std::get<Pgda>(step), problem)
+                                                     : solve(std::get<Spgda>(step), problem);
+  const auto finding = co_await method;
+  site.answer(problem.x.reals());
+  co_return finding;
 }
 
 Task<Finding> LoneVertex::live() {
   const auto& options = given_.options;
-  Recipe recipe;
+  Step step;
   try {
     co_await find_scale();
-    co_await probe();
-    recipe.step = given_.choose(facts_, options);
+    if (!given_.local_end) co_await probe();
+    step = given_.choose(facts_, options);
   } catch (const InvalidInput& refusal) {
     // All agents have the same facts, and so all refuse together.
-    outcome_.note = text("The problem is refused: ", refusal.what(), ".");
+    outcome_ = {.value = value(), .note = text("The problem is refused: ", refusal.what(), ".")};
     co_return Finding{};
   }
-  recipe.goal.tolerance = aim(facts_, options) * facts_.scale / form_.unit;
-  recipe.goal.limit = options.iterations.value_or(options.max_iterations);
-  recipe.goal.fixed = options.iterations.has_value();
-  recipe.shift = given_.eigenvalue / form_.unit;
-  recipe.field = facts_.complex ? Field::complex : Field::real;
-  recipe.form = form_;
-  const auto method = make_program(recipe);
-  const auto finding = co_await method(*site_);
-  co_await conclude(finding);
+  if (auto* const spgda = std::get_if<Spgda>(&step); spgda && given_.local_end)
+    spgda->sign = static_cast<int>(*given_.local_end);
+  const Goal goal{aim(facts_, options) * facts_.scale / form_.unit,
+                  options.iterations.value_or(options.max_iterations), options.iterations.has_value()};
+  auto method = facts_.complex ? run<Complex>(step, goal) : run<double>(step, goal);
+  const auto finding = co_await method;
+  outcome_.value = value();
+  if (given_.local_end) {
+    const auto ending = std::isfinite(std::abs(outcome_.value)) ? Ending::completed : Ending::grew;
+    outcome_.status = status_of(ending, false);
+    outcome_.note = why_unanswered(ending, options);
+  } else {
+    co_await conclude(finding);
+  }
   co_return finding;
 }
 
@@ -123,6 +179,15 @@ Task<> LoneVertex::find_scale() {
       columns += std::abs(coupling.in_column);
     }
   }
+  facts_.storage = form_.filter ? Storage::polynomial : Storage::entries;
+  facts_.reach = form_.filter ? static_cast<Index>(degree_of(form_.terms)) : 1;
+  if (given_.local_end) {
+    // The agent's own row sets the floor of its Q. It cannot know whether others hold complex numbers.
+    facts_.scale = std::max({rows, columns, std::abs(given_.eigenvalue), least_size});
+    facts_.complex = facts_.hermitian = true;
+    start_ = std::vector{given_.start};
+    co_return;
+  }
   if (!std::isfinite(rows + columns)) rows = columns = std::numeric_limits<double>::infinity();
   const bool is_complex =
       given_.eigenvalue.imag() != 0 || given_.start.imag() != 0 ||
@@ -140,9 +205,8 @@ Task<> LoneVertex::find_scale() {
   if (most[3] < least_size) refuse("the start is the zero vector");
   facts_.scale = scale > 0 ? scale : 1;
   facts_.complex = most[2] > 0;
-  facts_.storage = form_.filter ? Storage::polynomial : Storage::entries;
-  facts_.reach = form_.filter ? static_cast<Index>(degree_of(form_.terms)) : 1;
-  start_ = std::vector{given_.start / power_of_two_below(most[3])};
+  start_unit_ = power_of_two_below(most[3]);
+  start_ = std::vector{value_ = given_.start / start_unit_};
   form_.unit = unit_for(facts_.scale, given_.eigenvalue);
   for (auto& term : form_.terms) term.coefficient /= form_.unit;
   if (!form_.filter) lay_out_entries(1 / form_.unit);
@@ -198,6 +262,7 @@ Task<> LoneVertex::conclude(Finding finding) {
   const auto ending = confirm(finding.ending_given_growth(), residual, length / std::sqrt(sums[2]),
                               facts_.looseness, given_.options);
   outcome_.status = status_of(ending, false);
+  outcome_.note = why_unanswered(ending, given_.options);
   if (ending == Ending::vanished || ending == Ending::grew || ending == Ending::indefinite) co_return;
 
   const auto rank = is_largest ? -static_cast<double>(given_.name) : -std::numeric_limits<double>::infinity();

@@ -3,6 +3,7 @@
 #include "methods/step.hpp"
 #include "model/facts.hpp"
 #include "network/neighbourhood.hpp"
+#include "plan/request.hpp"
 #include "site/filter_map.hpp"
 
 namespace agents::detail {
@@ -22,6 +23,8 @@ class LoneVertex final : Port, Collector {
     Options options;
     /// It may refuse the facts.
     std::function<Step(const Facts&, const Options&)> choose;
+    /// For a run with no global step: the end of the spectrum at which SPGDA takes the eigenvalue to lie.
+    std::optional<End> local_end{};
   };
 
   LoneVertex(Given given, Neighbourhood neighbourhood);
@@ -31,16 +34,20 @@ class LoneVertex final : Port, Collector {
 
   /// Goes as far as what has arrived allows.
   void advance();
+  [[nodiscard]] Complex value() const { return result ? result->value : start_unit_ * value_; }
 
   Neighbourhood neighbours;
   std::optional<AgentResult> result;
 
  private:
-  [[nodiscard]] std::unique_ptr<ShiftedMap<Complex>> make_map(const FilterSchedules& schedules);
+  template <Number T = Complex>
+  [[nodiscard]] std::unique_ptr<ShiftedMap<T>> make_map(const FilterSchedules& schedules);
   void lay_out_entries(double factor);
   Task<Finding> live();
   Task<> find_scale();
   Task<> probe();
+  template <Number T>
+  Task<Finding> run(const Step& step, const Goal& goal);
   Task<> conclude(Finding finding);
 
   void send(Index slot, Packet&& packet) override { neighbours.send(slot, std::move(packet)); }
@@ -54,6 +61,8 @@ class LoneVertex final : Port, Collector {
   Form form_;
   Facts facts_;
   Vector start_;
+  /// The site holds the iterate divided by this.
+  double start_unit_ = 1;
   Complex value_;
   AgentResult outcome_;
   Job job_;

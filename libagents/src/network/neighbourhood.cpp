@@ -9,7 +9,7 @@ namespace agents::detail {
 namespace {
 
 /// Changes whenever a datagram's meaning does, the methods' steps included.
-constexpr std::uint64_t datagram_version = 1;
+constexpr std::uint64_t datagram_version = 2;
 /// No last message can be sure to arrive. This is how many resends a vertex stays for.
 constexpr std::int64_t lingering = 12;
 
@@ -18,6 +18,23 @@ std::uint64_t checksum(std::string_view bytes) {
 }
 
 }  // namespace
+
+std::string Fault::note() const {
+  switch (cause) {
+    case Cause::silence:
+      return text("Agent ", agent, " has been silent for too long, as its neighbour ", witness,
+                  " has found.");
+    case Cause::other_problem:
+      return text("Agents ", agent, " and ", witness,
+                  " disagree: one has other options, other terms or another eigenvalue.");
+    case Cause::other_entries:
+      return text("Agents ", agent, " and ", witness, " disagree: each has other entries for their link.");
+    case Cause::restart:
+      return text("Agent ", agent,
+                  " has restarted with no memory, or its `run` was used before. A LiveAgent would go on.");
+    default: return text("A neighbour of agent ", agent, " is out of step.");
+  }
+}
 
 Neighbourhood::Neighbourhood(Index name, const std::vector<Neighbour>& neighbours, std::uint64_t terms,
                              const AgentOptions& options)
@@ -32,7 +49,7 @@ Neighbourhood::Neighbourhood(Index name, const std::vector<Neighbour>& neighbour
 void Neighbourhood::set_clock(Time now) {
   now = std::min(now, std::numeric_limits<Time>::max() / 2);
   if (!now_) {
-    for (auto& peer : peers_) peer.heard = peer.spoken = now;
+    for (auto& peer : peers_) peer.heard = peer.spoken = peer.next_objection = now;
   }
   now_ = std::max(now, now_.value_or(now));
 }
@@ -41,28 +58,35 @@ void Neighbourhood::send(Index slot, Packet&& packet) {
   write(peers_[slot], peers_[slot].link.send(std::move(packet), *now_));
 }
 
-void Neighbourhood::write(Peer& peer, const Frame& frame) {
+void Neighbourhood::write(Peer& peer, const Frame& frame, const Remark& remark) {
   peer.spoken = *now_;
-  auto bytes = ByteWriter()(peer.who.name, name_, run_, terms_, peer.who.witness, stage_ == Stage::given_up,
-                            frame.number, frame.received, frame.packet.round, frame.packet.values())
-                   .take();
+  ByteWriter out;
+  out(peer.who.name, name_, run_, Claim{terms_, peer.who.witness}, remark, frame.number, frame.received,
+      peer.link.acknowledged(), frame.packet.round, frame.packet.values());
+  auto bytes = out.take();
   bytes.insert(0, ByteWriter()(checksum(bytes)).take());
   const auto view = std::as_bytes(std::span(bytes));
   outbox_.push_back({peer.who.name, {view.begin(), view.end()}});
+}
+
+bool Neighbourhood::is_ours(Claim claim, const Peer& peer) const {
+  constexpr double same_weight = 1e-12;  // the two ends may have rounded differently
+  return claim.terms == terms_ &&
+         std::abs(claim.witness - peer.who.witness) <= same_weight * peer.who.witness_size;
 }
 
 bool Neighbourhood::receive(std::span<const std::byte> bytes) {
   Index to = 0;
   Index from = 0;
   std::uint64_t run = 0;
-  std::uint64_t terms = 0;
-  double witness = 0;
-  bool has_given_up = false;
+  std::uint64_t acknowledged = 0;
+  Claim claim{};
+  Remark remark;
   Frame frame;
   try {
     ByteReader in({reinterpret_cast<const char*>(bytes.data()), bytes.size()});
     if (const auto sum = in.read<std::uint64_t>(); sum != checksum(in.rest())) return false;
-    in(to, from, run, terms, witness, has_given_up, frame.number, frame.received);
+    in(to, from, run, claim, remark, frame.number, frame.received, acknowledged);
     const auto round = in.read<Index>();
     frame.packet = Packet(round, 0, in.read<std::vector<double>>());
   } catch (const InvalidInput&) {
@@ -70,20 +94,34 @@ bool Neighbourhood::receive(std::span<const std::byte> bytes) {
   }
   const auto peer = std::ranges::lower_bound(peers_, from, {}, [](const Peer& p) { return p.who.name; });
   if (to != name_ || run != run_ || peer == peers_.end() || peer->who.name != from) return false;
-  constexpr double same_weight = 1e-12;  // the two ends may have rounded differently
-  if (terms != terms_ || !(std::abs(witness - peer->who.witness) <= same_weight * peer->who.witness_size)) {
-    peer->disagrees = true;
+  const auto* const objection = std::get_if<Claim>(&remark);
+  // A stray datagram may differ too. But only a living neighbour that differs objects to our very own claim.
+  if (!is_ours(claim, *peer)) {
+    peer->objection = claim;
+    if (objection != nullptr && is_ours(*objection, *peer) && !fault_)
+      fault_ = {claim.terms == terms_ ? Fault::Cause::other_entries : Fault::Cause::other_problem, from,
+                name_};
     return false;
   }
-  if (!peer->link.receive(std::move(frame), *now_)) return false;
-  peer->heard = *now_;
-  peer->disagrees = false;
-  if (has_given_up) peer->stage = Stage::given_up;
-  while (auto packet = peer->link.take()) {
-    packet->slot = static_cast<Index>(peer - peers_.begin());
+  if (const auto* const told = std::get_if<Fault>(&remark)) {
+    peer->stage = Stage::given_up;
+    fault_ = fault_.value_or(*told);
+  }
+  return take_frame(*peer, std::move(frame), acknowledged);
+}
+
+bool Neighbourhood::take_frame(Peer& peer, Frame&& frame, std::uint64_t acknowledged) {
+  if (peer.link.has_forgotten(frame, acknowledged)) {
+    fault_ = fault_.value_or(Fault{Fault::Cause::restart, name_, peer.who.name});
+    return false;
+  }
+  if (!peer.link.receive(std::move(frame), *now_)) return false;
+  peer.heard = *now_;
+  while (auto packet = peer.link.take()) {
+    packet->slot = static_cast<Index>(&peer - peers_.data());
     // An empty packet is the farewell.
     if (packet->values().empty()) {
-      if (!has_given_up) peer->stage = Stage::finished;
+      if (peer.stage == Stage::running) peer.stage = Stage::finished;
     } else if (stage_ == Stage::running) {
       packets_.push_back(*std::move(packet));
     }
@@ -91,20 +129,18 @@ bool Neighbourhood::receive(std::span<const std::byte> bytes) {
   return true;
 }
 
-std::optional<std::string> Neighbourhood::trouble() const {
+std::optional<Fault> Neighbourhood::trouble() const {
+  if (fault_) return fault_;
   for (const auto& peer : peers_) {
-    if (peer.stage == Stage::given_up) return text("Neighbour ", peer.who.name, " has given up.");
-    if (peer.stage == Stage::finished || *now_ < peer.heard + patience_) continue;
-    if (peer.disagrees)
-      return text("Neighbour ", peer.who.name,
-                  " has other options, another eigenvalue, or other entries for our link.");
-    return text("Neighbour ", peer.who.name, " has been silent for too long.");
+    if (peer.stage == Stage::running && *now_ >= peer.heard + patience_)
+      return Fault{Fault::Cause::silence, peer.who.name, name_};
   }
   return std::nullopt;
 }
 
-void Neighbourhood::leave(Stage how) {
-  stage_ = how;
+void Neighbourhood::leave(std::optional<Fault> fault) {
+  fault_ = fault;
+  stage_ = fault ? Stage::given_up : Stage::finished;
   left_ = *now_;
   for (Index slot = 0; slot < peers_.size(); ++slot) send(slot, Packet());
 }
@@ -125,6 +161,10 @@ std::optional<Neighbourhood::Time> Neighbourhood::next_sign(const Peer& peer) co
 std::vector<Datagram> Neighbourhood::poll() {
   for (auto& peer : peers_) {
     if (*now_ >= closing(peer)) continue;
+    if (peer.objection && *now_ >= peer.next_objection) {
+      write(peer, peer.link.acknowledgement(), *std::exchange(peer.objection, {}));
+      peer.next_objection = *now_ + resend_;
+    }
     if (const auto frame = peer.link.poll(*now_)) {
       retransmissions_ += frame->number != 0 ? 1 : 0;
       write(peer, *frame);
@@ -140,7 +180,9 @@ std::optional<Neighbourhood::Time> Neighbourhood::next_poll() const {
   std::optional<Time> next;
   for (const auto& peer : peers_) {
     if (*now_ >= closing(peer) && stage_ != Stage::running) continue;
-    for (const auto time : {std::optional(closing(peer)), peer.link.next_poll(), next_sign(peer)}) {
+    for (const auto time :
+         {std::optional(closing(peer)), peer.link.next_poll(), next_sign(peer),
+          peer.objection ? std::optional(std::max(peer.next_objection, *now_)) : std::nullopt}) {
       if (time) next = std::min(*time, next.value_or(*time));
     }
   }

@@ -39,6 +39,12 @@ class ReliableLink {
   [[nodiscard]] std::optional<Frame> poll(Time now);
   /// When that will be.
   [[nodiscard]] std::optional<Time> next_poll() const;
+  /// The other end has said that it has all the packets up to this one.
+  [[nodiscard]] std::uint64_t acknowledged() const { return sent_ - unacknowledged_.size(); }
+  /// Whether the other end knows of more that this one has sent or acknowledged than this one does.
+  [[nodiscard]] bool has_forgotten(const Frame& frame, std::uint64_t acknowledged_there) const {
+    return frame.received > sent_ || acknowledged_there > received_;
+  }
   [[nodiscard]] Frame acknowledgement() const { return {0, received_}; }
 
  private:

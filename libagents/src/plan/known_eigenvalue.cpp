@@ -4,28 +4,6 @@
 namespace agents::detail {
 namespace {
 
-using Rule = Diagonal::Rule;
-
-bool is_real(const Facts& facts, Complex lambda) {
-  return std::abs(lambda.imag()) <= structure_tolerance * facts.scale;
-}
-
-bool has_weak_rows(const Situation& s) {
-  return is_free(s.options) && s.facts.weakest_coupling < tuning::weak_row * s.facts.light_scale();
-}
-
-/// The preconditioner that the options name, or else `otherwise`.
-Diagonal diagonal_of(const Situation& s, Rule otherwise) {
-  // The user's Q is taken as it is.
-  if (s.own_diagonal) return {Rule::own, s.options.floor.value_or(0)};
-  switch (s.options.preconditioner) {
-    case Preconditioner::paper: return {Rule::paper, floor_of(s)};
-    case Preconditioner::schur: return {Rule::schur, floor_of(s)};
-    case Preconditioner::tight: return {Rule::tight, floor_of(s)};
-    default: return {otherwise, floor_of(s)};
-  }
-}
-
 /// The linear solvers cannot weigh their iterate, so they take the least weight that it could have. They
 /// round as the heaviest rows do.
 double null_aim(const Situation& s, Projection wanted, double tightening) {
@@ -68,8 +46,8 @@ std::vector<Step> shortcuts(const Situation& s, Projection wanted, KrylovSolver 
   const bool may_be_inside = has_levels && within > tuning::inside_slack * s.facts.light_scale();
   if (affordable.work > 0 && (may_be_inside || (has_rival && local.method == Krylov::minres))) {
     direct(cheap(s));
-    steps.emplace_back(
-        KrylovSolver{Krylov::minres, diagonal_of(s, Rule::paper), 1, {tuning::before_dear_factors}});
+    steps.emplace_back(KrylovSolver{
+        Krylov::minres, diagonal_of(s, Diagonal::Rule::paper), 1, {tuning::before_dear_factors}});
   }
   direct(affordable);
   if (const auto budget = dearest(s, s.facts);
@@ -82,48 +60,6 @@ std::vector<Step> shortcuts(const Situation& s, Projection wanted, KrylovSolver 
 }
 
 }  // namespace
-
-std::vector<Step> local_steps(const Situation& s, Projection wanted) {
-  const auto& facts = s.facts;
-  const auto lambda = wanted.value;
-  const auto acceleration = acceleration_of(s.options);
-  const bool krylov = acceleration == Acceleration::krylov;
-  const auto spgda = [&](Rule rule) {
-    const double sign = lambda.real() <= facts.centre ? 1 : -1;
-    const auto q = diagonal_of(s, rule);
-    return krylov ? Step(KrylovSolver{Krylov::conjugate_gradients, q, sign}) : Spgda{q, acceleration, sign};
-  };
-  const auto pgda = [&](Rule rule) {
-    auto q = diagonal_of(s, rule);
-    if (q.rule == Rule::paper) q.reach = facts.reach;
-    return krylov ? Step(KrylovSolver{Krylov::cgls, q}) : Pgda{q, acceleration};
-  };
-  const auto minres = [&](Rule rule) { return Step(KrylovSolver{Krylov::minres, diagonal_of(s, rule)}); };
-  if (is_symmetric(s.options.algorithm)) return {spgda(Rule::paper)};
-  if (s.options.algorithm != Algorithm::automatic) return {pgda(Rule::paper)};
-
-  // A semidefinite matrix has a diagonal of one sign, and no zero on it unless the whole row is zero.
-  const auto slack = s.options.tolerance * facts.light_scale();
-  const bool at_bottom = lambda.real() <= facts.diagonal.low + slack;
-  const bool at_top = lambda.real() >= facts.diagonal.high - slack;
-  const bool self_adjoint = is_real(facts, lambda) && (facts.hermitian || s.symmetrisable);
-  // With these signs A may be a singular M-matrix, as a Markov chain's is. Its null space is then clear of
-  // its range, which is what a method without the adjoint needs.
-  const bool chain_like =
-      !facts.complex && lambda.imag() == 0 &&
-      ((at_top && facts.off_diagonal.low >= 0) || (at_bottom && facts.off_diagonal.high <= 0));
-
-  std::vector<Step> steps;
-  if (self_adjoint && (at_bottom || at_top))
-    steps.push_back(spgda(krylov && facts.has_entries() ? Rule::jacobi : Rule::paper));
-  if (krylov && self_adjoint) steps.push_back(minres(Rule::paper));
-  if (krylov && !self_adjoint && chain_like && is_free(s.options) && !wanted.for_basis)
-    steps.emplace_back(KrylovSolver{Krylov::bicgstab, diagonal_of(s, Rule::jacobi)});
-  // A kept Q has no weights for the rows.
-  steps.push_back(pgda(krylov && !s.keeps_diagonals ? Rule::balanced : Rule::tight));
-  if (has_weak_rows(s)) steps.push_back(krylov && self_adjoint ? minres(Rule::schur) : pgda(Rule::schur));
-  return steps;
-}
 
 bool could_use_weights(const Situation& s, Complex lambda) {
   return s.options.algorithm == Algorithm::automatic &&

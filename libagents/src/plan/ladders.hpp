@@ -31,9 +31,30 @@ inline Acceleration acceleration_of(const Options& options) {
   return options.iterations ? Acceleration::local : Acceleration::krylov;
 }
 
+inline bool is_real(const Facts& facts, Complex lambda) {
+  return std::abs(lambda.imag()) <= structure_tolerance * facts.scale;
+}
+
+inline bool has_weak_rows(const Situation& s) {
+  return is_free(s.options) && s.facts.weakest_coupling < tuning::weak_row * s.facts.light_scale();
+}
+
 inline double floor_of(const Situation& s) {
   return s.options.floor.value_or(tuning::default_floor * s.facts.light_scale());
 }
+
+/// The preconditioner that the options name, or else `otherwise`.
+inline Diagonal diagonal_of(const Situation& s, Diagonal::Rule otherwise) {
+  // The user's Q is taken as it is.
+  if (s.own_diagonal) return {Diagonal::Rule::own, s.options.floor.value_or(0)};
+  switch (s.options.preconditioner) {
+    case Preconditioner::paper: return {Diagonal::Rule::paper, floor_of(s)};
+    case Preconditioner::schur: return {Diagonal::Rule::schur, floor_of(s)};
+    case Preconditioner::tight: return {Diagonal::Rule::tight, floor_of(s)};
+    default: return {otherwise, floor_of(s)};
+  }
+}
+
 inline double mean_degree(const Facts& facts) {
   return facts.entries / facts.size - (facts.typical_diagonal != 0 ? 1 : 0);
 }

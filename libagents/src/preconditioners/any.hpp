@@ -34,10 +34,15 @@ class SuppliedPreconditioner final : public SitePreconditioner<T> {
 using AnyPreconditioner = std::variant<Diagonal, Multilevel, Factorisation, Supplied, Polynomial>;
 
 template <Number T>
+std::unique_ptr<SitePreconditioner<T>> make_preconditioner(Site& site, const Diagonal& q,
+                                                           Equations equations) {
+  return std::make_unique<DiagonalPreconditioner<T>>(site, q, equations);
+}
+
+template <Number T>
 std::unique_ptr<SitePreconditioner<T>> make_preconditioner(Site& site, const AnyPreconditioner& any,
                                                            Equations equations = Equations::plain) {
-  if (const auto* const q = std::get_if<Diagonal>(&any))
-    return std::make_unique<DiagonalPreconditioner<T>>(site, *q, equations);
+  if (const auto* const q = std::get_if<Diagonal>(&any)) return make_preconditioner<T>(site, *q, equations);
   if (const auto* const levels = std::get_if<Multilevel>(&any))
     return std::make_unique<MultilevelPreconditioner<T>>(site, *levels);
   if (const auto* const polynomial = std::get_if<Polynomial>(&any))
@@ -48,8 +53,8 @@ std::unique_ptr<SitePreconditioner<T>> make_preconditioner(Site& site, const Any
 
 /// The preconditioner that the job before has left on this site, or else a new one that is set up, and left
 /// for the next. Null if it does not suit the map.
-template <Number T>
-Task<std::shared_ptr<SitePreconditioner<T>>> ready_preconditioner(Site& site, AnyPreconditioner any,
+template <Number T, std::convertible_to<AnyPreconditioner> Parameters>
+Task<std::shared_ptr<SitePreconditioner<T>>> ready_preconditioner(Site& site, Parameters any,
                                                                   Equations equations, ShiftedMap<T>& a) {
   using Shared = std::shared_ptr<SitePreconditioner<T>>;
   auto* const place = site.set_up();

@@ -9,6 +9,9 @@ namespace agents::detail {
 /// An error of so many tolerances is about what the user asked for.
 inline constexpr double tolerance_margin = 10;
 
+/// A majorant up to so many times its filter's size is taken as the scale with no more ado.
+inline constexpr double usual_looseness = 1000;
+
 /// |H x - lambda x| / (s |x|), from the model's own data. Without lambda, it takes the Rayleigh quotient.
 /// With a mass matrix, it is |H x - lambda M x| / ((s + |lambda| s(M)) |x|).
 struct Residual {
@@ -27,6 +30,9 @@ double absolute_residual(const Problem& problem, const Pair& pair);
 
 /// The tolerance that a run should aim at, as a share of H's scale, for its answer to pass.
 double aim(const Facts& facts, const Options& options, double tightening = 1);
+
+/// Whether a residual passes, for a filter whose majorant is so many times its size.
+bool is_small(double residual, double looseness, const Options& options);
 
 /// What an ending means, where there is no vector to doubt it by.
 Status status_of(Ending ending, bool cancelled);

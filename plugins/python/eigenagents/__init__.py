@@ -3,7 +3,7 @@
 `eigsh` and `eigs` stand in for SciPy's functions of those names, and `pagerank`, `eigenvector_centrality`,
 `katz_centrality`, `hits` and `fiedler_vector` for NetworkX's. `solve` offers the distributed algorithms of
 Emirov, Cheng, Sun and Qu (arXiv 2011.11223), and gives the full result. `linsolve`, `apply_function`, `heat_kernel`
-and `resistance` solve and filter on a graph.
+and `resistance` solve and filter on a graph. A `LiveAgent` is one vertex of a real network that changes.
 
 Other threads run during a solve, Ctrl-C stops it, and no argument is changed.
 """
@@ -11,6 +11,7 @@ Other threads run during a solve, Ctrl-C stops it, and no argument is changed.
 from . import _core
 from ._core import Error, InvalidInput
 from ._filter import Filter
+from ._live import Estimate, LiveAgent
 from ._rankings import eigenvector_centrality, hits, katz_centrality, pagerank
 from ._resistance import resistance
 from ._result import NoConvergence, Result, Traffic
@@ -21,7 +22,7 @@ from ._spectral import embed, fiedler_vector, partition
 
 __version__ = _core.version
 __all__ = [
-    "Error", "Filter", "InvalidInput", "LinearSolver", "NoConvergence", "Result", "Traffic", "apply_function",
-    "eigenvector_centrality", "eigs", "eigsh", "embed", "fiedler_vector", "heat_kernel", "hits", "katz_centrality",
-    "linsolve", "pagerank", "partition", "resistance", "solve",
+    "Error", "Estimate", "Filter", "InvalidInput", "LinearSolver", "LiveAgent", "NoConvergence", "Result", "Traffic",
+    "apply_function", "eigenvector_centrality", "eigs", "eigsh", "embed", "fiedler_vector", "heat_kernel", "hits",
+    "katz_centrality", "linsolve", "pagerank", "partition", "resistance", "solve",
 ]

@@ -13,5 +13,6 @@ void bind_model(py::module_& module);
 void bind_adjacency(py::module_& module);
 void bind_solving(py::module_& module);
 void bind_signals(py::module_& module);
+void bind_live(py::module_& module);
 
 }  // namespace agents::python

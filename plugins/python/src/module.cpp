@@ -33,4 +33,5 @@ PYBIND11_MODULE(_core, module) {
   bind_adjacency(module);
   bind_solving(module);
   bind_signals(module);
+  bind_live(module);
 }

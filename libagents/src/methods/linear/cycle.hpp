@@ -35,6 +35,20 @@ class Cycle {
   std::uint64_t since_best_ = 0;
 };
 
+/// Runs a cycle from the residual r, under weights that may be null. Gives false on meeting negative
+/// curvature.
+template <Number T>
+using RunCycle =
+    std::type_identity_t<Task<bool> (*)(const System<T>& system, T* r, Cycle& cycle, const double* weights)>;
+
+// What `solve_krylov` and `solve` do with a method's cycles. A program that names only some methods links
+// only those.
+template <Number T>
+Task<Ending> restart_until_done(const System<T>& system, StoppingRule& rule, RunCycle<T> run_cycle);
+template <Number T>
+Task<Finding> solve_in_cycles(const KrylovSolver& solver, const LocalProblem<T>& problem,
+                              SitePreconditioner<T>& m, RunCycle<T> run_cycle);
+
 struct Ones {
   constexpr double operator[](std::size_t /*i*/) const { return 1; }
 };

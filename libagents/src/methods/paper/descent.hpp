@@ -1,5 +1,6 @@
 #pragma once
 
+#include "methods/paper/nu_method.hpp"
 #include "methods/stopping.hpp"
 #include "preconditioners/any.hpp"
 
@@ -40,7 +41,7 @@ class AcceleratedIterate {
   /// The kernel that prepares the step x(i) -= correction(i). `advance` takes it.
   template <Formula F>
   [[nodiscard]] auto subtract(F correction) const {
-    const auto [momentum, length] = plain ? std::pair(0.0, 1.0) : weights(site_.iterations() + 1);
+    const auto [momentum, length] = plain ? std::pair(0.0, 1.0) : nu_weights(nu, site_.iterations() + 1);
     return Kernel([=, x = x_, next = next_, m = momentum, l = length](auto i) {
       next[i] = x[i] + m * (x[i] - next[i]) - l * correction(i);
     });
@@ -50,13 +51,7 @@ class AcceleratedIterate {
   const bool plain;
 
  private:
-  static std::pair<double, double> weights(std::uint64_t step) {
-    constexpr double nu = 4;  // the error falls as the step's number to the power of -2 nu
-    const auto k = static_cast<double>(step);
-    const auto common = (k + 2 * nu - 1) * (2 * k + 4 * nu - 1);
-    return {(k - 1) * (2 * k - 3) * (2 * k + 2 * nu - 1) / (common * (2 * k + 2 * nu - 3)),
-            4 * (2 * k + 2 * nu - 1) * (k + nu - 1) / common};
-  }
+  static constexpr double nu = 4;
 
   Site& site_;
   Workspace<T> second_;
