@@ -87,7 +87,7 @@ def test_functions_may_be_complex_and_may_raise() -> None:
     assert_allclose(ea.apply_function(L, lambda t: 2, EYE[0]), 2 * EYE[0], atol=1e-14)
     assert ea.heat_kernel(KARATE, 1, {0: 1})[NODES.index(33)] == pytest.approx(0.01946149, abs=1e-8)
     with pytest.raises(ea.InvalidInput, match="no polynomial") as refused:
-        ea.apply_function(L, lambda t: np.where(t < 3, 1, 0), EYE[0])
+        ea.apply_function(L, lambda t: np.sign(t - 3), EYE[0])
     assert refused.value.code == "no_series"
     with pytest.raises(KeyError):
         ea.apply_function(L, lambda t: {"a": t}["b"], EYE[0])

@@ -119,7 +119,7 @@ class LinearSolver:
         return self._call.output(raw, sides, full_output)
 
 
-def apply_function(H: Any, f: Callable[[Array], ArrayLike], x: Signals, *, full_output: bool = False,
+def apply_function(H: Any, f: Callable[[Array], Any], x: Signals, *, full_output: bool = False,
                    **options: Any) -> Any:
     """f(H) x for a Hermitian H, as an array shaped like x, by a Chebyshev series.
 
