@@ -40,6 +40,7 @@ Matrix random_matrix(Index size, std::uint64_t seed, bool hermitian, bool comple
 }  // namespace
 
 TEST_CASE("The karate club's known values", "[signals][data]") {
+  SKIP_WITHOUT_DATA();
   const auto file = data_file("karate.mtx");
   const auto graph = read_dataset(*file).graph();
   const auto l = graph.laplacian();
