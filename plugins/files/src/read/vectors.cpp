@@ -168,8 +168,8 @@ std::vector<std::pair<Index, Index>> parse_pairs(const Source& source, const Nam
     const auto word = lowered(row.fields.front());
     return row.fields.size() > 1 && !vertices.find(name(row.fields[1])) &&
            !vertices.find(name(row.fields[0])) &&
-           (is_one_of(word, {"source", "src", "from", "first", "u", "i"}) || word.starts_with("vertex") ||
-            word.starts_with("node"));
+           (is_one_of(word, {"source", "target", "src", "from", "to", "first", "u", "i"}) ||
+            word.starts_with("vertex") || word.starts_with("node"));
   };
   // A spreadsheet may have a title above the header.
   const auto top = table.peek(3);
