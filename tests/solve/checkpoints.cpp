@@ -10,8 +10,6 @@ Result interrupted(const Engine& engine, const Question& question, Options optio
   options.snapshot_interval = 8;
   options.observer = [&](const Iterate& now) {
     if (now.iteration >= after) source.request_stop();
-    // A lone site looks at the token only once in a while.
-    if (now.iteration >= after) std::this_thread::sleep_for(std::chrono::milliseconds(25));
   };
   return question(engine, options);
 }

@@ -7,15 +7,19 @@ namespace agents {
 namespace detail {
 namespace {
 
-/// Pauses the site now and then, so that solves which outnumber the engine's permits take turns.
+/// Pauses the site now and then, so that solves which outnumber the engine's permits take turns. It also
+/// pauses in the round after a stop is requested, however quick the rounds are.
 class Turn final : public Port {
  public:
+  explicit Turn(const std::stop_token& stop) : stop_(stop) {}
+
   void begin() { ends_ = Clock::now() + time_slice; }
   void send(Index /*site*/, Packet&& /*packet*/) override { throw EngineFailure("a lone site has no peers"); }
-  bool proceed() override { return Clock::now() < ends_; }
+  bool proceed() override { return !stop_.stop_requested() && Clock::now() < ends_; }
 
  private:
   using Clock = std::chrono::steady_clock;
+  const std::stop_token& stop_;
   Clock::time_point ends_;
 };
 
@@ -31,7 +35,7 @@ class ThreadsBackend final : public Backend {
   [[nodiscard]] const Team& team() const override { return arena_; }
 
   void run(const Job& job, const LostWorkers& /*excluded*/) override {
-    Turn turn;
+    Turn turn(job.interrupt.token);
     Site site(job, 0, turn, arena_);
     // Starting TBB takes as long as such a solve. A loop that is worth sharing enters the arena by itself.
     constexpr std::size_t small_rows = 1000;
