@@ -75,6 +75,40 @@ void check_grid_factors(Index side, std::size_t width) {
   CHECK_FALSE(detail::factorise(a, detail::Structure::hermitian, {10, 1e12}));
 }
 
+/// Random entries on the graph's arcs, of which some have no mirror. Each diagonal entry outweighs its row,
+/// unless it is left at 0.
+template <detail::Number T>
+void check_general_factors(const Graph& graph, std::size_t width, bool has_diagonal) {
+  Random random(graph.size());
+  const auto drawn = [&] { return detail::narrow<T>({random.centred(), random.centred()}); };
+  detail::CsrMatrix<T> a;
+  for (const auto& [row, column, value] : graph.laplacian().entries()) {
+    if (row > a.size()) a.end_row();
+    if (row == column ? has_diagonal : !has_diagonal || random.chance(0.8))
+      a.add(column, row == column ? 2 * value.real() + drawn() / 2.0 : drawn());
+  }
+  a.end_row();
+  std::vector<T> x(a.size() * width), b(x.size());
+  std::ranges::generate(x, drawn);
+  a.multiply(detail::Block(x.data(), width), detail::Block(b.data(), width), 0, a.size());
+  const auto solved = [&](std::size_t threads, detail::Structure structure) {
+    const detail::Arena team(threads);
+    const auto factors = detail::factorise(a, structure, {1e12, 1e12}, team);
+    REQUIRE(factors);
+    CHECK_FALSE(factors->negative_eigenvalues());
+    std::vector<T> y(x.size());
+    factors->solve({b.data(), width}, {y.data(), width});
+    return y;
+  };
+  const auto y = solved(1, detail::Structure::general);
+  double worst = 0;
+  for (std::size_t k = 0; k < x.size(); ++k) worst = std::max(worst, std::abs(y[k] - x[k]));
+  CHECK(worst < (has_diagonal ? 1e-13 : 1e-9));
+  CHECK((solved(2, detail::Structure::general) == y));
+  // The pivoted factors take over only where they are needed.
+  CHECK((solved(1, detail::Structure::pivoted) == y) == !has_diagonal);
+}
+
 template <detail::Number T>
 void check_array(Eigen::Index size, std::size_t width) {
   Random random(size);
@@ -131,6 +165,17 @@ TEST_CASE("Sparse factors solve, and count eigenvalues, with one part or many", 
     check_grid_factors<double>(side, width);
     check_grid_factors<Complex>(side, 2);
   }
+}
+
+TEST_CASE("Unsymmetric factors solve, with pivoting only where a pivot fails", "[methods]") {
+  for (const auto& graph :
+       {path_graph(40), connected_graph(300, 200, 1), grid_graph({9, 10, 11}), grid_graph({90, 100})}) {
+    CAPTURE(graph.size());
+    check_general_factors<double>(graph, 5, true);
+    check_general_factors<Complex>(graph, 2, true);
+  }
+  check_general_factors<double>(grid_graph({6, 7}), 1, false);
+  check_general_factors<Complex>(grid_graph({6, 7}), 1, false);
 }
 
 TEST_CASE("A dense array multiplies and solves, within one panel and beyond", "[methods]") {

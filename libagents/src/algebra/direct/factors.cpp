@@ -21,23 +21,58 @@ auto transposed_view(const CsrMatrix<T>& a) {
                                       reinterpret_cast<const int*>(a.columns.data()), a.values.data());
 }
 
-/// L D L*: first the vertices of low degree, and then the core that they leave.
+/// A's entries, and explicit zeros where only their mirrors are there. A row's come in no order.
 template <Number T>
-class Cholesky final : public Factors<T> {
+CsrMatrix<T> with_symmetric_pattern(const CsrMatrix<T>& a, const CsrMatrix<T>& adjoint) {
+  CsrMatrix<T> whole;
+  whole.columns.reserve(2 * a.count());
+  whole.values.reserve(2 * a.count());
+  Buffer<Index> last_row(a.size(), a.size());
+  for (Index i = 0; i < a.size(); whole.end_row(), ++i) {
+    a.for_each_in(i, [&](T value, Index j) {
+      whole.add(j, value);
+      last_row[j] = i;
+    });
+    adjoint.for_each_in(i, [&](T /*value*/, Index j) {
+      if (last_row[j] != i) whole.add(j, T{});
+    });
+  }
+  return whole;
+}
+
+template <Number T>
+CsrMatrix<T> adjoint_of(const CsrMatrix<T>& a) {
+  const Columns<T> columns = transposed_view(a).adjoint();
+  return {{columns.outerIndexPtr(), columns.outerIndexPtr() + a.size() + 1},
+          {columns.innerIndexPtr(), columns.innerIndexPtr() + a.count()},
+          {columns.valuePtr(), columns.valuePtr() + a.count()}};
+}
+
+/// L D M*, with no pivoting: first the vertices of low degree, and then the core that they leave.
+template <Number T>
+class Unpivoted final : public Factors<T> {
  public:
-  Cholesky(CsrMatrix<T> a, Budget budget, const Team& team) : size_(a.size()), low_degree_(a) {
-    if (auto tree = EliminationTree::of({a.starts, a.columns}, budget, sizeof(T) + sizeof(Index)))
-      core_.emplace(a, *std::move(tree), low_degree_.core(), team);
+  /// a's pattern must be symmetric.
+  Unpivoted(CsrMatrix<T> a, bool is_hermitian, Budget budget, const Team& team)
+      : size_(a.size()), is_hermitian_(is_hermitian), low_degree_(a, is_hermitian) {
+    const double factors = is_hermitian ? 1 : 2;
+    auto tree = EliminationTree::of({a.starts, a.columns}, {budget.work / factors, budget.bytes / factors},
+                                    sizeof(T) + sizeof(Index));
+    if (!tree) return;
+    const auto adjoint = is_hermitian ? CsrMatrix<T>() : adjoint_of(a);
+    core_.emplace(a, is_hermitian ? nullptr : &adjoint, *std::move(tree), low_degree_.core(), team);
   }
 
   [[nodiscard]] bool is_priced_out() const { return !core_; }
   [[nodiscard]] bool exists() const {
-    return core_ &&
-           std::ranges::all_of(core_->over_pivots(), [](double x) { return std::isfinite(x) && x != 0; });
+    return core_ && std::ranges::all_of(core_->over_pivots(), [](T x) {
+             return std::isfinite(std::real(x) + std::imag(x)) && x != 0.0;
+           });
   }
   [[nodiscard]] std::optional<std::size_t> negative_eigenvalues() const override {
+    if (!is_hermitian_) return std::nullopt;
     return low_degree_.negative_pivots() +
-           std::ranges::count_if(core_->over_pivots(), [](double x) { return x < 0; });
+           std::ranges::count_if(core_->over_pivots(), [](T x) { return std::real(x) < 0; });
   }
 
   void solve(Block<T> b, Block<T> x) override {
@@ -50,6 +85,7 @@ class Cholesky final : public Factors<T> {
 
  private:
   std::size_t size_;
+  bool is_hermitian_;
   LowDegreeElimination<T> low_degree_;
   std::optional<Ldl<T>> core_;
 };
@@ -103,7 +139,7 @@ bool has_room_for_lu(double matrix_entries, double factor_entries) {
   return can_allocate((first_guess * matrix_entries + growing * factor_entries) * (sizeof(T) + sizeof(int)));
 }
 
-/// Without pivoting, an indefinite matrix may meet a tiny pivot. A trial solve shows the damage.
+/// Without pivoting, a matrix that is not definite may meet a tiny pivot. A trial solve shows the damage.
 template <Number T>
 bool is_stable(const CsrMatrix<T>& a, Factors<T>& factors) {
   const Eigen::VectorX<T> b =
@@ -112,14 +148,14 @@ bool is_stable(const CsrMatrix<T>& a, Factors<T>& factors) {
   Eigen::VectorX<T> ax(a.size());
   factors.solve(x.data(), x.data());
   a.multiply(Block(x.data()), Block(ax.data()), 0, a.size());
-  double terms = 0;
+  Eigen::VectorXd terms(a.size());
   for (Index i = 0; i < a.size(); ++i) {
     double row = 0;
     a.for_each_in(i, [&](T value, Index j) { row += magnitude(value) * magnitude(x[j]); });
-    terms = std::hypot(terms, row);
+    terms[i] = row;
   }
   constexpr double stable = 4e-12;  // a backward error of some thousand roundings
-  return (ax - b).norm() <= stable * terms;
+  return (ax - b).norm() <= stable * terms.blueNorm();
 }
 
 }  // namespace
@@ -128,11 +164,13 @@ template <Number T>
 std::unique_ptr<Factors<T>> factorise(CsrMatrix<T> a, Structure structure, Budget budget, const Team& team) {
   if (a.count() > most_factored_entries) return nullptr;
   if (structure == Structure::definite) {
-    auto factors = std::make_unique<Cholesky<T>>(std::move(a), budget, team);
+    auto factors = std::make_unique<Unpivoted<T>>(std::move(a), true, budget, team);
     return factors->exists() && factors->negative_eigenvalues() == 0 ? std::move(factors) : nullptr;
   }
-  if (structure != Structure::general) {
-    auto factors = std::make_unique<Cholesky<T>>(a, budget, team);
+  if (structure != Structure::pivoted) {
+    const bool is_hermitian = structure != Structure::general;
+    auto factors = std::make_unique<Unpivoted<T>>(is_hermitian ? a : with_symmetric_pattern(a, adjoint_of(a)),
+                                                  is_hermitian, budget, team);
     if (factors->is_priced_out()) return nullptr;
     if (factors->exists() && is_stable(a, *factors)) return factors;
     if (structure == Structure::inertia) return nullptr;

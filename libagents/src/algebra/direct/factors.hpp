@@ -24,6 +24,8 @@ enum class Structure : std::uint8_t {
   hermitian,
   general,
   inertia,  ///< Hermitian, and of use only if it needs no pivoting
+  pivoted,  ///< general, and always with partial pivoting, for work that needs its small entries to be
+            ///< accurate
 };
 
 /// The sparse triangular factors of a square matrix.

@@ -16,7 +16,7 @@ void in_fours(Index begin, Index end, const Take& take) {
 /// Adds to `Height` rows their factors times `count` rows of b. Row h lies at `row(h)`, and its factors begin
 /// at `factors + h * count`.
 template <std::size_t Height, int Sign, class Sums, Number T, class Row>
-void add_to_rows(Sums zeros, Row row, const T* factors, Index count, const T* b, std::size_t pitch) {
+void add_to_rows(const Sums& zeros, Row row, const T* factors, Index count, const T* b, std::size_t pitch) {
   std::array<Sums, Height> totals;
   totals.fill(zeros);
   unrolled<Height>([&](auto h) { totals[h].load(row(h)); });
@@ -28,20 +28,27 @@ void add_to_rows(Sums zeros, Row row, const T* factors, Index count, const T* b,
 
 }  // namespace
 
-/// Finds one supernode's values. The bits of an entry do not depend on how the panel's rows are shared out.
+/// Finds one supernode's values in L, or in M. The bits of an entry do not depend on how the panel's rows are
+/// shared out.
 template <Number T>
 class Ldl<T>::PanelBuilder {
  public:
+  enum class Factor : std::uint8_t { l, m };
+
   /// `places` has room for each row number, and `pivots` for D.
-  PanelBuilder(Ldl& l, Index number, Index* places, double* pivots)
+  PanelBuilder(Ldl& l, Factor factor, Index number, Index* places, T* pivots)
       : l_(l),
+        is_m_(factor == Factor::m),
+        own_(l.values_.data() + (is_m_ ? l.mirror_ : 0)),
+        other_(l.values_.data() + (is_m_ ? 0 : l.mirror_)),
         sources_(l.sources_.of(number)),
         node_(l.nodes_[number]),
-        panel_(l.values_.data() + node_.panel, node_.width),
+        panel_(own_ + node_.panel, node_.width),
         places_(places),
         pivots_(pivots) {}
 
-  void build(const CsrMatrix<T>& a, const EliminationTree& tree, Index part, const Team& team) {
+  /// The conjugates of a's rows are the columns of the matrix that this factor stands first in.
+  void gather(const CsrMatrix<T>& a, const EliminationTree& tree, Index part, const Team& team) {
     const auto [first, width, below, panel] = node_;
     for (Index i = 0; i < width; ++i) places_[first + i] = i;
     for (Index i = 0; i < below.size(); ++i) places_[below[i]] = width + i;
@@ -56,17 +63,41 @@ class Ldl<T>::PanelBuilder {
     team.run(node_.height(), entries * sources_.size(), [&](std::size_t begin, std::size_t end) {
       for (const auto source : sources_) subtract(source, static_cast<Index>(begin), static_cast<Index>(end));
     });
-    for (Index i = 0; i < width; ++i) finish_diagonal_row(i);
-    team.run(below.size(), entries * width, [&](std::size_t begin, std::size_t end) {
-      run_vectorised((end - begin) * (node_.width - 1), [&] {
-        in_fours(static_cast<Index>(begin), static_cast<Index>(end),
-                 [&](auto height, Index i) { finish_rows<height>(node_.width + i); });
-      });
-    });
+  }
+
+  /// Factorises the square on the diagonal, of L's panel and of M's together.
+  static void factorise_square(std::span<PanelBuilder> sides) {
+    const auto &l = sides.front(), &m = sides.back();
+    for (Index i = 0; i < l.node_.width; ++i) {
+      for (Index k = 0; k < i; ++k) {
+        l.panel_[k][i] = conjugate(m.panel_[i][k] * m.over_pivot(k));
+        m.panel_[k][i] = conjugate(l.panel_[i][k] * l.over_pivot(k));
+        for (const auto& side : sides) side.template eliminate<1>(i, k, i + 1);
+      }
+      const auto pivot = sides.size() == 1 ? T(std::real(l.panel_[i][i])) : l.panel_[i][i];
+      l.pivots_[l.node_.first + i] = pivot;
+      l.l_.over_pivots_[l.node_.first + i] = 1.0 / pivot;
+    }
+  }
+
+  void finish_rows_below(const Team& team) const {
+    const auto width = node_.width;
+    team.run(node_.below.size(), std::size_t{node_.height()} * width * width,
+             [&](std::size_t begin, std::size_t end) {
+               run_vectorised((end - begin) * (width - 1), [&] {
+                 in_fours(static_cast<Index>(begin), static_cast<Index>(end), [&](auto height, Index i) {
+                   for (Index k = 0; k < width; ++k) eliminate<height>(width + i, k, width);
+                 });
+               });
+             });
   }
 
  private:
-  /// Subtracts L D L* over the source's columns, from the panel's rows [begin, end).
+  /// M stands first in A* = M D* L*.
+  [[nodiscard]] T as_seen(T pivot) const { return is_m_ ? conjugate(pivot) : pivot; }
+  [[nodiscard]] T over_pivot(Index k) const { return as_seen(l_.over_pivots_[node_.first + k]); }
+
+  /// Subtracts L D M*, or its adjoint, over the source's columns, from the panel's rows [begin, end).
   void subtract(Supernodes::Source source, Index begin, Index end) const {
     const auto from = l_.nodes_[source.node];
     const auto rows = from.below.subspan(source.place);
@@ -83,9 +114,12 @@ class Ldl<T>::PanelBuilder {
     if (low == high) return;
     Index columns = 1;
     while (columns < rows.size() && rows[columns] - shift < node_.first + node_.width) ++columns;
-    const Block factors(l_.values_.data() + from.panel + std::size_t{from.width + source.place} * from.width,
-                        from.width);
-    const auto weight = [&](Index j, Index k) { return -pivots_[from.first + k] * conjugate(factors[j][k]); };
+    const auto offset = from.panel + std::size_t{from.width + source.place} * from.width;
+    const Block factors(own_ + offset, from.width);
+    const Block mirrored(other_ + offset, from.width);
+    const auto weight = [&](Index j, Index k) {
+      return -as_seen(pivots_[from.first + k]) * conjugate(mirrored[j][k]);
+    };
 
     constexpr std::size_t few_products = 64;  // for which the kernel's set-up does not pay
     if (rows.size() * columns * from.width <= few_products) {
@@ -120,55 +154,53 @@ class Ldl<T>::PanelBuilder {
     }
   }
 
-  void finish_diagonal_row(Index i) {
-    auto* const row = panel_[i];
-    for (Index k = 0; k < i; ++k) {
-      const auto own = row[k];
-      row[k] *= l_.over_pivots_[node_.first + k];
-      panel_[k][i] = conjugate(row[k]);
-      for (auto j = k + 1; j <= i; ++j) row[j] -= own * panel_[k][j];
-    }
-    pivots_[node_.first + i] = std::real(row[i]);
-    l_.over_pivots_[node_.first + i] = 1 / std::real(row[i]);
-  }
-
+  /// Finishes column k of the rows from i on, and takes it out of their later columns up to `end`.
   template <std::size_t Height>
-  void finish_rows(Index i) const {
-    const auto width = node_.width;
-    for (Index k = 0; k < width; ++k) {
-      const T* __restrict const upper = panel_[k];
-      unrolled<Height>([&](auto h) {
-        T* __restrict const row = panel_[i + h];
-        const auto own = row[k];
-        row[k] *= l_.over_pivots_[node_.first + k];
-        for (std::size_t j = k + 1; j < width; ++j) row[j] -= own * upper[j];
-      });
-    }
+  void eliminate(Index i, Index k, Index end) const {
+    const T* __restrict const upper = panel_[k];
+    unrolled<Height>([&, by = over_pivot(k)](auto h) {
+      T* __restrict const row = panel_[i + h];
+      const auto own = row[k];
+      row[k] *= by;
+      for (std::size_t j = k + 1; j < end; ++j) row[j] -= own * upper[j];
+    });
   }
 
   Ldl& l_;
+  bool is_m_;
+  /// The panels of this factor, and of the other.
+  T* own_;
+  T* other_;
   std::span<const Supernodes::Source> sources_;
   Supernodes::Node node_;
   Block<T> panel_;
   /// Where each of the supernode's rows lies in its panel.
   Index* places_;
-  double* pivots_;
+  T* pivots_;
 };
 
 template <Number T>
-Ldl<T>::Ldl(const CsrMatrix<T>& a, EliminationTree tree, std::span<const Index> names, const Team& team)
+Ldl<T>::Ldl(const CsrMatrix<T>& a, const CsrMatrix<T>* adjoint, EliminationTree tree,
+            std::span<const Index> names, const Team& team)
     : team_(team),
       nodes_({a.starts, a.columns}, tree, sources_),
       order_(tree.order),
-      values_(nodes_.values()),
+      values_((adjoint != nullptr ? 2 : 1) * nodes_.values()),
+      mirror_(values_.size() - nodes_.values()),
       over_pivots_(nodes_.size()) {
   Buffer<Index> places(nodes_.top_copy(nodes_.parts()));
-  Buffer<double> pivots(nodes_.size());
+  Buffer<T> pivots(nodes_.size());
   const auto build = [&](Index part, const Team& threads) {
     for (auto node = nodes_.first_node(part); node < nodes_.first_node(part + 1); ++node) {
       constexpr Index tall = 256;  // then one panel takes long
       nodes_[node].height() > tall ? cancellation_point() : cancellation_point(node);
-      PanelBuilder(*this, node, places.data(), pivots.data()).build(a, tree, part, threads);
+      std::array both{PanelBuilder(*this, PanelBuilder::Factor::l, node, places.data(), pivots.data()),
+                      PanelBuilder(*this, PanelBuilder::Factor::m, node, places.data(), pivots.data())};
+      const auto sides = std::span(both).first(adjoint != nullptr ? 2 : 1);
+      if (adjoint != nullptr) sides.front().gather(*adjoint, tree, part, threads);
+      sides.back().gather(a, tree, part, threads);
+      PanelBuilder::factorise_square(sides);
+      for (const auto& side : sides) side.finish_rows_below(threads);
     }
   };
   for_each_part(tree.price.work, [&](Index part) { build(part, Team::alone()); });
@@ -217,13 +249,13 @@ void Ldl<T>::forward(Block<T> y, Index part) const {
 
 template <Number T>
 void Ldl<T>::backward(Block<T> y, Block<T> x, Index part) const {
-  for_each_column_chunk<T>(y.width, [=, &nodes = nodes_, values = values_.data(),
+  for_each_column_chunk<T>(y.width, [=, &nodes = nodes_, values = values_.data(), mirror = mirror_,
                                      over_pivots = over_pivots_.data(),
                                      order = order_.data()]<class Sums>(const Sums& zeros, std::size_t j) {
     for (auto number = nodes.first_node(part + 1), end = nodes.first_node(part); number-- > end;) {
       const auto node = nodes[number];
       const auto* const panel = values + node.panel;
-      const auto* const lower = panel + std::size_t{node.width} * node.width;
+      const auto* const lower = panel + mirror + std::size_t{node.width} * node.width;
       // The nearest row comes last, as it was found last.
       in_fours(0, node.width,
                [&]<std::size_t Height>(std::integral_constant<std::size_t, Height> /*height*/, Index k) {
@@ -265,7 +297,7 @@ void Ldl<T>::solve(Block<T> x) {
   const Block y(work_.data(), x.width);
   const std::size_t top_values = std::size_t{size - top} * x.width;
   const auto* const top_rows = y[top];
-  const auto work = static_cast<double>(values_.size() + 4 * order_.size()) * (1 + x.width / 4.0);
+  const auto work = static_cast<double>(nodes_.values() + 4 * order_.size()) * (1 + x.width / 4.0);
   const auto gather = [&](Index part) {
     for (auto i = nodes_.first_column(part), end = nodes_.first_column(part + 1); i < end; ++i) {
       const auto* const from = x[order_[i]];

@@ -4,18 +4,21 @@
 
 namespace agents::detail {
 
-/// A Hermitian matrix as L D L*, with no pivoting, by Ng and Peyton's left-looking supernodal method: each
-/// panel takes A's entries, subtracts a product of dense matrices for each of its sources, and is then
-/// factorised alone. The team's threads share the parts of the elimination tree, both there and in the
-/// solves, and the rows of the top's panels.
+/// A matrix with a symmetric pattern as L D M*, with no pivoting. L and M are unit lower triangular, and for
+/// a Hermitian matrix they are one. It is Ng and Peyton's left-looking supernodal method: each panel takes
+/// A's entries, subtracts a product of dense matrices for each of its sources, and is then factorised alone.
+/// The team's threads share the parts of the elimination tree, both there and in the solves, and the rows of
+/// the top's panels.
 template <Number T>
 class Ldl {
  public:
-  /// `names` tells where each of a's vertices lies in the blocks to be solved for.
-  Ldl(const CsrMatrix<T>& a, EliminationTree tree, std::span<const Index> names, const Team& team);
+  /// `adjoint` is null if a is Hermitian. `names` tells where each of a's vertices lies in the blocks to be
+  /// solved for.
+  Ldl(const CsrMatrix<T>& a, const CsrMatrix<T>* adjoint, EliminationTree tree, std::span<const Index> names,
+      const Team& team);
 
   /// The inverses of D's entries.
-  [[nodiscard]] std::span<const double> over_pivots() const { return over_pivots_; }
+  [[nodiscard]] std::span<const T> over_pivots() const { return over_pivots_; }
   /// x = A^-1 x
   void solve(Block<T> x);
 
@@ -31,9 +34,12 @@ class Ldl {
   Supernodes::Sources sources_;
   Supernodes nodes_;
   Buffer<Index> order_;
-  /// The panels. Above its diagonal, each holds L*. The diagonal itself is not used.
+  /// L's panels, and then M's unless they are the same. Above its diagonal, each holds the other factor's
+  /// adjoint. The diagonal itself is not used.
   Buffer<T> values_;
-  Buffer<double> over_pivots_;
+  /// Where M's begin.
+  std::size_t mirror_;
+  Buffer<T> over_pivots_;
   Buffer<T> work_;
 };
 

@@ -15,10 +15,10 @@ class LowDegreeElimination<T>::Remainder {
     Index degree;
     /// 0 once the vertex is gone.
     Index room;
-    double diagonal;
+    T diagonal;
   };
 
-  explicit Remainder(const CsrMatrix<T>& a) : rows(a.size()) {
+  Remainder(const CsrMatrix<T>& a, bool is_hermitian) : rows(a.size()), is_hermitian_(is_hermitian) {
     pool_.reserve(2 * a.count() + a.size());
     pool_.resize(a.count() + a.size());
     for (Index i = 0; i < a.size(); ++i) {
@@ -26,7 +26,7 @@ class LowDegreeElimination<T>::Remainder {
       a.for_each_in(i, [&](T value, Index j) {
         pool_[row.first + row.degree] = {j, value};
         row.degree += j != i ? 1 : 0;
-        row.diagonal += j != i ? 0 : std::real(value);
+        row.diagonal += j != i ? T{} : on_diagonal(value);
       });
       rows[i] = row;
     }
@@ -38,39 +38,45 @@ class LowDegreeElimination<T>::Remainder {
   [[nodiscard]] bool can_eliminate(Index i, Index most_links) {
     constexpr Index hub = 200;           // a neighbour whose row would be slow to search
     constexpr double most_growth = 100;  // of that neighbour's diagonal, as there is no pivoting
-    if (rows[i].room == 0 || rows[i].degree > most_links || rows[i].diagonal == 0) return false;
+    if (rows[i].room == 0 || rows[i].degree > most_links || rows[i].diagonal == 0.0) return false;
     return std::ranges::all_of(links(i), [&](const Link& link) {
       return rows[link.to].degree < hub &&
-             square(link.value) <= most_growth * std::abs(rows[i].diagonal * rows[link.to].diagonal);
+             square(link.value) <= most_growth * magnitude(rows[i].diagonal * rows[link.to].diagonal);
     });
   }
 
-  Column eliminate(Index i) {
+  /// Gives L's column, and M's factors.
+  std::pair<Column, Multiples> eliminate(Index i) {
     const auto degree = rows[i].degree;
-    Column column{i, {i, i, i}, {}, 1 / rows[i].diagonal};
-    std::array<T, most_neighbours> values{};
+    Column column{i, {i, i, i}, {}, 1.0 / rows[i].diagonal};
+    Multiples across{}, mirror{};
     for (Index k = 0; k < degree; ++k) {
       const auto link = links(i)[k];
       column.rows[k] = link.to;
-      values[k] = link.value;
-      column.factors[k] = conjugate(link.value) * column.over_pivot;
+      across[k] = link.value;
+      mirror[k] = conjugate(link.value * column.over_pivot);
     }
     rows[i].room = 0;
     for (Index k = 0; k < degree; ++k) {
       const auto j = column.rows[k];
-      pool_[place(j, i)] = links(j).back();
+      auto& back = pool_[place(j, i)];
+      const auto down = is_hermitian_ ? conjugate(across[k]) : back.value;
+      column.factors[k] = down * column.over_pivot;
+      back = links(j).back();
       --rows[j].degree;
-      rows[j].diagonal -= std::real(column.factors[k] * values[k]);
+      rows[j].diagonal -= on_diagonal(column.factors[k] * across[k]);
       for (Index m = 0; m < degree; ++m) {
-        if (m != k) add(j, column.rows[m], -(conjugate(values[k]) * values[m]) * column.over_pivot);
+        if (m != k) add(j, column.rows[m], -(down * across[m]) * column.over_pivot);
       }
     }
-    return column;
+    return {column, mirror};
   }
 
   Buffer<Row> rows;
 
  private:
+  [[nodiscard]] T on_diagonal(T value) const { return is_hermitian_ ? std::real(value) : value; }
+
   /// Where row i's link to j lies, or the end of the row.
   [[nodiscard]] std::size_t place(Index i, Index j) const {
     auto at = rows[i].first;
@@ -93,13 +99,15 @@ class LowDegreeElimination<T>::Remainder {
     pool_[row.first + row.degree++] = {j, value};
   }
 
+  bool is_hermitian_;
   Buffer<Link> pool_;
 };
 
 template <Number T>
-LowDegreeElimination<T>::LowDegreeElimination(CsrMatrix<T>& a) {
-  Remainder rest(a);
+LowDegreeElimination<T>::LowDegreeElimination(CsrMatrix<T>& a, bool is_hermitian) {
+  Remainder rest(a, is_hermitian);
   columns_.reserve(a.size());
+  mirrors_.reserve(is_hermitian ? 0 : a.size());
   std::vector<Index> pending;
   for (const Index most_links : {2, 3}) {
     for (Index next = 0; next < a.size(); ++next) {
@@ -108,8 +116,11 @@ LowDegreeElimination<T>::LowDegreeElimination(CsrMatrix<T>& a) {
         const auto i = pending.back();
         pending.pop_back();
         if (!rest.can_eliminate(i, most_links)) continue;
-        negative_pivots_ += rest.rows[i].diagonal > 0 ? 0 : 1;
-        for (const auto j : columns_.emplace_back(rest.eliminate(i)).rows) {
+        negative_pivots_ += std::real(rest.rows[i].diagonal) > 0 ? 0 : 1;
+        const auto [column, mirror] = rest.eliminate(i);
+        columns_.push_back(column);
+        if (!is_hermitian) mirrors_.push_back(mirror);
+        for (const auto j : column.rows) {
           if (j < next && j != i && rest.rows[j].degree <= most_links) pending.push_back(j);
         }
       }
@@ -148,13 +159,15 @@ void LowDegreeElimination<T>::forward(Block<T> x) const {
 template <Number T>
 void LowDegreeElimination<T>::backward(Block<T> x) const {
   for_each_stretch<T>(
-      x.width, columns_.size(), [x, columns = std::span(columns_)]<class L>(L /*lanes*/, std::size_t j) {
+      x.width, columns_.size(),
+      [x, columns = std::span(columns_), mirrors = std::span(mirrors_)]<class L>(L /*lanes*/, std::size_t j) {
         for (auto c = columns.size(); c-- > 0;) {
           const auto& column = columns[c];
+          const auto& factors = mirrors.empty() ? column.factors : mirrors[c];
           unrolled<L::count>([&](auto r) {
             typename L::Value own = column.over_pivot * L::at(x[column.vertex] + j, r);
             unrolled<most_neighbours>(
-                [&](auto k) { own -= conjugate(column.factors[k]) * L::at(x[column.rows[k]] + j, r); });
+                [&](auto k) { own -= conjugate(factors[k]) * L::at(x[column.rows[k]] + j, r); });
             L::at(x[column.vertex] + j, r) = own;
           });
         }

@@ -25,7 +25,7 @@ std::unique_ptr<Factors<T>> factors_of(const SparseMatrix& h, Complex lambda, do
     rows.end_row();
   }
   const Budget budget{work, tuning::memory_share * static_cast<double>(usable_memory())};
-  return factorise(std::move(rows), Structure::general, budget);
+  return factorise(std::move(rows), Structure::pivoted, budget);
 }
 
 }  // namespace
