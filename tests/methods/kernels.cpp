@@ -31,12 +31,12 @@ S drawn(Random& random) {
   }
 }
 
-/// Random values, with a gap after each row if it is wide.
+/// Random values, with a gap after each row unless it may be a narrow block.
 template <detail::Scalar S>
 struct RandomBlock {
   RandomBlock(std::size_t rows, std::size_t width, Random& random) : values(rows * (width + 8)) {
     for (auto& value : values) value = drawn<S>(random);
-    block = detail::Block<S>(values.data(), width > 2 ? width + 8 : width).columns(0, width);
+    block = detail::Block<S>(values.data(), width > 4 ? width + 8 : width).columns(0, width);
   }
   [[nodiscard]] Exact operator()(std::size_t i, std::size_t j) const { return Exact(block[i][j]); }
 
@@ -51,7 +51,7 @@ long double kernel_error(std::size_t width) {
   // More than one strip, and no multiple of any step.
   constexpr std::size_t first = 3, rows = 150, inputs = 7;
   Random random(width);
-  const auto left_width = width <= 2 ? width : inputs;
+  const auto left_width = width <= 4 ? width : inputs;
   const RandomBlock<S> a(rows, left_width, random), b(rows, width, random), y(rows, width, random);
   long double worst = 0;
   const auto compare = [&](Exact found, std::size_t terms, auto term) {
@@ -102,6 +102,39 @@ TEST_CASE("Every variant of the block kernels gives the sums, at every width", "
       CHECK(kernel_error<double>(width) < 2e-15L);
       if (width <= 17) CHECK(kernel_error<Complex>(width) < 4e-15L);
       if (width <= 9) CHECK(kernel_error<float>(detail::single_columns * width) < 1e-6L);
+    }
+  });
+}
+
+TEST_CASE("Every variant combines a basis of narrow panels in place, behind locked vectors", "[methods]") {
+  with_each_instruction_set([] {
+    constexpr std::size_t rows = 601;
+    for (const std::size_t width : {1, 2, 4}) {
+      for (const std::size_t locked : {0, 1, 3}) {
+        CAPTURE(width, locked);
+        Random random(width + 8 * locked);
+        std::vector<RandomBlock<double>> blocks;
+        detail::MultiVector<double> basis;
+        for (const auto columns : {locked, width, width, width})
+          basis.push_back(blocks.emplace_back(rows, columns, random).block);
+        const detail::Dense<double> weights(detail::width_of(basis),
+                                            static_cast<detail::DenseIndex>(2 * width),
+                                            [&](auto /*i*/, auto /*j*/) { return random.centred(); });
+        std::vector<long double> expected(rows * 2 * width);
+        for (std::size_t k = 0; k < expected.size(); ++k) {
+          for (detail::DenseIndex m = 0; const auto block : basis) {
+            for (std::size_t j = 0; j < block.width; ++j)
+              expected[k] += block[k % rows][j] * static_cast<long double>(weights(
+                                                      m++, static_cast<detail::DenseIndex>(k / rows)));
+          }
+        }
+        detail::Combination<double>(basis, weights, {basis[1], basis[2]})(0, rows);
+        long double worst = 0;
+        for (std::size_t k = 0; k < expected.size(); ++k)
+          worst = std::max(worst,
+                           std::abs(basis[1 + k / rows / width][k % rows][k / rows % width] - expected[k]));
+        CHECK(worst < 1e-14L);
+      }
     }
   });
 }

@@ -40,7 +40,7 @@ void sort_by_length(const SparseMatrix& pattern, std::span<Index> window) {
 void add_tiles(Layout& layout, const SparseMatrix& pattern, Index end,
                std::vector<std::size_t>& work_before) {
   const auto rows =
-      std::clamp(pattern.size() / fewest_tiles / (2 * group_rows) * 2 * group_rows,
+      std::clamp(pattern.size() / fewest_tiles / (4 * group_rows) * 4 * group_rows,
                  pattern.size() > 2 * least_tile_rows ? least_tile_rows : group_rows, most_tile_rows);
   for (auto position = layout.tile_starts.back(); position < end;) {
     const auto last = std::min(end, position + rows);

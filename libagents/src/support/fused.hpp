@@ -19,6 +19,8 @@ struct Portable {
   static void add_product(typename L::Value& total, R factor, const R* from) {
     total += factor * L::at(from);
   }
+  /// total += a b, lane by lane, in the widest registers or else in four lanes
+  static void add_products(Four::Value& total, const Four::Value& a, const Four::Value& b) { total += a * b; }
 };
 
 #if defined(__x86_64__)
@@ -36,6 +38,10 @@ struct Avx2 {
     } else {
       total = __builtin_fma(factor, *from, total);
     }
+  }
+  [[gnu::target("avx2,fma")]] static void add_products(Four::Value& total, const Four::Value& a,
+                                                       const Four::Value& b) {
+    total = _mm256_fmadd_pd(a, b, total);
   }
   template <class Loop>
   [[gnu::target("avx2,fma"), gnu::flatten]] static void run(const Loop& loop) {
@@ -56,6 +62,11 @@ struct Avx512 {
     } else {
       total = _mm512_fmadd_pd(_mm512_set1_pd(factor), _mm512_loadu_pd(from), total);
     }
+  }
+  [[gnu::target("avx512f,avx512vl,avx2,fma")]] static void add_products(Lanes<8>::Value& total,
+                                                                        const Lanes<8>::Value& a,
+                                                                        const Lanes<8>::Value& b) {
+    total = _mm512_fmadd_pd(a, b, total);
   }
   template <class Loop>
   [[gnu::target("avx512f,avx512vl,avx2,fma"), gnu::flatten]] static void run(const Loop& loop) {
@@ -85,22 +96,27 @@ struct Totals {
   std::array<typename L::Value, registers> values{};
 };
 
-/// Covers `width` columns with calls of `chunk(zeros, first)`, where `zeros` are the `Totals` of those from
-/// `first` on.
-template <Real R, std::size_t Most = 3, class Chunk>
-[[gnu::flatten]] void for_each_fused_chunk(std::size_t width, const Chunk& chunk) {
-  const auto loop = [&]<class Set>(Set /*set*/) {
-    // A copy, which the stores cannot reach.
-    const auto own = chunk;
-    for_each_chunk<R, Set::bytes, Most>(
-        width, [&]<class L>(L /*lanes*/, std::size_t first) { own(Totals<Set, L, R>(), first); });
-  };
+/// Runs `loop(set)`, compiled for the widest instruction set that is at hand.
+template <class Loop>
+[[gnu::flatten]] void run_fused(const Loop& loop) {
 #if defined(__x86_64__)
   const auto set = instructions();
   if (set == Instructions::avx512) return Avx512::run(loop);
   if (set == Instructions::avx2) return Avx2::run(loop);
 #endif
   loop(Portable());
+}
+
+/// Covers `width` columns with calls of `chunk(zeros, first)`, where `zeros` are the `Totals` of those from
+/// `first` on.
+template <Real R, std::size_t Most = 3, class Chunk>
+[[gnu::flatten]] void for_each_fused_chunk(std::size_t width, const Chunk& chunk) {
+  run_fused([&]<class Set>(Set /*set*/) {
+    // A copy, which the stores cannot reach.
+    const auto own = chunk;
+    for_each_chunk<R, Set::bytes, Most>(
+        width, [&]<class L>(L /*lanes*/, std::size_t first) { own(Totals<Set, L, R>(), first); });
+  });
 }
 
 /// The total of one complex column.

@@ -15,7 +15,7 @@ class Team {
   using Body = FunctionRef<void(std::size_t begin, std::size_t end)>;
 
   /// Below so many entries, waking another thread costs more than it saves.
-  static constexpr std::size_t worth_sharing = 80'000;
+  static constexpr std::size_t worth_sharing = 40'000;
 
   virtual ~Team() = default;
 

@@ -2,8 +2,9 @@
 
 #include <algorithm>
 #include <vector>
+
+#include "algebra/dense/narrow_kernels.hpp"
 #include "support/buffer.hpp"
-#include "support/fused.hpp"
 
 namespace agents::detail {
 namespace {
@@ -43,61 +44,34 @@ void combine_rows(std::span<const Block<R>> inputs, std::size_t row, const R* we
   unrolled<Height>([&](auto k) { totals[k].store(out + k * pitch); });
 }
 
-/// A block of one or two columns with no gaps is read as one long array, four values at a time.
-template <Real R>
-bool is_narrow(Block<R> block, std::size_t width) {
-  return std::same_as<R, double> && width <= 2 && block.width == width && block.pitch == width;
-}
-
-/// Exchanges the two columns of a register's two rows.
-void exchange_columns(Four::Value& value) { value = __builtin_shufflevector(value, value, 1, 0, 3, 2); }
-
-/// Does rows in whole stretches of 16 values, and gives the first row that is left.
-template <std::size_t Width>
-std::size_t narrow_inner_products(const double* a, const double* b, std::size_t begin, std::size_t end,
-                                  double* out) {
-  std::array<Four::Value, 4> straight{};
-  std::array<Four::Value, 4> crossed{};
-  auto k = begin * Width;
-  for (; k + 16 <= end * Width; k += 16) {
-    unrolled<4>([&](auto r) {
-      Four::Value right = Four::at(b + k, r);
-      straight[r] += Four::at(a + k, r) * right;
-      exchange_columns(right);
-      if constexpr (Width == 2) crossed[r] += Four::at(a + k, r) * right;
-    });
-  }
-  const Four::Value same = (straight[0] + straight[1]) + (straight[2] + straight[3]);
-  const Four::Value other = (crossed[0] + crossed[1]) + (crossed[2] + crossed[3]);
-  if constexpr (Width == 1) *out = (same[0] + same[1]) + (same[2] + same[3]);
-  if constexpr (Width == 2)
-    std::ranges::copy(
-        std::array{same[0] + same[2], other[0] + other[2], other[1] + other[3], same[1] + same[3]}, out);
-  return k / Width;
-}
-
-/// One narrow output from narrow inputs, for `rows` rows that make whole stretches of 16 values.
-template <std::size_t Width>
-void combine_narrow(std::span<const Block<double>> inputs, const double* weights, std::size_t pitch,
-                    double* out, std::size_t begin, std::size_t rows) {
-  for (std::size_t k = 0; k < rows * Width; k += 16) {
-    std::array<Four::Value, 4> straight{};
-    std::array<Four::Value, 4> crossed{};
-    for (const auto* w = weights; const auto input : inputs) {
-      const auto last = (Width - 1) * (pitch + 1);
-      const Four::Value same{w[0], w[last], w[0], w[last]};
-      const Four::Value other{w[Width - 1], w[last + 1 - Width], w[Width - 1], w[last + 1 - Width]};
-      unrolled<4>([&, values = input[begin] + k](auto r) {
-        straight[r] += same * Four::at(values, r);
-        if constexpr (Width == 2) crossed[r] += other * Four::at(values, r);
-      });
-      w += Width * pitch;
+/// Narrow outputs from narrow inputs, for rows in whole steps. It gives the first row that is left.
+std::size_t combine_narrow(std::span<const Block<double>> inputs, const double* weights,
+                           std::span<const Block<double>> outputs, Update update, std::size_t begin,
+                           std::size_t end) {
+  const std::size_t each = outputs.front().width;
+  const auto whole = begin + (end - begin) / narrow_blocks::row_step * narrow_blocks::row_step;
+  if (whole == begin) return begin;
+  constexpr std::size_t strip_rows = 256;  // of all the inputs, they stay in the cache for all the outputs
+  const auto spread_size = inputs.size() * each * narrow_blocks::most_lanes;
+  // An output may be an input too, so all but the last wait in a strip until that one is made.
+  const auto waiting = outputs.size() - 1;
+  Buffer<double> room(outputs.size() * spread_size + waiting * strip_rows * each);
+  const auto strip = [&](std::size_t j) {
+    return room.data() + outputs.size() * spread_size + j * strip_rows * each;
+  };
+  for (std::size_t j = 0; j < outputs.size(); ++j)
+    narrow_blocks::spread_weights(weights + j * each, outputs.size() * each, each, inputs.size(),
+                                  &room[j * spread_size]);
+  for (auto from = begin; from < whole; from += strip_rows) {
+    const auto rows = std::min(strip_rows, whole - from);
+    for (std::size_t j = 0; j < outputs.size(); ++j) {
+      narrow_blocks::combine(inputs, &room[j * spread_size], from, rows,
+                             update == Update::add ? outputs[j][from] : nullptr,
+                             j < waiting ? strip(j) : outputs[j][from]);
     }
-    unrolled<4>([&](auto r) {
-      exchange_columns(crossed[r]);
-      Four::at(out + k, r) = straight[r] + crossed[r];
-    });
+    for (std::size_t j = 0; j < waiting; ++j) std::copy_n(strip(j), rows * each, outputs[j][from]);
   }
+  return whole;
 }
 
 }  // namespace
@@ -107,11 +81,11 @@ void inner_products(Block<R> a, Block<R> b, std::size_t begin, std::size_t end, 
   if (a.width == 0 || b.width == 0) return;
   std::fill_n(out, std::size_t{a.width} * b.width, 0.0);
   if constexpr (std::same_as<R, double>) {
-    if (is_narrow(a, b.width) && is_narrow(b, b.width)) {
-      run_vectorised(end - begin, [&] {
-        begin = b.width == 1 ? narrow_inner_products<1>(a.data, b.data, begin, end, out)
-                             : narrow_inner_products<2>(a.data, b.data, begin, end, out);
-      });
+    if (narrow_blocks::fits(a, b.width) && narrow_blocks::fits(b, b.width) &&
+        end - begin >= narrow_blocks::row_step) {
+      const auto rows = (end - begin) / narrow_blocks::row_step * narrow_blocks::row_step;
+      narrow_blocks::add_inner_products(a[begin], b[begin], b.width, rows, out);
+      begin += rows;
     }
   }
   // So many rows of two blocks stay in the first-level cache, and lose few digits in single precision.
@@ -190,43 +164,41 @@ void combine(std::span<const Block<R>> inputs, const R* weights, std::span<const
              Update update, std::size_t begin, std::size_t end) {
   std::size_t width = 0;
   for (const auto output : outputs) width += output.width;
-  const std::size_t each = outputs.front().width;
-  const auto fits = [&](Block<R> block) { return is_narrow(block, each); };
-  const bool narrow = std::ranges::all_of(inputs, fits) && std::ranges::all_of(outputs, fits);
-  constexpr std::size_t narrow_rows = 256, wide_rows = 48;  // a strip stays in the first cache
-  const auto rows = narrow ? narrow_rows : wide_rows;
-  Buffer<R> strip(rows * width);
-  auto* const out = strip.data();
-  for (std::size_t from = begin, count = 0; from < end; from += count) {
-    const bool by_vectors = narrow && end - from >= 16;
-    count = std::min(rows, by_vectors ? (end - from) / 16 * 16 : end - from);
-    if constexpr (std::same_as<R, double>) {
-      for (std::size_t j = 0; by_vectors && j < width; j += each) {
-        run_vectorised(count, [&] {
-          if (each == 1) combine_narrow<1>(inputs, weights + j, width, out + j * rows, from, count);
-          if (each == 2) combine_narrow<2>(inputs, weights + j, width, out + j * rows, from, count);
-        });
-      }
+  if constexpr (std::same_as<R, double>) {
+    const auto fits = [&](Block<R> block) { return narrow_blocks::fits(block, outputs.front().width); };
+    // A Krylov basis follows the locked vectors, which have another width. Their terms are added afterwards.
+    const auto others = inputs.first(inputs.empty() || fits(inputs.front()) ? 0 : 1);
+    const auto panels = inputs.subspan(others.size());
+    if (!panels.empty() && std::ranges::all_of(panels, fits) && std::ranges::all_of(outputs, fits)) {
+      const auto skipped = others.empty() ? 0 : others.front().width * width;
+      const auto done = combine_narrow(panels, weights + skipped, outputs, update, begin, end);
+      if (!others.empty()) combine(others, weights, outputs, Update::add, begin, done);
+      begin = done;
     }
-    for_each_fused_chunk<R>(
-        by_vectors ? 0 : width, [=]<class Sums>(const Sums& /*zeros*/, std::size_t first) {
-          constexpr std::size_t height = Sums::registers == 1 ? 8 : 4;
-          std::size_t k = 0;
-          for (; k + height <= count; k += height)
-            combine_rows<height, Sums>(inputs, from + k, weights + first, out + k * width + first, width);
-          for (; k < count; ++k)
-            combine_rows<1, Sums>(inputs, from + k, weights + first, out + k * width + first, width);
-        });
+  }
+  constexpr std::size_t rows = 48;  // a strip stays in the first cache
+  Buffer<R> strip(std::min(rows, end - begin) * width);
+  auto* const out = strip.data();
+  for (auto from = begin; from < end; from += rows) {
+    const auto count = std::min(rows, end - from);
+    for_each_fused_chunk<R>(width, [=]<class Sums>(const Sums& /*zeros*/, std::size_t first) {
+      constexpr std::size_t height = Sums::registers == 1 ? 8 : 4;
+      std::size_t k = 0;
+      for (; k + height <= count; k += height)
+        combine_rows<height, Sums>(inputs, from + k, weights + first, out + k * width + first, width);
+      for (; k < count; ++k)
+        combine_rows<1, Sums>(inputs, from + k, weights + first, out + k * width + first, width);
+    });
     auto* made = strip.data();
     for (const auto output : outputs) {
       const auto to = output.from_row(from);
-      const auto result = Block(made, by_vectors ? each : width).columns(0, output.width);
+      const auto result = Block(made, width).columns(0, output.width);
       if (update == Update::add) {
         for_each_value(0, count, [](auto& into, const auto& value) { into += value; }, to, result);
       } else {
         for_each_value(0, count, [](auto& into, const auto& value) { into = value; }, to, result);
       }
-      made += by_vectors ? rows * each : output.width;
+      made += output.width;
     }
   }
 }
