@@ -1,4 +1,6 @@
 #include <algorithm>
+#include <bit>
+
 #include "comm/topology.hpp"
 #include "model/scaling.hpp"
 #include "support/block.hpp"
@@ -10,8 +12,8 @@ namespace {
 /// Works on the entries within strong components, since no scaling balances the others.
 class Balancer {
  public:
-  explicit Balancer(const SparseMatrix& h)
-      : logs(h.size()), h_(h), mirror_(adjoint(h)), classes_(strong_components(h)) {
+  Balancer(const SparseMatrix& h, const Classes& classes)
+      : logs(h.size()), h_(h), mirror_(adjoint(h)), classes_(classes), powers_(h.size()) {
     for (std::size_t k = 0; k < h.count(); ++k) unit_ = std::max(unit_, h.magnitude(k));
   }
 
@@ -30,13 +32,15 @@ class Balancer {
           const auto back = seen[j] ? std::nullopt : mirror_.find(i, j);
           if (!back) return;
           seen[j] = true;
-          logs[j] = logs[i] + (std::log2(mirror_.magnitude(*back)) - std::log2(size)) / 2;
+          set_log(j, logs[i] + (std::log2(mirror_.magnitude(*back)) - std::log2(size)) / 2);
           queue.push_back(j);
         });
       }
       queue.clear();
     }
-    if (!(squared_size() < before)) std::ranges::fill(logs, 0.0);
+    if (squared_size() < before) return;
+    std::ranges::fill(logs, 0.0);
+    std::ranges::fill(powers_, Power());
   }
 
   /// Osborne's: gives each row the length of its column. Gives the largest change.
@@ -45,7 +49,7 @@ class Balancer {
     for (Index i = 0; i < h_.size(); ++i) {
       const auto change = (std::log2(squares(h_, i, 1)) - std::log2(squares(mirror_, i, -1))) / 4;
       if (!std::isfinite(change)) continue;
-      logs[i] += change;
+      set_log(i, logs[i] + change);
       largest = std::max(largest, std::abs(change));
     }
     return largest;
@@ -66,6 +70,25 @@ class Balancer {
   std::vector<double> logs;
 
  private:
+  /// 2 to the power of a vertex's log, which may be far out of a double's range, as factor 2^exponent.
+  struct Power {
+    double factor = 1;
+    std::int64_t exponent = 0;
+  };
+
+  void set_log(Index i, double log) {
+    logs[i] = log;
+    powers_[i] = {std::exp2(log - std::floor(log)), static_cast<std::int64_t>(std::floor(log))};
+  }
+  /// It takes no call of exp2, which would be most of a sweep's time.
+  static double ratio(Power a, Power b) {
+    constexpr std::int64_t bias = std::numeric_limits<double>::max_exponent - 1;
+    constexpr auto fraction_bits = std::numeric_limits<double>::digits - 1;
+    // At the two ends, these are the bits of 0 and of infinity.
+    const auto biased = std::clamp<std::int64_t>(a.exponent - b.exponent + bias, 0, 2 * bias + 1);
+    return a.factor / b.factor * std::bit_cast<double>(biased << fraction_bits);
+  }
+
   template <std::invocable<Index, double> Visit>
   void for_each_within(const SparseMatrix& a, Index i, Visit visit) const {
     cancellation_point(i);
@@ -76,7 +99,8 @@ class Balancer {
   [[nodiscard]] double squares(const SparseMatrix& a, Index i, double sign) const {
     double total = 0;
     for_each_within(a, i, [&](Index j, double size) {
-      total += std::pow(size / unit_ * std::exp2(sign * (logs[j] - logs[i])), 2);
+      total +=
+          square(size / unit_ * (sign > 0 ? ratio(powers_[j], powers_[i]) : ratio(powers_[i], powers_[j])));
     });
     return total;
   }
@@ -88,17 +112,20 @@ class Balancer {
 
   const SparseMatrix& h_;
   SparseMatrix mirror_;
-  Classes classes_;
+  const Classes& classes_;
+  std::vector<Power> powers_;
   double unit_ = least_size;
 };
 
-std::vector<double> balancing_logs(const SparseMatrix& h) {
+std::vector<double> balancing_logs(const SparseMatrix& h, const Classes* components) {
   if (h.halo) {
     if (!is_tiny(h)) return std::vector<double>(h.size());
     const auto first = on_first_rank(h.row_map());
-    return reshare(h.ranks(), balancing_logs(gathered(h)), first.ownership(), h.row_map().ownership());
+    return reshare(h.ranks(), balancing_logs(gathered(h), nullptr), first.ownership(),
+                   h.row_map().ownership());
   }
-  Balancer balancer(h);
+  const auto found = components != nullptr ? Condensation() : strong_components(h);
+  Balancer balancer(h, components != nullptr ? *components : found);
   balancer.follow_tree();
   // It need only be rough, so the sweeps get a fixed amount of work, in entries, and stop at a small change.
   constexpr std::size_t work = 2'000'000, fewest = 4, most = 200;
@@ -111,8 +138,8 @@ std::vector<double> balancing_logs(const SparseMatrix& h) {
 
 }  // namespace
 
-DiagonalScaling balancing_of(const SparseMatrix& h) {
-  return DiagonalScaling::from_logs(h.row_map(), balancing_logs(h));
+DiagonalScaling balancing_of(const SparseMatrix& h, const Classes* components) {
+  return DiagonalScaling::from_logs(h.row_map(), balancing_logs(h, components));
 }
 
 }  // namespace agents::detail

@@ -130,7 +130,8 @@ const Condensation& Problem::strong_components() const {
 }
 
 const DiagonalScaling& Problem::balancing() const {
-  return kept_->balancing ? *kept_->balancing : kept_->balancing.emplace(balancing_of(entries()));
+  const auto* const components = kept_->strong_components ? &*kept_->strong_components : nullptr;
+  return kept_->balancing ? *kept_->balancing : kept_->balancing.emplace(balancing_of(entries(), components));
 }
 
 Vector Problem::times(const Vector& x) const {

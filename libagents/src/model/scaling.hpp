@@ -1,6 +1,6 @@
 #pragma once
 
-#include "comm/sparse_matrix.hpp"
+#include "comm/topology.hpp"
 
 namespace agents::detail {
 
@@ -41,7 +41,8 @@ class DiagonalScaling {
 
 /// An X for which X^-1 H X is nearer to normal. It is the identity if none is found, and on ranks unless H is
 /// tiny.
-DiagonalScaling balancing_of(const SparseMatrix& h);
+/// `components` may have its strong components, if they are known.
+DiagonalScaling balancing_of(const SparseMatrix& h, const Classes* components = nullptr);
 
 /// The least and the greatest magnitude among this rank's entries.
 Interval magnitude_range(const SparseMatrix& a);
