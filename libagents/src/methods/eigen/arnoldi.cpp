@@ -217,8 +217,8 @@ class KrylovSchur {
 
   /// Whole panels, and in real arithmetic whole conjugate pairs.
   DenseIndex kept() {
-    form_->sort(method_.order, most_);
     const auto is_closed = [&](DenseIndex count) {
+      form_->sort(method_.order, count);
       DenseIndex balance = 0;
       for (DenseIndex j = 0; j < count; ++j)
         balance += form_->eigenvalue(j).imag() > 0 ? 1 : form_->eigenvalue(j).imag() < 0 ? -1 : 0;
@@ -229,6 +229,7 @@ class KrylovSchur {
       if (is_closed(count)) return count;
     }
     // Every such cut parts a pair, so a real eigenvalue takes the place of the last.
+    form_->sort(method_.order, most_);
     auto count = aim;
     while (!is_closed(count)) --count;
     for (auto j = count; j < most_ && count < aim; ++j) {

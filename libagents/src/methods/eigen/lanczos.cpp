@@ -80,7 +80,7 @@ class ThickRestart {
       // The small eigenproblem is solved as often as it stays a small share of the work.
       unchecked += vertices[0] * (1 + (problem.a.form.array ? vertices[0] / 32 : op_.degree() / 4.0));
       const bool due =
-          size == most_ ||
+          size == most_ || products >= likely_done_ ||
           unchecked * static_cast<double>(panel_) >= check_cost * square(static_cast<double>(size)) ||
           is_last || site_.snapshot_is_next();
       const bool checked = due && size >= static_cast<DenseIndex>(whole_registers(wanted_ + 2));
@@ -93,6 +93,7 @@ class ThickRestart {
       if (!checked) continue;
 
       unchecked = 0;
+      forecast(products);
       if (shortfall_ < best / 2) std::tie(best, best_at) = std::pair(shortfall_, products);
       // An eigenvalue with more copies than a panel has columns, or nearly so, stops all progress.
       // So does rounding, at a higher level than LOBPCG can reach.
@@ -155,7 +156,8 @@ class ThickRestart {
  private:
   /// The basis for one pair, and its panels beyond twice the wanted columns for several.
   static constexpr DenseIndex single_basis = 20, spare_panels = 8;
-  static constexpr double check_cost = 32;  ///< of the small eigenproblem, in rows for each of its entries
+  static constexpr double check_cost = 32;    ///< of the small eigenproblem, in rows for each of its entries
+  static constexpr double speeding_up = 0.7;  ///< the share of the forecast steps that are mostly enough
   /// The residual at which the recurrence may stop gaining.
   static constexpr double recurrence_rounding = 1e-11;
   /// The products that may pass with no progress.
@@ -212,6 +214,15 @@ class ThickRestart {
     review();
   }
 
+  /// Sets the products by which the pairs will be done, if they go on converging as they have since the last
+  /// check. They mostly speed up.
+  void forecast(double products) {
+    const auto digits = std::log(shortfall_);
+    const auto rate =
+        (std::exchange(digits_left_, digits) - digits) / (products - std::exchange(checked_at_, products));
+    likely_done_ = rate > 0 ? products + speeding_up * digits / rate : HUGE_VAL;
+  }
+
   /// Finds how far the wanted pairs are from their goals.
   void review() {
     shortfall_ = strict_shortfall_ = 0;
@@ -262,6 +273,10 @@ class ThickRestart {
   double shortfall_ = 0;
   double strict_shortfall_ = 0;
   std::optional<double> residual_;
+  /// The products at the last check, and the logarithm of the shortfall then. A start's residual is about 1.
+  double checked_at_ = 0;
+  double digits_left_ = -std::log(search_.problem.goal.tolerance);
+  double likely_done_ = HUGE_VAL;
 };
 
 enum class Check : std::uint8_t { by_lobpcg, by_caller };
