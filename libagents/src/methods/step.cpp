@@ -8,7 +8,7 @@ namespace agents::detail {
 namespace {
 
 /// Leads every recipe, and changes whenever its meaning does. Release 1.0.0 began with a number below 10.
-constexpr std::uint8_t recipe_version = 14;
+constexpr std::uint8_t recipe_version = 15;
 
 struct TraitsTable {
   Traits operator()(const Spgda& m) const { return {0, Method::spgda, false, m.q, m.acceleration}; }
@@ -50,6 +50,9 @@ struct TraitsTable {
   }
   Traits operator()(const Lanczos& /*m*/) const {
     return {.number = 13, .method = Method::lanczos, .sees_gap = true};
+  }
+  Traits operator()(const SpectrumProbe& /*m*/) const {
+    return {.number = 37, .method = Method::lanczos, .sees_gap = true};
   }
   Traits operator()(const InverseLanczos& /*m*/) const {
     return {.number = 14, .method = Method::shift_invert, .sees_gap = true};

@@ -7,6 +7,7 @@
 #include "methods/eigen/inverse_iteration.hpp"
 #include "methods/eigen/lanczos.hpp"
 #include "methods/eigen/lobpcg.hpp"
+#include "methods/eigen/spectrum_probe.hpp"
 #include "methods/linear/krylov_solver.hpp"
 #include "methods/paper/pgda.hpp"
 #include "methods/paper/spgda.hpp"
@@ -26,7 +27,7 @@ struct Precondition {
 
 /// A method, with its own parameters.
 using Step = std::variant<Pgda, Spgda, KrylovSolver, Lobpcg, BlockLobpcg, Lanczos, InverseLanczos,
-                          InverseIteration, Arnoldi, Multiply, Precondition, ChebyshevSeries>;
+                          InverseIteration, Arnoldi, Multiply, Precondition, ChebyshevSeries, SpectrumProbe>;
 
 /// What others need to know about a step.
 struct Traits {

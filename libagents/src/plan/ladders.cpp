@@ -11,6 +11,12 @@ Ladder ladder_of(const Situation& /*s*/, const Request& /*request*/, BothEnds /*
   return {{Search::both_ends}};
 }
 
+Ladder ladder_of(const Situation& s, const Request& /*request*/, EmptyEnd wanted) {
+  // A thousandth of the usual share costs only a few more steps.
+  const auto least_share = square(tuning::visible_share) / std::sqrt(s.facts.size);
+  return {{Iteration{SpectrumProbe{static_cast<double>(wanted.end), wanted.cutoff, least_share}}}};
+}
+
 Ladder ladder_of(const Situation& s, const Request& request, PerronPair /*wanted*/) {
   if (!s.facts.has_entries()) return {{request, Assembly{}}};
   return {

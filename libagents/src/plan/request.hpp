@@ -44,6 +44,13 @@ struct EndBlock {
   bool is_warm = false;
 };
 
+/// Whether a Hermitian H has no eigenvalue between one end of its spectrum and a cutoff, beside the locked
+/// ones. The answer is yes if it ends as `reached`. Its vector is of no use.
+struct EmptyEnd {
+  End end;
+  double cutoff;
+};
+
 /// The first pairs in an order, of any H and any mass, with every copy of a repeated eigenvalue.
 struct FirstPairs {
   Order order;
@@ -125,7 +132,7 @@ enum class Scrutiny : std::uint8_t {
 
 struct Request {
   std::variant<Projection, Eigenspace, EndBlock, FirstPairs, BothEnds, NearPair, PerronPair, PerronEstimate,
-               Resolvent, LinearSystem, Stationary>
+               Resolvent, LinearSystem, Stationary, EmptyEnd>
       wanted;
   Scrutiny scrutiny = Scrutiny::residual;
   /// A factor on the user's tolerance.

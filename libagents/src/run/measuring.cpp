@@ -91,6 +91,10 @@ void measure_as(Wanted /*wanted*/, const Execution& e, Answer& answer, Answer::V
   answer.measure(e.problem(), values);
 }
 
+void measure_as(EmptyEnd /*wanted*/, const Execution& /*e*/, Answer& answer, Answer::Values /*values*/) {
+  answer.pairs.clear();
+}
+
 void measure_as(Projection wanted, const Execution& e, Answer& answer, Answer::Values /*values*/) {
   auto& ending = answer.ending;
   if (ending == Ending::vanished || ending == Ending::grew || ending == Ending::indefinite)

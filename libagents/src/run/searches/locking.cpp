@@ -113,6 +113,22 @@ struct Locking {
                 {block_of(other.pairs.front().vector), locked}));
   }
 
+  /// Adds up to so many pairs from the end opposite to the answer's, if they are larger in magnitude.
+  void find_larger(End end, std::size_t count) {
+    const auto sign = static_cast<double>(end);
+    const auto& spectrum = e.problem().facts().spectrum;
+    const auto cutoff = -sign * std::abs(answer.pairs.back().value);
+    const auto used_starts = answer.pairs.size();
+    if (count == 0 || (sign > 0 ? spectrum.low >= cutoff : spectrum.high <= cutoff)) return;
+    lock_answer();
+    e.runner.renew_limit();
+    const auto probe =
+        execute_check(e.runner, e.placement, {EmptyEnd{end, cutoff}},
+                      {block_of(start_of(e.runner, e.problem().row_map(), used_starts + count)), locked});
+    if (probe.ending == Ending::interrupted || probe.ending == Ending::lost) answer.ending = probe.ending;
+    if (probe.ending != Ending::reached) find(end, count, false, used_starts, cutoff);
+  }
+
   /// Puts the user's vectors for the next pairs in place of random ones. Gives false if there are none.
   bool take_warm_start(std::span<Vector> starts) const {
     const auto& row_map = e.problem().row_map();
@@ -156,7 +172,10 @@ struct Locking {
 Answer search_with_locking(const Execution& e) {
   const auto wanted = *e.request.as<FirstPairs>();
   const auto& problem = e.problem();
-  const auto end = wanted.order.by == Order::By::leftmost ? End::smallest : End::largest;
+  const bool by_magnitude = wanted.order.by == Order::By::magnitude;
+  const auto [low, high] = problem.facts().spectrum;
+  const auto end =
+      wanted.order.by == Order::By::leftmost || (by_magnitude && -low > high) ? End::smallest : End::largest;
   Locking search{e, {e.operands.locked.begin(), e.operands.locked.end()}};
   auto& answer = search.answer;
   if (const auto first = wanted.count > 1 && search.locked.empty() ? evident_vector(e, end) : std::nullopt) {
@@ -168,10 +187,9 @@ Answer search_with_locking(const Execution& e) {
     search.find(end, wanted.count, wanted.exact, 0);
   }
   if (answer.ending != Ending::reached) return std::move(answer);
-  const auto other_end = std::min(wanted.count, problem.size() - wanted.count);
-  if (wanted.order.by == Order::By::magnitude && other_end > 0 &&
-      answer.pairs.back().value.real() < -problem.facts().spectrum.low)
-    search.find(End::smallest, other_end, false, wanted.count, -std::abs(answer.pairs.back().value));
+  if (by_magnitude)
+    search.find_larger(end == End::largest ? End::smallest : End::largest,
+                       std::min(wanted.count, problem.size() - wanted.count));
   // Even one end's pairs are sorted, as copies of an eigenvalue may come out of order by rounding.
   if (answer.ending == Ending::reached) answer.sort(wanted.order);
   answer.keep_first(problem, wanted.count);
