@@ -1,5 +1,6 @@
 """Builds the Python package's extension with the project's CMake. CMAKE_ARGS may hold further options."""
 
+import contextlib
 import importlib.util
 import os
 import re
@@ -13,7 +14,7 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 ROOT = Path(__file__).resolve().parent
-NEEDS = "g++ cmake make libcaf-dev libtbb-dev libssl-dev libeigen3-dev pybind11-dev python3-dev"
+NEEDS = "g++ cmake make libtbb-dev libssl-dev libeigen3-dev pybind11-dev python3-dev"
 
 
 def job_count() -> int:
@@ -22,11 +23,18 @@ def job_count() -> int:
     return max(1, min(len(os.sched_getaffinity(0)), memory // 1_500_000_000))
 
 
+def tell(sentence: str) -> None:
+    """pip hides a build's output unless it is given -v, so this also goes straight to the terminal."""
+    print(sentence, file=sys.stderr)
+    with contextlib.suppress(OSError), open("/dev/tty", "w") as terminal:
+        print(sentence, file=terminal)
+
+
 class BuildWithCMake(build_ext):  # type: ignore[misc]
     def build_extension(self, extension: Extension) -> None:
         build = Path(self.build_temp).resolve()
         options = ["-DAGENTS_PLUGINS=python", "-DAGENTS_INSTALL=OFF", "-DBUILD_SHARED_LIBS=OFF",
-                   f"-DPython_EXECUTABLE={sys.executable}"]
+                   "-DAGENTS_WITH_CAF=auto", f"-DPython_EXECUTABLE={sys.executable}"]
         if importlib.util.find_spec("pybind11"):
             import pybind11
 
@@ -36,6 +44,8 @@ class BuildWithCMake(build_ext):  # type: ignore[misc]
         configure = ["cmake", "--fresh", "-S", str(ROOT), "-B", str(build), *options]
         if not shutil.which("cmake") or subprocess.run(configure).returncode != 0:
             sys.exit(f"CMake could not set up the build. On Debian it needs: apt install {NEEDS}")
+        if "AGENTS_FOUND_CAF:INTERNAL=\n" in (build / "CMakeCache.txt").read_text():
+            tell("eigenagents: CAF was not found, so this build has no `actors` or `blocks` engine. All else works.")
         jobs = os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL") or str(job_count())
         subprocess.run(["cmake", "--build", str(build), "--parallel", jobs], check=True)
         module = Path(self.get_ext_fullpath(extension.name))

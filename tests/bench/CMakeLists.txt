@@ -2,7 +2,6 @@ find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(Spectra REQUIRED)
 find_package(Boost 1.74 REQUIRED)
 find_package(IGraph REQUIRED)
-find_package(CAF017 REQUIRED)
 find_package(TBB REQUIRED)
 find_package(fmt REQUIRED)
 find_library(ARPACK_LIBRARY arpack REQUIRED)
@@ -15,7 +14,7 @@ add_dependencies(agents_bench eigenagents)
 target_include_directories(agents_bench PRIVATE .. ../../libagents/src)
 target_compile_definitions(agents_bench PRIVATE AGENTS_PROGRAM="$<TARGET_FILE:eigenagents>")
 target_link_libraries(agents_bench PRIVATE
-  agents::files agents::eigen agents::igraph agents::boost_graph Spectra::Spectra ${ARPACK_LIBRARY} CAF017::core
+  agents::files agents::eigen agents::igraph agents::boost_graph Spectra::Spectra ${ARPACK_LIBRARY} ActorFramework::core
   TBB::tbb fmt::fmt)
 set_target_properties(agents_bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 # The header-only peers are compiled for this very processor. Our library stays portable. Eigen's alignment

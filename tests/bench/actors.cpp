@@ -1,56 +1,62 @@
 // Vertex actors beside a bare CAF program that only passes messages.
-#include <caf/all.hpp>
-
 #include "measure.hpp"
+#include "support/caf_host.hpp"
 
 namespace agents::bench {
 namespace {
 
-struct Relay {
-  std::vector<caf::actor> neighbours;
-  std::array<std::size_t, 2> heard{};
-  int round = 0;
-};
-
 /// Sends each neighbour a number in every round, and moves on when it has heard from all of them.
-caf::behavior relay(caf::stateful_actor<Relay>* self, int rounds) {
-  const auto speak = [self] {
-    for (const auto& neighbour : self->state.neighbours) self->send(neighbour, self->state.round, 1.0);
-  };
-  const auto advance = [self, rounds, speak] {
-    for (auto& state = self->state;
-         !state.neighbours.empty() && state.heard[state.round % 2] == state.neighbours.size();) {
-      state.heard[state.round++ % 2] = 0;
-      if (state.round == rounds) return self->quit();
+class Relay final : public caf::event_based_actor {
+ public:
+  Relay(caf::actor_config& config, int rounds) : event_based_actor(config), rounds_(rounds) {}
+
+  caf::behavior make_behavior() override {
+    return {[this](int round, double /*value*/) {
+              ++heard_[round % 2];
+              advance();
+            },
+            [this](std::vector<caf::actor>& neighbours) {
+              neighbours_ = std::move(neighbours);
+              speak();
+              advance();
+            }};
+  }
+  void on_exit() override { neighbours_.clear(); }
+
+ private:
+  void speak() {
+    for (const auto& neighbour : neighbours_) tell(this, neighbour, round_, 1.0);
+  }
+  void advance() {
+    while (!neighbours_.empty() && heard_[round_ % 2] == neighbours_.size()) {
+      heard_[round_++ % 2] = 0;
+      if (round_ == rounds_) return quit();
       speak();
     }
-  };
-  return {[self, speak, advance](std::vector<caf::actor>& neighbours) {
-            self->state.neighbours = std::move(neighbours);
-            speak();
-            advance();
-          },
-          [self, advance](int round, double /*value*/) {
-            ++self->state.heard[round % 2];
-            advance();
-          }};
-}
+  }
+
+  int rounds_;
+  int round_ = 0;
+  std::vector<caf::actor> neighbours_;
+  std::array<std::size_t, 2> heard_{};
+};
 
 /// Messages a second, with spawning left out.
-double bare_rate(const Graph& graph, int rounds, caf::atom_value policy) {
-  caf::actor_system_config config;
-  config.set("scheduler.policy", policy);
-  config.set("scheduler.max-threads", 2);
+double bare_rate(const Graph& graph, int rounds, Policy policy) {
+  HostConfig config(2, policy);
   caf::actor_system system(config);
   std::vector<caf::actor> all(graph.size());
-  for (auto& actor : all) actor = system.spawn<caf::lazy_init>(relay, rounds);
+  for (auto& actor : all) actor = system.spawn<Relay, caf::lazy_init>(rounds);
   std::vector<std::vector<caf::actor>> neighbours(graph.size());
   for (const auto& edge : graph.edges()) {
     neighbours[edge.source].push_back(all[edge.target]);
     neighbours[edge.target].push_back(all[edge.source]);
   }
   const auto seconds = time_of([&] {
-    for (std::size_t i = 0; i < all.size(); ++i) caf::anon_send(all[i], std::move(neighbours[i]));
+    {
+      const caf::scoped_actor self(system);
+      for (std::size_t i = 0; i < all.size(); ++i) tell(self.ptr(), all[i], std::move(neighbours[i]));
+    }
     system.await_all_actors_done();
   });
   return 2.0 * static_cast<double>(graph.edge_count()) * rounds / seconds;
@@ -77,8 +83,8 @@ void actors() {
       rates.push_back(static_cast<double>(result.traffic.messages + result.traffic.setup_messages) /
                       result.seconds);
     }
-    const auto sharing = bare_rate(graph, rounds, caf::atom("sharing"));
-    const auto stealing = bare_rate(graph, side > 100 ? rounds / 10 : rounds, caf::atom("stealing"));
+    const auto sharing = bare_rate(graph, rounds, Policy::sharing);
+    const auto stealing = bare_rate(graph, side > 100 ? rounds / 10 : rounds, Policy::stealing);
     ratios.push_back(median(rates) / std::max(stealing, sharing));
     fmt::print("| {} | {:.1f} | {:.1f} | {:.1f} | {:.2f} |\n", graph.size(), median(rates) / 1e6,
                stealing / 1e6, sharing / 1e6, ratios.back());

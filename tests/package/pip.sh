@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the Python package from a git URL into a new environment, and tests it outside the checkout.
+# Installs the Python package from a git URL into a new environment, without CAF, and tests it outside the checkout.
 set -euo pipefail
 root=$(realpath "$(dirname "${BASH_SOURCE[0]}")/../..")
 work=$(mktemp -d)
@@ -13,9 +13,11 @@ git -C repository add .
 git -C repository -c user.name=test -c user.email=test@localhost commit --quiet --message copy
 
 /usr/bin/python3 -m venv --system-site-packages environment
-# The optimiser would take most of the time.
-CMAKE_ARGS=-DCMAKE_BUILD_TYPE=None environment/bin/pip install --quiet --no-index --no-build-isolation \
-  "git+file://$work/repository"
+# The optimiser would take most of the time. CAF is hidden, as on a machine that has none.
+CMAKE_ARGS='-DCMAKE_BUILD_TYPE=None -DCMAKE_DISABLE_FIND_PACKAGE_CAF=ON -DCMAKE_DISABLE_FIND_PACKAGE_CAF017=ON' \
+  environment/bin/pip install --verbose --no-index --no-build-isolation "git+file://$work/repository" >log 2>&1 ||
+  { cat log && exit 1; }
+grep 'eigenagents: CAF was not found' log
 rm -rf repository
 PYTHONDONTWRITEBYTECODE=1 environment/bin/python -m pytest --quiet "$root/tests/python" -k 'ships or samples'
 environment/bin/python -c '

@@ -1,31 +1,43 @@
 #include "agents/caf.hpp"
 
-#include <caf/actor_system.hpp>
-#include <caf/actor_system_config.hpp>
-#include <caf/policy/work_sharing.hpp>
-#include <caf/scheduled_actor.hpp>
-#include <caf/scheduler/coordinator.hpp>
-#include <caf/scoped_actor.hpp>
-#include <caf/send.hpp>
-
 #include "agents/detail/memory.hpp"
+#include "support/caf_host.hpp"
 #include "support/common.hpp"
 #include "support/process.hpp"
+
+#if CAF_MAJOR_VERSION == 0
+#include <caf/policy/work_sharing.hpp>
+#include <caf/scheduler/coordinator.hpp>
+#else
+#include <caf/detail/actor_system_config_access.hpp>
+#include <caf/detail/default_mailbox.hpp>
+#include <caf/detail/mailbox_factory.hpp>
+#endif
 
 namespace {
 
 /// A host with a single worker, on which any blocking would show as a deadlock.
-struct OneWorker : caf::actor_system_config {
-  OneWorker() { set("scheduler.max-threads", 1); }
+struct OneWorker : HostConfig {
+  OneWorker() : HostConfig(1) {
+#if CAF_MAJOR_VERSION >= 1
+    caf::init_global_meta_objects<caf::id_block::eigenagents>();
+#endif
+  }
 };
 
 const Options never_ending{.algorithm = Algorithm::pgda, .max_iterations = 1'000'000'000'000};
 
-/// Keeps a handle to the first vertex actor that it runs.
+/// Keeps a handle to one vertex actor. Nothing public shows those, so it hides in CAF's own machinery.
+#if CAF_MAJOR_VERSION == 0
 struct Spy : caf::policy::work_sharing {
   static inline std::mutex mutex;
   static inline caf::actor_addr victim;
 
+  static void hide_in(caf::actor_system_config& config) {
+    config.module_factories.emplace_back([](caf::actor_system& system) -> caf::actor_system::module* {
+      return new caf::scheduler::coordinator<Spy>(system);
+    });
+  }
   template <class Worker>
   void before_resume(Worker* /*worker*/, caf::resumable* job) {
     auto* const actor = dynamic_cast<caf::scheduled_actor*>(job);
@@ -34,8 +46,38 @@ struct Spy : caf::policy::work_sharing {
       victim = actor->address();
   }
 };
+#else
+struct Spy : caf::detail::mailbox_factory {
+  static inline std::mutex mutex;
+  /// The actor that was spawned last.
+  static inline caf::actor_addr victim;
+
+  static void hide_in(caf::actor_system_config& config) {
+    caf::detail::actor_system_config_access(config).mailbox_factory(std::make_unique<Spy>());
+  }
+  caf::abstract_mailbox* make(caf::scheduled_actor* owner) override {
+    const std::scoped_lock lock(mutex);
+    victim = owner->address();
+    return new caf::detail::default_mailbox();
+  }
+  caf::abstract_mailbox* make(caf::blocking_actor* /*owner*/) override {
+    return new caf::detail::default_mailbox();
+  }
+};
+#endif
 
 }  // namespace
+
+#if CAF_MAJOR_VERSION >= 1
+TEST_CASE("A solver actor whose types are not registered is refused", "[plugins]") {
+  // Only a process that has never registered them can show it.
+  if (!caf::query_type_name(caf::type_id_v<Result>).empty())
+    return WARN("skipped: the types are registered already");
+  HostConfig config(1);
+  caf::actor_system system(config);
+  CHECK_REFUSES("id_block::eigenagents", spawn_solver(system));
+}
+#endif
 
 TEST_CASE("Vertex actors run in the host's system, and leave none behind", "[plugins]") {
   OneWorker config;
@@ -55,9 +97,7 @@ TEST_CASE("Vertex actors run in the host's system, and leave none behind", "[plu
 
 TEST_CASE("The death of a vertex actor reaches the caller", "[plugins]") {
   OneWorker config;
-  config.module_factories.emplace_back([](caf::actor_system& system) -> caf::actor_system::module* {
-    return new caf::scheduler::coordinator<Spy>(system);
-  });
+  Spy::hide_in(config);
   caf::actor_system system(config);
   auto options = never_ending;
   options.progress = [](const Progress&) {
@@ -76,13 +116,13 @@ TEST_CASE("A solver actor answers while it is busy, and cancels when it exits", 
   caf::actor_system system(config);
   const caf::scoped_actor self(system);
   const auto solver = spawn_solver(system);
-  const auto outcome = [&](auto request) {
+  const auto outcome = [&](auto&& request) {
     std::string text;
-    request.receive([&](const Result& result) { text = to_string(result.status); },
-                    [&](const caf::error& error) { text = system.render(error); });
+    std::move(request).receive([&](const Result& result) { text = to_string(result.status); },
+                               [&](const caf::error& error) { text = to_string(error); });
     return text;
   };
-  const auto ask = [&](const SolveRequest& request) { return self->request(solver, caf::infinite, request); };
+  const auto ask = [&](const SolveRequest& request) { return testing::ask(self, solver, request); };
   auto busy = ask({path_graph(300).laplacian(), 0.0, never_ending});
   CHECK(outcome(ask({[](const Engine& engine, const Options& options) {
           return fiedler(engine, cycle_graph(9), MatrixKind::laplacian, options);
@@ -118,11 +158,12 @@ TEST_CASE("A solver actor keeps a queue, and not a thread for each request", "[p
   const auto most = std::max<std::size_t>(8, detail::usable_cores());
   const auto before = status_field("Threads");
   const auto ask = [&](const Options& options) {
-    return self->request(solver, caf::infinite, SolveRequest(path_graph(9).laplacian(), 0.0, options));
+    return testing::ask(self, solver, SolveRequest(path_graph(9).laplacian(), 0.0, options));
   };
   const auto status_of = [](auto& request) {
     auto status = Status::failed;
-    request.receive([&](const Result& result) { status = result.status; }, [](const caf::error&) {});
+    std::move(request).receive([&](const Result& result) { status = result.status; },
+                               [](const caf::error&) {});
     return status;
   };
   std::stop_source stop;

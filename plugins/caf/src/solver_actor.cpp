@@ -9,8 +9,27 @@
 namespace agents {
 namespace {
 
-using Finished = caf::atom_constant<caf::atom("finished")>;
-using Review = caf::atom_constant<caf::atom("review")>;
+// CAF's own atoms, which need no registration.
+using Finished = caf::ok_atom;
+using Review = caf::tick_atom;
+
+#if CAF_MAJOR_VERSION == 0
+void send_finished(caf::event_based_actor* self, const caf::actor& solver) {
+  self->send(solver, Finished::value);
+}
+void review_later(caf::event_based_actor* self, caf::timespan delay) {
+  self->delayed_send(self, delay, Review::value);
+}
+bool knows_our_types() { return true; }
+#else
+void send_finished(caf::event_based_actor* self, const caf::actor& solver) {
+  self->mail(Finished()).send(solver);
+}
+void review_later(caf::event_based_actor* self, caf::timespan delay) {
+  self->mail(Review()).delay(delay).send(self);
+}
+bool knows_our_types() { return caf::query_type_name(caf::type_id_v<Result>) == caf::type_name_v<Result>; }
+#endif
 
 struct Asked {
   SolveRequest request;
@@ -43,7 +62,7 @@ caf::behavior attendant(caf::event_based_actor* self, const caf::actor& solver,
   return {[self, solver, closing](SolveRequest& request) {
     self->quit();
     auto outcome = solve(self->system(), request, closing);
-    self->send(solver, Finished::value);
+    send_finished(self, solver);
     return outcome;
   }};
 }
@@ -90,7 +109,7 @@ class Solver final : public caf::event_based_actor {
     while (!over_.empty() && running_ <= most_) begin_first(over_);
     while (!waiting_.empty() && running_ < most_) begin_first(waiting_);
     if (!waiting_.empty() && !std::exchange(is_review_due_, true))
-      delayed_send(this, std::chrono::milliseconds(50), Review::value);
+      review_later(this, std::chrono::milliseconds(50));
   }
 
   void begin_first(std::list<Asked>& queue) {
@@ -114,6 +133,13 @@ class Solver final : public caf::event_based_actor {
 SolveRequest::SolveRequest(Operator h, Eigenvalue eigenvalue, Options with)
     : SolveRequest(detail::question_of(std::move(h), eigenvalue), std::move(with)) {}
 
-caf::actor spawn_solver(caf::actor_system& system) { return system.spawn<Solver>(); }
+caf::actor spawn_solver(caf::actor_system& system) {
+  if (!knows_our_types()) {
+    throw InvalidInput(
+        "a solver actor's messages are not registered with CAF. Before the system is made, give "
+        "caf::id_block::eigenagents to CAF_MAIN or to caf::init_global_meta_objects");
+  }
+  return system.spawn<Solver>();
+}
 
 }  // namespace agents

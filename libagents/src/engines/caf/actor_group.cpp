@@ -1,8 +1,5 @@
 #include "engines/caf/actor_group.hpp"
 
-#include <caf/actor_system.hpp>
-#include <caf/mailbox_element.hpp>
-
 #include "engines/caf/scheduler.hpp"
 #include "site/site.hpp"
 
@@ -11,30 +8,6 @@ namespace {
 
 /// Sites count their rounds from 1, and no link has this slot.
 constexpr Index wake_slot = Packet::from_parent - 1;
-
-/// A packet as one small mailbox element. It has no sender, so it costs no reference count.
-class Parcel final : public caf::mailbox_element {
- public:
-  explicit Parcel(Packet&& carried)
-      : mailbox_element(nullptr, caf::make_message_id(), {}), packet(std::move(carried)) {}
-
-  caf::type_erased_tuple& content() override { return nothing(); }
-  [[nodiscard]] const caf::type_erased_tuple& content() const override { return nothing(); }
-  caf::message move_content_to_message() override { return {}; }
-  [[nodiscard]] caf::message copy_content_to_message() const override { return {}; }
-
-  Packet packet;
-
- private:
-  static caf::type_erased_tuple& nothing() {
-    static auto* const empty = new caf::empty_type_erased_tuple();
-    return *empty;
-  }
-};
-
-void post(caf::abstract_actor& receiver, Packet&& packet, caf::execution_unit* unit) {
-  receiver.enqueue(caf::mailbox_element_ptr(new Parcel(std::move(packet))), unit);
-}
 
 /// One site as an event-based actor.
 class SiteActor final : public NumberedActor, Port {
@@ -49,27 +22,8 @@ class SiteActor final : public NumberedActor, Port {
     });
   }
 
-  /// An actor lives as long as it has a behaviour. Parcels never reach it, so all can share one.
-  caf::behavior make_behavior() override {
-    static const auto* const idle = new caf::behavior{[] {}};
-    return *idle;
-  }
-
   void prefetch() const override {
     if (site_) site_->prefetch();
-  }
-
-  /// Takes parcels without matching them against handlers, which would cost more than a vertex's arithmetic.
-  caf::invoke_message_result consume(caf::mailbox_element& element) override {
-    if (typeid(element) != typeid(Parcel)) return NumberedActor::consume(element);
-    std::optional<TaskScope> context;
-    std::shared_lock<std::shared_mutex> turn;
-    if (group_->waking == ActorGroup::Waking::through_queue) {
-      context.emplace(group_->context);
-      turn = group_->turn();
-    }
-    receive(static_cast<Parcel&>(element).packet);
-    return caf::invoke_message_result::consumed;
   }
 
   void on_exit() override {
@@ -82,12 +36,6 @@ class SiteActor final : public NumberedActor, Port {
     group_->depart();
   }
 
-  /// Only while nothing can run it. CAF's own way to end an actor that is dropped allocates.
-  void end() {
-    on_exit();
-    if (!getf(is_cleaned_up_flag)) cleanup(caf::error(), nullptr);
-  }
-
   void leave() const {
     if (site_) site_->leave();
   }
@@ -95,7 +43,13 @@ class SiteActor final : public NumberedActor, Port {
   [[nodiscard]] const char* name() const override { return "agents.site"; }
 
  private:
-  void receive(Packet& packet) {
+  void receive(Packet& packet) override {
+    std::optional<TaskScope> context;
+    std::shared_lock<std::shared_mutex> turn;
+    if (group_->waking == ActorGroup::Waking::through_queue) {
+      context.emplace(group_->context);
+      turn = group_->turn();
+    }
     if (!site_ || group_->halted()) return quit();
     packet.slot == wake_slot ? site_->start() : site_->deliver(std::move(packet));
     if (site_->done() || group_->halted()) quit();
@@ -138,7 +92,7 @@ void ActorGroup::spawn(caf::actor_system& system) {
   if (!had_logger) release_thread_logger();
 }
 
-void ActorGroup::wake_all(caf::execution_unit* unit) {
+void ActorGroup::wake_all(ExecutionUnit* unit) {
   try {
     for (Index site = 0; site < actors_.size() && !halted(); ++site) {
       if ((site + 1) % between_looks == 0 && job_.interrupt.requested()) return halt();
@@ -179,7 +133,7 @@ void ActorGroup::end_all() {
   std::unique_lock(turns_).unlock();
   for (; !actors_.empty(); actors_.pop_back()) {
     // Under a host, an idle actor ends with its last handle, and a queued one when its turn comes.
-    if (waking == Waking::through_worker) static_cast<SiteActor&>(*actors_.back()->get()).end();
+    if (waking == Waking::through_worker) static_cast<SiteActor&>(*actors_.back()->get()).end_now();
     if (is_released_ && actors_.size() % between_turns == 0) Permit::take_turn({});
   }
 }

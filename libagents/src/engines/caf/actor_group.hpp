@@ -1,7 +1,6 @@
 #pragma once
 
 #include <atomic>
-#include <caf/actor_control_block.hpp>
 #include <condition_variable>
 #include <exception>
 #include <memory>
@@ -9,8 +8,8 @@
 #include <shared_mutex>
 #include <vector>
 
+#include "engines/caf/adaptor.hpp"
 #include "site/job.hpp"
-#include "site/packet.hpp"
 #include "support/permits.hpp"
 
 namespace agents::detail {
@@ -28,7 +27,7 @@ class ActorGroup : public std::enable_shared_from_this<ActorGroup> {
   /// A failure to spawn halts the run.
   void spawn(caf::actor_system& system);
   /// Tells every actor to start, unless the run has halted. A failure halts it.
-  void wake_all(caf::execution_unit* unit);
+  void wake_all(ExecutionUnit* unit);
   void wait_until_gone_or_halted();
   /// After an interrupt, while no actor runs: reports their counts, and lets the job go before they do. False
   /// if an error halted the run.

@@ -1,6 +1,6 @@
 // The `actors` and `blocks` engines, which differ only in how they cut the graph.
-#include <caf/scheduler/abstract_coordinator.hpp>
 #include <future>
+
 #include "agents/interop/caf.hpp"
 #include "engines/backend.hpp"
 #include "engines/caf/actor_group.hpp"
@@ -90,7 +90,7 @@ class ArenaActors final : public Backend {
 
  private:
   Arena arena_;
-  ThreadlessConfig config_;
+  DrivenConfig config_;
   caf::actor_system system_;
   Cut cut_;
   std::mutex mutex_;
@@ -98,26 +98,17 @@ class ArenaActors final : public Backend {
   std::vector<std::future<void>> endings_;
 };
 
-/// CAF's system starts a thread that prints for its actors, and crashes if it cannot.
+/// CAF's system crashes if it cannot start its threads.
 std::shared_ptr<Backend> arena_actors(const Concurrency& concurrency, Grain grain, std::size_t blocks) {
-  if (!can_start_threads(1)) fail_to_start_thread();
+  if (!can_start_threads(DrivenConfig::threads())) fail_to_start_thread();
   return std::make_shared<ArenaActors>(concurrency, grain, blocks);
 }
 
 /// Whether any of the system's workers takes up a task within a second.
 bool has_free_worker(caf::actor_system& system) {
-  struct Probe final : caf::resumable, caf::ref_counted {
-    resume_result resume(caf::execution_unit* /*unit*/, std::size_t /*most*/) override {
-      taken.set_value();
-      return done;
-    }
-    void intrusive_ptr_add_ref_impl() override { ref(); }
-    void intrusive_ptr_release_impl() override { deref(); }
-    std::promise<void> taken;
-  };
-  auto* const probe = new Probe();
-  const auto taken = probe->taken.get_future();
-  system.scheduler().enqueue(probe);
+  const auto probe = std::make_shared<std::promise<void>>();
+  const auto taken = probe->get_future();
+  run_on_worker(system, [probe] { probe->set_value(); });
   return taken.wait_for(std::chrono::seconds(1)) == std::future_status::ready;
 }
 

@@ -5,12 +5,7 @@
 #include <algorithm>
 #include <atomic>
 #include <bit>
-#include <caf/actor_clock.hpp>
-#include <caf/resumable.hpp>
-#include <caf/scheduler/abstract_coordinator.hpp>
 #include <chrono>
-#include <deque>
-#include <limits>
 
 #include "support/finally.hpp"
 
@@ -18,52 +13,6 @@ namespace agents::detail {
 namespace {
 
 using Clock = std::chrono::steady_clock;
-
-/// Runs an actor until its mailbox is empty, and gives up the reference that came with waking it.
-void run_actor(caf::resumable* actor, caf::execution_unit& unit) {
-  if (actor->resume(&unit, std::numeric_limits<std::size_t>::max()) == caf::resumable::resume_later) {
-    unit.exec_later(actor);
-  } else {
-    intrusive_ptr_release(actor);
-  }
-}
-
-/// No actor here sets a timer. CAF's own clock needs a thread, which every actor that ends would queue on.
-class NoTimers final : public caf::actor_clock {
- public:
-  void set_ordinary_timeout(time_point, caf::abstract_actor*, caf::atom_value, std::uint64_t) override {}
-  void set_multi_timeout(time_point, caf::abstract_actor*, caf::atom_value, std::uint64_t) override {}
-  void set_request_timeout(time_point, caf::abstract_actor*, caf::message_id) override {}
-  void cancel_ordinary_timeout(caf::abstract_actor*, caf::atom_value) override {}
-  void cancel_request_timeout(caf::abstract_actor*, caf::message_id) override {}
-  void cancel_timeouts(caf::abstract_actor*) override {}
-  void schedule_message(time_point, caf::strong_actor_ptr, caf::mailbox_element_ptr) override {}
-  void schedule_message(time_point, caf::group, caf::strong_actor_ptr, caf::message) override {}
-  void cancel_all() override {}
-};
-
-/// Only CAF's own housekeeping actors are woken from outside a run. They run at once, on the sender.
-class Coordinator final : public caf::scheduler::abstract_coordinator {
- public:
-  using abstract_coordinator::abstract_coordinator;
-
-  void enqueue(caf::resumable* actor) override {
-    Queue queue(system());
-    for (queue.exec_later(actor); !queue.ready.empty(); queue.ready.pop_front())
-      run_actor(queue.ready.front(), queue);
-  }
-  void stop() override { stop_actors(); }
-  caf::actor_clock& clock() noexcept override { return clock_; }
-
- private:
-  struct Queue final : caf::execution_unit {
-    explicit Queue(caf::actor_system& system) : execution_unit(&system) {}
-    void exec_later(caf::resumable* actor) override { ready.push_back(actor); }
-    std::deque<caf::resumable*> ready;
-  };
-
-  NoTimers clock_;
-};
 
 /// The ready actors of one run, as a bit for each.
 ///
@@ -82,10 +31,10 @@ class Rota {
             std::clamp<std::size_t>(words_.size() / (grain == Grain::blocks ? 1 : 4), 1, arena.threads())) {}
 
   /// Marks the actors that are woken through it.
-  class Unit final : public caf::execution_unit {
+  class Unit final : public Waker {
    public:
-    explicit Unit(Rota& rota) : execution_unit(&rota.system_), rota_(rota) {}
-    void exec_later(caf::resumable* actor) override { rota_.mark(static_cast<NumberedActor*>(actor)); }
+    explicit Unit(Rota& rota) : Waker(rota.system_), rota_(rota) {}
+    void wake(caf::resumable* actor) override { rota_.mark(static_cast<NumberedActor*>(actor)); }
 
    private:
     Rota& rota_;
@@ -180,7 +129,9 @@ class Rota {
     }
     // A vertex does so little that it mostly waits for memory. So each actor is fetched two turns ahead,
     // and what it points to one turn ahead.
-    constexpr std::size_t cache_line = 64, actor_bytes = 1152;  // from CAF's control block, a line before it
+    constexpr std::size_t cache_line = 64,
+                          actor_bytes = sizeof(NumberedActor) +
+                                        512;  // from CAF's control block, a line before it, to the site's end
     for (std::size_t k = 0; k < count + 2; ++k) {
       for (std::size_t byte = 0; k < count && byte < actor_bytes; byte += cache_line)
         __builtin_prefetch(reinterpret_cast<const std::byte*>(batch[k]) + byte - cache_line);
@@ -248,13 +199,6 @@ class Rota {
 
 }  // namespace
 
-void release_thread_logger() { caf::logger::set_current_actor_system(nullptr); }
-
-ThreadlessConfig::ThreadlessConfig() {
-  module_factories.emplace_back(
-      [](caf::actor_system& system) -> caf::actor_system::module* { return new Coordinator(system); });
-}
-
 struct Scheduler::Insides {
   Insides(caf::actor_system& system, const Arena& arena, Grain grain, std::size_t count)
       : rota(system, arena, grain, count) {}
@@ -266,7 +210,7 @@ Scheduler::Scheduler(caf::actor_system& system, const Arena& arena, Grain grain,
     : insides_(std::make_unique<Insides>(system, arena, grain, count)) {}
 Scheduler::~Scheduler() { insides_->rota.forget_ready(); }
 
-caf::execution_unit* Scheduler::unit() { return &insides_->unit; }
+ExecutionUnit* Scheduler::unit() { return &insides_->unit; }
 bool Scheduler::any_ready() const { return insides_->rota.any_ready(); }
 void Scheduler::play_turn() { insides_->rota.play_turn(); }
 

@@ -1,28 +1,15 @@
 #pragma once
 
-#include <caf/actor_system.hpp>
-#include <caf/actor_system_config.hpp>
-#include <caf/event_based_actor.hpp>
-#include <caf/execution_unit.hpp>
-
+#include "engines/caf/adaptor.hpp"
 #include "engines/tbb/arena.hpp"
 #include "site/layout.hpp"
 
 namespace agents::detail {
 
-/// The settings of an actor system that starts no scheduler thread.
-struct ThreadlessConfig : caf::actor_system_config {
-  ThreadlessConfig();
-};
-
-/// Making an actor system, or spawning in one, leaves a reference to its logger in the calling thread. The
-/// system's destructor, on any other thread, would wait for that for ever. This takes the reference back.
-void release_thread_logger();
-
 /// An actor that knows its place among the actors of its run. Neighbours have nearby numbers.
-class NumberedActor : public caf::event_based_actor {
+class NumberedActor : public PacketActor {
  public:
-  NumberedActor(caf::actor_config& config, Index place) : event_based_actor(config), number(place) {}
+  NumberedActor(caf::actor_config& config, Index place) : PacketActor(config), number(place) {}
   const Index number;
 
   /// Called shortly before the actor runs, by the thread that will run it.
@@ -41,7 +28,7 @@ class Scheduler {
   ~Scheduler();
 
   /// Actors that are woken through it, and those that they wake, become ready here.
-  [[nodiscard]] caf::execution_unit* unit();
+  [[nodiscard]] ExecutionUnit* unit();
   [[nodiscard]] bool any_ready() const;
   /// Runs ready actors for a short while. The calling thread takes part, so they advance even if no other
   /// thread ever helps.

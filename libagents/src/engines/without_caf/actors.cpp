@@ -6,10 +6,10 @@ namespace agents {
 namespace {
 
 std::shared_ptr<detail::Backend> no_actors() {
-  detail::refuse(
-      Error::Code::unsupported,
-      "this build has no CAF, so it has no `actors` or `blocks` engine. Use `threads`, or install CAF 0.17 "
-      "and build with AGENTS_WITH_CAF=ON");
+  detail::refuse(Error::Code::unsupported,
+                 "this build has no CAF, so it has no `actors` or `blocks` engine. Use `threads`, or install "
+                 "CAF 0.17 or 1.x "
+                 "and build with AGENTS_WITH_CAF=ON");
 }
 
 }  // namespace

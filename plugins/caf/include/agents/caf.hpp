@@ -2,6 +2,7 @@
 
 #include <caf/actor.hpp>
 #include <caf/allowed_unsafe_message_type.hpp>
+#include <caf/config.hpp>
 #include <utility>
 
 #include "agents/async.hpp"
@@ -24,9 +25,20 @@ struct SolveRequest {
 /// It serves one for each core at once, and at least 8, while the others wait in order. It never blocks one
 /// of the scheduler's workers. What a solve throws comes back as a `caf::error` that holds the message. When
 /// the actor exits, its solves end as `cancelled`.
+///
+/// CAF 1.x needs its messages' types registered before the system is made: give `caf::id_block::eigenagents`
+/// to `CAF_MAIN`, or to `caf::init_global_meta_objects`. Without that, this throws InvalidInput.
 [[nodiscard]] caf::actor spawn_solver(caf::actor_system& system);
 
 }  // namespace agents
+
+#if CAF_MAJOR_VERSION >= 1
+// Far from the numbers that applications give their own types, which begin at 200.
+CAF_BEGIN_TYPE_ID_BLOCK(eigenagents, 7000)
+CAF_ADD_TYPE_ID(eigenagents, (agents::SolveRequest))
+CAF_ADD_TYPE_ID(eigenagents, (agents::Result))
+CAF_END_TYPE_ID_BLOCK(eigenagents)
+#endif
 
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(agents::SolveRequest)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(agents::Result)
