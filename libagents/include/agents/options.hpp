@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <functional>
 #include <optional>
+#include <span>
 #include <stop_token>
 #include <vector>
 
@@ -35,9 +36,11 @@ enum class Preconditioner : std::uint8_t {
   tight,  ///< for PGDA, never above the paper's and much lower next to a hub; for SPGDA, the paper's
 };
 
+/// A report on the iterate after so many iterations. Where its residual takes time to add up, as on vertex
+/// actors, the run may be further on by then.
 struct Progress {
   std::uint64_t iteration = 0;
-  /// The method's running estimate. Absent where no global sum is taken.
+  /// The method's own estimate. Absent if it has not measured this iterate, which takes a global sum.
   std::optional<double> residual{};
 };
 
@@ -45,6 +48,13 @@ struct Progress {
 struct Iterate {
   std::uint64_t iteration;
   const Vector& vector;
+  /// Only where the method does not measure each iterate itself: in the paper's steps, and under
+  /// `Options::iterations`. It is taken from this snapshot, and costs no message.
+  std::optional<double> residual{};
+  /// Only on vertex actors: each one's entry of the diagonal preconditioner Q, if the method has one.
+  std::span<const double> q{};
+  /// In a run with events: how many have happened.
+  std::size_t events = 0;
 };
 
 /// One message on the simulated network, whose clock counts rounds: a sound link takes one.

@@ -10,9 +10,18 @@ namespace {
 /// Leads every recipe, and changes whenever its meaning does. Release 1.0.0 began with a number below 10.
 constexpr std::uint8_t recipe_version = 15;
 
+Traits with_diagonal(Traits traits) {
+  traits.has_diagonal = true;
+  return traits;
+}
+
 struct TraitsTable {
-  Traits operator()(const Spgda& m) const { return {0, Method::spgda, false, m.q, m.acceleration}; }
-  Traits operator()(const Pgda& m) const { return {1, Method::pgda, true, m.q, m.acceleration}; }
+  Traits operator()(const Spgda& m) const {
+    return with_diagonal({0, Method::spgda, false, m.q, m.acceleration});
+  }
+  Traits operator()(const Pgda& m) const {
+    return with_diagonal({1, Method::pgda, true, m.q, m.acceleration});
+  }
   Traits operator()(const KrylovSolver& m) const {
     constexpr std::array names{Method::spgda,    Method::pgda,    Method::minres,
                                Method::bicgstab, Method::arnoldi, Method::factors};
@@ -24,10 +33,12 @@ struct TraitsTable {
             .adjoint = m.method == Krylov::cgls,
             .q = q ? *q : Diagonal{},
             .acceleration = m.method == Krylov::none ? Acceleration::none : Acceleration::krylov,
-            .multilevel = multilevel};
+            .multilevel = multilevel,
+            .has_diagonal = q != nullptr};
   }
   Traits operator()(const Lobpcg& m) const {
-    if (const auto* const q = std::get_if<Diagonal>(&m.m)) return {4, Method::lobpcg, false, *q};
+    if (const auto* const q = std::get_if<Diagonal>(&m.m))
+      return with_diagonal({4, Method::lobpcg, false, *q});
     if (!std::holds_alternative<Multilevel>(m.m)) return {11, Method::lobpcg};
     return {.number = std::uint8_t(m.seeks_null ? 12 : 10), .method = Method::multilevel, .multilevel = true};
   }

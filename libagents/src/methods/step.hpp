@@ -45,6 +45,8 @@ struct Traits {
   bool multilevel = false;
   /// Whether it only multiplies each vector of the start by a fixed matrix.
   bool is_product = false;
+  /// Whether `q` is its preconditioner.
+  bool has_diagonal = false;
 };
 
 Traits traits_of(const Step& step);

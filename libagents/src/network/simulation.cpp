@@ -26,6 +26,7 @@ class Simulation final : Port {
         throw EngineFailure("the vertices wait for each other, and nothing is on its way");
       auto today = calendar_.extract(calendar_.begin());
       log_.clock = static_cast<std::uint64_t>(today.key());
+      for (auto& [site, packet] : today.mapped().unseen) deliver(site, packet);
       for (auto& [end, frame] : today.mapped().arrivals) arrive(end, std::move(frame));
       for (const auto end : today.mapped().alarms) ring(end);
     }
@@ -45,6 +46,8 @@ class Simulation final : Port {
   struct Round {
     std::vector<std::pair<std::size_t, Frame>> arrivals;
     std::vector<std::size_t> alarms;
+    /// For these sites, the packets of a snapshot. They take no link and no time.
+    std::vector<std::pair<Index, Packet>> unseen;
   };
 
   [[nodiscard]] Time now() const { return static_cast<Time>(log_.clock); }
@@ -67,6 +70,8 @@ class Simulation final : Port {
   }
 
   void send(Index site, Packet&& packet) override {
+    if (sites_[acting_].awaits_snapshot())
+      return void(calendar_[now()].unseen.emplace_back(site, std::move(packet)));
     const auto end = end_towards(site);
     const auto kind = sites_[acting_].business();
     if (!has_faults(options_)) return transmit(end, kind, {.packet = std::move(packet)});
@@ -99,13 +104,16 @@ class Simulation final : Port {
     if (options_.trace) options_.trace(record);
   }
 
+  void deliver(Index site, Packet& packet) {
+    if (!is_halted_) act(site, [&] { sites_[site].deliver(std::move(packet)); });
+  }
+
   void arrive(std::size_t end, Frame&& frame) {
     if (is_halted_) return;
     const auto site = ends_[end].site;
-    const auto deliver = [&](Packet& packet) { act(site, [&] { sites_[site].deliver(std::move(packet)); }); };
-    if (!has_faults(options_)) return deliver(frame.packet);
+    if (!has_faults(options_)) return deliver(site, frame.packet);
     ends_[end].link.receive(std::move(frame), now());
-    while (auto packet = ends_[end].link.take()) deliver(*packet);
+    while (auto packet = ends_[end].link.take()) deliver(site, *packet);
     set_alarm(end);
   }
 

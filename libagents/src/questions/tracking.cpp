@@ -84,6 +84,7 @@ class Tracker {
  private:
   void happen(const Event& event) {
     changing_.apply(event);
+    ++happened_;
     if (event.kind == Event::Kind::remove_vertex && event.source < values_.size())
       values_[event.source].reset();
   }
@@ -133,7 +134,7 @@ class Tracker {
     }
     if (options.observer) {
       options.observer = [this](const Iterate& x) {
-        options_.observer({total_.iterations + x.iteration, x.vector});
+        options_.observer({total_.iterations + x.iteration, x.vector, x.residual, x.q, happened_});
       };
     }
     Runner runner(engine_, options, row_map_of(now_.graph));
@@ -170,6 +171,7 @@ class Tracker {
   ChangingGraph changing_;
   Tracked now_;
   Classes first_parts_;
+  std::size_t happened_ = 0;
   /// By the vertices' numbers.
   std::vector<std::optional<Complex>> values_;
   std::vector<std::uint64_t> sent_;

@@ -5,6 +5,7 @@
 #include "engines/tbb/arena.hpp"
 #include "run/gatherer.hpp"
 #include "run/kept_diagonals.hpp"
+#include "run/onlooker.hpp"
 #include "support/hash.hpp"
 
 namespace agents::detail {
@@ -144,13 +145,16 @@ void Runner::run_job(Placement& placement, Recipe recipe, const Inputs& inputs, 
     if (now.residual) *now.residual /= reference;
     if (options_.progress) options_.progress(now);
   };
+  std::optional<Onlooker> onlooker;
+  if (given_.observer) onlooker.emplace(*this, placement.problem(), recipe.step, inputs);
   const auto on_snapshot = [&](std::uint64_t iteration, const std::vector<Vector>& block) {
     if (ranks().allreduce_or(!std::ranges::all_of(block, is_finite))) return;
     if (checkpoint_) checkpoint_->record({Ending::interrupted, {}, done + iteration, returned(block)});
-    if (!given_.observer) return;
+    if (!onlooker) return;
     const auto first = repartition ? repartition->returned(block.front()) : Vector();
-    if (options_.observer)
-      options_.observer({account_.iterations + done + iteration, repartition ? first : block.front()});
+    const auto now =
+        onlooker->describe(account_.iterations + done + iteration, repartition ? first : block.front());
+    if (options_.observer) options_.observer(now);
   };
   Gatherer gatherer(placement.layout(), recipe.field, std::move(sizes), {on_progress, on_snapshot},
                     capabilities().products ? team() : Team::alone());

@@ -128,26 +128,28 @@ void Site::deposit(Deposit kind, Block<double> block) {
   job_.collector.deposit(number(), kind, counts_, {block.data, std::size_t{size_} * block.width});
 }
 
-Site::Wait Site::tick(Block<double> iterate, std::optional<double> residual, const double* measured) {
-  constexpr std::uint64_t progress_interval = 10;  // a report may cross a network
+void Site::report(const Progress& news) {
+  if ((number() == 0 || job_.layout.grain == Grain::ranks) && takes_report(news))
+    job_.collector.progress(news);
+}
+
+Site::Wait Site::tick(Block<double> iterate, const Progress& latest, const double* measured) {
   const auto iteration = ++counts_.iterations;
-  const bool reports = number() == 0 || job_.layout.grain == Grain::ranks;
-  if (reports && (iteration % progress_interval == 0 || iteration < 3 * progress_interval))
-    job_.collector.progress({iteration, is_inner_ ? std::nullopt : residual});
-  if (listener_ && residual) listener_(*residual, measured);
+  report(is_inner_ ? Progress{iteration} : latest);
+  if (listener_ && latest.residual) listener_(*latest.residual, measured);
   if (is_inner_) return {};
+  if (is_snapshot(iteration)) deposit(Deposit::snapshot, iterate);
   if (job_.last_round != 0 && counts_.rounds >= job_.last_round) {
     deposit(Deposit::answer, iterate);
     mail_.awaiting = Mailbox::Awaiting::nothing_more;
     mail_.missing = 1;
     return {this};
   }
-  if (!is_snapshot(iteration)) return {};
-  deposit(Deposit::snapshot, iterate);
-  if (has_spanned_) return {};
+  if (!is_snapshot(iteration) || has_spanned_) return {};
   // An empty sum holds this site until all have handed in theirs. Without it, a component that is quick
   // could leave any number of half-filled snapshots with the caller.
   sum_width_ = 0;
+  awaits_snapshot_ = true;
   return reduce();
 }
 

@@ -18,7 +18,9 @@ class Site : public TileLoop, public Monitor {
       return site == nullptr || (site->mail_.port.proceed() && site->mail_.missing == 0);
     }
     void await_suspend(std::coroutine_handle<> program) const { site->mail_.waiting = program; }
-    void await_resume() const {}
+    void await_resume() const {
+      if (site != nullptr) site->awaits_snapshot_ = false;
+    }
   };
   template <std::size_t N>
   struct [[nodiscard]] Totals : Wait {
@@ -95,9 +97,15 @@ class Site : public TileLoop, public Monitor {
 
   // Reports to the caller.
 
-  /// Counts an iteration that has just produced `iterate`, and hands in a snapshot if one is due. If the
-  /// residual is that of a much earlier iterate, `measured` is that one.
-  Wait tick(Block<double> iterate, std::optional<double> residual, const double* measured = nullptr);
+  /// Passes the news on to the caller, if a report is due.
+  void report(const Progress& news);
+  /// Counts an iteration that has just produced `iterate`, and hands in a snapshot if one is due. `latest` is
+  /// the last iterate that there is news of. If that is a much earlier one, `measured` holds it.
+  Wait tick(Block<double> iterate, const Progress& latest, const double* measured = nullptr);
+  /// The same for the usual step, which measures the iterate that it starts from.
+  Wait tick(Block<double> iterate, std::optional<double> residual_before) {
+    return tick(iterate, {iterations() + (residual_before ? 0 : 1), residual_before});
+  }
   [[nodiscard]] bool snapshot_is_next() const {
     return !is_inner_ && (job_.last_round != 0 || is_snapshot(counts_.iterations + 1));
   }

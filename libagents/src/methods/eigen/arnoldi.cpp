@@ -40,7 +40,7 @@ class KrylovSchur {
       if (settled || stuck) co_await look_for_missed();
       const bool reached = settled && is_complete_;
       if (checked && (reached || stuck || is_wanted_now)) hand_in();
-      co_await site.tick(problem_.x.reals(), residual_);
+      co_await site.tick(problem_.x.reals(), {site.iterations() + 1, checked ? residual_ : std::nullopt});
       if (reached || stuck) co_return reached ? Ending::reached : Ending::stalled;
       if (basis_.size() == most_) restart(settled);
     }

@@ -87,7 +87,7 @@ class ThickRestart {
       if (checked) check();
       while (checked && shortfall_ <= 1 && certain() < wanted_ && tightening_.lower()) review();
       if (checked && site_.snapshot_is_next()) ritz_vectors(problem.x);
-      co_await site_.tick(problem.x.reals(), residual_);
+      co_await site_.tick(problem.x.reals(), {site_.iterations() + 1, checked ? residual_ : std::nullopt});
       if (checked && shortfall_ <= 1) co_return Ending::reached;
       if (is_last) co_return Ending::exhausted;
       if (!checked) continue;

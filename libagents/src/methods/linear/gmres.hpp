@@ -56,7 +56,7 @@ Task<bool> gmres(const System<T>& system, T* r, Cycle& cycle) {
     rotate(triangle.emplace_back(std::move(column)), j);
     g.emplace_back();
     rotate(g, j);
-    co_await site.tick(Block(system.x).reals(), cycle.residual());
+    co_await site.tick(Block(system.x).reals(), j == 0 ? cycle.residual() : std::nullopt);
   }
 
   Dense<T> y(std::ssize(triangle), 1);

@@ -114,6 +114,7 @@ class DescentStopping {
     for (; !ending_ && site_.riding_sums().is_due(); riding_.erase(riding_.begin())) {
       site_.riding_sums().take();
       judge(riding_.front().iteration);
+      site_.report({judged_, rule_.relative_residual()});
       tested_ = riding_.front().value;
       if (ending_) site_.rewind(riding_.front().iteration);
     }
@@ -126,8 +127,13 @@ class DescentStopping {
   Site::Wait end_step() {
     if (ending_) return {};
     x_.advance();
-    return site_.tick(Block(x_.values()).reals(), rule_.relative_residual(),
-                      site_.sums_can_ride() ? Block(&tested_).reals().data : nullptr);
+    const auto x = Block(x_.values()).reals();
+    const auto now = site_.iterations();
+    if (goal_.fixed) return site_.tick(x, std::nullopt);
+    if (!site_.sums_can_ride())
+      return site_.tick(x, {now, judged_ == now ? rule_.relative_residual() : std::nullopt});
+    // Reports follow the verdicts, or their iterations would run backwards.
+    return site_.tick(x, {judged_, rule_.relative_residual()}, Block(&tested_).reals().data);
   }
 
   /// Hands x to the problem.
@@ -176,6 +182,7 @@ class DescentStopping {
     std::array<double, Norms::width + 1> sums{};
     std::copy_n(site_.totals().begin(), sums.size(), sums.begin());
     ending_ = rule_.test(Norms(sums));
+    judged_ = iteration;
     if (!ending_ && sums.back() > growth_allowed * least_norm_) ending_ = Ending::grew;
     if (!ending_ && iteration == goal_.limit) ending_ = Ending::exhausted;
     // Plain steps shrink x's norm every time. Accelerated ones only keep it below the start's, and a residual
@@ -196,7 +203,9 @@ class DescentStopping {
   Equations equations_;
   std::optional<Ending> ending_;
   std::vector<Tested> riding_;
+  /// The iterate that was judged last, and its number.
   T tested_{};
+  std::uint64_t judged_ = 0;
 };
 
 }  // namespace agents::detail
