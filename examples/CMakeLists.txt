@@ -27,6 +27,8 @@ example(minimal LIBRARIES agents::boost_graph PRINTS "^0.471405\n0.471405\n0.707
 example(influence LIBRARIES agents::boost_graph Boost::graph ARGUMENTS ${CMAKE_CURRENT_SOURCE_DIR}/data/roads.graphml
   PRINTS ">0.673575</data>[^/]*>Cedar<")
 example(sensors LIBRARIES agents::agents PRINTS "converged.*longest link: 1 hop.*sensor 4 at time 3: 0.223607")
+# The mode is the product of two sines, of unit length: the root of 1/6 in the middle, and of 1/48 in a corner.
+example(power_lines LIBRARIES agents::boost_graph PRINTS "^converged; longest link: 1 hop\n.* by 0.408248, .* by 0.144338\n$")
 example(denoise LIBRARIES agents::boost_graph PRINTS "^converged.*longest link: 1 hop\nthe error fell from 0.4[0-9]* to 0.1[0-9]*\n")
 example(threaded_host LIBRARIES agents::agents PRINTS "ring of 40: 0.0246233\nslow solve: cancelled\nresumed: converged")
 example(caf_host LIBRARIES agents::caf PRINTS "converged: the star's largest eigenvalue is 3\n")
@@ -36,8 +38,12 @@ example(shortest_paths LIBRARIES agents::agents PRINTS "^converged in 4 rounds: 
 # With t = pi / 100: (2 - 2 cos t) / (4 + 2 cos t), and 2 + 2 cos t.
 example(spectra LIBRARIES agents::agents PRINTS "mass: 0.000164507 .*alone: 3.99901\n")
 find_package(Eigen3 REQUIRED NO_MODULE)
-example(swarm LIBRARIES agents::network Eigen3::Eigen SOURCES swarm/main.cpp swarm/robot.cpp ARGUMENTS 9
+example(swarm LIBRARIES agents::network agents::playback Eigen3::Eigen SOURCES swarm/main.cpp swarm/robot.cpp
+  ARGUMENTS 9 ${CMAKE_CURRENT_BINARY_DIR}/swarm.html
   PRINTS "robot 15 dies.*robot 15 restarts.*robot 22 dies.*All 29 robots have settled on the true")
+if(AGENTS_BUILD_TESTS)
+  set_tests_properties(example_swarm PROPERTIES FIXTURES_SETUP swarm_page)
+endif()
 # The shares follow the sizes, whose squares add up to 245.
 example(udp_network LIBRARIES agents::network PRINTS "station  7 of size 4: 0.255551, .*34 of 34 processes converged")
 example(faults LIBRARIES agents::agents PRINTS "loss 0.1, delay 1: error [.0-9]*e-07 after")

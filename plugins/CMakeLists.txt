@@ -1,4 +1,4 @@
-set(known boost_graph eigen igraph caf mpi files cli python)
+set(known boost_graph eigen igraph caf mpi files playback cli python)
 if(AGENTS_PLUGINS STREQUAL "auto")
   set(chosen ${known})
   # It is pip that installs this one.
@@ -10,7 +10,7 @@ else()
   set(necessity REQUIRED)
 endif()
 if("cli" IN_LIST chosen)
-  list(APPEND chosen files)
+  list(APPEND chosen files playback)
 endif()
 
 foreach(plugin IN LISTS chosen)

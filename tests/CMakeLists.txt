@@ -40,7 +40,7 @@ set_source_files_properties(${solvers} support/main.cpp ../plugins/cli/src/launc
   PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
 target_include_directories(agents_tests PRIVATE . ../libagents/src ../plugins/files/src)
 target_link_libraries(agents_tests PRIVATE
-  agents::files agents::boost_graph agents::eigen agents::igraph agents::caf
+  agents::files agents::boost_graph agents::eigen agents::igraph agents::caf agents::playback
   Catch2::Catch2 TBB::tbb nlohmann_json::nlohmann_json Matio::Matio LibArchive::LibArchive)
 target_compile_definitions(agents_tests PRIVATE
   AGENTS_PROGRAM="$<TARGET_FILE:eigenagents>" AGENTS_HOST="$<TARGET_FILE:agents_host>"
@@ -77,6 +77,11 @@ if(TARGET agents::python)
   add_test(NAME python COMMAND Python::Interpreter -m pytest --quiet ${CMAKE_CURRENT_SOURCE_DIR}/python)
   set_tests_properties(python PROPERTIES TIMEOUT 900 ENVIRONMENT
     "PYTHONPATH=${PROJECT_BINARY_DIR}/python;PYTHONDONTWRITEBYTECODE=1;AGENTS_PROGRAM=$<TARGET_FILE:eigenagents>")
+  # It shows as skipped without Chromium.
+  add_test(NAME page COMMAND Python::Interpreter -m pytest --quiet ${CMAKE_CURRENT_SOURCE_DIR}/page)
+  set_tests_properties(page PROPERTIES TIMEOUT 900 FIXTURES_REQUIRED swarm_page
+    SKIP_REGULAR_EXPRESSION "\n[0-9]+ passed, [0-9]+ skipped" ENVIRONMENT
+    "PYTHONDONTWRITEBYTECODE=1;AGENTS_PROGRAM=$<TARGET_FILE:eigenagents>;AGENTS_SWARM_PAGE=${PROJECT_BINARY_DIR}/examples/swarm.html")
 endif()
 
 foreach(script layers layers_notice)

@@ -2,8 +2,10 @@
 // is to cut in two. Each is a process that knows only its own links, and talks over UDP on loopback. This
 // process only kills and restarts some of them, and prints their estimates beside the truth.
 //
-//   swarm [SECONDS]     how long the robots move; 20 by default. They then stand still until they have
-//   settled.
+//   swarm [SECONDS [PAGE]]
+//
+// The robots move for SECONDS, 20 by default, and then stand still until they have settled. PAGE names a web
+// page to write, which plays all this.
 #include <arpa/inet.h>
 #include <poll.h>
 #include <sys/prctl.h>
@@ -11,8 +13,10 @@
 #include <unistd.h>
 
 #include <Eigen/Eigenvalues>
+#include <agents/playback.hpp>
 #include <csignal>
 #include <cstdio>
+#include <fstream>
 #include <map>
 
 #include "world.hpp"
@@ -29,6 +33,12 @@ int open_port(sockaddr_in& address) {
       getsockname(port, reinterpret_cast<sockaddr*>(&address), &length) != 0)
     throw std::runtime_error("there is no port on loopback");
   return port;
+}
+
+std::vector<std::string> robot_names() {
+  std::vector<std::string> names;
+  while (names.size() < robots) names.push_back("robot " + std::to_string(names.size()));
+  return names;
 }
 
 class Onlooker {
@@ -48,7 +58,10 @@ class Onlooker {
   bool watch() {
     std::puts("seconds  robots  truth     least estimate  greatest  settled");
     for (int second = 1; second < world_.lasting; ++second) {
-      listen_until(second);
+      for (int frame = frames_a_second - 1; frame >= 0; --frame) {
+        listen_until(second - static_cast<double>(frame) / frames_a_second);
+        record_frame();
+      }
       const auto truth = connectivity();
       double least = HUGE_VAL, greatest = 0;
       std::size_t settled = 0;
@@ -61,9 +74,9 @@ class Onlooker {
                   settled);
       // Every four seconds a robot dies, and three seconds later it starts again with no memory.
       const auto victim = static_cast<Index>(7 * (second / 4) + 8) % robots;
-      if (second < world_.moving && second % 4 == 0) std::printf("  robot %u dies", end(victim));
+      if (second < world_.moving && second % 4 == 0) announce(end(victim), "dies");
       if (second < world_.moving && second % 4 == 3 && !processes_.contains(victim))
-        std::printf("  robot %u restarts", start(victim));
+        announce(start(victim), "restarts");
       std::puts("");
       std::fflush(stdout);
       if (second > world_.moving && settled == processes_.size() &&
@@ -75,8 +88,60 @@ class Onlooker {
     return false;
   }
 
+  [[nodiscard]] std::string page() const {
+    return playback_.page(
+        {.title = "Thirty robots keep their Fiedler vector up to date",
+         .notes = {"Each robot is coloured by its own entry of the vector. A datagram counts as lost "
+                   "if the robot that it goes to is dead."},
+         .time = "second",
+         .curve = "worst error in the connectivity",
+         .clock = "millisecond"});
+  }
+
  private:
   static constexpr double most_settling = 60;
+  static constexpr int frames_a_second = 5;
+
+  void announce(Index name, const std::string& deed) {
+    const auto text = "robot " + std::to_string(name) + " " + deed;
+    std::printf("  %s", text.c_str());
+    playback_.add_event(world_.seconds(), text);
+  }
+
+  void record_frame() {
+    std::vector<std::array<double, 2>> places;
+    std::vector<std::pair<Index, Index>> edges;
+    std::vector<std::optional<agents::Complex>> values(robots);
+    for (Index name = 0; name < robots; ++name) {
+      places.push_back({world_.place(name).x, world_.place(name).y});
+      if (!processes_.contains(name)) continue;
+      values[name] = estimates_.contains(name) ? estimates_[name].value : 0;
+      for (const auto& [other, process] : processes_) {
+        if (other < name && world_.weight(name, other) > 0) edges.emplace_back(other, name);
+      }
+    }
+    const auto now = world_.seconds();
+    playback_.set_places(places);
+    playback_.set_edges(edges);
+    playback_.add_frame(now, values);
+    const auto truth = connectivity();
+    double error = 0;
+    for (const auto& [name, estimate] : estimates_)
+      error = std::max(error, std::abs(estimate.eigenvalue - truth));
+    if (!estimates_.empty()) playback_.add_point(now, error);
+  }
+
+  void hear(const Report& report) {
+    if (report.estimate) estimates_[report.robot] = *report.estimate;
+    const auto sent = static_cast<std::uint64_t>(1000 * report.seconds);
+    for (Index to = 0; to < robots; ++to) {
+      if (!report.in_range[to]) continue;
+      playback_.add_message({.from = report.robot,
+                             .to = to,
+                             .round = sent,
+                             .arrival = processes_.contains(to) ? std::optional(sent + 1) : std::nullopt});
+    }
+  }
 
   Index start(Index name) {
     const auto process = fork();
@@ -102,7 +167,7 @@ class Onlooker {
       Report report{};
       if (poll(&waiting, 1, 10) > 0 && recv(port_, &report, sizeof report, 0) == sizeof report &&
           processes_.contains(report.robot))
-        estimates_[report.robot] = report.estimate;
+        hear(report);
     }
   }
 
@@ -122,6 +187,7 @@ class Onlooker {
   std::array<int, robots> ports_{};
   std::map<Index, pid_t> processes_;
   std::map<Index, agents::LiveEstimate> estimates_;
+  agents::Playback playback_{robot_names()};
 };
 
 }  // namespace
@@ -131,7 +197,14 @@ int main(int count, char** arguments) try {
   const auto seconds = count > 1 ? std::atof(arguments[1]) : 20;
   if (!(seconds > 0 && seconds <= 3600))
     throw std::runtime_error("the seconds must be above 0, and at most 3600");
-  return swarm::Onlooker(seconds).watch() ? 0 : 1;
+  swarm::Onlooker onlooker(seconds);
+  const bool has_settled = onlooker.watch();
+  if (count > 2) {
+    if (!(std::ofstream(arguments[2]) << onlooker.page() << std::flush))
+      throw std::runtime_error(std::string("cannot write ") + arguments[2]);
+    std::printf("To watch the run, open %s\n", arguments[2]);
+  }
+  return has_settled ? 0 : 1;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());
   return 2;

@@ -12,11 +12,17 @@ void run_robot(const World& world, Index name, int socket) {
     sendto(socket, bytes.data(), bytes.size(), MSG_DONTWAIT, reinterpret_cast<const sockaddr*>(&address),
            sizeof address);
   };
+  const auto tell_onlooker = [&](const Report& report) {
+    send_to(world.onlooker, std::as_bytes(std::span(&report, 1)));
+  };
   // Loopback has no radio range, so a broadcast is one copy for each robot that is near enough.
   const auto broadcast = [&](std::span<const std::byte> bytes) {
+    Report report{name, world.seconds()};
     for (Index other = 0; other < robots; ++other) {
-      if (world.weight(name, other) > 0) send_to(world.addresses[other], bytes);
+      report.in_range[other] = world.weight(name, other) > 0;
+      if (report.in_range[other]) send_to(world.addresses[other], bytes);
     }
+    tell_onlooker(report);
   };
   std::array<std::byte, 128> buffer{};
   const auto wait_for_bytes = [&](Clock::time_point until) {
@@ -42,9 +48,7 @@ void run_robot(const World& world, Index name, int socket) {
       const auto weight = world.weight(name, other);
       weight > 0 ? agent.set_edge(other, weight) : agent.remove_edge(other);
     }
-    if (!agent.estimate()) continue;
-    const Report report{name, *agent.estimate()};
-    send_to(world.onlooker, std::as_bytes(std::span(&report, 1)));
+    if (agent.estimate()) tell_onlooker({name, world.seconds(), agent.estimate()});
   }
 }
 

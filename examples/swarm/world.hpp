@@ -4,6 +4,7 @@
 
 #include <agents/live.hpp>
 #include <array>
+#include <bitset>
 #include <chrono>
 #include <cmath>
 
@@ -44,15 +45,18 @@ struct World {
   sockaddr_in onlooker{};
 
   [[nodiscard]] double seconds() const { return std::chrono::duration<double>(Clock::now() - began).count(); }
+  [[nodiscard]] Place place(Index robot) const { return place_of(robot, std::min(seconds(), moving)); }
   [[nodiscard]] double weight(Index a, Index b) const {
     return link_weight(a, b, std::min(seconds(), moving));
   }
 };
 
-/// What a robot tells the onlooker, which only prints it.
+/// What a robot tells the onlooker, which only shows it: an estimate, or that it has broadcast a datagram.
 struct Report {
   Index robot;
-  agents::LiveEstimate estimate;
+  double seconds;
+  std::optional<agents::LiveEstimate> estimate{};
+  std::bitset<robots> in_range{};
 };
 
 /// The life of one robot's process.

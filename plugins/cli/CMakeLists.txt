@@ -10,7 +10,7 @@ add_executable(agents::cli ALIAS eigenagents)
 agents_configure(eigenagents)
 agents_unite(eigenagents)
 agents_unit(eigenagents program LEVEL -O1)
-target_link_libraries(eigenagents PRIVATE agents::files CLI11::CLI11 fmt::fmt)
+target_link_libraries(eigenagents PRIVATE agents::files agents::playback CLI11::CLI11 fmt::fmt)
 target_compile_definitions(eigenagents PRIVATE AGENTS_VERSION="${PROJECT_VERSION}"
   AGENTS_WITH_CAF=$<BOOL:${AGENTS_WITH_CAF}>)
 if(TARGET agents::mpi)

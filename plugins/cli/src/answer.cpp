@@ -5,7 +5,7 @@
 #include "launch.hpp"
 #include "problem.hpp"
 #include "summary.hpp"
-#include "trace.hpp"
+#include "watcher.hpp"
 
 namespace agents::cli {
 namespace {
@@ -21,17 +21,15 @@ double seconds_since(Clock::time_point start) {
 
 void tell(std::string_view sentence) { fmt::print(stderr, "eigenagents: {}\n", printable(sentence)); }
 
-/// Shows a long run's progress on a terminal, and keeps the curve for a plot.
+/// Shows a long run's progress on a terminal.
 class Ticker {
  public:
-  Ticker(bool suggests_threads, bool keeps_history)
-      : hint_due_(suggests_threads), keeps_history_(keeps_history) {}
+  explicit Ticker(bool suggests_threads) : hint_due_(suggests_threads) {}
   Ticker(const Ticker&) = delete;
   Ticker& operator=(const Ticker&) = delete;
   ~Ticker() { clear(); }
 
   void hear(const Progress& now) {
-    if (keeps_history_) history.push_back(now);
     const auto time = Clock::now();
     if (time < next_) return;
     next_ = time + 200ms;
@@ -49,11 +47,8 @@ class Ticker {
     if (std::exchange(shown_, false)) std::fputs("\r\x1b[K", stderr);
   }
 
-  std::vector<Progress> history;
-
  private:
   bool hint_due_;
-  bool keeps_history_;
   bool on_terminal_ = isatty(STDERR_FILENO) != 0;
   bool shown_ = false;
   Clock::time_point start_ = Clock::now();
@@ -80,7 +75,8 @@ EngineKind engine_kind(const Request& request) {
       request.mass.empty() && (kind == exact || kind == near || kind == largest || kind == smallest);
   const bool suits_actors =
       (request.command == Command::solve && is_local) || request.command == Command::demo;
-  const bool studies_actors = (has_caf && suits_actors) || studies_network(request);
+  const bool studies_actors =
+      (has_caf && (suits_actors || is_page(request.plot))) || studies_network(request);
   return request.engine.value_or(studies_actors ? EngineKind::actors : EngineKind::threads);
 }
 
@@ -161,7 +157,8 @@ Exit read_and_answer(const Request& request, const Engine* job, const std::stop_
   const auto read_seconds = seconds_since(began);
 
   std::optional<StopOnSignal> signals;
-  Ticker ticker(kind == EngineKind::actors && !studies_network(request), !request.plot.empty());
+  Watcher watcher(request, problem);
+  Ticker ticker(kind == EngineKind::actors && !studies_network(request) && !is_page(request.plot));
   auto options = request.options;
   options.initial = std::move(problem.initial);
   options.initial_vectors = std::move(problem.initial_vectors);
@@ -173,15 +170,13 @@ Exit read_and_answer(const Request& request, const Engine* job, const std::stop_
   // Snapshots are all that ties sites together in a fixed run, so where only Ctrl-C needs them they are rare.
   if (!request.timeout && options.checkpoint.empty())
     options.snapshot_interval = options.iterations && kind != EngineKind::cluster ? 1024 : 128;
-  Trace trace;
-  if (!request.trace.empty()) options.trace = [&](const Transmission& message) { trace.add(message); };
-  auto [result, dataset] =
+  watcher.listen(options, kind);
+  auto answer =
       job != nullptr ? problem.answer(*job, options) : problem.answer(make_engine(kind, request), options);
+  auto& result = answer.result;
+  const auto& dataset = answer.dataset;
   ticker.clear();
-  if (trace.is_cut()) {
-    result.notes.push_back(Trace::note_on_cut());
-    result.note_codes.push_back(Result::NoteCode::run);
-  }
+  watcher.add_notes(result);
 
   result.notes.insert(result.notes.begin(), dataset.notes.begin(), dataset.notes.end());
   result.note_codes.insert(result.note_codes.begin(), dataset.notes.size(), Result::NoteCode::input);
@@ -197,9 +192,8 @@ Exit read_and_answer(const Request& request, const Engine* job, const std::stop_
       may_write(ranks, request.output, result, result_format_of(request.output) != ResultFormat::json)) {
     write_result(request.output, result, dataset, read_seconds);
   }
-  if (may_write(ranks, request.plot, result, false))
-    write_plot(request.plot, result, dataset, ticker.history, title_of(request));
-  if (!request.trace.empty()) trace.write(request.trace, problem.actors);
+  if (may_write(ranks, request.plot, result, false)) watcher.write_plot(answer);
+  if (!request.trace.empty()) watcher.write_trace();
   return result ? Exit::answered : Exit::unanswered;
 }
 

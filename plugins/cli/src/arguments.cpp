@@ -186,9 +186,10 @@ void add_problem(CLI::App& app, Request& r) {
   add_operator(add, r, "stored");
 }
 
-void add_method(CLI::App& app, Request& r) {
+void add_method(CLI::App& app, Request& r, Algorithm usual = Algorithm::automatic) {
   Section add(app, "Method");
-  add.choice("--algorithm", "The method", Algorithm::spgda_1h, r.options.algorithm);
+  add.choice("--algorithm", "The method (default: " + std::string(to_string(usual)) + ")",
+             Algorithm::spgda_1h, r.options.algorithm);
   add.choice("--acceleration", "With a named algorithm the default is none", Acceleration::krylov,
              r.options.acceleration);
   add.choice("--preconditioner", "With a named algorithm the default is paper", Preconditioner::tight,
@@ -263,8 +264,12 @@ void add_running(CLI::App& app, Request& r, const std::string& usual_engine) {
   if (is_one_of({"resistance"}))
     return void(output.path("-o,--output", "Write the result as .csv or .json", r.output));
   output.path("-o,--output", "Write the result as .csv, .json, .mtx or .graphml", r.output);
-  output.path("--plot", "Draw the convergence and the vector as SVG", r.plot);
+  output.path("--plot", "Draw the convergence and the vector as .svg, or play the run in a page as .html",
+              r.plot);
 }
+
+/// The paper's own, as it is printed.
+constexpr auto demo_algorithm = Algorithm::spgda;
 
 void add_commands(CLI::App& app, Request& r) {
   const auto command = [&](Command which, const std::string& name, const std::string& help,
@@ -361,9 +366,10 @@ void add_commands(CLI::App& app, Request& r) {
              [&r](const auto& v) { r.listen = Endpoint::parse(v); })
       ->required();
   add_threads_and_security(worker, r);
-  add_running(command(Command::demo, "demo", "Solve a built-in problem: influence in a sensor network",
-                      "eigenagents demo --plot demo.svg"),
-              r, "actors");
+  auto& demo = command(Command::demo, "demo", "Solve a built-in problem: which sensors are inside a spill",
+                       "eigenagents demo --plot demo.html");
+  add_method(demo, r, demo_algorithm);
+  add_running(demo, r, "actors");
 }
 
 }  // namespace
@@ -397,6 +403,8 @@ std::variant<Request, Exit> parse_arguments(int count, const char* const* argume
     throw InvalidInput(
         "solve needs --eigenvalue VALUE, --eigenvalue largest or smallest, --near VALUE or --nearest VALUE");
   }
+  if (request.command == Command::demo && app.get_subcommand("demo")->count("--algorithm") == 0)
+    request.options.algorithm = demo_algorithm;
   if (request.command == Command::linsolve && request.signals.empty() && request.fixed.empty())
     throw InvalidInput("linsolve needs --rhs FILE, or --fixed FILE for a right side of 0");
   if (request.command == Command::filter && !request.matrix && request.filter.empty())

@@ -3,38 +3,16 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
-#include <random>
-
 #include <unordered_map>
+
 #include "agents/detail/dataset_parts.hpp"
 #include "agents/questions.hpp"
 #include "agents/signals.hpp"
+#include "demo.hpp"
 #include "vertex_files.hpp"
 
 namespace agents::cli {
 namespace {
-
-/// Sensors on a jittered grid, each linked to those within radio range.
-Dataset sensor_network() {
-  constexpr Index side = 24;
-  std::mt19937 random(7);
-  const auto jitter = [&] { return 0.7 * std::ldexp(static_cast<double>(random()), -32); };
-  std::vector<Point> places;
-  std::vector<Edge> links;
-  for (Index i = 0; i < side * side; ++i) {
-    const auto row = i / side;
-    places.push_back({i % side + jitter(), row + jitter()});
-    for (Index j = 0; j < i; ++j) {
-      if (std::hypot(places[i].x - places[j].x, places[i].y - places[j].y) < 1.55) links.push_back({j, i});
-    }
-  }
-  return {Graph(places.size(), links),
-          Format::automatic,
-          {"The built-in problem: each sensor's influence in a radio network, which is the hyperlink "
-           "matrix's eigenvector at 1."},
-          places};
-}
 
 std::optional<MatrixKind> kind_of(const Request& request) {
   const auto* const kind = request.matrix ? std::get_if<MatrixKind>(&*request.matrix) : nullptr;
@@ -158,7 +136,6 @@ Question question_of(const Request& request, Dataset& dataset, const Engine* job
       return resistance(engine, graph, pairs, options);
     };
   }
-  if (request.command == Command::demo) return detail::question_of(dataset.graph().hyperlink(), 1.0);
   if (request.command == Command::fiedler && request.matrix && !kind_of(request)) {
     return [matrix = dataset.matrix()](const Engine& engine, const Options& options) {
       return second_smallest(engine, matrix, options);
@@ -199,20 +176,22 @@ std::pair<Dataset, Question> match_on_first_rank(const Request& request, const E
   return {std::move(dataset), std::move(question)};
 }
 
-Dataset dataset_of(const Request& request, const Engine* job) {
-  const bool is_demo = request.command == Command::demo;
-  if (job == nullptr)
-    return is_demo ? sensor_network() : read_dataset(Threads(request.threads), request.file, request.reading);
-  if (!is_demo) return read_dataset(*job, request.file, request.reading);
-  return files::dealt(*job,
-                      detail::ranks_of(*job).is_first() ? std::optional(sensor_network()) : std::nullopt);
+std::pair<Dataset, Question> demo_question(const Request& request, const Engine* job) {
+  auto [network, comparisons, eigenvalue] = make_demo(!request.events.empty());
+  const Operator h = comparisons;
+  if (job == nullptr) return {std::move(network), detail::question_of(h, eigenvalue)};
+  const bool is_first = detail::ranks_of(*job).is_first();
+  auto part = files::dealt(*job, is_first ? std::optional(std::move(network)) : std::nullopt);
+  return {std::move(part), detail::question_of(detail::dealt(*job, is_first ? &h : nullptr), eigenvalue)};
 }
 
-/// With events, there is no question yet.
+/// With events, the question is not used.
 std::pair<Dataset, Question> read_question(const Request& request, const Engine* job) {
+  if (request.command == Command::demo) return demo_question(request, job);
   if (job != nullptr && (!request.graph.empty() || !request.filter.empty() || request.range))
     return match_on_first_rank(request, *job);
-  auto dataset = dataset_of(request, job);
+  auto dataset =
+      job != nullptr ? read_dataset(*job, request.file, request.reading) : read_dataset(Threads(request.threads), request.file, request.reading);
   if (job != nullptr && !request.mass.empty()) {
     const auto mass = read_dataset(*job, request.mass).matrix();
     bool is_aligned = mass.size() == dataset.size();
@@ -240,9 +219,9 @@ Answer follow_events(const Request& request, Dataset dataset, const std::vector<
   auto [result, graph, vertices] =
       request.command == Command::pagerank
           ? track_pagerank(engine, dataset.graph(), events, surfer, options)
-          : track_eigenvector(engine, dataset.graph(), kind_of(request).value_or(MatrixKind::hyperlink),
-                              request.command == Command::demo ? 1.0 : request.eigenvalue.value, events,
-                              options);
+          : track_eigenvector(
+                engine, dataset.graph(), kind_of(request).value_or(MatrixKind::normalized_adjacency),
+                request.command == Command::demo ? 1.0 : request.eigenvalue.value, events, options);
   dataset.content = std::move(graph);
   if (const auto labels = std::exchange(dataset.labels, {}); !labels.empty()) {
     for (std::size_t k = 0; k < vertices.size(); ++k)
@@ -253,15 +232,25 @@ Answer follow_events(const Request& request, Dataset dataset, const std::vector<
   if (vertices.back() < places.size()) {
     for (const auto vertex : vertices) dataset.coordinates.push_back(places[vertex]);
   }
-  return {std::move(result), std::move(dataset)};
+  return {std::move(result), std::move(dataset), std::move(vertices)};
 }
 
 }  // namespace
 
+std::vector<std::string> Problem::actors(Called called) const {
+  std::vector<std::string> names;
+  for (std::size_t i = 0; i < dataset.size(); ++i)
+    names.push_back(called == Called::by_label ? dataset.shown(i) : dataset.names()[i]);
+  for (const auto& event : events) {
+    if (event.source == names.size()) names.push_back(event.name);
+  }
+  return names;
+}
+
 Problem read_problem(const Request& request, const Engine* job) {
   if (!request.events.empty()) check_events_apply(request);
   auto [dataset, question] = read_question(request, job);
-  Problem problem;
+  Problem problem{dataset};
   if (!request.initial.empty() && request.command == Command::linsolve) {
     problem.initial_vectors = signals_of(request.initial, dataset, job).vectors;
     if (problem.initial_vectors.size() == 1)
@@ -269,19 +258,14 @@ Problem read_problem(const Request& request, const Engine* job) {
   } else if (!request.initial.empty()) {
     problem.initial = vector_of(request.initial, dataset, job, MissingVertices::refuse);
   }
-  for (std::size_t i = 0; i < dataset.size() && !request.trace.empty(); ++i)
-    problem.actors.push_back(dataset.names()[i]);
   if (request.events.empty()) {
     problem.answer = [about = dataset, ask = question](const Engine& engine, const Options& options) {
       return Answer{ask(engine, options), about};
     };
   } else {
-    const auto events = read_events(request.events, dataset.names(), dataset.size());
-    for (const auto& event : events) {
-      if (event.source == problem.actors.size()) problem.actors.push_back(event.name);
-    }
-    problem.answer =
-        std::bind_front(follow_events, std::cref(request), dataset, events, surfer_of(request, dataset, job));
+    problem.events = read_events(request.events, dataset.names(), dataset.size());
+    problem.answer = std::bind_front(follow_events, std::cref(request), dataset, problem.events,
+                                     surfer_of(request, dataset, job));
   }
   return problem;
 }

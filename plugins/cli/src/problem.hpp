@@ -9,15 +9,22 @@ struct Answer {
   Result result;
   /// What its vectors lie on. Events may have changed it.
   Dataset dataset;
+  /// After events: the number that each of its vertices has in them.
+  std::vector<Index> vertices{};
 };
 
 /// All that the request's files hold.
 struct Problem {
+  /// As it is before any event.
+  Dataset dataset;
+  std::vector<Event> events{};
   std::function<Answer(const Engine&, const Options&)> answer{};
   Vector initial{};
   std::vector<Vector> initial_vectors{};
-  /// For a trace: the name of each vertex that takes part at any time.
-  std::vector<std::string> actors{};
+
+  enum class Called : std::uint8_t { by_name, by_label };
+  /// Each vertex that takes part at any time.
+  [[nodiscard]] std::vector<std::string> actors(Called called) const;
 };
 
 /// With the `mpi` engine as `job`, it is this rank's part.

@@ -130,7 +130,9 @@ std::string title_of(const Request& request) {
     case Command::filter:
       return request.heat ? fmt::format("Heat after time {} under {}", *request.heat, subject)
                           : "Output of " + subject;
-    case Command::demo: return "Influence in the built-in sensor network";
+    case Command::demo:
+      return request.events.empty() ? "Which sensors are inside the spill"
+                                    : "Influence in the built-in sensor network";
     default: break;
   }
   const auto value = number(request.eigenvalue.value, 10);

@@ -113,14 +113,8 @@ std::vector<Point> fitted(std::vector<Point> points) {
 
 /// Draws the edges, and gives the vertices' places.
 std::vector<Point> draw_edges(std::string& out, const Dataset& dataset, std::string_view title) {
-  const auto graph = dataset.pattern();
-  // Some programs write the same place for every vertex.
-  const auto& given = dataset.coordinates;
-  const bool placed = given.size() == graph.size() && std::ranges::any_of(given, [&](Point p) {
-                        return p.x != given[0].x || p.y != given[0].y;
-                      });
-  auto points = fitted(placed ? given : lay_out_graph(graph));
-  const auto edges = graph.edges();
+  auto points = fitted(places_of(dataset));
+  const auto edges = dataset.pattern().edges();
   const auto stride = edges.size() / most_drawn_edges + 1;
   label(out, picture_box.left, curve_box.top - 16, "start",
         fmt::format("{}{}", title, stride > 1 ? fmt::format(" (1 edge in {} drawn)", stride) : ""), 14);
@@ -224,6 +218,21 @@ void draw_profile(std::string& out, const Vector& x, const Dataset& dataset) {
 
 }  // namespace
 
+std::vector<Point> files::places_of(const Dataset& dataset) {
+  // Some programs write the same place for every vertex.
+  const auto& given = dataset.coordinates;
+  const bool placed = given.size() == dataset.size() && std::ranges::any_of(given, [&](Point p) {
+                        return p.x != given[0].x || p.y != given[0].y;
+                      });
+  return placed ? given : lay_out_graph(dataset.pattern());
+}
+
+std::string files::describe_run(const Result& result) {
+  return fmt::format("{} after {} iterations of {}, acceleration {}, on {}", to_string(result.status),
+                     result.iterations, to_string(result.method), to_string(result.acceleration),
+                     to_string(result.engine));
+}
+
 void write_plot(const std::filesystem::path& path, const Result& result, const Dataset& dataset,
                 std::span<const Progress> history, std::string_view title) {
   files::require_whole(dataset, "a plot");
@@ -239,9 +248,8 @@ void write_plot(const std::filesystem::path& path, const Result& result, const D
   if (!result.parts.empty()) heading = fmt::format("Parts: {}", std::ranges::max(result.parts) + 1);
   label(out, 30, 36, "start", title.empty() ? heading : shortened(title, 84), 20);
   label(out, 30, 58, "start",
-        fmt::format("{}{} after {} iterations of {} on {}; {} vertices", title.empty() ? "" : heading + "; ",
-                    to_string(result.status), result.iterations, to_string(result.method),
-                    to_string(result.engine), dataset.size()),
+        fmt::format("{}{}; {} vertices", title.empty() ? "" : heading + "; ", describe_run(result),
+                    dataset.size()),
         13);
   draw_convergence(out, result, history);
   if (!result.vectors.empty()) {
