@@ -1,10 +1,12 @@
+#include <set>
+
 #include "cli/program.hpp"
 
 TEST_CASE("The demo takes every algorithm and acceleration, and finds the spill", "[cli]") {
   const Scratch folder;
   const auto usual =
       eigenagents({"demo", "--json", "-o", folder / "sensors.graphml", "--plot", folder / "plot.svg"}).json();
-  CHECK(usual["method"] == "spgda");
+  CHECK(usual["algorithm"] == "spgda");
   CHECK(usual["acceleration"] == "none");
   CHECK(usual["engine"] == "actors");
   CHECK_THAT(contents_of(folder / "plot.svg"), Contains("of spgda, acceleration none"));

@@ -64,7 +64,9 @@ def drive(page: Path, steps: str, address: str = "") -> Any:
         flags.append("--no-sandbox")
     run = subprocess.run([chromium, *flags, driven.as_uri() + address], capture_output=True, text=True, timeout=180,
                          check=True)
-    assert "CONSOLE" not in run.stderr, run.stderr
+    # The browser's advice on speed is for the tests that read pixels back, which the page never does.
+    logged = [line for line in run.stderr.splitlines() if "CONSOLE" in line and "willReadFrequently" not in line]
+    assert not logged, run.stderr
     result = json.loads(html.unescape(re.findall("<output>(.*)</output>", run.stdout, re.DOTALL)[0]))
     assert not (isinstance(result, dict) and "failure" in result), result
     return result

@@ -49,8 +49,8 @@ def test_frames_are_the_papers_steps(tmp_path: Path) -> None:
         assert time == frame["time"]
         assert residual == pytest.approx(np.linalg.norm(LAPLACIAN @ x) / 6 / np.linalg.norm(x), abs=2e-6)
         x = x - LAPLACIAN @ x / q
-    assert frames[-1]["traffic"] == [24, 24, 0, 24, 24, 0, 36, 36, 0, 12, 12, 0]
-    assert result["messages"] == 96
+    assert frames[-1]["traffic"] == [26, 26, 0, 26, 26, 0, 39, 39, 0, 13, 13, 0]
+    assert [result["messages"], result["setup_messages"]] == [96, 8]
     assert run["leftOut"] == []
 
 
@@ -65,7 +65,8 @@ def test_watching_changes_no_count(tmp_path: Path, plot: str, graph: str) -> Non
     if plot.endswith("svg"):
         assert len(re.findall('<polyline.*points="(.*)"', (tmp_path / plot).read_text())[0].split()) >= 500
     else:
-        assert sum(data_of(tmp_path / plot)["frames"][-1]["traffic"][::3]) == plain["messages"]
+        sent = sum(data_of(tmp_path / plot)["frames"][-1]["traffic"][::3])
+        assert sent == plain["messages"] + plain["setup_messages"]
 
 
 def test_the_controls_move_through_the_run(tmp_path: Path) -> None:
@@ -106,10 +107,10 @@ def test_a_chosen_vertex_shows_its_value_its_q_and_its_traffic(tmp_path: Path) -
             names.add(shown().name ?? "");
           }
         }
-        return [first, [...names].sort()];""", "#frame=5&vertex=c")
-    assert float(by_address.pop("value")) == data_of(page)["frames"][4]["re"][2]
+        return [first, [...names].sort()];""", "#frame=12&vertex=c")
+    assert float(by_address.pop("value")) == data_of(page)["frames"][11]["re"][2]
     assert float(by_address.pop("in the answer")) == pytest.approx(result["vectors"][0][2], rel=1e-8)
-    assert by_address == {"name": "c", "Q": "6", "messages sent": "15", "of them lost": "0", "messages received": "15"}
+    assert by_address == {"name": "c", "Q": "6", "messages sent": "39", "of them lost": "0", "messages received": "39"}
     assert by_clicks == ["", "a", "b", "c", "d"]
 
 
@@ -167,7 +168,7 @@ def test_a_long_run_is_sampled_and_says_so(tmp_path: Path, graph: str, iteration
     frames = data_of(page)["frames"]
     assert [frames[0]["time"], frames[-1]["time"]] == [1, iterations]
     assert 10 < len(frames) < iterations
-    assert sum(frames[-1]["traffic"][::3]) == result["messages"]
+    assert sum(frames[-1]["traffic"][::3]) == result["messages"] + result["setup_messages"]
     assert f"holds {len(frames)} of the run's {iterations} frames" in drive(page, 'return by("left-out").textContent;')
 
 

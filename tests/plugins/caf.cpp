@@ -71,8 +71,10 @@ struct Spy : caf::detail::mailbox_factory {
 #if CAF_MAJOR_VERSION >= 1
 TEST_CASE("A solver actor whose types are not registered is refused", "[plugins]") {
   // Only a process that has never registered them can show it.
-  if (!caf::query_type_name(caf::type_id_v<Result>).empty())
-    return WARN("skipped: the types are registered already");
+  if (!caf::query_type_name(caf::type_id_v<Result>).empty()) {
+    WARN("skipped: the types are registered already");
+    return;
+  }
   HostConfig config(1);
   caf::actor_system system(config);
   CHECK_REFUSES("id_block::eigenagents", spawn_solver(system));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <caf/actor_registry.hpp>
 #include <caf/all.hpp>
 
 // What a host writes differently for CAF 0.17 and CAF 1.x.

@@ -8,6 +8,7 @@
 #include <caf/ref_counted.hpp>
 #include <cstring>
 #include <mutex>
+#include <new>
 
 #include "engines/caf/adaptor.hpp"
 
@@ -44,7 +45,14 @@ caf::behavior PacketActor::make_behavior() {
           }};
 }
 
-void PacketActor::end_now() { cleanup(caf::error(), nullptr); }
+void PacketActor::end_now() {
+  // CAF allocates before it calls `on_exit`, and the run waits for that call, so it is made first.
+  on_exit();
+  try {
+    cleanup(caf::error(), nullptr);
+  } catch (const std::bad_alloc&) {  // NOLINT(bugprone-empty-catch): the actor has ended, as far as we need
+  }
+}
 
 void post(caf::abstract_actor& receiver, Packet&& packet, ExecutionUnit* unit) {
   receiver.enqueue(caf::make_mailbox_element(nullptr, caf::make_message_id(), message_of(packet)), unit);
