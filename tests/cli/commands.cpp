@@ -278,3 +278,10 @@ TEST_CASE("The attempts are in the JSON, and in the summary if there were severa
   CHECK_THAT(solve(0, false).out, Catch::Contains("converged") && !Catch::Contains("attempts"));
   CHECK(solve(0.7, true).json()["note_codes"].back() == "no_answer");
 }
+
+TEST_CASE("Standard output as the file gets CSV and nothing else", "[cli]") {
+  const auto ran = eigenagents({"pagerank", "-", "-o", "/dev/stdout"}, "a b\n");
+  CHECK(ran.status == 0);
+  CHECK_THAT(ran.out, Catch::Matches("vertex,value\na,0\\.[45]\\d*\nb,0\\.[45]\\d*\n"));
+  CHECK_THAT(ran.err, Contains("declares no direction"));
+}

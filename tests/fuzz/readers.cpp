@@ -76,6 +76,7 @@ void read_in_every_way(std::string_view bytes) {
 #ifdef AGENTS_FUZZER
 // A small memory keeps the fuzzer from spending its time on honest files of many isolated vertices.
 std::size_t agents::detail::usable_memory() { return std::size_t{1} << 20; }
+std::size_t agents::detail::memory_for_one_of(std::size_t /*processes*/) { return usable_memory(); }
 
 std::size_t agents::detail::usable_cores() { return 1; }
 // Nothing here is read on an engine.

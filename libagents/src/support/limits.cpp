@@ -8,8 +8,10 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <fstream>
 #include <mutex>
+#include <optional>
 #include <set>
 #include <string>
 #include <thread>
@@ -42,9 +44,25 @@ void tighten(GroupLimits& limits, const std::filesystem::path& group, std::strin
   if (std::isfinite(period)) limits.cores = std::min(limits.cores, quota / period);
 }
 
-const GroupLimits& own_limits() {
-  static const auto limits = limits_of_control_groups();
-  return limits;
+/// Finds a positive number once. A static's own guard is a lock, which a forked child might find held.
+template <std::invocable Find>
+double remembered(Find find) {
+  static constinit std::atomic<double> known = 0;
+  if (known == 0) known = find();
+  return known;
+}
+
+GroupLimits own_limits() {
+  std::optional<GroupLimits> read;
+  const auto limits = [&] { return read ? *read : read.emplace(limits_of_control_groups()); };
+  return {remembered([&] { return limits().bytes; }), remembered([&] { return limits().cores; })};
+}
+
+double host_memory() {
+  return remembered([] {
+    return std::min(own_limits().bytes, static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
+                                            static_cast<double>(sysconf(_SC_PAGESIZE)));
+  });
 }
 
 }  // namespace
@@ -110,16 +128,18 @@ std::size_t usable_cores() {
 }
 
 std::size_t usable_memory() {
-  static const auto memory = [] {
-    auto bytes = std::min(own_limits().bytes, static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
-                                                  static_cast<double>(sysconf(_SC_PAGESIZE)));
+  return static_cast<std::size_t>(remembered([] {
+    auto bytes = host_memory();
     for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
       if (rlimit limit{}; getrlimit(resource, &limit) == 0)
         bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
     }
-    return static_cast<std::size_t>(bytes);
-  }();
-  return memory;
+    return bytes;
+  }));
+}
+
+std::size_t memory_for_one_of(std::size_t processes) {
+  return std::min(usable_memory(), static_cast<std::size_t>(host_memory()) / processes);
 }
 
 }  // namespace agents::detail

@@ -183,6 +183,9 @@ Exit read_and_answer(const Request& request, const Engine* job, const std::stop_
   if (request.json) {
     files::stream_result(ResultFormat::json, result, dataset, read_seconds,
                          [](std::string_view piece) { fmt::print("{}", piece); });
+  } else if (request.output == "/dev/stdout" || request.output == "/dev/fd/1") {
+    // The next program in a pipeline expects nothing but the table.
+    for (const auto& note : ranks.is_first() ? result.notes : std::vector<std::string>()) tell(note);
   } else {
     print_summary(result, dataset, read_seconds, request.command);
   }

@@ -143,7 +143,8 @@ struct Signals {
 
 enum class ResultFormat : std::uint8_t { csv, json, matrix_market, graphml };
 
-/// From the extension: .csv, .json, .mtx or .graphml. Refuses any other.
+/// From the extension: .csv, .json, .mtx or .graphml. A device or a pipe without one, such as /dev/stdout,
+/// gets CSV. Refuses any other.
 [[nodiscard]] ResultFormat result_format_of(const std::filesystem::path& path);
 /// Numbers read back exactly. `read_seconds` goes into JSON only.
 [[nodiscard]] std::string format_result(ResultFormat format, const Result& result, const Dataset& dataset,

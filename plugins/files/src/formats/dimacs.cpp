@@ -27,6 +27,7 @@ Dataset read_dimacs(const Source& source, const ReadOptions& options) {
   GraphBuilder builder(source, options);
   builder.make_room(std::min(count, source.text().size() / 4));
   bool has_vertex_data = false;
+  std::size_t weighted = 0;
   while (auto words = lines.next_content("c")) {
     const auto* const place = words->data();
     // The PACE challenge leaves out the letter.
@@ -38,13 +39,22 @@ Dataset read_dimacs(const Source& source, const ReadOptions& options) {
     if (letter != "a" && letter != "e") source.fail(place, "a line cannot begin with {}", in_quotes(letter));
     const auto from = numbers.take_vertex<Index>(*words, size);
     const auto to = numbers.take_vertex<Index>(*words, size);
-    double weight = 1;
-    // A least-cost problem gives the bounds of the flow, and then the cost.
-    for (int k = 0; k < (kind == "min" ? 3 : 1) && !words->empty(); ++k) weight = numbers.take_real(*words);
+    std::optional<double> weight;
+    if (kind == "min") {
+      // A least-cost problem gives the bounds of the flow, and then the cost.
+      const std::array given{Attribute{"low", take_word(*words)}, Attribute{"capacity", take_word(*words)},
+                             Attribute{options.weight == "cost" ? "cost" : "weight", take_word(*words)}};
+      if (const auto chosen = builder.attributes.choose_weight(given))
+        weight = numbers.real(given.at(*chosen).value);
+    } else if (!words->empty()) {
+      weight = numbers.take_real(*words);
+    }
+    weighted += weight && (kind == "min" || builder.attributes.may_weigh("weight")) ? 1 : 0;
     if (!words->empty()) source.fail(place, "the line has too many numbers");
-    builder.add(from, to, weight, letter == "a" ? Way::entry : Way::edge, place);
+    builder.add(from, to, weight.value_or(1), letter == "a" ? Way::entry : Way::edge, place);
   }
   numbers.finish();
+  if (!options.weight.empty()) builder.account_for_weights(weighted);
   // Writers differ on whether an edge that is listed both ways counts once, and the other way round.
   const auto listed = builder.edges.size();
   if (listed != count && (has_word("sp max min asn", kind) || (listed != 2 * count && 2 * listed != count)))
@@ -53,7 +63,7 @@ Dataset read_dimacs(const Source& source, const ReadOptions& options) {
   if (2 * listed == count && listed > 0)
     builder.note(
         "The file declares twice the edges that it lists, so it counts each at both ends, or is cut short.");
-  if (has_word("sp min asn", kind) && !options.unweighted)
+  if (has_word("sp min asn", kind) && !options.unweighted && options.weight.empty())
     builder.note("The arcs' lengths or costs were read as weights; --unweighted ignores them.");
   if (has_vertex_data) builder.note("The lines about single vertices were not used.");
   return builder.finish(size, Names::counting_from(1));

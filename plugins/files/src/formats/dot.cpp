@@ -10,10 +10,11 @@
 namespace agents::files {
 namespace {
 
-/// The attributes that matter here.
-struct Attributes {
-  std::optional<DotToken> weight{};
-  int weight_rank = 0;
+/// Coordinates such as `1,2` look like numbers with a decimal comma.
+constexpr std::string_view layout_attributes = "pos lp xlp head_lp tail_lp fontsize labelfontsize arrowsize";
+
+struct DotAttributes {
+  std::map<std::string, DotToken> values{};
   std::optional<Point> position{};
 };
 
@@ -58,7 +59,7 @@ class Dot {
     return lexer_.take();
   }
 
-  Attributes read_attributes(Attributes attributes) {
+  DotAttributes read_attributes(DotAttributes attributes) {
     while (lexer_.accept("[")) {
       while (!lexer_.accept("]")) {
         const auto key = take_id().text;
@@ -69,7 +70,7 @@ class Dot {
     return attributes;
   }
 
-  void set(Attributes& attributes, std::string_view key, DotToken value) const {
+  static void set(DotAttributes& attributes, std::string_view key, DotToken value) {
     if (same_word(key, "pos")) {
       const std::string_view text = value.text;
       const auto second = text.substr(text.find(',') + 1);
@@ -77,14 +78,19 @@ class Dot {
       const auto y = to_real(trimmed(second.substr(0, second.find_first_of(",!"))));
       if (x && y) attributes.position = {*x, *y};
     }
-    if (const auto rank = builder_.weight_rank(key); rank > 0 && rank >= attributes.weight_rank) {
-      attributes.weight_rank = rank;
-      attributes.weight = value.text.empty() ? std::nullopt : std::optional(std::move(value));
-    }
+    if (!has_word(layout_attributes, key)) attributes.values.insert_or_assign(lowered(key), std::move(value));
+  }
+
+  std::optional<double> weight_in(const DotAttributes& attributes) {
+    std::vector<Attribute> given;
+    for (const auto& [name, token] : attributes.values) given.push_back({name, trimmed(token.text)});
+    const auto weight = builder_.attributes.choose_weight(given);
+    if (!weight) return std::nullopt;
+    return numbers_.real(given[*weight].value, attributes.values.at(std::string(given[*weight].name)).place);
   }
 
   /// Gives the nodes that the body mentions. Edge defaults hold to its end.
-  Group read_body(Attributes defaults, std::size_t depth) {
+  Group read_body(DotAttributes defaults, std::size_t depth) {
     if (depth > deepest_nesting)
       source_.fail(lexer_.peek().place, "subgraphs are nested more than {} deep", deepest_nesting);
     expect("{");
@@ -102,7 +108,7 @@ class Dot {
   }
 
   /// A subgraph, or a list of nodes. Empty also for an assignment such as `size = 6`.
-  Group read_end(const Attributes& defaults, std::size_t depth) {
+  Group read_end(const DotAttributes& defaults, std::size_t depth) {
     if (lexer_.peek().is("{")) return read_body(defaults, depth + 1);
     if (lexer_.accept("subgraph")) {
       if (!lexer_.peek().is_id()) return read_body(defaults, depth + 1);
@@ -123,14 +129,14 @@ class Dot {
     return nodes;
   }
 
-  void read_statement(const Attributes& defaults, std::size_t depth, Group& members) {
+  void read_statement(const DotAttributes& defaults, std::size_t depth, Group& members) {
     const auto* const place = lexer_.peek().place;
     std::vector<Group> chain{read_end(defaults, depth)};
     while (lexer_.peek().is("->") || lexer_.peek().is("--")) {
       expect(way_ == Way::arc ? "->" : "--");
       chain.push_back(read_end(defaults, depth));
     }
-    const auto attributes = read_attributes(chain.size() > 1 ? defaults : Attributes{});
+    const auto attributes = read_attributes(chain.size() > 1 ? defaults : DotAttributes{});
     for (const auto& group : chain) {
       if (depth > 0) members.insert(group.begin(), group.end());
     }
@@ -139,15 +145,14 @@ class Dot {
       for (const auto vertex : chain.front()) points_[vertex] = attributes.position;
     }
     if (chain.size() == 1) return;
-    const auto& given = attributes.weight;
-    const auto weight = given ? numbers_.real(trimmed(given->text), given->place) : 1;
+    const auto weight = weight_in(attributes);
     for (std::size_t k = 1; k < chain.size(); ++k) {
-      if ((work_ += chain[k - 1].size() * chain[k].size()) > most_edges()) {
+      if ((work_ += chain[k - 1].size() * chain[k].size()) > source_.most_edges()) {
         source_.fail(place, "there are more than {} edges, the limit for the memory that is available",
-                     most_edges());
+                     source_.most_edges());
       }
       for (const auto from : chain[k - 1]) {
-        for (const auto to : chain[k]) connect(from, to, weight, given.has_value(), place);
+        for (const auto to : chain[k]) connect(from, to, weight.value_or(1), weight.has_value(), place);
       }
     }
   }

@@ -18,14 +18,15 @@ class Gexf final : public XmlVisitor {
     if (name == "graph") {
       if (std::exchange(has_graph_, true))
         source_.fail(element.place, "the file holds a second graph; give one at a time");
-      usual_ = way_of(element.attribute("defaultedgetype")).value_or(Way::edge);
+      usual_ = graph_.builder.way_named(element.attribute("defaultedgetype").value_or("undirected"))
+                   .value_or(Way::unstated);
       if (element.attribute("mode") == "dynamic")
         graph_.builder.note("The graph changes over time, and all its times were read as one.");
     } else if (name == "attributes") {
       is_of_edges_ = element.attribute("class") == "edge";
     } else if (name == "attribute" && is_of_edges_) {
-      rank_ = ranks_[element.required("id")] =
-          graph_.builder.weight_rank(element.attribute("title").value_or(""));
+      const auto id = element.required("id");
+      latest_title_ = titles_[id] = element.attribute("title").value_or(id);
     } else if (name == "node") {
       node_ = graph_.declare(element.required("id"), element.place);
       graph_.labels[*node_] = element.attribute("label").value_or("");
@@ -34,25 +35,31 @@ class Gexf final : public XmlVisitor {
       const auto y = to_real(element.attribute("y").value_or(""));
       if (x && y) graph_.points[*node_] = {*x, *y};
     } else if (name == "edge") {
-      edge_ = {element.required("source"), element.required("target"), way_of(element.attribute("type")),
-               element.place, fallback_};
-      offer(element.attribute("weight"), graph_.builder.weight_rank("weight"), element.place);
+      edge_ = {element.required("source"), element.required("target"),
+               graph_.builder.way_named(element.attribute("type").value_or("")), element.place};
+      if (const auto weight = element.attribute("weight")) edge_->own_weight = trimmed(*weight);
     } else if (name == "attvalue" && edge_) {
       const std::string key(element.attribute("for").value_or(element.attribute("id").value_or("")));
-      const auto rank = ranks_.contains(key) ? ranks_[key] : graph_.builder.weight_rank(key);
-      if (rank > 0 && rank == std::exchange(edge_->rank_of_values, rank))
+      const auto& title = titles_.try_emplace(key, key).first->second;
+      const auto value = trimmed(element.attribute("value").value_or(""));
+      if (!edge_->values.try_emplace(title, value).second && graph_.builder.attributes.may_weigh(title))
         source_.fail(element.place,
                      "the edge's weight changes over time; export one moment, or give --unweighted");
-      offer(element.attribute("value"), rank, element.place);
     }
   }
 
-  void close(std::string_view name, std::string_view text, const char* place) override {
-    if (name == "default" && is_of_edges_ && rank_ > fallback_.rank)
-      fallback_ = {numbers_.real(trimmed(text), place), rank_};
+  void close(std::string_view name, std::string_view text, const char* /*place*/) override {
+    if (name == "default" && is_of_edges_) defaults_[latest_title_] = trimmed(text);
     if (name != "edge" || !edge_) return;
-    graph_.connect(std::move(edge_->from), std::move(edge_->to), edge_->weight.value, edge_->way,
-                   edge_->place);
+    std::vector<Attribute> attributes;
+    for (const auto& [title, value] : defaults_) attributes.push_back({title, value});
+    attributes.push_back({"weight", edge_->own_weight});
+    for (const auto& [title, value] : edge_->values) attributes.push_back({title, value});
+    const auto weight = graph_.builder.attributes.choose_weight(attributes);
+    graph_.connect(
+        std::move(edge_->from), std::move(edge_->to),
+        weight ? std::optional(numbers_.real(attributes[*weight].value, edge_->place)) : std::nullopt,
+        edge_->way, edge_->place);
     edge_.reset();
   }
 
@@ -62,26 +69,15 @@ class Gexf final : public XmlVisitor {
   }
 
  private:
-  struct Weight {
-    std::optional<double> value{};
-    int rank = 0;
-  };
+  using TextsByName = std::map<std::string, std::string>;
   struct OpenEdge {
     std::string from;
     std::string to;
     std::optional<Way> way;
     const char* place;
-    Weight weight;
-    int rank_of_values = 0;
+    std::string own_weight{};
+    TextsByName values{};
   };
-
-  static std::optional<Way> way_of(std::optional<std::string_view> type) {
-    return type ? std::optional(same_word(*type, "directed") ? Way::arc : Way::edge) : std::nullopt;
-  }
-  void offer(std::optional<std::string_view> word, int rank, const char* place) {
-    if (edge_ && word && rank > 0 && rank >= edge_->weight.rank)
-      edge_->weight = {numbers_.real(trimmed(*word), place), rank};
-  }
 
   const Source& source_;
   DeclaredGraph graph_;
@@ -89,10 +85,10 @@ class Gexf final : public XmlVisitor {
   bool has_graph_ = false;
   Way usual_ = Way::edge;
   bool is_of_edges_ = false;
-  /// How likely each edge attribute is to be the weight, and the latest one.
-  std::map<std::string, int> ranks_;
-  int rank_ = 0;
-  Weight fallback_;
+  /// Of the edges' attributes, by their ids.
+  TextsByName titles_;
+  std::string latest_title_;
+  TextsByName defaults_;
   std::optional<Index> node_;
   std::optional<OpenEdge> edge_;
 };

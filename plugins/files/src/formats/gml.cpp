@@ -1,42 +1,10 @@
-#include <charconv>
-#include <map>
-
 #include "read/declared_graph.hpp"
 #include "read/readers.hpp"
+#include "text/entities.hpp"
 #include "text/numbers.hpp"
 
 namespace agents::files {
 namespace {
-
-std::optional<char32_t> entity(std::string_view name) {
-  constexpr std::array<std::pair<std::string_view, char32_t>, 5> named{
-      {{"amp", '&'}, {"quot", '"'}, {"lt", '<'}, {"gt", '>'}, {"apos", '\''}}};
-  for (const auto& [known, code] : named) {
-    if (known == name) return code;
-  }
-  if (!name.starts_with('#')) return std::nullopt;
-  const bool hex = name.starts_with("#x") || name.starts_with("#X");
-  std::uint32_t code = 0;
-  const auto [end, error] = std::from_chars(name.begin() + (hex ? 2 : 1), name.end(), code, hex ? 16 : 10);
-  const bool valid = error == std::errc() && end == name.end() && code > 0 && code <= 0x10ffff &&
-                     (code < 0xd800 || code > 0xdfff);
-  return valid ? std::optional<char32_t>(code) : std::nullopt;
-}
-
-std::string without_entities(std::string_view text) {
-  std::string plain;
-  for (std::size_t k = 0; k < text.size(); ++k) {
-    const auto length = text[k] == '&' ? text.substr(k, 12).find(';') : std::string_view::npos;
-    if (const auto code =
-            length != std::string_view::npos ? entity(text.substr(k + 1, length - 1)) : std::nullopt) {
-      append_utf8(plain, *code);
-      k += length;
-    } else {
-      plain += text[k];
-    }
-  }
-  return plain;
-}
 
 /// GML is a list of keys and values, where a value may be a list in brackets.
 class Gml {
@@ -154,25 +122,30 @@ class Gml {
   void read_edge(const char* place) {
     std::optional<std::string_view> from;
     std::optional<std::string_view> to;
-    std::optional<std::string_view> weight;
-    int rank = 0;
+    attributes_.clear();
     for_each_pair([&](std::string_view key, std::optional<std::string_view> value) {
-      if (!value) return skip_list();
-      if (same_word(key, "source")) from = value;
-      if (same_word(key, "target")) to = value;
-      if (graph_.builder.weight_rank(key) <= rank) return;
-      rank = graph_.builder.weight_rank(key);
-      weight = value;
+      if (!value) {
+        skip_list();
+      } else if (same_word(key, "source")) {
+        from = value;
+      } else if (same_word(key, "target")) {
+        to = value;
+      } else {
+        attributes_.push_back({key, trimmed(*value)});
+      }
     });
     if (!from || !to) source_.fail(place, "the edge needs a source and a target");
+    const auto weight = graph_.builder.attributes.choose_weight(attributes_);
     graph_.connect(without_entities(*from), without_entities(*to),
-                   weight ? std::optional(numbers_.real(trimmed(*weight))) : std::nullopt, {}, place);
+                   weight ? std::optional(numbers_.real(attributes_[*weight].value)) : std::nullopt, {},
+                   place);
   }
 
   const Source& source_;
   std::string_view rest_;
   Numbers numbers_;
   DeclaredGraph graph_;
+  std::vector<Attribute> attributes_;
   Way way_ = Way::edge;
   std::size_t depth_ = 0;
 };

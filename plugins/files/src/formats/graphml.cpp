@@ -50,7 +50,7 @@ class Walker : public XmlVisitor {
       if (items_.empty() && std::exchange(has_graph_, true))
         source_.fail(element.place, "the file holds a second graph; give one at a time");
       const auto usual = element.attribute("edgedefault");
-      ways_.push_back(!usual ? Way::unstated : same_word(*usual, "directed") ? Way::arc : Way::edge);
+      ways_.push_back(way_named(usual.value_or("")));
       if (ways_.size() == 1) outer_way = ways_.front();
     } else if (is("node")) {
       items_.push_back({.id = required("id"), .place = element.place, .data = node_defaults_});
@@ -98,6 +98,7 @@ class Walker : public XmlVisitor {
     if (!items_.empty() && !text.empty()) items_.back().data.try_emplace("y:label", text);
   }
 
+  virtual Way way_named(std::string_view /*word*/) { return Way::unstated; }
   virtual void node(const Item& item) = 0;
   virtual void edge(const Item& item) = 0;
 
@@ -117,13 +118,18 @@ class Walker : public XmlVisitor {
 class GraphWalker final : public Walker {
  public:
   GraphWalker(const Source& source, const ReadOptions& options)
-      : Walker(source), graph(source, options), numbers(source, options.decimal) {}
+      : Walker(source), graph(source, options), numbers(source, options.decimal), options_(options) {}
 
   DeclaredGraph graph;
   Numbers numbers;
-  bool has_imaginary_parts = false;
+  std::size_t edges = 0;
+  std::size_t imaginary_parts = 0;
 
  private:
+  Way way_named(std::string_view word) override {
+    return graph.builder.way_named(word).value_or(Way::unstated);
+  }
+
   void node(const Item& item) override {
     const auto vertex = graph.declare(item.id, item.place);
     const auto coordinate = [&](std::string_view name) {
@@ -139,16 +145,23 @@ class GraphWalker final : public Walker {
   }
 
   void edge(const Item& item) override {
-    const auto rank = [&](const auto& entry) {
-      return entry.second.empty() ? 0 : graph.builder.weight_rank(entry.first);
-    };
-    const auto best = std::ranges::max_element(item.data, {}, rank);
-    has_imaginary_parts = has_imaginary_parts || item.find(imaginary_weight) != nullptr;
-    const bool weighted = best != item.data.end() && rank(*best) > 0;
+    ++edges;
+    attributes_.clear();
+    for (const auto& [name, value] : item.data) {
+      if (options_.weight.empty() && same_word(name, imaginary_weight)) {
+        ++imaginary_parts;
+      } else {
+        attributes_.push_back({name, value});
+      }
+    }
+    const auto weight = graph.builder.attributes.choose_weight(attributes_);
     graph.connect(item.id, item.target,
-                  weighted ? std::optional(numbers.real(best->second, item.place)) : std::nullopt, item.way,
-                  item.place);
+                  weight ? std::optional(numbers.real(attributes_[*weight].value, item.place)) : std::nullopt,
+                  item.way, item.place);
   }
+
+  const ReadOptions& options_;
+  std::vector<Attribute> attributes_;
 };
 
 class VectorWalker final : public Walker {
@@ -185,12 +198,12 @@ Dataset read_graphml(const Source& source, const ReadOptions& options) {
   parse_xml(source, walker);
   walker.numbers.finish();
   auto dataset = walker.graph.finish(walker.outer_way);
-  if (!walker.has_imaginary_parts || !options.weight.empty() || options.unweighted) return dataset;
+  if (walker.imaginary_parts == 0 || options.unweighted) return dataset;
+  if (walker.imaginary_parts < walker.edges)
+    source.fail(source.end(), "some edges have the attribute {}, and some do not", imaginary_weight);
   auto other_part = options;
   other_part.weight = imaginary_weight;
   const auto imaginary = read_graphml(source, other_part);
-  if (imaginary.notes != dataset.notes)
-    source.fail(source.end(), "some edges have the attribute {}, and some do not", imaginary_weight);
   auto entries = dataset.matrix().entries();
   for (const auto& entry : imaginary.matrix().entries())
     entries.push_back({entry.row, entry.column, {0, entry.value.real()}});

@@ -37,7 +37,7 @@ class Listing : public Entries<Number> {
   void read_entries() {
     lines_.skip_to_own();
     // No entry takes fewer than two bytes, so a false claim costs no memory.
-    const auto room = std::min({count_, lines_.rest().size() / (dense_ ? 2 : 4) + 1, most_edges()});
+    const auto room = std::min({count_, lines_.rest().size() / (dense_ ? 2 : 4) + 1, source_.most_edges()});
     const auto with_mirrors = mirror == Mirror::none ? room : 2 * room;
     detail::reserve_large(rows, with_mirrors);
     detail::reserve_large(columns, with_mirrors);
@@ -143,7 +143,8 @@ class Listing : public Entries<Number> {
       return found - choices.begin();
     };
     dense_ = choose("format", {"coordinate", "array"}) == 1;
-    const auto field = choose("field", {"complex", "pattern", "real", "integer", "double"});
+    const auto field =
+        choose("field", {"complex", "pattern", "real", "integer", "double", "unsigned-integer"});
     field_ = field == 0 ? Field::complex : field == 1 ? Field::pattern : Field::real;
     mirror = static_cast<Mirror>(choose("symmetry", {"general", "symmetric", "skew-symmetric", "hermitian"}));
     if (dense_ && field_ == Field::pattern) source_.fail(place, "an array cannot have the field pattern");

@@ -190,7 +190,7 @@ Dataset sparse_in(const Source& source, const Archive& archive, const ReadOption
     source.fail(source.end(), "the sparse layout {} is not read; save the matrix after tocsr()",
                 in_quotes(layout));
   }
-  return std::move(entries).finish(options);
+  return std::move(entries).finish(options, Names::counting_from(0));
 }
 
 }  // namespace
@@ -220,7 +220,7 @@ Dataset read_npy(const Source& source, const ReadOptions& options) {
       entries.add(array.by_columns ? k % width : k / width, array.by_columns ? k / width : k % width, value,
                   source.end());
   }
-  return std::move(entries).finish(options);
+  return std::move(entries).finish(options, Names::counting_from(0));
 }
 
 Dataset read_npz(const Source& source, const ReadOptions& options) {

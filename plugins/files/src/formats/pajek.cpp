@@ -1,6 +1,7 @@
 #include "pack/archive.hpp"
 #include "read/builder.hpp"
 #include "read/readers.hpp"
+#include "text/entities.hpp"
 #include "text/escape.hpp"
 #include "text/numbers.hpp"
 
@@ -15,10 +16,13 @@ bool is_heading(std::string_view line) {
          has_word("*network *partition *vector *permutation *cluster *hierarchy", take_word(line));
 }
 
+/// The keywords by which Pajek draws a line.
+constexpr std::string_view drawing_parameters = "w c p s a ap l lp lr lphi lc la fos font h1 h2 a1 a2 k1 k2";
+
 class Pajek {
  public:
   Pajek(const Source& source, const ReadOptions& options)
-      : source_(source), numbers_(source, options.decimal), builder_(source, options) {}
+      : source_(source), options_(options), numbers_(source, options.decimal), builder_(source, options) {}
 
   /// From just after its `*Network` line.
   Dataset read(Lines lines) {
@@ -37,6 +41,7 @@ class Pajek {
     }
     end_section(end);
     numbers_.finish();
+    if (!options_.weight.empty()) builder_.account_for_weights(weighted_);
     if (size_ == 0) source_.fail(source_.end(), "there is no *Vertices line");
     return builder_.finish(size_, names(), complete_coordinates(points_, size_));
   }
@@ -103,28 +108,55 @@ class Pajek {
       return;
     }
     const auto to = numbers_.vertex(take_word(words), size_);
-    // Drawing parameters, such as `c Blue`, may follow with or without a weight.
-    const auto third = take_word(words);
-    const bool is_parameter =
-        third.starts_with('[') || (!third.empty() && !looks_numeric(third) && !trimmed(words).empty());
-    builder_.add(from, to, third.empty() || is_parameter ? 1 : numbers_.real(third), way_, place);
+    builder_.add(from, to, weight_in(words), way_, place);
+  }
+
+  /// After the ends come a weight, pairs of a name and a value such as `c Blue`, or both.
+  double weight_in(std::string_view words) {
+    attributes_.clear();
+    auto after = words;
+    const auto third = take_word(after);
+    if (third.starts_with('[')) return 1;
+    if (looks_numeric(third) || trimmed(after).empty()) {
+      attributes_.push_back({"weight", third});
+      words = after;
+    }
+    for (auto name = take_word(words); !name.empty(); name = take_word(words)) {
+      const auto value = take_text(words).value_or("");
+      if (!has_word(drawing_parameters, name) || builder_.attributes.may_weigh(name))
+        attributes_.push_back({name, value});
+    }
+    const auto weight = builder_.attributes.choose_weight(attributes_);
+    weighted_ += weight ? 1 : 0;
+    return weight ? numbers_.real(attributes_[*weight].value) : 1;
+  }
+
+  /// A word, or what stands in quotation marks. Gives nothing if they are never closed.
+  static std::optional<std::string_view> take_text(std::string_view& words) {
+    words = trimmed(words);
+    if (!words.starts_with('"')) return take_word(words);
+    // A backslash protects the next character, except that a last quotation mark always closes.
+    const auto last = words.rfind('"');
+    if (last == 0) return std::nullopt;
+    std::size_t closing = 1;
+    while (closing < last && words[closing] != '"')
+      closing += words[closing] == '\\' && closing + 1 < last ? 2 : 1;
+    const auto text = words.substr(1, closing - 1);
+    words.remove_prefix(closing + 1);
+    return text;
   }
 
   void read_vertex(std::string_view words) {
     const auto vertex = numbers_.vertex(take_word(words), size_);
-    words = trimmed(words);
-    std::string_view label;
-    if (words.starts_with('"')) {
-      const auto closing = words.find('"', 1);
-      if (closing == std::string_view::npos) source_.fail(words.data(), "a quotation mark is never closed");
-      label = words.substr(1, closing - 1);
-      words.remove_prefix(closing + 1);
-    } else {
-      label = take_word(words);
+    const auto text = take_text(words);
+    if (!text) source_.fail(words.data(), "a quotation mark is never closed");
+    std::string label;
+    for (std::size_t k = 0; k < text->size(); ++k) {
+      if (!text->substr(k).starts_with("\\\"")) label += (*text)[k];
     }
     labels_.resize(std::max<std::size_t>(labels_.size(), vertex + 1));
     points_.resize(labels_.size());
-    labels_[vertex] = label;
+    labels_[vertex] = without_entities(label);
     const auto x = to_real(take_word(words));
     const auto y = to_real(take_word(words));
     if (x && y) points_[vertex] = {*x, -*y};
@@ -153,6 +185,7 @@ class Pajek {
   }
 
   const Source& source_;
+  const ReadOptions& options_;
   Numbers numbers_;
   GraphBuilder builder_;
   Section section_ = Section::none;
@@ -161,6 +194,8 @@ class Pajek {
   std::size_t size_ = 0;
   std::size_t first_mode_ = 0;
   std::size_t cells_ = 0;
+  std::size_t weighted_ = 0;
+  std::vector<Attribute> attributes_;
   std::vector<std::string> labels_;
   std::vector<std::optional<Point>> points_;
 };

@@ -1,129 +1,108 @@
-// Excel's workbooks. A sheet is spelled out as CSV, a line for each row, and read as any table is.
-#include <map>
+// Excel's workbooks. A sheet is spelled out as CSV, and read as any table is.
+#include "formats/xlsx_sheet.hpp"
 #include "pack/archive.hpp"
 #include "read/readers.hpp"
-#include "read/xml.hpp"
 #include "text/escape.hpp"
 #include "text/words.hpp"
 
 namespace agents::files {
 namespace {
 
-/// The sheets, and the parts of the archive that hold them.
+/// Whether a format of numbers, such as `yyyy-mm-dd`, shows a day, a month's name or a year. Times alone are
+/// durations, which may well be weights.
+bool shows_date(std::string_view code) {
+  for (std::size_t k = 0; k < code.size(); ++k) {
+    const auto c = lowered(code[k]);
+    if (c == 'd' || c == 'y' || same_word(code.substr(k, 3), "mmm")) return true;
+    if (c == '"' || c == '[') k = std::min(code.size(), code.find(c == '"' ? '"' : ']', k + 1));
+    if (c == '\\' || c == '_' || c == '*') ++k;
+  }
+  return false;
+}
+
+/// Hears the workbook, its relations, its shared strings and its styles.
 struct Workbook final : XmlVisitor {
   struct Sheet {
     std::string name;
     std::string relation;
+    bool is_hidden;
   };
 
   void open(const Element& element) override {
     const auto value = [&](std::string_view key) { return std::string(element.attribute(key).value_or("")); };
-    if (element.name == "sheet") sheets.push_back({value("name"), value("id")});
-    if (element.name != "Relationship") return;
-    const auto target = value("Target");
-    const auto part = target.starts_with('/') ? target.substr(1) : "xl/" + target;
-    (value("Type").ends_with("/sharedStrings") ? strings_part : parts[value("Id")]) = part;
+    const auto is_set = [&](std::string_view key) { return is_one_of(value(key), {"1", "true"}); };
+    const auto name = element.name;
+    rich.open(name);
+    if (name == "sheet") {
+      sheets.push_back({value("name"), value("id"), is_one_of(value("state"), {"hidden", "veryHidden"})});
+    } else if (name == "workbookPr") {
+      facts.counts_days_from_1904 = facts.counts_days_from_1904 || is_set("date1904");
+    } else if (name == "calcPr") {
+      facts.awaits_calculation = is_set("fullCalcOnLoad");
+    } else if (name == "Relationship") {
+      const auto target = value("Target");
+      const auto part = target.starts_with('/') ? target.substr(1) : "xl/" + target;
+      parts[value("Id")] = part;
+      if (value("Type").ends_with("/sharedStrings") || value("Type").ends_with("/styles"))
+        shared_parts.insert(part);
+    } else if (name == "numFmt") {
+      formats[value("numFmtId")] = value("formatCode");
+    } else if (name == "xf" && is_in_cell_styles) {
+      // These built-in formats are dates.
+      const auto id = value("numFmtId");
+      facts.is_date_style.push_back(formats.contains(id)
+                                        ? shows_date(formats[id])
+                                        : has_word("14 15 16 17 22 27 28 29 30 31 36 50 51 54 57 58", id));
+    }
+    is_in_cell_styles = is_in_cell_styles || name == "cellXfs";
   }
 
-  std::vector<Sheet> sheets;
-  std::map<std::string, std::string> parts;
-  std::string strings_part;
-};
-
-/// Joins the runs of a string, and leaves out its phonetic guides.
-struct RichText {
-  void open(std::string_view name) { is_guide = is_guide || name == "rPh"; }
-  void close(std::string_view name, std::string_view piece) {
-    if (name == "t" && !is_guide) text += piece;
-    is_guide = is_guide && name != "rPh";
-  }
-  std::string text;
-  bool is_guide = false;
-};
-
-struct SharedStrings final : XmlVisitor {
-  void open(const Element& element) override { rich.open(element.name); }
   void close(std::string_view name, std::string_view text, const char* /*place*/) override {
     rich.close(name, text);
-    if (name == "si") all.push_back(std::exchange(rich.text, {}));
+    if (name == "si") facts.strings.push_back(rich.take());
+    is_in_cell_styles = is_in_cell_styles && name != "cellXfs";
   }
+
+  WorkbookFacts facts;
+  std::vector<Sheet> sheets;
+  std::map<std::string, std::string> parts;
+  std::set<std::string> shared_parts;
+  std::map<std::string, std::string> formats;
   RichText rich;
-  std::vector<std::string> all;
+  bool is_in_cell_styles = false;
 };
 
-class Cells final : public XmlVisitor {
- public:
-  Cells(std::string name, const std::vector<std::string>& strings)
-      : name_(std::move(name)), strings_(strings) {}
-
-  void open(const Element& element) override {
-    rich_.open(element.name);
-    const auto reference = element.attribute("r").value_or("");
-    if (element.name == "row") {
-      const auto row = to_whole(reference).value_or(row_ + 1);
-      if (row <= row_ || row > most_rows) fail("the rows are out of order");
-      text.append(row - std::max<std::size_t>(std::exchange(row_, row), 1), '\n');
-      column_ = written_ = 0;
-    } else if (element.name == "c") {
-      std::size_t column = 0;
-      for (const auto letter : reference.substr(0, 4))
-        column = letter >= 'A' && letter <= 'Z' ? 26 * column + static_cast<std::size_t>(letter - 'A' + 1)
-                                                : column;
-      if (column != 0 && (column <= column_ || column > most_columns)) fail("the cells are out of order");
-      column_ = column != 0 ? column : column_ + 1;
-      type_ = element.attribute("t").value_or("n");
-      has_formula_ = false;
-    }
-    has_formula_ = has_formula_ || element.name == "f";
-  }
-
-  void close(std::string_view name, std::string_view piece, const char* /*place*/) override {
-    rich_.close(name, piece);
-    if (name == "v") rich_.text = piece;
-    if (name == "c") add(std::exchange(rich_.text, {}));
-  }
-
-  std::string text;
-
- private:
-  static constexpr std::size_t most_rows = 1U << 20U;
-  static constexpr std::size_t most_columns = 1U << 14U;
-
-  [[noreturn]] void fail(std::string_view cause) const {
-    refuse_file(fmt::format("{}:{}", name_, row_), cause);
-  }
-
-  void add(std::string value) {
-    if (value.empty() && has_formula_ && type_ != "str")
-      fail("a formula has no stored result; open the workbook in a spreadsheet program, and save it again");
-    if (type_ == "e")
-      fail(fmt::format("the cell in column {} holds the error {}", column_, in_quotes(value)));
-    if (type_ == "s" && !value.empty()) {
-      const auto index = to_whole(trimmed(value)).value_or(strings_.size());
-      if (index >= strings_.size()) fail("a cell refers to text that the workbook lacks");
-      value = strings_[index];
-    }
-    if (trimmed(value).empty()) return;
-    check_room(name_, text.size() + column_ + 2 * value.size());
-    text.append(column_ - std::max<std::size_t>(std::exchange(written_, column_), 1), ',');
-    if (type_ == "n") return void(text += trimmed(value));
-    // A line end would put the later rows on other lines than their own.
-    std::ranges::replace(value, '\n', ' ');
-    const bool needs_quotes = value.find_first_of(",\"#%=") != std::string::npos;
-    if (needs_quotes) text += '"';
-    for (const auto c : trimmed(value)) text.append(c == '"' ? 2 : 1, c);
-    if (needs_quotes) text += '"';
-  }
-
-  std::string name_;
-  const std::vector<std::string>& strings_;
-  RichText rich_;
-  std::size_t row_ = 0;
-  std::size_t column_ = 0;
-  std::size_t written_ = 0;
-  std::string type_;
-  bool has_formula_ = false;
+struct SheetWithData {
+  std::string name;
+  bool is_hidden;
+  SpelledSheet cells;
 };
+
+/// Unless the user chooses, a visible sheet goes before a hidden one, and a table before a single column.
+std::string set_aside_unlikely(std::vector<SheetWithData>& sheets) {
+  const auto likelihood = [](const SheetWithData& sheet) {
+    return std::pair(sheet.cells.widest > 1, !sheet.is_hidden);
+  };
+  if (sheets.empty()) return {};
+  const auto best = likelihood(*std::ranges::max_element(sheets, {}, likelihood));
+  const auto is_unlikely = [&](const SheetWithData& sheet) { return likelihood(sheet) < best; };
+  const auto first = std::ranges::find_if(sheets, is_unlikely);
+  if (first == sheets.end()) return {};
+  auto note = fmt::format("The sheet {} {}, and was not read; --member chooses it.", in_quotes(first->name),
+                          first->is_hidden ? "is hidden" : "holds no table");
+  std::erase_if(sheets, is_unlikely);
+  return note;
+}
+
+void note_dates(const std::set<std::string>& dates, Dataset& dataset) {
+  for (std::size_t i = 0; i < dataset.size() && !dates.empty(); ++i) {
+    if (!dates.contains(dataset.names()[i])) continue;
+    dataset.notes.push_back(fmt::format(
+        "Some vertices are dates, such as {}. Excel may have made them from names such as MARCH1 or 1-3.",
+        in_quotes(dataset.names()[i])));
+    return;
+  }
+}
 
 }  // namespace
 
@@ -131,32 +110,35 @@ bool is_xlsx(const File& file) { return is_zip(file.bytes) && Archive(file).find
 
 Dataset read_xlsx(const Source& source, const ReadOptions& options) {
   const Archive archive(source.file());
-  const auto walk = [&](const std::string& part, auto& visitor) {
-    const auto member = archive.find(part);
-    if (member) parse_xml(Source(archive.extract(*member)), visitor);
-    return member.has_value();
-  };
   Workbook book;
-  for (const auto* const part : {"xl/workbook.xml", "xl/_rels/workbook.xml.rels"}) walk(part, book);
-  SharedStrings strings;
-  walk(book.strings_part, strings);
+  const auto hear = [&](const std::string& part) {
+    if (const auto member = archive.find(part)) parse_xml(Source(archive.extract(*member)), book);
+  };
+  for (const auto* const part : {"xl/workbook.xml", "xl/_rels/workbook.xml.rels"}) hear(part);
+  for (const auto& part : std::exchange(book.shared_parts, {})) hear(part);
 
-  std::vector<std::string> names;
-  std::vector<std::string> texts;
+  const auto title_of = [&](std::string_view sheet) { return fmt::format("{}[{}]", source.name(), sheet); };
+  std::vector<SheetWithData> sheets;
   const bool is_named = std::ranges::count(book.sheets, options.member, &Workbook::Sheet::name) > 0;
-  for (const auto& [name, relation] : book.sheets) {
+  for (const auto& [name, relation, is_hidden] : book.sheets) {
     if (is_named && name != options.member) continue;
-    Cells cells(fmt::format("{}[{}]", source.name(), name), strings.all);
-    if (!walk(book.parts[relation], cells))
-      source.fail(source.end(), "the workbook lacks its sheet {}", in_quotes(name));
-    if (cells.text.find_first_not_of('\n') == std::string::npos) continue;
-    names.push_back(name);
-    texts.push_back(std::move(cells.text));
+    const auto member = archive.find(book.parts[relation]);
+    if (!member) source.fail(source.end(), "the workbook lacks its sheet {}", in_quotes(name));
+    auto cells = spell_sheet(Source(archive.extract(*member)), title_of(name), book.facts);
+    if (cells.text.find_first_not_of('\n') != std::string::npos)
+      sheets.push_back({name, is_hidden, std::move(cells)});
   }
-  const auto chosen = choose_member(source.name(), "sheets with data", names, options.member);
-  Source sheet(std::move(texts[chosen]), fmt::format("{}[{}]", source.name(), names[chosen]));
-  sheet.helpers = source.helpers;
-  return read_delimited(sheet, options, ',').value();
+  const auto set_aside = options.member.empty() ? set_aside_unlikely(sheets) : "";
+  std::vector<std::string> names;
+  for (const auto& sheet : sheets) names.push_back(sheet.name);
+  auto& chosen = sheets[choose_member(source.name(), "sheets with data", names, options.member)];
+  Source table(std::move(chosen.cells.text), title_of(chosen.name));
+  table.helpers = source.helpers;
+  table.bad_cells = std::move(chosen.cells.bad_cells);
+  auto dataset = read_delimited(table, options, ',').value();
+  if (!set_aside.empty()) dataset.notes.push_back(set_aside);
+  note_dates(chosen.cells.dates, dataset);
+  return dataset;
 }
 
 }  // namespace agents::files

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <nlohmann/json.hpp>
+#include <utility>
 
 #include "agents/files.hpp"
 #include "text/escape.hpp"
@@ -13,26 +14,42 @@ using Json = nlohmann::json;
 /// A parsed object. Values have no place of their own, so a fault is reported at its key's line.
 class Document {
  public:
-  enum class Shape : std::uint8_t { object, any };
+  /// Our own files are objects with a format version. Other programs' may be lists, may have versions of
+  /// their own, and may hold Python's NaN and Infinity.
+  enum class Origin : std::uint8_t { own, foreign };
 
-  explicit Document(const Source& source, Shape shape = Shape::object) : source_(source) {
+  explicit Document(const Source& source, Origin origin = Origin::own) : source_(source) {
     // Parsed, it takes several times its bytes.
     check_room(source.name(), 3 * source.text().size());
-    check_nesting();
     const auto text = source.text();
+    const auto non_finite = scan();
+    // Such words are parsed as strings, which are refused where a number is needed.
+    std::string quoted;
+    if (origin == Origin::foreign && !non_finite.empty()) {
+      const auto* from = text.begin();
+      for (const auto word : non_finite)
+        quoted.append(std::exchange(from, word.end()), word.begin())
+            .append(1, '"')
+            .append(word)
+            .append(1, '"');
+      quoted.append(from, text.end());
+    }
     try {
-      root = Json::parse(text.begin(), text.end());
+      root = Json::parse(quoted.empty() ? text : quoted);
     } catch (const Json::parse_error& error) {
+      auto at = error.byte - (error.byte > 0 ? 1 : 0);
+      for (const auto word : non_finite)
+        at -= !quoted.empty() && std::cmp_less(word.end() - text.begin(), at) ? 2 : 0;
       const std::string_view what = error.what();
-      source.fail(text.data() + std::min(error.byte - (error.byte > 0 ? 1 : 0), text.size()),
-                  "the JSON is malformed: {}",
+      source.fail(text.data() + std::min(at, text.size()), "the JSON is malformed: {}",
                   printable(what.substr(std::min(what.size(), what.find(": ") + 2), 200)));
     } catch (const Json::exception&) {
       source.fail(text.data(), "a number in the JSON is too large");
     }
-    if (!root.is_object() && !(root.is_array() && shape == Shape::any))
+    if (!root.is_object() && !(root.is_array() && origin == Origin::foreign))
       source.fail(text.data(), "the JSON must be an object");
-    if (const auto version = root.find("format_version"); version != root.end() && *version != 1) {
+    if (const auto version = root.find("format_version");
+        origin == Origin::own && version != root.end() && *version != 1) {
       fail("format_version", "is not 1, so the file comes from a later release");
     }
   }
@@ -61,7 +78,9 @@ class Document {
   Json root;
 
  private:
-  void check_nesting() const {
+  /// Checks the nesting, and finds the words NaN, Infinity and -Infinity outside strings.
+  [[nodiscard]] std::vector<std::string_view> scan() const {
+    std::vector<std::string_view> non_finite;
     std::size_t depth = 0;
     bool in_string = false;
     const auto text = source_.text();
@@ -75,8 +94,14 @@ class Document {
           source_.fail(&text[k], "the JSON is nested more than {} deep", deepest_nesting);
       } else if ((c == ']' || c == '}') && depth > 0) {
         --depth;
+      } else if (c == 'N' || c == 'I' || c == '-') {
+        for (const std::string_view word : {"NaN", "Infinity", "-Infinity"}) {
+          if (text.substr(k).starts_with(word))
+            k += non_finite.emplace_back(text.substr(k, word.size())).size() - 1;
+        }
       }
     }
+    return non_finite;
   }
 
   const Source& source_;

@@ -30,7 +30,7 @@ class JsonGraph {
   JsonGraph(const Source& source, const ReadOptions& options)
       : source_(source),
         options_(options),
-        document_(source, Document::Shape::any),
+        document_(source, Document::Origin::foreign),
         graph_(source, options),
         numbers_(source, options.decimal) {}
 
@@ -68,6 +68,7 @@ class JsonGraph {
       if (is_node(element)) add_node(element, "");
     }
     place_ = document_.place_of(member_of(parts, {"links"}) != nullptr ? "links" : "edges");
+    settle_references(links != nullptr ? *links : parts->is_array() ? *parts : none_);
     if (links != nullptr && links == member_of(parts, {"adjacency"})) {
       add_lists(*links);
     } else {
@@ -109,6 +110,7 @@ class JsonGraph {
                                                                       : label;
     ids_.push_back(id != nullptr ? spelling_of(*id) : key);
     has_numeric_ids_ = has_numeric_ids_ || (id != nullptr && to_whole(ids_.back()));
+    has_own_ids_ = has_own_ids_ || id != label;
     const auto vertex = graph_.declare(ids_.back(), place_);
     if (label != nullptr) graph_.labels[vertex] = spelling_of(*label);
     for (const auto* const holder : {&fields, more, member_of(&node, {"position"})}) {
@@ -126,7 +128,7 @@ class JsonGraph {
       source_.fail(place_,
                    "edge {} lacks its source or its target; name their keys with --source and --target",
                    links_);
-    if (end->is_number_unsigned() && !has_numeric_ids_ && end->get<std::size_t>() < ids_.size())
+    if (end->is_number_unsigned() && by_position_ && end->get<std::size_t>() < ids_.size())
       return ids_[end->get<std::size_t>()];
     auto id = spelling_of(*end);
     if (ids_.empty() && !graph_.is_declared(id)) graph_.declare(id, place_);
@@ -134,19 +136,50 @@ class JsonGraph {
   }
 
   std::optional<double> weight_of(const Json& link) {
-    const auto* best = link.is_array() && link.size() > 2 && !link[2].is_object() && !options_.unweighted
-                           ? &link[2]
-                           : nullptr;
-    int rank = 0;
-    for (const auto* const holder : {link.is_array() ? &link.back() : &fields_of(link),
-                                     member_of(&link, {"attributes", "metadata", "data"})}) {
-      for (const auto& [key, value] : (holder != nullptr && holder->is_object() ? *holder : none_).items()) {
-        if (!value.is_null() && graph_.builder.weight_rank(key) > rank)
-          std::tie(best, rank) = std::pair(&value, graph_.builder.weight_rank(key));
+    attributes_.clear();
+    values_.clear();
+    const auto offer = [&](std::string_view name, const Json& value) {
+      if (value.is_null()) return;
+      // A number needs no spelling to be known as one.
+      attributes_.push_back({name, value.is_string()   ? std::string_view(value.get_ref<const std::string&>())
+                                   : value.is_number() ? "0"
+                                                       : "other"});
+      values_.push_back(&value);
+    };
+    if (link.is_array() && link.size() > 2 && !link[2].is_object())
+      offer(options_.weight.empty() ? std::string_view("weight") : options_.weight, link[2]);
+    for (const auto* const holder : {member_of(&link, {"attributes", "metadata", "data"}),
+                                     link.is_array() ? &link.back() : &fields_of(link)}) {
+      for (const auto& [key, value] :
+           (holder != nullptr && holder->is_object() ? *holder : none_).get_ref<const Json::object_t&>()) {
+        if (&value != end_of(link, 0) && &value != end_of(link, 1) && key != "directed") offer(key, value);
       }
     }
-    if (best == nullptr) return std::nullopt;
-    return best->is_number() ? best->get<double>() : numbers_.real(spelling_of(*best), place_);
+    const auto chosen = graph_.builder.attributes.choose_weight(attributes_);
+    if (!chosen) return std::nullopt;
+    const auto& weight = *values_[*chosen];
+    return weight.is_number() ? weight.get<double>() : numbers_.real(spelling_of(weight), place_);
+  }
+
+  /// Nodes that have numbers for names, and no ids, leave it open what the numbers in the links refer to. D3
+  /// means positions, so they are that wherever they can be.
+  void settle_references(const Json& links) {
+    by_position_ = !has_numeric_ids_;
+    if (by_position_ || has_own_ids_) return;
+    bool are_names = true;
+    bool differ = false;
+    for (const auto& link : links) {
+      for (const auto* const end : {end_of(link, 0), end_of(link, 1)}) {
+        if (end == nullptr || !end->is_number_unsigned() || end->get<std::size_t>() >= ids_.size()) return;
+        are_names = are_names && graph_.is_declared(spelling_of(*end));
+        differ = differ || ids_[end->get<std::size_t>()] != spelling_of(*end);
+      }
+    }
+    by_position_ = true;
+    if (are_names && differ)
+      graph_.builder.note(
+          "The nodes have no ids, so the links' numbers were read as positions in the list of nodes. If they "
+          "are the nodes' names, call that key \"id\".");
   }
 
   void add_link(const Json& link) {
@@ -184,7 +217,11 @@ class JsonGraph {
   const char* place_ = nullptr;
   std::vector<std::string> ids_;
   Way way_ = Way::unstated;
+  std::vector<Attribute> attributes_;
+  std::vector<const Json*> values_;
   bool has_numeric_ids_ = false;
+  bool has_own_ids_ = false;
+  bool by_position_ = false;
   bool is_square_ = false;
   std::size_t links_ = 0;
 };

@@ -12,18 +12,20 @@
 namespace agents::files {
 
 void GraphBuilder::make_room(std::size_t count, const char* place) {
-  if (place != nullptr && edges.size() >= most_edges()) {
+  if (place != nullptr && edges.size() >= source_.most_edges()) {
     source_.fail(place, "there are more than {} edges, the limit for the memory that is available",
-                 most_edges());
+                 source_.most_edges());
   }
-  detail::reserve_large(edges, std::min(count, most_edges()));
+  detail::reserve_large(edges, std::min(count, source_.most_edges()));
   ways_.reserve(edges.capacity());
 }
 
-int GraphBuilder::weight_rank(std::string_view attribute) const {
-  if (options_.unweighted) return 0;
-  if (!options_.weight.empty()) return same_word(attribute, options_.weight) ? 1 : 0;
-  return same_word(attribute, "weight") ? 2 : same_word(attribute, "value") ? 1 : 0;
+std::optional<Way> GraphBuilder::way_named(std::string_view word) {
+  if (same_word(word, "directed")) return Way::arc;
+  if (is_one_of(word, {"undirected", "mutual"})) return Way::edge;
+  if (!word.empty() && !options_.direction && !std::exchange(has_unknown_way_, true))
+    note("The type {} was not understood as a direction, which is Directed or Undirected.", in_quotes(word));
+  return std::nullopt;
 }
 
 void GraphBuilder::account_for_weights(std::size_t weighted) {
@@ -109,6 +111,7 @@ Dataset GraphBuilder::finish(std::size_t size, const Names& names, std::vector<P
                              Way if_empty) {
   const auto& ranks = source_.ranks();
   if (!ranks.allreduce_or(size > 0)) source_.fail(source_.end(), "there are no vertices");
+  if (auto unused = attributes.note(); !unused.empty()) notes_.push_back(std::move(unused));
   auto direction = settle_direction(size, if_empty);
   const bool entries = !options_.direction && ranks.allreduce_or(!ways_.empty()) &&
                        !ranks.allreduce_or(count_of(Way::entry) < ways_.size());

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "read/attributes.hpp"
 #include "read/vertices.hpp"
 
 namespace agents::files {
@@ -18,7 +19,8 @@ enum class Way : std::uint8_t {
 /// Collects edges, and applies the conventions that all formats share.
 class GraphBuilder {
  public:
-  GraphBuilder(const Source& source, const ReadOptions& options) : source_(source), options_(options) {}
+  GraphBuilder(const Source& source, const ReadOptions& options)
+      : attributes(options), source_(source), options_(options) {}
 
   void add(Index from, Index to, double weight, Way way, const char* place) {
     if (edges.size() == edges.capacity()) make_room(2 * edges.size() + 64, place);
@@ -38,8 +40,8 @@ class GraphBuilder {
   void note(fmt::format_string<const Args&...> sentence, const Args&... args) {
     notes_.push_back(fmt::format(sentence, args...));
   }
-  /// For formats with attributes: whether this one holds the weight. `weight` outranks `value`.
-  [[nodiscard]] int weight_rank(std::string_view attribute) const;
+  /// The way that a word such as `directed` or `undirected` names. Any other word gets a note.
+  std::optional<Way> way_named(std::string_view word);
   /// Notes edges that lack a weight, and refuses an attribute that the user named and no edge has.
   void account_for_weights(std::size_t weighted);
 
@@ -52,6 +54,7 @@ class GraphBuilder {
   /// Their notes become the dataset's.
   void note_on(const Vertices& vertices) { std::ranges::move(vertices.notes(), std::back_inserter(notes_)); }
 
+  EdgeAttributes attributes;
   std::vector<Edge> edges;
   /// For a share: which vertex each end of its edges stands for, unless it is that very one.
   std::vector<std::uint64_t> global_vertices;
@@ -71,6 +74,7 @@ class GraphBuilder {
   std::vector<Way> ways_;
   std::array<std::size_t, 4> way_counts_{};
   std::vector<std::string> notes_;
+  bool has_unknown_way_ = false;
 };
 
 /// Labels as names, if every vertex has its own.

@@ -57,8 +57,10 @@ Dataset read_dataset(const Engine& engine, const std::filesystem::path& path, co
     if (const auto share = Source::load_share(engine, path)) {
       if (auto dataset = read_text(*share, options)) return *std::move(dataset);
     }
+    const Threads helpers(ranks.allows_threads() ? 0 : 1);
     auto dataset =
-        dealt(engine, ranks.is_first() ? std::optional(read_dataset(path, options)) : std::nullopt);
+        dealt(engine, ranks.is_first() ? std::optional(read_file(File::load(path), options, &helpers))
+                                       : std::nullopt);
     dataset.notes.emplace_back(
         "Rank 0 read the whole file and dealt it out. Ranks read together only from uncompressed Matrix "
         "Market "

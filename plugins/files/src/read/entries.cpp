@@ -87,9 +87,9 @@ void Entries<Number>::add(std::uint64_t row, std::uint64_t column, Complex value
   if (row >= size || column >= size)
     source->fail(place, "an index is out of range for a matrix of {} rows", size);
   if (value == 0.0) return;
-  if (rows.size() == most_edges())
+  if (rows.size() == source->most_edges())
     source->fail(place, "there are more than {} entries, the limit for the memory that is available",
-                 most_edges());
+                 source->most_edges());
   if (value.imag() != 0 || !imag.empty()) {
     imag.resize(real.size());
     imag.push_back(value.imag());

@@ -83,7 +83,7 @@ class NamedVertices {
     for (Index i = 0; i < size; ++i) {
       auto name = names[i];
       if (std::ranges::all_of(name, [](char c) { return c >= ' '; }) && is_ascii(name)) continue;
-      vertices_.emplace(composed(name), i);
+      vertices_.emplace(plain_spelling(name), i);
       vertices_.emplace(as_xml_keeps(name), i);
       std::ranges::replace(name, '\r', '\n');
       vertices_.emplace(name, i);
@@ -91,7 +91,7 @@ class NamedVertices {
   }
 
   [[nodiscard]] std::optional<Index> find(const std::string& name) const {
-    const auto found = vertices_.find(vertices_.contains(name) ? name : composed(name));
+    const auto found = vertices_.find(vertices_.contains(name) ? name : plain_spelling(name));
     return found == vertices_.end() ? std::nullopt : std::optional(found->second);
   }
   [[nodiscard]] Index at(const std::string& name, const Source& source, const char* place) const {
@@ -104,9 +104,19 @@ class NamedVertices {
   std::unordered_map<std::string, Index> vertices_;
 };
 
+/// Releases up to 1.1 named the rows of NumPy's and SciPy's matrices from 1, and so do the results that they
+/// stored. Such a result lists 1 to n in order, for a graph on 0 to n - 1.
+bool counts_from_one(std::span<const NamedValues> given, const Names& names, std::size_t size) {
+  if (given.size() != size) return false;
+  for (std::size_t i = 0; i < size; ++i) {
+    if (to_whole(given[i].vertex) != i + 1 || names[i] != std::to_string(i)) return false;
+  }
+  return true;
+}
+
 Signals match_names(const Source& source, std::span<const NamedValues> given, const Names& names,
                     std::size_t size, MissingVertices missing) {
-  const NamedVertices vertices(names, size);
+  const NamedVertices vertices(counts_from_one(given, names, size) ? Names::counting_from(1) : names, size);
   const auto count = given.empty() ? 1 : given.front().values.size();
   check_signals_fit(source, size, count);
   std::vector real(count, std::vector<double>(size));

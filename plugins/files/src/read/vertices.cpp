@@ -33,9 +33,9 @@ std::uint32_t hash_of(std::string_view name) {
 }  // namespace
 
 Index Vertices::add(std::uint64_t key, const char* place) {
-  if (keys_.size() >= most_vertices())
+  if (keys_.size() >= source_.most_vertices())
     source_.fail(place, "there are more than {} vertices, the limit for the memory that is available",
-                 most_vertices());
+                 source_.most_vertices());
   keys_.push_back(key);
   return static_cast<Index>(keys_.size() - 1);
 }
@@ -100,6 +100,7 @@ void Vertices::prefetch(std::span<const std::string_view> names) const {
 }
 
 Index Vertices::named(std::string_view name, const char* place) {
+  source_.check_cell(name);
   const auto hash = hash_of(name);
   auto& slot = slots_[slot_for(name, hash)];
   if (slot.vertex != absent) return slot.vertex;
@@ -108,9 +109,12 @@ Index Vertices::named(std::string_view name, const char* place) {
   if (name.find('\0') != std::string_view::npos) source_.fail(place, "a name holds a zero byte");
   if (const auto number = joins_numbers_ ? as_one_number(name) : std::nullopt; number && *number != name)
     return (*this)(*number, place);
-  if (joins_unicode_ && !is_ascii(name)) {
-    const auto [known, fresh] = by_composed_.try_emplace(composed(name), static_cast<Index>(size()));
-    if (!fresh) return respelled_.emplace(known->second);
+  if (joins_unicode_ && (!by_plain_spelling_.empty() || !is_ascii(name))) {
+    auto plain = plain_spelling(name);
+    if (plain_number(plain) || contains(plain)) return respelled_.emplace((*this)(plain, place));
+    if (const auto known = by_plain_spelling_.find(plain); known != by_plain_spelling_.end())
+      return respelled_.emplace(known->second);
+    if (plain != name) by_plain_spelling_.emplace(std::move(plain), static_cast<Index>(size()));
   }
   const auto vertex = add(first_text + letters_.size(), place);
   slot = {hash, vertex, letters_.size()};
@@ -155,8 +159,9 @@ std::vector<std::string> Vertices::notes() const {
   constexpr std::size_t most_pairs = 10;
   std::vector<std::string> notes;
   if (respelled_)
-    notes.push_back(fmt::format("Names that Unicode spells in two ways, such as {}, were read as one.",
-                                in_quotes(name(*respelled_))));
+    notes.push_back(fmt::format(
+        "Names that Unicode spells in two ways, or with two kinds of space, such as {}, were read as one.",
+        in_quotes(name(*respelled_))));
   std::unordered_map<std::string, std::string_view> first_spellings;
   std::string pairs;
   std::size_t count = 0;

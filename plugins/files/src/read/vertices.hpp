@@ -82,8 +82,8 @@ class Vertices {
   std::string letters_;
   std::vector<Slot> slots_ = std::vector<Slot>(16);
   std::size_t filled_slots_ = 0;
-  /// The names beyond ASCII, in their composed form.
-  std::unordered_map<std::string, Index> by_composed_;
+  /// The names that differ from their plain spelling.
+  std::unordered_map<std::string, Index> by_plain_spelling_;
   std::optional<Index> respelled_;
   std::uint64_t least_ = first_text;
   std::uint64_t most_ = 0;

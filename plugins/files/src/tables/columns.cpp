@@ -19,21 +19,29 @@ class ColumnFinder {
         by_number_(!options.source.empty() && !options.target.empty()) {}
 
   Columns by_name(const Row& header, std::pair<std::size_t, std::size_t> ends) {
-    columns_ = {
-        ends.first, ends.second, {}, find_column(header, "", {"type", "directed"}), header.fields.size()};
+    columns_ = {.source = ends.first,
+                .target = ends.second,
+                .type = find_column(header, "", {"type", "directed"}),
+                .width = header.fields.size()};
     if (heading_.titles > 0)
       note("The text above the header on line {} was skipped as a title.", source_.line_of(header.place));
-    if (options_.unweighted) return columns_;
-    find_weight(header);
-    for (std::size_t k = 0;
-         !columns_.weight && !body_.empty() && k < std::min(header.fields.size(), body_[0].fields.size());
-         ++k) {
-      if (k != columns_.source && k != columns_.target && !numbers_rows(k) &&
-          !same_word(header.fields[k], "id") && looks_numeric(body_[0].fields[k]))
-        note("The column {} holds numbers and was not used; name it with --weight if it holds the weights.",
-             in_quotes(header.fields[k]));
-    }
+    if (!options_.unweighted) find_weight(header);
     return columns_;
+  }
+
+  [[nodiscard]] Columns with_others(Columns columns) const {
+    for (std::size_t k = 0; k < columns.width && !columns.has_attributes; ++k) {
+      const auto fields = column_of(body_, k);
+      const bool is_index = (k < std::min(columns.source, columns.target) && is_counting(fields)) ||
+                            (numbers_rows(k) && !std::ranges::all_of(fields, &std::string_view::empty));
+      const auto name = heading_.header ? column_of({&*heading_.header, 1}, k).front() : "";
+      if (is_index || k == columns.source || k == columns.target || k == columns.weight ||
+          same_word(name, "directed"))
+        continue;
+      columns.others.emplace_back(k,
+                                  name.empty() || to_whole(name) ? std::to_string(k + 1) : std::string(name));
+    }
+    return columns;
   }
 
   Columns by_position(char delimiter, Third third) {
@@ -178,16 +186,19 @@ class ColumnFinder {
           first.place,
           "there are {} columns and no header. Give the weights' column with --weight, or --unweighted, and "
           "after a column of row numbers also --source 2 --target 3; for a vertex followed by its "
-          "neighbours, give --format adjacency-list. A matrix would need as many rows as columns",
+          "neighbours, give --format adjacency-list. A matrix would need as many rows as columns, or "
+          "--header "
+          "for a first row of labels",
           columns_.width);
     }
     if (columns_.source == column || columns_.target == column) return;
     if (!looks_numeric(first.fields[column])) {
       source_.fail(first.place,
-                   "{} is no weight. If this row is a header, name its columns with --source and --target; "
+                   "{} is {}no weight. If this row is a header, name its columns with --source and --target; "
                    "if the first column numbers the rows, give --source 2 --target 3; to ignore the column, "
                    "give --unweighted",
-                   in_quotes(first.fields[column]));
+                   in_quotes(first.fields[column]),
+                   looks_like_date(first.fields[column]) ? "a date, and " : "");
     }
     columns_.weight = column;
     if (third == Third::unknown)
@@ -207,8 +218,10 @@ class ColumnFinder {
 Columns find_columns(const Source& source, const Heading& heading, std::span<const Row> body, char delimiter,
                      Third third, const ReadOptions& options) {
   ColumnFinder finder(source, heading, body, options);
-  if (heading.header && heading.ends) return finder.by_name(*heading.header, *heading.ends);
-  return heading.header || !body.empty() ? finder.by_position(delimiter, third) : Columns();
+  if (heading.header && heading.ends)
+    return finder.with_others(finder.by_name(*heading.header, *heading.ends));
+  return heading.header || !body.empty() ? finder.with_others(finder.by_position(delimiter, third))
+                                         : Columns();
 }
 
 }  // namespace agents::files

@@ -11,6 +11,8 @@ struct Columns {
   std::optional<std::size_t> weight{};
   /// Gephi's Type.
   std::optional<std::size_t> type{};
+  /// The remaining ones, except those that number the rows, each with its name or its number.
+  std::vector<std::pair<std::size_t, std::string>> others{};
   /// The fields in a row.
   std::size_t width = 0;
   /// Whether rows end with a Python dictionary, as NetworkX writes them.

@@ -34,8 +34,12 @@ class EdgeTable {
     table_.skip_to_own();
     add_plain_rows();
     add_other_rows();
-    if (ranks_.is_job() && ranks_.allreduce_or(!vertices_.all_numbers() || numbers_.saw_comma() ||
-                                               has_repeated_header_ || !commented_rows().empty()))
+    if (ranks_.is_job() &&
+        ranks_.allreduce_or(!vertices_.all_numbers() || numbers_.saw_comma() || has_repeated_header_ ||
+                            lone_vertices_ > 0 || !commented_rows().empty()))
+      return std::nullopt;
+    if (const auto unused = builder_.attributes.note();
+        ranks_.is_job() && ranks_.allreduce_or(ranks_.broadcast_first(unused) != unused))
       return std::nullopt;
     review_comments();
     numbers_.finish();
@@ -106,6 +110,11 @@ class EdgeTable {
       builder_.note("The comment on line {} calls the graph directed; --undirected reads edges.",
                     source_.line_of(preamble_.way_place));
     }
+    if (lone_vertices_ > 0) {
+      builder_.note("Line {}{} only one end of an edge, which was read as a vertex.",
+                    source_.line_of(first_lone_vertex_),
+                    lone_vertices_ > 1 ? fmt::format(", like {} more, has", lone_vertices_ - 1) : " has");
+    }
     builder_.note_on(vertices_);
     for (const auto* const name : {"NA", "NaN", "nan", "NULL", "#N/A", "<NA>"}) {
       if (vertices_.contains(name))
@@ -116,28 +125,41 @@ class EdgeTable {
   }
 
   /// NetworkX ends a line with a Python dictionary.
-  [[nodiscard]] std::string_view weight_in_attributes(const Row& row) const {
-    std::string_view weight;
-    int rank = 0;
+  std::string_view weight_in_attributes(const Row& row) {
+    std::vector<Attribute> attributes;
     for (std::size_t k = 2; k + 1 < row.fields.size(); ++k) {
-      auto key = row.fields[k].substr(row.fields[k].starts_with('{') ? 1 : 0);
-      if (key.size() < 3 || !key.ends_with(':') ||
-          builder_.weight_rank(key = key.substr(1, key.size() - 3)) <= rank)
-        continue;
-      rank = builder_.weight_rank(key);
-      weight = row.fields[k + 1].substr(0, row.fields[k + 1].find_first_of(",}"));
+      const auto key = row.fields[k].substr(row.fields[k].starts_with('{') ? 1 : 0);
+      if (key.size() < 3 || !key.ends_with(':')) continue;
+      auto value = row.fields[k + 1].substr(0, row.fields[k + 1].find_first_of(",}"));
+      // NumPy writes np.float64(3.0).
+      if (value.ends_with(')')) value = value.substr(0, value.size() - 1).substr(value.find('(') + 1);
+      const auto name = key.substr(0, key.size() - 2);
+      attributes.push_back({name.substr(name.starts_with('\'') ? 1 : 0), value});
     }
-    // NumPy writes np.float64(3.0).
-    return weight.ends_with(')') ? weight.substr(0, weight.size() - 1).substr(weight.find('(') + 1) : weight;
+    const auto weight = builder_.attributes.choose_weight(attributes);
+    return weight ? attributes[*weight].value : "";
   }
 
   /// By the column Directed, or by Type, which may well hold something else.
-  [[nodiscard]] Way way_in(std::string_view type) const {
+  Way way_in(std::string_view type) {
     const bool is_flag = same_word(top_.heading.header->fields[*columns_.type], "directed");
-    if (same_word(type, "directed") || (is_flag && is_one_of(type, {"true", "1"}))) return Way::arc;
-    if (is_one_of(type, {"undirected", "mutual"}) || (is_flag && is_one_of(type, {"false", "0"})))
-      return Way::edge;
-    return way_;
+    if (is_flag && is_one_of(type, {"true", "1"})) return Way::arc;
+    if (is_flag && is_one_of(type, {"false", "0"})) return Way::edge;
+    return builder_.way_named(type).value_or(way_);
+  }
+
+  /// A row with one name and an empty cell for the other is how people list a vertex that has no edges.
+  /// Without the delimiter, or without the end of its line, it may as well be cut short.
+  bool add_if_lone_vertex(const Row& row, std::string_view from, std::string_view to) {
+    if (from.empty() == to.empty() || table_.delimiter() == blanks || !top_.heading.header ||
+        preamble_.bipartite)
+      return false;
+    const std::string_view rest(row.place, source_.text().end());
+    const auto line = rest.substr(0, rest.find('\n'));
+    if (line.size() == rest.size() || line.find(table_.delimiter()) == std::string_view::npos) return false;
+    vertex(from.empty() ? to : from, "", row.place);
+    if (lone_vertices_++ == 0) first_lone_vertex_ = row.place;
+    return true;
   }
 
   Index vertex(std::string_view name, std::string_view side, const char* place) {
@@ -181,6 +203,9 @@ class EdgeTable {
     const auto field = [&](std::optional<std::size_t> k) {
       return k && *k < fields.size() ? fields[*k] : std::string_view();
     };
+    if (field(columns_.weight).empty() &&
+        add_if_lone_vertex(row, field(columns_.source), field(columns_.target)))
+      return;
     if (fields.size() <= std::max(columns_.source, columns_.target))
       source_.fail(row.place,
                    "the line is cut short: an edge needs two vertices. For a vertex followed by its "
@@ -204,6 +229,7 @@ class EdgeTable {
                         : columns_.has_attributes ? weight_in_attributes(row)
                                                   : field(columns_.weight);
     weighted_ += weight.empty() ? 0 : 1;
+    for (const auto& [column, name] : columns_.others) builder_.attributes.pass_over({name, field(column)});
     const auto from = vertex(fields[columns_.source], "left:", row.place);
     const auto to = vertex(fields[columns_.target], "right:", row.place);
     builder_.add(from, to, weight.empty() ? 1 : numbers_.real(weight, row.place),
@@ -320,6 +346,8 @@ class EdgeTable {
   Columns columns_;
   Way way_;
   std::size_t weighted_ = 0;
+  std::size_t lone_vertices_ = 0;
+  const char* first_lone_vertex_ = nullptr;
   bool has_repeated_header_ = false;
   std::uint64_t limit_ = ~std::uint64_t{0};
 };

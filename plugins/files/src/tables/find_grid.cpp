@@ -3,6 +3,7 @@
 #include <set>
 
 #include "tables/tables.hpp"
+#include "text/escape.hpp"
 #include "text/numbers.hpp"
 
 namespace agents::files {
@@ -24,10 +25,11 @@ class GridFinder {
     while (is_empty(margin_)) ++margin_;
     for (const auto& row : rows_) width_ = std::max(width_, row.fields.size() - margin_);
     height_ = rows_.size();
+    keep_as_last(rows_.back());
     if (top.rows.size() < 64 || height_ > width_ + 2) return;
     Table all = top.table;
     Row row;
-    for (height_ = 0; height_ <= titles_ + width_ + 2 && all.next(row);) ++height_;
+    for (height_ = 0; height_ <= titles_ + width_ + 2 && all.next(row); ++height_) keep_as_last(row);
     height_ -= titles_;
   }
 
@@ -35,6 +37,7 @@ class GridFinder {
     const auto first = fields_of(rows_.front());
     const bool may_have_header = options_.header != false && height_ > 1;
     const bool may_lack_header = options_.header != true;
+    if (may_have_header) refuse_totals();
     const bool has_corner = first.size() == height_ && !is_cell(first.front());
     if (may_have_header && width_ <= height_ &&
         (has_corner || (first.size() + 1 == height_ && width_ == height_))) {
@@ -50,7 +53,8 @@ class GridFinder {
       return bare;
     if (const auto headed = grid(height_ - 1, true, false);
         may_have_header && width_ + 1 == height_ && first.size() == width_ && has_cells(headed) &&
-        (options_.header || is_counting(first) || std::ranges::none_of(first, is_cell)))
+        (options_.header || is_counting(first) || std::ranges::none_of(first, is_cell) ||
+         (has_numbers_for_labels() && (is_forced_ || is_like_matrix(headed)))))
       return headed;
     if (const auto named = grid(height_, false, true);
         may_lack_header && width_ == height_ + 1 && has_cells(named)) {
@@ -74,13 +78,13 @@ class GridFinder {
     if (found.has_row_labels && !found.has_column_labels && found.size > 2) return false;
     const bool is_named = found.has_row_labels && !is_cell(fields_of(rows_.back()).front());
     if (is_named && found.size > 2) return false;
-    for (std::size_t i = 0; i < body_of(found).size(); ++i) {
-      for (std::size_t j = 0; j < (is_named ? 1U : std::min<std::size_t>(2, found.size)); ++j) {
-        const auto value = cell(found, i, j);
-        if (!value || *value < 0 || *value != std::trunc(*value)) return false;
-      }
-    }
-    return true;
+    return begins_with_whole_numbers(found, is_named ? 1U : std::min<std::size_t>(2, found.size));
+  }
+
+  /// Whether three numbers that appear nowhere else stand above a 3 by 3 table, as its labels would.
+  [[nodiscard]] bool may_have_numbers_for_labels() const {
+    return width_ == 3 && height_ == 4 && !options_.header && has_numbers_for_labels() &&
+           is_first_row_apart();
   }
 
   /// Whether its rows, as edges, are what a small list of edges is like: linked, with no weight of 0, and not
@@ -122,25 +126,101 @@ class GridFinder {
     return j < fields.size() ? rough_value(fields[j]) : std::nullopt;
   }
 
+  [[nodiscard]] bool begins_with_whole_numbers(const Grid& found, std::size_t columns) const {
+    for (std::size_t i = 0; i < body_of(found).size(); ++i) {
+      for (std::size_t j = 0; j < columns; ++j) {
+        const auto value = cell(found, i, j);
+        if (!value || *value < 0 || *value != std::trunc(*value)) return false;
+      }
+    }
+    return true;
+  }
+
+  [[nodiscard]] bool has_numbers_for_labels() const {
+    const auto first = fields_of(rows_.front());
+    return std::ranges::all_of(first, [](auto word) { return to_whole(word).has_value(); }) &&
+           std::set(first.begin(), first.end()).size() == width_;
+  }
+
+  /// As an edge, whether the first row would touch no other.
+  [[nodiscard]] bool is_first_row_apart() const {
+    const auto first = fields_of(rows_.front()).first(2);
+    return std::ranges::none_of(rows_.subspan(1), [&](const Row& row) {
+      const auto fields = fields_of(row);
+      return std::ranges::any_of(fields.first(std::min<std::size_t>(2, fields.size())),
+                                 [&](auto end) { return std::ranges::count(first, end) > 0; });
+    });
+  }
+
+  /// Under a first row of whole numbers: whether the rest shows a sign of a matrix, which edges would hardly
+  /// have by chance.
+  [[nodiscard]] bool is_like_matrix(const Grid& found) const {
+    if (found.size < 2) return false;
+    if (!begins_with_whole_numbers(found, 2)) return true;
+    const auto rows = body_of(found).size();
+    const auto labels = column_labels(found);
+    const auto least_label = rough_value(std::ranges::min(labels, {}, rough_value));
+    bool has_zero_diagonal = true;
+    bool is_symmetric = true;
+    bool is_below_labels = true;
+    for (std::size_t i = 0; i < rows; ++i) {
+      has_zero_diagonal = has_zero_diagonal && cell(found, i, i) == 0.0;
+      for (std::size_t j = 0; j < rows; ++j) {
+        is_symmetric = is_symmetric && cell(found, i, j) == cell(found, j, i);
+        is_below_labels = is_below_labels && cell(found, i, j) < least_label;
+      }
+    }
+    return found.size > 2 && (has_zero_diagonal || is_below_labels || (is_symmetric && is_first_row_apart()));
+  }
+
+  void keep_as_last(const Row& row) {
+    last_place_ = row.place;
+    last_label_ = margin_ < row.fields.size() ? row.fields[margin_] : "";
+  }
+
+  /// A labelled matrix with one row or one column too many most likely ends with its totals.
+  void refuse_totals() const {
+    const bool is_tall = height_ == width_ + 1;
+    const auto header = fields_of(rows_.front());
+    if ((!is_tall && width_ != height_ + 1) || std::min(width_, height_) < 3 || header.size() + 1 < width_)
+      return;
+    const auto extra = is_tall ? std::string_view(last_label_) : header.back();
+    const auto body = rows_.subspan(1, std::min(rows_.size(), std::min(width_, height_)) - 1);
+    if (extra.empty() || is_cell(extra) || !are_among(column_of(body, margin_), header) ||
+        !std::ranges::all_of(column_of(body, margin_ + 1),
+                             [](auto word) { return is_no_value(word) || is_cell(word); }))
+      return;
+    source_.fail(is_tall ? last_place_ : rows_.front().place,
+                 "the table is a matrix with one more {}, {}. If that holds the totals, remove it",
+                 is_tall ? "row" : "column", in_quotes(extra));
+  }
+
   /// A spreadsheet leaves zeros empty, which only labels make safe to assume.
   [[nodiscard]] bool has_cells(const Grid& found) const {
     const bool may_be_empty = found.has_row_labels && found.has_column_labels;
-    return is_forced_ || std::ranges::all_of(body_of(found), [&](const Row& row) {
-             const auto cells = fields_of(row).subspan(found.has_row_labels ? 1 : 0);
-             return (may_be_empty || cells.size() == found.size) &&
-                    std::ranges::all_of(cells, [&](std::string_view word) {
-                      return word.empty() ? may_be_empty : is_cell(word);
-                    });
-           });
+    const auto body = body_of(found);
+    for (std::size_t i = 0; i < body.size() && !is_forced_; ++i) {
+      const auto cells = fields_of(body[i]).subspan(found.has_row_labels ? 1 : 0);
+      if (!may_be_empty && cells.size() != found.size) return false;
+      for (std::size_t j = 0; j < cells.size(); ++j) {
+        const bool may_lack_value = may_be_empty || (i == j && !cells[j].empty());
+        if (!is_cell(cells[j]) && !(may_lack_value && is_no_value(cells[j], i == j))) return false;
+      }
+    }
+    return true;
+  }
+
+  /// Whether the labels all differ, and each is one of the others, in any case.
+  static bool are_among(std::span<const std::string_view> labels, std::span<const std::string_view> others) {
+    std::set<std::string> known;
+    for (const auto other : others) known.insert(caseless_spelling(other));
+    return std::set(labels.begin(), labels.end()).size() == labels.size() &&
+           std::ranges::all_of(labels, [&](auto label) { return known.contains(caseless_spelling(label)); });
   }
 
   /// As far as the first rows go.
   [[nodiscard]] bool has_same_labels(const Grid& found) const {
-    const auto columns = column_labels(found);
-    const std::set known(columns.begin(), columns.end());
-    const auto labels = column_of(body_of(found), margin_);
-    return std::set(labels.begin(), labels.end()).size() == labels.size() &&
-           std::ranges::all_of(labels, [&](std::string_view label) { return known.contains(label); });
+    return are_among(column_of(body_of(found), margin_), column_labels(found));
   }
 
   const Source& source_;
@@ -151,6 +231,8 @@ class GridFinder {
   std::size_t margin_ = 0;
   std::size_t width_ = 0;
   std::size_t height_ = 0;
+  const char* last_place_ = nullptr;
+  std::string last_label_;
 };
 
 }  // namespace
@@ -168,6 +250,9 @@ std::optional<Grid> find_grid(const Source& source, const ReadOptions& options, 
   if (source.engine() != nullptr && top.rows.back().fields.size() > 100) return Grid();
   const GridFinder finder(source, options, top);
   const auto found = finder.find();
+  if (!found && finder.may_have_numbers_for_labels())
+    notes.emplace_back(
+        "The table was read as edges. If its first row labels a 3 by 3 matrix, give --format matrix.");
   if (!found || is_forced) return found;
   if (found->size < 2) return std::nullopt;
   if (!finder.fits_edges(*found)) return found;

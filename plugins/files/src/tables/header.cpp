@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "text/escape.hpp"
 #include "text/numbers.hpp"
 
 namespace agents::files {
@@ -12,7 +13,7 @@ using Words = std::initializer_list<std::string_view>;
 std::optional<std::size_t> find_field(const Row& row, Words words) {
   for (const auto word : words) {
     for (std::size_t k = 0; k < row.fields.size(); ++k) {
-      auto plain = std::string(row.fields[k]);
+      auto plain = plain_spelling(row.fields[k]);
       if (same_word(plain, word)) return k;
       std::erase_if(plain, [](char c) { return c == '_' || c == ' ' || c == '-' || c == '#' || c == '.'; });
       if (same_word(plain, word)) return k;

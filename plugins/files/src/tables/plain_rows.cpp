@@ -67,7 +67,7 @@ void take_plain_rows(const Source& source, Table& table, Numbers* weights, std::
                          [&](std::size_t k) { lots[k].lines = count_line_ends({lots[k].at, lots[k].end}); });
   std::size_t lines = 0;
   for (auto& lot : lots) lot.first_edge = std::exchange(lines, lines + lot.lines);
-  if (lines > most_edges()) return;
+  if (lines > source.most_edges()) return;
   builder.make_room(lines + 1);
   source.share_stretches(count, [&](std::size_t k) {
     detail::fault_in({reinterpret_cast<const std::byte*>(builder.edges.data() + lots[k].first_edge),

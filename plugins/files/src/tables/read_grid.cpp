@@ -24,25 +24,33 @@ std::optional<Names> settle_labels(const Source& source, const char* place, cons
                            ? columns
                            : rows;
   if (chosen.empty()) return std::nullopt;
+  for (const auto& labels : {rows, columns}) {
+    for (const auto label : labels) source.check_cell(label);
+  }
   std::unordered_map<std::string, Index> vertices;
   for (const auto label : chosen) {
     if (label.empty() || label.size() > longest_name)
       source.fail(place, "a row or column of the matrix has an empty label, or one that is too long");
-    if (!vertices.try_emplace(composed(label), static_cast<Index>(vertices.size())).second)
+    if (!vertices.try_emplace(plain_spelling(label), static_cast<Index>(vertices.size())).second)
       source.fail(place, "the label {} is given twice", in_quotes(label));
   }
   Names names(std::vector<std::string>(chosen.begin(), chosen.end()));
   if (rows.empty() || columns.empty()) return names;
 
-  vertices.clear();
-  for (Index i = 0; i < rows.size(); ++i) vertices.emplace(composed(rows[i]), i);
   std::vector<Index> places;
-  for (const auto label : columns) {
-    const auto found = vertices.extract(composed(label));
-    if (!found) break;
-    places.push_back(found.mapped());
-  }
-  if (places.size() == columns.size()) {
+  for (const auto spelling : {plain_spelling, caseless_spelling}) {
+    vertices.clear();
+    places.clear();
+    for (Index i = 0; i < rows.size(); ++i) vertices.emplace(spelling(rows[i]), i);
+    for (const auto label : columns) {
+      const auto found = vertices.extract(spelling(label));
+      if (!found) break;
+      places.push_back(found.mapped());
+    }
+    if (places.size() < columns.size()) continue;
+    if (spelling == caseless_spelling)
+      entries.notes.emplace_back(
+          "The columns' labels differ from the rows' in case, and were matched without it.");
     for (auto& column : entries.columns) column = places[column];
     return Names(std::vector<std::string>(rows.begin(), rows.end()));
   }
@@ -56,6 +64,11 @@ std::optional<Names> settle_labels(const Source& source, const char* place, cons
 }
 
 }  // namespace
+
+bool is_no_value(std::string_view word, bool on_diagonal) {
+  return word.empty() || has_word("- -- --- \u2013 \u2014 \u2212", word) ||
+         (on_diagonal && has_word("x \u00d7 * . / \\ NA N/A", word));
+}
 
 std::optional<Complex> special_cell(std::string_view word) {
   if (is_one_of(word, {"true", "false"})) return same_word(word, "true") ? 1 : 0;
@@ -80,6 +93,7 @@ Dataset read_grid(const Source& source, const ReadOptions& options, Table& table
   if (table.delimiter() == ';') numbers.expect_decimal_commas();
   Labels labels;
   std::size_t filled = 0;
+  std::string_view mark;
   for (std::size_t i = 0; table.next(row); ++i) {
     const auto first = grid.margin + (grid.has_row_labels ? 1 : 0);
     const auto count = row.fields.size() - std::min(first, row.fields.size());
@@ -92,6 +106,11 @@ Dataset read_grid(const Source& source, const ReadOptions& options, Table& table
       const auto word = row.fields[first + j];
       filled += word.empty() ? 0 : 1;
       if (word.empty() || word == "0") continue;
+      const bool on_diagonal = i == j || (!columns.empty() && !labels.empty() && columns[j] == labels.back());
+      if (!is_digit(word.back()) && is_no_value(word, on_diagonal)) {
+        if (mark.empty()) mark = word;
+        continue;
+      }
       const auto special = is_digit(word.back()) ? std::nullopt : special_cell(word);
       entries.add(i, j, special ? *special : numbers.real(word, row.place), row.place);
     }
@@ -104,6 +123,8 @@ Dataset read_grid(const Source& source, const ReadOptions& options, Table& table
       is_one_of(last, {"all", "total", "sum", "grand total"}))
     entries.notes.push_back(fmt::format(
         "{} was read as a vertex. If it holds the totals, remove its row and column.", in_quotes(last)));
+  if (!mark.empty())
+    entries.notes.push_back(fmt::format("Cells such as {} were read as 0.", in_quotes(mark)));
   if (filled < grid.size * grid.size)
     entries.notes.emplace_back(
         "Empty cells were read as 0. If one triangle stands for both, give --undirected.");

@@ -42,6 +42,8 @@ Dataset read_grid(const Source& source, const ReadOptions& options, Table& table
 /// Only a share can give nothing.
 std::optional<Dataset> read_edges(const Source& source, const ReadOptions& options, TableTop& top);
 
+/// Whether a cell is empty or holds a dash. On the diagonal, people also write a cross or NA.
+bool is_no_value(std::string_view word, bool on_diagonal = false);
 /// A complex number or a truth value.
 std::optional<Complex> special_cell(std::string_view word);
 

@@ -63,17 +63,35 @@ bool is_formula(std::string_view text) {
          std::string_view("=+-@\t\r\n").find(text[start]) != std::string_view::npos;
 }
 
-}  // namespace
-
-std::string composed(std::string_view text) {
+std::string normalised(std::string_view text, int more_options) {
+  std::string spaced;
+  for (auto rest = text; !rest.empty();) {
+    const auto [code, length] = first_character(rest);
+    const auto bytes = rest.substr(0, std::max<std::size_t>(length, 1));
+    rest.remove_prefix(bytes.size());
+    // The soft hyphen, the space of zero width, the word joiner and the byte-order mark.
+    if (length > 1 && (code == 0xad || code == 0x200b || code == 0x2060 || code == 0xfeff)) continue;
+    const bool is_space =
+        length > 1 && utf8proc_category(static_cast<utf8proc_int32_t>(code)) == UTF8PROC_CATEGORY_ZS;
+    spaced += is_space ? " " : bytes;
+  }
+  const auto kept = trimmed(spaced).empty() ? text : trimmed(spaced);
   utf8proc_uint8_t* bytes = nullptr;
   const auto size =
-      is_ascii(text)
-          ? -1
-          : utf8proc_map(reinterpret_cast<const utf8proc_uint8_t*>(text.data()), std::ssize(text), &bytes,
-                         static_cast<utf8proc_option_t>(UTF8PROC_STABLE | UTF8PROC_COMPOSE));
+      utf8proc_map(reinterpret_cast<const utf8proc_uint8_t*>(kept.data()), std::ssize(kept), &bytes,
+                   static_cast<utf8proc_option_t>(UTF8PROC_STABLE | UTF8PROC_COMPOSE | more_options));
   const std::unique_ptr<utf8proc_uint8_t, decltype(&std::free)> owner(bytes, std::free);
   return size < 0 ? std::string(text) : std::string(bytes, bytes + size);
+}
+
+}  // namespace
+
+std::string plain_spelling(std::string_view text) {
+  return is_ascii(text) ? std::string(text) : normalised(text, 0);
+}
+
+std::string caseless_spelling(std::string_view text) {
+  return is_ascii(text) ? lowered(text) : normalised(text, UTF8PROC_CASEFOLD);
 }
 
 bool has_utf8_sequence(std::string_view text) {

@@ -13,9 +13,9 @@ inline constexpr std::size_t deepest_packing = 4;
 /// Beyond its first 32 MiB, packed data may grow so many times. Real graphs grow 3 to 10 times.
 inline constexpr std::size_t most_expansion = 200;
 
-// What fits in memory, with room to solve.
-inline std::size_t most_bytes() { return detail::usable_memory() / 5; }
-inline std::size_t most_vertices() { return detail::usable_memory() / 128; }
-inline std::size_t most_edges() { return detail::usable_memory() / 64; }
+// What fits in memory, with room to solve, where so many ranks read on one host.
+inline std::size_t most_bytes(std::size_t readers = 1) { return detail::memory_for_one_of(readers) / 5; }
+inline std::size_t most_vertices(std::size_t readers = 1) { return detail::memory_for_one_of(readers) / 128; }
+inline std::size_t most_edges(std::size_t readers = 1) { return detail::memory_for_one_of(readers) / 64; }
 
 }  // namespace agents::files

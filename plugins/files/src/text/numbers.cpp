@@ -72,9 +72,15 @@ bool looks_numeric(std::string_view word) {
          has_thousands(word, '.', ',');
 }
 
+bool looks_like_date(std::string_view word) {
+  return word.size() >= 10 && word[4] == '-' && word[7] == '-' && to_whole(word.substr(0, 4)) &&
+         to_whole(word.substr(5, 2)) && to_whole(word.substr(8, 2));
+}
+
 double Numbers::real(std::string_view word, const char* place) {
   if (place == nullptr) place = word.data();
   if (word.empty()) source_.fail(place, "a number is missing");
+  source_.check_cell(word);
   auto value = mark_ == DecimalMark::comma ? std::nullopt : to_real(word);
   if (!value) {
     value = real_with_comma(word, place);
@@ -123,7 +129,8 @@ double Numbers::real_with_comma(std::string_view word, const char* place) {
     if (doubtful_ == nullptr) doubtful_ = place;
   }
   if (!value)
-    source_.fail(place, "{} is not a number{}", in_quotes(word),
+    source_.fail(place, "{} is {}not a number{}", in_quotes(word),
+                 looks_like_date(word) ? "a date, and " : "",
                  looks_numeric(word) ? "; say which is the decimal mark with --decimal" : "");
   return *value;
 }
@@ -155,7 +162,7 @@ std::size_t Numbers::vertex_count(std::string_view word) const {
 }
 
 std::size_t checked_vertex_count(const Source& source, std::uint64_t count, const char* place) {
-  const auto limit = std::min<std::uint64_t>(most_vertices(), max_size) * source.ranks().size();
+  const auto limit = std::min<std::uint64_t>(source.most_vertices(), max_size) * source.ranks().size();
   if (count == 0) source.fail(place, "there are no vertices");
   if (count > limit)
     source.fail(place, "the file claims {} vertices; the limit for the memory that is available is {}", count,

@@ -12,6 +12,9 @@ std::optional<double> to_real(std::string_view word);
 /// Whether the word is a number with either decimal mark.
 bool looks_numeric(std::string_view word);
 
+/// Whether it begins as 2024-03-01 does.
+bool looks_like_date(std::string_view word);
+
 /// With either decimal mark, to judge a table by.
 std::optional<double> rough_value(std::string_view word);
 

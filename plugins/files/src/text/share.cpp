@@ -10,7 +10,8 @@ namespace {
 
 class SeekableFile {
  public:
-  explicit SeekableFile(const std::filesystem::path& path) : name_(path.string()) {
+  SeekableFile(const std::filesystem::path& path, std::size_t most_bytes)
+      : name_(path.string()), most_bytes_(most_bytes) {
     std::error_code error;
     if (path == "-" || !std::filesystem::is_regular_file(path, error)) return;
     const auto bytes = std::filesystem::file_size(path, error);
@@ -21,10 +22,10 @@ class SeekableFile {
   void append(std::string& text, std::uint64_t begin, std::uint64_t end) {
     if (begin == end) return;
     const auto had = text.size();
-    if (had + end - begin > most_bytes())
+    if (had + end - begin > most_bytes_)
       throw InvalidInput(
           fmt::format("{}: one rank's share is more than {} bytes, the limit for its memory; use more hosts",
-                      name_, most_bytes()));
+                      name_, most_bytes_));
     detail::reserve_large(text, had + end - begin);
     text.resize(had + end - begin);
     if (!stream_.seekg(static_cast<std::streamoff>(begin))
@@ -48,6 +49,7 @@ class SeekableFile {
 
  private:
   std::string name_;
+  std::size_t most_bytes_;
   std::ifstream stream_;
 };
 
@@ -66,7 +68,7 @@ std::optional<Source> Source::load_share(const Engine& engine, const std::filesy
   // Enough to tell the format and the columns by, comments aside.
   constexpr std::size_t least_head_lines = 128;
   const auto& ranks = detail::ranks_of(engine);
-  SeekableFile file(path);
+  SeekableFile file(path, most_bytes(ranks.on_host()));
   std::string text;
   file.append(text, 0, std::min(file.size, head_size));
   if (text.size() < file.size) text.resize(text.rfind('\n') + 1);

@@ -48,6 +48,20 @@ const char* wide_encoding(std::string_view bytes) {
   return nullptr;
 }
 
+/// What an XML declaration names, unless that is Unicode or a part of Windows-1252, for which it is often
+/// wrong.
+std::string declared_encoding(std::string_view text) {
+  if (!text.starts_with("<?xml")) return {};
+  auto rest = text.substr(0, text.find('>'));
+  rest.remove_prefix(std::min(rest.size(), rest.find("encoding")));
+  rest.remove_prefix(std::min(rest.size(), rest.find_first_of("\"'") + 1));
+  const auto name = lowered(rest.substr(0, rest.find_first_of("\"'")));
+  const bool is_name = name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789._-") == std::string::npos;
+  const bool is_usual =
+      name.starts_with("utf") || has_word("us-ascii ascii iso-8859-1 latin1 windows-1252", name);
+  return is_name && !is_usual ? name : "";
+}
+
 void unify_line_ends(std::string& text) {
   auto kept = text.find('\r');
   if (kept == std::string::npos) return;
@@ -76,7 +90,10 @@ void Source::decode() {
   if (text.starts_with("\xef\xbb\xbf")) text.erase(0, 3);
   if (const auto zero = text.find('\0'); zero != std::string::npos)
     fail(&text[zero], "there is a zero byte, so this is not a text file");
-  if (const auto valid = utf8_length(text); valid < text.size()) {
+  const auto valid = utf8_length(text);
+  if (const auto declared = declared_encoding(text); valid < text.size() && !declared.empty()) {
+    text = to_utf8(name(), text, declared.c_str());
+  } else if (valid < text.size()) {
     if (has_utf8_sequence(text))
       fail(&text[valid], "a byte here is not UTF-8, though other text is; save the file as UTF-8");
     text = to_utf8(name(), text, "WINDOWS-1252");
@@ -84,6 +101,12 @@ void Source::decode() {
   }
   unify_line_ends(text);
   if (text.ends_with('\x1a')) text.pop_back();
+}
+
+void Source::refuse_if_bad(std::string_view word) const {
+  if (std::less()(word.data(), text().begin()) || std::less()(text().end(), word.data())) return;
+  const auto cell = bad_cells.find(static_cast<std::size_t>(word.data() - text().data()));
+  if (cell != bad_cells.end()) fail_at(word.data(), cell->second);
 }
 
 std::size_t Source::stretches_for(std::size_t work) const {

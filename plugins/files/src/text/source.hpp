@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstring>
 #include <filesystem>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -43,6 +44,9 @@ class Source {
   [[nodiscard]] const detail::Ranks& ranks() const {
     return share_.engine != nullptr ? detail::ranks_of(*share_.engine) : detail::Ranks::alone();
   }
+  /// The most that this reader has memory for.
+  [[nodiscard]] std::size_t most_vertices() const { return most_vertices_; }
+  [[nodiscard]] std::size_t most_edges() const { return most_edges_; }
   /// Where the lines begin that this rank answers for. The head is rank 0's.
   [[nodiscard]] const char* own_lines() const;
 
@@ -57,6 +61,14 @@ class Source {
   [[nodiscard]] const std::string& name() const { return file_.name; }
   [[nodiscard]] std::string extension() const { return extension_of(name()); }
   [[nodiscard]] const std::vector<std::string>& notes() const { return file_.notes; }
+
+  /// A spreadsheet's cells that have no usable value: the cause for each, by where its text begins. They are
+  /// refused only if they are used.
+  std::map<std::size_t, std::string> bad_cells;
+  /// Refuses a word that is one of those.
+  void check_cell(std::string_view word) const {
+    if (!bad_cells.empty()) refuse_if_bad(word);
+  }
 
   /// Lines are counted only when there is something to report.
   [[nodiscard]] std::size_t line_of(const char* place) const;
@@ -73,10 +85,13 @@ class Source {
  private:
   Source(File file, std::true_type /*binary*/) : file_(std::move(file)), is_binary_(true) {}
   void decode();
+  void refuse_if_bad(std::string_view word) const;
 
   File file_;
   Share share_;
   bool is_binary_ = false;
+  std::size_t most_vertices_ = files::most_vertices(ranks().on_host());
+  std::size_t most_edges_ = files::most_edges(ranks().on_host());
 };
 
 /// Walks over a source's lines.

@@ -248,7 +248,11 @@ void put_graphml(Stream& stream, const Result& result, const Dataset& dataset) {
 
 ResultFormat result_format_of(const std::filesystem::path& path) {
   const auto extension = lowered(path.extension().string());
-  if (extension == ".csv") return ResultFormat::csv;
+  const auto folder = path.parent_path();
+  std::error_code error;
+  const bool is_stream = folder == "/dev" || folder == "/dev/fd" || folder == "/proc/self/fd" ||
+                         std::filesystem::is_fifo(path, error);
+  if (extension == ".csv" || (extension.empty() && is_stream)) return ResultFormat::csv;
   if (extension == ".json") return ResultFormat::json;
   if (extension == ".mtx") return ResultFormat::matrix_market;
   if (extension == ".graphml") return ResultFormat::graphml;
