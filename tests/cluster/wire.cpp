@@ -156,3 +156,22 @@ TEST_CASE("Only a real address counts as loopback", "[cluster]") {
     CHECK_REFUSES("--insecure", Cluster({{host, 7000}}));
   CHECK(Cluster({{"127.255.0.1", 7000}}).kind() == EngineKind::cluster);
 }
+
+TEST_CASE("An intermediate authority is an anchor, and admits nothing else that its root signed",
+          "[cluster]") {
+  const Authority root;
+  const Authority ours(root, "ours");
+  const Authority sibling(root, "sibling");
+  const auto own = ours.issue("worker");
+  const WorkerPool pool(1, flags_of(own));
+  const auto status_for = [&](Tls caller) {
+    // It sends its whole chain, and trusts the worker.
+    const auto chain = contents_of(caller.certificate) + contents_of(caller.authority);
+    std::ofstream(caller.certificate) << chain;
+    caller.authority = own.authority;
+    return pagerank(Cluster(pool.endpoints, {{caller}, 10s}), cycle_graph(9)).status;
+  };
+  CHECK(status_for(ours.issue("caller")) == Status::converged);
+  CHECK(status_for(root.issue("caller")) == Status::failed);
+  CHECK(status_for(sibling.issue("caller")) == Status::failed);
+}

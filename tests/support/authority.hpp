@@ -9,6 +9,13 @@ class Authority {
  public:
   Authority() { openssl("authority", {"-newkey", "ed25519"}); }
 
+  /// An intermediate authority, whose certificate the other has signed.
+  Authority(const Authority& above, const std::string& name) {
+    openssl("authority",
+            {"-newkey", "ed25519", "-subj", "/CN=" + name, "-CA", above.folder_ / "authority.pem", "-CAkey",
+             above.folder_ / "authority.key", "-addext", "basicConstraints=critical,CA:TRUE"});
+  }
+
   /// `more` goes to `openssl req`.
   [[nodiscard]] Tls issue(const std::string& name,
                           std::vector<std::string> more = {"-newkey", "ed25519"}) const {

@@ -61,6 +61,8 @@ Credentials::Context Credentials::load() const {
   SSL_CTX_set_num_tickets(own, 0);
   SSL_CTX_set_mode(own, SSL_MODE_ENABLE_PARTIAL_WRITE | SSL_MODE_ACCEPT_MOVING_WRITE_BUFFER);
   SSL_CTX_set_verify(own, SSL_VERIFY_PEER | SSL_VERIFY_FAIL_IF_NO_PEER_CERT, nullptr);
+  // An intermediate authority is then an anchor by itself, and its root need not be trusted.
+  X509_VERIFY_PARAM_set_flags(SSL_CTX_get0_param(own), X509_V_FLAG_PARTIAL_CHAIN);
   // With no passphrase to give, OpenSSL would ask on the terminal.
   SSL_CTX_set_default_passwd_cb(own, [](auto... /*request*/) { return 0; });
 
