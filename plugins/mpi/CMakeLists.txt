@@ -1,6 +1,6 @@
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI 3 ${necessity} COMPONENTS CXX)
 if(MPI_CXX_FOUND)
-  agents_library(mpi src/mpi.cpp)
+  agents_library(mpi src/calls.cpp src/mpi.cpp)
   target_link_libraries(agents_mpi PUBLIC agents::agents MPI::MPI_CXX)
 endif()

@@ -124,3 +124,16 @@ TEST_CASE("A job that is signalled or killed resumes on other ranks", "[mpi]") {
                                     {.algorithm = Algorithm::pgda, .iterations = stored + 100});
   CHECK(angle(column(resumed["vectors"][0].get<std::vector<double>>()), column(straight.vector())) < 1e-12);
 }
+
+TEST_CASE("Under another MPI's launcher, the program refuses to run as separate jobs", "[mpi]") {
+  const Scratch folder;
+  for (const std::string variable : {"PMI_SIZE=4", "SLURM_STEP_NUM_TASKS=2"}) {
+    const Ran ran({"env", variable, "ASAN_OPTIONS=detect_leaks=0", "OMPI_MCA_ess_singleton_isolated=1",
+                   "OMPI_MCA_btl=self", AGENTS_PROGRAM, "demo", "--engine", "mpi", "-o", folder / "x.csv"});
+    CHECK(ran.status == 2);
+    CHECK_THAT(ran.err, Contains(variable) && Contains("mpirun"));
+    CHECK_FALSE(std::filesystem::exists(folder / "x.csv"));
+  }
+  // Our own launcher may start one rank within a scheduler's step.
+  CHECK(Ran(on_ranks(1, {"demo"}, {"env", "SLURM_STEP_NUM_TASKS=2"})).status == 0);
+}

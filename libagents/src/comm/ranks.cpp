@@ -1,10 +1,9 @@
 #include "agents/detail/ranks.hpp"
 
 #include <algorithm>
-#include <bit>
-#include <numeric>
 #include <utility>
 
+#include "agents/detail/hypercube.hpp"
 #include "support/fold.hpp"
 #include "support/text.hpp"
 
@@ -28,6 +27,11 @@ std::string_view bytes_in(const MessageBuffer& buffer) {
   if (!(buffer[0] > 0 && buffer[0] < static_cast<double>(sizeof(double) * (buffer.size() - 1))))
     fail_out_of_step();
   return {reinterpret_cast<const char*>(&buffer[1]), static_cast<std::size_t>(buffer.front())};
+}
+
+/// The child whose subtree holds this rank.
+Index child_above(const std::vector<Index>& children, Index rank) {
+  return *std::prev(std::ranges::upper_bound(children, rank));
 }
 
 enum class Blame : char { input, engine, other };
@@ -125,26 +129,24 @@ void Ranks::finish_sending() const {
   if (size() > 1 && !open_communicator().finish_sending()) heed_alarm();
 }
 
-// Recursive doubling. The ranks beyond a power of two first pair off with their neighbours.
+// Recursive doubling.
 void Ranks::allreduce_with(MessageBuffer& buffer,
                            const std::function<void(MessageBuffer&, const MessageBuffer&)>& join) const {
-  const auto spare = size() - std::bit_floor(size());
-  const bool is_paired = rank() < 2 * spare;
-  if (is_paired && rank() % 2 == 1) {
+  const Hypercube cube(rank(), size());
+  if (cube.is_guest()) {
     send(rank() - 1, std::move(buffer));
     buffer = receive(rank() - 1);
     return finish_sending();
   }
-  if (is_paired) join(buffer, receive(rank() + 1));
-  const auto place = is_paired ? rank() / 2 : rank() - spare;
-  for (Index bit = 1; bit < size() - spare; bit *= 2) {
-    const auto peer = (place ^ bit) + std::min(place ^ bit, spare);
+  if (cube.has_guest()) join(buffer, receive(rank() + 1));
+  for (Index bit = 1; bit < cube.corners(); bit *= 2) {
+    const auto peer = cube.across(bit);
     send(peer, MessageBuffer(buffer));
     auto other = receive(peer);
     if (peer < rank()) std::swap(buffer, other);
     join(buffer, other);
   }
-  if (is_paired) send(rank() + 1, MessageBuffer(buffer));
+  if (cube.has_guest()) send(rank() + 1, MessageBuffer(buffer));
   finish_sending();
 }
 
@@ -197,10 +199,52 @@ std::string Ranks::broadcast_first(std::string_view own) const {
   return std::string(bytes_in(broadcast_first(buffer_of(own))));
 }
 
+// Each message crosses the hypercube's dimensions in turn, where its corner and its goal's differ.
 void Ranks::alltoall(MessageBuffers& buffers) const {
-  std::vector<Index> everyone(size());
-  std::iota(everyone.begin(), everyone.end(), Index{0});
-  alltoall(everyone, buffers);
+  struct Parcel {
+    Index from;
+    Index to;
+    MessageBuffer content;
+  };
+  std::vector<Parcel> held;
+  for (Index to = 0; to < size(); ++to) {
+    if (!buffers[to].empty()) held.push_back({rank(), to, std::exchange(buffers[to], {})});
+  }
+  // A list of addresses goes first, so that the contents need not be copied into one message.
+  const auto hand_over = [&](Index peer, auto goes) {
+    const auto leaving = std::ranges::partition(held, std::not_fn(goes), &Parcel::to);
+    MessageBuffer addresses;
+    for (const auto& parcel : leaving)
+      addresses.insert(addresses.end(), {static_cast<double>(parcel.from), static_cast<double>(parcel.to)});
+    send(peer, std::move(addresses));
+    for (auto& parcel : leaving) send(peer, std::move(parcel.content));
+    held.erase(leaving.begin(), leaving.end());
+  };
+  const auto take_over = [&](Index peer) {
+    const auto addresses = receive(peer);
+    if (addresses.size() % 2 != 0 ||
+        !std::ranges::all_of(addresses, [&](double address) { return address >= 0 && address < size(); }))
+      fail_out_of_step();
+    for (std::size_t k = 0; k < addresses.size(); k += 2)
+      held.push_back({static_cast<Index>(addresses[k]), static_cast<Index>(addresses[k + 1]), receive(peer)});
+  };
+  const auto is_for_another = [&](Index to) { return to != rank(); };
+  const Hypercube cube(rank(), size());
+  if (cube.is_guest()) {
+    hand_over(rank() - 1, is_for_another);
+    take_over(rank() - 1);
+  } else {
+    if (cube.has_guest()) take_over(rank() + 1);
+    for (Index bit = 1; bit < cube.corners(); bit *= 2) {
+      hand_over(cube.across(bit),
+                [&](Index to) { return ((cube.corner_of(to) ^ cube.corner()) & bit) != 0; });
+      take_over(cube.across(bit));
+      finish_sending();
+    }
+    if (cube.has_guest()) hand_over(rank() + 1, is_for_another);
+  }
+  finish_sending();
+  for (auto& parcel : held) buffers[parcel.from] = std::move(parcel.content);
 }
 
 void Ranks::alltoall(std::span<const Index> peers, MessageBuffers& buffers) const {
@@ -213,25 +257,35 @@ void Ranks::alltoall(std::span<const Index> peers, MessageBuffers& buffers) cons
   finish_sending();
 }
 
+// The bytes go up the tree one rank's at a time, each when an empty message from above has asked for them.
 void Ranks::gather_in_turn(std::string_view own, const std::function<void(std::string_view)>& take) const {
-  if (is_first()) {
-    take(own);
-    for (Index other = 1; other < size(); ++other) {
-      send(other, {});
-      take(bytes_in(receive(other)));
-    }
+  const Hypercube cube(rank(), size());
+  const auto parent = cube.parent();
+  const auto children = cube.children();
+  if (parent) {
+    (void)receive(*parent);
+    send(*parent, buffer_of(own));
   } else {
-    (void)receive(0);
-    send(0, buffer_of(own));
+    take(own);
+  }
+  for (auto other = rank() + 1; other < cube.subtree_end(); ++other) {
+    if (parent) (void)receive(*parent);
+    const auto child = child_above(children, other);
+    send(child, {});
+    auto bytes = receive(child);
+    finish_sending();
+    parent ? send(*parent, std::move(bytes)) : take(bytes_in(bytes));
   }
   finish_sending();
 }
 
 std::string Ranks::scatter_in_turn(const std::function<std::string(Index)>& make) const {
-  if (!is_first()) return std::string(bytes_in(receive(0)));
-  auto own = make(0);
-  for (Index other = 1; other < size(); ++other) {
-    send(other, buffer_of(make(other)));
+  const Hypercube cube(rank(), size());
+  const auto parent = cube.parent();
+  const auto children = cube.children();
+  auto own = parent ? std::string(bytes_in(receive(*parent))) : make(0);
+  for (auto other = rank() + 1; other < cube.subtree_end(); ++other) {
+    send(child_above(children, other), parent ? receive(*parent) : buffer_of(make(other)));
     finish_sending();
   }
   return own;

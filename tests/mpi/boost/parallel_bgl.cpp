@@ -2,6 +2,8 @@
 // That comes before Boost.Graph's other headers.
 #include <boost/graph/distributed/adjacency_list.hpp>
 #include <boost/graph/distributed/mpi_process_group.hpp>
+#include <boost/graph/filtered_graph.hpp>
+#include <boost/graph/reverse_graph.hpp>
 
 #include "agents/boost_graph.hpp"
 #include "mpi/job.hpp"
@@ -49,4 +51,13 @@ TEMPLATE_TEST_CASE("A distributed adjacency_list plugs in", "[.ranks]", boost::u
   check_alike(job.whole(again), fiedler(Threads(1), whole));
   CHECK_REFUSES("needs an `Mpi` engine", pagerank(Threads(1), g, scores));
   if (job.world.size > 1) CHECK_REFUSES("not the engine's ranks", pagerank(Mpi(MPI_COMM_SELF), g, scores));
+}
+
+TEST_CASE("Views of a distributed graph are told apart from local graphs, and so refused", "[mpi]") {
+  using Whole = Distributed<boost::bidirectionalS>;
+  using Local = boost::adjacency_list<>;
+  STATIC_REQUIRE(detail::ViewOfDistributedGraph<boost::filtered_graph<Whole, boost::keep_all>>);
+  STATIC_REQUIRE(detail::ViewOfDistributedGraph<boost::reverse_graph<Whole>>);
+  STATIC_REQUIRE_FALSE(detail::ViewOfDistributedGraph<Whole>);
+  STATIC_REQUIRE_FALSE(detail::ViewOfDistributedGraph<boost::filtered_graph<Local, boost::keep_all>>);
 }

@@ -18,8 +18,8 @@ struct Pencil {
     bool complex;
   };
   using Operand = std::variant<Matrix, MatrixFree, Array>;
-  /// Of lambda, or with a shift of 1 / (lambda - sigma). For a real problem, imaginary parts count by their
-  /// size.
+  /// Of lambda, or with a shift of what the mode makes of it. For a real problem, imaginary parts count by
+  /// their size.
   enum class Which : std::uint8_t {
     largest_magnitude,
     smallest_magnitude,
@@ -28,6 +28,14 @@ struct Pencil {
     largest_imaginary,
     smallest_imaginary,
     both_ends
+  };
+  /// What `Which` ranks if there is a shift.
+  enum class Mode : std::uint8_t {
+    normal,          ///< 1 / (lambda - sigma)
+    buckling,        ///< lambda / (lambda - sigma), where M may be indefinite
+    cayley,          ///< (lambda + sigma) / (lambda - sigma)
+    real_part,       ///< the eigenvalues of the real part of a real problem's (A - sigma M)^-1 M
+    imaginary_part,  ///< those of its imaginary part
   };
 
   Operand a;
@@ -39,6 +47,7 @@ struct Pencil {
   /// Whether A and M are Hermitian but for rounding, and whether a product rounds to single precision.
   bool hermitian = false;
   bool is_single = false;
+  Mode mode = Mode::normal;
 };
 
 struct RankedPairs {

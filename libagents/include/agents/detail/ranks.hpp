@@ -31,6 +31,10 @@ class Communicator {
     Index ranks = 1;
     /// The ranks that share this one's host, itself included.
     Index on_host = 1;
+    /// Those of them that may run on the same cores as this one.
+    Index on_same_cores = 1;
+    /// Whether the process may have other threads than the one that communicates.
+    bool allows_threads = true;
   };
 
   virtual ~Communicator() = default;
@@ -66,6 +70,7 @@ class Ranks {
   [[nodiscard]] Index rank() const { return address_.rank; }
   [[nodiscard]] Index size() const { return address_.ranks; }
   [[nodiscard]] Index on_host() const { return address_.on_host; }
+  [[nodiscard]] bool allows_threads() const { return address_.allows_threads; }
   [[nodiscard]] bool is_first() const { return rank() == 0; }
 
   /// If the work throws on any rank, this throws on all, with one message. Where calls nest, a failure ends
@@ -102,9 +107,10 @@ class Ranks {
   /// Its name in release 1.1.0.
   [[nodiscard]] auto first_of(const auto& own) const { return broadcast_first(own); }
 
-  /// Sends messages[k] to rank k, and replaces it with what that one sent.
+  /// Sends messages[k] to rank k, and replaces it with what that one sent. They are relayed, so that no rank
+  /// talks to more than a logarithmic number of others.
   void alltoall(MessageBuffers& buffers) const;
-  /// The same with only these peers, each of which lists this rank too.
+  /// The same with only these peers, directly. Each of them lists this rank too.
   void alltoall(std::span<const Index> peers, MessageBuffers& buffers) const;
   /// Rank 0 takes each rank's bytes in turn, and never holds two.
   void gather_in_turn(std::string_view own, const std::function<void(std::string_view)>& take) const;

@@ -3,6 +3,7 @@
 
 #include <thread>
 
+#include "agents/detail/memory.hpp"
 #include "agents/detail/parts.hpp"
 #include "engines/tbb/arena.hpp"
 #include "model/data.hpp"
@@ -76,18 +77,19 @@ class RankPort final : public Port {
   std::vector<double> sums_;
 };
 
-/// By default, the ranks on a host share its cores.
-Concurrency share_of(const Concurrency& concurrency, const Ranks& ranks) {
+/// By default, a rank shares its cpuset with the ranks that have the same one, and its host with all.
+Concurrency share_of(const Concurrency& concurrency, const Communicator::Address& address) {
+  if (!address.allows_threads) return 1;
   if (Access::threads(concurrency) > 0) return concurrency;
-  // A launcher may have bound each rank to its own share already, so the cores are counted apart from that.
-  const auto cores = std::min<double>(std::thread::hardware_concurrency(), limits_of_control_groups().cores);
-  return std::max<std::size_t>(1, static_cast<std::size_t>(std::ceil(cores)) / ranks.on_host());
+  const auto host = std::min<double>(std::thread::hardware_concurrency(), limits_of_control_groups().cores);
+  return std::max<std::size_t>(1, std::min(usable_cores() / address.on_same_cores,
+                                           static_cast<std::size_t>(std::ceil(host)) / address.on_host));
 }
 
 class RanksBackend final : public Backend {
  public:
   RanksBackend(std::unique_ptr<Communicator> communicator, const Concurrency& concurrency)
-      : ranks_(std::move(communicator)), arena_(share_of(concurrency, ranks_)) {}
+      : arena_(share_of(concurrency, communicator->address())), ranks_(std::move(communicator)) {}
 
   [[nodiscard]] EngineKind kind() const override { return EngineKind::mpi; }
   [[nodiscard]] Capabilities capabilities() const override { return {}; }
@@ -104,8 +106,8 @@ class RanksBackend final : public Backend {
   }
 
  private:
-  Ranks ranks_;
   Arena arena_;
+  Ranks ranks_;
 };
 
 }  // namespace

@@ -17,7 +17,8 @@ namespace agents {
 class Mpi : public Engine {
  public:
   /// The host calls `MPI_Init` and `MPI_Finalize`. The engine talks on a duplicate of the communicator, and
-  /// only on the calling thread. By default, the ranks on a host share its cores.
+  /// only on the calling thread. By default, the ranks on a host share its cores. Under MPI_THREAD_SINGLE,
+  /// which is what plain `MPI_Init` gives, each rank has one thread whatever `concurrency` says.
   explicit Mpi(MPI_Comm communicator = MPI_COMM_WORLD, const Concurrency& concurrency = {});
 
   /// Any rank may give any edge. One that is given twice counts twice.

@@ -12,11 +12,17 @@
 namespace agents::detail {
 
 template <class G>
-concept DistributedGraph = requires(const G& g, typename G::vertex_descriptor vertex) {
-  g.process_group();
+concept HasDistributedVertices = requires(typename G::vertex_descriptor vertex) {
   vertex.owner;
   vertex.local;
 };
+
+template <class G>
+concept DistributedGraph = HasDistributedVertices<G> && requires(const G& g) { g.process_group(); };
+
+/// What such a view shows of another rank's vertex may be stale, so the ranks need not agree on the graph.
+template <class G>
+concept ViewOfDistributedGraph = HasDistributedVertices<G> && !DistributedGraph<G>;
 
 /// A vertex's handle within its owner, which is a number or an address.
 template <class Handle>
