@@ -70,6 +70,16 @@ if(TARGET agents::mpi)
     set_tests_properties(ranks_${ranks} PROPERTIES PROCESSORS ${ranks} TIMEOUT 900)
   endforeach()
   set_tests_properties(ranks_3 PROPERTIES LABELS catch)
+  # A process can start MPI only once, so each thread level takes a job of its own.
+  add_executable(agents_levels mpi/levels/main.cpp)
+  agents_configure(agents_levels)
+  target_compile_options(agents_levels PRIVATE -O0)
+  target_link_libraries(agents_levels PRIVATE agents::mpi)
+  foreach(level single funneled serialized)
+    add_test(NAME mpi_${level}
+      COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/mpi/launch.sh 2 --bind-to none $<TARGET_FILE:agents_levels> ${level})
+    set_tests_properties(mpi_${level} PROPERTIES PROCESSORS 2 TIMEOUT 120)
+  endforeach()
 endif()
 
 if(TARGET agents::python)
@@ -77,6 +87,9 @@ if(TARGET agents::python)
   add_test(NAME python COMMAND Python::Interpreter -m pytest --quiet ${CMAKE_CURRENT_SOURCE_DIR}/python)
   set_tests_properties(python PROPERTIES TIMEOUT 900 ENVIRONMENT
     "PYTHONPATH=${PROJECT_BINARY_DIR}/python;PYTHONDONTWRITEBYTECODE=1;AGENTS_PROGRAM=$<TARGET_FILE:eigenagents>")
+  # It fetches NetworkX 3, and shows as skipped where that cannot be had.
+  add_test(NAME networkx_backend COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/peers/backend.sh ${PROJECT_BINARY_DIR})
+  set_tests_properties(networkx_backend PROPERTIES TIMEOUT 900 SKIP_RETURN_CODE 77)
   # It shows as skipped without Chromium.
   add_test(NAME page COMMAND Python::Interpreter -m pytest --quiet ${CMAKE_CURRENT_SOURCE_DIR}/page)
   set_tests_properties(page PROPERTIES TIMEOUT 900 FIXTURES_REQUIRED swarm_page
@@ -89,10 +102,16 @@ foreach(script layers layers_notice)
 endforeach()
 
 if(AGENTS_INSTALL)
+  # The consumer must find the dependencies where this build did.
+  cmake_path(CONVERT "${CMAKE_PREFIX_PATH}" TO_NATIVE_PATH_LIST prefixes)
   foreach(way installed deb)
     add_test(NAME package_${way} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/check.sh ${way} ${PROJECT_BINARY_DIR})
-    set_tests_properties(package_${way} PROPERTIES TIMEOUT 900)
+    set_tests_properties(package_${way} PROPERTIES TIMEOUT 900 ENVIRONMENT "CMAKE_PREFIX_PATH=${prefixes}")
   endforeach()
+  # Debian has no package of CAF 1.x for ours to depend on.
+  if(AGENTS_FOUND_CAF STREQUAL "1")
+    set_tests_properties(package_deb PROPERTIES DISABLED ON)
+  endif()
   # Both write the build's install manifest.
   set_tests_properties(package_installed package_deb PROPERTIES RESOURCE_LOCK install)
 endif()

@@ -22,3 +22,7 @@ foreach(module IN LISTS modules)
   cmake_path(GET module FILENAME name)
   file(CREATE_LINK ${module} ${package}/${name} COPY_ON_ERROR SYMBOLIC)
 endforeach()
+# NetworkX finds its backends in the metadata that pip would install.
+set(metadata ${PROJECT_BINARY_DIR}/python/eigenagents.dist-info)
+file(WRITE ${metadata}/METADATA "Metadata-Version: 2.1\nName: eigenagents\nVersion: ${PROJECT_VERSION}\n")
+file(WRITE ${metadata}/entry_points.txt "[networkx.backends]\neigenagents = eigenagents._backend\n")

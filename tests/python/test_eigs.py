@@ -25,10 +25,6 @@ import eigenagents as ea
 def test_ranks_as_lapack_does(form: Any, which: Any, sigma: Any, has_mass: bool, imaginary: bool) -> None:
     A, M = random_matrix(40, 7, imaginary), mass(40) if has_mass else None
     is_real = not imaginary and not isinstance(sigma, complex)
-    if which == "SI" and is_real:
-        with pytest.raises(ValueError, match="which"):
-            ea.eigs(form(A), 4, M, sigma, which)
-        return
 
     def rank(values: Any) -> Any:
         theta = values if sigma is None else 1 / (values - sigma)
@@ -57,11 +53,6 @@ def test_gives_what_scipy_gives(arguments: Any, dtype: str) -> None:
     ours, theirs = (np.sort(z.real + np.pi * abs(z.imag)) for z in (values, expected))
     assert_allclose(ours, theirs, atol=1e-4)
     assert_allclose(ea.eigs(A, 4, return_eigenvectors=False, **arguments), values, atol=1e-5)
-
-
-def test_refuses_a_part_of_the_operator() -> None:
-    with pytest.raises(ValueError, match="OPpart"):
-        ea.eigs(random_matrix(30, 1), sigma=1j, OPpart="i")  # type: ignore[call-overload]
 
 
 @pytest.mark.skipif("AGENTS_DATA_DIR" not in os.environ, reason="needs the real matrices")

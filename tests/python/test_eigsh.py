@@ -144,7 +144,7 @@ def test_no_answer_raises_with_the_partial_result() -> None:
 
 @pytest.mark.parametrize("arguments, named", [
     ({"k": 0}, "k"), ({"k": 31}, "k"), ({"k": 2.5}, "k"), ({"which": "LR"}, "which"), ({"sigma": 1j}, "sigma"),
-    ({"sigma": np.nan}, "sigma"), ({"sigma": 1, "mode": "cayley"}, "mode"), ({"v0": np.ones(3)}, "v0"),
+    ({"sigma": np.nan}, "sigma"), ({"sigma": 0, "mode": "cayley"}, "mode"), ({"v0": np.ones(3)}, "v0"),
     ({"v0": np.zeros(30)}, "v0"), ({"maxiter": 0}, "maxiter"), ({"tol": -1}, "tol"), ({"ncv": 2}, "ncv"),
     ({"M": mass(4)}, "M"), ({"M": -mass(30)}, "M"), ({"M": random_matrix(30, 1)}, "M"), ({"Minv": mass(30)}, "Minv"),
     ({"OPinv": mass(30)}, "OPinv"), ({"A": random_matrix(30, 1)}, "A"), ({"A": np.ones((2, 3))}, "A"),

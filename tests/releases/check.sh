@@ -19,6 +19,10 @@ for commit in "${releases[@]}"; do
   if [[ $commit == 46ea563 ]]; then
     sed -i '/CHECK(result.method == method);/d' "$work/$commit/tests/solve/many_pairs.cpp"
     sed -i '/\.method != Method::shift_invert);/d' "$work/$commit/tests/trust/general.cpp"
+    # The modes, OPpart and which="SI" are no longer refused.
+    sed -i -e '/if which == "SI" and is_real:/{n;N;d}' -e 's/def test_refuses_a_part_of/def once_refused_a_part_of/' \
+      "$work/$commit/tests/python/test_eigs.py"
+    sed -i 's/({"sigma": 1, "mode": "cayley"}, "mode"), //' "$work/$commit/tests/python/test_eigsh.py"
   fi
   cmake -S "$here" -B "$work/$commit/out" -G Ninja --log-level=WARNING -DCMAKE_PREFIX_PATH="$work/prefix" \
     -DRELEASE="$work/$commit" -DPYTHON_PACKAGE="$build/python"

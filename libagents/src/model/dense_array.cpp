@@ -11,6 +11,14 @@ struct ArraySkew {
   double size = 0;
   /// Of the lighter of the two rows.
   double share = 0;
+  /// Of the largest difference.
+  std::pair<std::uint64_t, std::uint64_t> place{};
+
+  void add(const ArraySkew& other) {
+    share = std::max(share, other.share);
+    if (std::pair(other.size, place) > std::pair(size, other.place))
+      std::tie(size, place) = std::pair(other.size, other.place);
+  }
 };
 
 ArraySkew skew_of(const DenseArray& a, std::span<const double> sums, const Team& team) {
@@ -31,8 +39,7 @@ ArraySkew skew_of(const DenseArray& a, std::span<const double> sums, const Team&
     each([&](auto i, auto j) {
       const auto apart = a(i, j) - std::conj(a(j, i));
       const auto size = std::abs(apart.real()) + std::abs(apart.imag());
-      if (size > 0)
-        skew = {std::max(skew.size, size), std::max(skew.share, size / std::min(sums[i], sums[j]))};
+      if (size > 0) skew.add({size, size / std::min(sums[i], sums[j]), std::minmax<std::uint64_t>({i, j})});
     });
   };
   ArraySkew all;
@@ -45,7 +52,7 @@ ArraySkew skew_of(const DenseArray& a, std::span<const double> sums, const Team&
       for (std::size_t left = 0; left <= top; left += side) compare(top, left, own);
     }
     const std::scoped_lock lock(mutex);
-    all = {std::max(all.size, own.size), std::max(all.share, own.share)};
+    all.add(own);
   });
   return all;
 }
@@ -134,6 +141,7 @@ Problem::Problem(const DenseArray& h, const Team& team, double slack)
   auto array = std::make_shared<const DenseArray>(h);
   const auto skew = skew_of(h, sums, team);
   facts_.hermitian = skew.share <= structure_tolerance;
+  facts_.asymmetry = skew.place;
   if (!facts_.hermitian && slack > 0 &&
       skew.size <= slack * std::abs(std::ranges::max(h.values, {}, [](double x) { return std::abs(x); }))) {
     array = hermitian_part_of(h);

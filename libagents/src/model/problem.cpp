@@ -164,7 +164,7 @@ void Problem::for_each_vector(std::size_t count, FunctionRef<void(std::size_t)> 
 }
 
 std::string Problem::describe_asymmetry() const {
-  if (as<Products>()) return "the product differs from its adjoint";
+  if (as<Products>() && array() == nullptr) return "the product differs from its adjoint";
   const auto row = row_map_.broadcast_name(facts_.asymmetry.first, names());
   const auto column = row_map_.broadcast_name(facts_.asymmetry.second, names());
   if (as<Filter>()) return text("the filter differs from its adjoint in the row of vertex ", row);

@@ -78,17 +78,19 @@ Ladder arnoldi_rungs(const Situation& s, const Request& request, FirstPairs want
     arnoldi.resolution = resolution_under(s.options) / tuning::ritz_gap_margin;
     // The start's rounding on heavy rows would swamp the light ones.
     arnoldi.purifies = arnoldi.op == shift_invert && facts.least_weight < tuning::purified_weight;
-    const Iteration iteration{.step = arnoldi,
-                              .tolerance = tolerance,
-                              .shift = moves_pencil ? 0 : shift,
-                              .sharpness = sharpness_of(s, tolerance, request.tightening, Resolves::no),
-                              .pairs = wanted.count,
-                              .field = order.is_symmetric() ? Field::real : Field::complex};
+    const Iteration iteration{
+        .step = arnoldi,
+        .tolerance = tolerance,
+        .shift = moves_pencil ? 0 : shift,
+        .sharpness = sharpness_of(s, tolerance, request.tightening, Resolves::no),
+        .pairs = wanted.count,
+        .field = order.is_symmetric() && order.target.imag() == 0 ? Field::real : Field::complex};
     rungs.push_back(
         {iteration, moves_pencil ? Transform(PencilShift{shift}) : Transform(), Attempt::When::declined});
   };
   const bool is_whole = facts.size <= Arnoldi::whole_space && !(facts.has_entries() && s.engine.factors);
-  const bool spares_inverse = order.by == Order::By::nearness && !has_mass && !facts.has_inverse &&
+  const bool spares_inverse = order.by == Order::By::nearness && !order.is_inverted && !has_mass &&
+                              !facts.has_inverse &&
                               (is_whole || std::abs(order.target) > tuning::far_target * facts.scale);
   if (spares_inverse) {
     add({{order.by, at_most(order.target, tuning::furthest_target * facts.scale)}});
@@ -105,7 +107,8 @@ Ladder arnoldi_rungs(const Situation& s, const Request& request, FirstPairs want
     const auto offset =
         tuning::interior_offset * (facts.usual_scale + std::abs(order.target) * s.mass.usual_scale);
     for (const auto& solver : solvers_for(s, shifted, structure, offset, has_direct))
-      add({{order.is_inverted ? order.by : Order::By::magnitude}, shift_invert, solver}, order.target);
+      add({.order = order.of_inverse(), .op = shift_invert, .solver = solver, .part = order.part},
+          order.target);
   } else if (!has_mass) {
     add({order});
   } else {
@@ -165,11 +168,11 @@ void append(Ladder& rungs, Ladder more, Attempt::When when) {
 
 bool suits_intervals(const Situation& s, FirstPairs wanted) {
   using enum Order::By;
-  const auto [by, target, is_inverted] = wanted.order;
+  const auto by = wanted.order.by;
   return wanted.count > tuning::many_pairs && !wanted.is_interval && s.facts.hermitian && s.is_at_hand &&
          s.facts.mass != Mass::general && dear(s, s.facts).work > 0 && is_unwatched(s.options) &&
          s.options.initial_vectors.empty() && s.facts.least_weight >= tuning::purified_weight &&
-         !is_inverted && (by == leftmost || by == rightmost || by == nearness);
+         !wanted.order.is_inverted && (by == leftmost || by == rightmost || by == nearness);
 }
 
 bool suits_direct(const Situation& s, const Request& request) {

@@ -72,7 +72,7 @@ struct FirstPairs {
   }
 };
 
-/// Half of the pairs from each end of a Hermitian problem's order.
+/// Half of the pairs from each end of a Hermitian problem's order, and an odd one from its first.
 struct BothEnds {
   Order order;
   std::size_t count = 1;

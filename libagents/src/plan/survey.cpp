@@ -34,7 +34,7 @@ Situation survey(Situation s, const Problem& problem, const Request& request, st
   if (!picks_method || s.engine.vertex_sites || s.options.algorithm != Algorithm::automatic) return s;
   const auto& ranks = row_map.ranks();
   s.blocks = allows_blocks(s.engine, problem.size(), locked);
-  s.bytes = ranks.allreduce_min(static_cast<double>(usable_memory()) / ranks.on_host()) * ranks.size() *
+  s.bytes = ranks.allreduce_min(static_cast<double>(memory_for_one_of(ranks.on_host()))) * ranks.size() *
             tuning::memory_share;
   if (s.blocks) s.depth = problem.search().depth;
   return s;

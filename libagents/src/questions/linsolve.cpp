@@ -5,6 +5,7 @@
 #include "questions/linear_equations.hpp"
 #include "questions/question.hpp"
 #include "support/finally.hpp"
+#include "support/forks.hpp"
 
 namespace agents {
 
@@ -177,7 +178,7 @@ struct LinearSolver::State {
   Engine engine;
   Operator h;
   FixedValues fixed;
-  std::mutex mutex{};
+  BriefLock mutex{};
   std::unique_ptr<SetUp> set_up{};
 };
 

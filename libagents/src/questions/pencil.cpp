@@ -13,14 +13,11 @@ constexpr double loosest_aim = 1e-6;
 /// The residual to aim at for a tolerance of 0, and the one that will do where rounding forbids it. Aiming
 /// below a method's own rounding would only make it stall.
 std::pair<double, double> full_precision(const Pencil& pencil, Pencil::Which which) {
-  constexpr double at_an_end = 1e-13, by_arnoldi = 1e-12, by_an_inverse = 1e-11, in_single = 1e-8;
+  constexpr double in_double = 1e-13, in_single = 1e-8;
   constexpr double will_do = 1e-10, with_any_inverse = 1e-9, will_do_in_single = 1e-6;
   if (pencil.is_single) return {in_single, will_do_in_single};
-  const auto acceptable = pencil.inverse || (pencil.sigma && which != Pencil::Which::largest_magnitude)
-                              ? with_any_inverse
-                              : will_do;
-  if (pencil.sigma || which == Pencil::Which::smallest_magnitude) return {by_an_inverse, acceptable};
-  return {pencil.hermitian && !pencil.m ? at_an_end : by_arnoldi, acceptable};
+  const bool is_any_inverse = pencil.inverse || (pencil.sigma && which != Pencil::Which::largest_magnitude);
+  return {in_double, is_any_inverse ? with_any_inverse : will_do};
 }
 
 Problem problem_of(const Runner& runner, const Pencil& pencil, Pencil::Which which) {
@@ -30,7 +27,8 @@ Problem problem_of(const Runner& runner, const Pencil& pencil, Pencil::Which whi
       constexpr double single_slack = 1e-5;  // doubles may have been made from singles
       Problem problem(DenseArray{array->size, array->values, array->complex}, runner.team(),
                       hermitian ? single_slack : 0);
-      if (hermitian && !problem.facts().hermitian) refuse("A is not symmetric or Hermitian; use eigs");
+      if (hermitian && !problem.facts().hermitian)
+        refuse("A is not symmetric or Hermitian: ", problem.describe_asymmetry(), "; use eigs");
       return problem;
     }
     return Problem(std::get<MatrixFree>(operand), runner.team(),
@@ -49,26 +47,48 @@ Problem problem_of(const Runner& runner, const Pencil& pencil, Pencil::Which whi
                           : std::optional<std::string>("the mass matrix is not positive definite");
   if (defect && !pencil.sigma && which != Pencil::Which::smallest_magnitude)
     refuse(Error::Code::mass, *defect);
-  return defect || m.as<Products>() ? a.with_mass(m, Mass::general, is_semidefinite)
-                                    : a.with_mass(m, kind_of_mass(m));
+  return defect || m.as<Products>()
+             ? a.with_mass(m, Mass::general, is_semidefinite && pencil.mode != Pencil::Mode::buckling)
+             : a.with_mass(m, kind_of_mass(m));
+}
+
+/// Buckling and Cayley's transformation both rank (lambda - zero) / (lambda - sigma), which is
+/// 1 + (sigma - zero) / (lambda - sigma). So the inverse at sigma has the same order about another origin.
+/// The smallest sizes are the largest of the reciprocal, in which the zero and sigma change places.
+Order moebius_order(Pencil::Which which, double zero, double sigma) {
+  using enum Pencil::Which;
+  using By = Order::By;
+  if (which == smallest_magnitude) return {By::magnitude, zero, true, 1 / (sigma - zero)};
+  if (which == largest_magnitude) return {By::magnitude, sigma, true, 1 / (zero - sigma)};
+  return {(which == smallest_real) == (sigma > zero) ? By::leftmost : By::rightmost, sigma, true};
 }
 
 Order order_for(const Pencil& pencil, Pencil::Which which, const Facts& facts) {
   using enum Pencil::Which;
+  using enum Pencil::Mode;
   using By = Order::By;
   const auto sigma = pencil.sigma.value_or(0);
   const bool is_shifted = pencil.sigma.has_value();
+  if (pencil.mode == buckling || pencil.mode == cayley)
+    return moebius_order(which, pencil.mode == cayley ? -sigma.real() : 0, sigma.real());
+  const auto part = pencil.mode == real_part        ? Order::Part::real
+                    : pencil.mode == imaginary_part ? Order::Part::imaginary
+                                                    : Order::Part::whole;
+  const bool is_part = part != Order::Part::whole;
+  const auto ranked = [&](By by) { return Order{by, sigma, is_shifted, {}, part}; };
   if (which == largest_magnitude || which == smallest_magnitude) {
+    if (is_part) return ranked(which == largest_magnitude ? By::magnitude : By::nearness);
     const bool is_nearness = is_shifted == (which == largest_magnitude);
     // A Hermitian problem's eigenvalues are real.
     return {is_nearness ? By::nearness : By::magnitude, facts.hermitian ? sigma.real() : sigma};
   }
   if (which != largest_imaginary && which != smallest_imaginary)
-    return {which == smallest_real ? By::leftmost : By::rightmost, sigma, is_shifted};
+    return ranked(which == smallest_real ? By::leftmost : By::rightmost);
   // Real eigenvalues all tie, and ties go by the real part.
-  if (facts.hermitian && sigma.imag() == 0) return {By::rightmost};
-  const bool is_real = !facts.complex && sigma.imag() == 0;
-  return {which == smallest_imaginary ? By::lowest : is_real ? By::off_axis : By::highest, sigma, is_shifted};
+  const bool keeps_real = sigma.imag() == 0 || is_part;
+  if (facts.hermitian && keeps_real) return {By::rightmost};
+  if (!facts.complex && keeps_real) return ranked(which == smallest_imaginary ? By::on_axis : By::off_axis);
+  return ranked(which == smallest_imaginary ? By::lowest : By::highest);
 }
 
 }  // namespace
@@ -99,7 +119,8 @@ RankedPairs ranked_pairs(const Engine& engine, const Pencil& pencil, Pencil::Whi
     auto problem = problem_of(runner, pencil, which);
     const auto order = order_for(pencil, which, problem.facts());
     // Of a shifted problem, the furthest pairs need M's inverse, and the others that of A - sigma M.
-    if (pencil.inverse && pencil.sigma.has_value() == order.is_interior())
+    if (pencil.inverse && pencil.sigma.has_value() == order.is_interior() &&
+        order.target.real() == pencil.sigma.value_or(0).real())
       problem =
           problem.with_inverse(guarded(*pencil.inverse, pencil.inverse->multiply, "the inverse's product"),
                                pencil.inverse->complex);

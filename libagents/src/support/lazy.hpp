@@ -1,33 +1,35 @@
 #pragma once
 
+#include <atomic>
 #include <concepts>
-#include <mutex>
-#include <optional>
+#include <memory>
 
 #include "agents/detail/ranks.hpp"
 
 namespace agents::detail {
 
-/// A value computed on first use. No lock is held while computing, so a computation that runs parallel
-/// loops cannot deadlock; racing threads each compute, and the first result stays.
+/// A value computed on first use. It takes no lock, so neither parallel loops nor a fork can make it hang;
+/// racing threads each compute, and the first result stays.
 template <class T>
 class Lazy {
  public:
+  Lazy() = default;
+  Lazy(const Lazy&) = delete;
+  Lazy& operator=(const Lazy&) = delete;
+  ~Lazy() { delete value_.load(); }
+
   /// If one of the ranks lacks it, as it may after a failure, all compute it.
   template <std::invocable F>
   const T& get(const Ranks& ranks, F compute) const {
-    std::unique_lock lock(mutex_);
-    if (!ranks.allreduce_or(!value_)) return *value_;
-    lock.unlock();
-    T computed = compute();
-    lock.lock();
-    if (!value_) value_.emplace(std::move(computed));
-    return *value_;
+    const T* known = value_;
+    if (!ranks.allreduce_or(known == nullptr)) return *value_;
+    auto computed = std::make_unique<const T>(compute());
+    return known == nullptr && value_.compare_exchange_strong(known, computed.get()) ? *computed.release()
+                                                                                     : *known;
   }
 
  private:
-  mutable std::mutex mutex_;
-  mutable std::optional<T> value_;
+  mutable std::atomic<const T*> value_ = nullptr;
 };
 
 }  // namespace agents::detail

@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 import numbers
 import operator
-from collections.abc import Mapping
-from typing import Any, TypeVar
+import os
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple, Optional, TypeVar
 
 import numpy as np
 import scipy.sparse
@@ -17,6 +18,26 @@ from ._core import InvalidInput
 
 Array = NDArray[Any]
 _Choice = TypeVar("_Choice")
+
+
+class Progress(NamedTuple):
+    """What a `progress` function hears. The residual is the method's own estimate, or None if it has none yet."""
+
+    iteration: int
+    residual: float | None
+
+
+Listener = Optional[Callable[[Progress], object]]
+
+
+def options_for(progress: Listener) -> _core.Options:
+    options = _core.Options()
+    if progress is not None:
+        if not callable(progress):
+            raise InvalidInput(f"progress must be a function, not {type(progress).__name__}")
+        listener = progress
+        options.report_to(lambda iteration, residual: listener(Progress(iteration, residual)))
+    return options
 
 
 def whole(value: Any, name: str, least: int = 0, most: int = 2**63 - 1) -> int:
@@ -110,14 +131,17 @@ def add_starts(options: _core.Options, values: ArrayLike, name: str, size: int) 
 
 
 def seed_of(source: Any, name: str) -> int:
-    """From a number or one of the usual generators. None gives the same run every time."""
+    """From Python's generator, or all that `numpy.random.default_rng` takes. None gives the same run every time."""
     if source is None:
         return 1
-    if isinstance(source, np.random.Generator):
-        return int(source.integers(2**63))
     if hasattr(source, "randint"):
         return int(source.randint(0, 2**31 - 1))
-    return whole(source, name, most=2**64 - 1)
+    if isinstance(source, (float, numbers.Integral)) and not source >= 2**64:
+        return whole(source, name, most=2**64 - 1)
+    try:
+        return int(np.random.default_rng(source).integers(2**63))
+    except (TypeError, ValueError):
+        raise InvalidInput(f"{name} must be a whole number, some of them, or a generator, not {source!r}") from None
 
 
 def threads_engine(threads: int) -> _core.Engine:
@@ -125,4 +149,9 @@ def threads_engine(threads: int) -> _core.Engine:
 
 
 def thread_count(threads: int) -> int:
-    return whole(threads, "threads", most=4096)
+    """For 0, the first number in OMP_NUM_THREADS, by which joblib and schedulers limit their workers."""
+    most = 4096
+    if count := whole(threads, "threads", most=most):
+        return count
+    limit = os.environ.get("OMP_NUM_THREADS", "").split(",")[0].strip()
+    return min(int(limit), most) if limit.isdecimal() else 0

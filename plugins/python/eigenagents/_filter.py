@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+import scipy.sparse
 from numpy.typing import ArrayLike
 
 from . import _core
@@ -18,7 +20,7 @@ class Filter:
     """A polynomial in commuting shifts, which are sparse or dense matrices.
 
     `terms` maps the shifts' powers to a coefficient: `Filter([S, T], {(1, 2): 0.5})` is 0.5 S T T.
-    `filter @ x` multiplies one signal, or each column of x.
+    `filter @ x` multiplies one signal, or each column of x. A filter can be pickled.
     """
 
     # NumPy would otherwise take a filter for an array of one object.
@@ -29,6 +31,15 @@ class Filter:
         self._terms = [([whole(power, "a power", most=2**31) for power in powers], number(value, "a coefficient"))
                        for powers, value in terms.items()]
         self._filter = _core.Filter(self._shifts, self._terms)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        shifts = []
+        for shift in self._shifts:
+            rows, columns, values = shift.coordinates()
+            entries = np.frombuffer(values, complex if shift.is_complex() else float)
+            places = np.frombuffer(rows, np.uint32), np.frombuffer(columns, np.uint32)
+            shifts.append(scipy.sparse.csr_array((entries, places), self.shape))
+        return type(self), (shifts, {tuple(powers): value for powers, value in self._terms})
 
     @classmethod
     def polynomial(cls, shift: Any, coefficients: Sequence[complex]) -> Filter:

@@ -28,9 +28,8 @@ def misuse(G: Any, message: str) -> Exception:
 
 
 def converged(G: Any, ask: Callable[[_core.Options], _core.Result], size: int, max_iter: int | None, tol: float,
-              options: _core.Options | None = None) -> Result:
+              options: _core.Options) -> Result:
     """A few more digits cost little, so this aims beyond `tol`, and settles for it only at the limit."""
-    options = options or _core.Options()
     tol = non_negative(tol, "tol")
     if max_iter is not None:
         options.max_iterations = whole(max_iter, "max_iter")

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Collection, Hashable, Iterable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Generic, Literal, TypeVar
 
 import numpy as np
 import scipy.sparse
@@ -15,6 +14,7 @@ from . import _core
 from ._arguments import Array, choice, doubles, whole
 from ._core import InvalidInput
 
+_Value = TypeVar("_Value")
 MatrixKind = Literal["adjacency", "laplacian", "normalized-adjacency", "normalized-laplacian", "hyperlink"]
 
 
@@ -28,6 +28,21 @@ def size_of(shape: tuple[int, ...], name: str) -> int:
     if shape[0] == 0:
         raise InvalidInput(f"{name} is empty")
     return shape[0]
+
+
+class _Kept(Generic[_Value]):
+    """A property that is computed once.
+
+    Before Python 3.12, `functools.cached_property` holds one lock for all instances, on which a forked child may hang.
+    """
+
+    def __init__(self, compute: Callable[[Any], _Value]) -> None:
+        self._compute = compute
+
+    def __get__(self, instance: Any, owner: type | None = None) -> _Value:
+        value = self._compute(instance)
+        instance.__dict__[self._compute.__name__] = value
+        return value
 
 
 @dataclass
@@ -46,23 +61,23 @@ class Rows:
     def size(self) -> int:
         return len(self.starts) - 1
 
-    @cached_property
+    @_Kept
     def matrix(self) -> _core.Matrix:
         try:
             return _core.Matrix(self.starts, self.columns, self.values)
         except InvalidInput as error:
             raise InvalidInput(f"{self.name}: {error}") from None
 
-    @cached_property
+    @_Kept
     def graph(self) -> _core.Graph:
         return _core.Graph(self.matrix)
 
-    @cached_property
+    @_Kept
     def sparse(self) -> Any:
         """A copy, since SciPy sorts a matrix in place when it sees fit."""
-        return scipy.sparse.csr_matrix((self.values, self.columns, self.starts), (self.size, self.size), copy=True)
+        return scipy.sparse.csr_array((self.values, self.columns, self.starts), (self.size, self.size), copy=True)
 
-    @cached_property
+    @_Kept
     def rows(self) -> Array:
         """Each entry's row."""
         return np.repeat(np.arange(self.size), np.diff(self.starts))
@@ -80,7 +95,7 @@ def rows_of(matrix: Any, name: str) -> Rows:
         size_of(matrix.shape, name)
         if matrix.format == "coo":
             # Repeated entries must add in full precision.
-            matrix = scipy.sparse.coo_matrix((doubles(matrix.data, name), (matrix.row, matrix.col)), matrix.shape)
+            matrix = scipy.sparse.coo_array((doubles(matrix.data, name), (matrix.row, matrix.col)), matrix.shape)
         csr = matrix.tocsr()
         count = csr.indptr[-1]
         return Rows(np.ascontiguousarray(csr.indptr), np.ascontiguousarray(csr.indices[:count]),
@@ -92,15 +107,62 @@ def rows_of(matrix: Any, name: str) -> Rows:
     return Rows(np.concatenate([[0], np.cumsum(stored.sum(axis=1))]), columns, dense[stored], name)
 
 
+class ConvertedGraph:
+    """A NetworkX graph as its backend interface hands it to us. It keeps the matrices that are made of it.
+
+    NetworkX drops it when the graph changes.
+    """
+
+    __networkx_backend__ = "eigenagents"
+
+    def __init__(self, original: Any) -> None:
+        self.original = original
+        self.matrices: dict[Hashable, Rows] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ConvertedGraph, (None,), {"original": self.original}
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.original)
+
+    def __len__(self) -> int:
+        return len(self.original)
+
+    def __contains__(self, node: Any) -> bool:
+        return node in self.original
+
+    def is_directed(self) -> bool:
+        return bool(self.original.is_directed())
+
+    def is_multigraph(self) -> bool:
+        return bool(self.original.is_multigraph())
+
+
 def is_graph(candidate: Any) -> bool:
     networkx = sys.modules.get("networkx")
-    return networkx is not None and isinstance(candidate, networkx.Graph)
+    return networkx is not None and isinstance(candidate, (networkx.Graph, ConvertedGraph))
+
+
+def kept(graph: Any, key: Hashable, make: Callable[[Any], Rows]) -> Rows:
+    """The matrix that `make` makes of a graph. Of a converted one, it is made once for each key."""
+    if not isinstance(graph, ConvertedGraph):
+        return make(graph)
+    if key not in graph.matrices:
+        graph.matrices[key] = make(graph.original)
+    return graph.matrices[key]
 
 
 def weights_of(graph: Any, weight: Hashable | None, name: str = "G", *, signed: bool = False) -> Rows:
-    """The adjacency matrix of a NetworkX graph, in the order of its nodes, or else of an array."""
+    """The adjacency matrix of a NetworkX graph, in the order of its nodes, or else of an array.
+
+    Parallel edges are entries of their own.
+    """
     if not is_graph(graph):
         return rows_of(graph, name)
+    return kept(graph, ("weights", weight, signed), lambda plain: _adjacency(plain, weight, name, signed))
+
+
+def _adjacency(graph: Any, weight: Hashable | None, name: str, signed: bool) -> Rows:
     nodes = list(graph)
     neighbours = dict(graph.adjacency())
     # A view of a graph may list its rows in another order than its nodes.

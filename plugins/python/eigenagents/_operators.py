@@ -14,6 +14,9 @@ from ._arguments import Array, doubles
 from ._core import InvalidInput
 from ._matrices import Rows, rows_of, size_of
 
+#: An operator that is further than this from Hermitian holds entries that were rounded to single precision.
+_DOUBLE_SLACK = 1e-12
+
 
 def is_operator(candidate: Any) -> bool:
     return hasattr(candidate, "matvec") and hasattr(candidate, "shape")
@@ -82,9 +85,12 @@ class Operand:
             self.size = self.rows.size
             self.dtype = np.dtype(getattr(given, "dtype", self.rows.values.dtype))
         self.is_single = self.dtype.char in "efF"
+        self.has_single_products = self.is_single and self.is_operator
 
     @property
     def operator(self) -> Any:
+        if self.array is not None:
+            return self.array
         return self._operator if self.rows is None else self.rows.sparse
 
     @property
@@ -97,17 +103,21 @@ class Operand:
         """What only rounding keeps from being Hermitian is made so. Doubles may have been made from singles."""
         if self.array is not None:
             return  # The library sees to it, in the pass that it makes anyway.
-        slack = 1e-5 if self.is_single else 1e-9 if self.rows is None else 1e-6
+        slack = 1e-5 if self.is_single else 1e-6
         if self.rows is None:
             x, y = np.random.default_rng(1).standard_normal((2, self.size))
             ax, ay = times(self.operator, x), times(self.operator, y)
-            if not abs(np.vdot(y, ax) - np.vdot(ay, x)) > slack * (np.linalg.norm(ax) + np.linalg.norm(ay)):
-                return
-        elif self.rows.matrix.is_hermitian():
-            return
-        else:
-            adjoint = self.operator.conj().T
-            if abs(self.operator - adjoint).max() <= slack * abs(self.operator).max():
-                self.rows = rows_of((self.operator + adjoint) / 2, self.name)
-                return
-        raise InvalidInput(f"{self.name} is not symmetric or Hermitian{advice}")
+            skew = abs(np.vdot(y, ax) - np.vdot(ay, x)) / ((np.linalg.norm(ax) + np.linalg.norm(ay)) or 1)
+            if skew > slack:
+                raise InvalidInput(f"{self.name} is not symmetric or Hermitian: for random x and y, y* {self.name} x "
+                                   f"and ({self.name} y)* x differ by {skew:.1e} of the products' size{advice}")
+            self.has_single_products |= bool(skew > _DOUBLE_SLACK)
+        elif not self.rows.matrix.is_hermitian():
+            matrix, adjoint = self.operator, self.operator.conj().T
+            apart = abs(matrix - adjoint).tocoo()
+            if apart.max() > slack * abs(matrix).max():
+                i, j = sorted((apart.row[apart.data.argmax()], apart.col[apart.data.argmax()]))
+                mirror = "" if i == j else f", but {self.name}[{j}, {i}] is {matrix[j, i]}"
+                raise InvalidInput(f"{self.name} is not symmetric or Hermitian: {self.name}[{i}, {j}] is "
+                                   f"{matrix[i, j]}{mirror}{advice}")
+            self.rows = rows_of((matrix + adjoint) / 2, self.name)

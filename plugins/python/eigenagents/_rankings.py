@@ -16,9 +16,10 @@ import numpy as np
 import scipy.linalg
 import scipy.sparse
 from numpy.typing import ArrayLike
+from scipy.sparse.csgraph import connected_components
 
 from . import _core
-from ._arguments import Array, Columns, non_negative, threads_engine, vector
+from ._arguments import Array, Columns, Listener, non_negative, options_for, threads_engine, vector
 from ._core import InvalidInput
 from ._graphs import converged, is_empty, misuse
 from ._matrices import Rows, is_graph, weights_of
@@ -73,14 +74,13 @@ def _check_start(G: Any, rows: Rows, nstart: Values | None, result: Result) -> N
 
 
 def _is_strongly_connected(rows: Rows) -> bool:
-    from scipy.sparse.csgraph import connected_components
-
     return bool(connected_components(rows.sparse > 0, connection="strong", return_labels=False) == 1)
 
 
 def pagerank(G: Any, alpha: float = 0.85, personalization: Values | Sequence[Mapping[Any, float]] | None = None,
              max_iter: int | None = None, tol: float = 1e-6, nstart: Values | None = None,
-             weight: Hashable | None = "weight", dangling: Values | None = None, *, threads: int = 0) -> Scores:
+             weight: Hashable | None = "weight", dangling: Values | None = None, *, threads: int = 0,
+             progress: Listener = None) -> Scores:
     """Each node's PageRank, in place of `networkx.pagerank`. They sum to 1. `alpha` must be below 1.
 
     `personalization` may also be a list of mappings, or an array with a teleport vector in each column. They share
@@ -91,7 +91,7 @@ def pagerank(G: Any, alpha: float = 0.85, personalization: Values | Sequence[Map
     damping = non_negative(alpha, "alpha")
     if damping >= 1:
         raise InvalidInput(f"alpha must be below 1, not {alpha}")
-    rows, engine, options = weights_of(G, weight), threads_engine(threads), _core.Options()
+    rows, engine, options = weights_of(G, weight), threads_engine(threads), options_for(progress)
     if nstart is not None:
         options.start_from(_distribution(G, rows.size, nstart, "nstart"))
 
@@ -110,7 +110,7 @@ def pagerank(G: Any, alpha: float = 0.85, personalization: Values | Sequence[Map
 
 def eigenvector_centrality(G: Any, max_iter: int | None = None, tol: float = 1e-6,
                            nstart: Values | None = None, weight: Hashable | None = None, *,
-                           threads: int = 0) -> Scores:
+                           threads: int = 0, progress: Listener = None) -> Scores:
     """Each node's centrality over in-arcs, at unit 2-norm, in place of `networkx.eigenvector_centrality`.
 
     `nstart` is refused where the answer may depend on it.
@@ -119,14 +119,15 @@ def eigenvector_centrality(G: Any, max_iter: int | None = None, tol: float = 1e-
         import networkx
         raise networkx.NetworkXPointlessConcept("the null graph has no centrality")
     rows, engine = weights_of(G, weight), threads_engine(threads)
-    result = converged(G, lambda given: _core.centrality(engine, given, rows.graph), rows.size, max_iter, tol)
+    result = converged(G, lambda given: _core.centrality(engine, given, rows.graph), rows.size, max_iter, tol,
+                       options_for(progress))
     _check_start(G, rows, nstart, result)
     return _by_node(G, result.vectors[:, 0])
 
 
 def katz_centrality(G: Any, alpha: float = 0.1, beta: Values = 1.0, max_iter: int | None = None,
                     tol: float = 1e-6, nstart: Values | None = None, normalized: bool = True,
-                    weight: Hashable | None = None, *, threads: int = 0) -> Scores:
+                    weight: Hashable | None = None, *, threads: int = 0, progress: Listener = None) -> Scores:
     """Solves x = alpha A' x + beta, in place of `networkx.katz_centrality`.
 
     An alpha at or past 1 / the spectral radius is refused, with that bound. The answer never depends on `nstart`.
@@ -142,7 +143,7 @@ def katz_centrality(G: Any, alpha: float = 0.1, beta: Values = 1.0, max_iter: in
 
     try:
         x = converged(G, lambda given: _core.katz(engine, given, rows.graph, attenuation, b), rows.size, max_iter,
-                      tol).vectors[:, 0]
+                      tol, options_for(progress)).vectors[:, 0]
     except InvalidInput as error:
         if error.code != "divergent_series" or not is_graph(G):
             raise
@@ -152,7 +153,7 @@ def katz_centrality(G: Any, alpha: float = 0.1, beta: Values = 1.0, max_iter: in
 
 
 def hits(G: Any, max_iter: int | None = None, tol: float = 1e-8, nstart: Values | None = None,
-         normalized: bool = True, *, threads: int = 0) -> tuple[Scores, Scores]:
+         normalized: bool = True, *, threads: int = 0, progress: Listener = None) -> tuple[Scores, Scores]:
     """The hubs and the authorities, in place of `networkx.hits`. If `normalized`, each sums to 1.
 
     `nstart` is refused where the answer may depend on it.
@@ -160,7 +161,8 @@ def hits(G: Any, max_iter: int | None = None, tol: float = 1e-8, nstart: Values 
     if is_empty(G):
         return {}, {}
     rows, engine = weights_of(G, "weight"), threads_engine(threads)
-    result = converged(G, lambda given: _core.hits(engine, given, rows.graph), rows.size, max_iter, tol)
+    result = converged(G, lambda given: _core.hits(engine, given, rows.graph), rows.size, max_iter, tol,
+                       options_for(progress))
     _check_start(G, rows, nstart, result)
     hubs, authorities = result.vectors.T
     if not normalized:

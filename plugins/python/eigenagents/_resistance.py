@@ -9,16 +9,17 @@ import numpy as np
 import scipy.sparse
 
 from . import _core
-from ._arguments import Array, non_negative, threads_engine
+from ._arguments import Array, Listener, non_negative, threads_engine
 from ._core import InvalidInput
-from ._matrices import Vertices, is_graph, weights_of
+from ._graphs import is_empty, misuse
+from ._matrices import Rows, Vertices, is_graph, kept, matrix_kind, weights_of
 from ._result import answered, result_of
 from ._settings import Settings
 
 
 def resistance(G: Any, pairs: Iterable[tuple[Any, Any]] | None = None, *, weight: Hashable | None = "weight",
                error: float = 0.1, tolerance: float = 1e-10, seed: int = 1, timeout: float | None = None,
-               threads: int = 0) -> Array:
+               threads: int = 0, progress: Listener = None) -> Array:
     """The effective resistance between the two vertices of each pair. It is infinite across components.
 
     G is an undirected NetworkX graph or a symmetric adjacency matrix, whose weights are conductances. Without
@@ -31,7 +32,7 @@ def resistance(G: Any, pairs: Iterable[tuple[Any, Any]] | None = None, *, weight
         raise InvalidInput("resistances need an undirected graph, or a symmetric matrix")
     size, engine = rows.size, threads_engine(threads)
     vertices = Vertices(G, size)
-    options = Settings(tolerance=tolerance, seed=seed, timeout=timeout).options(size)
+    options = Settings(tolerance=tolerance, seed=seed, timeout=timeout, progress=progress).options(size)
 
     def values_of(raw: _core.Result) -> Array:
         answered(result_of(raw, size))
@@ -54,3 +55,52 @@ def resistance(G: Any, pairs: Iterable[tuple[Any, Any]] | None = None, *, weight
     # The library's graph lacks the edges of weight 0.
     values[values == 0] = exact(edges[values == 0])
     return values
+
+
+def _conductances(G: Any, weight: Hashable | None, invert: bool) -> Rows:
+    rows = weights_of(G, weight)
+    if not invert:
+        return rows
+    if is_graph(G) and not rows.values.all():
+        raise ZeroDivisionError("an edge's weight is 0, and so cannot be inverted")
+    return rows.with_values(np.divide(1, rows.values, out=np.zeros_like(rows.values), where=rows.values != 0))
+
+
+def resistance_distance(G: Any, nodeA: Any = None, nodeB: Any = None, weight: Hashable | None = None,
+                        invert_weight: bool = True, *, threads: int = 0, progress: Listener = None) -> Any:
+    """The resistance between two nodes of a connected graph, in place of `networkx.resistance_distance`.
+
+    With one node it gives a dictionary over the others, and with none a dictionary of those, which take a solve for
+    each node. Weights are resistances, or without `invert_weight` conductances. G may also be an adjacency matrix,
+    whose entries are its weights; the dictionaries are then arrays.
+    """
+    if is_empty(G, "directed"):
+        raise misuse(G, "Graph G must contain at least one node.")
+    rows = kept(G, ("conductances", weight, invert_weight), lambda plain: _conductances(plain, weight, invert_weight))
+    if not rows.matrix.is_hermitian():
+        raise InvalidInput("resistances need an undirected graph, or a symmetric matrix")
+    if not rows.graph.is_connected():
+        raise misuse(G, "Graph G must be strongly connected.")
+    size, vertices = rows.size, Vertices(G, rows.size)
+    ends = []
+    for letter, node in (("A", nodeA), ("B", nodeB)):
+        if node is not None and is_graph(G) and node not in G:
+            raise misuse(G, f"Node {letter} is not in graph G.")
+        ends += [] if node is None else [vertices.row(node, f"node{letter}")]
+    engine, options = threads_engine(threads), Settings(progress=progress).options(size)
+
+    def by_node(values: Array) -> Any:
+        return dict(zip(G, values.tolist())) if is_graph(G) else values
+
+    if ends:
+        pairs = np.array(ends if len(ends) == 2 else [(ends[0], other) for other in range(size)], np.int64)
+        raw = _core.resistance(engine, options, rows.graph, pairs.ravel())
+        answered(result_of(raw, size))
+        values = np.frombuffer(raw.resistances)
+        return float(values[0]) if len(ends) == 2 else by_node(values)
+    # All pairs follow from the pseudo-inverse, which takes one solve for each node.
+    laplacian = rows.graph.matrix(matrix_kind("laplacian"))
+    raw = _core.linsolve(engine, options, laplacian, list(np.eye(size) - 1 / size), [])
+    inverse = answered(result_of(raw, size)).vectors
+    table = np.add.outer(inverse.diagonal(), inverse.diagonal()) - (inverse + inverse.T)
+    return {node: by_node(row) for node, row in zip(G, table)} if is_graph(G) else table

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, Literal, overload
+from typing import Any, Literal, Optional, overload
 
 import numpy as np
 import scipy.sparse
@@ -11,13 +11,17 @@ from numpy.typing import ArrayLike
 from scipy.sparse.linalg import ArpackNoConvergence
 
 from . import _core
-from ._arguments import Array, choice, non_negative, number, seed_of, set_start, threads_engine, whole
+from ._arguments import (Array, Listener, choice, non_negative, number, options_for, seed_of, set_start,
+                         threads_engine, whole)
 from ._core import InvalidInput
 from ._operators import Operand, is_complex, products_of, times
 from ._result import NoConvergence, result_of
 
 HermitianWhich = Literal["LM", "SM", "LA", "SA", "BE"]
 GeneralWhich = Literal["LM", "SM", "LR", "SR", "LI", "SI"]
+Mode = Literal["normal", "buckling", "cayley"]
+Part = Optional[Literal["r", "i", "R", "I"]]
+_MODES = _core.Mode.__members__
 
 
 class PairsNotFound(NoConvergence, ArpackNoConvergence):  # type: ignore[misc]
@@ -37,6 +41,12 @@ class Pencil:
     #: The caller's inverse of A - sigma M, or without a sigma of M.
     inverse: Any
     hermitian: bool
+    #: What `which` ranks: `eigsh`'s mode, or `eigs`'s OPpart.
+    mode: _core.Mode = _MODES["normal"]
+
+    @property
+    def is_buckling(self) -> bool:
+        return self.mode == _MODES["buckling"]
 
 
 def _pencil(A: Any, M: Any, sigma: complex | None, Minv: Any, OPinv: Any, hermitian: bool) -> Pencil:
@@ -60,8 +70,8 @@ def _pencil(A: Any, M: Any, sigma: complex | None, Minv: Any, OPinv: Any, hermit
 
 
 def _options(pencil: Pencil, k: int, v0: ArrayLike | None, ncv: int | None, maxiter: int | None,
-             rng: Any) -> _core.Options:
-    options = _core.Options()
+             rng: Any, progress: Listener) -> _core.Options:
+    options = options_for(progress)
     options.count = k
     options.seed = seed_of(rng, "rng")
     if v0 is not None:
@@ -82,7 +92,7 @@ def _pairs(pencil: Pencil, which: _core.Which, tol: float, options: _core.Option
         raw, converged = _core.ranked_pairs(
             threads_engine(threads), options, pencil.a.core, None if pencil.m is None else pencil.m.core, pencil.sigma,
             None if pencil.inverse is None else products_of(pencil.inverse), pencil.hermitian,
-            any(side.is_single and side.is_operator for side in sides), which, non_negative(tol, "tol"))
+            any(side.has_single_products for side in sides), pencil.mode, which, non_negative(tol, "tol"))
     except InvalidInput as refusal:
         if refusal.code == "mass":
             refusal.args = (f"M: {refusal}",)
@@ -96,9 +106,26 @@ def _pairs(pencil: Pencil, which: _core.Which, tol: float, options: _core.Option
     raise error
 
 
+def _orthonormal_under(a: Operand, values: Array, vectors: Array) -> Array:
+    """With an indefinite M the library cannot know that the pairs are real, or make their vectors orthogonal."""
+    if not is_complex(a):
+        # Rounding may have split a repeated eigenvalue into two conjugates.
+        vectors = np.where((values.imag < 0) & np.isin(values.conj(), values), vectors.imag, vectors.real)
+    gram = vectors.conj().T @ times(a.operator, vectors)
+    try:
+        return np.asarray(np.linalg.solve(np.linalg.cholesky(gram).conj(), vectors.T).T)
+    except np.linalg.LinAlgError:
+        # A may be singular, and a null vector has no length under it.
+        if np.linalg.eigvalsh(gram)[0] >= -1e-8 * np.abs(gram).max() or np.abs(values).min() == 0:
+            return vectors
+        raise InvalidInput("mode='buckling' needs a positive semidefinite A") from None
+
+
 def _typed(pencil: Pencil, values: Array, vectors: Array) -> tuple[Array, Array]:
-    """In A's precision, and of unit length under M."""
-    if pencil.m is not None and values.size:
+    """In A's precision, and of unit length under M, or for buckling under A."""
+    if pencil.is_buckling and values.size:
+        vectors = _orthonormal_under(pencil.a, values, vectors)
+    elif pencil.m is not None and values.size:
         lengths = np.sqrt(np.abs(np.einsum("ij,ij->j", vectors.conj(), times(pencil.m.operator, vectors))))
         vectors = vectors / np.where(lengths > 0, lengths, 1)
     real, full = (np.dtype("f"), np.dtype("F")) if pencil.a.is_single else (np.dtype("d"), np.dtype("D"))
@@ -118,40 +145,48 @@ def _count(k: int, pencil: Pencil, most: int) -> int:
 @overload
 def eigsh(A: Any, k: int = ..., M: Any = ..., sigma: float | None = ..., which: HermitianWhich = ...,
           v0: ArrayLike | None = ..., ncv: int | None = ..., maxiter: int | None = ..., tol: float = ...,
-          return_eigenvectors: Literal[True] = ..., Minv: Any = ..., OPinv: Any = ..., mode: Literal["normal"] = ...,
-          rng: Any = ..., *, threads: int = ...) -> tuple[Array, Array]: ...
+          return_eigenvectors: Literal[True] = ..., Minv: Any = ..., OPinv: Any = ..., mode: Mode = ...,
+          rng: Any = ..., *, threads: int = ..., progress: Listener = ...) -> tuple[Array, Array]: ...
 
 
 @overload
 def eigsh(A: Any, k: int = ..., M: Any = ..., sigma: float | None = ..., which: HermitianWhich = ...,
           v0: ArrayLike | None = ..., ncv: int | None = ..., maxiter: int | None = ..., tol: float = ..., *,
-          return_eigenvectors: Literal[False], Minv: Any = ..., OPinv: Any = ..., mode: Literal["normal"] = ...,
-          rng: Any = ..., threads: int = ...) -> Array: ...
+          return_eigenvectors: Literal[False], Minv: Any = ..., OPinv: Any = ..., mode: Mode = ...,
+          rng: Any = ..., threads: int = ..., progress: Listener = ...) -> Array: ...
 
 
 def eigsh(A: Any, k: int = 6, M: Any = None, sigma: float | None = None, which: HermitianWhich = "LM",
           v0: ArrayLike | None = None, ncv: int | None = None, maxiter: int | None = None, tol: float = 0,
-          return_eigenvectors: bool = True, Minv: Any = None, OPinv: Any = None, mode: Literal["normal"] = "normal",
-          rng: Any = None, *, threads: int = 0) -> tuple[Array, Array] | Array:
+          return_eigenvectors: bool = True, Minv: Any = None, OPinv: Any = None, mode: Mode = "normal",
+          rng: Any = None, *, threads: int = 0, progress: Listener = None) -> tuple[Array, Array] | Array:
     """Finds k eigenpairs of a symmetric or Hermitian A, in place of `scipy.sparse.linalg.eigsh`.
 
     A and M are sparse matrices, arrays or `LinearOperator`s. The method follows from the matrix, so the smallest
     pairs need no sigma: ask for `which="SA"`. `ncv` only scales `maxiter`. `threads` is the most to use, and 0
-    means one for each core. `v0` may hold the vectors of an earlier answer as columns, whose signs are kept.
+    means OMP_NUM_THREADS, or else one for each core. `v0` may hold the vectors of an earlier answer as columns, whose
+    signs are kept. `progress` is as in `solve`.
+
+    With a sigma, `which` ranks 1 / (lambda - sigma). The mode "buckling" ranks lambda / (lambda - sigma), for a
+    positive semidefinite A and any Hermitian M, and "cayley" ranks (lambda + sigma) / (lambda - sigma).
 
     Returns the eigenvalues and an array whose columns are their vectors, or the eigenvalues alone, in SciPy's order.
 
-    Raises `InvalidInput`, a `ValueError`, for an A that is not Hermitian and for any `mode` but "normal". Without
-    an answer it raises `NoConvergence`, which is also SciPy's `ArpackNoConvergence`.
+    Raises `InvalidInput`, a `ValueError`, for an A that is not Hermitian to single precision. Without an answer it
+    raises `NoConvergence`, which is also SciPy's `ArpackNoConvergence`.
     """
     words = _core.Which.__members__
     wanted = choice(which, "which", {word: words[word.replace("A", "R")] for word in ("LM", "SM", "LA", "SA", "BE")})
-    choice(mode, "mode", {"normal": None})
+    ranked = choice(mode, "mode", {word: _MODES[word] for word in ("normal", "buckling", "cayley")})
     # A real symmetric matrix's columns are its rows.
     by_columns = A.format == "csc" if scipy.sparse.issparse(A) else isinstance(A, np.ndarray) and A.flags.f_contiguous
     pencil = _pencil(A.T if by_columns and not is_complex(A) else A, M, sigma, Minv, OPinv, True)
+    if sigma is not None and mode != "normal":
+        if pencil.sigma == 0:
+            raise InvalidInput(f"mode={mode!r} needs a sigma other than 0, at which all eigenvalues would tie")
+        pencil.mode = ranked
     count = _count(k, pencil, pencil.a.size - 1)
-    values, vectors = _pairs(pencil, wanted, tol, _options(pencil, count, v0, ncv, maxiter, rng), threads)
+    values, vectors = _pairs(pencil, wanted, tol, _options(pencil, count, v0, ncv, maxiter, rng, progress), threads)
 
     order = np.argsort(values.real, kind="stable")
     is_ascending = not is_complex(pencil.a) and (return_eigenvectors or sigma is not None)
@@ -165,36 +200,39 @@ def eigsh(A: Any, k: int = 6, M: Any = None, sigma: float | None = None, which: 
 @overload
 def eigs(A: Any, k: int = ..., M: Any = ..., sigma: complex | None = ..., which: GeneralWhich = ...,
          v0: ArrayLike | None = ..., ncv: int | None = ..., maxiter: int | None = ..., tol: float = ...,
-         return_eigenvectors: Literal[True] = ..., Minv: Any = ..., OPinv: Any = ..., OPpart: None = ...,
-         rng: Any = ..., *, threads: int = ...) -> tuple[Array, Array]: ...
+         return_eigenvectors: Literal[True] = ..., Minv: Any = ..., OPinv: Any = ..., OPpart: Part = ...,
+         rng: Any = ..., *, threads: int = ..., progress: Listener = ...) -> tuple[Array, Array]: ...
 
 
 @overload
 def eigs(A: Any, k: int = ..., M: Any = ..., sigma: complex | None = ..., which: GeneralWhich = ...,
          v0: ArrayLike | None = ..., ncv: int | None = ..., maxiter: int | None = ..., tol: float = ..., *,
-         return_eigenvectors: Literal[False], Minv: Any = ..., OPinv: Any = ..., OPpart: None = ...,
-         rng: Any = ..., threads: int = ...) -> Array: ...
+         return_eigenvectors: Literal[False], Minv: Any = ..., OPinv: Any = ..., OPpart: Part = ...,
+         rng: Any = ..., threads: int = ..., progress: Listener = ...) -> Array: ...
 
 
 def eigs(A: Any, k: int = 6, M: Any = None, sigma: complex | None = None, which: GeneralWhich = "LM",
          v0: ArrayLike | None = None, ncv: int | None = None, maxiter: int | None = None, tol: float = 0,
-         return_eigenvectors: bool = True, Minv: Any = None, OPinv: Any = None, OPpart: None = None,
-         rng: Any = None, *, threads: int = 0) -> tuple[Array, Array] | Array:
+         return_eigenvectors: bool = True, Minv: Any = None, OPinv: Any = None, OPpart: Part = None,
+         rng: Any = None, *, threads: int = 0, progress: Listener = None) -> tuple[Array, Array] | Array:
     """Finds k eigenpairs of any square A, in place of `scipy.sparse.linalg.eigs`.
 
     The arguments and exceptions are as for `eigsh`. The results are complex, and come best first. With a sigma,
-    `which` ranks 1 / (lambda - sigma), also where A is real and sigma is not; so `OPpart` is refused. So is
-    `which="SI"` for a real A.
+    `which` ranks 1 / (lambda - sigma). For a real problem, `OPpart="r"` or `"i"` ranks the eigenvalues of the real or
+    the imaginary part of that inverse instead, so that conjugates tie, and imaginary parts count by their size.
     """
     words = _core.Which.__members__
     wanted = choice(which, "which", {word: words[word] for word in ("LM", "SM", "LR", "SR", "LI", "SI")})
-    if OPpart is not None:
-        raise InvalidInput("OPpart is not offered: leave it out, and the pairs are ranked by 1 / (lambda - sigma)")
     pencil = _pencil(A, M, sigma, Minv, OPinv, False)
+    if OPpart is not None:
+        part = choice(OPpart, "OPpart", {word: _MODES[word.lower()] for word in "riRI"})
+        if pencil.sigma is None or is_complex(pencil.a) or pencil.m is not None and is_complex(pencil.m):
+            raise InvalidInput("OPpart needs a sigma, and a real A and M")
+        if pencil.sigma.imag != 0:
+            pencil.mode = part
+        elif part == _MODES["i"]:
+            raise InvalidInput("OPpart='i' needs a sigma that is not real")
     count = _count(k, pencil, pencil.a.size - 2)
-    is_real = not (is_complex(pencil.a) or pencil.m is not None and is_complex(pencil.m) or (pencil.sigma or 0j).imag)
-    if which == "SI" and is_real:
-        raise InvalidInput("which='SI' is not offered for a real matrix, as its real eigenvalues would all tie")
-    options = _options(pencil, count, v0, ncv, maxiter, rng)
+    options = _options(pencil, count, v0, ncv, maxiter, rng, progress)
     values, vectors = _typed(pencil, *_pairs(pencil, wanted, tol, options, threads))
     return (values, vectors) if return_eigenvectors else values

@@ -10,7 +10,7 @@ from typing import Literal, Union
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arguments import choice, non_negative, set_start, thread_count, vector, whole
+from ._arguments import Listener, choice, non_negative, options_for, set_start, thread_count, vector, whole
 from ._core import InvalidInput
 
 Path = Union[str, "os.PathLike[str]"]
@@ -35,10 +35,11 @@ class Settings:
     checkpoint: Path | None = None
     loss: float = 0
     delay: int = 0
+    progress: Listener = None
 
     def options(self, size: int) -> _core.Options:
         """The timeout counts from this call."""
-        options = _core.Options()
+        options = options_for(self.progress)
         options.algorithm = choice(self.algorithm, "algorithm", _core.Algorithm.__members__)
         options.acceleration = choice(self.acceleration, "acceleration", _core.Acceleration.__members__)
         if isinstance(self.preconditioner, str):

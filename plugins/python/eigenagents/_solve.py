@@ -8,7 +8,7 @@ from typing import Any, Literal
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arguments import choice, number, whole
+from ._arguments import Listener, choice, number, whole
 from ._core import InvalidInput
 from ._filter import stored_of
 from ._matrices import MatrixKind, rows_of, size_of
@@ -66,6 +66,7 @@ def solve(
     workers: Sequence[str] = (),
     tls: tuple[Path, Path, Path] | None = None,
     insecure: bool = False,
+    progress: Listener = None,
 ) -> Result:
     """Finds up to `count` eigenvectors of H. Finding none is a status, and raises nothing.
 
@@ -93,12 +94,15 @@ def solve(
         The start, or the seed of a random one; a file that keeps the run's state, from which the same call resumes.
         A start of several columns is an earlier answer, whose signs the new one keeps.
     engine, threads
-        `actors` has one actor for each vertex. 0 threads means one for each core.
+        `actors` has one actor for each vertex. 0 threads means OMP_NUM_THREADS, or else one for each core.
     loss, delay
         On `actors`, each message is lost with this chance, or is late by up to so many rounds.
     workers, tls, insecure
         For `cluster`: each worker's HOST:PORT. Beyond loopback, it needs the files of a certificate, its key and
         the authority, or else `insecure`.
+    progress
+        A function that hears a `Progress` for each iteration, on the calling thread and up to 50 ms late. What it
+        raises ends the solve.
     """
     asked = _eigenvalue(eigenvalue, near, nearest)
     if is_operator(H):
@@ -110,7 +114,7 @@ def solve(
         size = stored.size()
 
     options = Settings(algorithm, acceleration, preconditioner, floor, iterations, tolerance, max_iterations, timeout,
-                       initial, seed, checkpoint, loss, delay).options(size)
+                       initial, seed, checkpoint, loss, delay, progress).options(size)
     options.count = whole(count, "count", 1)
     runner = engine_of(engine, threads, workers, tls, insecure)
     if stored is None:

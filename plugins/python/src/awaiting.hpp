@@ -3,6 +3,7 @@
 
 #include "agents/async.hpp"
 #include "buffers.hpp"
+#include "progress.hpp"
 
 namespace agents::python {
 
@@ -11,9 +12,12 @@ namespace agents::python {
 inline Result await(const Engine& engine, const Options& options, Question question) {
   const WithoutGil released;
   const auto pending = start(engine, std::move(question), options);
-  while (!pending.wait_for(std::chrono::milliseconds(50))) {
+  for (bool is_over = false; !is_over;) {
+    is_over = pending.wait_for(std::chrono::milliseconds(50));
+    if (is_over && !options.progress) break;
     const WithGil held;
     heed_signals();
+    ProgressRelay::deliver_for(options);
   }
   return pending.get();
 }

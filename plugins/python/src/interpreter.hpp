@@ -5,6 +5,8 @@
 #include <unistd.h>
 
 #include <concepts>
+#include <optional>
+#include <utility>
 
 namespace agents::python {
 
@@ -21,29 +23,39 @@ auto outlasting_shutdown(Call call) {
   }
 }
 
+/// The state of this thread, while it has left the interpreter through `WithoutGil`.
+inline thread_local PyThreadState* left_state = nullptr;
+
+inline void reenter() {
+  outlasting_shutdown([] { PyEval_RestoreThread(std::exchange(left_state, nullptr)); });
+}
+
 class WithoutGil {
  public:
-  WithoutGil() = default;
+  WithoutGil() { left_state = PyEval_SaveThread(); }
   WithoutGil(const WithoutGil&) = delete;
   WithoutGil& operator=(const WithoutGil&) = delete;
-  ~WithoutGil() {
-    outlasting_shutdown([this] { PyEval_RestoreThread(state_); });
-  }
-
- private:
-  PyThreadState* state_ = PyEval_SaveThread();
+  ~WithoutGil() { reenter(); }
 };
 
-/// On any thread.
+/// On any thread. PyGILState_Ensure crashes once the interpreter is gone, so it serves only the library's own
+/// threads, and they sleep from the moment that the shutdown begins.
 class WithGil {
  public:
-  WithGil() = default;
+  WithGil() {
+    if (left_state != nullptr) {
+      reenter();
+      return;
+    }
+    while (Py_IsInitialized() == 0) pause();
+    ensured_ = outlasting_shutdown(PyGILState_Ensure);
+  }
   WithGil(const WithGil&) = delete;
   WithGil& operator=(const WithGil&) = delete;
-  ~WithGil() { PyGILState_Release(state_); }
+  ~WithGil() { ensured_ ? PyGILState_Release(*ensured_) : void(left_state = PyEval_SaveThread()); }
 
  private:
-  PyGILState_STATE state_ = outlasting_shutdown(PyGILState_Ensure);
+  std::optional<PyGILState_STATE> ensured_;
 };
 
 /// Runs the handlers of the signals that have come, and throws what they raise.

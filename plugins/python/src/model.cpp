@@ -18,6 +18,20 @@ Matrix from_rows(const py::buffer& starts, const py::buffer& columns, const py::
   });
 }
 
+/// The entries' rows, columns and values.
+py::tuple coordinates_of(const Matrix& matrix) {
+  std::vector<Index> rows;
+  std::vector<Index> columns;
+  std::vector<double> values;
+  for (const auto& [row, column, value] : matrix.entries()) {
+    rows.push_back(row);
+    columns.push_back(column);
+    values.push_back(value.real());
+    if (matrix.is_complex()) values.push_back(value.imag());
+  }
+  return py::make_tuple(bytes_of(rows), bytes_of(columns), bytes_of(values));
+}
+
 Filter filter_of(std::vector<Matrix> shifts,
                  const std::vector<std::pair<std::vector<std::uint32_t>, Complex>>& given) {
   std::vector<Term> terms;
@@ -42,6 +56,8 @@ void bind_model(py::module_& module) {
           released);
   matrix.def(py::init(&from_rows))
       .def("size", &Matrix::size)
+      .def("is_complex", &Matrix::is_complex)
+      .def("coordinates", coordinates_of)
       .def("on", &Matrix::on, released)
       .def("is_hermitian", &Matrix::is_hermitian, released);
   py::class_<Filter>(module, "Filter", py::module_local())

@@ -1,6 +1,7 @@
 // What goes into a solve beside its matrix, and what comes out.
 #include "agents/solve.hpp"
 #include "bindings.hpp"
+#include "progress.hpp"
 
 namespace agents::python {
 namespace {
@@ -112,6 +113,10 @@ void bind_options(py::module_& module) {
       .def("start_from", [](Options& options, const py::buffer& x) { options.initial = Array(x).vector(); })
       .def("add_start", [](Options& options,
                            const py::buffer& x) { options.initial_vectors.push_back(Array(x).vector()); })
+      .def(
+          "report_to",
+          [](Options& options, py::handle function) { options.progress = ProgressRelay(function); },
+          py::keep_alive<1, 2>())
       .def("keep_in", [](Options& options, const py::bytes& path) { options.checkpoint = std::string(path); })
       .def("stop_after", [](Options& options, double seconds) {
         const std::chrono::duration<double> time(std::min(seconds, 1e9));

@@ -38,7 +38,8 @@ Result solve_by_products(const Engine& engine, const Options& options, const Pro
 std::pair<Result, std::vector<bool>> solve_pencil(const Engine& engine, const Options& options, py::handle a,
                                                   py::handle m, std::optional<Complex> sigma,
                                                   const Products* inverse, bool hermitian, bool is_single,
-                                                  detail::Pencil::Which which, double tolerance) {
+                                                  detail::Pencil::Mode mode, detail::Pencil::Which which,
+                                                  double tolerance) {
   bool calls_back = inverse != nullptr;
   // Only A may be a dense array, which comes as one row after another.
   std::optional<Array> array;
@@ -57,7 +58,8 @@ std::pair<Result, std::vector<bool>> solve_pencil(const Engine& engine, const Op
     calls_back = true;
     return given.cast<const Products&>().borrowed();
   };
-  detail::Pencil pencil{.a = operand(a), .sigma = sigma, .hermitian = hermitian, .is_single = is_single};
+  detail::Pencil pencil{
+      .a = operand(a), .sigma = sigma, .hermitian = hermitian, .is_single = is_single, .mode = mode};
   if (!m.is_none()) pencil.m = operand(m);
   if (inverse != nullptr) pencil.inverse = inverse->borrowed();
   std::vector<bool> converged;
@@ -123,6 +125,9 @@ void bind_solving(py::module_& module) {
   py::enum_<detail::Pencil::Which> which(module, "Which", py::module_local());
   for (int k = 0; const auto* const word : {"LM", "SM", "LR", "SR", "LI", "SI", "BE"})
     which.value(word, static_cast<detail::Pencil::Which>(k++));
+  py::enum_<detail::Pencil::Mode> mode(module, "Mode", py::module_local());
+  for (int k = 0; const auto* const word : {"normal", "buckling", "cayley", "r", "i"})
+    mode.value(word, static_cast<detail::Pencil::Mode>(k++));
   module.def("eigenvector", awaited<Matrix, std::optional<Matrix>, Eigenvalue>(solve<Matrix>))
       .def("eigenvector", awaited<Filter, std::optional<Matrix>, Eigenvalue>(solve<Filter>))
       .def("eigenvector_by_products", solve_by_products)

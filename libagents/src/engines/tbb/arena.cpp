@@ -6,6 +6,7 @@
 #include "agents/detail/memory.hpp"
 #include "model/data.hpp"
 #include "support/finally.hpp"
+#include "support/forks.hpp"
 #include "support/limits.hpp"
 
 namespace agents::detail {
@@ -24,23 +25,35 @@ bool can_have_workers(std::size_t count) {
   return true;
 }
 
+/// TBB does not survive a fork. So the first process that uses it keeps it, and its descendants do without.
+bool may_use_tbb() {
+  constexpr auto none = std::numeric_limits<std::uint32_t>::max();
+  static constinit std::atomic<std::uint32_t> users_depth = none;
+  auto depth = users_depth.load();
+  if (depth == none && users_depth.compare_exchange_strong(depth, fork_depth())) return true;
+  return depth == fork_depth();
+}
+
 }  // namespace
 
 Arena::Arena(const Concurrency& concurrency)
     : threads_(Access::threads(concurrency)), host_(Access::host_arena(concurrency)) {
   if (host_) return;
   // Asking for more than the process allows would make TBB print a warning.
-  const auto allowed = tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
+  const auto allowed = threads_ != 1 && may_use_tbb()
+                           ? tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism)
+                           : 1;
   threads_ = std::min(threads_ == 0 ? usable_cores() : threads_, allowed);
   permits_.emplace(threads_);
 }
 
 std::size_t Arena::borrow(std::size_t most) const {
   if (!permits_) return most;
-  return can_have_workers(threads_ - 1) ? permits_->borrow(most) : 0;
+  return !is_inherited() && threads_ > 1 && can_have_workers(threads_ - 1) ? permits_->borrow(most) : 0;
 }
 
 void Arena::execute(FunctionRef<void()> work) const {
+  if (!host_ && !may_use_tbb()) return work();
   // A host's full arena hands the work to another thread.
   const auto isolated = [&, context = TaskContext::current()] {
     const TaskScope same(context);
@@ -48,7 +61,7 @@ void Arena::execute(FunctionRef<void()> work) const {
     tbb::this_task_arena::isolate(work);
   };
   if (host_) return host_(isolated);
-  if (threads_ == 1 || entered_arena == this) return isolated();
+  if (threads() == 1 || entered_arena == this) return isolated();
 
   std::list<tbb::task_arena> own;
   const Finally vacate([&] {
@@ -64,7 +77,7 @@ void Arena::execute(FunctionRef<void()> work) const {
 }
 
 void Arena::share(std::size_t count, Body body) const {
-  const auto helpers = threads_ == 1 ? 0 : borrow(threads_ - 1);
+  const auto helpers = threads() == 1 ? 0 : borrow(threads_ - 1);
   if (helpers == 0) return body(0, count);
   const Finally dismiss([&] { give_back(helpers); });
   execute([&] {

@@ -8,6 +8,7 @@
 #include <optional>
 
 #include "agents/engine.hpp"
+#include "support/forks.hpp"
 #include "support/permits.hpp"
 #include "support/team.hpp"
 
@@ -18,8 +19,10 @@ class Arena final : public Team {
  public:
   explicit Arena(const Concurrency& concurrency);
 
-  [[nodiscard]] std::size_t threads() const override { return threads_; }
-  [[nodiscard]] Permits* permits() const override { return permits_ ? &*permits_ : nullptr; }
+  [[nodiscard]] std::size_t threads() const override { return is_inherited() ? 1 : threads_; }
+  [[nodiscard]] Permits* permits() const override {
+    return permits_ && !is_inherited() ? &*permits_ : nullptr;
+  }
   /// Runs `work` where the tasks that it spawns find helpers. While it waits for its own tasks it takes up no
   /// others, so a solve inside a host's task is never buried under a second one.
   void execute(FunctionRef<void()> work) const;
@@ -27,12 +30,16 @@ class Arena final : public Team {
   /// How many of so many helpers may join in now. Each is given back when it is done.
   [[nodiscard]] std::size_t borrow(std::size_t most) const;
   void give_back(std::size_t helpers) const {
-    if (permits_) permits_->give_back(helpers);
+    if (permits() != nullptr) permits_->give_back(helpers);
   }
 
  private:
   void share(std::size_t count, Body body) const override;
 
+  /// Whether it came through a fork. Its permits and its locks may then be held by threads that are gone.
+  [[nodiscard]] bool is_inherited() const { return fork_depth_ != fork_depth(); }
+
+  std::uint32_t fork_depth_ = fork_depth();
   std::size_t threads_;
   std::function<void(const std::function<void()>&)> host_;
   mutable std::optional<Permits> permits_;

@@ -1,4 +1,5 @@
 #include "methods/eigen/arnoldi.hpp"
+#include "methods/eigen/part_of_operator.hpp"
 #include "methods/eigen/restart_record.hpp"
 #include "methods/krylov_basis.hpp"
 #include "methods/linear/shift_invert.hpp"
@@ -298,7 +299,8 @@ Task<Finding> solve(const Arnoldi& given, const LocalProblem<T>& problem) {
   if (given.op == over_mass && !mass) refuse("there is no mass to invert");
   const auto mass_unit = mass ? mass_form.unit : 1;
   auto method = given;
-  method.order.target *= mass_unit / problem.a.form.unit;
+  method.order.target *=
+      method.op == shift_invert ? problem.a.form.unit / mass_unit : mass_unit / problem.a.form.unit;
 
   std::optional<ShiftInvertOperator<T>> inverse;
   if (method.op != plain) {
@@ -309,7 +311,9 @@ Task<Finding> solve(const Arnoldi& given, const LocalProblem<T>& problem) {
   }
   const auto vertices = co_await site.sum([](auto /*i*/) { return std::array{1.0}; });
   site.enter(Phase::iterations);
-  LinearMap<T>& op = inverse ? static_cast<LinearMap<T>&>(*inverse) : problem.a;
+  LinearMap<T>& whole = inverse ? static_cast<LinearMap<T>&>(*inverse) : problem.a;
+  PartOfOperator<T> part(site, whole, method.part);
+  LinearMap<T>& op = method.part == Order::Part::whole ? whole : part;
   // A panel shows as many copies of an eigenvalue as it has columns.
   for (DenseIndex panel = problem.x.width * parts<T> == 2 ? 1 : 2;; panel *= 2) {
     KrylovSchur<T> iteration(method, problem, panel, static_cast<DenseIndex>(vertices[0]));

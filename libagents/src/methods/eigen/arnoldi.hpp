@@ -16,7 +16,7 @@ struct Arnoldi {
   /// Up to so many vertices, the basis is the whole space, and no eigenvalue can be missed.
   static constexpr Index whole_space = 64;
 
-  /// Of the operator's eigenvalues. Its target is in H's own units.
+  /// Of the operator's eigenvalues. Its target is in H's own units, or for an inverse in their reciprocal.
   Order order{};
   Operator op = Operator::plain;
   KrylovSolver solver{};
@@ -27,9 +27,12 @@ struct Arnoldi {
   bool is_hermitian = false;
   /// If positive, a residual must also be below this share of the gap.
   double resolution = 0;
+  /// Of `shift_invert`, in complex arithmetic.
+  Order::Part part = Order::Part::whole;
 
   static auto fields(auto& self) {
-    return std::tie(self.order, self.op, self.solver, self.purifies, self.is_hermitian, self.resolution);
+    return std::tie(self.order, self.op, self.solver, self.purifies, self.is_hermitian, self.resolution,
+                    self.part);
   }
 };
 

@@ -13,7 +13,10 @@ bool is_upright(Order order) { return order.by == Order::By::rightmost || order.
 /// The nearest point that has this rank. Only real matrices are ranked off the axis, so one side serves.
 Complex with_rank(Order order, double rank, Complex z) {
   if (is_circular(order)) return order.target + std::polar(std::abs(rank), std::arg(z - order.target));
-  const auto part = order.by == Order::By::leftmost || order.by == Order::By::lowest ? -rank : rank;
+  const auto part =
+      order.by == Order::By::leftmost || order.by == Order::By::lowest || order.by == Order::By::on_axis
+          ? -rank
+          : rank;
   return is_upright(order) ? Complex(part, z.imag()) : Complex(z.real(), part);
 }
 
@@ -56,7 +59,7 @@ bool RestartRecord::rules_out(const SchurForm& last, Order order, double rank, d
   constexpr int fewest_samples = 4, most_samples = 32, cycles_per_sample = 32;
   const auto between =
       std::clamp(static_cast<int>(cycles_.size()) / cycles_per_sample, fewest_samples, most_samples);
-  if (order.by == Order::By::nearness && rank >= 0) return true;
+  if ((order.by == Order::By::nearness || order.by == Order::By::on_axis) && rank >= 0) return true;
   std::vector<Complex> marks;
   for (DenseIndex j = 0; j < last.triangle().rows(); ++j)
     marks.push_back(with_rank(order, rank, last.eigenvalue(j)));

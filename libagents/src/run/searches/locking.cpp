@@ -203,16 +203,17 @@ Answer search_both_ends(const Execution& e) {
     return execute(e.runner, e.placement,
                    {FirstPairs{{by, order.target, order.is_inverted}, pairs}, e.request.scrutiny});
   };
-  auto high = first(Order::By::rightmost, count - count / 2);
+  const auto other_end = order.by == Order::By::leftmost ? Order::By::rightmost : Order::By::leftmost;
+  auto high = first(order.by, count - count / 2);
   if (count == 1 || high.ending != Ending::reached || !high.is_within(e.options())) return high;
-  auto low = first(Order::By::leftmost, count / 2);
+  auto low = first(other_end, count / 2);
   if (low.ending != Ending::reached || !low.is_within(e.options())) return low;
   // If the two ends meet in one eigenvalue, its vectors must all come from one side to be orthogonal.
   const auto meeting = low.pairs.back().value;
   const auto near =
       tuning::same_value * std::max(std::abs(high.pairs.front().value), std::abs(low.pairs.front().value));
   if (std::erase_if(high.pairs, [&](const Pair& pair) { return std::abs(pair.value - meeting) <= near; }) > 0)
-    low = first(Order::By::leftmost, count - high.pairs.size());
+    low = first(other_end, count - high.pairs.size());
   std::ranges::move(high.pairs, std::back_inserter(low.pairs));
   low.doubt = std::max(low.doubt, high.doubt);
   low.has_close_neighbours = low.has_close_neighbours || high.has_close_neighbours;
