@@ -15,7 +15,7 @@ nlohmann::json run_in(const std::string& page) {
 
 TEST_CASE("A page stays within its size, whatever it is given", "[plugins]") {
   // Every part is at its largest, and nothing is the same in two frames.
-  constexpr auto size = Playback::most_vertices;
+  constexpr auto size = Playback::max_vertices;
   const std::string hostile(1000, '<');
   Playback playback(std::vector(size, hostile));
   Random random(1);
@@ -23,7 +23,7 @@ TEST_CASE("A page stays within its size, whatever it is given", "[plugins]") {
   std::vector<std::optional<Complex>> values(size);
   for (int frame = 0; frame < 6; ++frame) {
     std::vector<std::array<double, 2>> places(size);
-    std::vector<std::pair<Index, Index>> edges(Playback::most_edges, {size - 1, size - 2 - frame});
+    std::vector<std::pair<Index, Index>> edges(Playback::max_edges, {size - 1, size - 2 - frame});
     std::vector<double> q(size);
     for (std::size_t i = 0; i < size; ++i)
       std::tie(places[i], values[i], q[i]) =
@@ -39,7 +39,7 @@ TEST_CASE("A page stays within its size, whatever it is given", "[plugins]") {
     playback.add_frame(frame, values);
   }
   const auto page = playback.page({hostile, std::vector(100, hostile), hostile, hostile, hostile}, values);
-  CHECK(page.size() < Playback::most_bytes);
+  CHECK(page.size() < Playback::max_bytes);
   const auto run = run_in(page);
   CHECK(run["frames"].front()["time"] == 0);
   CHECK(run["frames"].back()["time"] == 5);

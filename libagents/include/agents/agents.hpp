@@ -1,6 +1,7 @@
+/// @file
+/// The whole core library in one header.
 #pragma once
 
-// The whole core library.
 #include "agents/agent.hpp"
 #include "agents/async.hpp"
 #include "agents/cluster.hpp"

@@ -1,3 +1,5 @@
+/// @file
+/// Agents that keep an answer up to date while their network changes.
 #pragma once
 
 #include <chrono>
@@ -21,7 +23,8 @@ enum class LiveQuestion : std::uint8_t {
   inverse_filter,  ///< the x with h(L) x = the readings, where L is the Laplacian. The eigenvalue is 0
 };
 
-/// Agents hear each other only if they agree on the question, on `network`, and on the damping or the filter.
+/// How a `LiveAgent` runs. Agents hear each other only if they agree on the question, on `network`, and on
+/// the damping or the filter.
 struct LiveOptions {
   /// The error that a settled value may have, from 1e-12 to 0.1. For `inverse_filter`, it is a share of the
   /// readings' root mean square over the filter's first coefficient.
@@ -37,13 +40,16 @@ struct LiveOptions {
   std::size_t mtu = 100;
   /// A little more than a datagram takes to reach a neighbour.
   std::chrono::nanoseconds resend_after = std::chrono::microseconds(2500);
-  /// A neighbour that is silent for so long is left out. An agent sends a heartbeat five times in that span.
+  /// A neighbour that is silent for so long is left out. It must be at least 20 times `resend_after`. An
+  /// agent sends a heartbeat five times in that span.
   std::chrono::nanoseconds patience = std::chrono::milliseconds(1250);
 };
 
+/// What an agent believes now.
 struct LiveEstimate {
   /// This agent's entry of the vector.
   double value = 0;
+  /// The eigenvalue that `LiveQuestion` names.
   double eigenvalue = 0;
   /// Whether both are within the tolerance, for the graph as this agent last heard of it.
   bool settled = false;
@@ -60,28 +66,46 @@ class LiveAgent {
   /// The agents' clocks need not agree. One that runs backwards counts as standing still.
   using Time = std::chrono::steady_clock::time_point;
 
-  /// No two agents of a network may have one name.
+  /// An agent begins with no edges. While it has none, it answers for a graph of one vertex.
+  /// @param name No two agents of a network may have the same. One that restarts takes its old name.
+  /// @param question What it keeps up to date.
+  /// @param options How it runs.
+  /// @throws InvalidInput if an option is outside its range.
   LiveAgent(Index name, LiveQuestion question, const LiveOptions& options = {});
+  /// Takes over from `other`.
+  /// @param other It can no longer be used.
   LiveAgent(LiveAgent&& other) noexcept;
+  /// Takes over from `other`.
+  /// @param other It can no longer be used.
   LiveAgent& operator=(LiveAgent&& other) noexcept;
   ~LiveAgent();
 
-  /// Adds an edge, or changes its weight, which is 0 or from 1e-30 to 1e30. An edge counts while both its
-  /// ends list it and hear each other, and it weighs the mean of their two weights.
+  /// Adds an edge, or changes its weight. An edge counts while both its ends list it and hear each other, and
+  /// it weighs the mean of their two weights.
+  /// @param neighbour The other end's name.
+  /// @param weight 0, or from 1e-30 to 1e30.
+  /// @throws InvalidInput for any other weight, or for the agent's own name.
   void set_edge(Index neighbour, double weight = 1);
-  /// It does nothing if there is no such edge.
+  /// Removes an edge. It does nothing if there is no such edge.
+  /// @param neighbour The other end's name.
   void remove_edge(Index neighbour);
-  /// For `inverse_filter`. The reading is 0 at first.
+  /// Sets this agent's entry of the signal, for `inverse_filter`. It is 0 at first.
+  /// @param reading At most 1e100 in size.
+  /// @throws InvalidInput for any other value, or for another question.
   void set_reading(double reading);
 
-  /// Takes one whole datagram. False, with no effect, if it is damaged, stale or not from a neighbour.
+  /// Takes one datagram.
+  /// @param bytes The whole datagram, as it arrived.
+  /// @param now The present time.
+  /// @return False, with no effect, if it is damaged, stale or not from a neighbour.
   bool receive(std::span<const std::byte> bytes, Time now);
-  /// What to broadcast now. Call it at `next_poll`.
+  /// The datagrams to broadcast now, which may be none. Call it at `next_poll`.
+  /// @param now The present time.
   [[nodiscard]] std::vector<std::vector<std::byte>> poll(Time now);
-  /// It may lie in the past, and any other call may bring it forward.
+  /// When `poll` must next be called. It may lie in the past, and any other call may bring it forward.
   [[nodiscard]] Time next_poll() const;
 
-  /// Empty until the agent has a first one.
+  /// The present estimate. Empty until the agent has a first one.
   [[nodiscard]] std::optional<LiveEstimate> estimate() const;
   /// How many values it has shared with its neighbours so far, each in a round of its own.
   [[nodiscard]] std::uint64_t rounds() const;

@@ -1,3 +1,5 @@
+/// @file
+/// The interface by which any graph framework plugs in.
 #pragma once
 
 #include <algorithm>
@@ -33,9 +35,9 @@ concept GraphAdaptor =
 /// A matrix entry keyed by a framework's vertices. Its ends may lie several hops apart.
 template <class Vertex>
 struct Triplet {
-  Vertex row;
-  Vertex column;
-  Complex value;
+  Vertex row;     ///< the vertex of its row
+  Vertex column;  ///< the vertex of its column
+  Complex value;  ///< it must be finite
 };
 
 namespace detail {
@@ -136,21 +138,33 @@ bool holds(double value) {
 template <class Vertex>
 class AdaptedGraph : public Graph {
  public:
+  /// Copies the graph. The vertices are numbered in the order in which the adaptor visits them.
+  /// @param adaptor The framework's graph.
+  /// @throws InvalidInput if it visits a vertex twice or an edge names an unknown one, and as `Graph` does.
   template <GraphAdaptor A>
     requires std::same_as<typename A::Vertex, Vertex>
   explicit AdaptedGraph(const A& adaptor) : AdaptedGraph(adaptor, detail::Numbering<Vertex>(adaptor)) {}
 
-  /// For a rank's part.
+  /// For plugins that build an MPI rank's part of a distributed graph.
+  /// @param part The rank's part.
+  /// @param numbering The handles of its own vertices.
   AdaptedGraph(Graph part, detail::Numbering<Vertex> numbering)
       : Graph(std::move(part)), numbering_(std::move(numbering)) {}
 
   /// The framework's vertices, in the order of a Vector's values.
   [[nodiscard]] const std::vector<Vertex>& vertices() const& { return numbering_.vertices(); }
+  /// A temporary gives a copy, so that nothing dangles.
   [[nodiscard]] std::vector<Vertex> vertices() const&& { return vertices(); }
+  /// A vertex's number, which is its position in a Vector.
+  /// @param vertex The framework's handle.
+  /// @throws InvalidInput if it is not in the graph.
   [[nodiscard]] Index index(const Vertex& vertex) const { return numbering_.index(vertex); }
 
   using Graph::matrix;
-  /// A matrix on this graph. No entry may span more than `range` hops.
+  /// A matrix with this graph as its communication graph.
+  /// @param triplets The entries. Those that are given twice add up.
+  /// @param range The most hops that an entry may span. By default there is no limit.
+  /// @throws InvalidInput if an entry names an unknown vertex, and as `Matrix::on` does.
   [[nodiscard]] Matrix matrix(const std::vector<Triplet<Vertex>>& triplets,
                               std::optional<std::size_t> range = {}) const {
     std::vector<Entry> entries;
@@ -159,7 +173,8 @@ class AdaptedGraph : public Graph {
     return Matrix(size(), entries, names()).on(*this, range);
   }
 
-  /// Collects `value_of(vertex)`, to serve as a start or a signal.
+  /// Collects one value for each vertex, to serve as a start or a signal.
+  /// @param value_of It takes a handle, and gives a real or complex number.
   template <std::invocable<const Vertex&> ValueOf>
   [[nodiscard]] Vector gather(ValueOf value_of) const {
     using Given = std::invoke_result_t<ValueOf, const Vertex&>;
@@ -169,8 +184,11 @@ class AdaptedGraph : public Graph {
     return values;
   }
 
-  /// Calls `store(vertex, value)` for each vertex. If its type would lose a value, as a real one a complex
-  /// value or an integer a fraction, none is stored.
+  /// Hands each vertex its value.
+  /// @param values One for each vertex.
+  /// @param store It is called as `store(vertex, value)`.
+  /// @throws InvalidInput before anything is stored, if the length is wrong or the type that `store` takes
+  ///   would lose a value, as a real type would a complex value, or an integer a fraction.
   template <std::invocable<const Vertex&, double> Store>
   void scatter(const Vector& values, Store store) const {
     constexpr bool takes_complex = std::invocable<Store, const Vertex&, Complex>;
@@ -216,6 +234,7 @@ class AdaptedGraph : public Graph {
   detail::Numbering<Vertex> numbering_;
 };
 
+/// Deduces the vertex type from the adaptor.
 template <GraphAdaptor A>
 AdaptedGraph(const A&) -> AdaptedGraph<typename A::Vertex>;
 

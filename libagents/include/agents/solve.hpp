@@ -1,3 +1,5 @@
+/// @file
+/// Eigenvectors of a matrix, a filter or a product of your own.
 #pragma once
 
 #include <cstddef>
@@ -11,8 +13,10 @@
 
 namespace agents {
 
-/// Which eigenvalue is meant: a number, or one of the names below.
+/// Which eigenvalue is meant. Write a number for a known one, or use `largest`, `smallest`, `near`,
+/// `largest_magnitude`, `rightmost`, `leftmost` or `nearest`.
 struct Eigenvalue {
+  /// One for each of those ways.
   enum class Kind : std::uint8_t {
     exact,
     near,
@@ -24,47 +28,71 @@ struct Eigenvalue {
     nearest
   };
 
+  /// @param exact A known real eigenvalue.
   constexpr Eigenvalue(double exact) : value(exact) {}
+  /// @param exact A known complex eigenvalue.
   constexpr Eigenvalue(Complex exact) : value(exact) {}
+  /// @param how The way in which it is meant.
+  /// @param guess The number, for the kinds that take one.
   constexpr explicit Eigenvalue(Kind how, Complex guess = {}) : kind(how), value(guess) {}
 
-  Kind kind = Kind::exact;
-  Complex value;
+  Kind kind = Kind::exact;  ///< how it is meant
+  Complex value;            ///< the number, for `exact`, `near` and `nearest`
 };
 
-/// Of a Hermitian matrix, or the Perron root of a non-negative one.
+/// The largest eigenvalue of a Hermitian matrix, or the *Perron root* of a non-negative one, which is its
+/// eigenvalue of largest magnitude.
 inline constexpr Eigenvalue largest{Eigenvalue::Kind::largest};
-/// Of a Hermitian matrix.
+/// The smallest eigenvalue of a Hermitian matrix.
 inline constexpr Eigenvalue smallest{Eigenvalue::Kind::smallest};
-/// A rough value to refine. For a Hermitian matrix the answer is the nearest eigenvalue.
+/// One eigenvalue that is known roughly. For a Hermitian matrix the answer is the nearest one. With
+/// `Options::count`, the vectors all belong to that eigenvalue.
+/// @param guess The rough value.
 [[nodiscard]] constexpr Eigenvalue near(Complex guess) { return Eigenvalue(Eigenvalue::Kind::near, guess); }
 
-/// For any matrix, these give `options.count` pairs, best first. Of two conjugates, the one above the real
-/// axis comes first.
+/// The `Options::count` eigenvalues of any matrix that are furthest from 0, best first. Of two conjugates,
+/// the one above the real axis comes first.
 inline constexpr Eigenvalue largest_magnitude{Eigenvalue::Kind::largest_magnitude};
+/// Likewise those with the largest real parts.
 inline constexpr Eigenvalue rightmost{Eigenvalue::Kind::rightmost};
+/// Likewise those with the smallest real parts.
 inline constexpr Eigenvalue leftmost{Eigenvalue::Kind::leftmost};
+/// The `Options::count` eigenvalues of any matrix that are nearest to a number, nearest first.
+/// @param value That number.
 [[nodiscard]] constexpr Eigenvalue nearest(Complex value) {
   return Eigenvalue(Eigenvalue::Kind::nearest, value);
 }
 
 /// Finds an eigenvector of a matrix or filter, or up to `options.count` of them. They are orthonormal if the
 /// matrix is Hermitian or they share one eigenvalue.
-/// Bad input throws InvalidInput before any work starts. Finding no answer is a status.
+///
+/// Finding no answer is a status. A number that is no eigenvalue gives `not_an_eigenvalue`. If the matrix or
+/// the eigenspace has fewer vectors than were asked for, the result has them all, and a note.
+/// @param engine,options Where it runs, and how.
+/// @param h The matrix or filter.
+/// @param eigenvalue Which one is meant.
+/// @throws InvalidInput if the eigenvalue's kind, the algorithm or another option does not suit the matrix,
+///   as `smallest` and SPGDA do not suit one that is not Hermitian.
+/// @throws EngineFailure if the engine breaks down.
 [[nodiscard]] Result eigenvector(const Engine& engine, const Operator& h, Eigenvalue eigenvalue,
                                  const Options& options = {});
 
-/// Solves H x = lambda M x, for a Hermitian positive definite M. The vectors have unit 2-norm, and are
-/// orthogonal under M if H is Hermitian and the eigenvalue is not given.
+/// Solves the generalised problem H x = lambda M x. The vectors have unit 2-norm. They are orthogonal under M
+/// if H is Hermitian and the eigenvalue is not given.
+/// @param engine,h,eigenvalue,options As without a mass.
+/// @param mass The matrix M.
+/// @throws InvalidInput with `Error::Code::mass` if M differs from H in size or is not Hermitian positive
+///   definite, and otherwise as without a mass.
 [[nodiscard]] Result eigenvector(const Engine& engine, const Operator& h, const Matrix& mass,
                                  Eigenvalue eigenvalue, const Options& options = {});
 
 /// A matrix that is known only by its products. They are called one at a time, on any of the engine's
 /// threads, and what they throw reaches the caller.
 struct MatrixFree {
+  /// Multiplies one vector.
   using Product = std::function<Vector(const Vector& x)>;
 
-  std::size_t size = 0;
+  std::size_t size = 0;  ///< the number of rows
   /// H x. Unless `complex` is set, x and the result are real.
   Product multiply{};
   /// H* x. Without it, an H that is not Hermitian has only `largest_magnitude`, `rightmost` and `leftmost`.
@@ -72,19 +100,32 @@ struct MatrixFree {
   /// For `smallest` and `largest`: any positive definite matrix that acts like the inverse of H's distance
   /// from that end.
   Product preconditioner{};
-  bool complex = false;
+  bool complex = false;  ///< whether H has complex entries
 };
 
-/// Runs on `Threads` only. Whether H is Hermitian is found from products with random vectors.
+/// Finds eigenvectors of a matrix that is known only by its products. Whether it is Hermitian is found from
+/// products with random vectors.
+/// @param engine It must be `Threads`.
+/// @param h The products.
+/// @param eigenvalue,options As for a stored matrix.
+/// @throws InvalidInput on another engine, if a product is missing, or if one gives a vector of the wrong
+///   length or a value that is not finite.
 [[nodiscard]] Result eigenvector(const Engine& engine, const MatrixFree& h, Eigenvalue eigenvalue,
                                  const Options& options = {});
 
+/// What `apply_filter` gives.
 struct Filtered {
-  Vector signal;
-  Traffic traffic;
+  Vector signal;    ///< the product
+  Traffic traffic;  ///< the rounds and messages that it took
 };
 
-/// The filter times the signal, by `filter.degree()` rounds between adjacent vertices.
+/// Multiplies one signal by a filter, in `filter.degree()` rounds between adjacent vertices. `filter_signals`
+/// takes many signals, and options.
+/// @param engine Where it runs.
+/// @param filter The filter.
+/// @param signal One value for each vertex.
+/// @throws InvalidInput if the signal has the wrong length or a value that is not finite, or the product
+///   overflows.
 [[nodiscard]] Filtered apply_filter(const Engine& engine, const Filter& filter, const Vector& signal);
 
 }  // namespace agents

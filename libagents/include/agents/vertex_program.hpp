@@ -1,3 +1,5 @@
+/// @file
+/// Your own code on each vertex, run in synchronous rounds.
 #pragma once
 
 #include <algorithm>
@@ -23,24 +25,25 @@ namespace agents {
 /// What one neighbour said in a round.
 template <class Message>
 struct Heard {
-  Index from = 0;
+  Index from = 0;  ///< the neighbour
   /// Of the arc from the listener to `from`; 0 if there is only the opposite arc.
   double weight = 0;
-  Message message{};
+  Message message{};  ///< what it sent
 };
 
 /// The other end of a link, and the weights of the arcs that there are.
 struct Neighbour {
-  Index vertex = 0;
-  std::optional<double> to{};
-  std::optional<double> from{};
+  Index vertex = 0;              ///< the neighbour
+  std::optional<double> to{};    ///< the weight of the arc to it, if there is one
+  std::optional<double> from{};  ///< the weight of the arc from it, if there is one
 };
 
-/// One vertex's terms, or the totals over all. A term that is left as it is counts for nothing.
+/// One vertex's terms of a global sum, minimum and maximum, or the totals over all vertices. A term that
+/// keeps its default changes no total.
 struct Aggregate {
-  double sum = 0;
-  double minimum = std::numeric_limits<double>::infinity();
-  double maximum = -std::numeric_limits<double>::infinity();
+  double sum = 0;                                             ///< is added up
+  double minimum = std::numeric_limits<double>::infinity();   ///< the least counts
+  double maximum = -std::numeric_limits<double>::infinity();  ///< the greatest counts
 };
 
 namespace detail {
@@ -56,6 +59,7 @@ auto said_by(const P& program) -> typename decltype(program.send(Neighbour()))::
 
 }  // namespace detail
 
+/// The type of the messages that a vertex program sends.
 template <class P>
 using MessageOf = std::remove_cvref_t<decltype(detail::said_by(std::declval<const P&>()))>;
 
@@ -88,20 +92,24 @@ concept HaltingProgram = VertexProgram<P> && requires(P& program) {
   { program.votes_to_halt() } -> std::convertible_to<bool>;
 };
 
+/// How long a vertex program runs.
 struct ProgramOptions {
+  /// The most rounds.
   std::uint64_t rounds = 1;
   /// The rounds between two sums, or two counts of the votes.
   std::uint64_t sum_every = 1;
   /// End, as `converged`, once a sum is at most this.
   std::optional<double> stop_below{};
-  /// A stopped program's vertices may be at different rounds.
+  /// Ends the run as `cancelled`. The vertices may then be at different rounds.
   std::stop_token stop{};
+  /// Ends it as `not_converged` at this time.
   std::optional<std::chrono::steady_clock::time_point> deadline{};
 };
 
+/// How a vertex program's run ended. The vertices' results are in their own states.
 struct ProgramResult {
-  Status status = Status::completed;
-  Traffic traffic{};
+  Status status = Status::completed;  ///< `completed` if all rounds ran
+  Traffic traffic{};                  ///< the rounds and messages
 };
 
 namespace detail {
@@ -193,8 +201,15 @@ ProgramResult run_programs(const Engine& engine, const Graph& graph, Programs& p
 
 }  // namespace detail
 
-/// Runs `states[i]` as vertex i, in synchronous rounds. Different vertices run on different threads.
-/// What a program throws reaches the caller. A `Cluster` is refused: its workers do not have your code.
+/// Runs one program on each vertex, in synchronous rounds. Different vertices run on different threads, and
+/// what a program throws reaches the caller. A vertex with no neighbours still takes each round, and hears
+/// nothing.
+/// @param engine `Threads`, `BlockActors` or vertex actors.
+/// @param graph Messages cross its edges in both directions.
+/// @param states `states[i]` is the program of vertex i.
+/// @param options When the run ends.
+/// @throws InvalidInput on another engine, if there is not one state for each vertex, or if `stop_below` is
+///   set for a program with no sum.
 template <std::ranges::contiguous_range States>
   requires VertexProgram<std::ranges::range_value_t<States>>
 ProgramResult run_program(const Engine& engine, const Graph& graph, States& states,

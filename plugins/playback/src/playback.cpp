@@ -207,7 +207,7 @@ class Playback::Recording {
       return total;
     };
     auto gone = highest_gone_;
-    while (frames.size() > 2 && (frames.size() > most_frames || bytes() > most_bytes)) {
+    while (frames.size() > 2 && (frames.size() > most_frames || bytes() > max_bytes)) {
       // Of equals, the latest goes.
       const auto lowest = std::ranges::min_element(frames.rbegin() + 1, frames.rend() - 1, {}, &Frame::rank);
       gone = std::max(gone, lowest->rank);
@@ -268,8 +268,8 @@ class Playback::Recording {
 };
 
 Playback::Playback(std::span<const std::string> names) {
-  if (names.empty() || names.size() > most_vertices) {
-    throw InvalidInput("a page draws from 1 to " + std::to_string(most_vertices) +
+  if (names.empty() || names.size() > max_vertices) {
+    throw InvalidInput("a page draws from 1 to " + std::to_string(max_vertices) +
                        " vertices, and this graph has " + std::to_string(names.size()));
   }
   recording_ = std::make_unique<Recording>(names);
@@ -291,8 +291,8 @@ void Playback::set_places(std::span<const std::array<double, 2>> places) {
 }
 
 void Playback::set_edges(std::span<const std::pair<Index, Index>> edges) {
-  if (edges.size() > most_edges) {
-    throw InvalidInput("a page draws at most " + std::to_string(most_edges) + " edges, and this graph has " +
+  if (edges.size() > max_edges) {
+    throw InvalidInput("a page draws at most " + std::to_string(max_edges) + " edges, and this graph has " +
                        std::to_string(edges.size()));
   }
   std::string out;

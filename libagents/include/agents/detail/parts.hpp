@@ -7,17 +7,18 @@
 
 namespace agents {
 
-/// As `Edge` and `Entry`, between the vertices of all ranks.
+/// As `Edge`, for `Mpi`, whose vertices are numbered through all ranks with 64 bits.
 struct GlobalEdge {
-  std::uint64_t source = 0;
-  std::uint64_t target = 0;
-  double weight = 1.0;
+  std::uint64_t source = 0;  ///< where an arc begins
+  std::uint64_t target = 0;  ///< where it ends
+  double weight = 1.0;       ///< it must be finite
 };
 
+/// As `Entry`, with the same numbers.
 struct GlobalEntry {
-  std::uint64_t row = 0;
-  std::uint64_t column = 0;
-  Complex value;
+  std::uint64_t row = 0;     ///< from 0
+  std::uint64_t column = 0;  ///< from 0
+  Complex value;             ///< it must be finite
 };
 
 // Graphs and matrices of which each rank holds a part. All ranks call these together.

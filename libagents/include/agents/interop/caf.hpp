@@ -1,3 +1,5 @@
+/// @file
+/// Vertex actors in an application's own CAF actor system.
 #pragma once
 
 #include <cstddef>
@@ -14,6 +16,7 @@ namespace agents {
 /// A solve blocks its caller, so an event-based actor asks a solver actor instead (see agents/caf.hpp).
 class HostedVertexActors : public Engine {
  public:
+  /// @param system The application's actor system.
   explicit HostedVertexActors(caf::actor_system& system);
 };
 

@@ -1,3 +1,6 @@
+/// @file
+/// The Boost.Graph plugin. Data goes in and out through property maps. A function with an `out` map fills it
+/// if there is an answer, and leaves it alone if there is none.
 #pragma once
 
 #include <algorithm>
@@ -17,7 +20,8 @@ class AdaptedBoostGraph : public AdaptedGraph<Vertex> {
  public:
   using AdaptedGraph<Vertex>::AdaptedGraph;
 
-  /// A vertex property, as a start or a signal.
+  /// Reads a vertex property, to serve as a start or a signal.
+  /// @param map A property of real or complex numbers.
   template <PropertyMap Map>
   [[nodiscard]] Vector read(Map map) const {
     using boost::get;
@@ -25,7 +29,11 @@ class AdaptedBoostGraph : public AdaptedGraph<Vertex> {
                         typename boost::property_traits<Map>::value_type { return get(map, vertex); });
   }
 
-  /// Fills a vertex property. If its type would lose a value, it throws and leaves the property as it was.
+  /// Fills a vertex property.
+  /// @param values One for each vertex.
+  /// @param map The property.
+  /// @throws InvalidInput if the length is wrong, or the property's type would lose a value. The property is
+  ///   then left as it was.
   template <PropertyMap Map>
   void write(const Vector& values, Map map) const {
     using boost::put;
@@ -36,7 +44,12 @@ class AdaptedBoostGraph : public AdaptedGraph<Vertex> {
   }
 };
 
-/// Vertices are numbered in the order of `vertices(g)`. Weights count only if they are given.
+/// Copies a Boost graph into an `AdaptedBoostGraph`. Vertices are numbered in the order of `vertices(g)`.
+/// Parallel edges add up, and a loop counts once.
+/// @param g Any graph with an edge list, or with a vertex list and out-edges.
+/// @param weights An edge property, or a function of the edge descriptor. Without it every edge weighs 1,
+///   even if the graph has an `edge_weight` property.
+/// @throws InvalidInput if the graph has no vertices, or a weight is not finite.
 template <BoostGraph G, EdgeValuesOf<G> Weights = UnitWeights>
 [[nodiscard]] auto from_boost_graph(const G& g, Weights weights = {}) {
   static_assert(!detail::DistributedGraph<G>,
@@ -45,8 +58,10 @@ template <BoostGraph G, EdgeValuesOf<G> Weights = UnitWeights>
   return AdaptedBoostGraph<typename decltype(adaptor)::Vertex>(adaptor);
 }
 
-/// The same, but it also takes a distributed graph of the Parallel BGL, whose processes are the ranks of an
-/// `Mpi` engine. It then gives this rank's part.
+/// The same, but it also takes a distributed graph of the Parallel BGL, and then gives this rank's part. All
+/// ranks call it together.
+/// @param engine For a distributed graph, an `Mpi` engine whose ranks are the graph's processes.
+/// @param g,weights As without an engine.
 template <std::derived_from<Engine> AnyEngine, BoostGraph G, EdgeValuesOf<G> Weights = UnitWeights>
 [[nodiscard]] auto from_boost_graph([[maybe_unused]] const AnyEngine& engine, const G& g,
                                     Weights weights = {}) {
@@ -57,8 +72,12 @@ template <std::derived_from<Engine> AnyEngine, BoostGraph G, EdgeValuesOf<G> Wei
   }
 }
 
-/// The matrix on g with an edge property, real or complex, at (source, target), and a vertex property added
-/// to the diagonal. An undirected edge gives its value to both arcs.
+/// A matrix whose entries are properties of a Boost graph. An undirected edge gives its value to both its
+/// places.
+/// @param g It becomes the matrix's communication graph.
+/// @param values An edge property or function, real or complex, for the entry at (source, target).
+/// @param diagonal A vertex property that is added to the diagonal.
+/// @throws InvalidInput if the graph has no vertices, or a value is not finite.
 template <BoostGraph G, EdgeValuesOf<G> EdgeValues, PropertyMap Diagonal = boost::static_property_map<double>>
 [[nodiscard]] Matrix matrix_from_boost_graph(const G& g, EdgeValues values,
                                              Diagonal diagonal = Diagonal(0.0)) {
@@ -93,9 +112,11 @@ Result answer_into(const Engine& engine, const G& g, Out out, Weights weights, A
 
 }  // namespace detail
 
-// The questions of agents/questions.hpp. Each fills `out` with its first vector if there is an answer, and
-// leaves it alone if there is none.
-
+/// Eigenvector centrality, into a vertex property. Its errors and special cases are those of `centrality` for
+/// a `Graph`.
+/// @param g,weights As for `from_boost_graph`.
+/// @param out The vertex property that takes the values.
+/// @param engine,options As for a `Graph`.
 template <BoostGraph G, PropertyMap Out, EdgeValuesOf<G> Weights = UnitWeights>
 Result centrality(const Engine& engine, const G& g, Out out, Weights weights = {},
                   const Options& options = {}) {
@@ -103,6 +124,11 @@ Result centrality(const Engine& engine, const G& g, Out out, Weights weights = {
                              [&](const Graph& graph) { return centrality(engine, graph, options); });
 }
 
+/// PageRank, into a vertex property. Of several rankings, it takes the first. Its errors and special cases
+/// are those of `pagerank` for a `Graph`.
+/// @param g,weights As for `from_boost_graph`.
+/// @param out The vertex property that takes the values.
+/// @param engine,surfer,options As for a `Graph`.
 template <BoostGraph G, PropertyMap Out, EdgeValuesOf<G> Weights = UnitWeights>
 Result pagerank(const Engine& engine, const G& g, Out out, Weights weights = {}, const Surfer& surfer = {},
                 const Options& options = {}) {
@@ -110,6 +136,11 @@ Result pagerank(const Engine& engine, const G& g, Out out, Weights weights = {},
                              [&](const Graph& graph) { return pagerank(engine, graph, surfer, options); });
 }
 
+/// A Markov chain's first stationary distribution, into a vertex property. Its errors and special cases are
+/// those of `stationary` for a `Graph`.
+/// @param g,weights As for `from_boost_graph`.
+/// @param out The vertex property that takes the values.
+/// @param engine,options As for a `Graph`.
 template <BoostGraph G, PropertyMap Out, EdgeValuesOf<G> Weights = UnitWeights>
 Result stationary(const Engine& engine, const G& g, Out out, Weights weights = {},
                   const Options& options = {}) {
@@ -117,6 +148,11 @@ Result stationary(const Engine& engine, const G& g, Out out, Weights weights = {
                              [&](const Graph& graph) { return stationary(engine, graph, options); });
 }
 
+/// The Fiedler vector, into a vertex property. Its errors and special cases are those of `fiedler` for a
+/// `Graph`.
+/// @param g,weights As for `from_boost_graph`.
+/// @param out The vertex property that takes the values.
+/// @param engine,kind,options As for a `Graph`.
 template <BoostGraph G, PropertyMap Out, EdgeValuesOf<G> Weights = UnitWeights>
 Result fiedler(const Engine& engine, const G& g, Out out, Weights weights = {},
                MatrixKind kind = MatrixKind::laplacian, const Options& options = {}) {
@@ -124,6 +160,10 @@ Result fiedler(const Engine& engine, const G& g, Out out, Weights weights = {},
                              [&](const Graph& graph) { return fiedler(engine, graph, kind, options); });
 }
 
+/// Katz centrality, into a vertex property. Its errors and special cases are those of `katz` for a `Graph`.
+/// @param g,weights As for `from_boost_graph`.
+/// @param out The vertex property that takes the values.
+/// @param engine,attenuation,options As for a `Graph`.
 template <BoostGraph G, PropertyMap Out, EdgeValuesOf<G> Weights = UnitWeights>
 Result katz(const Engine& engine, const G& g, double attenuation, Out out, Weights weights = {},
             const Options& options = {}) {
@@ -131,6 +171,11 @@ Result katz(const Engine& engine, const G& g, double attenuation, Out out, Weigh
                              [&](const Graph& graph) { return katz(engine, graph, attenuation, options); });
 }
 
+/// Hubs and authorities, into two vertex properties. Its errors and special cases are those of `hits` for a
+/// `Graph`.
+/// @param g,weights As for `from_boost_graph`.
+/// @param hubs,authorities The properties that take them.
+/// @param engine,options As for a `Graph`.
 template <BoostGraph G, PropertyMap Hubs, PropertyMap Authorities, EdgeValuesOf<G> Weights = UnitWeights>
 Result hits(const Engine& engine, const G& g, Hubs hubs, Authorities authorities, Weights weights = {},
             const Options& options = {}) {
@@ -141,8 +186,12 @@ Result hits(const Engine& engine, const G& g, Hubs hubs, Authorities authorities
   return result;
 }
 
-/// `out` takes each vertex's coordinates: a `std::vector`, or anything else with `dimensions` places by
-/// index.
+/// A spectral embedding, into a vertex property. Its errors and special cases are those of `embed` for a
+/// `Graph`.
+/// @param g,weights As for `from_boost_graph`.
+/// @param out It takes each vertex's coordinates: a `std::vector`, or anything else with exactly `dimensions`
+///   places by index.
+/// @param engine,dimensions,kind,options As for a `Graph`.
 template <BoostGraph G, PropertyMap Out, EdgeValuesOf<G> Weights = UnitWeights>
 Result embed(const Engine& engine, const G& g, std::size_t dimensions, Out out, Weights weights = {},
              MatrixKind kind = MatrixKind::normalized_laplacian, const Options& options = {}) {
@@ -167,7 +216,11 @@ Result embed(const Engine& engine, const G& g, std::size_t dimensions, Out out, 
   return result;
 }
 
-/// `out` takes each vertex's part.
+/// Spectral clustering, into a vertex property. Its errors and special cases are those of `partition` for a
+/// `Graph`.
+/// @param g,weights As for `from_boost_graph`.
+/// @param out It takes each vertex's part. Its type must be able to number the parts.
+/// @param engine,parts,kind,options As for a `Graph`.
 template <BoostGraph G, PropertyMap Out, EdgeValuesOf<G> Weights = UnitWeights>
 Result partition(const Engine& engine, const G& g, std::size_t parts, Out out, Weights weights = {},
                  MatrixKind kind = MatrixKind::normalized_laplacian, const Options& options = {}) {
@@ -182,7 +235,11 @@ Result partition(const Engine& engine, const G& g, std::size_t parts, Out out, W
   return result;
 }
 
-/// `out` takes each edge's effective resistance, within the relative `error`. Parallel edges share theirs.
+/// Each edge's effective resistance, into an edge property. Parallel edges share theirs. Its errors and
+/// special cases are those of `edge_resistances` for a `Graph`.
+/// @param g,weights As for `from_boost_graph`.
+/// @param out The edge property, of a floating-point type.
+/// @param engine,error,options As for a `Graph`.
 template <BoostGraph G, PropertyMap Out, EdgeValuesOf<G> Weights = UnitWeights>
 Result edge_resistances(const Engine& engine, const G& g, Out out, Weights weights = {}, double error = 0.1,
                         const Options& options = {}) {
@@ -204,7 +261,11 @@ Result edge_resistances(const Engine& engine, const G& g, Out out, Weights weigh
   return result;
 }
 
-/// The resistances between pairs of g's own vertices.
+/// Effective resistances between vertices of a Boost graph, in `Result::resistances`. Its errors and special
+/// cases are those of `resistance` for a `Graph`.
+/// @param g,weights As for `from_boost_graph`.
+/// @param pairs Vertex descriptors of g.
+/// @param engine,options As for a `Graph`.
 template <BoostGraph G, EdgeValuesOf<G> Weights = UnitWeights>
 Result resistance(const Engine& engine, const G& g,
                   const std::vector<std::pair<detail::VertexOf<G>, detail::VertexOf<G>>>& pairs,
@@ -216,9 +277,13 @@ Result resistance(const Engine& engine, const G& g,
   return resistance(engine, static_cast<const Graph&>(graph), numbers, options);
 }
 
-// The functions of agents/signals.hpp, for one signal in a vertex property. H is a matrix or filter on g's
-// vertices, such as `from_boost_graph(g).laplacian()`. `out` may be the property that is read.
-
+/// Solves H x = b for one right side. Its errors and special cases are those of `linsolve` for vectors.
+/// @param g The graph that the properties belong to.
+/// @param h A matrix or filter on g's vertices, such as `from_boost_graph(g).laplacian()`.
+/// @param b The vertex property that holds the right side.
+/// @param fixed Vertex descriptors at which x takes the value of b.
+/// @param out The vertex property for the answer. It may be the one that is read.
+/// @param engine,options As for vectors.
 template <BoostGraph G, PropertyMap In, PropertyMap Out>
 Result linsolve(const Engine& engine, const G& g, const Operator& h, In b, Out out,
                 const std::vector<detail::VertexOf<G>>& fixed = {}, const Options& options = {}) {
@@ -231,6 +296,12 @@ Result linsolve(const Engine& engine, const G& g, const Operator& h, In b, Out o
   });
 }
 
+/// Multiplies one signal by H. Its errors and special cases are those of `filter_signals` for vectors.
+/// @param g The graph that the properties belong to.
+/// @param h A matrix or filter on g's vertices, such as `from_boost_graph(g).laplacian()`.
+/// @param signal The vertex property that holds the signal.
+/// @param out The vertex property for the answer. It may be the one that is read.
+/// @param engine,options As for vectors.
 template <BoostGraph G, PropertyMap In, PropertyMap Out>
 Result filter_signals(const Engine& engine, const G& g, const Operator& h, In signal, Out out,
                       const Options& options = {}) {
@@ -239,6 +310,12 @@ Result filter_signals(const Engine& engine, const G& g, const Operator& h, In si
   });
 }
 
+/// Multiplies one signal by f(H). Its errors and special cases are those of `apply_function` for vectors.
+/// @param g The graph that the properties belong to.
+/// @param h A matrix or filter on g's vertices, such as `from_boost_graph(g).laplacian()`.
+/// @param signal The vertex property that holds the signal.
+/// @param out The vertex property for the answer. It may be the one that is read.
+/// @param engine,f,options As for vectors.
 template <BoostGraph G, PropertyMap In, PropertyMap Out>
 Result apply_function(const Engine& engine, const G& g, const Operator& h,
                       const std::function<Complex(double)>& f, In signal, Out out,
@@ -248,6 +325,13 @@ Result apply_function(const Engine& engine, const G& g, const Operator& h,
   });
 }
 
+/// Multiplies one signal by exp(-time H). Its errors and special cases are those of `heat_kernel` for
+/// vectors.
+/// @param g The graph that the properties belong to.
+/// @param h A matrix or filter on g's vertices, such as `from_boost_graph(g).laplacian()`.
+/// @param signal The vertex property that holds the signal.
+/// @param out The vertex property for the answer. It may be the one that is read.
+/// @param engine,time,options As for vectors.
 template <BoostGraph G, PropertyMap In, PropertyMap Out>
 Result heat_kernel(const Engine& engine, const G& g, const Operator& h, double time, In signal, Out out,
                    const Options& options = {}) {

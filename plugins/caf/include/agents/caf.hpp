@@ -1,3 +1,5 @@
+/// @file
+/// An actor that solves for a CAF application's own actors, without blocking them.
 #pragma once
 
 #include <caf/actor.hpp>
@@ -12,22 +14,29 @@ namespace agents {
 
 /// What a solver actor is asked. It stays within the process.
 struct SolveRequest {
+  /// An empty request, which CAF needs to be able to make.
   SolveRequest() = default;
+  /// @param asked Any question.
+  /// @param with Its options.
   SolveRequest(Question asked, Options with = {}) : question(std::move(asked)), options(std::move(with)) {}
   /// Asks for `eigenvector`.
+  /// @param h,eigenvalue As for `eigenvector`.
+  /// @param with Its options.
   SolveRequest(Operator h, Eigenvalue eigenvalue, Options with = {});
 
-  Question question;
-  Options options;
+  Question question;  ///< what is asked
+  Options options;    ///< they are handed to the question
 };
 
 /// Spawns an actor that answers each SolveRequest with a Result, found by vertex actors in the same system.
-/// It serves one for each core at once, and at least 8, while the others wait in order. It never blocks one
-/// of the scheduler's workers. What a solve throws comes back as a `caf::error` that holds the message. When
-/// the actor exits, its solves end as `cancelled`.
+/// It serves one request for each core at once, and at least 8, while the others wait in order. It never
+/// blocks one of the scheduler's workers.
 ///
-/// CAF 1.x needs its messages' types registered before the system is made: give `caf::id_block::eigenagents`
-/// to `CAF_MAIN`, or to `caf::init_global_meta_objects`. Without that, this throws InvalidInput.
+/// What a solve throws comes back as a `caf::error` that holds the message. When the actor exits, its solves
+/// end as `cancelled`.
+/// @param system The application's actor system.
+/// @throws InvalidInput on CAF 1.x, unless the messages' types were registered before the system was made.
+///   Give `caf::id_block::eigenagents` to `CAF_MAIN`, or to `caf::init_global_meta_objects`.
 [[nodiscard]] caf::actor spawn_solver(caf::actor_system& system);
 
 }  // namespace agents

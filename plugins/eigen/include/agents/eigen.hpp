@@ -1,3 +1,5 @@
+/// @file
+/// Conversions from and to Eigen's matrices and vectors.
 #pragma once
 
 #include <Eigen/SparseCore>
@@ -51,7 +53,9 @@ struct EigenAdaptor {
 
 }  // namespace detail
 
-/// Any square sparse matrix or expression, real or complex, in either storage order.
+/// Copies a sparse matrix.
+/// @param matrix Any sparse matrix or expression, real or complex, in either storage order.
+/// @throws InvalidInput if it is empty or not square, or an entry is not finite.
 template <class Derived>
 [[nodiscard]] Matrix from_eigen(const Eigen::SparseMatrixBase<Derived>& matrix) {
   const auto rows = detail::square_rows(matrix);
@@ -60,7 +64,8 @@ template <class Derived>
                            std::span(rows.innerIndexPtr(), count), std::span(rows.valuePtr(), count));
 }
 
-/// A dense vector, as a start or a signal.
+/// Copies a dense vector, to serve as a start or a signal.
+/// @param vector A row or a column, real or complex.
 template <class Derived>
   requires(Derived::IsVectorAtCompileTime != 0)
 [[nodiscard]] Vector from_eigen(const Eigen::DenseBase<Derived>& vector) {
@@ -70,8 +75,10 @@ template <class Derived>
   return std::vector<Value>(values.begin(), values.end());
 }
 
-/// The graph with this real adjacency matrix. As Eigen's own solvers do, `undirected` reads only the lower
-/// triangle.
+/// The graph of an adjacency matrix.
+/// @param adjacency A real sparse matrix.
+/// @param direction With `undirected`, only the lower triangle is read, as in Eigen's own solvers.
+/// @throws InvalidInput as `from_eigen` does.
 template <class Derived>
 [[nodiscard]] AdaptedGraph<Eigen::Index> graph_from_eigen(const Eigen::SparseMatrixBase<Derived>& adjacency,
                                                           Direction direction) {
@@ -79,7 +86,9 @@ template <class Derived>
       detail::square_rows(adjacency), direction});
 }
 
-/// `to_eigen<double>` refuses a complex vector; `to_eigen<Complex>` takes either.
+/// Copies a vector into Eigen's type. `to_eigen<Complex>` takes a real or a complex one.
+/// @param vector The vector.
+/// @throws InvalidInput if it is complex and `Value` is `double`.
 template <class Value = double>
   requires std::same_as<Value, double> || std::same_as<Value, Complex>
 [[nodiscard]] Eigen::VectorX<Value> to_eigen(const Vector& vector) {
@@ -93,7 +102,9 @@ template <class Value = double>
   return copy;
 }
 
-/// Vectors of one length, such as `Result::vectors`, as the columns of a matrix.
+/// Copies vectors into the columns of a matrix. With none, the matrix is empty.
+/// @param vectors Such as `Result::vectors`.
+/// @throws InvalidInput if they differ in length, or one is complex and `Value` is `double`.
 template <class Value = double, std::ranges::forward_range Vectors>
   requires std::same_as<std::ranges::range_value_t<Vectors>, Vector>
 [[nodiscard]] Eigen::MatrixX<Value> to_eigen(const Vectors& vectors) {

@@ -1,3 +1,5 @@
+/// @file
+/// Conversions from and to igraph's graphs and vectors.
 #pragma once
 
 #include <igraph.h>
@@ -40,8 +42,10 @@ struct IgraphAdaptor {
 
 }  // namespace detail
 
-/// `weights` has one value for each edge, or is null. A loop counts once, where igraph counts an undirected
-/// one twice.
+/// Copies a graph. A loop counts once, where igraph counts an undirected one twice.
+/// @param graph Directed or undirected.
+/// @param weights One value for each edge. If it is null, every edge weighs 1.
+/// @throws InvalidInput if the graph has no vertices, or the weights have the wrong length or are not finite.
 [[nodiscard]] inline AdaptedGraph<igraph_integer_t> from_igraph(const igraph_t& graph,
                                                                 const igraph_vector_t* weights = nullptr) {
   if (weights != nullptr && igraph_vector_size(weights) != igraph_ecount(&graph)) {
@@ -51,7 +55,11 @@ struct IgraphAdaptor {
   return AdaptedGraph(detail::IgraphAdaptor{&graph, weights});
 }
 
-/// Resizes an initialised igraph vector, and fills it with a real vector.
+/// Copies a real vector into igraph's type.
+/// @param values The vector.
+/// @param out An initialised vector, which is resized.
+/// @throws InvalidInput if the values are complex.
+/// @throws Error if igraph has no memory for them.
 inline void to_igraph(const Vector& values, igraph_vector_t& out) {
   if (values.is_complex())
     throw InvalidInput("the vector is complex, but an igraph_vector_t holds real numbers");

@@ -1,3 +1,5 @@
+/// @file
+/// A web page that plays a run.
 #pragma once
 
 #include <array>
@@ -19,49 +21,68 @@ namespace agents {
 ///
 /// A run is a list of *frames*. Each has the vertices' values at one time, and the messages since the frame
 /// before. Frames and messages are sampled as they come, so that neither the page nor this object outgrows
-/// `most_bytes`, and the page says what is left out. Every function throws InvalidInput for a vertex that is
+/// `max_bytes`, and the page says what is left out. Every function throws InvalidInput for a vertex that is
 /// not among the names, or a list of the wrong length.
 class Playback {
  public:
-  static constexpr std::size_t most_vertices = 5000;
-  static constexpr std::size_t most_edges = 30'000;
-  static constexpr std::size_t most_bytes = 5'000'000;
+  static constexpr std::size_t max_vertices = 5000;    ///< the most that a page draws
+  static constexpr std::size_t max_edges = 30'000;     ///< likewise
+  static constexpr std::size_t max_bytes = 5'000'000;  ///< the limit on a page's size
 
   /// The page's words. They are shown as text, whatever they hold.
   struct Captions {
-    std::string title{};
-    std::vector<std::string> notes{};
-    /// The names of the curve's two axes, and of the unit in which messages are timed.
+    std::string title{};               ///< the heading
+    std::vector<std::string> notes{};  ///< sentences below it
+    /// The name of the curve's horizontal axis.
     std::string time = "iteration";
+    /// The name of its vertical axis.
     std::string curve = "residual";
+    /// The unit in which messages are timed.
     std::string clock = "round";
   };
 
-  /// Names every vertex that takes part at any time. Refuses none, and more than `most_vertices`.
+  /// @param names Every vertex that takes part at any time.
+  /// @throws InvalidInput if there are none, or more than `max_vertices`.
   explicit Playback(std::span<const std::string> names);
+  /// Takes over from `other`.
+  /// @param other It can no longer be used.
   Playback(Playback&& other) noexcept;
+  /// Takes over from `other`.
+  /// @param other It can no longer be used.
   Playback& operator=(Playback&& other) noexcept;
   ~Playback();
 
-  // These three hold for the frames that follow.
-
-  /// Each vertex's x and y, in any unit. It must be called before the first frame.
+  /// Places the vertices, for the frames that follow. It must be called before the first frame.
+  /// @param places Each vertex's x and y, in any unit.
+  /// @throws InvalidInput if one is not finite.
   void set_places(std::span<const std::array<double, 2>> places);
-  /// Refuses more than `most_edges`.
+  /// Sets the edges that are drawn in the frames that follow.
+  /// @param edges Their two ends.
+  /// @throws InvalidInput if there are more than `max_edges`.
   void set_edges(std::span<const std::pair<Index, Index>> edges);
-  /// Each vertex's entry of the preconditioner Q, or none.
+  /// Sets the preconditioner Q that is shown in the frames that follow.
+  /// @param q Each vertex's entry, or none.
   void set_q(std::span<const double> q);
 
-  /// It belongs to the next frame.
+  /// Adds a message to the next frame.
+  /// @param message As `Options::trace` hears it.
   void add_message(const Transmission& message);
-  /// A vertex with no value is not there at this time.
+  /// Adds a frame.
+  /// @param time Its place on the curve's horizontal axis.
+  /// @param values One for each vertex. A vertex with no value is not there at this time.
   void add_frame(double time, std::span<const std::optional<Complex>> values);
-  /// A point of the curve, whose scale is logarithmic.
+  /// Adds a point to the curve.
+  /// @param time,value Its coordinates. The vertical scale is logarithmic.
   void add_point(double time, double value);
-  /// It is marked on the curve, and the frames that follow it are the last to be left out.
+  /// Marks an event on the curve. The frames that follow it are the last to be left out.
+  /// @param time Where it is marked.
+  /// @param text What happened.
   void add_event(double time, std::string_view text);
 
-  /// `answer` is shown beside a chosen vertex's value. It may be empty. Refuses a run with no frame.
+  /// The HTML of the page.
+  /// @param captions Its words.
+  /// @param answer It is shown beside a chosen vertex's value, and may be empty.
+  /// @throws InvalidInput if there is no frame.
   [[nodiscard]] std::string page(const Captions& captions,
                                  std::span<const std::optional<Complex>> answer = {}) const;
 

@@ -25,12 +25,14 @@ template <class G>
 concept BoostGraph = !std::derived_from<G, Graph> && !std::convertible_to<const G&, Operator> &&
                      requires { typename boost::graph_traits<G>::vertex_descriptor; };
 
+/// Any Boost property map: bundled, interior or your own.
 template <class Map>
 concept PropertyMap = requires { typename boost::property_traits<Map>::value_type; };
 
 /// In place of a weight map: every edge weighs 1.
 struct UnitWeights {};
 
+/// A property map of edge weights, or `UnitWeights`.
 template <class Map>
 concept WeightMap = std::same_as<Map, UnitWeights> || PropertyMap<Map>;
 
