@@ -23,6 +23,11 @@ find_package(TBB REQUIRED)
 
 # The kite's degrees are 2, 2, 3 and 1, and their length is the root of 18.
 example(minimal LIBRARIES agents::boost_graph PRINTS "^0.471405\n0.471405\n0.707107\n0.235702\n$")
+# The grid's eigenvalues are sums of 2 - 2 cos(j pi / 400) and 2 - 2 cos(k pi / 250).
+example(tutorial LIBRARIES agents::boost_graph PRINTS ": 0.00000000 0.00006168 0.00015791 0.00021960\n$")
+if(AGENTS_BUILD_TESTS)
+  add_test(NAME tutorial_output COMMAND ${PROJECT_SOURCE_DIR}/tests/manual/tutorial.sh $<TARGET_FILE:example_tutorial>)
+endif()
 # Influence on open roads is proportional to a town's lanes: 7 for Cedar, of a length of the root of 108.
 example(influence LIBRARIES agents::boost_graph Boost::graph ARGUMENTS ${CMAKE_CURRENT_SOURCE_DIR}/data/roads.graphml
   PRINTS ">0.673575</data>[^/]*>Cedar<")

@@ -87,6 +87,9 @@ if(TARGET agents::python)
   add_test(NAME python COMMAND Python::Interpreter -m pytest --quiet ${CMAKE_CURRENT_SOURCE_DIR}/python)
   set_tests_properties(python PROPERTIES TIMEOUT 900 ENVIRONMENT
     "PYTHONPATH=${PROJECT_BINARY_DIR}/python;PYTHONDONTWRITEBYTECODE=1;AGENTS_PROGRAM=$<TARGET_FILE:eigenagents>")
+  add_test(NAME manual COMMAND Python::Interpreter -m pytest --quiet ${CMAKE_CURRENT_SOURCE_DIR}/manual)
+  set_tests_properties(manual PROPERTIES TIMEOUT 300 SKIP_REGULAR_EXPRESSION "\n[0-9]+ passed, [0-9]+ skipped"
+    ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/python;PYTHONDONTWRITEBYTECODE=1")
   # It fetches NetworkX 3, and shows as skipped where that cannot be had.
   add_test(NAME networkx_backend COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/peers/backend.sh ${PROJECT_BINARY_DIR})
   set_tests_properties(networkx_backend PROPERTIES TIMEOUT 900 SKIP_RETURN_CODE 77)
