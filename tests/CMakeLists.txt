@@ -53,8 +53,8 @@ endforeach()
 # Those that need the real graphs run together, and show as skipped without them.
 add_test(NAME data COMMAND agents_tests --warn NoTests [data])
 set_tests_properties(data PROPERTIES LABELS catch TIMEOUT 900 SKIP_RETURN_CODE 77)
-# The longest starts first.
-set_tests_properties(solve PROPERTIES COST 1000)
+# The longest start first.
+set_tests_properties(data trust solve PROPERTIES COST 1000)
 
 # The tests with the hidden tag [ranks] run on every rank of a job.
 if(TARGET agents::mpi)

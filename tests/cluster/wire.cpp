@@ -14,9 +14,13 @@ using namespace std::chrono_literals;
 /// How often a process's threads have gone to sleep, and the processor time that they have used.
 struct Activity {
   explicit Activity(const std::string& process) {
-    for (const auto& thread : std::filesystem::directory_iterator("/proc/" + process + "/task"))
-      sleeps +=
-          status_field("voluntary_ctxt_switches", process + "/task/" + thread.path().filename().string());
+    const std::string key = "\nvoluntary_ctxt_switches:";
+    for (const auto& thread : std::filesystem::directory_iterator("/proc/" + process + "/task")) {
+      // A thread may end between the listing and the reading.
+      const auto status = contents_of(thread.path() / "status");
+      if (const auto at = status.find(key); at != std::string::npos)
+        sleeps += std::stoul(status.substr(at + key.size()));
+    }
     timespec used{};
     clockid_t clock = 0;
     REQUIRE(clock_getcpuclockid(std::stoi(process), &clock) == 0);

@@ -62,13 +62,14 @@ def test_a_filter_can_be_pickled() -> None:
 def test_omp_num_threads_is_the_default() -> None:
     assert run("""
 big = scipy.sparse.kronsum(H, H).tocsr()
-def threads_after(**more):
-    ea.solve(big, 0, algorithm='spgda', iterations=20, **more)
-    time.sleep(0.1)
-    return len(os.listdir('/proc/self/task'))
-before = len(os.listdir('/proc/self/task'))
+def threads_during(**more):
+    counts = []
+    ea.solve(big, 0, algorithm='spgda', iterations=300, **more,
+             progress=lambda now: counts.append(len(os.listdir('/proc/self/task'))))
+    return max(counts)
+alone = threads_during(threads=1)
 os.environ['OMP_NUM_THREADS'] = '1,4'
-print(threads_after() == before, threads_after(threads=2) > before or len(os.sched_getaffinity(0)) == 1)
+print(threads_during() == alone, threads_during(threads=2) > alone or len(os.sched_getaffinity(0)) == 1)
 """) == "True True\n"
 
 

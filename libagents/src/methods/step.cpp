@@ -8,7 +8,7 @@ namespace agents::detail {
 namespace {
 
 /// Leads every recipe, and changes whenever its meaning does. Release 1.0.0 began with a number below 10.
-constexpr std::uint8_t recipe_version = 15;
+constexpr std::uint8_t recipe_version = 16;
 
 Traits with_diagonal(Traits traits) {
   traits.has_diagonal = true;

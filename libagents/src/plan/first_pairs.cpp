@@ -43,10 +43,10 @@ std::vector<KrylovSolver> solvers_for(const Situation& s, const Facts& matrix, S
                                       double offset, bool has_direct = false) {
   if (s.facts.has_inverse) return {{Krylov::none, Supplied{}}};
   std::vector<KrylovSolver> solvers;
-  if (const auto budget = dear(s, matrix); budget.work > 0)
-    solvers.push_back(
-        {Krylov::none,
-         Factorisation{{budget.work + tuning::inverse_base, budget.bytes}, structure, 1, offset}});
+  if (auto budget = dear(s, matrix); budget.work > 0) {
+    budget.work += tuning::inverse_base;
+    solvers.push_back({Krylov::none, Factorisation{budget, structure, 1, offset}});
+  }
   const auto floor = tuning::default_floor * matrix.light_scale();
   if (structure == Structure::general && matrix.storage == Storage::products)
     solvers.push_back({Krylov::gmres, Diagonal{Diagonal::Rule::identity}});

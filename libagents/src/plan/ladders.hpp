@@ -75,14 +75,15 @@ inline Budget dear(const Situation& s, const Facts& matrix) {
   if (matrix.is_dense)
     return matrix.entries * sizeof(Complex) <= s.bytes ? Budget{tuning::dear_most, s.bytes} : Budget{};
   if (!s.engine.factors || !matrix.has_entries() || (s.depth == 0 && matrix.size > tuning::large)) return {};
-  return {std::min(tuning::dear_per_entry * matrix.entries, tuning::dear_most), s.bytes};
+  return {std::min(tuning::dear_per_entry * matrix.entries, tuning::dear_most), s.bytes,
+          tuning::factors_error * s.options.tolerance};
 }
 
 /// For a problem on which an iteration has proved slow.
 inline Budget dearest(const Situation& s, const Facts& matrix) {
   const auto budget = dear(s, matrix);
   if (budget.work == 0 || budget.work == tuning::dear_most) return {};
-  return {std::min(tuning::dearest_per_entry * matrix.entries, tuning::dear_most), s.bytes};
+  return {std::min(tuning::dearest_per_entry * matrix.entries, tuning::dear_most), s.bytes, budget.error};
 }
 
 /// The tolerance for a search for an unknown eigenvalue. A looser test could end before the wanted vector

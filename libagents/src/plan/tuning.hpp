@@ -37,6 +37,7 @@ inline constexpr double cheap_per_entry = 400, cheap_base = 2e6;  ///< less than
 inline constexpr double dear_per_entry = 3e4, dear_most = 5e10;   ///< less than a slow iteration
 inline constexpr double dearest_per_entry = 1e6;  ///< less than an iteration that has proved slow
 inline constexpr double inverse_base = 1e8;       ///< less than any inner iteration
+inline constexpr double factors_error = 0.25;     ///< their backward error, as a share of the tolerance
 inline constexpr double coarsest_work = 1e9;      ///< a coarsest level that needs more has not been coarsened
 
 // Patience: the steps that a method may expect to need before a dearer one is the quicker.

@@ -47,6 +47,13 @@ class DiagonalPreconditioner final : public SitePreconditioner<T> {
 
  private:
   [[nodiscard]] bool is_balanced() const { return q_.rule == Diagonal::Rule::balanced; }
+  Task<bool> from_weighted_columns(ShiftedMap<T>& a);
+  Task<bool> from_largest_sums(ShiftedMap<T>& a);
+  Task<bool> from_own_rows(ShiftedMap<T>& a);
+  /// In the layout's units.
+  [[nodiscard]] double floor_in(const ShiftedMap<T>& a) const;
+  /// Raises Q to the floor, and turns it into M.
+  void invert(double floor, Equations equations);
 
   Site* site_;
   Diagonal q_;

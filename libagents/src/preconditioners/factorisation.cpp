@@ -48,9 +48,9 @@ Task<> GatheredFactors<T>::solve(Block<T> b, Block<T> x) {
   whole_.resize(to_first_.extent() * b.width);
   const Block whole(whole_.data(), b.width);
   scale_rows(nullptr, b.reals(), whole.reals(), 0, to_first_.own);
-  co_await site_->exchange(to_first_, whole.reals());
+  co_await exchange_far(*site_, to_first_, whole.reals());
   if (factors_) factors_->solve(whole, whole);
-  co_await site_->exchange(from_first_, whole.reals());
+  co_await exchange_far(*site_, from_first_, whole.reals());
   scale_rows(nullptr, whole.reals(), x.reals(), 0, to_first_.own);
 }
 

@@ -5,11 +5,9 @@
 namespace agents::detail {
 
 Task<Ownership> allgather_sizes(Site& site, std::size_t own) {
-  MessageBuffers buffers(site.sites(), {static_cast<double>(own)});
-  co_await site.swap_buffers(buffers);
-  MessageBuffer counts;
-  for (const auto& buffer : buffers) counts.push_back(MessageReader(buffer).real());
-  co_return Ownership::of(counts);
+  co_await site.add_up(static_cast<double>(own), site.number(), site.sites());
+  const auto counts = site.totals().first(site.sites());
+  co_return Ownership::of(MessageBuffer(counts.begin(), counts.end()));
 }
 
 Task<std::uint64_t> allreduce_count(Site& site, std::size_t own) {
@@ -24,6 +22,26 @@ Task<> link_up(Site& site, const Ownership& ownership, Halo& halo, std::span<Ind
   buffers = halo.connect(ownership, buffers);
   co_await site.swap_buffers(buffers);
   halo.learn_slots(buffers);
+}
+
+Task<> exchange_far(Site& site, const Halo& halo, Block<double> vectors) {
+  if (site.layout().grain != Grain::ranks) {
+    co_await site.exchange(halo, vectors);
+    co_return;
+  }
+  MessageBuffers buffers(site.sites());
+  for (const auto& link : halo.links) {
+    auto& buffer = buffers[link.peer];
+    for (const auto row : halo.sends_of(link))
+      buffer.insert(buffer.end(), vectors[row], vectors[row] + vectors.width);
+  }
+  co_await site.swap_buffers(buffers);
+  auto row = halo.own;
+  for (const auto& link : halo.links) {
+    MessageReader in(buffers[link.peer]);
+    for (Index ghost = 0; ghost < link.ghosts; ++ghost)
+      std::generate_n(vectors[row++], vectors.width, [&] { return in.real(); });
+  }
 }
 
 template <Number T>

@@ -21,6 +21,10 @@ Task<std::uint64_t> allreduce_count(Site& site, std::size_t own);
 /// Keeps the ghosts that the columns mention, and links the halo to their owners.
 Task<> link_up(Site& site, const Ownership& ownership, Halo& halo, std::span<Index> columns);
 
+/// Fills the block's ghosts over a halo that links sites which are no neighbours. Ranks relay such values, so
+/// that none needs a connection to all the others.
+Task<> exchange_far(Site& site, const Halo& halo, Block<double> vectors);
+
 /// The site's rows of A, each with its diagonal first. A must be a matrix. The halo has no links yet.
 template <Number T>
 Task<LocalRows<T>> copy_rows(Site& site, const ShiftedMap<T>& a);

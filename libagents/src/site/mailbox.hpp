@@ -2,6 +2,7 @@
 
 #include <coroutine>
 
+#include "agents/detail/ranks.hpp"
 #include "site/packet.hpp"
 #include "support/text.hpp"
 
@@ -20,6 +21,8 @@ class Port {
   virtual void expect(Index /*site*/, std::size_t /*size*/) {}
   /// Folds in every other site's values, and waits for that.
   virtual void combine(std::span<double> /*values*/, std::size_t /*added*/) {}
+  /// Replaces the buffer for each site with the one that it has for this site, by way of a few others.
+  virtual void alltoall(MessageBuffers& /*buffers*/) {}
 };
 
 /// A site's rounds: what it waits for in the present one, and the packets that came before theirs.

@@ -95,15 +95,20 @@ Site::Wait Site::exchange(std::span<const Link> links, std::span<const Index> se
 }
 
 Site::Wait Site::swap_buffers(MessageBuffers& buffers) {
+  const bool is_relayed = job_.layout.grain == Grain::ranks;
   buffers_ = &buffers;
-  mail_.begin_round(Mailbox::Awaiting::buffers, sites() - 1);
+  mail_.begin_round(Mailbox::Awaiting::buffers, is_relayed ? 0 : sites() - 1);
+  std::size_t messages = 0;
   std::size_t sent = 0;
   for (Index peer = 0; peer < sites(); ++peer) {
-    if (peer == number()) continue;
+    if (peer == number() || (is_relayed && buffers[peer].empty())) continue;
+    ++messages;
     sent += buffers[peer].size();
-    reductions_.send_to_block(peer, Packet(mail_.round, number(), std::exchange(buffers[peer], {})));
+    if (!is_relayed)
+      reductions_.send_to_block(peer, Packet(mail_.round, number(), std::exchange(buffers[peer], {})));
   }
-  count_round(sites() - 1, sent);
+  if (is_relayed) mail_.port.alltoall(buffers);
+  count_round(messages, sent);
   return wait();
 }
 
@@ -112,10 +117,10 @@ Site::Wait Site::reduce(Index added) {
   return wait();
 }
 
-Site::Wait Site::add_up(double own) {
-  sum_width_ = 1;
-  sums_.assign(tiles(), 0);
-  sums_.front() = own;
+Site::Wait Site::add_up(double own, Index place, Index width) {
+  sum_width_ = width;
+  sums_.assign(tiles() * width, 0);
+  sums_[place] = own;
   return reduce();
 }
 

@@ -85,8 +85,8 @@ class Site : public TileLoop, public Monitor {
     sweep(Pass{largest, 1});
     return {reduce(0)};
   }
-  /// Adds one number from each site.
-  Wait add_up(double own);
+  /// Takes `width` sums over the sites. This site's term is `own` in the sum at `place`, and 0 in the others.
+  Wait add_up(double own, Index place = 0, Index width = 1);
 
   // Sums that do not hold the method up, as in `Reductions`.
 

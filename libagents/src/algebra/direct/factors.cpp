@@ -90,6 +90,35 @@ class Unpivoted final : public Factors<T> {
   std::optional<Ldl<T>> core_;
 };
 
+/// Other factors, with one step of iterative refinement: x += A^-1 (b - A x).
+template <Number T>
+class Refined final : public Factors<T> {
+ public:
+  Refined(CsrMatrix<T> a, std::unique_ptr<Factors<T>> factors)
+      : a_(std::move(a)), factors_(std::move(factors)) {}
+
+  [[nodiscard]] std::optional<std::size_t> negative_eigenvalues() const override {
+    return factors_->negative_eigenvalues();
+  }
+
+  void solve(Block<T> b, Block<T> x) override {
+    work_.resize(2 * a_.size() * b.width);
+    const Block first(work_.data(), b.width);
+    const auto correction = first.from_row(a_.size());
+    factors_->solve(b, first);
+    a_.multiply(first, correction, 0, a_.size());
+    const auto to_residual = [](auto& ax, const auto& right_side) { ax = right_side - ax; };
+    for_each_value(0, a_.size(), to_residual, correction.reals(), b.reals());
+    factors_->solve(correction, x);
+    for_each_value(0, a_.size(), [](auto& to, const auto& from) { to += from; }, x.reals(), first.reals());
+  }
+
+ private:
+  CsrMatrix<T> a_;
+  std::unique_ptr<Factors<T>> factors_;
+  Buffer<T> work_;
+};
+
 /// L U, with partial pivoting.
 template <Number T>
 class LowerUpper final : public Factors<T> {
@@ -141,7 +170,7 @@ bool has_room_for_lu(double matrix_entries, double factor_entries) {
 
 /// Without pivoting, a matrix that is not definite may meet a tiny pivot. A trial solve shows the damage.
 template <Number T>
-bool is_stable(const CsrMatrix<T>& a, Factors<T>& factors) {
+double backward_error(const CsrMatrix<T>& a, Factors<T>& factors) {
   const Eigen::VectorX<T> b =
       Eigen::VectorXd::NullaryExpr(a.size(), [](Eigen::Index i) { return uniform(1, i) - 0.5; });
   Eigen::VectorX<T> x = b;
@@ -154,8 +183,7 @@ bool is_stable(const CsrMatrix<T>& a, Factors<T>& factors) {
     a.for_each_in(i, [&](T value, Index j) { row += magnitude(value) * magnitude(x[j]); });
     terms[i] = row;
   }
-  constexpr double stable = 4e-12;  // a backward error of some thousand roundings
-  return (ax - b).norm() <= stable * terms.blueNorm();
+  return (ax - b).norm() / terms.blueNorm();
 }
 
 }  // namespace
@@ -172,7 +200,11 @@ std::unique_ptr<Factors<T>> factorise(CsrMatrix<T> a, Structure structure, Budge
     auto factors = std::make_unique<Unpivoted<T>>(is_hermitian ? a : with_symmetric_pattern(a, adjoint_of(a)),
                                                   is_hermitian, budget, team);
     if (factors->is_priced_out()) return nullptr;
-    if (factors->exists() && is_stable(a, *factors)) return factors;
+    constexpr double stable = 4e-12;  // a backward error of some thousand roundings
+    if (const auto error = factors->exists() ? backward_error(a, *factors) : HUGE_VAL; error <= stable) {
+      if (error <= budget.error) return factors;
+      return std::make_unique<Refined<T>>(std::move(a), std::move(factors));
+    }
     if (structure == Structure::inertia) return nullptr;
   }
   // Transposing also sorts.

@@ -15,8 +15,11 @@ struct Budget {
   /// In multiplications.
   double work = 0;
   double bytes = 0;
+  /// The backward error that a solve may have. Factors that are stable, but less accurate than this, correct
+  /// each solution once, which doubles its cost.
+  double error = 1;
 
-  static auto fields(auto& self) { return std::tie(self.work, self.bytes); }
+  static auto fields(auto& self) { return std::tie(self.work, self.bytes, self.error); }
 };
 
 enum class Structure : std::uint8_t {

@@ -56,6 +56,7 @@ class RankPort final : public Port {
     stopped_ = sums_.back() > 0;
     rounds_unwatched_ = 0;
   }
+  void alltoall(MessageBuffers& buffers) override { ranks_.alltoall(buffers); }
   bool proceed() override {
     ++rounds_unwatched_;
     return !stopped_ && !must_look();

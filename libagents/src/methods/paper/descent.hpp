@@ -71,21 +71,22 @@ class DescentStopping {
   DescentStopping(const LocalProblem<T>& problem, AcceleratedIterate<T>& x, const double* m,
                   Equations equations)
       : site_(problem.site),
-        goal_(problem.goal),
         x_(x),
         m_(m),
-        rule_(problem.b ? StoppingRule::Target::right_sides : StoppingRule::Target::null_vector,
-              problem.goal.tolerance),
+        limit_(problem.goal.limit),
+        is_fixed_(problem.goal.fixed),
         has_right_side_(problem.b.has_value()),
-        equations_(equations) {}
-
-  [[nodiscard]] bool wants_more() const {
-    return !ending_ && !(goal_.fixed && site_.iterations() >= goal_.limit);
+        equations_(equations) {
+    using enum StoppingRule::Target;
+    if (!is_fixed_)
+      tests_ = std::make_unique<Tests>(
+          StoppingRule(has_right_side_ ? right_sides : null_vector, problem.goal.tolerance));
   }
 
+  [[nodiscard]] bool wants_more() const { return !ending_ && !(is_fixed_ && site_.iterations() >= limit_); }
+
   [[nodiscard]] bool test_is_due() const {
-    if (goal_.fixed)
-      return has_right_side_ && (site_.iterations() == 0 || site_.iterations() + 1 == goal_.limit);
+    if (is_fixed_) return has_right_side_ && (site_.iterations() == 0 || site_.iterations() + 1 == limit_);
     return begins_test() || site_.riding_sums().is_due();
   }
 
@@ -95,7 +96,7 @@ class DescentStopping {
     const auto terms = [y, x = x_.values(), norm = bounded_norm(y)](auto i) {
       return Norms::terms(x[i], -y[i], norm(i));
     };
-    if (goal_.fixed) {
+    if (is_fixed_) {
       const auto own = site_.share([norm = bounded_norm(y)](auto i) { return std::array{norm(i)}; });
       growth_ += now == 0 ? -growth_allowed * own : own;
       co_return;
@@ -105,18 +106,19 @@ class DescentStopping {
       co_await site_.reduce();
       co_return judge(now);
     }
-    if (now == goal_.limit || (begins_test() && riding_.size() < most_riding)) {
+    auto& riding = tests_->riding;
+    if (now == limit_ || (begins_test() && riding.size() < most_riding)) {
       site_.update(terms);
       site_.riding_sums().post(max_size);
-      riding_.push_back({now, *x_.values()});
+      riding.push_back({now, *x_.values()});
     }
-    if (now == goal_.limit || now >= riding_.front().iteration + longest_ride) co_await site_.await_sums();
-    for (; !ending_ && site_.riding_sums().is_due(); riding_.erase(riding_.begin())) {
+    if (now == limit_ || now >= riding.front().iteration + longest_ride) co_await site_.await_sums();
+    for (; !ending_ && site_.riding_sums().is_due(); riding.erase(riding.begin())) {
       site_.riding_sums().take();
-      judge(riding_.front().iteration);
-      site_.report({judged_, rule_.relative_residual()});
-      tested_ = riding_.front().value;
-      if (ending_) site_.rewind(riding_.front().iteration);
+      judge(riding.front().iteration);
+      site_.report({judged_, residual_});
+      tested_ = riding.front().value;
+      if (ending_) site_.rewind(riding.front().iteration);
     }
     if (!ending_) co_return;
     *x_.values() = tested_;
@@ -129,17 +131,17 @@ class DescentStopping {
     x_.advance();
     const auto x = Block(x_.values()).reals();
     const auto now = site_.iterations();
-    if (goal_.fixed) return site_.tick(x, std::nullopt);
-    if (!site_.sums_can_ride())
-      return site_.tick(x, {now, judged_ == now ? rule_.relative_residual() : std::nullopt});
+    if (is_fixed_) return site_.tick(x, std::nullopt);
+    if (!site_.sums_can_ride()) return site_.tick(x, {now, judged_ == now ? residual_ : std::nullopt});
     // Reports follow the verdicts, or their iterations would run backwards.
-    return site_.tick(x, {judged_, rule_.relative_residual()}, Block(&tested_).reals().data);
+    return site_.tick(x, {judged_, residual_}, Block(&tested_).reals().data);
   }
 
   /// Hands x to the problem.
   Finding finish(const LocalProblem<T>& problem) {
     const auto* const x = x_.values();
-    Finding finding{ending_.value_or(Ending::completed), rule_.best_quotient() + problem.a.shift};
+    const auto quotient = tests_ ? tests_->rule.best_quotient() : Complex();
+    Finding finding{ending_.value_or(Ending::completed), quotient + problem.a.shift};
     finding.growth = growth_;
     if (!ending_ && !has_right_side_) {
       site_.load(input::start, Block(x_.spare()));
@@ -163,6 +165,14 @@ class DescentStopping {
     std::uint64_t iteration;
     T value;
   };
+  /// What only every tenth step needs.
+  struct Tests {
+    explicit Tests(const StoppingRule& given) : rule(given) {}
+
+    StoppingRule rule;
+    double least_norm = std::numeric_limits<double>::infinity();
+    std::vector<Tested> riding;
+  };
 
   /// A vertex's term in the square of a norm that the theorems keep from growing. For an eigenvector it is
   /// x's, with the weights 1 / m. With a right side it is y's, with SPGDA's weights m and none for PGDA, and
@@ -175,37 +185,40 @@ class DescentStopping {
   }
 
   [[nodiscard]] bool begins_test() const {
-    return site_.iterations() % test_interval == 0 || site_.iterations() == goal_.limit;
+    return site_.iterations() % test_interval == 0 || site_.iterations() == limit_;
   }
 
   void judge(std::uint64_t iteration) {
     std::array<double, Norms::width + 1> sums{};
     std::copy_n(site_.totals().begin(), sums.size(), sums.begin());
-    ending_ = rule_.test(Norms(sums));
+    auto& least_norm = tests_->least_norm;
+    ending_ = tests_->rule.test(Norms(sums));
+    residual_ = tests_->rule.relative_residual();
     judged_ = iteration;
-    if (!ending_ && sums.back() > growth_allowed * least_norm_) ending_ = Ending::grew;
-    if (!ending_ && iteration == goal_.limit) ending_ = Ending::exhausted;
+    if (!ending_ && sums.back() > growth_allowed * least_norm) ending_ = Ending::grew;
+    if (!ending_ && iteration == limit_) ending_ = Ending::exhausted;
     // Plain steps shrink x's norm every time. Accelerated ones only keep it below the start's, and a residual
     // stops shrinking at its rounding.
-    if ((x_.plain && !has_right_side_) || iteration == 0) least_norm_ = std::min(least_norm_, sums.back());
+    if ((x_.plain && !has_right_side_) || iteration == 0) least_norm = std::min(least_norm, sums.back());
   }
 
   // Copies: a vertex actor would miss the cache for each reference that it followed.
   Site& site_;
-  Goal goal_;
   AcceleratedIterate<T>& x_;
   const double* m_;
-  StoppingRule rule_;
-  double least_norm_ = std::numeric_limits<double>::infinity();
-  /// As in `Finding`.
-  double growth_ = 0;
+  std::uint64_t limit_;
+  bool is_fixed_;
   bool has_right_side_;
   Equations equations_;
   std::optional<Ending> ending_;
-  std::vector<Tested> riding_;
-  /// The iterate that was judged last, and its number.
+  /// As in `Finding`.
+  double growth_ = 0;
+  /// The iterate that was judged last, its number and its residual.
   T tested_{};
   std::uint64_t judged_ = 0;
+  std::optional<double> residual_;
+  /// Null if the number of steps is fixed.
+  std::unique_ptr<Tests> tests_;
 };
 
 }  // namespace agents::detail

@@ -25,7 +25,12 @@ std::optional<int> take_count(std::string_view& text) {
 std::string_view take_number(std::string_view& words) {
   const auto word = take_word(words);
   if (word.empty() || !is_one_of(word.substr(word.size() - 1), {"e", "d"})) return word;
-  return {word.begin(), take_word(words).end()};
+  constexpr std::size_t exponent_digits = 2;
+  const auto exponent = take_word(words).substr(0, exponent_digits);
+  if (exponent.empty()) return word;
+  // The next number may follow with no blank.
+  words = {exponent.end(), words.end()};
+  return {word.begin(), exponent.end()};
 }
 
 }  // namespace

@@ -38,7 +38,7 @@ class GridFinder {
     const bool may_have_header = options_.header != false && height_ > 1;
     const bool may_lack_header = options_.header != true;
     if (may_have_header) refuse_totals();
-    const bool has_corner = first.size() == height_ && !is_cell(first.front());
+    const bool has_corner = first.size() == height_ && !is_cell(first.front()) && !has_marked_diagonal();
     if (may_have_header && width_ <= height_ &&
         (has_corner || (first.size() + 1 == height_ && width_ == height_))) {
       const auto both = grid(height_ - 1, true, true);
@@ -132,6 +132,21 @@ class GridFinder {
         const auto value = cell(found, i, j);
         if (!value || *value < 0 || *value != std::trunc(*value)) return false;
       }
+    }
+    return true;
+  }
+
+  /// A mark such as a dash may stand in a labelled table's corner, or all down a bare matrix's diagonal.
+  /// Labels head the rows in the same order as the columns, but so do a symmetric matrix's first row and
+  /// column. They are taken for labels only if they count up.
+  [[nodiscard]] bool has_marked_diagonal() const {
+    const auto first = fields_of(rows_.front());
+    if (options_.header || first.front().empty() || !std::ranges::all_of(first.subspan(1), is_cell) ||
+        is_counting(first.subspan(1)))
+      return false;
+    for (std::size_t i = 0; i < rows_.size(); ++i) {
+      const auto fields = fields_of(rows_[i]);
+      if (i >= fields.size() || fields[i] != first.front()) return false;
     }
     return true;
   }

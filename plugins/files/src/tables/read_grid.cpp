@@ -67,7 +67,7 @@ std::optional<Names> settle_labels(const Source& source, const char* place, cons
 
 bool is_no_value(std::string_view word, bool on_diagonal) {
   return word.empty() || has_word("- -- --- \u2013 \u2014 \u2212", word) ||
-         (on_diagonal && has_word("x \u00d7 * . / \\ NA N/A", word));
+         (on_diagonal && has_word("x \u00d7 * . / \\", word));
 }
 
 std::optional<Complex> special_cell(std::string_view word) {
