@@ -28,11 +28,12 @@ DRIVER = """<script>
   const shown = () => Object.fromEntries(
     [...document.querySelectorAll("dt")].map((term) => [term.textContent, term.nextSibling.textContent]));
   const pixels = (id) => by(id).getContext("2d").getImageData(0, 0, by(id).width, by(id).height).data;
-  const near = (id, colour) => pixels(id).filter(
-    (_, k, all) => k %% 4 === 0 && all[k + 3] > 128 && colour.every((part, c) => Math.abs(all[k + c] - part) < 12)).length;
+  const near = (id, colour) => pixels(id).filter((_, k, all) =>
+    k %% 4 === 0 && all[k + 3] > 128 && colour.every((part, c) => Math.abs(all[k + c] - part) < 12)).length;
   const wait = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
   const result = await (async () => { %s })().catch((error) => ({ failure: String(error) }));
-  document.body.replaceChildren(Object.assign(document.createElement("output"), { textContent: JSON.stringify(result) }));
+  const output = Object.assign(document.createElement("output"), { textContent: JSON.stringify(result) });
+  document.body.replaceChildren(output);
 })();
 </script>"""
 

@@ -58,8 +58,8 @@ def test_frames_are_the_papers_steps(tmp_path: Path) -> None:
 @pytest.mark.parametrize("graph", [KITE, KITE + "x y\n"])
 def test_watching_changes_no_count(tmp_path: Path, plot: str, graph: str) -> None:
     words = [*NULL_VECTOR, "--iterations", "500", "--json"]
-    plain, watched = (json.loads(eigenagents(*words, *more, given=graph).stdout)
-                      for more in ([], ["--plot", str(tmp_path / plot)]))
+    plain = json.loads(eigenagents(*words, given=graph).stdout)
+    watched = json.loads(eigenagents(*words, "--plot", str(tmp_path / plot), given=graph).stdout)
     for key in ["vectors", "messages", "rounds", "reductions", "off_graph_messages", "setup_messages"]:
         assert watched[key] == plain[key], key
     if plot.endswith("svg"):
@@ -150,7 +150,8 @@ def test_names_stay_text(tmp_path: Path) -> None:
     page, _ = recorded(tmp_path, "pagerank", graph, "--undirected")
     seen = drive(page, """
         const names = [...by("vertex").options].slice(1).map((option) => option.textContent);
-        return [names.map((name) => (pick(name), shown().name)), document.title, document.querySelectorAll("img, i").length];""")
+        return [names.map((name) => (pick(name), shown().name)), document.title,
+                document.querySelectorAll("img, i").length];""")
     assert [sorted(seen[0]), *seen[1:]] == [sorted(names), "PageRank of <i>&.csv", 0]
 
 

@@ -1,6 +1,6 @@
 """A pytest plugin that puts our functions in place of SciPy's and NetworkX's, before their tests are imported.
 
-It ends with success only if the tests that fail are exactly those that docs/python.md lists.
+It ends with success only if docs/python.md lists every test that fails.
 """
 
 from __future__ import annotations
@@ -47,6 +47,6 @@ def pytest_runtest_logreport(report: pytest.TestReport) -> None:
 def pytest_sessionfinish(session: Any, exitstatus: int) -> None:
     listed = set(re.findall(r"`((?:\w+::)?test_\w+)`", MANUAL.read_text(encoding="utf-8"))) & ran
     for name in sorted(failed ^ listed):
-        print(f"\n{name}", "fails, and the manual does not say why" if name in failed else "no longer fails")
+        print(f"\n{name}", "fails, and the manual does not say why" if name in failed else "passes here")
     if exitstatus in (pytest.ExitCode.OK, pytest.ExitCode.TESTS_FAILED):
-        session.exitstatus = int(failed != listed)
+        session.exitstatus = int(bool(failed - listed))

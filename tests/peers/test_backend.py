@@ -65,10 +65,10 @@ def test_a_graph_is_converted_once_until_it_changes(monkeypatch: pytest.MonkeyPa
 def test_hands_back_what_it_cannot_do(monkeypatch: pytest.MonkeyPatch) -> None:
     G = nx.cycle_graph(5)
     negative = nx.Graph([(0, 1, {"weight": -1}), (1, 2, {"weight": 3}), (0, 2, {"weight": 3})])
-    for call in (lambda: nx.pagerank(negative, backend="eigenagents"), lambda: nx.diameter(G, backend="eigenagents")):
+    for function, graph in ((nx.pagerank, negative), (nx.diameter, G)):
         # NetworkX 3.2 raises a plain RuntimeError, of which NotImplementedError is a kind.
-        with pytest.raises((RuntimeError, nx.NetworkXNotImplemented), match="negative|not implemented|does not implement"):
-            call()
+        with pytest.raises((RuntimeError, nx.NetworkXNotImplemented), match="negative|not implement"):
+            function(graph, backend="eigenagents")
     if not hasattr(nx, "config") or not hasattr(nx.config.backend_priority, "algos"):
         return
     expected = nx.pagerank(negative)

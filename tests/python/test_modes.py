@@ -78,7 +78,8 @@ def test_si_gives_the_nearest_to_the_real_axis(size: int) -> None:
     assert (ea.eigs(np.random.default_rng(1).normal(size=(40, 40)), 2, which="SI")[0].imag == 0).all()
 
 
-@pytest.mark.parametrize("arguments, cause", [({"OPpart": "r"}, "needs a sigma"), ({"OPpart": "i", "sigma": 1}, "not real"),
+@pytest.mark.parametrize("arguments, cause", [({"OPpart": "r"}, "needs a sigma"),
+                                              ({"OPpart": "i", "sigma": 1}, "not real"),
                                               ({"OPpart": "x", "sigma": 1j}, "OPpart")])
 def test_oppart_is_refused_where_scipy_refuses_it(arguments: dict[str, Any], cause: str) -> None:
     with pytest.raises(ValueError, match=cause):
@@ -115,5 +116,5 @@ def test_tol_0_is_within_the_bound_of_scipys_own_tests(solver: str, arguments: d
     A = (A + A.T if solver == "eigsh" else A).tocsr()
     M = sp.diags([np.full(size - 1, 0.2), np.ones(size), np.full(size - 1, 0.2)], [-1, 0, 1]).tocsr()
     values, vectors = getattr(ea, solver)(A, 4, **{**arguments, "M": M if "M" in arguments else None})
-    bound = 2000 * np.finfo(float).eps
+    bound = 2000 * float(np.finfo(float).eps)
     assert_allclose(A @ vectors, (M @ vectors if "M" in arguments else vectors) * values, rtol=bound, atol=bound)

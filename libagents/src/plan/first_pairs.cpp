@@ -103,12 +103,16 @@ Ladder arnoldi_rungs(const Situation& s, const Request& request, FirstPairs want
     const bool has_direct =
         request.scrutiny == Scrutiny::errors && !has_mass &&
         ((s.is_at_hand && facts.size <= tuning::most_dense_rows) || suits_assembly(facts));
-    // The shift may be an eigenvalue itself.
+    // The target may be an eigenvalue itself, so the factors are made just beside it. An offset on the
+    // diagonal does that only if there is no mass; with one, it would change the eigenvectors.
     const auto offset =
         tuning::interior_offset * (facts.usual_scale + std::abs(order.target) * s.mass.usual_scale);
-    for (const auto& solver : solvers_for(s, shifted, structure, offset, has_direct))
+    const bool moves_shift = has_mass && s.mass.usual_scale > 0;
+    for (const auto& solver : solvers_for(s, shifted, structure, moves_shift ? 0 : offset, has_direct)) {
+      const bool is_factorised = std::holds_alternative<Factorisation>(solver.m);
       add({.order = order.of_inverse(), .op = shift_invert, .solver = solver, .part = order.part},
-          order.target);
+          order.target - (moves_shift && is_factorised ? offset / s.mass.usual_scale : 0));
+    }
   } else if (!has_mass) {
     add({order});
   } else {
@@ -116,8 +120,7 @@ Ladder arnoldi_rungs(const Situation& s, const Request& request, FirstPairs want
         !facts.has_inverse) {
       // Definite factors just below 0 prove that no eigenvalue lies lower. Nothing else can, so nothing else
       // is tried.
-      const auto solver =
-          solvers_for(s, facts, Structure::definite, tuning::interior_offset * facts.usual_scale).front();
+      const auto solver = solvers_for(s, facts, Structure::definite, 0).front();
       if (solver.method == Krylov::none)
         add({{Order::By::magnitude}, shift_invert, solver},
             -tuning::below_zero * facts.usual_scale / s.mass.usual_scale);

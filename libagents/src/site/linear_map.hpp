@@ -86,9 +86,7 @@ class MatrixMap final : public ShiftedMap<T> {
 
   Task<> apply_majorant(Side side, double* x, double* y) override {
     co_await site_.exchange(channels_.on(side), x);
-    const auto rows = site_.rows(channels_.on(side));
-    site_.sweep(
-        [&](auto begin, auto end) { multiply_magnitudes(rows, this->shift_on(side), x, y, begin, end); }, {});
+    multiply_majorant(side, x, y);
   }
 
   [[nodiscard]] double diagonal(std::size_t i) const override {
@@ -96,7 +94,12 @@ class MatrixMap final : public ShiftedMap<T> {
   }
 
  private:
-  // Not part of the coroutine, whose frame every vertex actor holds while it waits.
+  // These are not part of the coroutines, whose frames every vertex actor holds while it waits.
+  void multiply_majorant(Side side, double* x, double* y) {
+    const auto rows = site_.rows(channels_.on(side));
+    site_.sweep(
+        [&](auto begin, auto end) { multiply_magnitudes(rows, this->shift_on(side), x, y, begin, end); }, {});
+  }
   Site::Wait begin_product(Side side, const Block<T>& x, const Block<T>& y, Pass then) {
     const auto ghosts = site_.exchange(channels_.on(side), x.reals());
     multiply_then(Site::Half::before_ghosts, side, x, y, then);

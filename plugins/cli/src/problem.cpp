@@ -190,8 +190,8 @@ std::pair<Dataset, Question> read_question(const Request& request, const Engine*
   if (request.command == Command::demo) return demo_question(request, job);
   if (job != nullptr && (!request.graph.empty() || !request.filter.empty() || request.range))
     return match_on_first_rank(request, *job);
-  auto dataset =
-      job != nullptr ? read_dataset(*job, request.file, request.reading) : read_dataset(Threads(request.threads), request.file, request.reading);
+  auto dataset = job != nullptr ? read_dataset(*job, request.file, request.reading)
+                                : read_dataset(Threads(request.threads), request.file, request.reading);
   if (job != nullptr && !request.mass.empty()) {
     const auto mass = read_dataset(*job, request.mass).matrix();
     bool is_aligned = mass.size() == dataset.size();

@@ -136,7 +136,7 @@ def seed_of(source: Any, name: str) -> int:
         return 1
     if hasattr(source, "randint"):
         return int(source.randint(0, 2**31 - 1))
-    if isinstance(source, (float, numbers.Integral)) and not source >= 2**64:
+    if isinstance(source, float) or isinstance(source, numbers.Integral) and int(source) < 2**64:
         return whole(source, name, most=2**64 - 1)
     try:
         return int(np.random.default_rng(source).integers(2**63))

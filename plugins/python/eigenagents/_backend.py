@@ -11,9 +11,10 @@ from . import _rankings, _resistance, _spectral
 from ._core import InvalidInput
 from ._matrices import ConvertedGraph
 
-_OURS: dict[str, Callable[..., Any]] = {function.__name__: function for function in (
+_FUNCTIONS: list[Callable[..., Any]] = [
     _rankings.pagerank, _rankings.eigenvector_centrality, _rankings.katz_centrality, _rankings.hits,
-    _spectral.fiedler_vector, _spectral.algebraic_connectivity, _resistance.resistance_distance)}
+    _spectral.fiedler_vector, _spectral.algebraic_connectivity, _resistance.resistance_distance]
+_OURS = {function.__name__: function for function in _FUNCTIONS}
 
 
 def convert_from_nx(G: Any, *_: Any, **__: Any) -> ConvertedGraph:

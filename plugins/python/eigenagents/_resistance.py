@@ -93,7 +93,7 @@ def resistance_distance(G: Any, nodeA: Any = None, nodeB: Any = None, weight: Ha
         return dict(zip(G, values.tolist())) if is_graph(G) else values
 
     if ends:
-        pairs = np.array(ends if len(ends) == 2 else [(ends[0], other) for other in range(size)], np.int64)
+        pairs = np.array([(ends[0], other) for other in ends[1:] or range(size)], np.int64)
         raw = _core.resistance(engine, options, rows.graph, pairs.ravel())
         answered(result_of(raw, size))
         values = np.frombuffer(raw.resistances)
@@ -102,5 +102,5 @@ def resistance_distance(G: Any, nodeA: Any = None, nodeB: Any = None, weight: Ha
     laplacian = rows.graph.matrix(matrix_kind("laplacian"))
     raw = _core.linsolve(engine, options, laplacian, list(np.eye(size) - 1 / size), [])
     inverse = answered(result_of(raw, size)).vectors
-    table = np.add.outer(inverse.diagonal(), inverse.diagonal()) - (inverse + inverse.T)
-    return {node: by_node(row) for node, row in zip(G, table)} if is_graph(G) else table
+    table: Array = np.add.outer(inverse.diagonal(), inverse.diagonal()) - (inverse + inverse.T)
+    return dict(zip(G, map(by_node, table))) if is_graph(G) else table
