@@ -101,7 +101,9 @@ TEST_CASE("Collective operations reach everyone through a logarithmic number of 
 }
 
 TEST_CASE("A whole solve on a path talks to its neighbours and to few others", "[mpi]") {
-  constexpr Index size = 20, own = 60;
+  constexpr Index size = 20;
+  // Rank 0 gathers the smaller matrix for some steps, and the larger has coarse levels.
+  const Index own = GENERATE(10, 400);
   const auto peers = peers_on(size, [&](auto communicator) {
     const std::uint64_t first = communicator->address().rank * own;
     struct OnThreads : Engine {
@@ -110,8 +112,14 @@ TEST_CASE("A whole solve on a path talks to its neighbours and to few others", "
     const OnThreads engine(detail::backend_on(std::move(communicator), 1));
     std::vector<GlobalEdge> edges;
     for (auto i = first; i < first + own && i + 1 < size * own; ++i) edges.push_back({i, i + 1});
-    const auto result = fiedler(engine, detail::graph_part(engine, own, edges, Direction::undirected, {}));
-    return result && result.eigenvalue().real() == Approx(2 - 2 * std::cos(std::numbers::pi / (size * own)));
+    const auto path = detail::graph_part(engine, own, edges, Direction::undirected, {});
+    const auto split = fiedler(engine, path);
+    const auto ranked = pagerank(engine, path);
+    const auto walks = katz(engine, path, 0.1);
+    const auto roles = hits(engine, path, {.max_iterations = 5});
+    const auto held = linsolve(engine, path.laplacian(), {std::vector(own, 1.0)}, {0});
+    return split && ranked && walks && !roles.attempts.empty() && held &&
+           split.eigenvalue().real() == Approx(2 - 2 * std::cos(std::numbers::pi / (size * own)));
   });
   CHECK(peers <= 2 + std::bit_width(size));
 }

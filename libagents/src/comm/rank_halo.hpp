@@ -7,8 +7,12 @@ namespace agents::detail {
 /// How a rank reaches the vertices of other ranks that it mentions. All ranks call each function together.
 class RankHalo : public Halo {
  public:
+  /// Messages go straight to the neighbours in a graph. Those for any other ranks must be relayed, or one
+  /// rank might need a connection to all.
+  enum class Route : std::uint8_t { direct, relayed };
+
   /// The ghosts must ascend.
-  RankHalo(RowMap of, LocalNumbers numbers);
+  RankHalo(RowMap of, LocalNumbers numbers, Route route = Route::direct);
 
   /// Gives each ghost its owner's value.
   void fill(std::span<double> values) const;
@@ -22,13 +26,14 @@ class RankHalo : public Halo {
     }
   }
   /// Swaps one message over each link.
-  void swap(MessageBuffers& buffers) const { row_map.ranks().alltoall(peers_, buffers); }
+  void swap(MessageBuffers& buffers) const;
 
   RowMap row_map;
 
  private:
   [[nodiscard]] MessageBuffers send_back(std::span<const double> values) const;
 
+  Route route_;
   std::vector<Index> peers_;
 };
 
@@ -42,7 +47,7 @@ struct Rendezvous {
     for (const auto vertex : vertices) places.push_back(numbers.local(static_cast<std::uint64_t>(vertex)));
     numbers.keep_ghosts(places);
     extent = numbers.extent();
-    if (row_map.is_part()) halo.emplace(row_map, std::move(numbers));
+    if (row_map.is_part()) halo.emplace(row_map, std::move(numbers), RankHalo::Route::relayed);
   }
 
   /// Gives every place the sum over all ranks.
