@@ -11,6 +11,7 @@ void analyst(caf::event_based_actor* self, const caf::actor& solver) {
 #else
   auto answer = self->request(solver, caf::infinite, question);
 #endif
+  // NOLINTNEXTLINE(performance-move-const-arg): CAF 1.x needs the move
   std::move(answer).then(
       [](const agents::Result& result) {
         std::cout << to_string(result.status) << ": the star's largest eigenvalue is "

@@ -118,10 +118,10 @@ TEST_CASE("A solver actor answers while it is busy, and cancels when it exits", 
   caf::actor_system system(config);
   const caf::scoped_actor self(system);
   const auto solver = spawn_solver(system);
-  const auto outcome = [&](auto&& request) {
+  const auto outcome = [&]<class Request>(Request&& request) {
     std::string text;
-    std::move(request).receive([&](const Result& result) { text = to_string(result.status); },
-                               [&](const caf::error& error) { text = to_string(error); });
+    std::forward<Request>(request).receive([&](const Result& result) { text = to_string(result.status); },
+                                           [&](const caf::error& error) { text = to_string(error); });
     return text;
   };
   const auto ask = [&](const SolveRequest& request) { return testing::ask(self, solver, request); };

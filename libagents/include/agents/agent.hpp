@@ -32,8 +32,8 @@ struct LocalEntries {
   std::vector<Coupling> couplings{};  ///< one for each neighbour
 };
 
-/// How an `Agent` runs. All agents of a network must agree on the fields from `algorithm` to `run`, and on
-/// `is_local`.
+/// How an `Agent` runs. All agents of a network must agree on the fields from `algorithm` to `run`, on
+/// `is_local`, and in a local run on `is_largest`.
 struct AgentOptions {
   /// `automatic` is PGDA, or PGDA-1h for a filter, with `krylov` unless the iterations are fixed.
   Algorithm algorithm = Algorithm::automatic;
@@ -52,7 +52,7 @@ struct AgentOptions {
   std::optional<Complex> initial{};
   /// Somewhat more than a message takes to a neighbour and back.
   std::chrono::nanoseconds resend_after = std::chrono::milliseconds(50);
-  /// A neighbour that is silent for so long fails the run.
+  /// A neighbour that is silent for so long fails the run. It is above `resend_after`, and at most a year.
   std::chrono::nanoseconds patience = std::chrono::seconds(30);
 
   /// Takes no global step at all, so an agent's time does not depend on the network's size. It needs
@@ -67,7 +67,9 @@ struct AgentOptions {
 /// How an agent's run ended. Apart from the value and the resends, it is the same at every agent of a run
 /// that has not `failed`.
 struct AgentResult {
-  Status status = Status::failed;  ///< `failed` if a neighbour disagreed, restarted or fell silent
+  /// `failed` if a neighbour disagreed, restarted or fell silent, or if the problem did not suit the
+  /// algorithm.
+  Status status = Status::failed;
   /// This vertex's entry of the unit eigenvector, whose first largest entry is real and positive. Where there
   /// is no such vector, it is the agent's last value.
   Complex value{};

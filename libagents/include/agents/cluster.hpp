@@ -23,7 +23,7 @@ struct Endpoint {
 
   /// Reads an address.
   /// @param text `HOST:PORT`, `[IPV6]:PORT`, or a bare `PORT` on loopback.
-  /// @throws InvalidInput for any other text.
+  /// @throws InvalidInput if the host is empty, or the port is not a number up to 65535.
   [[nodiscard]] static Endpoint parse(std::string_view text);
   /// Whether the hosts are spelled alike and the ports are equal.
   friend bool operator==(const Endpoint&, const Endpoint&) = default;
@@ -61,8 +61,8 @@ class Cluster : public Engine {
   /// A worker that cannot be reached during a solve is named in a note, and the solve goes on without it.
   /// @param workers From 1 to 4,096 addresses.
   /// @param options The patience must be from half a second to an hour.
-  /// @throws InvalidInput if an address has no port or lacks the security that it needs, or the TLS files
-  ///   cannot be used.
+  /// @throws InvalidInput if an address has no port or lacks the security that it needs, the TLS files cannot
+  /// be used, or the library was built without the cluster engine.
   explicit Cluster(std::vector<Endpoint> workers, const ClusterOptions& options = {});
 };
 
@@ -83,8 +83,8 @@ class Worker {
  public:
   /// Begins to listen.
   /// @param options Where, and with what security.
-  /// @throws InvalidInput if the address is taken or lacks the security that it needs, or the TLS files
-  ///   cannot be used.
+  /// @throws InvalidInput if the address is taken or lacks the security that it needs, the TLS files cannot
+  /// be used, or the library was built without the cluster engine.
   explicit Worker(const WorkerOptions& options = {});
   /// Takes over from another worker, which can no longer be used.
   Worker(Worker&&) noexcept;

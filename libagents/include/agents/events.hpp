@@ -23,7 +23,7 @@ struct Event {
   Index source = 0;            ///< the vertex, or the edge's first end
   Index target = 0;            ///< the edge's other end
   double weight = 1;           ///< for `set_edge`
-  /// For a new vertex. The default is its number.
+  /// For a new vertex. The default is its number. One that takes a dead vertex's number keeps that name.
   std::string name{};
 };
 
@@ -44,7 +44,7 @@ struct Tracked {
 /// @param kind Which of its matrices is meant.
 /// @param eigenvalue An eigenvalue of the last graph's matrix.
 /// @param events With none, this is an ordinary solve.
-/// @param options It takes no checkpoint, and no preconditioner of your own.
+/// @param options It takes no checkpoint, no `initial_vectors`, and no preconditioner of your own.
 /// @throws InvalidInput before the run if an event cannot happen or no vertex would be left, and as
 ///   `eigenvector` does.
 [[nodiscard]] Tracked track_eigenvector(const Engine& engine, const Graph& graph, MatrixKind kind,
@@ -53,9 +53,10 @@ struct Tracked {
 
 /// Finds PageRank while the graph changes.
 /// @param engine,graph,events,options As for `track_eigenvector`.
-/// @param surfer As for `pagerank`, with at most one teleport vector. In that, a new vertex gets 0.
-/// @throws InvalidInput as `track_eigenvector` and `pagerank` do, or if no vertex with a teleport weight
-///   would be left.
+/// @param surfer As for `pagerank`, with `teleport` and not `teleports`. A vertex whose number the first
+/// graph did not have gets the weight 0.
+/// @throws InvalidInput as `track_eigenvector` and `pagerank` do, or during the run if no vertex with a
+/// teleport weight is left.
 [[nodiscard]] Tracked track_pagerank(const Engine& engine, const Graph& graph,
                                      const std::vector<Event>& events, const Surfer& surfer = {},
                                      const Options& options = {});

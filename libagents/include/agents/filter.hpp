@@ -33,7 +33,8 @@ class Filter {
   /// @param shifts Matrices of one size that commute, each at most one hop wide.
   /// @param terms Terms with the same powers add up.
   /// @throws InvalidInput if there is no shift, the shifts differ in size, are too wide or do not commute, a
-  ///   term lacks a power for some shift, a limit is passed, or the values overflow.
+  ///   term lacks a power for some shift, a limit is passed, or a coefficient is not finite. Values that
+  ///   overflow are refused by the first solve.
   Filter(std::vector<Matrix> shifts, const std::vector<Term>& terms);
   /// A filter in one shift S: coefficients[0] I + coefficients[1] S + coefficients[2] S^2 + ...
   /// @param shift The matrix S.
@@ -46,7 +47,7 @@ class Filter {
   /// The sum of the shifts' highest powers, which is the number of rounds that one product takes.
   [[nodiscard]] std::size_t degree() const;
   /// The filter as one matrix, on the same communication graph. It may have far more entries than the shifts.
-  /// @throws InvalidInput if it would have more than `max_size`.
+  /// @throws InvalidInput if it would have more than `max_size`, or its values overflow.
   [[nodiscard]] Matrix expand() const;
   /// What the vertices are called.
   [[nodiscard]] const Names& names() const&;

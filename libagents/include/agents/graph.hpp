@@ -21,7 +21,7 @@ enum class MatrixKind : std::uint8_t {
   laplacian,             ///< D - A
   normalized_adjacency,  ///< D^-1/2 A D^-1/2
   normalized_laplacian,  ///< I minus that, with a zero row for an isolated vertex
-  hyperlink,             ///< W(i,j) = A(j,i) / D(j): the steps of a random walk, whose columns sum to 1
+  hyperlink,             ///< W(i,j) = A(j,i) / D(j): the chance that a random walk steps from j to i
 };
 
 /// An arc of a directed graph, or an edge of an undirected one.

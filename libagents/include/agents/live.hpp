@@ -31,17 +31,18 @@ struct LiveOptions {
   double tolerance = 1e-6;
   /// For `pagerank`: the chance of following an edge.
   double damping = 0.85;
-  /// For `inverse_filter`: h's coefficients, from the constant on. The first is positive, none is negative,
-  /// and there are at most nine.
+  /// For `inverse_filter`: h's coefficients, from the constant on. There are at most nine, each 0 or from
+  /// 1e-30 to 1e30, and the first is not 0.
   std::vector<double> filter{1, 1};
   /// Tells apart networks that share a channel.
   std::uint64_t network = 0;
-  /// The longest datagram, in bytes: at least 32. Below 100, some messages are sent in pieces.
+  /// The longest datagram, in bytes: at least 32. No message needs more than 100, and below that some are
+  /// sent in pieces.
   std::size_t mtu = 100;
   /// A little more than a datagram takes to reach a neighbour.
   std::chrono::nanoseconds resend_after = std::chrono::microseconds(2500);
-  /// A neighbour that is silent for so long is left out. It must be at least 20 times `resend_after`. An
-  /// agent sends a heartbeat five times in that span.
+  /// A neighbour that is silent for so long is left out. It must be at least 20 times `resend_after`, and at
+  /// most a year. An agent sends a heartbeat five times in that span.
   std::chrono::nanoseconds patience = std::chrono::milliseconds(1250);
 };
 
@@ -97,7 +98,7 @@ class LiveAgent {
   /// Takes one datagram.
   /// @param bytes The whole datagram, as it arrived.
   /// @param now The present time.
-  /// @return False, with no effect, if it is damaged, stale or not from a neighbour.
+  /// @return False, with no effect on the estimate, if it is damaged, stale or not from a neighbour.
   bool receive(std::span<const std::byte> bytes, Time now);
   /// The datagrams to broadcast now, which may be none. Call it at `next_poll`.
   /// @param now The present time.

@@ -107,8 +107,8 @@ class Matrix {
   /// vertices that are several hops apart.
   /// @param graph A graph with as many vertices as the matrix has rows.
   /// @param range The most hops that an entry may span. By default there is no limit.
-  /// @throws InvalidInput if the sizes differ, or an entry joins two components or spans more than `range`
-  ///   hops.
+  /// @throws InvalidInput if the sizes differ, an entry joins two components or spans more than `range` hops,
+  /// or this is an MPI rank's part.
   [[nodiscard]] Matrix on(const Graph& graph, std::optional<std::size_t> range = {}) const;
 
   /// The number of rows.

@@ -27,7 +27,8 @@ class Names {
   [[nodiscard]] static Names counting_from(std::uint64_t first);
 
   /// The name of a vertex.
-  /// @param vertex Its number. It must be below the number of names, which is not checked.
+  /// @param vertex Its number.
+  /// @throws std::out_of_range beyond a list of names.
   [[nodiscard]] std::string operator[](std::size_t vertex) const;
   /// Whether there is exactly one name for each vertex. Consecutive numbers fit any graph.
   /// @param vertices The graph's size.

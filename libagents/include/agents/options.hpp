@@ -111,7 +111,8 @@ struct Options {
   /// The most vectors to return. The default is 1, or 100 for `stationary`.
   std::optional<std::size_t> count{};
 
-  /// The start. If empty, x(i) is uniform on [0, 1] and depends only on `seed` and i.
+  /// The start. If empty, x(i) is uniform on [0, 1] and depends only on `seed` and i, unless the question has
+  /// a start of its own.
   Vector initial{};
   /// Seeds every random choice, so the same call gives the same answer.
   std::uint64_t seed = 1;
@@ -137,7 +138,7 @@ struct Options {
   /// The chance that a message is lost, from 0 to 0.99. It needs vertex actors. Like `delay` and `trace`, it
   /// puts them on a simulated network, whose faults are drawn from `seed` and change no bit of the answer.
   double loss = 0;
-  /// Each message is late by up to so many rounds.
+  /// Each message is late by up to so many rounds, of at most a million.
   std::uint32_t delay = 0;
   /// Hears every message, in the order of the rounds.
   std::function<void(const Transmission&)> trace{};
@@ -148,7 +149,7 @@ struct Options {
   /// A warm start, in place of `initial`: the vectors of an earlier answer, for a matrix that has changed a
   /// little since. Each vector of the new answer takes the sign, or the phase, of the one that it is most
   /// like. They are only a hint, so the wrong vectors cost time and no accuracy. It is for `eigenvector`,
-  /// `fiedler` and `embed`.
+  /// `fiedler` and `embed`. `linsolve` takes them as one start for each right side.
   std::vector<Vector> initial_vectors{};
 };
 

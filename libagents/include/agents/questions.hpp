@@ -73,8 +73,8 @@ struct Surfer {
 /// The Fiedler vector, whose signs cut a graph in two where it is weakest. It belongs to the Laplacian's
 /// second smallest eigenvalue, which is called the *algebraic connectivity*.
 ///
-/// A disconnected graph's Laplacian gives the eigenvalue 0, and a vector that is positive on the first
-/// component and negative elsewhere.
+/// A disconnected graph's Laplacian gives the eigenvalue 0, and a vector that has one sign on the first
+/// component, and the other elsewhere.
 /// @param engine,options Where it runs, and how.
 /// @param graph Arcs count as undirected edges.
 /// @param kind A Laplacian, or an adjacency kind, of which the second largest pair is found.
@@ -88,7 +88,8 @@ struct Surfer {
 /// A disconnected graph's Laplacian has more null vectors, of which the k-th separates component k from the
 /// later ones.
 /// @param engine,graph,kind,options As for `fiedler`.
-/// @param dimensions The number of vectors: at least 1, and fewer than the vertices.
+/// @param dimensions The number of vectors, in place of `options.count`: at least 1, and fewer than the
+/// vertices.
 /// @throws InvalidInput as `fiedler` does, or if `dimensions` is outside that range.
 [[nodiscard]] Result embed(const Engine& engine, const Graph& graph, std::size_t dimensions,
                            MatrixKind kind = MatrixKind::normalized_laplacian, const Options& options = {});
@@ -100,7 +101,8 @@ struct Surfer {
 /// share one.
 /// @param engine,graph,kind,options As for `fiedler`.
 /// @param parts How many to make: from 1 to the number of vertices. None is empty.
-/// @throws InvalidInput if a weight is negative, the kind is `hyperlink`, `parts` is outside its range, or on
+/// @throws InvalidInput if a weight is negative, the kind is `hyperlink`, `parts` is outside its range, the
+/// options have a count or `initial_vectors`, or on
 ///   `Mpi`.
 [[nodiscard]] Result partition(const Engine& engine, const Graph& graph, std::size_t parts,
                                MatrixKind kind = MatrixKind::normalized_laplacian,
@@ -121,7 +123,7 @@ struct Surfer {
 /// / error^2, until exact values are cheaper and are given instead.
 /// @param engine,graph,options As for `resistance`.
 /// @param error Above 0 and below 1. With a chance of 99% over `Options::seed`, all values are within this
-///   relative error.
+/// relative error. A loose `options.tolerance` saves no time.
 /// @throws InvalidInput if a weight is negative, the error is outside its range, or on `Mpi`.
 [[nodiscard]] Result edge_resistances(const Engine& engine, const Graph& graph, double error = 0.1,
                                       const Options& options = {});

@@ -17,6 +17,9 @@
 namespace agents {
 
 /// How a solve ended. Finding no answer is a status, and no exception.
+///
+/// `Options::acceptable_tolerance` may stand in for the tolerance. A linear system also counts as
+/// `converged`, with a note, if only rounding is left and its residual is at most 1e-5.
 enum class Status : std::uint8_t {
   converged,  ///< the residual, recomputed from the returned vectors, is within the tolerance, and nothing
               ///< speaks against the answer
@@ -76,9 +79,10 @@ struct Result {
   Status status = Status::not_converged;
   /// One for each vector. Signals have none.
   std::vector<Complex> eigenvalues{};
-  /// An eigenvector has unit 2-norm, and its first largest entry is real and positive. A distribution sums to
-  /// 1 instead, and a signal keeps its own scale. After `not_converged`, `cancelled` or `failed`, the last
-  /// vector is the latest iterate, which serves as a start.
+  /// An eigenvector has unit 2-norm, and its first largest entry is real and positive, unless
+  /// `Options::initial_vectors` set its sign. A distribution sums to 1 instead, and a signal keeps its own
+  /// scale. After `not_converged`, `cancelled` or `failed`, the last vector, if there is one, is the latest
+  /// iterate, which serves as a start.
   std::vector<Vector> vectors{};
   /// The largest |Hx - lambda x| / (s |x|) among the vectors. H's *scale* s is about its largest absolute row
   /// sum. For a linear system, it is the largest |b - Hx| / |b|.

@@ -50,7 +50,8 @@ class LinearSolver {
 };
 
 /// Multiplies each signal by H. A filter is applied hop by hop, in `degree()` rounds for a block of signals.
-/// @param engine,options Where it runs, and how. It takes no start, checkpoint or observer.
+/// @param engine,options Where it runs, and how. It takes no start, checkpoint, observer, count or
+/// `iterations`, and no option that names a method.
 /// @param h The matrix or filter.
 /// @param signals The signals.
 /// @throws InvalidInput if there is no signal, or one has the wrong length or a value that is not finite, or

@@ -107,9 +107,9 @@ struct MatrixFree {
 /// products with random vectors.
 /// @param engine It must be `Threads`.
 /// @param h The products.
-/// @param eigenvalue,options As for a stored matrix.
-/// @throws InvalidInput on another engine, if a product is missing, or if one gives a vector of the wrong
-///   length or a value that is not finite.
+/// @param eigenvalue,options As for a stored matrix, but it chooses its own method and takes no `iterations`.
+/// @throws InvalidInput on another engine, or if a product is missing, is not linear, does not fit its
+/// adjoint, or gives a vector of the wrong length, type or range.
 [[nodiscard]] Result eigenvector(const Engine& engine, const MatrixFree& h, Eigenvalue eigenvalue,
                                  const Options& options = {});
 

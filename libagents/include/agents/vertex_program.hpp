@@ -108,8 +108,10 @@ struct ProgramOptions {
 
 /// How a vertex program's run ended. The vertices' results are in their own states.
 struct ProgramResult {
-  Status status = Status::completed;  ///< `completed` if all rounds ran
-  Traffic traffic{};                  ///< the rounds and messages
+  /// If all rounds ran it is `completed`, or `not_converged` for a program that was to end by a sum or a
+  /// vote.
+  Status status = Status::completed;
+  Traffic traffic{};  ///< the rounds and messages
 };
 
 namespace detail {
@@ -208,8 +210,8 @@ ProgramResult run_programs(const Engine& engine, const Graph& graph, Programs& p
 /// @param graph Messages cross its edges in both directions.
 /// @param states `states[i]` is the program of vertex i.
 /// @param options When the run ends.
-/// @throws InvalidInput on another engine, if there is not one state for each vertex, or if `stop_below` is
-///   set for a program with no sum.
+/// @throws InvalidInput on another engine, if there is not one state for each vertex, if `sum_every` is 0, or
+/// if `stop_below` is set for a program with no sum.
 template <std::ranges::contiguous_range States>
   requires VertexProgram<std::ranges::range_value_t<States>>
 ProgramResult run_program(const Engine& engine, const Graph& graph, States& states,

@@ -10,6 +10,8 @@ void add_multiple(Vector& y, Complex factor, const Vector& x);
 Vector scaled(const Vector& x, Complex factor);
 Vector conjugated(Vector x);
 Vector real_part(Vector x);
+/// Real if all its imaginary parts are 0.
+Vector narrowed(Vector x);
 /// Each entry times the real mask's.
 Vector masked(Vector x, const Vector& mask);
 

@@ -141,8 +141,7 @@ void transfer(auto& stream, auto& r) {
 Traits traits_of(const Step& step) { return std::visit(TraitsTable(), step); }
 
 Program make_program(const Recipe& recipe) {
-  return [recipe, schedules = FilterSchedules{{recipe.form, Side::forward}, {recipe.form, Side::adjoint}}](
-             Site& site) {
+  return [recipe, schedules = FilterSchedules(recipe.form)](Site& site) {
     return (recipe.field == Field::complex ? run_recipe<Complex> : run_recipe<double>)(site, recipe,
                                                                                        schedules);
   };

@@ -24,7 +24,8 @@ inline void add_note(Result& result, NoteCode code, const auto&... parts) {
 }
 
 // Residuals as shares of H's scale.
-inline constexpr double least_residual = 1e-15;     ///< one product's rounding, which no method gets below
+inline constexpr double five_digits = 1e-5;      ///< the least accuracy that rounding may leave in an answer
+inline constexpr double least_residual = 1e-15;  ///< one product's rounding, which no method gets below
 inline constexpr double rounding_residual = 1e-14;  ///< below this, a residual falls only by luck
 /// An iterate that has shrunk to this share of its start holds nothing but rounding.
 inline constexpr double vanished_share = 1e-12;
@@ -59,9 +60,12 @@ constexpr bool is_known(Ending ending) { return ending <= Ending::declined; }
 /// Whether the method went as far as it could.
 constexpr bool has_settled(Ending ending) { return ending == Ending::reached || ending == Ending::stalled; }
 
-/// Whether the run was ended from outside, or by its limit, so that no other should follow it.
-constexpr bool is_cut_short(Ending ending) {
-  return ending == Ending::exhausted || ending == Ending::interrupted || ending == Ending::lost;
+/// Whether the run was ended from outside.
+constexpr bool is_broken_off(Ending ending) {
+  return ending == Ending::interrupted || ending == Ending::lost;
 }
+
+/// Whether that or its limit ended it, so that no other should follow it.
+constexpr bool is_cut_short(Ending ending) { return ending == Ending::exhausted || is_broken_off(ending); }
 
 }  // namespace agents::detail

@@ -13,7 +13,7 @@ MatrixFree::Product guarded(const MatrixFree& h, const MatrixFree::Product& prod
   };
   return [checked, complex = h.complex](const Vector& x) {
     if (complex || !x.is_complex()) return checked(x);
-    auto y = checked(std::vector(x.real().begin(), x.real().end()));
+    auto y = checked(real_part(x));
     add_multiple(y, {0, 1}, checked(std::vector(x.imag().begin(), x.imag().end())));
     return y;
   };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "model/problem.hpp"
+#include "support/interrupt.hpp"
 
 namespace agents::detail {
 
@@ -10,6 +11,7 @@ inline bool is_symmetric(Algorithm algorithm) {
 inline bool is_one_hop(Algorithm algorithm) {
   return algorithm == Algorithm::pgda_1h || algorithm == Algorithm::spgda_1h;
 }
+inline Interrupt interrupt_of(const Options& options) { return {options.stop, options.deadline}; }
 /// The largest residual that may be called converged.
 inline double accepted_residual(const Options& options) {
   return std::max(options.tolerance, options.acceptable_tolerance.value_or(0));

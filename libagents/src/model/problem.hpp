@@ -63,6 +63,8 @@ class Problem {
     return std::get_if<Kind>(&h_);
   }
   /// Null unless H is a dense array.
+  /// 1 if there is no mass.
+  [[nodiscard]] double mass_scale() const { return mass() != nullptr ? mass()->facts().scale : 1; }
   [[nodiscard]] const DenseArray* array() const {
     return as<Products>() ? as<Products>()->array.get() : nullptr;
   }

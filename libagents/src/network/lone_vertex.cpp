@@ -114,7 +114,7 @@ std::unique_ptr<ShiftedMap<T>> LoneVertex::make_map(const FilterSchedules& sched
 template <Number T>
 Task<Finding> LoneVertex::run(const Step& step, const Goal& goal) {
   Site& site = *site_;
-  const FilterSchedules schedules{{form_, Side::forward}, {form_, Side::adjoint}};
+  const FilterSchedules schedules(form_);
   const auto a = make_map<T>(schedules);
   a->shift = narrow<T>(given_.eigenvalue / form_.unit);
   Workspace<T> x(site, 1);
@@ -167,7 +167,7 @@ Task<> LoneVertex::find_scale() {
   std::array<double, 4> mine{};
   auto& [rows, columns, complex, start] = mine;
   if (form_.filter) {
-    const FilterSchedules schedules{{form_, Side::forward}, {form_, Side::adjoint}};
+    const FilterSchedules schedules(form_);
     const auto h = make_map(schedules);
     std::vector<double> ones(site.extent(), 1);
     co_await h->apply_majorant(Side::forward, ones.data(), &rows);
@@ -215,7 +215,7 @@ Task<> LoneVertex::find_scale() {
 /// Finds from a random vector whether H is Hermitian, and a value between the ends of its spectrum.
 Task<> LoneVertex::probe() {
   Site& site = *site_;
-  const FilterSchedules schedules{{form_, Side::forward}, {form_, Side::adjoint}};
+  const FilterSchedules schedules(form_);
   const auto h = make_map(schedules);
   Workspace<Complex> work(site, 3);
   Complex *const w = work[0], *const hw = work[1], *const adjoint = work[2];
@@ -243,7 +243,7 @@ void LoneVertex::deposit(Index /*site*/, Deposit /*kind*/, const Counts& counts,
 Task<> LoneVertex::conclude(Finding finding) {
   Site& site = *site_;
   site.enter(Phase::check);
-  const FilterSchedules schedules{{form_, Side::forward}, {form_, Side::adjoint}};
+  const FilterSchedules schedules(form_);
   const auto a = make_map(schedules);
   a->shift = given_.eigenvalue / form_.unit;
   Workspace<Complex> work(site, 2);

@@ -94,6 +94,10 @@ inline constexpr double level_offset = 1e-10, interior_offset = 1e-13, end_offse
 inline constexpr double least_null_offset = 1e-14, most_null_offset = 1e-8;  ///< around four tolerances
 /// An eigenvalue of the inverse that dwarfs the others would cost Lanczos their digits.
 inline constexpr double least_block_offset = 1e-11, most_block_offset = 1e-6;
+inline constexpr double off_centre =
+    0.487;  ///< so as not to cut a spectrum at round numbers, where pivots vanish
+inline constexpr double huge =
+    1e100;  ///< values beyond it are scaled down, so that their squares stay in range
 inline constexpr double below_zero = 1e-8;  ///< a stiffness matrix's lowest modes crowd at 0
 inline constexpr double far_target = 4;     ///< in scales: from beyond that, an inverse gains nothing
 /// A shift that lay further from the spectrum would only cost digits or steps.

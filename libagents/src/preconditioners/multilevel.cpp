@@ -10,6 +10,11 @@ namespace {
 
 /// SPGDA's step damps every mode for any weight below 2. This one suits the modes that coarse levels miss.
 constexpr double smoother_weight = 1.75;
+/// A level is visited twice if it has so many times fewer entries than the one above, which keeps the cost
+/// bounded.
+constexpr std::uint64_t w_cycle_coarsening = 3;
+/// The most entries that a product with the smoothed prolongation may have, for each of the matrix's.
+constexpr double most_fill = 1.5;
 
 template <std::invocable<std::size_t> Visit>
 void for_each_index(const Team& team, std::size_t count, std::size_t work, Visit visit) {
@@ -94,7 +99,7 @@ Task<bool> MultilevelPreconditioner<T>::build_levels() {
       auto& finer = levels_[levels_.size() - 2];
       const auto finer_entries = co_await allreduce_count(*site_, finer.a.rows.count());
       if (entries <= few_entries || vertices.total() <= few_rows || levels_.size() == most_levels) break;
-      finer.is_w_cycle = 3 * entries <= finer_entries;
+      finer.is_w_cycle = w_cycle_coarsening * entries <= finer_entries;
       co_await link_up(*site_, vertices, level.a.halo, rows.columns);
       level.extent = std::max(level.extent, level.a.halo.extent());
     }
@@ -131,7 +136,7 @@ Task<> MultilevelPreconditioner<T>::coarsen(const Aggregates<T>& aggregates, std
     ap = {product(fine.a.rows, p, fine.up.halo.extent(), team), fine.up.halo};
     // Where neighbours share few neighbours, smoothing would fill the next level.
     const auto fill = co_await allreduce_count(*site_, ap.rows.count());
-    if (most == 1 || 2 * fill <= 3 * entries) break;
+    if (most == 1 || static_cast<double>(fill) <= most_fill * static_cast<double>(entries)) break;
   }
   p.starts.resize(fine.a.halo.own + 1);
   p.columns.resize(p.starts.back());

@@ -126,7 +126,7 @@ Result eigenvector(const Engine& engine, const MatrixFree& h, Eigenvalue eigenva
     refuse(Error::Code::unsupported,
            "a matrix-free operator has no rows to share out, so it runs on `threads` only");
   const auto& team = Access::backend(engine)->team();
-  const Permit permit(team.permits(), {options.stop, options.deadline});
+  const Permit permit(team.permits(), interrupt_of(options));
   const Problem problem(h, team);
   using enum Eigenvalue::Kind;
   if (!problem.facts().has_adjoint &&

@@ -48,8 +48,7 @@ std::vector<Index> cluster(const Runner& runner, const SpectralEmbedding& embedd
   std::vector<std::pair<double, std::vector<Index>>> tries(work < quick_work ? quick_tries : other_tries);
   runner.team().run(tries.size(), 100 * work, [&](std::size_t begin, std::size_t end) {
     for (auto k = begin; k < end; ++k) {
-      auto part =
-          kmeans(points[k % 4 == 3 ? 1 : 0], parts, mix(options.seed) + k, {options.stop, options.deadline});
+      auto part = kmeans(points[k % 4 == 3 ? 1 : 0], parts, mix(options.seed) + k, interrupt_of(options));
       tries[k] = {normalized_cut(embedding.weights(), part, parts), std::move(part)};
     }
   });

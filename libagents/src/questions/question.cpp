@@ -39,7 +39,7 @@ Result ask(const Engine& engine, const RowMap& row_map, const Options& options, 
            FunctionRef<Result()> answer) {
   const auto began = std::chrono::steady_clock::now();
   const auto& backend = *Access::backend(engine);
-  const Interrupt interrupt{options.stop, options.deadline};
+  const auto interrupt = interrupt_of(options);
   const Permit permit(backend.team().permits(), interrupt);
   try {
     constexpr std::chrono::milliseconds grace(25);  // a quick set-up may as well finish

@@ -43,13 +43,14 @@ class Tracker {
     if (!Access::backend(engine)->capabilities().vertex_sites)
       refuse(Error::Code::unsupported, "events happen to vertices, so they need the `actors` engine");
     if (!options.checkpoint.empty()) refuse("a run with events takes no checkpoint");
+    if (!options.initial_vectors.empty()) refuse("a run with events takes no start of several vectors");
     if (!options.own_preconditioner.empty()) refuse("a preconditioner of your own cannot follow the events");
     check_options(options, row_map_of(graph), graph.names());
     for (std::size_t i = 0; i < options.initial.size(); ++i) values_.emplace_back(options.initial[i]);
   }
 
   Tracked run(const std::vector<Event>& events, const Solve& solve) {
-    const Interrupt interrupt{options_.stop, options_.deadline};
+    const auto interrupt = interrupt_of(options_);
     auto next = events.begin();
     for (std::uint64_t round = 0;;) {
       for (; next != events.end() && next->round <= round; ++next) happen(*next);
@@ -114,9 +115,7 @@ class Tracker {
       }
     }
     for (Index i = 0; i < start.size(); ++i) start[i] = value_of(i).value_or(start[i]);
-    Vector x(start);
-    if (std::ranges::all_of(x.imag(), [](double part) { return part == 0; }))
-      x = std::vector(x.real().begin(), x.real().end());
+    const auto x = narrowed(start);
     return is_usable(x) ? x : Vector();
   }
 

@@ -8,11 +8,6 @@
 namespace agents::detail {
 namespace {
 
-void add_noise(const RowMap& row_map, Vector& x, double length, std::uint64_t seed) {
-  const auto noise = row_map.random(seed, -0.5);
-  add_multiple(x, length / row_map.global_norm(noise), noise);
-}
-
 class Executor {
  public:
   explicit Executor(const Execution& e)
@@ -42,8 +37,7 @@ class Executor {
     if (attempt.keep == Attempt::Keep::sound) finish_measuring();
     if (std::holds_alternative<std::monostate>(attempt.transform))
       return keep(attempt, act(attempt, e_.placement, nullptr));
-    auto transformation =
-        transformed(e_.problem(), attempt.transform, {e_.options().stop, e_.options().deadline});
+    auto transformation = transformed(e_.problem(), attempt.transform, interrupt_of(e_.options()));
     if (!transformation)
       return keep(attempt, {e_.runner.is_interrupted() ? Ending::interrupted : Ending::declined});
     Placement placement(std::move(transformation->problem));
@@ -233,7 +227,7 @@ class Executor {
 
   bool judge_by(const Answer& left) {
     compare_with_left(e_.problem(), e_.options(), e_.request.as<FirstPairs>()->order, left, answer_);
-    if (left.ending == Ending::interrupted || left.ending == Ending::lost) answer_.ending = left.ending;
+    if (is_broken_off(left.ending)) answer_.ending = left.ending;
     judge();
     return true;
   }
@@ -262,7 +256,7 @@ class Executor {
     if (answer_.pairs.empty()) return trial;
     const auto& last = answer_.pairs.back();
     trial.residual = answer_.is_whole ? answer_.worst_residual() : HUGE_VAL;
-    const auto mass = problem.mass() ? problem.mass()->facts().scale : 1;
+    const auto mass = problem.mass_scale();
     trial.weight = last.weight;
     trial.gap = last.around.any_gap() * mass / problem.scale_at(last.value);
     trial.plain_residual = answer_.worst_plain_residual();
@@ -297,24 +291,6 @@ Answer execute_check(Runner& runner, Placement& placement, const Request& reques
   auto answer = execute(runner, placement, request, operands);
   runner.report_method(method);
   return answer;
-}
-
-bool has_start_for(const Runner& runner, const RowMap& row_map) {
-  return runner.given().start && (row_map.is_part() || runner.options().initial.size() == row_map.size());
-}
-
-Vector start_of(const Runner& runner, const RowMap& row_map, std::size_t vector) {
-  if (vector > 0) return row_map.random(mix(runner.options().seed) + vector, -0.5);
-  return has_start_for(runner, row_map) ? runner.options().initial : row_map.random(runner.options().seed);
-}
-
-Vector generic_start(const Runner& runner, const RowMap& row_map, std::size_t vector) {
-  if (vector > 0 || !has_start_for(runner, row_map)) return start_of(runner, row_map, vector);
-  const auto& options = runner.options();
-  auto x = row_map.canonical(options.initial);
-  const auto size = static_cast<double>(row_map.total());
-  add_noise(row_map, x, std::max(1.0, std::sqrt(size) / tuning::hint_shares), options.seed);
-  return x;
 }
 
 }  // namespace agents::detail

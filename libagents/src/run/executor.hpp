@@ -1,7 +1,7 @@
 #pragma once
 
 #include "plan/request.hpp"
-#include "run/runner.hpp"
+#include "run/starts.hpp"
 #include "verify/answer.hpp"
 
 namespace agents::detail {
@@ -40,12 +40,5 @@ Answer execute_in_blocks(Runner& runner, Placement& placement, Request& request,
 bool solves_in_blocks(const Runner& runner);
 /// How many right sides or signals go into one run.
 std::size_t block_width(const Problem& problem);
-
-/// Whether the user has given a start for these vertices. It does not fit a part of the matrix.
-bool has_start_for(const Runner& runner, const RowMap& row_map);
-/// The user's start for the first vector, and seeded random ones otherwise.
-Vector start_of(const Runner& runner, const RowMap& row_map, std::size_t vector = 0);
-/// A start that cannot miss the wanted eigenvector: the user's own may be another one, or orthogonal to it.
-Vector generic_start(const Runner& runner, const RowMap& row_map, std::size_t vector = 0);
 
 }  // namespace agents::detail

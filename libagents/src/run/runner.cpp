@@ -48,9 +48,7 @@ double scale_right_sides(const RowMap& row_map, const Inputs& inputs, Recipe& re
 }  // namespace
 
 Runner::Runner(const Engine& engine, const Options& options, const RowMap& row_map, std::uint64_t fingerprint)
-    : backend_(Access::backend(engine)),
-      options_(options),
-      permit_(team().permits(), {options.stop, options.deadline}) {
+    : backend_(Access::backend(engine)), options_(options), permit_(team().permits(), interrupt_of(options)) {
   account_.engine = backend_->kind();
   constexpr double most_loss = 0.99;  // beyond these, a run would all but never end
   constexpr std::uint32_t most_delay = 1'000'000;
@@ -62,7 +60,7 @@ Runner::Runner(const Engine& engine, const Options& options, const RowMap& row_m
   if (capabilities().vertex_sites) account_.traffic.sent.resize(row_map.size());
   const std::array own{!options.initial.empty(), options.initial.is_complex(),
                        !options.own_preconditioner.empty(), options.observer != nullptr,
-                       Interrupt{options.stop, options.deadline}.possible()};
+                       interrupt_of(options).possible()};
   std::vector<double> any(own.begin(), own.end());
   ranks().allreduce(any);
   given_ = {any[0] > 0, any[1] > 0, any[2] > 0, any[3] > 0, any[4] > 0};
@@ -78,10 +76,12 @@ std::uint64_t Runner::snapshot_interval(const Step& step) const {
   const auto interval = options_.snapshot_interval;
   if (given_.observer) return interval;
   // A multilevel solve may end within the usual interval, however long it takes.
-  if (checkpoint_ && traits_of(step).multilevel) return std::min<std::uint64_t>(interval, 4);
+  constexpr std::uint64_t multilevel_interval = 4;
+  if (checkpoint_ && traits_of(step).multilevel) return std::min(interval, multilevel_interval);
   if (checkpoint_ || given_.interrupt) return interval;
   // Unwatched, a cluster needs its snapshots only to recover from a loss.
-  return capabilities().workers ? 4 * interval : 0;
+  constexpr std::uint64_t unwatched_factor = 4;
+  return capabilities().workers ? unwatched_factor * interval : 0;
 }
 
 void Runner::run_job(Placement& placement, Recipe recipe, const Inputs& inputs, Outcome& state) {
@@ -166,7 +166,7 @@ void Runner::run_job(Placement& placement, Recipe recipe, const Inputs& inputs, 
                 vectors,
                 snapshot_interval(recipe.step),
                 gatherer,
-                {options_.stop, options_.deadline},
+                interrupt_of(options_),
                 last_round == 0 ? 0 : last_round - account_.traffic.rounds,
                 set_ups};
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engines/backend.hpp"
+#include "model/options.hpp"
 #include "network/simulation.hpp"
 #include "run/checkpoint.hpp"
 #include "run/placement.hpp"
@@ -66,11 +67,11 @@ class Runner {
   [[nodiscard]] Engine side_engine() const;
   /// Stops long set-up. No rank may leave that alone, so ranks have none.
   [[nodiscard]] CancellationScope cancellation_scope() const {
-    return CancellationScope(ranks().is_job() ? Interrupt() : Interrupt{options_.stop, options_.deadline});
+    return CancellationScope(ranks().is_job() ? Interrupt() : interrupt_of(options_));
   }
   /// On any rank.
   [[nodiscard]] bool is_interrupted() const {
-    return ranks().allreduce_or(Interrupt{options_.stop, options_.deadline}.requested());
+    return ranks().allreduce_or(interrupt_of(options_).requested());
   }
 
   /// The step gets the iterations that are left since `renew_limit`.

@@ -38,6 +38,8 @@ struct HornerSchedule {
 };
 
 struct FilterSchedules {
+  explicit FilterSchedules(const Form& form) : forward(form, Side::forward), adjoint(form, Side::adjoint) {}
+
   HornerSchedule forward;
   HornerSchedule adjoint;
 };

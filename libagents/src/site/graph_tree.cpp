@@ -25,7 +25,7 @@ constexpr Index join_fan_out = 16;
 constexpr Index first_join = Index{1} << 31U;
 constexpr Index join_to_parent = first_join + join_fan_out;
 
-[[noreturn]] void reject_message() { throw EngineFailure("a letter of a global sum makes no sense here"); }
+[[noreturn]] void reject_message() { throw EngineFailure("a message of a global sum makes no sense here"); }
 
 }  // namespace
 

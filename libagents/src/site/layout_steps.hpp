@@ -9,7 +9,7 @@ namespace agents::detail {
 bool is_scattered(const SparseMatrix& pattern);
 
 /// The vertices in an order that keeps neighbours close: the given one if that is good enough, or if no
-/// order can help; otherwise breadth first. A rank's have been through `Relocation`.
+/// order can help; otherwise breadth first. A rank's have been through `Repartition`.
 Buffer<Index> locality_order(const SparseMatrix& pattern, const BreadthFirstSearch* explored);
 
 /// If cutting `order` into equal ranges would sever many edges, regroups it by `bisect`'s parts and gives

@@ -109,7 +109,7 @@ double Answer::worst_plain_residual() const {
 }
 
 Vector unit_magnitudes(const RowMap& row_map, const Vector& x) {
-  Vector sizes = std::vector(x.real().begin(), x.real().end());
+  auto sizes = real_part(x);
   for (auto& value : sizes.real()) value = std::abs(value);
   return scaled(sizes, 1 / row_map.global_norm(sizes));
 }

@@ -20,12 +20,12 @@ constexpr double near_rounding = 1e-13;   ///< a residual that double precision 
 constexpr double doubtful_error = 1e-3, doubtful_guess = 1e-6;
 
 double absolute_weight(const Problem& problem, const Pair& pair) {
-  return pair.weight * problem.scale_at(pair.value) / (problem.mass() ? problem.mass()->facts().scale : 1);
+  return pair.weight * problem.scale_at(pair.value) / problem.mass_scale();
 }
 
 double light_row(const Problem& problem) {
   const auto& facts = problem.facts();
-  return facts.least_weight * facts.scale / (problem.mass() ? problem.mass()->facts().scale : 1);
+  return facts.least_weight * facts.scale / problem.mass_scale();
 }
 
 /// The size beside which an eigenvalue's error is small or not.

@@ -51,7 +51,6 @@ bool SolutionCheck::measure(const Vector& b, Pair& pair, double tolerance) const
     }
     const auto backward = judged(share(r, terms), terms);
     is_rounding = backward <= rounding_residual;
-    constexpr double five_digits = 1e-5;
     if (is_rounding && residual <= five_digits) residual = backward;
   }
   pair.weight = pair.residual > 0 && residual > 0 ? pair.residual / residual : 1;

@@ -26,7 +26,6 @@ Status status_of(Ending ending, bool cancelled) {
 }
 
 bool is_small(double residual, double looseness, const Options& options) {
-  constexpr double five_digits = 1e-5;
   return residual <= accepted_residual(options) &&
          (looseness <= usual_looseness ||
           residual * looseness <= std::max(five_digits, options.tolerance * usual_looseness));

@@ -19,7 +19,7 @@ namespace agents::detail {
 
 /// Whole numbers travel in it as they are, and are exact up to 2^53.
 using MessageBuffer = std::vector<double>;
-/// Its name in release 1.1.0.
+/// The tests of release 1.1.0 use this name.
 using Letter = MessageBuffer;
 using MessageBuffers = std::vector<MessageBuffer>;
 
@@ -104,7 +104,7 @@ class Ranks {
   /// That of the lowest rank whose own is not empty.
   [[nodiscard]] MessageBuffer broadcast_first(MessageBuffer own) const;
   [[nodiscard]] std::string broadcast_first(std::string_view own) const;
-  /// Its name in release 1.1.0.
+  /// The tests of release 1.1.0 use this name.
   [[nodiscard]] auto first_of(const auto& own) const { return broadcast_first(own); }
 
   /// Sends messages[k] to rank k, and replaces it with what that one sent. They are relayed, so that no rank

@@ -73,6 +73,11 @@ Vector masked(Vector x, const Vector& mask) {
   return x;
 }
 
+Vector narrowed(Vector x) {
+  const bool is_real = std::ranges::all_of(x.imag(), [](double part) { return part == 0; });
+  return is_real ? real_part(std::move(x)) : x;
+}
+
 Vector real_part(Vector x) {
   return x.is_complex() ? Vector(std::vector(x.real().begin(), x.real().end())) : std::move(x);
 }

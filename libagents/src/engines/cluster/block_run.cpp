@@ -75,7 +75,7 @@ void BlockRun::read(Wire::Connection from, ByteReader in) {
   if (from == caller_ && kind == Message::go) {
     going_ = true;
   } else if (from == caller_ && kind == Message::receipt) {
-    credit_ = std::min(credit_ + 1, 2);
+    credit_ = std::min(credit_ + 1, most_credit);
   } else if (from != caller_ && kind == Message::hello) {
     in.read<std::uint64_t>();
     in.read<Index>();

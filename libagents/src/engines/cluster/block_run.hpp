@@ -58,7 +58,8 @@ class BlockRun final : Port, Collector {
   bool going_ = false;
   std::chrono::steady_clock::time_point turn_ends_;
   /// Snapshots that may be sent before the next receipt. A slow caller holds the run back.
-  int credit_ = 2;
+  int credit_ = most_credit;
+  static constexpr int most_credit = 2;
 };
 
 }  // namespace agents::detail

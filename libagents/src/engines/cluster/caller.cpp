@@ -130,16 +130,19 @@ class ClusterRun {
   /// Waits a moment longer, so that workers which fail together are dropped together.
   void lose(Index site, std::string reason) {
     lost_.emplace(site, std::move(reason));
-    verdict_due_ = std::min(verdict_due_, Clock::now() + 150ms);
+    constexpr auto grace = 150ms;
+    verdict_due_ = std::min(verdict_due_, Clock::now() + grace);
   }
 
   /// If the peer is dead or frozen, the caller's own connection to it will soon say so too.
   void complain(Index site, Index peer, const std::string& reason) {
-    complaints_[peer] = {complaints_[peer].first + 3,
+    constexpr auto grace = 700ms;
+    constexpr int blame_of_named = 3, blame_of_witness = 2;  // either may be at fault
+    complaints_[peer] = {complaints_[peer].first + blame_of_named,
                          text(reason, ", as seen from worker ", to_string(workers_[site]))};
     auto& own = complaints_[site];
-    own = {own.first + 2, text("cannot talk to worker ", to_string(workers_[peer]))};
-    verdict_due_ = std::min(verdict_due_, Clock::now() + 700ms);
+    own = {own.first + blame_of_witness, text("cannot talk to worker ", to_string(workers_[peer]))};
+    verdict_due_ = std::min(verdict_due_, Clock::now() + grace);
   }
 
   Wire& wire_;

@@ -51,7 +51,7 @@ Credentials::Credentials(const Tls& files, Role role)
 Credentials::Context Credentials::load() const {
   // A host's static destructors may still solve, after OpenSSL would have cleaned up.
   OPENSSL_init_ssl(OPENSSL_INIT_NO_ATEXIT, nullptr);
-  const Finally sum_duplicates([] { ERR_clear_error(); });
+  const Finally clear_errors([] { ERR_clear_error(); });
   Context context(SSL_CTX_new(TLS_method()), SSL_CTX_free);
   auto* const own = context.get();
   if (own == nullptr || SSL_CTX_set_min_proto_version(own, TLS1_2_VERSION) != 1 ||
@@ -89,8 +89,7 @@ Credentials::Context Credentials::load() const {
 SSL_CTX* Credentials::context() {
   try {
     context_ = load();
-  } catch (const Error&) {
-    return context_.get();
+  } catch (const Error&) {  // NOLINT(bugprone-empty-catch): the last good files serve
   }
   return context_.get();
 }

@@ -9,6 +9,9 @@ namespace agents::detail {
 
 namespace {
 
+/// An estimated residual must be so far within its goal, to leave room for the rounding of the true one.
+constexpr double ritz_goal_share = 0.5;
+
 template <Number T>
 class KrylovSchur {
  public:
@@ -194,7 +197,7 @@ class KrylovSchur {
       shortfall_ = 0;
       residual_ = 0;
       for (DenseIndex j = 0; j < wanted_; ++j) {
-        shortfall_ = std::max(shortfall_, residuals[j] / (0.5 * vector_goal(j)));
+        shortfall_ = std::max(shortfall_, residuals[j] / (ritz_goal_share * vector_goal(j)));
         residual_ = std::max(*residual_, residuals[j] / std::max(std::abs(form_->eigenvalue(j)), 1.0));
       }
     };
@@ -210,7 +213,7 @@ class KrylovSchur {
       const auto change = std::max(residuals[j], least_residual * form_->triangle().norm());
       const auto found = form_->sensitivity(j, change);
       condition_ = std::max(condition_, found.reach / change);
-      if ((remainder * found.vector).norm() <= 0.5 * goal(j)) take(j, found.vector);
+      if ((remainder * found.vector).norm() <= ritz_goal_share * goal(j)) take(j, found.vector);
     }
     review();
     return true;

@@ -358,7 +358,9 @@ Task<Finding> solve(const InverseLanczos& method, const LocalProblem<T>& problem
   for (auto panel = panel_width(problem.x.width); finding.ending == Ending::declined && panel <= widest_panel;
        panel *= 2) {
     // The basis must leave room in the space.
-    if (check == Check::by_caller && 2 * problem.x.width + 12 * static_cast<std::size_t>(panel) > vertices)
+    constexpr std::size_t panels_of_room = 12;
+    if (check == Check::by_caller &&
+        2 * problem.x.width + panels_of_room * static_cast<std::size_t>(panel) > vertices)
       break;
     if (panel > full_panel) fill_at_random(problem.site, problem.x, panel);
     finding = co_await lanczos(search, op, panel, 1, check);

@@ -2,6 +2,7 @@
 
 #include "algebra/order.hpp"
 #include "methods/linear/shift_invert.hpp"
+#include "methods/multivector.hpp"
 
 namespace agents::detail {
 

@@ -8,7 +8,7 @@ namespace {
 
 std::vector<Pair> distribution(const Execution& e, Direct direct) {
   const auto& rates = e.problem().entries();
-  const Interrupt interrupt{e.options().stop, e.options().deadline};
+  const auto interrupt = interrupt_of(e.options());
   std::optional<Distribution> found;
   if (direct.kind == Direct::Kind::detailed_balance) {
     found = by_detailed_balance(rates, e.options().tolerance);

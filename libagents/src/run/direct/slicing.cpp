@@ -3,6 +3,7 @@
 #include <map>
 #include "algebra/precise/inertia.hpp"
 #include "algebra/vector_operations.hpp"
+#include "plan/tuning.hpp"
 #include "run/direct/direct.hpp"
 
 namespace agents::detail {
@@ -15,7 +16,6 @@ constexpr double rough_weight = 1e12;    ///< of the rough vector, beside a rand
 constexpr int inverse_steps = 5;  ///< at an eigenvalue that is exact to rounding, each gains many digits
 /// The factors by which a bracket and a clearing grow. Each try costs a factorisation.
 constexpr double bracket_growth = 16, clearing_growth = 64;
-constexpr double off_centre = 0.487;     ///< so as not to bisect at round numbers, where pivots vanish
 constexpr double widest_clearing = 1e9;  ///< in radii, that is worth proving around a cluster
 
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
@@ -135,9 +135,10 @@ class Slicer {
     while (high - low > epsilon * std::abs(high) + finest_) {
       cancellation_point();
       const bool close = high - low < std::min(std::abs(low), std::abs(high));
-      const auto middle = close ? std::midpoint(low, high)
-                                : finest_ * std::sinh(std::lerp(std::asinh(low / finest_),
-                                                                std::asinh(high / finest_), off_centre));
+      const auto middle =
+          close ? std::midpoint(low, high)
+                : finest_ * std::sinh(std::lerp(std::asinh(low / finest_), std::asinh(high / finest_),
+                                                tuning::off_centre));
       if (!(low < middle && middle < high)) break;
       (count_below(middle) <= index ? low : high) = middle;
     }

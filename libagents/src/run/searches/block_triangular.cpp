@@ -89,7 +89,6 @@ class BlockTriangular {
 
   /// Extends a block's pair to the whole matrix. Row i draws on the columns of classes with lower numbers.
   void substitute(Pair& pair, Index block) {
-    constexpr double huge = 1e100;  // values beyond it are scaled down, so that their squares stay in range
     std::vector<Complex> x(h_.size());
     for (std::size_t k = 0; k < members_[block].size(); ++k) x[members_[block][k]] = pair.vector[k];
     // A bound on each entry's error, which is carried along.
@@ -123,7 +122,7 @@ class BlockTriangular {
         const auto solved = solve_with(c, pair.value, inflow);
         for (std::size_t v = 0; v < members.size(); ++v) x[members[v]] = solved[v];
         errors[i] = HUGE_VAL;
-      } else if (std::abs(inflow[0]) < huge * std::abs(pivot)) {
+      } else if (std::abs(inflow[0]) < tuning::huge * std::abs(pivot)) {
         x[i] = inflow[0] / pivot;
         errors[i] = (inflow_error + least_residual * terms + value_error * std::abs(x[i])) /
                     std::max(std::abs(pivot) - value_error, 0.0);
@@ -138,19 +137,13 @@ class BlockTriangular {
       }
       if (const auto size =
               std::abs(x[std::ranges::max(members, {}, [&](Index j) { return std::abs(x[j]); })]);
-          size > std::sqrt(huge))
+          size > std::sqrt(tuning::huge))
         rescale(1 / size);
     }
     pair.vector = narrowed(x);
     const auto error = 2 * norm(std::move(errors)) / norm(pair.vector) + least_residual;
     pair.errors.vector = error < 1 ? std::optional(error) : std::nullopt;
     pair.around = {};
-  }
-
-  static Vector narrowed(const std::vector<Complex>& x) {
-    const Vector whole = x;
-    const bool is_real = std::ranges::all_of(whole.imag(), [](double part) { return part == 0; });
-    return is_real ? std::vector(whole.real().begin(), whole.real().end()) : whole;
   }
 
   /// (lambda - block)^-1 b. Where lambda is the block's eigenvalue too, that is a huge multiple of its
@@ -177,7 +170,7 @@ class BlockTriangular {
         e_.runner, e_.problem().derived(sum(identity(block.row_map(), lambda), shifted)),
         {LinearSystem{LinearSystem::Kind::m_matrix, tuning::part_tightening * e_.options().tolerance}},
         {block_of(scaled(unit_b, 1 / e_.problem().facts().scale)), {}, block_of(unit_b)});
-    if (answer.ending == Ending::interrupted || answer.ending == Ending::lost) answer_.ending = answer.ending;
+    if (is_broken_off(answer.ending)) answer_.ending = answer.ending;
     if (answer.ending == Ending::reached && !answer.pairs.empty())
       return scaled(answer.pairs.front().vector, size);
     // With no solution, the pair's residual tells.

@@ -130,7 +130,7 @@ class Intervals {
     const auto gap = radius(kept) - radius(kept - 1);
     if (!(gap > tuning::same_value * radius(kept) + 2 * absolute_residual(problem_, pairs[kept])))
       return {Ending::declined};
-    add_cuts({radius(kept - 1) + off_centre * gap, radius(kept) - off_centre * gap});
+    add_cuts({radius(kept - 1) + tuning::off_centre * gap, radius(kept) - tuning::off_centre * gap});
     pairs.resize(kept);
     if (cuts_.empty() || cuts_.begin()->second.within() != kept + e_.operands.locked.size())
       return {Ending::declined};
@@ -147,7 +147,7 @@ class Intervals {
       const auto further =
           radius * std::max(margin * static_cast<double>(needed()) / static_cast<double>(cut.within()),
                             std::pow(least_growth, round));
-      add_cuts({std::lerp(radius, further, off_centre), further});
+      add_cuts({std::lerp(radius, further, tuning::off_centre), further});
     }
     return cuts_.rbegin()->second.within() >= needed();
   }
@@ -167,9 +167,9 @@ class Intervals {
           continue;
         const auto pieces = (most + tuning::interval_pairs - 1) / tuning::interval_pairs;
         for (std::size_t k = 1; k < pieces; ++k)
-          radii.push_back(std::lerp(
-              inner->first, outer->first,
-              (static_cast<double>(k) - 1e-3 * off_centre * (round + 1)) / static_cast<double>(pieces)));
+          radii.push_back(std::lerp(inner->first, outer->first,
+                                    (static_cast<double>(k) - 1e-3 * tuning::off_centre * (round + 1)) /
+                                        static_cast<double>(pieces)));
       }
       if (radii.empty() || round == most_rounds) return true;
       add_cuts(radii);
@@ -234,8 +234,7 @@ class Intervals {
         for (auto& pair : rough) {
           if (pair.residual < other.residual ||
               pair.residual * problem_.facts().scale <
-                  negligible * std::abs(pair.value - other.value) *
-                      (problem_.mass() ? problem_.mass()->facts().scale : 1))
+                  negligible * std::abs(pair.value - other.value) * problem_.mass_scale())
             continue;
           if (weighed.empty()) {
             weighed = problem_.mass() ? product(mass_, other.vector) : other.vector;
@@ -253,7 +252,6 @@ class Intervals {
     }
   }
 
-  static constexpr double off_centre = 0.487;  ///< so as not to cut at round numbers, where pivots vanish
   static constexpr double least_width = 1e-3;  ///< of a ring, beside its radius
   static constexpr int most_rounds = 12;
 

@@ -125,7 +125,7 @@ struct Locking {
     const auto probe =
         execute_check(e.runner, e.placement, {EmptyEnd{end, cutoff}},
                       {block_of(start_of(e.runner, e.problem().row_map(), used_starts + count)), locked});
-    if (probe.ending == Ending::interrupted || probe.ending == Ending::lost) answer.ending = probe.ending;
+    if (is_broken_off(probe.ending)) answer.ending = probe.ending;
     if (probe.ending != Ending::reached) find(end, count, false, used_starts, cutoff);
   }
 
@@ -137,8 +137,7 @@ struct Locking {
     if (given.size() <= first || !(row_map.is_part() || given.front().size() == row_map.size())) return false;
     for (std::size_t j = 0; j < starts.size() && first + j < given.size(); ++j) {
       starts[j] = row_map.canonical(given[first + j]);
-      if (!e.problem().facts().complex)
-        starts[j] = std::vector(starts[j].real().begin(), starts[j].real().end());
+      if (!e.problem().facts().complex) starts[j] = real_part(std::move(starts[j]));
     }
     return true;
   }

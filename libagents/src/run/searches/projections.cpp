@@ -150,8 +150,7 @@ Answer search_nearest_space(const Execution& e, Answer projected) {
   // projections'.
   const FirstPairs wanted{{Order::By::nearness, hermitian ? lambda.real() : lambda}, hermitian ? count : 1};
   auto nearest = execute(e.runner, e.placement, {wanted, Scrutiny::errors, tuning::basis_tightening});
-  if (nearest.ending == Ending::interrupted || nearest.ending == Ending::lost)
-    projected.ending = nearest.ending;
+  if (is_broken_off(nearest.ending)) projected.ending = nearest.ending;
   if (!nearest.is_trusted(e.options())) return as_it_was();
 
   const auto first = nearest.pairs.front();

@@ -1,4 +1,5 @@
 // A non-negative matrix in block triangular form, by its strong components, which are here called classes.
+#include "plan/tuning.hpp"
 #include "run/searches/perron.hpp"
 
 namespace agents::detail {
@@ -163,7 +164,6 @@ class ReduciblePerron {
   /// (root - H) x = b on one level's vertices in classes that do not lead. A vertex on no cycle follows from
   /// those before it, exactly; that matters, as values may grow geometrically along a chain of them.
   void solve_followers(std::span<const Index> classes, Index level) {
-    constexpr double huge = 1e100;  // values beyond it are scaled down, so that their squares stay in range
     auto constant = level == 0 ? 1.0 : 0.0;
     std::optional<Index> stage;
     for (const auto c : classes) {
@@ -178,11 +178,11 @@ class ReduciblePerron {
             x_[vertices[v]] = 1 / (pair_.root - bounds_[c]) * b.real()[v];
         }
       }
-      if (!ranks_.allreduce_or(std::ranges::any_of(vertices, [&](Index i) { return x_[i] > huge; })))
+      if (!ranks_.allreduce_or(std::ranges::any_of(vertices, [&](Index i) { return x_[i] > tuning::huge; })))
         continue;
-      for (auto& value : x_) value /= huge;
-      constant /= huge;
-      growth_ *= huge;
+      for (auto& value : x_) value /= tuning::huge;
+      constant /= tuning::huge;
+      growth_ *= tuning::huge;
     }
     h_.extend(x_);
   }

@@ -1,7 +1,8 @@
 /// @file
 /// Reading graphs, matrices and vectors from files, and writing results. A reader takes the path `-` as
 /// standard input, undoes compression, and finds a graph within an archive. What it throws names the file,
-/// the line and the cause. A writer replaces a file atomically, or throws and leaves it as it was.
+/// the line and the cause. A writer replaces a file atomically, or throws and leaves it as it was. Only a
+/// file with hard links, or whose owner cannot be kept, is overwritten in place.
 #pragma once
 
 #include <cstdint>
@@ -58,7 +59,7 @@ enum class DecimalMark : std::uint8_t { automatic, point, comma };
 
 /// How to read a file. The defaults work it out from the file, which is refused if it fits two readings.
 struct ReadOptions {
-  Format format = Format::automatic;  ///< overrides what the content suggests
+  Format format = Format::automatic;  ///< for a text file, overrides what the content suggests
   /// Overrides what the file says or suggests.
   std::optional<Direction> direction{};
   /// The column of the edges' sources: its name, or its number from 1.
@@ -88,7 +89,7 @@ struct Point {
 
 /// What a file held.
 struct Dataset {
-  /// A Matrix from the formats that hold one, and a Graph from the others.
+  /// A Matrix from the formats that hold one, unless the options ask for a graph. Otherwise a Graph.
   std::variant<Matrix, Graph> content;
   Format format = Format::automatic;  ///< as it was read
   /// What was assumed, as sentences.
@@ -190,12 +191,14 @@ enum class ResultFormat : std::uint8_t { csv, json, matrix_market, graphml };
 /// @param path It ends in .csv, .json, .mtx or .graphml.
 /// @throws InvalidInput for any other.
 [[nodiscard]] ResultFormat result_format_of(const std::filesystem::path& path);
-/// A result as text, from which the numbers read back exactly. Only JSON can hold a result with no answer.
+/// A result as text, from which the numbers read back exactly. A result with no vectors needs JSON, or for
+/// resistances CSV.
 /// @param format The format.
 /// @param result The result.
 /// @param dataset What it was computed from, for the names.
 /// @param read_seconds The time that reading took. It goes into JSON only.
-/// @throws InvalidInput if the result is not of this dataset, or the format cannot hold it.
+/// @throws InvalidInput if the result is not of this dataset, the format cannot hold it, or it is an MPI
+/// rank's part.
 [[nodiscard]] std::string format_result(ResultFormat format, const Result& result, const Dataset& dataset,
                                         double read_seconds = 0);
 /// Writes that text to a file. On `Mpi` the ranks call this together for their parts, and rank 0 writes.
@@ -210,7 +213,8 @@ void write_result(const std::filesystem::path& path, const Result& result, const
 /// @param result,dataset As for `format_result`.
 /// @param history What `Options::progress` heard. It may be empty.
 /// @param title It may say what was asked.
-/// @throws Error if the file cannot be written, or the result is not of this dataset.
+/// @throws Error if the file cannot be written, the result is not of this dataset, or it is an MPI rank's
+/// part.
 void write_plot(const std::filesystem::path& path, const Result& result, const Dataset& dataset,
                 std::span<const Progress> history, std::string_view title = {});
 

@@ -41,8 +41,9 @@ void GraphBuilder::account_for_weights(std::size_t weighted) {
 bool GraphBuilder::is_chain(std::size_t size) const {
   std::vector<double> sums(size);
   for (const auto& edge : edges) sums[edge.source] += edge.weight;
+  constexpr double slack = 1e-6;  // as `stationary` allows, for probabilities that were printed short
   const auto all_near = [&](double target) {
-    return std::ranges::all_of(sums, [&](double sum) { return std::abs(sum - target) <= 1e-6; });
+    return std::ranges::all_of(sums, [&](double sum) { return std::abs(sum - target) <= slack; });
   };
   return std::ranges::any_of(edges, [](const Edge& edge) { return edge.weight != 1; }) &&
          (all_near(1) || all_near(0));

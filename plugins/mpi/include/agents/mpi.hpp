@@ -46,7 +46,8 @@ class Mpi : public Engine {
   /// Runs your own code, and gives what that returns. If it throws on one rank, this throws on all, so that
   /// no rank waits for ever.
   /// @param work It may make any calls of this engine.
-  /// @throws EngineFailure if `work` threw on another rank.
+  /// @throws Error if `work` threw on another rank: of the same type and code if that was one of the
+  /// library's, and otherwise an EngineFailure.
   template <std::invocable Work>
   auto together(Work work) const {
     return detail::ranks_of(*this).together(std::move(work));

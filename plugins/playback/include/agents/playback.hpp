@@ -72,9 +72,11 @@ class Playback {
   /// @param values One for each vertex. A vertex with no value is not there at this time.
   void add_frame(double time, std::span<const std::optional<Complex>> values);
   /// Adds a point to the curve.
-  /// @param time,value Its coordinates. The vertical scale is logarithmic.
+  /// @param time,value Its coordinates. The vertical scale is logarithmic, and a point that is negative or
+  /// not finite is left out.
   void add_point(double time, double value);
-  /// Marks an event on the curve. The frames that follow it are the last to be left out.
+  /// Marks an event on the curve, if it is among the first 200. The frames that follow it are the last to be
+  /// left out.
   /// @param time Where it is marked.
   /// @param text What happened.
   void add_event(double time, std::string_view text);
