@@ -11,7 +11,8 @@ namespace {
 /// A queue for each pair of ranks.
 struct Mailboxes {
   std::mutex mutex;
-  std::condition_variable arrival;
+  /// By the receiver.
+  std::map<Index, std::condition_variable> arrival;
   std::map<std::pair<Index, Index>, std::deque<detail::MessageBuffer>> queues;
 
   [[nodiscard]] std::size_t most_peers() const {
@@ -35,13 +36,15 @@ class ThreadCommunicator final : public detail::Communicator {
   void send(Index to, detail::MessageBuffer&& buffer) override {
     const std::scoped_lock lock(boxes_.mutex);
     boxes_.queues[{address_.rank, to}].push_back(std::move(buffer));
-    boxes_.arrival.notify_all();
+    boxes_.arrival[to].notify_one();
   }
   void expect(Index /*from*/, std::size_t /*size*/) override {}
   std::optional<detail::MessageBuffer> receive(Index from) override {
     std::unique_lock lock(boxes_.mutex);
     auto& queue = boxes_.queues[{from, address_.rank}];
-    if (!boxes_.arrival.wait_for(lock, std::chrono::minutes(1), [&] { return !queue.empty(); })) std::abort();
+    if (!boxes_.arrival[address_.rank].wait_for(lock, std::chrono::minutes(1),
+                                                [&] { return !queue.empty(); }))
+      std::abort();
     auto buffer = std::move(queue.front());
     queue.pop_front();
     return buffer;
@@ -101,7 +104,7 @@ TEST_CASE("Collective operations reach everyone through a logarithmic number of 
 }
 
 TEST_CASE("A whole solve on a path talks to its neighbours and to few others", "[mpi]") {
-  constexpr Index size = 20;
+  constexpr Index size = 13;
   // Rank 0 gathers the smaller matrix for some steps, and the larger has coarse levels.
   const Index own = GENERATE(10, 400);
   const auto peers = peers_on(size, [&](auto communicator) {

@@ -67,7 +67,7 @@ def test_hands_back_what_it_cannot_do(monkeypatch: pytest.MonkeyPatch) -> None:
     negative = nx.Graph([(0, 1, {"weight": -1}), (1, 2, {"weight": 3}), (0, 2, {"weight": 3})])
     for function, graph in ((nx.pagerank, negative), (nx.diameter, G)):
         # NetworkX 3.2 raises a plain RuntimeError, of which NotImplementedError is a kind.
-        with pytest.raises((RuntimeError, nx.NetworkXNotImplemented), match="negative|not implement"):
+        with pytest.raises((RuntimeError, nx.NetworkXNotImplemented), match="negative|(?i:not ?implement)"):
             function(graph, backend="eigenagents")
     if not hasattr(nx, "config") or not hasattr(nx.config.backend_priority, "algos"):
         return

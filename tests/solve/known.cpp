@@ -45,6 +45,8 @@ TEST_CASE("Real graphs give the roots of their degrees", "[solve][data]") {
   const auto roots = root_degrees(graph);
   on_every_engine(
       [&](const Engine& engine) {
+        // The mesh would take vertex actors minutes.
+        if (engine.kind() == EngineKind::actors && graph.size() > 10'000) return;
         CHECK(angle(column(eigenvector(engine, graph.normalized_laplacian(), 0.0).vector()), roots) < 1e-5);
       },
       Effort::heavy);

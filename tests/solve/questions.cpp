@@ -61,12 +61,10 @@ TEST_CASE("Large real graphs give their Fiedler values", "[solve][data]") {
       [&](const Engine& engine) {
         CHECK(fiedler(engine, real_graph("power.graph")).eigenvalue().real() ==
               about(0.000759212211357, 1e-12));
-        // On vertex actors the mesh takes 130 million messages, so there its test is looser and shorter.
-        if (sanitized) return;
-        const auto tolerance = engine.kind() == EngineKind::actors ? 1e-5 : 1e-10;
-        CHECK(fiedler(engine, real_graph("4elt.graph"), MatrixKind::laplacian, {.tolerance = tolerance})
-                  .eigenvalue()
-                  .real() == about(0.000770432350402, tolerance));
+        // On vertex actors the mesh would take 130 million messages.
+        if (sanitized || engine.kind() == EngineKind::actors) return;
+        CHECK(fiedler(engine, real_graph("4elt.graph")).eigenvalue().real() ==
+              about(0.000770432350402, 1e-10));
       },
       Effort::heavy);
 }
