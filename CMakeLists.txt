@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(agents VERSION 1.1.0 LANGUAGES CXX DESCRIPTION "Eigenvectors on a graph, by vertex actors")
+project(agents VERSION 1.2.0 LANGUAGES CXX DESCRIPTION "Eigenvectors on a graph, by vertex actors")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)

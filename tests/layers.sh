@@ -6,7 +6,7 @@ cd "${1:-$(dirname "${BASH_SOURCE[0]}")/..}"
 # Each folder, and what it may include beside itself, support/, the public headers and the standard library.
 declare -A may_use=(
   [support]=''
-  [algebra]='Eigen comm/sparse_matrix.hpp model/ending.hpp'
+  [algebra]='Eigen comm/sparse_matrix.hpp'
   [comm]='algebra model/data.hpp'
   [model]='algebra comm'
   [verify]='algebra comm model'

@@ -47,6 +47,8 @@ TEST_CASE("Faults, events and a trace on the command line", "[cli]") {
   const auto ranks = eigenagents({"pagerank", "-", "--events", folder / "events.csv", "--json"}, kite).json();
   CHECK(ranks["engine"] == "actors");
   CHECK(ranks["vectors"][0][2].get<double>() == about(1.0 / 3));
+  CHECK_THAT(solve({"--events", folder / "events.csv", "--range", "0"}).err, Contains("at least 1"));
+  CHECK_THAT(solve({"-o", folder / "r.json", "--trace", folder / "./r.json"}).err, Contains("two outputs"));
   CHECK_THAT(solve({"--loss", "0.1", "--engine", "threads"}).err, Contains("`actors`"));
   CHECK_THAT(
       eigenagents({"solve", "-", "--eigenvalue", "largest", "--events", folder / "events.csv"}, kite).err,

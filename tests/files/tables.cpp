@@ -28,6 +28,15 @@ TEST_CASE("A small table that fits both a matrix and edges is refused, with both
   CHECK(spelled("\"\",\"X1.a\",\"b\"\n\"1 a\",0,0.5\n\"b\",0.5,0\n", "a.csv") == "1 a-b:0.5");
 }
 
+TEST_CASE("A row of empty quoted fields is an empty row, whatever the delimiter", "[files]") {
+  for (const std::string empty : {"\"\"\n", "\"\" \"\"\n", "\"\",\"\"\n"}) {
+    INFO(empty);
+    CHECK_REFUSES("no vertices", spelled(empty, "a"));
+  }
+  CHECK(spelled("\"\"\na b\n\"\" \"\"\nb c\n", "a") == "a-b:1 b-c:1");
+  CHECK_THROWS_AS(spelled("\"\"\n\"\" \"\" a\n", "a"), InvalidInput);
+}
+
 TEST_CASE("Headers that are numbers, comments or repeats are no edges", "[files]") {
   const std::string triangle = "a-b:2 a-c:3 b-c:1";
   const std::string rows = "a,b,2\nb,c,1\nc,a,3\n";

@@ -53,6 +53,9 @@ TEST_CASE("The program on ranks gives what it gives on threads", "[mpi]") {
   check_like_threads(4,
                      {"pagerank", graph, "--directed", "--teleport", folder.write("t.csv", "3,1\n190,2\n")});
   check_like_threads(3, {"centrality", named});
+  const auto labelled = folder.write("l.gexf", R"(<gexf><graph><nodes><node id="0" label="x"/>
+      <node id="1" label="y"/></nodes><edges><edge source="0" target="1"/></edges></graph></gexf>)");
+  CHECK_THAT(Ran(on_ranks(2, {"pagerank", labelled})).out, Contains("labels were left out"));
   check_like_threads(2, {"demo"});
   check_like_threads(3, {"solve", graph, "--matrix", "laplacian", "--polynomial", "0,1,1", "--eigenvalue",
                          "0", "--algorithm", "pgda-1h", "--iterations", "20"});

@@ -3,6 +3,7 @@
 #include <numbers>
 #include <unsupported/Eigen/FFT>
 
+#include "support/block.hpp"
 #include "support/interrupt.hpp"
 
 namespace agents::detail {
@@ -27,7 +28,7 @@ void ChebyshevSamples::sample(std::size_t gaps) {
 
 std::optional<double> ChebyshevSamples::bad_point() const {
   for (std::size_t j = 0; j < values_.size(); ++j) {
-    if (!std::isfinite(values_[j].real()) || !std::isfinite(values_[j].imag())) return points_.real()[j];
+    if (!is_finite(values_[j])) return points_.real()[j];
   }
   return std::nullopt;
 }

@@ -3,7 +3,7 @@
 #include <agents/types.hpp>
 #include <span>
 #include <vector>
-#include "model/ending.hpp"
+#include "support/interrupt.hpp"
 
 namespace agents::detail {
 
@@ -18,7 +18,7 @@ struct Points {
   }
 };
 
-/// Each point's cluster, none of which is empty. There must be as many points as clusters.
+/// Each point's cluster, none of which is empty. There must be at least as many points as clusters.
 std::vector<Index> kmeans(const Points& points, Index clusters, std::uint64_t seed,
                           const Interrupt& interrupt);
 

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "algebra/vector_operations.hpp"
+#include "support/block.hpp"
 #include "support/hash.hpp"
 #include "support/text.hpp"
 
@@ -36,8 +37,7 @@ void RowMap::check(const Vector& x, std::string_view what, const Names& names) c
            is_part() ? text(" on rank ", ranks().rank()) : "");
   if (detail::is_finite(x)) return;
   for (std::size_t i = 0; i < size_; ++i) {
-    if (!std::isfinite(x[i].real()) || !std::isfinite(x[i].imag()))
-      refuse(what, " is NaN or infinite at vertex ", names[i]);
+    if (!is_finite(x[i])) refuse(what, " is NaN or infinite at vertex ", names[i]);
   }
 }
 

@@ -73,8 +73,6 @@ struct Facts {
   [[nodiscard]] double light_scale() const { return rounding_share(least_weight) * scale; }
 };
 
-/// The greatest power of two that is at most the positive `size`.
-inline double power_of_two_below(double size) { return std::ldexp(1.0, std::ilogb(size)); }
 /// Sites hold H divided by this. That costs no rounding, and keeps squares in range however H is scaled.
 inline double unit_for(double scale, Complex shift) {
   return 2 * power_of_two_below(scale + std::abs(shift));

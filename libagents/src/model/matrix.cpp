@@ -5,6 +5,7 @@
 #include "algebra/vector_operations.hpp"
 #include "comm/topology.hpp"
 #include "model/data.hpp"
+#include "support/block.hpp"
 
 namespace agents {
 namespace detail {
@@ -41,9 +42,8 @@ void require_whole(const RowMap& row_map, std::string_view purpose) {
 
 void check_finite(const SparseMatrix& matrix, std::string_view kind, const Names& names) {
   if (matrix.row_map().all_finite(matrix.values)) return;
-  const auto bad = first_entry(matrix, names, [&](Index /*i*/, Index /*j*/, Index k) {
-    return !std::isfinite(matrix.values[k].real()) || !std::isfinite(matrix.values[k].imag());
-  });
+  const auto bad = first_entry(
+      matrix, names, [&](Index /*i*/, Index /*j*/, Index k) { return !is_finite(matrix.values[k]); });
   if (bad) refuse(kind, " (", bad->row, ", ", bad->column, ") is NaN or infinite");
 }
 

@@ -148,7 +148,8 @@ void Runner::run_job(Placement& placement, Recipe recipe, const Inputs& inputs, 
   std::optional<Onlooker> onlooker;
   if (given_.observer) onlooker.emplace(*this, placement.problem(), recipe.step, inputs);
   const auto on_snapshot = [&](std::uint64_t iteration, const std::vector<Vector>& block) {
-    if (ranks().allreduce_or(!std::ranges::all_of(block, is_finite))) return;
+    if (ranks().allreduce_or(!std::ranges::all_of(block, [](const Vector& x) { return is_finite(x); })))
+      return;
     if (checkpoint_) checkpoint_->record({Ending::interrupted, {}, done + iteration, returned(block)});
     if (!onlooker) return;
     const auto first = repartition ? repartition->returned(block.front()) : Vector();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <concepts>
 #include <cstddef>
 
@@ -37,6 +38,9 @@ constexpr double cross(Complex a, Complex b) { return a.real() * b.imag() - a.im
 inline double magnitude(double x) { return std::abs(x); }
 /// For values near 1, whose squares stay in range.
 inline double magnitude(Complex x) { return std::sqrt(inner(x, x)); }
+inline bool is_finite(Complex x) { return std::isfinite(x.real()) && std::isfinite(x.imag()); }
+/// The greatest power of two that is at most the positive `size`.
+inline double power_of_two_below(double size) { return std::ldexp(1.0, std::ilogb(size)); }
 constexpr double square(Number auto a) { return inner(a, a); }
 
 /// A real problem keeps the real part.

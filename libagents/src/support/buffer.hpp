@@ -30,12 +30,12 @@ struct BufferAllocator {
     if (auto* const pooled = is_pooled(count) ? page_pool::take(bytes) : nullptr)
       return reinterpret_cast<T*>(pooled);
     const bool huge = is_huge(count);
-    const auto alignment = huge ? huge_page : bytes >= 4096 ? 64 : 16;
+    const auto alignment = huge ? huge_page : bytes >= least_aligned_bytes ? cache_line : by_malloc;
     const auto rounded = (bytes + (huge ? colours * colour_step : 0) + alignment - 1) / alignment * alignment;
     auto* memory = huge ? Recycling::take(bytes) : nullptr;
     if (memory == nullptr)
-      memory = static_cast<std::byte*>(alignment == 16 ? std::malloc(bytes)
-                                                       : std::aligned_alloc(alignment, rounded));
+      memory = static_cast<std::byte*>(alignment == by_malloc ? std::malloc(bytes)
+                                                              : std::aligned_alloc(alignment, rounded));
     if (memory == nullptr) throw std::bad_alloc();
     if (!huge) return reinterpret_cast<T*>(memory);
     advise_huge_pages({memory, rounded});
@@ -62,7 +62,9 @@ struct BufferAllocator {
   friend bool operator==(const BufferAllocator&, const BufferAllocator&) = default;
 
  private:
-  static constexpr std::size_t huge_page = std::size_t{1} << 21;
+  static constexpr std::size_t huge_page = page_pool::huge_page_bytes;
+  /// Below this size an array takes what `malloc` gives, since aligning it would cost more than it saves.
+  static constexpr std::size_t least_aligned_bytes = 4096, cache_line = 64, by_malloc = 16;
   /// Arrays start at different places in their huge pages, or a loop over many would fill one cache set.
   static constexpr std::size_t colours = 31;
   static constexpr std::size_t colour_step = 4096 + 320;

@@ -20,7 +20,7 @@ struct DoubleDouble {
     return exact_sum(highs.high, highs.low + (a.low + b.low));
   }
   friend constexpr DoubleDouble operator-(DoubleDouble a, DoubleDouble b) { return a + -b; }
-  // Its users are optimised lightly, and would otherwise call it in their inner loops.
+  // The compiler would otherwise call it in inner loops.
   [[gnu::always_inline]] friend constexpr DoubleDouble operator*(DoubleDouble a, DoubleDouble b) {
     const auto x = halves(a.high);
     const auto y = halves(b.high);

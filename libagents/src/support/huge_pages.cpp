@@ -4,6 +4,8 @@
 
 #include <cstdint>
 
+#include "support/page_pool.hpp"
+
 namespace agents::detail {
 
 namespace {
@@ -18,11 +20,14 @@ void advise(std::span<const std::byte> untouched, std::size_t least, int advice)
 
 }  // namespace
 
-void advise_huge_pages(std::span<const std::byte> untouched) { advise(untouched, 1U << 21U, MADV_HUGEPAGE); }
+void advise_huge_pages(std::span<const std::byte> untouched) {
+  advise(untouched, page_pool::huge_page_bytes, MADV_HUGEPAGE);
+}
 
 void fault_in([[maybe_unused]] std::span<const std::byte> untouched) {
 #ifdef MADV_POPULATE_WRITE
-  advise(untouched, 1U << 16U, MADV_POPULATE_WRITE);
+  constexpr std::size_t worth_a_call = 64 << 10;
+  advise(untouched, worth_a_call, MADV_POPULATE_WRITE);
 #endif
 }
 

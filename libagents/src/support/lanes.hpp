@@ -15,11 +15,12 @@ template <class Loop>
 }
 #endif
 
-/// Runs a loop of `length` steps with the widest instructions that this processor has.
+/// Runs a loop of `length` steps with AVX2, if this processor has it.
 template <std::invocable Loop>
 [[gnu::flatten]] void run_vectorised([[maybe_unused]] std::size_t length, const Loop& loop) {
 #if defined(__x86_64__)
-  if (length >= 8 && __builtin_cpu_supports("avx2")) return run_with_avx2(loop);
+  constexpr std::size_t worth_a_call = 8;
+  if (length >= worth_a_call && __builtin_cpu_supports("avx2")) return run_with_avx2(loop);
 #endif
   loop();
 }

@@ -13,7 +13,7 @@ namespace agents::detail::page_pool {
 namespace {
 
 /// Each page is cut into 64 slots, so one word tells which are taken.
-constexpr std::size_t page_bytes = 2 << 20, slot_bytes = page_bytes / 64, pages = 12, kept_pages = 2;
+constexpr std::size_t page_bytes = huge_page_bytes, slot_bytes = page_bytes / 64, pages = 12, kept_pages = 2;
 /// Arrays start at different places in their slots, or a loop over many would fill one cache set.
 constexpr std::size_t colours = 13, colour_bytes = 320;
 

@@ -7,6 +7,7 @@
 // share a few huge pages. The pool takes no lock, and so survives a fork.
 namespace agents::detail::page_pool {
 
+inline constexpr std::size_t huge_page_bytes = 2 << 20;
 inline constexpr std::size_t least_bytes = 12 << 10, most_bytes = 1 << 20;
 
 /// Starts on a cache line. Null if the pool is full.

@@ -5,7 +5,7 @@
 namespace agents::detail {
 namespace {
 
-thread_local TaskContext own_errand;
+thread_local TaskContext own_context;
 
 }  // namespace
 
@@ -48,34 +48,34 @@ void Permits::take_turn(const Interrupt& interrupt) {
   take(interrupt);
 }
 
-TaskContext TaskContext::current() { return own_errand; }
+TaskContext TaskContext::current() { return own_context; }
 
-TaskScope::TaskScope(TaskContext context) : before_(std::exchange(own_errand, context)) {}
+TaskScope::TaskScope(TaskContext context) : before_(std::exchange(own_context, context)) {}
 
-TaskScope::~TaskScope() { own_errand = before_; }
+TaskScope::~TaskScope() { own_context = before_; }
 
-PermitRelease::PermitRelease() : permits_(std::exchange(own_errand.permits, nullptr)) {
+PermitRelease::PermitRelease() : permits_(std::exchange(own_context.permits, nullptr)) {
   if (permits_ != nullptr) permits_->give_back(1);
 }
 
 PermitRelease::~PermitRelease() {
   if (permits_ != nullptr) permits_->take_at_once();
-  own_errand.permits = permits_;
+  own_context.permits = permits_;
 }
 
 Permit::Permit(Permits* permits, const Interrupt& interrupt) {
-  if (permits == nullptr || permits == own_errand.permits) return;
+  if (permits == nullptr || permits == own_context.permits) return;
   away_.emplace();
   permits->take(interrupt);
-  own_errand.permits = permits;
+  own_context.permits = permits;
 }
 
 Permit::~Permit() {
-  if (away_) own_errand.permits->give_back(1);
+  if (away_) own_context.permits->give_back(1);
 }
 
 void Permit::take_turn(const Interrupt& interrupt) {
-  if (own_errand.permits != nullptr) own_errand.permits->take_turn(interrupt);
+  if (own_context.permits != nullptr) own_context.permits->take_turn(interrupt);
 }
 
 }  // namespace agents::detail

@@ -48,7 +48,7 @@ struct TaskContext {
   [[nodiscard]] static TaskContext current();
 };
 
-/// Makes an context the thread's own, for a while.
+/// Makes a context the thread's own, for a while.
 class TaskScope {
  public:
   explicit TaskScope(TaskContext context);

@@ -1,6 +1,8 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <set>
+
 #include "agents/detail/dataset_parts.hpp"
 #include "launch.hpp"
 #include "problem.hpp"
@@ -14,6 +16,11 @@ using Clock = std::chrono::steady_clock;
 using namespace std::chrono_literals;
 
 constexpr bool has_caf = AGENTS_WITH_CAF != 0;
+/// A longer timeout, in seconds, would overflow the clock.
+constexpr double longest_timeout = 1e9;
+/// The iterations between two snapshots, where only Ctrl-C needs them. Snapshots are all that ties sites
+/// together in a run of fixed length, so there they are rarer still.
+constexpr std::uint64_t rare_snapshots = 128, rarest_snapshots = 1024;
 
 double seconds_since(Clock::time_point start) {
   return std::chrono::duration<double>(Clock::now() - start).count();
@@ -32,8 +39,8 @@ class Ticker {
   void hear(const Progress& now) {
     const auto time = Clock::now();
     if (time < next_) return;
-    next_ = time + 200ms;
-    if (time - start_ > 3s && std::exchange(hint_due_, false)) {
+    next_ = time + refresh;
+    if (time - start_ > hint_after && std::exchange(hint_due_, false)) {
       clear();
       tell("one actor for each vertex is the slowest engine; --engine threads is far faster");
     }
@@ -48,11 +55,13 @@ class Ticker {
   }
 
  private:
+  static constexpr std::chrono::milliseconds quiet_start = 500ms, refresh = 200ms, hint_after = 3s;
+
   bool hint_due_;
   bool on_terminal_ = isatty(STDERR_FILENO) != 0;
   bool shown_ = false;
   Clock::time_point start_ = Clock::now();
-  Clock::time_point next_ = start_ + 500ms;
+  Clock::time_point next_ = start_ + quiet_start;
 };
 
 bool studies_network(const Request& request) {
@@ -98,8 +107,13 @@ void check_outputs(const Request& request) {
     throw InvalidInput(
         fmt::format("cannot write {}: resistances go into .csv or .json", request.output.string()));
   std::error_code error;
+  std::set<fs::path> taken;
   for (const auto& path : {request.output, request.plot, request.trace}) {
     if (path.empty()) continue;
+    // A stream takes one output after the other, where a file would keep only the last.
+    const bool is_stream = fs::exists(path, error) && !fs::is_regular_file(path, error);
+    if (!is_stream && !taken.insert(fs::weakly_canonical(fs::absolute(path, error), error)).second)
+      throw InvalidInput(fmt::format("cannot write {}: two outputs have this name", path.string()));
     const auto folder = path.has_parent_path() ? path.parent_path() : ".";
     if (!fs::is_directory(folder, error))
       throw InvalidInput(
@@ -165,11 +179,11 @@ Exit read_and_answer(const Request& request, const Engine* job, const std::stop_
   options.stop = job != nullptr ? stop : signals.emplace().token();
   if (ranks.is_first()) options.progress = [&](const Progress& now) { ticker.hear(now); };
   if (request.timeout)
-    options.deadline =
-        Clock::now() + std::chrono::duration_cast<Clock::duration>(std::min(*request.timeout, 1e9) * 1s);
-  // Snapshots are all that ties sites together in a fixed run, so where only Ctrl-C needs them they are rare.
+    options.deadline = Clock::now() + std::chrono::duration_cast<Clock::duration>(
+                                          std::min(*request.timeout, longest_timeout) * 1s);
   if (!request.timeout && options.checkpoint.empty())
-    options.snapshot_interval = options.iterations && kind != EngineKind::cluster ? 1024 : 128;
+    options.snapshot_interval =
+        options.iterations && kind != EngineKind::cluster ? rarest_snapshots : rare_snapshots;
   watcher.listen(options, kind);
   auto answer =
       job != nullptr ? problem.answer(*job, options) : problem.answer(make_engine(kind, request), options);

@@ -44,9 +44,8 @@ void add_reading(CLI::App& app, Request& r) {
            [&r] { r.reading.numeric_names = true; });
 }
 
-void add_matrix_kind(Section& add, Request& r, const std::string& usual) {
-  add.value("--matrix", "KIND",
-            "stored, " + Section::spellings(MatrixKind::hyperlink) + " (default: " + usual + ")",
+void add_matrix_kind(Section& add, Request& r, const std::string& usual, MatrixKind last_shown) {
+  add.value("--matrix", "KIND", "stored, " + Section::spellings(last_shown) + " (default: " + usual + ")",
             [&r](const std::string& given) {
               r.matrix = Stored();
               if (given != "stored") r.matrix = Section::parse(given, MatrixKind::hyperlink, "stored, ");
@@ -59,7 +58,7 @@ void add_count(Section& add, Request& r) {
 }
 
 void add_operator(Section& add, Request& r, const std::string& usual) {
-  add_matrix_kind(add, r, usual);
+  add_matrix_kind(add, r, usual, MatrixKind::hyperlink);
   auto* const graph =
       add.path("--graph", "The communication graph, if it is not the matrix's own pattern", r.graph);
   add.value("--range", "L", "The most hops that a link may span",
@@ -154,7 +153,7 @@ void add_running(CLI::App& app, Request& r, const std::string& usual_engine) {
   });
   add_threads_and_security(app, r);
 
-  Section network(app, "A network of actors that fails");
+  Section network(app, "A network that fails (these choose the actors engine)");
   network.value("--loss", "P", "Lose each message with this chance",
                 [&r](const auto& v) { r.options.loss = to_real(v); });
   network.value("--delay", "R", "Hold each message back by up to so many rounds", [&r](const auto& v) {
@@ -186,7 +185,7 @@ void add_commands(CLI::App& app, Request& r) {
     return sub;
   };
   const std::string kite = R"(printf 'a b\nb c\nc a\nc d\n' | eigenagents )";
-  const auto question = [&](Command which, const std::string& name, const std::string& help) -> CLI::App& {
+  const auto question = [&](Command which, const std::string& name, const std::string& help) {
     auto& sub =
         command(which, name, help, kite + name + (which == Command::katz ? " - --attenuation 0.1" : " -"));
     Section add(sub, "Problem");
@@ -212,7 +211,7 @@ void add_commands(CLI::App& app, Request& r) {
           ->excludes(pairs);
     }
     if (which == Command::stationary) add_count(add, r);
-    if (which == Command::fiedler) add_matrix_kind(add, r, "laplacian");
+    if (which == Command::fiedler) add_matrix_kind(add, r, "laplacian", MatrixKind::normalized_laplacian);
     if (which == Command::embed || which == Command::partition) {
       add.value(which == Command::embed ? "--dimensions" : "--parts", "K", "How many (default: 2)",
                 [&r](const auto& v) { r.pieces = to_count(v); });
@@ -223,7 +222,6 @@ void add_commands(CLI::App& app, Request& r) {
                 });
     }
     add_running(sub, r, "threads");
-    return sub;
   };
 
   auto& solve = command(Command::solve, "solve", "Find eigenvectors of a matrix or filter",
@@ -296,9 +294,7 @@ std::variant<Request, Exit> parse_arguments(int count, const char* const* argume
     app.exit(help);
     return Exit::answered;
   } catch (const CLI::ParseError& error) {
-    if (error.get_exit_code() != 0) throw InvalidInput(std::string(error.what()) + "; see --help");
-    app.exit(error);
-    return Exit::answered;
+    throw InvalidInput(std::string(error.what()) + "; see --help");
   }
   if (app.get_subcommands().empty()) {
     std::cerr << app.help();

@@ -4,6 +4,7 @@
 
 #include "agents/detail/json_string.hpp"
 #include "request.hpp"
+#include "summary.hpp"
 
 namespace agents::cli {
 namespace {
@@ -51,12 +52,11 @@ Exit describe(const Request& request) {
         notes);
     return Exit::answered;
   }
-  const auto line = [](std::string_view key, const auto& value) { fmt::print("{:<12}{}\n", key, value); };
   line("format", to_string(dataset.format));
   std::string first;
   for (std::size_t i = 0; i < std::min<std::size_t>(graph.size(), 5); ++i)
     first += (i > 0 ? ", " : "") + printable(dataset.shown(i));
-  line("vertices", graph.size());
+  line("vertices", std::to_string(graph.size()));
   line("names", first + (graph.size() > 5 ? ", ..." : ""));
   line(directed ? "arcs" : "edges",
        fmt::format("{}{}", graph.edge_count(),

@@ -14,11 +14,6 @@
 namespace agents::cli {
 namespace {
 
-std::optional<MatrixKind> kind_of(const Request& request) {
-  const auto* const kind = request.matrix ? std::get_if<MatrixKind>(&*request.matrix) : nullptr;
-  return kind != nullptr ? std::optional(*kind) : std::nullopt;
-}
-
 Operator operator_of(const Request& request, const Dataset& dataset) {
   const auto network = [&] {
     return request.graph.empty() ? dataset.pattern()
@@ -29,7 +24,7 @@ Operator operator_of(const Request& request, const Dataset& dataset) {
 
   std::optional<Filter> filter;
   if (request.filter.empty()) {
-    const auto kind = kind_of(request);
+    const auto kind = request.matrix_kind();
     auto matrix = kind ? dataset.graph().matrix(*kind) : dataset.matrix();
     if (graph) matrix = matrix.on(renumbered_like(*graph, matrix), request.range);
     if (request.polynomial.empty()) return matrix;
@@ -41,7 +36,8 @@ Operator operator_of(const Request& request, const Dataset& dataset) {
   const auto algorithm = request.options.algorithm;
   if (request.range &&
       (algorithm == Algorithm::pgda || algorithm == Algorithm::spgda || request.range == 0)) {
-    return filter->expand().on(renumbered_like(*graph, filter->expand()), request.range);
+    const auto expanded = filter->expand();
+    return expanded.on(renumbered_like(*graph, expanded), request.range);
   }
   return *filter;
 }
@@ -136,7 +132,7 @@ Question question_of(const Request& request, Dataset& dataset, const Engine* job
       return resistance(engine, graph, pairs, options);
     };
   }
-  if (request.command == Command::fiedler && request.matrix && !kind_of(request)) {
+  if (request.command == Command::fiedler && request.matrix && !request.matrix_kind()) {
     return [matrix = dataset.matrix()](const Engine& engine, const Options& options) {
       return second_smallest(engine, matrix, options);
     };
@@ -152,11 +148,11 @@ Question question_of(const Request& request, Dataset& dataset, const Engine* job
       case Command::stationary: return stationary(engine, graph, options);
       case Command::embed:
         return embed(engine, graph, request.pieces,
-                     kind_of(request).value_or(MatrixKind::normalized_laplacian), options);
+                     request.matrix_kind().value_or(MatrixKind::normalized_laplacian), options);
       case Command::partition:
         return partition(engine, graph, request.pieces,
-                         kind_of(request).value_or(MatrixKind::normalized_laplacian), options);
-      default: return fiedler(engine, graph, kind_of(request).value_or(MatrixKind::laplacian), options);
+                         request.matrix_kind().value_or(MatrixKind::normalized_laplacian), options);
+      default: return fiedler(engine, graph, request.matrix_kind().value_or(MatrixKind::laplacian), options);
     }
   };
 }
@@ -208,10 +204,11 @@ void check_events_apply(const Request& request) {
   if (request.command != Command::solve) return;
   if (request.eigenvalue.kind != Eigenvalue::Kind::exact)
     throw InvalidInput("--events needs a known eigenvalue, such as --eigenvalue 0 for a Laplacian");
-  if (!kind_of(request))
+  if (!request.matrix_kind())
     throw InvalidInput("--events needs a named --matrix, which tells how the vertices rebuild their rows");
   if (!request.mass.empty() || !request.graph.empty() || !request.polynomial.empty())
     throw InvalidInput("--events cannot be combined with --mass, --graph or --polynomial");
+  if (request.range == 0) throw InvalidInput("--events needs links, so --range must be at least 1");
 }
 
 Answer follow_events(const Request& request, Dataset dataset, const std::vector<Event>& events,
@@ -220,7 +217,7 @@ Answer follow_events(const Request& request, Dataset dataset, const std::vector<
       request.command == Command::pagerank
           ? track_pagerank(engine, dataset.graph(), events, surfer, options)
           : track_eigenvector(
-                engine, dataset.graph(), kind_of(request).value_or(MatrixKind::normalized_adjacency),
+                engine, dataset.graph(), request.matrix_kind().value_or(MatrixKind::normalized_adjacency),
                 request.command == Command::demo ? 1.0 : request.eigenvalue.value, events, options);
   dataset.content = std::move(graph);
   if (const auto labels = std::exchange(dataset.labels, {}); !labels.empty()) {

@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "agents/detail/dataset_parts.hpp"
-#include "summary.hpp"
+#include "title.hpp"
 
 namespace agents::cli {
 namespace {

@@ -74,9 +74,15 @@ struct Request {
   std::filesystem::path output;
   std::filesystem::path plot;
   std::filesystem::path trace;
+
+  /// Nothing for the stored matrix, or if none was named.
+  [[nodiscard]] std::optional<MatrixKind> matrix_kind() const {
+    const auto* const kind = matrix ? std::get_if<MatrixKind>(&*matrix) : nullptr;
+    return kind != nullptr ? std::optional(*kind) : std::nullopt;
+  }
 };
 
-/// Gives an exit status instead after printing help, the version or a usage error.
+/// Gives an exit status instead after printing help or the version.
 std::variant<Request, Exit> parse_arguments(int count, const char* const* arguments);
 
 class Launch;

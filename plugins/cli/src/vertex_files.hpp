@@ -3,7 +3,7 @@
 #include "request.hpp"
 
 // The files that name a dataset's vertices, by their names or else by their labels. With the `mpi` engine as
-// `job`, rank 0 reads a file and each rank gets its part.
+// `job`, which keeps no labels, rank 0 reads a file and each rank gets its part.
 namespace agents::cli {
 
 Vector vector_of(const std::filesystem::path& path, Dataset& dataset, const Engine* job,

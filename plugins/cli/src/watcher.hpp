@@ -2,7 +2,7 @@
 
 #include "agents/detail/atomic_file.hpp"
 #include "recorder.hpp"
-#include "summary.hpp"
+#include "title.hpp"
 #include "trace.hpp"
 
 namespace agents::cli {

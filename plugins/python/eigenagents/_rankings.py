@@ -21,17 +21,13 @@ from scipy.sparse.csgraph import connected_components
 from . import _core
 from ._arguments import Array, Columns, Listener, non_negative, options_for, threads_engine, vector
 from ._core import InvalidInput
-from ._graphs import converged, is_empty, misuse
+from ._graphs import by_node, converged, is_empty, misuse
 from ._matrices import Rows, is_graph, weights_of
 from ._result import Result
 
 # A dictionary by node for a NetworkX graph, and an array for an adjacency matrix.
 Scores = Any
 Values = Union[Mapping[Any, float], ArrayLike]
-
-
-def _by_node(G: Any, values: Array) -> Scores:
-    return dict(zip(G, values.tolist())) if is_graph(G) else values
 
 
 def _in_order(G: Any, size: int, given: Values, name: str) -> Array:
@@ -104,8 +100,8 @@ def pagerank(G: Any, alpha: float = 0.85, personalization: Values | Sequence[Map
     ranks = converged(G, lambda given: _core.pagerank(engine, given, rows.graph, damping, teleports, landing),
                       rows.size, max_iter, tol, options).vectors
     if several is None:
-        return _by_node(G, ranks[:, 0])
-    return [_by_node(G, column) for column in ranks.T] if is_graph(G) else ranks
+        return by_node(G, ranks[:, 0])
+    return [by_node(G, column) for column in ranks.T] if is_graph(G) else ranks
 
 
 def eigenvector_centrality(G: Any, max_iter: int | None = None, tol: float = 1e-6,
@@ -122,7 +118,7 @@ def eigenvector_centrality(G: Any, max_iter: int | None = None, tol: float = 1e-
     result = converged(G, lambda given: _core.centrality(engine, given, rows.graph), rows.size, max_iter, tol,
                        options_for(progress))
     _check_start(G, rows, nstart, result)
-    return _by_node(G, result.vectors[:, 0])
+    return by_node(G, result.vectors[:, 0])
 
 
 def katz_centrality(G: Any, alpha: float = 0.1, beta: Values = 1.0, max_iter: int | None = None,
@@ -149,7 +145,7 @@ def katz_centrality(G: Any, alpha: float = 0.1, beta: Values = 1.0, max_iter: in
             raise
         from ._networkx import SeriesDiverges
         raise SeriesDiverges(f"alpha: {error}") from None
-    return _by_node(G, x / (scipy.linalg.norm(x) or 1) if normalized else x)
+    return by_node(G, x / (scipy.linalg.norm(x) or 1) if normalized else x)
 
 
 def hits(G: Any, max_iter: int | None = None, tol: float = 1e-8, nstart: Values | None = None,
@@ -168,4 +164,4 @@ def hits(G: Any, max_iter: int | None = None, tol: float = 1e-8, nstart: Values 
     if not normalized:
         authorities = authorities / np.linalg.norm(authorities)
         hubs = rows.sparse @ authorities
-    return _by_node(G, hubs), _by_node(G, authorities)
+    return by_node(G, hubs), by_node(G, authorities)

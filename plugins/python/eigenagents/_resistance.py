@@ -11,10 +11,20 @@ import scipy.sparse
 from . import _core
 from ._arguments import Array, Listener, non_negative, threads_engine
 from ._core import InvalidInput
-from ._graphs import is_empty, misuse
+from ._graphs import by_node, is_empty, misuse
 from ._matrices import Rows, Vertices, is_graph, kept, matrix_kind, weights_of
 from ._result import answered, result_of
 from ._settings import Settings
+
+
+def _values_of(raw: _core.Result, size: int) -> Array:
+    answered(result_of(raw, size))
+    return np.frombuffer(raw.resistances)
+
+
+def _require_undirected(is_undirected: bool) -> None:
+    if not is_undirected:
+        raise InvalidInput("resistances need an undirected graph, or a symmetric matrix")
 
 
 def resistance(G: Any, pairs: Iterable[tuple[Any, Any]] | None = None, *, weight: Hashable | None = "weight",
@@ -28,29 +38,24 @@ def resistance(G: Any, pairs: Iterable[tuple[Any, Any]] | None = None, *, weight
     On a small graph they are exact.
     """
     rows = weights_of(G, weight)
-    if G.is_directed() if is_graph(G) else not rows.matrix.is_hermitian():
-        raise InvalidInput("resistances need an undirected graph, or a symmetric matrix")
+    _require_undirected(not G.is_directed() if is_graph(G) else rows.matrix.is_hermitian())
     size, engine = rows.size, threads_engine(threads)
     vertices = Vertices(G, size)
     options = Settings(tolerance=tolerance, seed=seed, timeout=timeout, progress=progress).options(size)
 
-    def values_of(raw: _core.Result) -> Array:
-        answered(result_of(raw, size))
-        return np.frombuffer(raw.resistances)
-
     def exact(ends: Array) -> Array:
-        return values_of(_core.resistance(engine, options, rows.graph, ends.ravel()))
+        return _values_of(_core.resistance(engine, options, rows.graph, ends.ravel()), size)
 
     if pairs is not None:
         return exact(vertices.rows_of_pairs(pairs))
     raw = _core.edge_resistances(engine, options, rows.graph, non_negative(error, "error"))
     if not is_graph(G):
-        return values_of(raw)
+        return _values_of(raw, size)
     edges = np.sort(vertices.rows_of_pairs(G.edges()), axis=1)
     if len(edges) == 0:
         return np.zeros(0)
     found = np.frombuffer(raw.vertex_pairs, np.uint32).reshape(-1, 2)
-    by_edge = scipy.sparse.csr_array((values_of(raw), found.T), (size, size))
+    by_edge = scipy.sparse.csr_array((_values_of(raw, size), found.T), (size, size))
     values = np.asarray(by_edge[edges[:, 0], edges[:, 1]]).ravel()
     # The library's graph lacks the edges of weight 0.
     values[values == 0] = exact(edges[values == 0])
@@ -77,8 +82,7 @@ def resistance_distance(G: Any, nodeA: Any = None, nodeB: Any = None, weight: Ha
     if is_empty(G, "directed"):
         raise misuse(G, "Graph G must contain at least one node.")
     rows = kept(G, ("conductances", weight, invert_weight), lambda plain: _conductances(plain, weight, invert_weight))
-    if not rows.matrix.is_hermitian():
-        raise InvalidInput("resistances need an undirected graph, or a symmetric matrix")
+    _require_undirected(rows.matrix.is_hermitian())
     if not rows.graph.is_connected():
         raise misuse(G, "Graph G must be strongly connected.")
     size, vertices = rows.size, Vertices(G, rows.size)
@@ -89,18 +93,13 @@ def resistance_distance(G: Any, nodeA: Any = None, nodeB: Any = None, weight: Ha
         ends += [] if node is None else [vertices.row(node, f"node{letter}")]
     engine, options = threads_engine(threads), Settings(progress=progress).options(size)
 
-    def by_node(values: Array) -> Any:
-        return dict(zip(G, values.tolist())) if is_graph(G) else values
-
     if ends:
         pairs = np.array([(ends[0], other) for other in ends[1:] or range(size)], np.int64)
-        raw = _core.resistance(engine, options, rows.graph, pairs.ravel())
-        answered(result_of(raw, size))
-        values = np.frombuffer(raw.resistances)
-        return float(values[0]) if len(ends) == 2 else by_node(values)
+        values = _values_of(_core.resistance(engine, options, rows.graph, pairs.ravel()), size)
+        return float(values[0]) if len(ends) == 2 else by_node(G, values)
     # All pairs follow from the pseudo-inverse, which takes one solve for each node.
     laplacian = rows.graph.matrix(matrix_kind("laplacian"))
     raw = _core.linsolve(engine, options, laplacian, list(np.eye(size) - 1 / size), [])
     inverse = answered(result_of(raw, size)).vectors
     table: Array = np.add.outer(inverse.diagonal(), inverse.diagonal()) - (inverse + inverse.T)
-    return dict(zip(G, map(by_node, table))) if is_graph(G) else table
+    return {node: by_node(G, row) for node, row in zip(G, table)} if is_graph(G) else table

@@ -116,7 +116,8 @@ def _orthonormal_under(a: Operand, values: Array, vectors: Array) -> Array:
         return np.asarray(np.linalg.solve(np.linalg.cholesky(gram).conj(), vectors.T).T)
     except np.linalg.LinAlgError:
         # A may be singular, and a null vector has no length under it.
-        if np.linalg.eigvalsh(gram)[0] >= -1e-8 * np.abs(gram).max() or np.abs(values).min() == 0:
+        rounding = np.sqrt(np.finfo(float).eps) * np.abs(gram).max()
+        if np.linalg.eigvalsh(gram)[0] >= -rounding or np.abs(values).min() == 0:
             return vectors
         raise InvalidInput("mode='buckling' needs a positive semidefinite A") from None
 

@@ -119,7 +119,8 @@ void bind_options(py::module_& module) {
           py::keep_alive<1, 2>())
       .def("keep_in", [](Options& options, const py::bytes& path) { options.checkpoint = std::string(path); })
       .def("stop_after", [](Options& options, double seconds) {
-        const std::chrono::duration<double> time(std::min(seconds, 1e9));
+        constexpr double longest = 1e9;  // more would overflow the clock
+        const std::chrono::duration<double> time(std::min(seconds, longest));
         options.deadline =
             std::chrono::steady_clock::now() + std::chrono::ceil<std::chrono::nanoseconds>(time);
       });

@@ -143,19 +143,17 @@ void extend_to_double(Block<float> x, Block<double> y, Update update, std::size_
 
 void subtract_and_measure(Block<double> x, const double* values, Block<double> y, std::size_t begin,
                           std::size_t end, double* squares) {
-  run_vectorised(end - begin, [&] {
-    for_each_chunk<double, 32>(x.width, [=]<class L>(L /*lanes*/, std::size_t first) {
-      std::array<typename L::Value, L::count> total{};
-      for (auto i = begin; i < end; ++i) {
-        unrolled<L::count>([&](auto r) {
-          const typename L::Value rest =
-              L::at(y[i] + first, r) - L::at(values + first, r) * L::at(x[i] + first, r);
-          L::at(y[i] + first, r) = rest;
-          total[r] += rest * rest;
-        });
-      }
-      unrolled<L::count>([&](auto r) { L::at(squares + first, r) = total[r]; });
-    });
+  for_each_stretch<double>(x.width, end - begin, [=]<class L>(L /*lanes*/, std::size_t first) {
+    std::array<typename L::Value, L::count> total{};
+    for (auto i = begin; i < end; ++i) {
+      unrolled<L::count>([&](auto r) {
+        const typename L::Value rest =
+            L::at(y[i] + first, r) - L::at(values + first, r) * L::at(x[i] + first, r);
+        L::at(y[i] + first, r) = rest;
+        total[r] += rest * rest;
+      });
+    }
+    unrolled<L::count>([&](auto r) { L::at(squares + first, r) = total[r]; });
   });
 }
 

@@ -1,4 +1,6 @@
 #include "algebra/dense/eigen_view.hpp"
+#include "support/hash.hpp"
+#include "support/interrupt.hpp"
 
 namespace agents::detail {
 
@@ -48,13 +50,18 @@ double Dense<T>::norm() const {
 }
 
 template <Number T>
+Dense<T> Dense<T>::generic_column(DenseIndex rows) {
+  return {rows, 1, [](DenseIndex i, DenseIndex /*j*/) { return 0.5 + uniform(1, i); }};
+}
+
+template <Number T>
 double Dense<T>::unit() const {
   double largest = 0;
   for (const auto value : values_) {
-    if (!std::isfinite(std::real(value)) || !std::isfinite(std::imag(value))) return std::nan("");
+    if (!is_finite(value)) return std::nan("");
     largest = std::max({largest, std::abs(std::real(value)), std::abs(std::imag(value))});
   }
-  return largest > least_size ? std::ldexp(1.0, std::ilogb(largest)) : 1;
+  return largest > least_size ? power_of_two_below(largest) : 1;
 }
 
 template <Number T>
@@ -79,6 +86,27 @@ Dense<T> Dense<T>::operator*(T factor) const {
 template <Number T>
 Dense<T> Dense<T>::operator+(const Dense& right) const {
   return {rows_, cols_, [&](DenseIndex i, DenseIndex j) { return (*this)(i, j) + right(i, j); }};
+}
+
+Dense<Complex> left_quotient(Dense<Complex> m, Dense<Complex> a) {
+  for (DenseIndex k = 0; k < m.rows(); ++k) {
+    cancellation_point();
+    const auto column = m.column(k);
+    const auto pivot =
+        std::ranges::max_element(column.subspan(k), {}, [](Complex z) { return std::norm(z); }) -
+        column.begin();
+    const auto over_pivot = 1.0 / column[pivot];
+    std::vector multiples(column.begin(), column.end());
+    multiples[pivot] = multiples[k];
+    multiples[k] = 0;
+    for (auto* const side : {&m, &a}) {
+      for (auto j = side == &m ? k : 0; j < side->cols(); ++j) {
+        std::swap((*side)(k, j), (*side)(pivot, j));
+        add_to(side->column(j), -((*side)(k, j) *= over_pivot), multiples);
+      }
+    }
+  }
+  return a;
 }
 
 template class Dense<double>;

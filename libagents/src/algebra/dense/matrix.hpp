@@ -26,6 +26,8 @@ class Dense {
   static Dense identity(DenseIndex size) {
     return {size, size, [](DenseIndex i, DenseIndex j) { return i == j ? 1.0 : 0.0; }};
   }
+  /// Positive entries with no pattern, always the same, which a given vector is unlikely to be orthogonal to.
+  static Dense generic_column(DenseIndex rows);
 
   [[nodiscard]] DenseIndex rows() const { return rows_; }
   [[nodiscard]] DenseIndex cols() const { return cols_; }
@@ -72,5 +74,8 @@ Complex dot_of(std::span<const Complex> a, std::span<const Complex> b);
 /// y += factor x, over x's length.
 void add_to(std::span<double> y, double factor, std::span<const double> x);
 void add_to(std::span<Complex> y, Complex factor, std::span<const Complex> x);
+
+/// M^-1 A, by Gauss-Jordan elimination with partial pivoting.
+Dense<Complex> left_quotient(Dense<Complex> m, Dense<Complex> a);
 
 }  // namespace agents::detail

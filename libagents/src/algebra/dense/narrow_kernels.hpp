@@ -11,10 +11,8 @@ namespace agents::detail::narrow_blocks {
 /// The kernels take rows in so many.
 inline constexpr std::size_t row_step = 32;
 
-template <Real R>
-bool fits(Block<R> block, std::size_t width) {
-  return std::same_as<R, double> && (width == 1 || width == 2 || width == 4) && block.width == width &&
-         block.pitch == width;
+inline bool fits(Block<double> block, std::size_t width) {
+  return (width == 1 || width == 2 || width == 4) && block.width == width && block.pitch == width;
 }
 
 /// Calls `kernel(set, lanes, width)`, with the last two as types. The lanes are as many registers as give

@@ -2,10 +2,11 @@
 
 #include <Eigen/Eigenvalues>
 
+#include "algebra/dense/hermitian.hpp"
+
 namespace agents::detail {
 
 std::optional<RitzPair> smallest_ritz_pair(const Matrix3& stiffness, const Matrix3& gram) {
-  constexpr double dependent = 1e-10;  // a share of a squared length that is mostly rounding
   const Eigen::Matrix3d k = Eigen::Matrix3d::Map(stiffness.data());
   const Eigen::Matrix3d g = Eigen::Matrix3d::Map(gram.data());
   // Gram-Schmidt on the coefficients.
@@ -15,7 +16,7 @@ std::optional<RitzPair> smallest_ritz_pair(const Matrix3& stiffness, const Matri
     Eigen::Vector3d fresh = basis.col(rank);
     for (int i = 0; i < rank; ++i) fresh -= basis.col(i).dot(g * fresh) * basis.col(i);
     const auto length = fresh.dot(g * fresh);
-    if (!(length > dependent * fresh.cwiseAbs2().dot(g.diagonal()))) break;
+    if (!(length > lost_in_double * fresh.cwiseAbs2().dot(g.diagonal()))) break;
     basis.col(rank) = fresh / std::sqrt(length);
   }
   if (rank < 2) return std::nullopt;

@@ -2,7 +2,6 @@
 #include <Eigen/Eigenvalues>
 
 #include "algebra/dense/eigen_view.hpp"
-#include "support/hash.hpp"
 
 namespace agents::detail {
 
@@ -104,12 +103,8 @@ double SchurForm::least_singular(DenseIndex first, Complex centre, Complex offse
   return std::isfinite(growth) && growth > 0 ? 1 / growth : 0;
 }
 
-static Dense<Complex> generic_column(DenseIndex rows) {
-  return {rows, 1, [](DenseIndex i, DenseIndex /*j*/) { return 0.5 + uniform(1, i); }};
-}
-
 double SchurForm::separation(DenseIndex j, DenseIndex count) const {
-  auto y = generic_column(t_.rows() - count);
+  auto y = Dense<Complex>::generic_column(t_.rows() - count);
   return y.rows() == 0 ? t_.norm() : least_singular(count, t_(j, j), 0, y);
 }
 
@@ -127,7 +122,7 @@ SchurForm::Sensitivity SchurForm::sensitivity(DenseIndex j, double change) const
   const auto least_at = [&](double distance) {
     auto least = HUGE_VAL;
     for (const auto direction : {Complex(0.8, 0.6), Complex(-0.6, -0.8)}) {
-      auto y = generic_column(t_.rows());
+      auto y = Dense<Complex>::generic_column(t_.rows());
       least = std::min(least, least_singular(0, own, distance * direction, y));
     }
     return least;
@@ -157,7 +152,7 @@ SchurForm::Sensitivity SchurForm::sensitivity(DenseIndex j, double change) const
     return found;
   }
   // Starting from its own vector keeps the vectors of several blocks apart.
-  Dense<Complex> y = generic_column(t_.rows()) * change * (1 / size);
+  Dense<Complex> y = Dense<Complex>::generic_column(t_.rows()) * change * (1 / size);
   const auto start = triangle_vector(j);
   add_to(y.values(), 1.0, start.values());
   const auto mean = total / members;
@@ -193,26 +188,6 @@ Dense<T> SchurForm::invariant_basis(DenseIndex count) const {
     }
     return basis;
   }
-}
-
-Dense<Complex> left_quotient(Dense<Complex> m, Dense<Complex> a) {
-  for (DenseIndex k = 0; k < m.rows(); ++k) {
-    const auto column = m.column(k);
-    const auto pivot =
-        std::ranges::max_element(column.subspan(k), {}, [](Complex z) { return std::norm(z); }) -
-        column.begin();
-    const auto over_pivot = 1.0 / column[pivot];
-    std::vector multiples(column.begin(), column.end());
-    multiples[pivot] = multiples[k];
-    multiples[k] = 0;
-    for (auto* const side : {&m, &a}) {
-      for (auto j = side == &m ? k : 0; j < side->cols(); ++j) {
-        std::swap((*side)(k, j), (*side)(pivot, j));
-        add_to(side->column(j), -((*side)(k, j) *= over_pivot), multiples);
-      }
-    }
-  }
-  return a;
 }
 
 template SchurForm::SchurForm(const Dense<double>&);

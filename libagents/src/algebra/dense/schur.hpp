@@ -51,7 +51,7 @@ class SchurForm {
 
  private:
   SchurForm() = default;
-  /// The same in T's coordinates.
+  /// Eigenvector j in T's coordinates.
   [[nodiscard]] Dense<Complex> triangle_vector(DenseIndex j) const;
   /// About the least singular value of T - centre - offset, from row and column `first` on. y starts the one
   /// step of inverse iteration, and becomes the singular vector.
@@ -63,8 +63,5 @@ class SchurForm {
   Dense<Complex> t_;
   Dense<Complex> u_;
 };
-
-/// M^-1 A, by Gauss-Jordan elimination with partial pivoting.
-Dense<Complex> left_quotient(Dense<Complex> m, Dense<Complex> a);
 
 }  // namespace agents::detail

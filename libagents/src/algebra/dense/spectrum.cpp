@@ -64,12 +64,13 @@ HermitianSpectrum<T>::HermitianSpectrum(const Dense<T>& upper)
 template <Number T>
 std::vector<double> HermitianSpectrum<T>::reduce() {
   constexpr double least_square = 1e-280;  // a shorter column is 0, beside a largest entry near 1
+  constexpr DenseIndex long_column = 256;  // shorter ones take too little time to look at the clock
   auto& a = reflections_;
   const auto size = a.rows();
   std::vector<double> beside(size);
   std::vector<T> last_w(size), p(size);
   for (DenseIndex k = 0; k < size; ++k) {
-    if (size - k > 256) cancellation_point();
+    if (size - k > long_column) cancellation_point();
     const auto* const last_v = &a(0, std::max<DenseIndex>(k - 1, 0));
     for (auto i = k; k > 0 && i < size; ++i)
       a(i, k) -= conjugate(last_w[k]) * last_v[i] + conjugate(last_v[k]) * last_w[i];

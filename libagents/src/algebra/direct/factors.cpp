@@ -153,10 +153,11 @@ std::optional<Price> price_of_lu(const Columns<T>& a, Budget budget) {
   // In Cholesky factors. Pivoting needs an order for the columns alone, which fills several times as much in
   // each of two factors.
   constexpr double pivoted_fill = 8;
+  constexpr auto most_entries = static_cast<double>(max_size) / 2;  // both factors must fit 32-bit indices
   const Columns<T> both = a + Columns<T>(a.adjoint());
   const auto tree = EliminationTree::of(
       Pattern::of(both), {budget.work / pivoted_fill, budget.bytes / pivoted_fill}, sizeof(T) + sizeof(int));
-  if (!tree || pivoted_fill * tree->price.entries > static_cast<double>(max_size) / 2) return std::nullopt;
+  if (!tree || pivoted_fill * tree->price.entries > most_entries) return std::nullopt;
   return Price{pivoted_fill * tree->price.work, pivoted_fill * tree->price.entries};
 }
 

@@ -44,7 +44,7 @@ class Factors {
 };
 
 /// Gives null if A is singular or lacks its structure, or if its pattern shows that the factors would cost
-/// more than the budget. No factor is allocated until then. The team must outlive them.
+/// more than the budget. Until then only the columns of low degree are made. The team must outlive them.
 template <Number T>
 std::unique_ptr<Factors<T>> factorise(CsrMatrix<T> a, Structure structure, Budget budget,
                                       const Team& team = Team::alone());

@@ -35,7 +35,7 @@ class LowDegreeElimination<T>::Remainder {
   [[nodiscard]] std::span<Link> links(Index i) { return {&pool_[rows[i].first], rows[i].degree}; }
 
   /// A hub's row is slow to search, and a small pivot is not safe.
-  [[nodiscard]] bool can_eliminate(Index i, Index most_links) {
+  [[nodiscard]] bool can_eliminate(Index i, std::size_t most_links) {
     constexpr Index hub = 200;           // a neighbour whose row would be slow to search
     constexpr double most_growth = 100;  // of that neighbour's diagonal, as there is no pivoting
     if (rows[i].room == 0 || rows[i].degree > most_links || rows[i].diagonal == 0.0) return false;
@@ -109,7 +109,7 @@ LowDegreeElimination<T>::LowDegreeElimination(CsrMatrix<T>& a, bool is_hermitian
   columns_.reserve(a.size());
   mirrors_.reserve(is_hermitian ? 0 : a.size());
   std::vector<Index> pending;
-  for (const Index most_links : {2, 3}) {
+  for (const auto most_links : {most_neighbours - 1, most_neighbours}) {
     for (Index next = 0; next < a.size(); ++next) {
       cancellation_point(next);
       for (pending.push_back(next); !pending.empty();) {

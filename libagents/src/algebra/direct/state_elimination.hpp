@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "comm/sparse_matrix.hpp"
-#include "model/ending.hpp"
+#include "support/interrupt.hpp"
 
 namespace agents::detail {
 

@@ -31,9 +31,11 @@ class RealPencil final : public PrecisePencil {
         upper_(joined(h, mass)) {}
 
   [[nodiscard]] bool prepare(double most_work) {
-    auto tree =
-        EliminationTree::of(Pattern::of(upper_), {most_work, static_cast<double>(usable_memory()) / 8},
-                            sizeof(Wide) + sizeof(int));
+    // Factors in double-double stand beside all that the solve already holds.
+    constexpr double memory_share = 0.125;
+    auto tree = EliminationTree::of(Pattern::of(upper_),
+                                    {most_work, memory_share * static_cast<double>(usable_memory())},
+                                    sizeof(Wide) + sizeof(int));
     if (!tree) return false;
     Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int> places(upper_.rows());
     std::ranges::copy(tree->places, places.indices().begin());
@@ -79,7 +81,7 @@ class RealPencil final : public PrecisePencil {
   static double unit_of(const SparseMatrix& a) {
     double largest = 0;
     for (std::size_t k = 0; k < a.count(); ++k) largest = std::max(largest, a.magnitude(k));
-    return largest > 0 ? std::ldexp(1.0, std::ilogb(largest)) : 1;
+    return largest > 0 ? power_of_two_below(largest) : 1;
   }
 
   /// One pattern for both, whose entries are mere pairs: H's value, and then M's.

@@ -45,7 +45,8 @@ template <Number T, std::invocable<std::size_t, std::size_t, CsrMatrix<T>&> Fill
 CsrMatrix<T> build_rows(std::size_t rows, std::size_t likely_entries, const Team& team, Fill fill) {
   std::map<std::size_t, CsrMatrix<T>> parts;
   std::mutex mutex;
-  team.run(rows, 8 * likely_entries, [&](std::size_t begin, std::size_t end) {
+  constexpr std::size_t work_per_entry = 8;
+  team.run(rows, work_per_entry * likely_entries, [&](std::size_t begin, std::size_t end) {
     CsrMatrix<T> part;
     // The first part takes in the others. Room that is never written costs no memory.
     const auto room = begin == 0 ? likely_entries : likely_entries / rows * (end - begin) + (end - begin);

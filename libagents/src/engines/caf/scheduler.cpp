@@ -45,7 +45,7 @@ class Rota {
     ends_ = Clock::now() + turn;
     lanes_.front().taken = true;
     if (lanes_.size() == 1) return arena_.execute([&] { work(0); });
-    errand_ = TaskContext::current();
+    task_context_ = TaskContext::current();
     arena_.execute([&] {
       // A context of its own, so that cancelling the host's task drops no actor.
       tbb::task_group_context context(tbb::task_group_context::isolated);
@@ -109,7 +109,7 @@ class Rota {
       borrowed = arena_.borrow(1);
       if (borrowed == 0) return false;
       helpers_->run([this, lane] {
-        const TaskScope same(errand_);
+        const TaskScope same(task_context_);
         const Finally dismiss([&] { arena_.give_back(1); });
         work(lane);
       });
@@ -188,7 +188,7 @@ class Rota {
 
   caf::actor_system& system_;
   const Arena& arena_;
-  TaskContext errand_;
+  TaskContext task_context_;
   unsigned shift_;
   std::vector<Word> words_;
   std::vector<NumberedActor*> actors_;

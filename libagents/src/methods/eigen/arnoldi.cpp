@@ -106,8 +106,7 @@ class KrylovSchur {
   Task<> begin() {
     Site& site = problem_.site;
     site.weigh_sweeps(4);
-    const Dense<T> mixture(problem_.x.width, 1,
-                           [](DenseIndex i, DenseIndex /*j*/) { return 0.5 + uniform(1, i); });
+    const auto mixture = Dense<T>::generic_column(static_cast<DenseIndex>(problem_.x.width));
     site.sweep(Combination<T>({problem_.x}, mixture, {basis_.panel(0).columns(0, 1)}), {});
     fill_at_random(site, basis_.panel(0).columns(1, panel_ - 1), site.iterations());
     return basis_.begin();

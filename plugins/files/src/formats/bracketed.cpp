@@ -12,7 +12,8 @@ std::string opening(std::string_view text) {
     const std::string_view closing = text.starts_with("/*") ? "*/" : "\n";
     text.remove_prefix(std::min(text.size(), std::min(text.size(), text.find(closing)) + closing.size()));
   }
-  return lowered(text.substr(0, 2048));
+  constexpr std::size_t sampled_bytes = 2048;
+  return lowered(text.substr(0, sampled_bytes));
 }
 
 /// Whether the keyword is followed by the bracket, with at most a name between them.

@@ -44,8 +44,7 @@ Dataset read_dimacs(const Source& source, const ReadOptions& options) {
       // A least-cost problem gives the bounds of the flow, and then the cost.
       const std::array given{Attribute{"low", take_word(*words)}, Attribute{"capacity", take_word(*words)},
                              Attribute{options.weight == "cost" ? "cost" : "weight", take_word(*words)}};
-      if (const auto chosen = builder.attributes.choose_weight(given))
-        weight = numbers.real(given.at(*chosen).value);
+      weight = builder.attributes.weight_in(given, numbers);
     } else if (!words->empty()) {
       weight = numbers.take_real(*words);
     }

@@ -55,11 +55,8 @@ class Gexf final : public XmlVisitor {
     for (const auto& [title, value] : defaults_) attributes.push_back({title, value});
     attributes.push_back({"weight", edge_->own_weight});
     for (const auto& [title, value] : edge_->values) attributes.push_back({title, value});
-    const auto weight = graph_.builder.attributes.choose_weight(attributes);
-    graph_.connect(
-        std::move(edge_->from), std::move(edge_->to),
-        weight ? std::optional(numbers_.real(attributes[*weight].value, edge_->place)) : std::nullopt,
-        edge_->way, edge_->place);
+    const auto weight = graph_.builder.attributes.weight_in(attributes, numbers_, edge_->place);
+    graph_.connect(std::move(edge_->from), std::move(edge_->to), weight, edge_->way, edge_->place);
     edge_.reset();
   }
 

@@ -135,10 +135,8 @@ class Gml {
       }
     });
     if (!from || !to) source_.fail(place, "the edge needs a source and a target");
-    const auto weight = graph_.builder.attributes.choose_weight(attributes_);
-    graph_.connect(without_entities(*from), without_entities(*to),
-                   weight ? std::optional(numbers_.real(attributes_[*weight].value)) : std::nullopt, {},
-                   place);
+    const auto weight = graph_.builder.attributes.weight_in(attributes_, numbers_);
+    graph_.connect(without_entities(*from), without_entities(*to), weight, {}, place);
   }
 
   const Source& source_;

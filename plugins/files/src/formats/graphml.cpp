@@ -154,10 +154,8 @@ class GraphWalker final : public Walker {
         attributes_.push_back({name, value});
       }
     }
-    const auto weight = graph.builder.attributes.choose_weight(attributes_);
-    graph.connect(item.id, item.target,
-                  weight ? std::optional(numbers.real(attributes_[*weight].value, item.place)) : std::nullopt,
-                  item.way, item.place);
+    const auto weight = graph.builder.attributes.weight_in(attributes_, numbers, item.place);
+    graph.connect(item.id, item.target, weight, item.way, item.place);
   }
 
   const ReadOptions& options_;

@@ -11,7 +11,8 @@ bool is_lgl(const Source& source) {
   std::set<std::string_view> heads;
   std::set<std::string_view> neighbours;
   bool has_lone_name = false;
-  for (int k = 0; k < 200; ++k) {
+  constexpr int sampled_lines = 200;
+  for (int k = 0; k < sampled_lines; ++k) {
     auto words = lines.next_content("").value_or("");
     const auto first = take_word(words);
     const auto second = take_word(words);

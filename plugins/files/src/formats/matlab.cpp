@@ -8,7 +8,7 @@
 
 #include <memory>
 #include <mutex>
-#include "pack/archive.hpp"
+#include "pack/members.hpp"
 #include "read/entries.hpp"
 #include "read/readers.hpp"
 #include "text/words.hpp"
@@ -16,12 +16,18 @@
 namespace agents::files {
 namespace {
 
+/// The header's last three bytes give the version and the byte order.
+std::string_view version_mark(std::string_view bytes) {
+  return bytes.size() < 128 ? "" : bytes.substr(125, 3);
+}
+constexpr std::string_view version_5 = "\1IM", version_7_3 = "\2IM", version_5_big_endian("\0MI", 3);
+
 using Variable = std::unique_ptr<matvar_t, decltype(&Mat_VarFree)>;
 
 /// matio takes a short or damaged element of version 5 for zeros, and inflates any amount.
 void check_elements(const Source& source) {
   const auto bytes = source.text();
-  if (bytes.size() < 128 || bytes.substr(125, 3) != "\1IM") return;
+  if (version_mark(bytes) != version_5) return;
   const auto word_at = [&](std::size_t place) {
     std::uint32_t word = 0;
     std::memcpy(&word, bytes.data() + place, sizeof word);
@@ -54,7 +60,7 @@ class OpenMatFile {
  public:
   explicit OpenMatFile(const Source& source) {
     auto path = source.file().path.string();
-    const bool is_hdf5 = source.text().substr(std::min<std::size_t>(125, source.text().size()), 3) == "\2IM";
+    const bool is_hdf5 = version_mark(source.text()) == version_7_3;
     if (path.empty() && is_hdf5)
       source.fail(
           source.end(),
@@ -135,8 +141,8 @@ Entries<> entries_of(const Source& source, const matvar_t& matrix) {
 
 bool is_matlab(const File& file) {
   const std::string_view bytes = file.bytes;
-  if (bytes.size() >= 128 && (bytes.substr(125, 3) == "\1IM" || bytes.substr(125, 3) == "\2IM" ||
-                              bytes.substr(124, 4) == std::string_view("\1\0MI", 4)))
+  const auto mark = version_mark(bytes);
+  if (mark == version_5 || mark == version_7_3 || (mark == version_5_big_endian && bytes[124] == 1))
     return true;
   // Version 4 has no mark, but begins with a small number.
   return extension_of(file.name) == ".mat" && bytes.size() >= 20 &&

@@ -122,9 +122,11 @@ bool fits_metis(const Source& source) {
     return source.ranks().allreduce_count(own) <= *vertices && *vertices <= source.line_of(source.end()) + 1;
   }
   if (*vertices > source.text().size()) return false;
+  // There is room for a comment beside each vertex, and for a heading.
+  const auto most_lines = 2 * *vertices + 16;
   std::size_t total = 0;
-  while (total <= 2 * *vertices + 16 && lines.next()) ++total;
-  if (*vertices > total + 1 || total > 2 * *vertices + 16) return false;
+  while (total <= most_lines && lines.next()) ++total;
+  if (*vertices > total + 1 || total > most_lines) return false;
   try {
     return read_metis(source, {}).size() > 0;
   } catch (const InvalidInput&) {

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <deque>
 #include "pack/archive.hpp"
+#include "pack/members.hpp"
 #include "read/builder.hpp"
 #include "read/entries.hpp"
 #include "read/readers.hpp"

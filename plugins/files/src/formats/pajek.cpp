@@ -1,4 +1,4 @@
-#include "pack/archive.hpp"
+#include "pack/members.hpp"
 #include "read/builder.hpp"
 #include "read/readers.hpp"
 #include "text/entities.hpp"
@@ -126,9 +126,9 @@ class Pajek {
       if (!has_word(drawing_parameters, name) || builder_.attributes.may_weigh(name))
         attributes_.push_back({name, value});
     }
-    const auto weight = builder_.attributes.choose_weight(attributes_);
+    const auto weight = builder_.attributes.weight_in(attributes_, numbers_);
     weighted_ += weight ? 1 : 0;
-    return weight ? numbers_.real(attributes_[*weight].value) : 1;
+    return weight.value_or(1);
   }
 
   /// A word, or what stands in quotation marks. Gives nothing if they are never closed.
@@ -204,7 +204,8 @@ class Pajek {
 
 bool is_pajek(const Source& source) {
   Lines lines(source);
-  for (int count = 0; count < 4; ++count) {
+  constexpr int sampled_lines = 4;
+  for (int count = 0; count < sampled_lines; ++count) {
     auto line = lines.next_content("%").value_or("");
     if (is_heading(line) || same_word(take_word(line), "*vertices")) return true;
   }

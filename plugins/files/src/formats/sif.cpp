@@ -8,7 +8,8 @@ namespace agents::files {
 bool is_sif(const Source& source) {
   Lines lines(source);
   bool has_relation = false;
-  for (int k = 0; k < 50; ++k) {
+  constexpr int sampled_lines = 50;
+  for (int k = 0; k < sampled_lines; ++k) {
     auto words = lines.next_content("").value_or("");
     take_word(words);
     const auto relation = take_word(words);

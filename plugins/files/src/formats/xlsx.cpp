@@ -1,6 +1,7 @@
 // Excel's workbooks. A sheet is spelled out as CSV, and read as any table is.
 #include "formats/xlsx_sheet.hpp"
 #include "pack/archive.hpp"
+#include "pack/members.hpp"
 #include "read/readers.hpp"
 #include "text/escape.hpp"
 #include "text/words.hpp"

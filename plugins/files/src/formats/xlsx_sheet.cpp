@@ -6,6 +6,7 @@
 
 #include "text/escape.hpp"
 #include "text/numbers.hpp"
+#include "text/unicode.hpp"
 
 namespace agents::files {
 namespace {
@@ -217,7 +218,7 @@ std::string RichText::take() {
     std::uint32_t code = 0;
     const bool is_escape = rest.starts_with("_x") && rest.size() >= escape_length && rest[6] == '_' &&
                            std::from_chars(&rest[2], &rest[6], code, 16).ptr == &rest[6] && code != 0 &&
-                           (code < 0xd800 || code > 0xdfff);
+                           is_scalar_value(code);
     is_escape ? append_utf8(plain, code) : plain.push_back(rest.front());
     rest.remove_prefix(is_escape ? escape_length : 1);
   }

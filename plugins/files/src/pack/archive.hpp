@@ -29,14 +29,4 @@ class Archive {
   std::vector<std::string> names_;
 };
 
-/// The member that `wanted` names or numbers, if any. A name may lack its folders. What follows it after a
-/// slash names a member within that one, and is left in `wanted`.
-std::optional<std::size_t> take_member(std::span<const std::string> names, std::string& wanted);
-/// Lists the members, of which `kind` is the plural, and names the option.
-[[noreturn]] void refuse_choice(std::string_view file, std::string_view kind,
-                                std::span<const std::string> names, std::string_view wanted);
-/// The wanted one, or the only one.
-std::size_t choose_member(std::string_view file, std::string_view kind, std::span<const std::string> names,
-                          std::string wanted);
-
 }  // namespace agents::files

@@ -118,7 +118,7 @@ void check_room(std::string_view name, std::size_t size) {
 
 void check_growth(std::string_view name, std::string_view packing, std::size_t packed, std::size_t unpacked) {
   check_room(name, unpacked);
-  if (unpacked > (std::size_t{32} << 20) + most_expansion * packed) {
+  if (unpacked > free_growth + most_expansion * packed) {
     refuse_file(
         name,
         fmt::format(

@@ -1,7 +1,6 @@
 #include "read/attributes.hpp"
 
 #include "text/escape.hpp"
-#include "text/numbers.hpp"
 
 namespace agents::files {
 namespace {
@@ -29,6 +28,12 @@ std::optional<std::size_t> EdgeAttributes::choose_weight(std::span<const Attribu
     if (!best || !same_word(attribute.name, attributes[*best].name)) pass_over(attribute);
   }
   return best;
+}
+
+std::optional<double> EdgeAttributes::weight_in(std::span<const Attribute> attributes, Numbers& numbers,
+                                                const char* place) {
+  const auto chosen = choose_weight(attributes);
+  return chosen ? std::optional(numbers.real(attributes[*chosen].value, place)) : std::nullopt;
 }
 
 void EdgeAttributes::pass_over(const Attribute& attribute) {

@@ -3,7 +3,7 @@
 #include <span>
 
 #include "agents/files.hpp"
-#include "text/source.hpp"
+#include "text/numbers.hpp"
 
 namespace agents::files {
 
@@ -24,6 +24,9 @@ class EdgeAttributes {
   /// The position of the weight among one edge's attributes. It is the one that the user named, or else
   /// `weight`, or else `value`. Of equal names the last counts, so defaults go first.
   std::optional<std::size_t> choose_weight(std::span<const Attribute> attributes);
+  /// Its value. An error names `place`, or else where the value stands.
+  std::optional<double> weight_in(std::span<const Attribute> attributes, Numbers& numbers,
+                                  const char* place = nullptr);
   /// For an attribute that is known not to be the weight.
   void pass_over(const Attribute& attribute);
 

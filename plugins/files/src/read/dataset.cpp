@@ -62,9 +62,8 @@ Dataset read_dataset(const Engine& engine, const std::filesystem::path& path, co
         dealt(engine, ranks.is_first() ? std::optional(read_file(File::load(path), options, &helpers))
                                        : std::nullopt);
     dataset.notes.emplace_back(
-        "Rank 0 read the whole file and dealt it out. Ranks read together only from uncompressed Matrix "
-        "Market "
-        "coordinates and edge lists of numbers, which all of them can open.");
+        "Rank 0 read the whole file and dealt it out. Ranks read together only from uncompressed "
+        "Matrix Market coordinates and edge lists of numbers, which all of them can open.");
     return dataset;
   });
 }
@@ -82,6 +81,8 @@ Dataset files::dealt(const Engine& engine, const std::optional<Dataset>& whole) 
   part.notes.resize(ranks.allreduce_count(whole ? whole->notes.size() : 0));
   for (std::size_t k = 0; k < part.notes.size(); ++k)
     part.notes[k] = ranks.broadcast_first(whole ? whole->notes[k] : "");
+  if (ranks.allreduce_or(whole && !whole->labels.empty()))
+    part.notes.emplace_back("The vertices' labels were left out, as ranks know a vertex by its id alone.");
   return part;
 }
 

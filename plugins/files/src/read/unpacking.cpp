@@ -1,5 +1,6 @@
 // Finds the graph among an archive's files.
 #include "pack/archive.hpp"
+#include "pack/members.hpp"
 #include "read/readers.hpp"
 #include "text/escape.hpp"
 #include "text/words.hpp"

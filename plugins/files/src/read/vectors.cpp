@@ -6,6 +6,7 @@
 #include "text/escape.hpp"
 #include "text/numbers.hpp"
 #include "text/table.hpp"
+#include "text/unicode.hpp"
 
 namespace agents {
 namespace files {

@@ -6,6 +6,7 @@
 #include "agents/detail/huge_pages.hpp"
 #include "text/escape.hpp"
 #include "text/numbers.hpp"
+#include "text/unicode.hpp"
 
 namespace agents::files {
 namespace {

@@ -4,6 +4,7 @@
 
 #include "agents/files.hpp"
 #include "text/source.hpp"
+#include "text/unicode.hpp"
 #include "text/words.hpp"
 
 namespace agents::files {

@@ -59,11 +59,13 @@ class ColumnFinder {
     columns_.has_attributes = delimiter == blanks && columns_.width > 2 && first.fields[2].starts_with('{');
     const auto skipped =
         by_number_ || columns_.has_attributes || third != Third::unknown ? 0 : count_label_columns(delimiter);
-    // These words are too short to show a header, but in one they show the ends.
+    // These words are too short to show a header, but in a narrow one they show the ends.
+    constexpr std::size_t widest_with_short_names = 5;
     for (const auto& [from, to] : {std::pair("i", "j"), {"u", "v"}}) {
       const auto source = header && options_.source.empty() ? find_column(*header, "", {from}) : std::nullopt;
       const auto target = source && options_.target.empty() ? find_column(*header, "", {to}) : std::nullopt;
-      if (target && *source != skipped && columns_.width <= 5) return by_name(*header, {*source, *target});
+      if (target && *source != skipped && columns_.width <= widest_with_short_names)
+        return by_name(*header, {*source, *target});
     }
     columns_.source = column_number(options_.source).value_or(skipped);
     columns_.target = column_number(options_.target).value_or(skipped + 1);
@@ -130,8 +132,12 @@ class ColumnFinder {
       for (std::size_t k = 0; k < seen.size(); ++k) seen[k].insert(fields[k]);
       pairs.emplace(fields[1], fields[2]);
     }
-    return body_.size() >= 12 && seen[0].size() == body_.size() && pairs.size() == body_.size() &&
-           std::ranges::count_if(seen[1], [&](auto name) { return seen[2].contains(name); }) >= 3;
+    // With less evidence than this, the pattern could be chance.
+    constexpr int least_rows = 12, least_shared_names = 3;
+    return std::ssize(body_) >= least_rows && seen[0].size() == body_.size() &&
+           pairs.size() == body_.size() &&
+           std::ranges::count_if(seen[1], [&](auto name) { return seen[2].contains(name); }) >=
+               least_shared_names;
   }
 
   /// The columns before the two ends.

@@ -5,6 +5,7 @@
 #include "tables/tables.hpp"
 #include "text/escape.hpp"
 #include "text/numbers.hpp"
+#include "text/unicode.hpp"
 
 namespace agents::files {
 namespace {
@@ -26,7 +27,7 @@ class GridFinder {
     for (const auto& row : rows_) width_ = std::max(width_, row.fields.size() - margin_);
     height_ = rows_.size();
     keep_as_last(rows_.back());
-    if (top.rows.size() < 64 || height_ > width_ + 2) return;
+    if (top.rows.size() < TableTop::most_rows || height_ > width_ + 2) return;
     Table all = top.table;
     Row row;
     for (height_ = 0; height_ <= titles_ + width_ + 2 && all.next(row); ++height_) keep_as_last(row);
@@ -261,8 +262,9 @@ std::optional<Grid> find_grid(const Source& source, const ReadOptions& options, 
                        is_one_of(source.extension(), {".edges", ".edgelist", ".el", ".smat", ".ncol"});
   if (top.rows.empty() && is_forced) source.fail(source.end(), "there are no vertices");
   if (top.rows.empty() || (is_list && !is_forced)) return std::nullopt;
-  // A share's first 128 rows are the file's.
-  if (source.engine() != nullptr && top.rows.back().fields.size() > 100) return Grid();
+  // A share begins with the file's own first rows, which hold all of a grid up to this width.
+  constexpr std::size_t widest_grid_in_head = 100;
+  if (source.engine() != nullptr && top.rows.back().fields.size() > widest_grid_in_head) return Grid();
   const GridFinder finder(source, options, top);
   const auto found = finder.find();
   if (!found && finder.may_have_numbers_for_labels())

@@ -2,8 +2,8 @@
 
 #include <set>
 
-#include "text/escape.hpp"
 #include "text/numbers.hpp"
+#include "text/unicode.hpp"
 
 namespace agents::files {
 namespace {
@@ -70,7 +70,8 @@ Heading heading_at(std::span<const Row> rows, std::size_t k) {
 /// A header that names both ends. A title may stand above it, but no edge does: below one, these words are
 /// vertices' names.
 std::optional<Heading> named_heading(std::span<const Row> rows, char delimiter, const ReadOptions& options) {
-  for (std::size_t k = 0; k < std::min<std::size_t>(rows.size(), 12) && !has_numeric_ends(rows[k]); ++k) {
+  constexpr std::size_t deepest_header = 12;
+  for (std::size_t k = 0; k < std::min(rows.size(), deepest_header) && !has_numeric_ends(rows[k]); ++k) {
     const auto ends = named_ends(rows[k], options);
     if (!ends) continue;
     const bool is_repeated = std::ranges::any_of(rows.subspan(k + 1), [&](const Row& row) {
@@ -121,7 +122,8 @@ std::size_t count_leading_text(std::span<const Row> rows, const ReadOptions& opt
     return weight < row.fields.size() && looks_numeric(row.fields[weight]);
   };
   const auto is_all_text = [](const Row& row) { return std::ranges::none_of(row.fields, looks_numeric); };
-  for (std::size_t first = 1; first < std::min<std::size_t>(rows.size(), 6) && is_all_text(rows[first - 1]);
+  constexpr std::size_t deepest_body = 6;
+  for (std::size_t first = 1; first < std::min(rows.size(), deepest_body) && is_all_text(rows[first - 1]);
        ++first) {
     const auto body = rows.subspan(first);
     const bool names_weight = weight < rows[first - 1].fields.size();
@@ -171,13 +173,8 @@ std::vector<std::string_view> column_of(std::span<const Row> rows, std::size_t c
   return fields;
 }
 
-std::optional<Heading> commented_heading(const Source& source, const Table& table, const Row& first,
+std::optional<Heading> commented_heading(const char* comment, const Table& table, const Row& first,
                                          const ReadOptions& options) {
-  const char* comment = nullptr;
-  Lines lines(source);
-  for (auto line = lines.next_content(""); line && (line->starts_with('#') || line->starts_with('%'));
-       line = lines.next_content(""))
-    comment = line->data();
   if (comment == nullptr || comment >= first.place || options.header == false) return std::nullopt;
   auto header = table.uncommented(comment);
   const auto ends = named_ends(header, options);

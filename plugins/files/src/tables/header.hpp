@@ -21,7 +21,7 @@ struct Heading {
 
 Heading find_heading(std::span<const Row> rows, char delimiter, const ReadOptions& options);
 /// A header in the last comment above the first row, as NumPy writes one, if it tells more than their order.
-std::optional<Heading> commented_heading(const Source& source, const Table& table, const Row& first,
+std::optional<Heading> commented_heading(const char* comment, const Table& table, const Row& first,
                                          const ReadOptions& options);
 
 /// From 0, if an option gives a column by its number.

@@ -7,6 +7,7 @@ Preamble::Preamble(const Source& source) {
   for (auto line = lines.next_content(""); line && (line->starts_with('#') || line->starts_with('%'));
        line = lines.next_content("")) {
     read(line->substr(1));
+    last_comment = line->data();
   }
 }
 

@@ -14,6 +14,8 @@ struct Preamble {
   bool bipartite = false;
   std::optional<std::uint64_t> edges{};
   const char* edges_place = nullptr;
+  /// Where the last of these comments begins.
+  const char* last_comment = nullptr;
 
   explicit Preamble(const Source& source);
 

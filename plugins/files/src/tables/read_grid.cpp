@@ -5,6 +5,7 @@
 #include "tables/tables.hpp"
 #include "text/escape.hpp"
 #include "text/numbers.hpp"
+#include "text/unicode.hpp"
 
 namespace agents::files {
 namespace {

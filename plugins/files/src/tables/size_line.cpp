@@ -47,7 +47,8 @@ struct Tally {
 bool fits_with_gaps(const Source& source, const Table& table, SizeLine& line, const Row& row) {
   // Counting lines is far quicker than reading them.
   const auto lines = source.line_of(source.end());
-  const auto is_near = [&](std::uint64_t rows) { return lines > rows && lines - rows < 1000; };
+  constexpr std::uint64_t most_other_lines = 1000;
+  const auto is_near = [&](std::uint64_t rows) { return lines > rows && lines - rows < most_other_lines; };
   if (!is_near(line.edges) && !is_near(2 * line.edges)) return false;
   const Tally tally(source, table, line, true);
   line.needs_whole = source.ranks().is_job();

@@ -8,13 +8,15 @@ namespace agents::files {
 
 /// What the first rows show. The table stands before all of them.
 struct TableTop {
+  static constexpr std::size_t most_rows = 64;
+
   TableTop(const Source& source, const ReadOptions& options, char delimiter)
       : preamble(source),
         table(source, delimiter),
-        rows(table.peek(64)),
+        rows(table.peek(most_rows)),
         heading(find_heading(rows, delimiter, options)) {
     if (heading.rows() == 0 && !rows.empty() && !preamble.konect)
-      heading = commented_heading(source, table, rows.front(), options).value_or(heading);
+      heading = commented_heading(preamble.last_comment, table, rows.front(), options).value_or(heading);
   }
 
   Preamble preamble;
@@ -42,7 +44,7 @@ Dataset read_grid(const Source& source, const ReadOptions& options, Table& table
 /// Only a share can give nothing.
 std::optional<Dataset> read_edges(const Source& source, const ReadOptions& options, TableTop& top);
 
-/// Whether a cell is empty or holds a dash. On the diagonal, people also write a cross or NA.
+/// Whether a cell is empty or holds a dash. On the diagonal, people also write a cross.
 bool is_no_value(std::string_view word, bool on_diagonal = false);
 /// A complex number or a truth value.
 std::optional<Complex> special_cell(std::string_view word);

@@ -3,7 +3,7 @@
 #include <array>
 #include <charconv>
 
-#include "text/escape.hpp"
+#include "text/unicode.hpp"
 #include "text/words.hpp"
 
 namespace agents::files {
@@ -68,8 +68,7 @@ std::optional<char32_t> entity(std::string_view name) {
   const bool hex = name.starts_with("#x") || name.starts_with("#X");
   std::uint32_t code = 0;
   const auto [end, error] = std::from_chars(name.begin() + (hex ? 2 : 1), name.end(), code, hex ? 16 : 10);
-  const bool valid = error == std::errc() && end == name.end() && code > 0 && code <= 0x10ffff &&
-                     (code < 0xd800 || code > 0xdfff);
+  const bool valid = error == std::errc() && end == name.end() && code > 0 && is_scalar_value(code);
   return valid ? std::optional<char32_t>(code) : std::nullopt;
 }
 

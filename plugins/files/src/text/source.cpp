@@ -8,7 +8,7 @@
 
 #include "agents/detail/loops.hpp"
 #include "agents/files.hpp"
-#include "text/escape.hpp"
+#include "text/unicode.hpp"
 #include "text/words.hpp"
 
 namespace agents::files {

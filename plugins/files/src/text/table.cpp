@@ -114,6 +114,7 @@ bool Table::next(Row& row) {
     row.place = at_;
     if (delimiter_ == blanks) {
       split_at_blanks(row);
+      if (std::ranges::all_of(row.fields, &std::string_view::empty)) row.fields.clear();
     } else if (is_comment()) {
       comments_.push_back(at_);
       at_ = std::find(at_, end_, '\n');
@@ -154,8 +155,9 @@ Row Table::uncommented(const char* place) const {
 
 char detect_delimiter(const Source& source) {
   if (const auto declared = declared_delimiter(source.text())) return *declared;
+  constexpr std::size_t sampled_lines = 60, most_heading_lines = 3;
   std::vector<std::string_view> sample;
-  for (Lines lines(source); sample.size() < 60;) {
+  for (Lines lines(source); sample.size() < sampled_lines;) {
     const auto line = lines.next_content("");
     if (!line) break;
     const bool comment =
@@ -168,7 +170,7 @@ char detect_delimiter(const Source& source) {
     return 2 * static_cast<std::size_t>(std::ranges::count_if(sample, holds)) >= sample.size();
   };
   // The first lines may be a title and a header.
-  const auto body = std::span(sample).subspan(std::min<std::size_t>(3, sample.size() / 2));
+  const auto body = std::span(sample).subspan(std::min(most_heading_lines, sample.size() / 2));
   const bool plain = std::ranges::all_of(body, is_plain_list_line);
   for (const char mark : {'\t', ';', ',', '|'}) {
     if (plain && !(is_spreadsheet && mark == '\t')) continue;
