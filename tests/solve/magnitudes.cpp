@@ -55,5 +55,5 @@ TEST_CASE("The largest in magnitude are found at either end, and a crowded end i
     if (far_end == -1) CHECK(result.attempts.back().iterations < 100);
   };
   // Without factors, the pairs of the crowded end take thousands of iterations.
-  far_end == -1 ? on_every_engine(check) : check(Threads(2));
+  far_end == -1 ? on_every_engine(check, Effort::heavy) : check(Threads(2));
 }
