@@ -53,8 +53,8 @@ void local_against_krylov(const std::vector<NamedGraph>& graphs) {
 void null_vectors() {
   heading("The null vector of a normalized Laplacian with random signs, in ms",
           "Graph | Vertices | Method, iterations | 1 thread | 2 threads | `blocks` | Spectra | ARPACK | LDLT "
-          "| Gain on Lanczos");
-  std::vector<double> gains;
+          "| Gain");
+  std::vector<double> gains, gains_on_lanczos;
   double blocks_ratio = 0;
   for (const auto& [name, graph] : made(spectral_inputs())) {
     if (graph.size() > 500'000) continue;
@@ -65,17 +65,19 @@ void null_vectors() {
     const auto blocks = time_ours<BlockActors>(h, 0, 2);
     const auto limit = std::max(50 * two, 1.0);
     const auto peers = time_lanczos(h, Wanted::smallest, limit);
-    const auto rival = std::min(peers.spectra, peers.arpack);
+    const auto factored = time_ldlt(h, 2);
+    const auto rival = std::min({peers.spectra, peers.arpack, factored});
+    gains_on_lanczos.push_back(std::min({peers.spectra, peers.arpack, limit}) / two);
     gains.push_back(std::min(rival, limit) / two);
     if (graph.size() > 90'000) blocks_ratio = std::max(blocks_ratio, blocks / two);
     fmt::print("| {} | {} | {}, {} | {} | {} | {} | {} | {} | {} | {}{:.1f}x |\n", name, graph.size(),
                to_string(result.method), result.iterations, milliseconds(one), milliseconds(two),
                milliseconds(blocks), milliseconds(peers.spectra), milliseconds(peers.arpack),
-               milliseconds(time_ldlt(h, 2)), rival > limit ? "over " : "", gains.back());
+               milliseconds(factored), rival > limit ? "over " : "", gains.back());
   }
-  fmt::print("\n");
-  target("Gain, geometric mean", geometric_mean(gains), Bound::at_least, 8);
-  target("Gain, least", std::ranges::min(gains), Bound::at_least, 2.5);
+  fmt::print("\n- Gain, geometric mean: {:.2f}\n", geometric_mean(gains));
+  target("Gain on Lanczos, geometric mean", geometric_mean(gains_on_lanczos), Bound::at_least, 8);
+  target("Gain on Lanczos, least", std::ranges::min(gains_on_lanczos), Bound::at_least, 2.5);
   target("`blocks` over `threads` on the large graphs, worst", blocks_ratio, Bound::at_most, 1.5);
   local_against_krylov(made(recipes({"power.graph", "4elt.graph"})));
 }
