@@ -64,7 +64,8 @@ def test_a_graph_is_converted_once_until_it_changes(monkeypatch: pytest.MonkeyPa
 
 def test_hands_back_what_it_cannot_do(monkeypatch: pytest.MonkeyPatch) -> None:
     G = nx.cycle_graph(5)
-    negative = nx.Graph([(0, 1, {"weight": -1}), (1, 2, {"weight": 3}), (0, 2, {"weight": 3})])
+    # With a larger negative weight, NetworkX's own iteration diverges.
+    negative = nx.Graph([(0, 1, {"weight": -0.01}), (1, 2, {"weight": 3}), (0, 2, {"weight": 3})])
     for function, graph in ((nx.pagerank, negative), (nx.diameter, G)):
         # NetworkX 3.2 raises a plain RuntimeError, of which NotImplementedError is a kind.
         with pytest.raises((RuntimeError, nx.NetworkXNotImplemented), match="negative|(?i:not ?implement)"):
