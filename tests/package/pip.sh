@@ -19,7 +19,9 @@ CMAKE_ARGS='-DCMAKE_BUILD_TYPE=None -DCMAKE_DISABLE_FIND_PACKAGE_CAF=ON -DCMAKE_
   { cat log && exit 1; }
 grep 'eigenagents: CAF was not found' log
 rm -rf repository
-PYTHONDONTWRITEBYTECODE=1 environment/bin/python -m pytest --quiet "$root/tests/python" -k 'ships or samples'
+# The samples of docs/python.md need vertex actors. The recipes do not.
+PYTHONDONTWRITEBYTECODE=1 environment/bin/python -m pytest --quiet "$root"/tests/{python,manual} \
+  -k 'ships or (samples and README) or recipes_run'
 environment/bin/python -c '
 import importlib.metadata, sys, eigenagents
 assert eigenagents.__file__.startswith(sys.prefix)
