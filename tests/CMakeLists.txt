@@ -109,7 +109,7 @@ if(AGENTS_INSTALL)
   cmake_path(CONVERT "${CMAKE_PREFIX_PATH}" TO_NATIVE_PATH_LIST prefixes)
   foreach(way installed deb)
     add_test(NAME package_${way} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/check.sh ${way} ${PROJECT_BINARY_DIR})
-    set_tests_properties(package_${way} PROPERTIES TIMEOUT 900 ENVIRONMENT "CMAKE_PREFIX_PATH=${prefixes}")
+    set_tests_properties(package_${way} PROPERTIES TIMEOUT 900 ENVIRONMENT "CMAKE_PREFIX_PATH=${prefixes}:$ENV{CMAKE_PREFIX_PATH}")
   endforeach()
   # Debian has no package of CAF 1.x for ours to depend on.
   if(AGENTS_FOUND_CAF STREQUAL "1")
