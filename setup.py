@@ -18,9 +18,9 @@ NEEDS = "g++ cmake make libtbb-dev libssl-dev libeigen3-dev pybind11-dev python3
 
 
 def job_count() -> int:
-    """One for each core, as far as there are 1.5 GB for each."""
+    """One for each core, as far as there are 2 GB for each."""
     memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    return max(1, min(len(os.sched_getaffinity(0)), memory // 1_500_000_000))
+    return max(1, min(len(os.sched_getaffinity(0)), memory // 2_000_000_000))
 
 
 def tell(sentence: str) -> None:

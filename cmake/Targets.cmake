@@ -1,6 +1,10 @@
 # Our own compiler settings, which no consumer inherits.
 function(agents_configure target)
   set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF)
+  # CAF 1.x seldom lies where the loader looks, so what is installed remembers its folder.
+  if(AGENTS_FOUND_CAF STREQUAL "1")
+    set_target_properties(${target} PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+  endif()
   target_compile_features(${target} PUBLIC cxx_std_20)
   target_compile_options(${target} PRIVATE
     -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wold-style-cast -Wnon-virtual-dtor
@@ -11,6 +15,8 @@ function(agents_configure target)
     $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>
     # Clang reports what libstdc++ 12 deprecates and uses itself, and each loop that it leaves scalar.
     $<$<CXX_COMPILER_ID:Clang>:-Wno-deprecated-declarations -Wno-pass-failed>
+    # GCC's garbage collector would take a tenth of the build. This lets the heap reach 768 MB before it first runs.
+    $<$<CXX_COMPILER_ID:GNU>:--param=ggc-min-heapsize=786432>
     # The hot loops ask for their vectors themselves, so -O3 would only double the build's time.
     $<$<CONFIG:Release>:-O2>)
 endfunction()
