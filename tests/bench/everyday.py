@@ -87,7 +87,7 @@ def beside_scipy(title: str, calls: Iterator[Call], target: float) -> None:
         np.testing.assert_allclose(two[1], values, atol=1e-9 * abs(values).max())
         alone.append(theirs / one[0])
         gains.append(theirs / two[0])
-        print(f"| {name} | {A.shape[0]} | {count} | {1e3 * one[0]:.4g} | {1e3 * two[0]:.4g} | {1e3 * theirs:.4g} "
+        print(f"| {name} | {A.shape[0]} | {count} | {1e3 * one[0]:.2f} | {1e3 * two[0]:.2f} | {1e3 * theirs:.2f} "
               f"| {alone[-1]:.1f} | {gains[-1]:.1f} |")
     print(f"\n- Gain on 1 thread, geometric mean: {statistics.geometric_mean(alone):.2f}", end="")
     report("Gain on 2 threads, geometric mean", gains, target)

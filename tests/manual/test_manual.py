@@ -1,8 +1,9 @@
-"""The manual's links lead somewhere, and its recipes run."""
+"""The manual's links lead somewhere, its chart is current, and its recipes run."""
 
 from __future__ import annotations
 
 import re
+import runpy
 from pathlib import Path
 
 import pytest
@@ -31,6 +32,14 @@ def test_links_lead_to_files_and_headings(page: Path) -> None:
 def test_the_readme_lists_every_page() -> None:
     for page in PAGES[1:]:
         assert f"(docs/{page.name})" in prose_of(PAGES[0])
+
+
+def test_the_chart_shows_the_tables() -> None:
+    """After a change to the tables, `python3 tests/bench/chart.py` draws it again."""
+    chart_of = runpy.run_path(str(ROOT / "tests/bench/chart.py"))["chart_of"]
+    page, chart = ((ROOT / "docs" / f"performance.{kind}").read_text(encoding="utf-8") for kind in ("md", "svg"))
+    assert chart == chart_of(page)
+    assert chart.count('stroke="#111"') == page.count("<!-- chart:") > 0
 
 
 def test_the_recipes_run() -> None:
