@@ -131,7 +131,9 @@ TEST_CASE("A solver actor answers while it is busy, and cancels when it exits", 
         }})) == "converged");
   CHECK_THAT(outcome(ask({path_graph(3).laplacian(), 0.0, {.tolerance = 0}})), Contains("tolerance"));
   self->send_exit(solver, caf::exit_reason::user_shutdown);
-  CHECK(outcome(std::move(busy)) == "cancelled");
+  // NOLINTNEXTLINE(performance-move-const-arg): CAF 1.x receives only from an rvalue.
+  const auto ending = outcome(std::move(busy));
+  CHECK(ending == "cancelled");
 }
 
 TEST_CASE("A hosted solve runs even if the host's only worker waits for it", "[plugins]") {
