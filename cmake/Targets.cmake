@@ -58,10 +58,13 @@ function(agents_unit target name)
   if(_LEVEL)
     # These passes of GCC's take a tenth of such a unit's time, and gain nothing outside hot loops.
     set(slow_passes -fno-inline-functions-called-once -fno-ipa-modref -fno-tree-pta)
-    set_property(SOURCE ${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/${target}.dir/Unity/unity_${name}_cxx.cxx
+    set(unit ${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/${target}.dir/Unity/unity_${name}_cxx.cxx)
+    set_property(SOURCE ${unit}
       PROPERTY COMPILE_OPTIONS "$<$<CONFIG:Release>:${_LEVEL};$<$<CXX_COMPILER_ID:GNU>:${slow_passes}>>"
       # Below -O2, GCC takes a variant's padding for a value that was never set.
       $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+    # With a precompiled header, GCC silently optimises at the level that the header was compiled at.
+    set_property(SOURCE ${unit} PROPERTY SKIP_PRECOMPILE_HEADERS ON)
   endif()
 endfunction()
 
