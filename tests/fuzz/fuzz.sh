@@ -11,13 +11,15 @@ flags=(-std=c++20 -O1 -g1 -fsanitize=fuzzer,address,undefined -fno-sanitize-reco
   -Iplugins/files/include -Iplugins/files/src -isystem /usr/include/eigen3 -ffunction-sections)
 unite() { printf '#include "%s"\n' "$@"; }
 unite libagents/src/{model,comm}/*.cpp >$out/model.cpp
-unite libagents/src/support/{huge_pages,interrupt,page_pool,permits,recycling}.cpp libagents/src/engines/{engine,loops}.cpp \
+unite libagents/src/algebra/{dense/{array,block_kernels,matrix,vector_operations},direct/state_elimination}.cpp >$out/algebra.cpp
+unite libagents/src/support/{huge_pages,instructions,interrupt,page_pool,permits,recycling}.cpp libagents/src/engines/{engine,loops}.cpp \
   libagents/src/engines/ranks/parts.cpp tests/fuzz/readers.cpp >$out/engine.cpp
 unite plugins/files/src/{text,pack,read,tables}/*.cpp >$out/tables.cpp
 unite plugins/files/src/{formats,json}/*.cpp >$out/formats.cpp
-parts=(formats tables model engine)
+parts=(formats tables model algebra engine)
+objects=("${parts[@]/#/$out/}")
 printf '%s\n' "${parts[@]}" | xargs -P 2 -I {} clang++-19 "${flags[@]}" -c $out/{}.cpp -o $out/{}.o
-clang++-19 "${flags[@]}" $out/{formats,tables,model,engine}.o -Wl,--gc-sections -lfmt -lz -lexpat -larchive -lmatio -lutf8proc -o $out/fuzzer
+clang++-19 "${flags[@]}" "${objects[@]/%/.o}" -Wl,--gc-sections -lfmt -lz -lexpat -larchive -lmatio -lutf8proc -o $out/fuzzer
 $out/fuzzer -max_total_time="${1:-60}" -max_len=1500 -timeout=10 -artifact_prefix=$out/ "${@:2}" \
   $out/grown tests/fuzz/corpus tests/files/{cases,saved}
 
