@@ -7,6 +7,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 import pytest
+import scipy.sparse as sp
 from numpy.testing import assert_allclose
 from problems import random_graph
 
@@ -69,6 +70,15 @@ def test_katz_from_one_node_where_the_whole_series_is_huge() -> None:
     assert_allclose(list(scores.values()), [0] * 56 + [1, 2, 4, 8])
     with pytest.raises(nx.PowerIterationFailedConvergence):
         ea.katz_centrality(nx.cycle_graph(3), 0.5, {0: 1, 1: 2, 2: 3})
+
+
+@pytest.mark.parametrize("sources", [1, 200_000])
+def test_katz_along_a_long_path(sources: int) -> None:
+    """The first so many nodes have a beta of 1, and each node passes half of its score on."""
+    size = 200_000
+    places = np.arange(size)
+    scores = ea.katz_centrality(sp.eye(size, k=1, format="csr"), 0.5, 1.0 * (places < sources), normalized=False)
+    assert_allclose(scores, 2 * 0.5 ** np.maximum(places + 1 - sources, 0) - 0.5 ** places, atol=1e-7)
 
 
 @pytest.mark.parametrize("kind", EVERY)

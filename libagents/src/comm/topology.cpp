@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 
 #include "comm/topology_parts.hpp"
 
@@ -130,14 +131,22 @@ Classes local_strong_components(const SparseMatrix& pattern) {
   return classes;
 }
 
-std::vector<Index> ball(const SparseMatrix& pattern, std::vector<Index> centres, Index hops) {
-  for (Index hop = 0;; ++hop) {
-    std::ranges::sort(centres);
-    centres.erase(std::unique(centres.begin(), centres.end()), centres.end());
-    if (hop == hops) return centres;
-    for (auto k = centres.size(); k-- > 0;)
-      std::ranges::copy(pattern.row(centres[k]), std::back_inserter(centres));
+std::vector<Index> ball(const SparseMatrix& pattern, std::span<const Index> centres, Index hops) {
+  std::vector<std::uint8_t> seen(pattern.size());
+  std::vector<Index> queue;
+  const auto visit = [&](Index vertex) {
+    if (std::exchange(seen[vertex], 1) == 0) queue.push_back(vertex);
+  };
+  std::ranges::for_each(centres, visit);
+  std::size_t next = 0;
+  for (Index hop = 0; hop < hops && next < queue.size(); ++hop) {
+    for (const auto level_end = queue.size(); next < level_end; ++next) {
+      cancellation_point(next);
+      std::ranges::for_each(pattern.row(queue[next]), visit);
+    }
   }
+  std::ranges::sort(queue);
+  return queue;
 }
 
 BreadthFirstSearch search_breadth_first(const SparseMatrix& pattern) {

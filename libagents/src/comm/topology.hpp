@@ -34,8 +34,8 @@ struct Condensation : Classes {
 
 Condensation strong_components(const SparseMatrix& pattern);
 
-/// The vertices within so many hops of any of `centres`, ascending.
-std::vector<Index> ball(const SparseMatrix& pattern, std::vector<Index> centres, Index hops);
+/// The vertices within so many hops of any of `centres`, ascending. It reads each row at most once.
+std::vector<Index> ball(const SparseMatrix& pattern, std::span<const Index> centres, Index hops);
 
 /// What a breadth-first search of the whole pattern finds. It gives up, with nothing, once its frontier is a
 /// large share of the graph: an expander has no local order, and no small separator. Ranks search
