@@ -1,6 +1,7 @@
 // Every phase can be stopped. How quickly is the benchmark's subject.
 #include <latch>
 
+#include "engines/tbb/arena.hpp"
 #include "support/common.hpp"
 #include "support/interrupt.hpp"
 #include "support/process.hpp"
@@ -102,6 +103,26 @@ TEST_CASE("A library's long call is left behind when it is stopped", "[guest]") 
                   detail::Stopped);
   released->count_down();
   CHECK(eventually([&] { return released.use_count() == 1; }));
+}
+
+TEST_CASE("A loop's helpers are stopped along with its caller", "[guest]") {
+  const detail::Arena team(2);
+  SKIP_IF(team.threads() < 2, "it needs two cores");
+  std::stop_source stop;
+  const detail::CancellationScope watch({stop.get_token()});
+  const auto caller = std::this_thread::get_id();
+  std::atomic<bool> helped = false;
+  // Only the helper comes to a cancellation point.
+  const auto body = [&](std::size_t /*begin*/, std::size_t /*end*/) {
+    if (std::this_thread::get_id() == caller) {
+      (void)eventually([&] { return helped.load(); });
+      return;
+    }
+    helped = true;
+    stop.request_stop();
+    detail::cancellation_point();
+  };
+  CHECK_THROWS_AS(team.run(2, detail::Team::worth_sharing, body), detail::Stopped);
 }
 
 TEST_CASE("A deadline anywhere in a factorised solve leaves a checkpoint that finishes it", "[guest]") {

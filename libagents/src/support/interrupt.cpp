@@ -47,6 +47,12 @@ void CancellationScope::end() {
   if (innermost_scope != nullptr) innermost_scope->interrupt_ = {};
 }
 
+std::pair<Interrupt, std::chrono::milliseconds> CancellationScope::current() {
+  if (!is_on()) return {};
+  const auto left = innermost_scope->from_ - std::chrono::steady_clock::now();
+  return {innermost_scope->interrupt_, std::chrono::ceil<std::chrono::milliseconds>(left)};
+}
+
 void cancellation_point() {
   const auto* const scope = innermost_scope;
   if (scope != nullptr && scope->interrupt_.requested() && std::chrono::steady_clock::now() >= scope->from_)

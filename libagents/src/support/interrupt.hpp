@@ -7,6 +7,7 @@
 #include <memory>
 #include <optional>
 #include <stop_token>
+#include <utility>
 
 #include "agents/types.hpp"
 
@@ -47,6 +48,8 @@ class CancellationScope {
   [[nodiscard]] static bool is_on();
   /// Turns the innermost off for good.
   static void end();
+  /// The innermost one's interrupt and what is left of its grace, with which a helper makes a scope like it.
+  [[nodiscard]] static std::pair<Interrupt, std::chrono::milliseconds> current();
 
  private:
   friend void cancellation_point();

@@ -3,6 +3,8 @@
 #include <oneapi/tbb/global_control.h>
 #include <oneapi/tbb/parallel_for.h>
 
+#include <thread>
+
 #include "agents/detail/memory.hpp"
 #include "model/data.hpp"
 #include "support/finally.hpp"
@@ -80,11 +82,16 @@ void Arena::share(std::size_t count, Body body) const {
   const auto helpers = threads() == 1 ? 0 : borrow(threads_ - 1);
   if (helpers == 0) return body(0, count);
   const Finally dismiss([&] { give_back(helpers); });
+  const auto caller = std::this_thread::get_id();
+  const auto stopping = CancellationScope::current();
   execute([&] {
     // A context of its own: cancelling the host's task must not skip part of this loop.
     tbb::task_group_context context(tbb::task_group_context::isolated);
     const auto part = [&, parts = helpers + 1, context = TaskContext::current()](std::size_t k) {
       const TaskScope same(context);
+      // The caller waits for its helpers, so they must stop when it does.
+      std::optional<CancellationScope> scope;
+      if (std::this_thread::get_id() != caller) scope.emplace(stopping.first, stopping.second);
       body(count * k / parts, count * (k + 1) / parts);
     };
     tbb::parallel_for(std::size_t{0}, helpers + 1, part, tbb::static_partitioner(), context);
