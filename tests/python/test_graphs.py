@@ -74,7 +74,7 @@ def test_katz_from_one_node_where_the_whole_series_is_huge() -> None:
 
 @pytest.mark.parametrize("sources", [1, 200_000])
 def test_katz_along_a_long_path(sources: int) -> None:
-    """The first so many nodes have a beta of 1, and each node passes half of its score on."""
+    """The first `sources` nodes have a beta of 1, and each node passes half of its score on."""
     size = 200_000
     places = np.arange(size)
     scores = ea.katz_centrality(sp.eye(size, k=1, format="csr"), 0.5, 1.0 * (places < sources), normalized=False)
