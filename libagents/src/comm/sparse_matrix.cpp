@@ -4,6 +4,7 @@
 
 #include "model/data.hpp"
 #include "support/block.hpp"
+#include "support/long_sums.hpp"
 
 namespace agents::detail {
 namespace {
@@ -169,28 +170,32 @@ Vector product(const SparseMatrix& a, const Vector& own, const Team& team, Vecto
       double size = 0;
       if (!imag_y.empty()) {
         Complex total;
-        for (auto k = a.starts[i]; k < a.starts[i + 1]; ++k) {
-          total += a.values[k] * x[columns[k]];
-          if (size_of != nullptr) size += a.magnitude(k) * magnitude(x[columns[k]]);
-        }
+        add_in_runs(total, a.starts[i], a.starts[i + 1], [&](Complex& sum, std::size_t k, std::size_t stop) {
+          for (; k < stop; ++k) {
+            sum += a.values[k] * x[columns[k]];
+            if (size_of != nullptr) size += a.magnitude(k) * magnitude(x[columns[k]]);
+          }
+        });
         std::tie(real_y[i], imag_y[i]) = std::pair(total.real(), total.imag());
       } else {
-        // Two chains of sums take half as long as one.
-        std::array<double, 2> totals{}, sizes_of_terms{};
-        const auto add = [&](std::size_t k, std::size_t chain) {
-          const auto term = real_a[k] * real_x[columns[k]];
-          totals[chain] += term;
-          sizes_of_terms[chain] += std::abs(term);
-        };
-        std::size_t k = a.starts[i];
-        const std::size_t stop = a.starts[i + 1];
-        for (; k + 1 < stop; k += 2) {
-          add(k, 0);
-          add(k + 1, 1);
-        }
-        if (k < stop) add(k, 0);
-        real_y[i] = totals[0] + totals[1];
-        size = sizes_of_terms[0] + sizes_of_terms[1];
+        double total = 0;
+        add_in_runs(total, a.starts[i], a.starts[i + 1], [&](double& sum, std::size_t k, std::size_t stop) {
+          // Two chains of sums take half as long as one.
+          std::array<double, 2> totals{}, sizes_of_terms{};
+          const auto add = [&](std::size_t at, std::size_t chain) {
+            const auto term = real_a[at] * real_x[columns[at]];
+            totals[chain] += term;
+            sizes_of_terms[chain] += std::abs(term);
+          };
+          for (; k + 1 < stop; k += 2) {
+            add(k, 0);
+            add(k + 1, 1);
+          }
+          if (k < stop) add(k, 0);
+          sum += totals[0] + totals[1];
+          size += sizes_of_terms[0] + sizes_of_terms[1];
+        });
+        real_y[i] = total;
       }
       if (size_of != nullptr) size_of[i] = size;
     }

@@ -43,8 +43,13 @@ struct Goal {
     const auto size = std::abs(eigenvalue);
     return std::clamp((size + std::max(size, rows)) / scale, sharpness.least_weight, 1.0);
   }
+  /// The share of the scale whose rounding a pair's residual feels. That is its own rows', unless the method
+  /// multiplies by H - shift I for a larger shift, such as Gershgorin's bound on a graph with hubs.
+  [[nodiscard]] double rounding(double eigenvalue, double rows, double shift) const {
+    return std::clamp(std::abs(shift) / scale, rounding_share(weight(eigenvalue, rows)), 1.0);
+  }
   /// The residual at which a pair is good enough. A gap of 0 is unknown.
-  [[nodiscard]] double threshold(double eigenvalue, double gap = 0, double rows = 0) const {
+  [[nodiscard]] double threshold(double eigenvalue, double gap = 0, double rows = 0, double shift = 0) const {
     constexpr double zero_eigenvalue = 1e-10;  // the error that will do where no relative one can be had
     constexpr double clear_of_cutoff = 1e-3;   // an eigenvector before the cutoff would have shown by then
     const auto [resolution, eigenvalue_tolerance] =
@@ -56,7 +61,7 @@ struct Goal {
       goal = std::min(goal, std::max(eigenvalue_tolerance * size, zero_eigenvalue * own_weight * scale));
     if (resolution > 0)
       goal = std::min(goal, std::max(resolution * (gap > 0 ? std::min(size, gap) : size),
-                                     least_residual * rounding_share(own_weight)));
+                                     least_residual * rounding(eigenvalue, rows, shift)));
     return std::max(goal, clear_of_cutoff * sharpness.side * (eigenvalue - sharpness.cutoff));
   }
   /// The goal at the default tolerance, or this one if it is stricter. A method decides by that whether to

@@ -124,6 +124,10 @@ const BreadthFirstSearch& Problem::search() const {
   return kept_->search ? *kept_->search : kept_->search.emplace(search_breadth_first(pattern()));
 }
 
+bool Problem::is_connected() const {
+  return (search().roots > 0 ? search().roots : weak_components(pattern()).count) == 1;
+}
+
 const Condensation& Problem::strong_components() const {
   auto& kept = kept_->strong_components;
   return kept ? *kept : kept.emplace(detail::strong_components(entries()));

@@ -94,6 +94,8 @@ class Problem {
   [[nodiscard]] const BreadthFirstSearch* search_if_made() const {
     return kept_->search ? &*kept_->search : nullptr;
   }
+  /// Whether that pattern has one component.
+  [[nodiscard]] bool is_connected() const;
   /// Of the entries. Both are kept.
   [[nodiscard]] const Condensation& strong_components() const;
   [[nodiscard]] const DiagonalScaling& balancing() const;

@@ -3,6 +3,7 @@
 #include <limits>
 
 #include "site/layout_steps.hpp"
+#include "site/product.hpp"
 
 namespace agents::detail {
 namespace {
@@ -108,8 +109,7 @@ class RowCopier {
     };
     for (auto group = begin; group < end; group += group_rows) {
       const auto rows = std::min(group_rows, end - group);
-      Index shared = rows == group_rows ? length(group) : 0;
-      for (Index lane = 1; lane < rows; ++lane) shared = std::min(shared, length(group + lane));
+      const auto shared = Rows::shared_length(channel_.starts.data() + group, rows);
       auto rest = channel_.starts[group] + shared * group_rows;
       for (Index lane = 0; lane < rows; ++lane) {
         const auto position = group + lane;

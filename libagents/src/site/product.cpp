@@ -1,6 +1,7 @@
 #include "site/product.hpp"
 
 #include <cstring>
+#include <utility>
 
 #include "support/fused.hpp"
 
@@ -24,16 +25,20 @@ struct Entries {
   }
 };
 
-/// Entries [k, end) times x, in four independent sums so that a hub's row is not one long chain.
+/// Entries [first, last) times x, in four independent sums so that a hub's row is not one long chain.
 template <Values Kind>
-double row_total(Entries<Kind> entries, const double* x, std::size_t k, std::size_t end) {
+double row_total(Entries<Kind> entries, const double* x, std::size_t first, std::size_t last) {
   const auto term = [&](std::size_t at) { return entries.value(at) * x[entries.columns[at]]; };
-  std::array<double, 4> part{};
-  for (; k + 4 <= end; k += 4) {
-    for (std::size_t lane = 0; lane < 4; ++lane) part[lane] += term(k + lane);
-  }
-  for (; k < end; ++k) part[0] += term(k);
-  return (part[0] + part[1]) + (part[2] + part[3]);
+  double total = 0;
+  add_in_runs(total, first, last, [&](double& sum, std::size_t k, std::size_t end) {
+    std::array<double, 4> part{};
+    for (; k + 4 <= end; k += 4) {
+      for (std::size_t lane = 0; lane < 4; ++lane) part[lane] += term(k + lane);
+    }
+    for (; k < end; ++k) part[0] += term(k);
+    sum += (part[0] + part[1]) + (part[2] + part[3]);
+  });
+  return total;
 }
 
 template <Values Kind>
@@ -63,15 +68,19 @@ void multiply_real(Rows rows, double shift, const double* x, double* y, std::siz
   auto row = begin;
   for (; row + group_rows <= end; row += group_rows) {
     const auto shared = Rows::shared_length(starts + row, group_rows);
-    std::size_t k = starts[row];
-    FourRows low{};
-    FourRows high{};
-    for (const auto stop = k + std::size_t{shared} * group_rows; k < stop; k += group_rows) {
-      add_lanes(low, k);
-      add_lanes(high, k + 4);
-    }
-    store_lanes(low, row);
-    store_lanes(high, row + 4);
+    const auto entry = [first = std::size_t{starts[row]}](std::size_t term) {
+      return first + term * group_rows;
+    };
+    std::array<FourRows, 2> totals{};
+    add_in_runs(totals, 0, shared, [&](auto& sums, std::size_t from, std::size_t to) {
+      for (auto k = entry(from), stop = entry(to); k < stop; k += group_rows) {
+        add_lanes(sums[0], k);
+        add_lanes(sums[1], k + 4);
+      }
+    });
+    store_lanes(totals[0], row);
+    store_lanes(totals[1], row + 4);
+    auto k = entry(shared);
     for (auto longer = row; k < starts[row + group_rows]; ++longer) {
       const std::size_t rest = starts[longer + 1] - starts[longer] - shared;
       if (rest > 0) y[longer] += factor * row_total(entries, x, k, k + rest);
@@ -107,45 +116,49 @@ void multiply_groups(Rows rows, Entry entry, double shift, Block<R> x, Block<R> 
   const auto* const starts = rows.channel.starts.data() + rows.first;
   const auto* const columns = rows.channel.columns.data();
   const auto* const diagonal = rows.channel.diagonal_real.data() + rows.first;
-  for_each_fused_chunk<R, sizeof(R) == 8 ? 4 : 3>(
-      x.width, [=]<class Sums>(const Sums& zeros, std::size_t first) {
-        constexpr Index together = Sums::registers > 2 ? 2 : 4;
-        // A row of x that fills several cache lines is fetched while so many entries before it are
-        // multiplied.
-        constexpr Index ahead = 32;
-        [[maybe_unused]] const auto fetch = [&, last_entry = starts[end] - 1](Index k) {
-          constexpr std::size_t line = 64 / sizeof(R);
-          unrolled<Sums::columns / line>([&](auto r) {
-            __builtin_prefetch(x[columns[std::min(k + ahead, last_entry)]] + first + r * line);
-          });
-        };
-        const auto add_centre = [&](Sums& total, std::size_t row) {
-          total.add(static_cast<R>(diagonal[row] - shift), x[row] + first);
-        };
-        const auto add = [&](Sums& total, Index k) {
-          if constexpr (sizeof(R) * Sums::columns > 64) fetch(k);
-          total.add(static_cast<R>(entry(k)), x[columns[k]] + first);
-        };
-        for (auto group = begin; group < end; group += group_rows) {
-          const auto shared = Rows::shared_length(starts + group, end - group);
-          auto rest = starts[group] + shared * group_rows;
-          for (Index lane = 0; shared > 0 && lane < group_rows; lane += together) {
-            std::array<Sums, together> totals{};
-            unrolled<together>([&](auto h) { add_centre(totals[h], group + lane + h); });
-            for (auto k = starts[group] + lane; k < rest; k += group_rows)
-              unrolled<together>([&](auto h) { add(totals[h], k + static_cast<Index>(h)); });
-            unrolled<together>([&](auto h) { totals[h].store(y[group + lane + h] + first); });
-          }
-          const auto last = std::min(end, group + group_rows);
-          for (auto row = group; shared > 0 ? rest < starts[last] : row < last; ++row) {
-            const auto stop = rest + starts[row + 1] - starts[row] - shared;
-            auto total = zeros;
-            shared > 0 ? total.load(y[row] + first) : add_centre(total, row);
-            for (; rest < stop; ++rest) add(total, rest);
-            total.store(y[row] + first);
-          }
-        }
+  for_each_fused_chunk<R, sizeof(R) == 8 ? 4 : 3>(x.width, [=]<class Sums>(const Sums& zeros,
+                                                                           std::size_t first) {
+    constexpr Index together = Sums::registers > 2 ? 2 : 4;
+    // A row of x that fills several cache lines is fetched while so many entries before it are
+    // multiplied.
+    constexpr Index ahead = 32;
+    [[maybe_unused]] const auto fetch = [&, last_entry = starts[end] - 1](Index k) {
+      constexpr std::size_t line = 64 / sizeof(R);
+      unrolled<Sums::columns / line>([&](auto r) {
+        __builtin_prefetch(x[columns[std::min(k + ahead, last_entry)]] + first + r * line);
       });
+    };
+    const auto add_centre = [&](Sums& total, std::size_t row) {
+      total.add(static_cast<R>(diagonal[row] - shift), x[row] + first);
+    };
+    const auto add = [&](Sums& total, Index k) {
+      if constexpr (sizeof(R) * Sums::columns > 64) fetch(k);
+      total.add(static_cast<R>(entry(k)), x[columns[k]] + first);
+    };
+    for (auto group = begin; group < end; group += group_rows) {
+      const auto shared = Rows::shared_length(starts + group, end - group);
+      auto rest = starts[group] + shared * group_rows;
+      for (Index lane = 0; shared > 0 && lane < group_rows; lane += together) {
+        std::array<Sums, together> totals{};
+        unrolled<together>([&](auto h) { add_centre(totals[h], group + lane + h); });
+        add_in_runs(totals, 0, shared, [&, base = starts[group] + lane](auto& sums, Index from, Index to) {
+          for (auto k = base + from * group_rows, stop = base + to * group_rows; k < stop; k += group_rows)
+            unrolled<together>([&](auto h) { add(sums[h], k + static_cast<Index>(h)); });
+        });
+        unrolled<together>([&](auto h) { totals[h].store(y[group + lane + h] + first); });
+      }
+      const auto last = std::min(end, group + group_rows);
+      for (auto row = group; shared > 0 ? rest < starts[last] : row < last; ++row) {
+        const auto stop = rest + starts[row + 1] - starts[row] - shared;
+        auto total = zeros;
+        shared > 0 ? total.load(y[row] + first) : add_centre(total, row);
+        add_in_runs(total, std::exchange(rest, stop), stop, [&](Sums& sum, Index k, Index run_end) {
+          for (; k < run_end; ++k) add(sum, k);
+        });
+        total.store(y[row] + first);
+      }
+    }
+  });
 }
 
 template <Real R>

@@ -6,6 +6,7 @@
 
 #include "support/instructions.hpp"
 #include "support/lanes.hpp"
+#include "support/long_sums.hpp"
 
 // Block kernels with fused multiply-adds. A kernel is written once, and compiled for each instruction set.
 // The compiler fuses nothing by itself, so a row's bits do not depend on which loop or thread has taken it.
@@ -157,21 +158,27 @@ void sum_rows(Block<R> x, Block<R> y, std::size_t begin, std::size_t end, const 
 /// The weights' real and imaginary parts each multiply the block as if it were real.
 template <class Row>
 void sum_rows(Block<Complex> x, Block<Complex> y, std::size_t begin, std::size_t end, const Row& row) {
-  for_each_fused_chunk<double>(2 * x.width,
-                               [=, from = x.reals()]<class Sums>(const Sums& zeros, std::size_t first) {
-                                 for (auto i = begin; Sums::columns > 1 && i < end; ++i) {
-                                   auto real = zeros, imag = zeros;
-                                   row(i, [&](Complex weight, std::size_t column) {
-                                     real.add(weight.real(), from[column] + first);
-                                     imag.add(weight.imag(), from[column] + first);
-                                   });
-                                   std::array<double, Sums::columns> a{}, b{};
-                                   real.store(a.data());
-                                   imag.store(b.data());
-                                   for (std::size_t j = 0; j + 1 < Sums::columns; j += 2)
-                                     y[i][(first + j) / 2] = {a[j] - b[j + 1], a[j + 1] + b[j]};
-                                 }
-                               });
+  for_each_fused_chunk<double>(
+      2 * x.width, [=, from = x.reals()]<class Sums>(const Sums& zeros, std::size_t first) {
+        for (auto i = begin; Sums::columns > 1 && i < end; ++i) {
+          auto real = zeros, imag = zeros, earlier_real = zeros, earlier_imag = zeros;
+          std::size_t terms = 0;
+          row(i, [&](Complex weight, std::size_t column) {
+            real.add(weight.real(), from[column] + first);
+            imag.add(weight.imag(), from[column] + first);
+            if (++terms % run_terms != 0) return;
+            carry(earlier_real, real);
+            carry(earlier_imag, imag);
+          });
+          real.add(earlier_real);
+          imag.add(earlier_imag);
+          std::array<double, Sums::columns> a{}, b{};
+          real.store(a.data());
+          imag.store(b.data());
+          for (std::size_t j = 0; j + 1 < Sums::columns; j += 2)
+            y[i][(first + j) / 2] = {a[j] - b[j + 1], a[j + 1] + b[j]};
+        }
+      });
 }
 
 }  // namespace agents::detail

@@ -122,8 +122,7 @@ class BlockIteration {
                             ? idle_near_rounding
                             : idle_elsewhere + step / 2))
         co_return has_searched() ? Ending::stalled : Ending::declined;
-      const auto strict =
-          problem.goal.strict().threshold(eigenvalue(wanted_ - 1), surroundings().gap, rows_.back());
+      const auto strict = threshold(problem.goal.strict(), wanted_ - 1, surroundings().gap);
       if (pace.is_too_slow(static_cast<double>(work), plain / strict,
                            theta(wanted_ - 1) * problem.a.form.unit))
         co_return Ending::declined;
@@ -178,15 +177,16 @@ class BlockIteration {
   }
   [[nodiscard]] double theta(DenseIndex column) const { return space_.theta()[column]; }
   [[nodiscard]] DenseIndex width() const { return space_.width(); }
-  [[nodiscard]] double eigenvalue(DenseIndex column) const {
-    return std::real(search_.problem.a.shift) + search_.sign * theta(column);
+  [[nodiscard]] double shift() const { return std::real(search_.problem.a.shift); }
+  [[nodiscard]] double eigenvalue(DenseIndex column) const { return shift() + search_.sign * theta(column); }
+  [[nodiscard]] double threshold(const Goal& of, DenseIndex column, double gap) const {
+    return of.threshold(eigenvalue(column), gap, rows_[column], shift());
   }
   [[nodiscard]] double goal(DenseIndex column) const {
-    return search_.problem.goal.threshold(eigenvalue(column), column + 1 == wanted_ ? surroundings().gap : 0,
-                                          rows_[column]);
+    return threshold(search_.problem.goal, column, column + 1 == wanted_ ? surroundings().gap : 0);
   }
   [[nodiscard]] double rounding(DenseIndex column) const {
-    return rounding_share(search_.problem.goal.weight(eigenvalue(column), rows_[column]));
+    return search_.problem.goal.rounding(eigenvalue(column), rows_[column], shift());
   }
   /// Each in units of the rows whose rounding it feels.
   [[nodiscard]] double worst_residual() const {
@@ -208,7 +208,7 @@ class BlockIteration {
   [[nodiscard]] Surroundings surroundings() const {
     if (space_.theta().empty() || rows_.empty()) return {};
     return ritz_surroundings([&](DenseIndex j) { return theta(j); }, wanted_, std::ssize(space_.theta()),
-                             search_.problem.goal.threshold(eigenvalue(wanted_ - 1), 0, rows_[wanted_ - 1]));
+                             threshold(search_.problem.goal, wanted_ - 1, 0));
   }
 
   void hand_in() { copy_block(site_, space_.x().columns(0, wanted_), search_.problem.x); }

@@ -180,9 +180,8 @@ class ThickRestart {
     return threshold(search_.problem.goal, tightening_.factor(), j, gap);
   }
   [[nodiscard]] double threshold(const Goal& goal, double factor, DenseIndex j, double gap) const {
-    const auto own =
-        factor *
-        goal.threshold(std::real(search_.problem.a.shift) + search_.sign * estimate(j).eigenvalue, gap);
+    const auto shift = std::real(search_.problem.a.shift);
+    const auto own = factor * goal.threshold(shift + search_.sign * estimate(j).eigenvalue, gap, 0, shift);
     return std::max(own, goal.unpreconditioned_floor() *
                              (search_.m != nullptr ? rounding_share(goal.sharpness.least_weight) : 1));
   }

@@ -187,9 +187,9 @@ Task<Finding> solve(const Lobpcg& method, const LocalProblem<T>& problem) {
     const auto& given = problem.goal;
     if (method.seeks_null) return {null_goal, 1, given.sharpness.slack};
     const auto threshold = [&](const Goal& of) {
-      return std::max(of.threshold(shift + theta, 0, rows), m ? 0 : of.unpreconditioned_floor());
+      return std::max(of.threshold(shift + theta, 0, rows, shift), m ? 0 : of.unpreconditioned_floor());
     };
-    return {threshold(given), m ? rounding_share(given.weight(shift + theta, rows)) : 1,
+    return {threshold(given), m ? given.rounding(shift + theta, rows, shift) : 1,
             threshold(given) / threshold(given.strict())};
   };
   UnevenRows<T> uneven(problem);

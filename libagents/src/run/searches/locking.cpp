@@ -15,7 +15,7 @@ std::optional<Vector> evident_vector(const Execution& e, End end) {
   // A checkpoint's first run may be the search for this very vector.
   if (!facts.has_entries() || facts.complex || !e.options().checkpoint.empty() ||
       (end == End::smallest ? facts.off_diagonal.high > 0 : facts.off_diagonal.low < 0) ||
-      !allows_blocks(e.runner.capabilities(), problem.size(), 1) || problem.search().roots != 1)
+      !allows_blocks(e.runner.capabilities(), problem.size(), 1) || !problem.is_connected())
     return {};
   const auto& h = problem.entries();
   const auto& row_map = problem.row_map();
