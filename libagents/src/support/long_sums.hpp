@@ -31,7 +31,8 @@ void carry(Sum& total, Sum& run) {
 
 /// Adds the terms [first, last) to the total, by calls of `add_run(sum, begin, end)`.
 template <class Sum, std::unsigned_integral Place, std::invocable<Sum&, Place, Place> AddRun>
-void add_in_runs(Sum& total, std::type_identity_t<Place> first, Place last, const AddRun& add_run) {
+[[gnu::flatten]] void add_in_runs(Sum& total, std::type_identity_t<Place> first, Place last,
+                                  const AddRun& add_run) {
   if (last - first <= run_terms) [[likely]]
     return add_run(total, first, last);
   for (Sum run{}; first < last; first += run_terms) {
