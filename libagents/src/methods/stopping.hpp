@@ -43,8 +43,9 @@ struct Goal {
     const auto size = std::abs(eigenvalue);
     return std::clamp((size + std::max(size, rows)) / scale, sharpness.least_weight, 1.0);
   }
-  /// The share of the scale whose rounding a pair's residual feels. That is its own rows', unless the method
-  /// multiplies by H - shift I for a larger shift, such as Gershgorin's bound on a graph with hubs.
+  /// The size of the terms that are rounded in a pair's residual, as a share of the scale. They come from the
+  /// rows where the vector is large, or from the shift if the method multiplies by H - shift I. The shift can
+  /// be far larger, as Gershgorin's bound is on a graph with hubs.
   [[nodiscard]] double rounding(double eigenvalue, double rows, double shift) const {
     return std::clamp(std::abs(shift) / scale, rounding_share(weight(eigenvalue, rows)), 1.0);
   }

@@ -7,11 +7,12 @@
 #include "support/lanes.hpp"
 
 // Sums whose rounding does not grow with their length. A plain sum of n like terms errs by about n units of
-// rounding, and a hub's row may have millions. So a long sum is cut into runs, whose totals are added by
-// Kahan's compensated summation.
+// rounding, and a hub's row may have millions. So a long sum is cut into *runs* of consecutive terms. Each
+// run is summed plainly, and the runs' totals are added by Kahan's compensated summation.
 namespace agents::detail {
 
-/// A plain sum of so many terms errs by about `least_residual` at worst, and dwarfs the cost of a carry.
+/// Few enough that a plain sum of like terms has a relative error of a few times 1e-15, and enough that the
+/// compensation costs little beside it.
 inline constexpr unsigned run_terms = 128;
 
 /// Moves a run's sum into the total, and leaves in its place what the addition has rounded away. A sum
